@@ -1,0 +1,1 @@
+"""Scan statistics: arrays in, clusters out."""

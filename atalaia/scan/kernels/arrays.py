@@ -1,0 +1,104 @@
+"""The arrays that the kernels share. Locations are numbered in the tree's order."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Indices = NDArray[np.uint32]
+Bits = NDArray[np.uint64]
+
+
+class Totals(NamedTuple):
+    """All that the likelihood needs to know of the study region."""
+
+    cases: float
+    people: float
+    bernoulli: bool
+
+
+class Region(NamedTuple):
+    """Locations in a k-d tree. Node 1 is the root, and node n has children 2n and 2n + 1."""
+
+    x: Floats
+    y: Floats
+    z: Floats
+    tie: Indices  # of two locations at one distance, the lower enters a window first
+    people: Ints
+    cases: Ints
+    boxes: Floats  # a row a node: the least x, y, z, then the greatest
+    spans: Ints  # a row a node: its first location, and the one after its last
+
+
+class Limits(NamedTuple):
+    """How far a window may grow, and how finely its growth is followed."""
+
+    people: int
+    distance: float
+    grain: float  # after n people, a ring adds about √(grain × n) more
+
+
+class Neighbours(NamedTuple):
+    """One centre's neighbours, in segments: in order between segments, not always within one."""
+
+    order: Indices
+    distance: Floats  # by location
+    people: Ints  # running total before each position of `order`
+    cases: Ints  # likewise
+    cuts: Indices  # segment s covers positions cuts[s] to cuts[s + 1]
+    fewest: Ints  # no window that ends in segment s has fewer people
+    settled: NDArray[np.bool_]  # segment s is in exact order
+    # Working space
+    keys: Indices
+    bins: Indices
+    runs: Ints
+    spare: Indices
+    spare_bins: Indices
+    pending: Indices
+
+
+class Replicates(NamedTuple):
+    """Every location's count in each replicate, in binary: a row holds one digit of all of them.
+
+    Digit 0 of location i is row i, and digit d > 0 is row upper[i] + d - 1. The last row is zero.
+    """
+
+    rows: Bits
+    digits: NDArray[np.uint8]
+    upper: Indices
+    most_digits: int
+
+
+class Ladder(NamedTuple):
+    """safe[g, j]: no window of levels[j] people or more beats grade g with so few cases.
+
+    Up to the next level, each further person makes slopes[j] more cases safe.
+    """
+
+    levels: Ints  # ends with a level that is never reached
+    safe: Ints
+    slopes: Floats
+    digits: int
+
+
+class Race(NamedTuple):
+    """The state of one task's search for each replicate's greatest likelihood ratio."""
+
+    best: Floats
+    grades: Ints
+    bars: Bits  # each replicate's safe count at each level, in binary like the replicates
+    counts: Bits  # the window's cases, likewise
+    masks: Bits  # a row of zeros and a row of ones
+    flagged: Bits
+    deep: Indices
+    picked: Indices
+
+
+class Windows(NamedTuple):
+    """Each centre's most likely window. Where it has none, `llr` is 0."""
+
+    llr: Floats
+    size: Ints
+    last: Ints  # the farthest member

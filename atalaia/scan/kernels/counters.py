@@ -1,0 +1,143 @@
+"""Arithmetic on 1,024 counters at once, each binary digit of them in a row of its own."""
+
+from typing import Any
+
+import numpy as np
+
+from atalaia.scan.kernels.arrays import Bits, Indices, Race, Replicates
+from atalaia.scan.kernels.lanes import load, store, zeros
+from atalaia.scan.kernels.options import helper, inline
+
+TALLY_DIGITS = 7
+_TALLY_ROWS = 120  # a multiple of 8 that fits in TALLY_DIGITS
+_FEW = 3
+
+
+@inline
+def _add(a: Any, b: Any, c: Any) -> tuple[Any, Any]:
+    """A full adder: the sum digit and the carry."""
+    odd = a ^ b
+    return odd ^ c, (a & b) | (odd & c)
+
+
+@inline
+def _carry_on(counts: Bits, carry: Any, start: int, stop: int) -> None:
+    for digit in range(start, stop):
+        old = load(counts, digit)
+        store(counts, digit, old ^ carry)
+        carry = old & carry
+
+
+@inline
+def _add_digit(counts: Bits, digit: int, value: Any, carry: Any) -> Any:
+    total, carry = _add(load(counts, digit), value, carry)
+    store(counts, digit, total)
+    return carry
+
+
+@helper
+def _add_rows(counts: Bits, digits: int, shift: int, rows: Bits, picked: Indices) -> None:
+    """Add 2 ** shift for each bit set in the picked rows (Harley and Seal's carry-save tree)."""
+    for first in range(0, len(picked), _TALLY_ROWS):
+        part = picked[first : first + _TALLY_ROWS]
+        d0 = d1 = d2 = d3 = d4 = d5 = d6 = zeros()
+        i, size = np.uint64(0), np.uint64(len(part))
+        while i < size:
+            if i + np.uint64(8) <= size:
+                eight = part[i:]
+                d0, a = _add(d0, load(rows, eight[0]), load(rows, eight[1]))
+                d0, b = _add(d0, load(rows, eight[2]), load(rows, eight[3]))
+                d1, c = _add(d1, a, b)
+                d0, a = _add(d0, load(rows, eight[4]), load(rows, eight[5]))
+                d0, b = _add(d0, load(rows, eight[6]), load(rows, eight[7]))
+            else:
+                # Past the end stands the row of zeros.
+                rest, blank = part[i:], len(rows) - 1
+                left = len(rest)
+                d0, a = _add(d0, load(rows, rest[0]), load(rows, rest[1] if left > 1 else blank))
+                a1, a2 = rest[2] if left > 2 else blank, rest[3] if left > 3 else blank
+                d0, b = _add(d0, load(rows, a1), load(rows, a2))
+                d1, c = _add(d1, a, b)
+                a1, a2 = rest[4] if left > 4 else blank, rest[5] if left > 5 else blank
+                d0, a = _add(d0, load(rows, a1), load(rows, a2))
+                d0, b = _add(d0, load(rows, rest[6] if left > 6 else blank), zeros())
+            d1, d = _add(d1, a, b)
+            d2, carry = _add(d2, c, d)
+            d3, carry = d3 ^ carry, d3 & carry
+            d4, carry = d4 ^ carry, d4 & carry
+            d5, carry = d5 ^ carry, d5 & carry
+            d6 = d6 ^ carry
+            i += np.uint64(8)
+        carry = _add_digit(counts, shift, d0, zeros())
+        carry = _add_digit(counts, shift + 1, d1, carry)
+        carry = _add_digit(counts, shift + 2, d2, carry)
+        carry = _add_digit(counts, shift + 3, d3, carry)
+        carry = _add_digit(counts, shift + 4, d4, carry)
+        carry = _add_digit(counts, shift + 5, d5, carry)
+        carry = _add_digit(counts, shift + 6, d6, carry)
+        _carry_on(counts, carry, shift + TALLY_DIGITS, digits)
+
+
+@inline
+def _row(replicates: Replicates, location: int, digit: int) -> int:
+    return int(replicates.upper[location]) + digit - 1 if digit else int(location)
+
+
+@inline
+def add_locations(race: Race, digits: int, replicates: Replicates, locations: Indices) -> None:
+    """Add the locations' cases to the window's, in every replicate."""
+    digit, rows = 0, locations
+    # While many locations have a digit, sum that digit of all of them together.
+    while len(locations) > _FEW:
+        _add_rows(race.counts, digits, digit, replicates.rows, rows)
+        digit += 1
+        if digit == replicates.most_digits:
+            return
+        kept = np.uint64(0)
+        for location in locations:
+            race.deep[kept] = location
+            race.picked[kept] = _row(replicates, location, digit)
+            kept += np.uint64(replicates.digits[location] > digit)
+        locations, rows = race.deep[:kept], race.picked[:kept]
+    for location in locations:
+        carry, top = zeros(), int(replicates.digits[location])
+        for place in range(digit, top):
+            value = load(replicates.rows, _row(replicates, location, place))
+            carry = _add_digit(race.counts, place, value, carry)
+        _carry_on(race.counts, carry, top, digits)
+
+
+@inline
+def above(race: Race, digits: int, level: int, lift: int) -> Any:
+    """The lanes whose count is greater than their bar at a level, plus `lift`."""
+    greater = carry = zeros()
+    for digit in range(digits):
+        count = load(race.counts, digit)
+        bar = load(race.bars, level * digits + digit)
+        bar, carry = _add(bar, load(race.masks, (lift >> digit) & 1), carry)
+        greater = greater ^ ((count ^ bar) & (greater ^ count))
+    return greater
+
+
+@inline
+def _bit(rows: Bits, row: int, lane: int) -> int:
+    word = rows[np.uint64(row), np.uint64(lane >> 6)]
+    return np.int64((word >> np.uint64(lane & 63)) & np.uint64(1))  # type: ignore[return-value]
+
+
+@inline
+def window_count(counts: Bits, digits: int, lane: int) -> int:
+    """One replicate's cases in the window."""
+    count = 0
+    for digit in range(digits):
+        count |= _bit(counts, digit, lane) << digit
+    return count
+
+
+@inline
+def location_count(replicates: Replicates, location: int, lane: int) -> int:
+    """One replicate's cases at a location."""
+    count = _bit(replicates.rows, location, lane)
+    for digit in range(1, replicates.digits[location]):
+        count |= _bit(replicates.rows, _row(replicates, location, digit), lane) << digit
+    return count

@@ -1,0 +1,36 @@
+"""One centre's most likely window in the observed data."""
+
+from atalaia.scan.kernels.arrays import Neighbours, Region, Totals
+from atalaia.scan.kernels.likelihood import MARGIN, could_beat, llr
+from atalaia.scan.kernels.options import helper
+from atalaia.scan.kernels.sorting import settle
+
+
+@helper
+def best_window(
+    near: Neighbours, region: Region, segments: int, totals: Totals
+) -> tuple[float, int]:
+    """The greatest ratio, and the number of locations in the smallest window that has it."""
+    # The segment end with the best z-score is nearly the best window, and rules out most others.
+    rate = totals.cases / totals.people
+    guess, square, variance = 0, 0.0, 1.0
+    for segment in range(segments):
+        end = near.cuts[segment + 1]
+        people = float(near.people[end])
+        extra, spread = near.cases[end] - people * rate, people * (totals.people - people)
+        if extra * abs(extra) * variance > square * spread:
+            guess, square, variance = end, extra * extra, spread
+    best = llr(float(near.cases[guess]), float(near.people[guess]), totals) * (1 - MARGIN)
+
+    size = 0
+    for segment in range(segments):
+        end = near.cuts[segment + 1]
+        if could_beat(float(near.cases[end]), float(near.fewest[segment]), best, totals):
+            settle(near, region, segment)
+            for position in range(near.cuts[segment] + 1, end + 1):
+                cases, people = float(near.cases[position]), float(near.people[position])
+                if could_beat(cases, people, best, totals):
+                    ratio = llr(cases, people, totals)
+                    if ratio > best:
+                        best, size = ratio, position
+    return best, size

@@ -1,0 +1,76 @@
+"""Compiler options, and where compiled kernels are kept."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No fastmath: distances must round as SaTScan's do, or tied neighbours change places.
+# No runtime (_nrt): its atomic reference counts make threads fight over shared arrays.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_PRIVATE = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_HERE = Path(__file__).parent
+
+
+def inline(function: Function) -> Function:
+    """Compile a helper that is merged into the kernels that call it."""
+    return cast(Function, numba.njit(forceinline=True, **_PRIVATE)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a helper that stays a function of its own. Only kernels may call helpers."""
+    return cast(Function, numba.njit(**_PRIVATE)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code between runs."""
+    dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if folder := _cache_folder():
+        # Numba reads the setting once, here, so other libraries' caches are not moved.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = previous
+    return cast(Function, dispatcher)
+
+
+@cache
+def _cache_folder() -> Path | None:
+    # Numba notices a change only in a kernel's own file, not in those of its helpers.
+    # Naming the folder after all of them keeps an upgrade from running stale code.
+    sources = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
+    name = "kernels-" + hashlib.sha256(sources).hexdigest()[:16]
+    for parent in _cache_parents():
+        try:
+            (parent / name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=parent / name).close()
+        except OSError:
+            continue
+        return parent / name
+    return None
+
+
+def _cache_parents() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR)
+    yield _HERE / "__pycache__"
+    yield platformdirs.user_cache_path("atalaia")
+    if hasattr(os, "getuid"):
+        # A service account may have no home. Cached code is run, so nobody else may write it.
+        try:
+            shared = Path(tempfile.gettempdir(), f"atalaia-cache-{os.getuid()}")
+            shared.mkdir(mode=0o700, exist_ok=True)
+            status = shared.lstat()
+        except OSError:
+            return
+        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+            yield shared

@@ -1,0 +1,53 @@
+"""Which of the centres' best windows are reported."""
+
+import numpy as np
+
+from atalaia.scan.kernels.arrays import Ints, Region
+from atalaia.scan.kernels.likelihood import MARGIN
+from atalaia.scan.kernels.neighbours import between
+from atalaia.scan.kernels.options import inline, kernel
+
+
+@inline
+def _holds(region: Region, centre: int, last: int, radius: float, location: int) -> bool:
+    distance = between(region, centre, location)
+    return distance < radius or (distance == radius and region.tie[location] <= region.tie[last])
+
+
+@kernel
+def list_members(region: Region, centre: int, last: int, members: Ints) -> None:
+    """Fill `members` with the locations of the window that ends at `last`."""
+    radius, found = between(region, centre, last), 0
+    for location in range(len(region.x)):
+        if _holds(region, centre, last, radius, location):
+            members[found] = location
+            found += 1
+
+
+@kernel
+def drop_overlapping(
+    region: Region, centres: Ints, lasts: Ints, members: Ints, centres_apart: bool
+) -> int:
+    """Move to the front the windows that may stand beside the first, whose `members` are given.
+
+    Returns how many they are.
+    """
+    reported, kept = centres[0], 0
+    reported_radius = between(region, reported, lasts[0])
+    for window in range(1, len(centres)):
+        centre, last = centres[window], lasts[window]
+        apart, radius = between(region, reported, centre), between(region, centre, last)
+        clash = False
+        if centres_apart:
+            # In single precision, as in SaTScan, so that a centre on the rim is inside.
+            clash = bool(np.float32(apart) <= np.float32(max(radius, reported_radius)))
+        elif apart <= (radius + reported_radius) * (1 + MARGIN):
+            clash = apart < max(radius, reported_radius)
+            for member in members:
+                if clash:
+                    break
+                clash = _holds(region, centre, last, radius, member)
+        if not clash:
+            centres[kept], lasts[kept] = centre, last
+            kept += 1
+    return kept

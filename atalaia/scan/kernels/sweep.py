@@ -1,0 +1,121 @@
+"""The scan of a run of centres: the observed data and 1,024 replicates in one pass."""
+
+import math
+
+import numpy as np
+
+from atalaia.scan.kernels.arrays import (
+    Ladder,
+    Limits,
+    Neighbours,
+    Race,
+    Region,
+    Replicates,
+    Totals,
+    Windows,
+)
+from atalaia.scan.kernels.bars import raise_bars
+from atalaia.scan.kernels.counters import above, add_locations, location_count, window_count
+from atalaia.scan.kernels.lanes import LANES, WORDS, any_set, lowest_bit, store, zeros
+from atalaia.scan.kernels.likelihood import could_beat, llr
+from atalaia.scan.kernels.neighbours import between, gather
+from atalaia.scan.kernels.observed import best_window
+from atalaia.scan.kernels.options import helper, inline, kernel
+from atalaia.scan.kernels.sorting import settle
+
+
+@inline
+def _walk_back(
+    near: Neighbours,
+    region: Region,
+    replicates: Replicates,
+    totals: Totals,
+    ring: tuple[int, int],
+    lane: int,
+    cases: int,
+    safe: int,
+    best: float,
+) -> float:
+    """One replicate's best ratio, after the windows of a ring at whose rim it has `cases`."""
+    for segment in range(ring[1] - 1, ring[0] - 1, -1):
+        if cases <= safe:
+            break
+        promising = could_beat(float(cases), float(near.fewest[segment]), best, totals)
+        if promising:
+            settle(near, region, segment)
+        for position in range(int(near.cuts[segment + 1]), int(near.cuts[segment]), -1):
+            if promising and could_beat(float(cases), float(near.people[position]), best, totals):
+                best = max(best, llr(float(cases), float(near.people[position]), totals))
+            cases -= location_count(replicates, near.order[position - 1], lane)
+    return best
+
+
+@helper
+def _run_replicates(
+    near: Neighbours,
+    region: Region,
+    replicates: Replicates,
+    totals: Totals,
+    ladder: Ladder,
+    race: Race,
+    segments: int,
+    grain: float,
+) -> None:
+    """Grow the window a ring of segments at a time, and walk a ring only for who may win in it."""
+    for digit in range(len(race.counts)):
+        store(race.counts, digit, zeros())
+    first = level = 0
+    while first < segments:
+        fewest = near.fewest[first]
+        while fewest >= ladder.levels[level + 1]:
+            level += 1
+        lift = int(ladder.slopes[level] * max(fewest - ladder.levels[level], 0))
+        stop, ceiling = first + 1, fewest + int(math.sqrt(grain * fewest))
+        while stop < segments and near.fewest[stop] < ceiling:
+            stop += 1
+        ring = near.order[near.cuts[first] : near.cuts[stop]]
+        add_locations(race, ladder.digits, replicates, ring)
+        flagged = above(race, ladder.digits, level, lift)
+        if any_set(flagged):
+            store(race.flagged, 0, flagged)
+            for word in range(WORDS):
+                bits = race.flagged[0, word]
+                while bits:
+                    lane = 64 * word + lowest_bit(bits)
+                    bits &= bits - np.uint64(1)
+                    cases = window_count(race.counts, ladder.digits, lane)
+                    safe, old = ladder.safe[race.grades[lane], level] + lift, race.best[lane]
+                    race.best[lane] = _walk_back(
+                        near, region, replicates, totals, (first, stop), lane, cases, safe, old
+                    )
+                    if race.best[lane] > old:
+                        raise_bars(race, ladder, lane)
+        first = stop
+
+
+@kernel
+def sweep(
+    first: int,
+    stop: int,
+    near: Neighbours,
+    region: Region,
+    limits: Limits,
+    replicates: Replicates,
+    totals: Totals,
+    ladder: Ladder,
+    race: Race,
+    windows: Windows,
+) -> None:
+    """Raise `race.best` over these centres' windows, and fill `windows` unless it is empty."""
+    for lane in range(LANES):
+        raise_bars(race, ladder, lane)
+    reach = math.inf
+    for centre in range(first, stop):
+        # The disc that overfilled the last centre's window lies within this distance.
+        hint = reach + between(region, centre, max(centre - 1, 0))
+        segments, reach = gather(near, region, centre, limits, hint)
+        if len(windows.llr):
+            ratio, size = best_window(near, region, segments, totals)
+            windows.llr[centre - first], windows.size[centre - first] = ratio, size
+            windows.last[centre - first] = near.order[size - 1] if size else centre
+        _run_replicates(near, region, replicates, totals, ladder, race, segments, limits.grain)

@@ -1,0 +1,106 @@
+"""Where a Dask graph runs: on this process's threads, or on a `distributed` cluster."""
+
+import logging
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import dask
+from dask.system import CPU_COUNT
+
+from atalaia._version import __version__
+from atalaia.errors import AtalaiaError
+
+_CONNECT_S = 15
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Runs graphs. `client` is a `distributed.Client`, or None for local threads."""
+
+    threads: int = CPU_COUNT
+    client: Any = None
+
+    def compute(self, result: Any, steps: Sequence[Any], on_step: Callable[[], None]) -> Any:
+        """Compute `result`, calling `on_step` as each of `steps`, which it depends on, ends."""
+        if self.client is None:
+            keys = {step.key for step in steps}
+
+            def finished(key: str, *_: Any) -> None:
+                if key in keys:
+                    on_step()
+
+            hooks = [(None, None, None, finished, None)]
+            return result.compute(scheduler="threads", num_workers=self.threads, callbacks=hooks)
+
+        from distributed import KilledWorker, as_completed
+
+        with warnings.catch_warnings():
+            # The data rides in the graph on purpose: scattered data dies with its worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            *parts, whole = self.client.compute([*steps, result])
+        try:
+            for _ in as_completed(parts, loop=self.client.loop):
+                on_step()
+            return whole.result()
+        except KilledWorker as error:
+            raise AtalaiaError(
+                "The Dask workers kept dying during the scan. Check their memory and their logs."
+            ) from error
+
+
+@contextmanager
+def open_runner(scheduler: str | None) -> Iterator[Runner]:
+    """Threads for None, a cluster started here for "local", or else the cluster at an address."""
+    if scheduler is None:
+        yield Runner()
+        return
+
+    from distributed import Client, LocalCluster
+
+    with ExitStack() as stack:
+        target: Any = scheduler
+        if scheduler == "local":
+            stack.enter_context(dask.config.set({"distributed.admin.tick.limit": "1h"}))
+            target = stack.enter_context(
+                LocalCluster(
+                    n_workers=CPU_COUNT,
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                    silence_logs=logging.CRITICAL,
+                )
+            )
+        try:
+            client = stack.enter_context(Client(target, timeout=_CONNECT_S, set_as_default=False))
+            client.wait_for_workers(1, timeout=_CONNECT_S)
+        except (OSError, ValueError) as error:
+            raise AtalaiaError(
+                f"No Dask cluster with a worker answers at {scheduler}. Check the address, "
+                "or leave the scheduler out to use this computer's cores."
+            ) from error
+        _check_versions(client)
+        yield Runner(max(sum(client.nthreads().values()), 1), client)
+
+
+def _check_versions(client: Any) -> None:
+    def installed() -> tuple[str, str] | None:
+        # A nested function travels by value, so it also runs where Atalaia is missing.
+        try:
+            import numpy
+
+            from atalaia import _version
+        except ImportError:
+            return None
+        return _version.__version__, numpy.__version__
+
+    # NumPy may change its random streams between releases, and one seed must give one result.
+    here = installed()
+    for worker, there in client.run(installed, on_error="ignore").items():
+        if there != here:
+            raise AtalaiaError(
+                f"The Dask worker at {worker} needs Atalaia {__version__} "
+                "and the same NumPy as this computer."
+            )

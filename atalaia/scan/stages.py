@@ -1,0 +1,66 @@
+"""The ring width and the table of safe counts for one pass over the centres.
+
+The constants here change the speed, never the result.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from atalaia.scan.kernels.arrays import Floats, Ints, Ladder, Limits, Region, Totals
+from atalaia.scan.kernels.bars import GRADE_STEP, GRADES, fill_safe_counts
+from atalaia.scan.kernels.likelihood import MARGIN, MIN_CASES
+
+# A ring is expected to add this many standard deviations to the window's cases.
+# Wider rings are fewer, but more of them must be walked.
+RING_WIDTH_SD = 0.7
+LEVEL_GROWTH = 0.03
+_MOST_CLOSE_LEVELS = 1024
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One pass over all centres."""
+
+    limits: Limits
+    ladder: Ladder
+
+
+def plan_stage(region: Region, totals: Totals, most_people: int, most_distance: float) -> Stage:
+    """Prepare a pass whose windows stop at these limits."""
+    rate = totals.cases / totals.people
+    grain = RING_WIDTH_SD**2 * (1 - rate if totals.bernoulli else 1) / rate
+    least = int(region.people[region.people > 0].min())
+    levels = _levels(least, max(most_people, least), grain, totals)
+    safe = np.empty((GRADES, len(levels)), np.int64)
+    fill_safe_counts(safe, levels, totals)
+    endless = np.append(levels, np.iinfo(np.int64).max)
+    ladder = Ladder(endless, safe, _slopes(safe, levels, totals), int(totals.cases).bit_length())
+    return Stage(Limits(most_people, most_distance, grain), ladder)
+
+
+def _levels(least: int, most: int, grain: float, totals: Totals) -> Ints:
+    """Half a ring apart while windows are small, then growing by a fixed share."""
+    switch = grain / (2 * LEVEL_GROWTH) ** 2
+    if totals.bernoulli:  # up to here a window of nothing but cases may be safe, and has no slope
+        switch = max(switch, GRADES * GRADE_STEP / math.log(totals.people / totals.cases))
+    switch = min(max(switch, least), most)
+    count = min(_MOST_CLOSE_LEVELS, math.ceil(4 * math.sqrt(switch / grain)) + 1)
+    close = np.linspace(math.sqrt(least), math.sqrt(switch), count) ** 2
+    wide = np.geomspace(switch, most, math.ceil(math.log(most / switch) / LEVEL_GROWTH) + 1)
+    levels = np.concatenate([[least, most], close, wide]).astype(np.int64)
+    return np.unique(levels.clip(least, most))
+
+
+def _slopes(safe: Ints, levels: Ints, totals: Totals) -> Floats:
+    """The ratio is convex in cases and people, so the line between two safe windows is safe.
+
+    That does not hold from a count that is safe only for being too few, or that no window has.
+    """
+    real = safe >= MIN_CASES
+    if totals.bernoulli:
+        real &= safe <= levels
+    usable = real.all(axis=0)
+    slopes = np.diff(safe, axis=1).min(axis=0) / np.diff(levels) * (1 - MARGIN)
+    return np.append(np.where(usable[:-1] & usable[1:], slopes, 0), 0)

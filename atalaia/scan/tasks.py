@@ -1,0 +1,89 @@
+"""The work done by one task of the Dask graph."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from atalaia.scan.kernels.arrays import (
+    Floats,
+    Neighbours,
+    Race,
+    Region,
+    Replicates,
+    Totals,
+    Windows,
+)
+from atalaia.scan.kernels.counters import TALLY_DIGITS
+from atalaia.scan.kernels.lanes import LANES
+from atalaia.scan.kernels.sweep import sweep
+from atalaia.scan.replicates import aligned_rows
+from atalaia.scan.stages import Stage
+
+
+@dataclass(frozen=True)
+class Swept:
+    """Each replicate's greatest ratio so far, and the best windows of the centres swept."""
+
+    best: Floats
+    windows: Windows
+
+
+def sweep_centres(
+    first: int,
+    stop: int,
+    region: Region,
+    totals: Totals,
+    stage: Stage,
+    replicates: Replicates,
+    before: Swept | None,
+    observe: bool,
+) -> Swept:
+    """Scan the centres from `first` up to `stop`, starting from an earlier stage's maxima."""
+    size, ladder = len(region.x), stage.ladder
+    if replicates.rows.ctypes.data % 64:  # as it is after a journey to a worker
+        rows = aligned_rows(len(replicates.rows))
+        rows[:] = replicates.rows
+        replicates = replicates._replace(rows=rows)
+    race = Race(
+        best=np.zeros(LANES) if before is None else before.best.copy(),
+        grades=np.full(LANES, -1),
+        bars=aligned_rows(ladder.safe.shape[1] * ladder.digits),
+        counts=aligned_rows(ladder.digits + TALLY_DIGITS),
+        masks=aligned_rows(2),
+        flagged=aligned_rows(1),
+        deep=np.empty(size + 1, np.uint32),
+        picked=np.empty(size + 1, np.uint32),
+    )
+    race.masks[1] = ~race.masks[0]
+    centres = (stop - first) * observe
+    windows = Windows(np.zeros(centres), np.zeros(centres, np.int64), np.zeros(centres, np.int64))
+    near = _neighbours(size, len(region.spans))
+    sweep(first, stop, near, region, stage.limits, replicates, totals, ladder, race, windows)
+    return Swept(race.best, windows)
+
+
+def combine(*parts: Swept) -> Swept:
+    """Join the results of consecutive runs of centres."""
+    columns = zip(*(part.windows for part in parts), strict=True)
+    best = np.max([part.best for part in parts], axis=0)
+    return Swept(best, Windows(*map(np.concatenate, columns)))
+
+
+def _neighbours(size: int, nodes: int) -> Neighbours:
+    order, cuts, keys, bins, spare, spare_bins, pending = np.zeros((7, size + 2), np.uint32)
+    people, cases, fewest = np.zeros((3, size + 2), np.int64)
+    return Neighbours(
+        order=order,
+        distance=np.zeros(size),
+        people=people,
+        cases=cases,
+        cuts=cuts,
+        fewest=fewest,
+        settled=np.zeros(size + 1, np.bool_),
+        keys=keys,
+        bins=bins,
+        runs=np.zeros((nodes, 2), np.int64),
+        spare=spare,
+        spare_bins=spare_bins,
+        pending=pending,
+    )

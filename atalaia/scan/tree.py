@@ -1,0 +1,31 @@
+"""The k-d tree that lets a centre look only at the locations near it."""
+
+import numpy as np
+
+from atalaia.scan.kernels.arrays import Floats, Ints, Region
+
+_LEAF = 32
+
+
+def build_region(points: Floats, people: Ints, cases: Ints) -> Region:
+    """Arrange locations in a balanced tree. `tie` keeps each one's place in the arguments."""
+    order = np.arange(len(points))
+    edges = np.array([0, len(points)])
+    boxes, spans = [np.zeros((1, 6))], [np.zeros((1, 2), np.int64)]
+    while True:
+        placed, starts, stops = points[order], edges[:-1], edges[1:]
+        low, high = np.minimum.reduceat(placed, starts), np.maximum.reduceat(placed, starts)
+        boxes.append(np.hstack([low, high]))
+        spans.append(np.column_stack([starts, stops]))
+        if (stops - starts).max() <= _LEAF:
+            break
+        middles = (starts + stops) // 2
+        for start, middle, stop, axis in zip(
+            starts, middles, stops, (high - low).argmax(axis=1), strict=True
+        ):
+            halves = placed[start:stop, axis].argpartition(middle - start)
+            order[start:stop] = order[start:stop][halves]
+        edges = np.sort(np.concatenate([edges, middles]))
+    x, y, z = (np.ascontiguousarray(column) for column in placed.T)
+    tie = order.astype(np.uint32)
+    return Region(x, y, z, tie, people[order], cases[order], np.vstack(boxes), np.vstack(spans))
