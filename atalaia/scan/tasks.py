@@ -13,7 +13,7 @@ from atalaia.scan.kernels.arrays import (
     Totals,
     Windows,
 )
-from atalaia.scan.kernels.counters import TALLY_DIGITS
+from atalaia.scan.kernels.counters import LOOK_AHEAD, TALLY_DIGITS
 from atalaia.scan.kernels.lanes import LANES
 from atalaia.scan.kernels.sweep import sweep
 from atalaia.scan.replicates import aligned_rows
@@ -51,8 +51,8 @@ def sweep_centres(
         counts=aligned_rows(ladder.digits + TALLY_DIGITS),
         masks=aligned_rows(2),
         flagged=aligned_rows(1),
-        deep=np.empty(size + 1, np.uint32),
-        picked=np.empty(size + 1, np.uint32),
+        deep=np.zeros(size + LOOK_AHEAD, np.uint32),
+        picked=np.zeros(size + LOOK_AHEAD, np.uint32),
     )
     race.masks[1] = ~race.masks[0]
     centres = (stop - first) * observe
@@ -70,7 +70,7 @@ def combine(*parts: Swept) -> Swept:
 
 
 def _neighbours(size: int, nodes: int) -> Neighbours:
-    order, cuts, keys, bins, spare, spare_bins, pending = np.zeros((7, size + 2), np.uint32)
+    order, cuts, keys, bins, spare, spare_bins, pending = np.zeros((7, size + LOOK_AHEAD), np.uint32)
     people, cases, fewest = np.zeros((3, size + 2), np.int64)
     return Neighbours(
         order=order,

@@ -5,19 +5,21 @@ from typing import Any
 import numpy as np
 
 from atalaia.scan.kernels.arrays import Bits, Indices, Race, Replicates
-from atalaia.scan.kernels.lanes import load, store, zeros
+from atalaia.scan.kernels.lanes import load, prefetch, store, zeros
 from atalaia.scan.kernels.options import helper, inline
 
 TALLY_DIGITS = 7
 _TALLY_ROWS = 120  # a multiple of 8 that fits in TALLY_DIGITS
 _FEW = 3
+# Rows are fetched this far ahead, into the next ring too, so lists of rows need as much padding.
+LOOK_AHEAD = 32
 
 
 @inline
 def _add(a: Any, b: Any, c: Any) -> tuple[Any, Any]:
     """A full adder: the sum digit and the carry."""
     odd = a ^ b
-    return odd ^ c, (a & b) | (odd & c)
+    return odd ^ c, a ^ (odd & (a ^ c))
 
 
 @inline
@@ -43,6 +45,8 @@ def _add_rows(counts: Bits, digits: int, shift: int, rows: Bits, picked: Indices
         d0 = d1 = d2 = d3 = d4 = d5 = d6 = zeros()
         i, size = np.uint64(0), np.uint64(len(part))
         while i < size:
+            for ahead in range(LOOK_AHEAD - 8, LOOK_AHEAD):
+                prefetch(rows, part[i + np.uint64(ahead)])
             if i + np.uint64(8) <= size:
                 eight = part[i:]
                 d0, a = _add(d0, load(rows, eight[0]), load(rows, eight[1]))

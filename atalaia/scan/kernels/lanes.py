@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WORDS = 16
@@ -56,6 +57,19 @@ def _store(_: Any, rows: Any, row: Any, value: Any) -> Any:
     return types.none(rows, row, value), emit
 
 
+def _prefetch(_: Any, rows: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
+        fetch = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        start = builder.bitcast(_address(context, builder, signature, args), byte)
+        for line in (0, 64):  # for reading, into every level of the data cache
+            builder.call(fetch, [builder.gep(start, [flag(line)]), flag(0), flag(3), flag(1)])
+        return context.get_dummy_value()
+
+    return types.none(rows, row), emit
+
+
 def _zeros(_: Any) -> Any:
     return _LANES(), lambda *_: ir.Constant(_VECTOR, None)
 
@@ -75,6 +89,7 @@ def _lowest_bit(_: Any, word: Any) -> Any:
 
 load: Callable[[Any, Any], Any] = intrinsic(_load)
 store: Callable[[Any, Any, Any], None] = intrinsic(_store)
+prefetch: Callable[[Any, Any], None] = intrinsic(_prefetch)
 zeros: Callable[[], Any] = intrinsic(_zeros)
 any_set: Callable[[Any], bool] = intrinsic(_any_set)
 lowest_bit: Callable[[Any], int] = intrinsic(_lowest_bit)
