@@ -95,7 +95,7 @@ def _rank(windows: Windows, given: Ints, maxima: Floats) -> Ints:
     centres = centres[np.lexsort([given[centres], windows.size[centres], equal])]
     keep = windows.llr[centres] - TIE > maxima.min()
     keep[:1] = True
-    return centres[keep]
+    return np.asarray(centres[keep])
 
 
 def _report(

@@ -61,6 +61,6 @@ def _slopes(safe: Ints, levels: Ints, totals: Totals) -> Floats:
     real = safe >= MIN_CASES
     if totals.bernoulli:
         real &= safe <= levels
-    usable = real.all(axis=0)
+    usable = np.asarray(real.all(axis=0))
     slopes = np.diff(safe, axis=1).min(axis=0) / np.diff(levels) * (1 - MARGIN)
     return np.append(np.where(usable[:-1] & usable[1:], slopes, 0), 0)

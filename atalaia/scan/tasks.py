@@ -70,7 +70,9 @@ def combine(*parts: Swept) -> Swept:
 
 
 def _neighbours(size: int, nodes: int) -> Neighbours:
-    order, cuts, keys, bins, spare, spare_bins, pending = np.zeros((7, size + LOOK_AHEAD), np.uint32)
+    order, cuts, keys, bins, spare, spare_bins, pending = np.zeros(
+        (7, size + LOOK_AHEAD), np.uint32
+    )
     people, cases, fewest = np.zeros((3, size + 2), np.int64)
     return Neighbours(
         order=order,

@@ -1,0 +1,43 @@
+"""The `atalaia` command: one thin module for each subcommand."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from atalaia._version import __version__
+from atalaia.cli import demo, scan
+from atalaia.cli.terminal import say
+from atalaia.errors import AtalaiaError
+
+# A traceback's local variables could hold someone's position.
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(scan.scan)
+app.command()(demo.demo)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"atalaia {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find clusters of disease, and map where to test first."""
+
+
+def main() -> None:
+    """Run a command. An error that the user can put right is one line, not a traceback."""
+    # Nothing here multiplies large matrices, and idle BLAS threads spin while we start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="atalaia")
+    except AtalaiaError as error:
+        say(f"Error: {error}", error=True)
+        sys.exit(1)

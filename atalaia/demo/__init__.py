@@ -1,0 +1,1 @@
+"""Example data, and the demonstration that runs on it."""

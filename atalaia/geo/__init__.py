@@ -1,0 +1,1 @@
+"""Coordinates, areas and circles."""

@@ -1,0 +1,31 @@
+"""Named polygons: neighbourhoods, postcodes, municipalities."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    """Valid polygons in map coordinates, one for each key."""
+
+    source: str
+    keys: list[str]
+    names: list[str]
+    shapes: NDArray[Any]
+
+    def centres(self) -> NDArray[np.float64]:
+        """The centroids, which stand for the areas in a scan."""
+        return np.asarray(shapely.get_coordinates(shapely.centroid(self.shapes)))
+
+
+def polygons_only(shape: Any) -> Any:
+    """A valid shape, less the stray lines and points that repairs and overlays leave."""
+    valid = shape if shapely.is_valid(shape) else shapely.make_valid(shape)
+    if isinstance(valid, shapely.Polygon | shapely.MultiPolygon):
+        return valid
+    parts = shapely.get_parts(shapely.get_parts(valid))
+    return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon)])

@@ -1,0 +1,66 @@
+"""The cases and people of a table, and the model that they call for."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from atalaia.errors import InputError
+from atalaia.geo.space import Floats
+from atalaia.ingest.numbers import read_numbers
+from atalaia.ingest.table import Table
+from atalaia.scan.locations import Ints
+from atalaia.scan.settings import Model
+
+# NumPy draws hypergeometric replicates only below the first; sums are exact below the second.
+_MOST_PEOPLE = {"bernoulli": 10**9, "poisson": 10**15}
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """`column` is where the people came from: controls, tested or population."""
+
+    model: Model
+    column: str
+    cases: Ints
+    population: Floats
+
+
+def read_counts(table: Table, model: Model | None) -> Counts:
+    """Bernoulli where there are controls or tests, else Poisson, unless a model is asked for."""
+    if model not in (None, *get_args(Model)):
+        raise InputError(f"model must be bernoulli or poisson, not {model}.")
+    sources = ["controls", "tested", "population"]
+    among = next(filter(table.has, sources[::-1] if model == "poisson" else sources), None)
+    wanted = ["positive", "cases"] if among == "tested" else ["cases", "positive"]
+    counted = next(filter(table.has, wanted), None)
+    if counted is None:
+        table.missing("the column cases (or positive)")
+    if among is None:
+        table.missing("a column to compare the cases with: controls, tested or population")
+    if table.frame.empty:
+        table.fail("there are no rows under the header.")
+    model = model or ("poisson" if among == "population" else "bernoulli")
+
+    cases = _read(table, counted, whole=True)
+    people = _read(table, among, whole=model == "bernoulli" or among != "population")
+    if among == "controls":
+        people += cases
+    table.refuse(cases > people, f"there are more cases than people: {counted} is above {among}.")
+    if not cases.any():
+        table.fail(f"there are no cases: {counted} is 0 in every row.")
+    if (model == "bernoulli" or among == "controls") and cases.sum() == people.sum():
+        table.fail("there are no controls: everyone is a case, so there is nothing to compare.")
+    if people.sum() >= _MOST_PEOPLE[model]:
+        advice = " Use --model poisson." if model == "bernoulli" else ""
+        table.fail(f"the {model} model takes fewer than {_MOST_PEOPLE[model]:,} people.{advice}")
+    return Counts(model, among, cases.astype(np.int64), people)
+
+
+def _read(table: Table, name: str, whole: bool) -> Floats:
+    values = read_numbers(table, name, "count").copy()
+    table.refuse(values < 0, f"{name} is {{}}, and a count cannot be negative.", name)
+    table.refuse(values > 1e15, f"{name} is {{}}, which is too large to be a count.", name)
+    if whole:
+        table.refuse(values % 1 != 0, f"{name} is {{}}, and must be a whole number.", name)
+    return values

@@ -1,0 +1,94 @@
+"""Numbers as Brazilian and English spreadsheets write them. Nothing ambiguous is guessed."""
+
+import re
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from atalaia.geo.space import Floats
+from atalaia.ingest.table import Table, as_text
+
+Kind = Literal["count", "degrees", "projected"]
+
+_NUMERIC_COLUMNS = ("lon", "lat", "x", "y", "cases", "controls", "population", "tested", "positive")
+_OTHER = {".": ",", ",": "."}
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in _OTHER.items()
+}
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+
+
+def read_numbers(table: Table, name: str, kind: Kind) -> Floats:
+    """A column of finite numbers. Errors never show a coordinate, which may be someone's home."""
+    column = table.column(name)
+    if pd.api.types.is_numeric_dtype(column):
+        values = column.to_numpy(float, na_value=np.nan)
+        table.refuse(np.isnan(values), _empty(name, kind))
+    else:
+        cells = _cells(table, name)
+        table.refuse(np.array([not cell for cell in cells]), _empty(name, kind))
+        mark = _decimal_mark(table, name, cells, kind)
+        matches = _SPELLINGS[mark].fullmatch
+        plain = str.maketrans(mark, ".", _OTHER[mark] + " '")
+        parsed = {c: float(c.translate(plain)) if matches(c) else np.nan for c in set(cells)}
+        values = np.array([parsed[cell] for cell in cells])
+        if kind == "degrees":  # they have no thousands, so a second mark is damage
+            values[[_OTHER[mark] in cell for cell in cells]] = np.nan
+    if kind == "count":
+        table.refuse(~np.isfinite(values), f"{name} is {{}}, which is not a number.", name)
+    table.refuse(
+        ~np.isfinite(values),
+        f"{name} is not a number written like the rest of its column, such as -8.2835 or -8,2835.",
+    )
+    return values
+
+
+def _empty(name: str, kind: Kind) -> str:
+    advice = "Write 0 if there are none." if kind == "count" else "Fill it in or remove the row."
+    return f"{name} is empty. {advice}"
+
+
+def _cells(table: Table, name: str) -> list[str]:
+    cells = table.column(name).tolist()
+    return [c if (c := as_text(cell)).isascii() else c.translate(_TYPOGRAPHY) for cell in cells]
+
+
+def _shown_mark(cells: list[str]) -> str | None:
+    """The decimal mark of the first cell that reads one way only."""
+    for cell in cells:
+        if ("." in cell or "," in cell) and not _EITHER_WAY.fullmatch(cell):
+            for mark, spelling in _SPELLINGS.items():
+                if spelling.fullmatch(cell):
+                    return mark
+    return None
+
+
+def _decimal_mark(table: Table, name: str, cells: list[str], kind: Kind) -> str:
+    """Settle the mark for a whole column: 1.234 is a thousand in Brazil and about one elsewhere."""
+    if kind == "degrees":
+        return next((mark for cell in cells for mark in ".," if mark in cell), ".")
+    if mark := _shown_mark(cells):
+        return mark
+    doubtful = next((i for i, cell in enumerate(cells) if _EITHER_WAY.fullmatch(cell)), None)
+    if doubtful is None:
+        return "."
+    used = cells[doubtful][-4]
+    others = [_cells(table, other) for other in _NUMERIC_COLUMNS if table.has(other)]
+    elsewhere = set(map(_shown_mark, others)) - {None}
+    if elsewhere == {_OTHER[used]} and (used == "," or table.delimiter != ","):
+        return _OTHER[used]
+    if kind == "projected" and (elsewhere == {used} or (used, table.delimiter) == (".", ",")):
+        return used
+    shown = f" ({cells[doubtful]})" if kind == "count" else ""
+    table.fail(
+        f"in {name}{shown}, {used!r} may mark thousands or decimals. "
+        "Save the column without thousands separators, and with other than three decimals.",
+        doubtful,
+    )

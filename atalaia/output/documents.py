@@ -1,0 +1,146 @@
+"""A result as JSON, GeoJSON and CSV. docs/results.md is the format's contract."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from atalaia._version import __version__
+from atalaia.analysis import ScanResult
+from atalaia.plan.zones import Zone
+from atalaia.scan.clusters import Cluster, Tally
+
+FORMAT = 1
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_LONGEST_CELL = 32_000  # a spreadsheet's cell holds 32,767 characters
+
+
+def result_document(result: ScanResult, title: str, credit: str) -> dict[str, Any]:
+    """The content of result.json."""
+    settings, rows = result._settings, result._locations.rows
+    controls = result.population - result.cases if result.model == "bernoulli" else None
+    return {
+        "format": FORMAT,
+        "atalaia_version": __version__,
+        "title": title,
+        "credit": credit,
+        "settings": {
+            "table": result._source and Path(result._source).name,
+            "model": result.model,
+            "crs": rows.space.name,
+            "areas": rows.areas and Path(rows.areas.source).name,
+            "area_key": result._area_key,
+            **vars(settings),
+        },
+        "totals": {
+            "rows": len(rows.ids),
+            "locations": len(result._locations.xy),
+            "cases": result.cases,
+            "controls": controls,
+            "population": result.population,
+        },
+        "notes": result.notes,
+        "clusters": [cluster_record(one, rows.space.on_earth) for one in result.clusters],
+        "zones": [zone_record(zone) for zone in result.zones],
+    }
+
+
+def cluster_record(cluster: Cluster, on_earth: bool) -> dict[str, Any]:
+    """One cluster, as it stands in result.json."""
+    return {
+        "rank": cluster.rank,
+        "significant": cluster.significant,
+        "llr": cluster.llr,
+        "p_value": cluster.p_value,
+        "gumbel_p_value": cluster.gumbel_p_value,
+        "centre": dict(zip(_axes(on_earth), cluster.centre, strict=True)),
+        "radius": cluster.radius,
+        "radius_unit": "m" if on_earth else "plane",
+        **_tally_record(cluster),
+    }
+
+
+def zone_record(zone: Zone) -> dict[str, Any]:
+    """One zone, as it stands in result.json."""
+    head = {"rank": zone.rank, "kind": zone.kind, "clusters": zone.clusters}
+    return {**head, "p_value": zone.p_value, **_tally_record(zone)}
+
+
+def _tally_record(part: Tally) -> dict[str, Any]:
+    return {
+        "cases": part.cases,
+        "population": part.population,
+        "expected": part.expected,
+        "relative_risk": part.relative_risk if math.isfinite(part.relative_risk) else None,
+        "warnings": part.warnings,
+        "places": part.places,
+        "members": part.members,
+    }
+
+
+def _axes(on_earth: bool) -> tuple[str, str]:
+    return ("lon", "lat") if on_earth else ("x", "y")
+
+
+def flat(record: dict[str, Any]) -> dict[str, Any]:
+    """A record fit for a row: the centre in two columns, and the number of members for ids."""
+    row = dict(record)
+    row.update({f"centre_{axis}": value for axis, value in row.pop("centre", {}).items()})
+    row["member_count"] = len(row.pop("members"))
+    return row
+
+
+def feature_collection(
+    parts: Sequence[Cluster | Zone], records: Sequence[dict[str, Any]]
+) -> dict[str, Any]:
+    """Shapes with their records, wound as RFC 7946 asks."""
+    features = [
+        {
+            "type": "Feature",
+            "id": part.rank,
+            "properties": flat(record),
+            "geometry": shapely.orient_polygons(part.geometry).__geo_interface__,
+        }
+        for part, record in zip(parts, records, strict=True)
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def to_json(document: dict[str, Any], indent: int | None = None) -> str:
+    """Strict JSON: a NaN or an infinity is an error, not a word that other programs reject."""
+    options: dict[str, Any] = {"allow_nan": False, "ensure_ascii": False, "indent": indent}
+    return json.dumps(document, default=np.generic.item, **options) + "\n"
+
+
+def clusters_csv(records: Sequence[dict[str, Any]], on_earth: bool) -> str:
+    """With a byte-order mark, without which Excel garbles accents."""
+    columns = [
+        *("rank", "significant", "cases", "population", "expected", "relative_risk", "llr"),
+        *("p_value", "gumbel_p_value", *(f"centre_{axis}" for axis in _axes(on_earth))),
+        *("radius", "radius_unit", "member_count", "warnings", "places", "members"),
+    ]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    for record in records:
+        row = flat(record) | {"members": record["members"]}
+        writer.writerow(_cell(row[column]) for column in columns)
+    return "\ufeff" + text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if not isinstance(value, tuple):
+        return value
+    text = " | ".join(value)
+    if len(text) > _LONGEST_CELL:
+        text = text[:_LONGEST_CELL].rpartition(" | ")[0] + " | … (all are in result.json)"
+    # A reader that splits rows on ";", as in Brazil, may not honour the quotes around this cell.
+    pieces = re.split(r"(?<=[;\t\r\n])", text)
+    return "".join("'" + p if p.lstrip(' "').startswith(_FORMULA_STARTS) else p for p in pieces)

@@ -1,0 +1,99 @@
+"""The results folder, written whole or not at all."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from atalaia.analysis import ScanResult
+from atalaia.errors import AtalaiaError
+from atalaia.output import documents
+from atalaia.web.map import render_map
+
+# result.json comes last: a folder that has it has the rest of that run too.
+RESULT_FILES = ("clusters.csv", "clusters.geojson", "zones.geojson", "map.html", "result.json")
+
+
+def write_results(
+    result: ScanResult, out: str | os.PathLike[str], *, title: str | None = None, credit: str = ""
+) -> Path:
+    """Write the map and the tables into the folder `out`, and return the map's path.
+
+    `title` and `credit` head the map. Earlier results there are replaced; other files are kept.
+    """
+    source = Path(result._source) if result._source else None
+    check_destination(Path(out), source)
+    title = title or (source.name if source else "Spatial scan")
+    write_together(Path(out), render_files(result, title, credit))
+    return Path(out, "map.html")
+
+
+def render_files(result: ScanResult, title: str, credit: str) -> dict[str, str]:
+    """The text of each of `RESULT_FILES`."""
+    document = documents.result_document(result, title, credit)
+    texts = (
+        documents.clusters_csv(document["clusters"], result._locations.rows.space.on_earth),
+        documents.to_json(documents.feature_collection(result.clusters, document["clusters"])),
+        documents.to_json(documents.feature_collection(result.zones, document["zones"])),
+        render_map(result, title, credit),
+        documents.to_json(document, indent=1),
+    )
+    return dict(zip(RESULT_FILES, texts, strict=True))
+
+
+def check_destination(out: Path, *inputs: Path | None) -> None:
+    """Refuse, before any long work, a folder that cannot take the results."""
+    try:
+        nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
+        if not nearest.is_dir():
+            raise AtalaiaError(f"{out}: {nearest} is a file. Name a folder for the results.")
+        tempfile.TemporaryFile(dir=nearest).close()
+        for target in (out / name for name in RESULT_FILES):
+            if target.is_dir():
+                raise AtalaiaError(f"{target}: a folder is in the way. Move it or choose another.")
+            if target.exists() and any(
+                one and one.exists() and one.samefile(target) for one in inputs
+            ):
+                raise AtalaiaError(f"{target}: results would replace it. Choose another folder.")
+    except OSError as error:
+        raise _unwritable(out, error) from error
+
+
+def write_together(out: Path, texts: Mapping[str, str]) -> None:
+    """Write every file aside, then move them in. A failure leaves the folder as it was."""
+    created = [path for path in (out, *out.parents) if not path.exists()]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as aside:
+            for name, text in texts.items():
+                Path(aside, name).write_bytes(text.encode("utf-8", "replace"))
+            _swap_in(Path(aside), out, list(texts))
+    except BaseException as error:
+        for path in created:
+            with suppress(OSError):
+                path.rmdir()
+        if isinstance(error, OSError):
+            raise _unwritable(out, error) from error
+        raise
+
+
+def _swap_in(aside: Path, out: Path, names: list[str]) -> None:
+    moves = [(out / n, aside / f"old-{n}") for n in reversed(names) if (out / n).exists()]
+    moves += [(aside / name, out / name) for name in names]
+    done = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
+
+
+def _unwritable(out: Path, error: OSError) -> AtalaiaError:
+    return AtalaiaError(
+        f"{out}: the results cannot be written ({error.strerror}). "
+        "Check the folder's permissions and free space, and close any of its files."
+    )

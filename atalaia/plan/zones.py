@@ -1,0 +1,84 @@
+"""Priority testing zones, as chosen by Leal-Neto et al. (2020): overlaps first, then clusters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from itertools import combinations
+from typing import Any, Literal
+
+import numpy as np
+import shapely
+
+from atalaia.geo.areas import polygons_only
+from atalaia.scan.clusters import Cluster, Tally, member_areas, tally
+from atalaia.scan.locations import Ints, Locations
+
+
+@dataclass(frozen=True, kw_only=True)
+class Zone(Tally):
+    """A place to test. docs/results.md describes each field."""
+
+    rank: int
+    kind: Literal["overlap", "cluster"]
+    clusters: tuple[int, ...]
+    p_value: float
+    geometry: Any = field(repr=False)
+
+
+@dataclass(frozen=True)
+class _Overlap:
+    members: Ints
+    pairs: list[tuple[Cluster, Cluster]]
+
+
+def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zone]:
+    """The places shared by significant clusters, by their excess of cases, then the clusters."""
+    significant = [cluster for cluster in clusters if cluster.significant]
+    counted = [(tally(locations, one.members), one) for one in _overlaps(significant)]
+    # Two raised clusters can meet where the rate is low. That is no place to send tests first.
+    raised = [(counts, one) for counts, one in counted if counts.cases > counts.expected]
+    raised.sort(key=lambda item: item[0].expected - item[0].cases)
+    zones = [
+        _zone(rank, counts, [c for pair in one.pairs for c in pair], _shape(locations, one))
+        for rank, (counts, one) in enumerate(raised, 1)
+    ]
+    return zones + [
+        _zone(rank, cluster, [cluster], cluster.geometry)
+        for rank, cluster in enumerate(significant, len(zones) + 1)
+    ]
+
+
+def _overlaps(clusters: Sequence[Cluster]) -> list[_Overlap]:
+    """What each pair shares, joined where those share a location in turn."""
+    overlaps: list[_Overlap] = []
+    for a, b in combinations(clusters, 2):
+        if not a.geometry.intersects(b.geometry):
+            continue
+        members, pairs = np.intersect1d(a._locations, b._locations), [(a, b)]
+        if len(members):
+            apart = []
+            for other in overlaps:
+                if np.isin(other.members, members).any():
+                    members, pairs = np.union1d(members, other.members), other.pairs + pairs
+                else:
+                    apart.append(other)
+            overlaps = [*apart, _Overlap(members, pairs)]
+    return overlaps
+
+
+def _shape(locations: Locations, overlap: _Overlap) -> Any:
+    if (areas := member_areas(locations, overlap.members)) is not None:
+        return areas
+    lenses = [a.geometry.intersection(b.geometry) for a, b in overlap.pairs]
+    return polygons_only(shapely.union_all(lenses))
+
+
+def _zone(rank: int, counts: Tally, clusters: Sequence[Cluster], geometry: Any) -> Zone:
+    ranks = tuple(sorted({cluster.rank for cluster in clusters}))
+    return Zone(
+        **{one.name: getattr(counts, one.name) for one in fields(Tally)},
+        rank=rank,
+        kind="overlap" if len(ranks) > 1 else "cluster",
+        clusters=ranks,
+        p_value=max(cluster.p_value for cluster in clusters),
+        geometry=geometry,
+    )

@@ -1,0 +1,101 @@
+"""The map page: one file that needs no network."""
+
+import base64
+import re
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from xstatic.pkg import leaflet
+
+from atalaia._version import __version__
+from atalaia.analysis import ScanResult
+from atalaia.web import wording
+from atalaia.web.backdrop import Backdrop, build_backdrop
+from atalaia.web.layers import RATE_CLASSES, ZONE_STYLES, draw
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("atalaia.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def render_map(result: ScanResult, title: str, credit: str = "") -> str:
+    """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
+    backdrop = build_backdrop(result._locations)
+    drawing = draw(result, backdrop)
+    figure: Any = drawing.map.get_root()
+    drawing.map.render()
+    static = files("atalaia.web") / "static"
+    return _TEMPLATES.get_template("map.html").render(
+        title=title,
+        credit=credit,
+        result=result,
+        say=wording,
+        version=__version__,
+        backdrop=backdrop,
+        rate_classes=RATE_CLASSES,
+        zone_styles=ZONE_STYLES,
+        map_id=drawing.map.get_name(),
+        layers={key: layer.get_name() for key, layer in drawing.layers.items()},
+        data=_page_data(result, backdrop),
+        styles=[_leaflet_css(), (static / "map.css").read_text("utf-8")],
+        scripts=[_leaflet_js(), figure.script.render(), (static / "map.js").read_text("utf-8")],
+    )
+
+
+def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
+    places = []
+    if backdrop.labels is not None:
+        spots = shapely.get_coordinates(shapely.point_on_surface(backdrop.shapes)).round(5).tolist()
+        in_zones = {place for zone in result.zones for place in zone.places}
+        places = [
+            {
+                "name": label,
+                "at": spot[::-1],
+                "counts": f"{wording.plural(cases, 'case')} among {people:,.0f}",
+                "weight": people / result.population + (label in in_zones),
+            }
+            for label, spot, cases, people in zip(
+                backdrop.labels, spots, backdrop.cases, backdrop.people, strict=True
+            )
+        ]
+    everything = [*backdrop.outlines, *(zone.geometry for zone in result.zones)]
+    bounds = shapely.total_bounds(np.array(everything)).reshape(2, 2)
+    return {
+        "onEarth": result._locations.rows.space.on_earth,
+        "bounds": bounds[:, ::-1].tolist(),
+        "places": places,
+        "badges": _badges(result),
+    }
+
+
+def _badges(result: ScanResult) -> list[list[float]]:
+    """A spot for each zone's number, clear of the zones above it where that can be."""
+    spots, above = [], shapely.Polygon()
+    for zone in result.zones:
+        free = zone.geometry.difference(above)
+        spot = shapely.point_on_surface(zone.geometry if free.is_empty else free)
+        spots.append([round(spot.y, 5), round(spot.x, 5)])
+        above = above.union(zone.geometry)
+    return spots
+
+
+def _leaflet_js() -> str:
+    script = Path(leaflet.BASE_DIR, "leaflet.js").read_text("utf-8")
+    return re.sub(r"//# sourceMappingURL=\S+", "", script)
+
+
+def _leaflet_css() -> str:
+    def embed(match: re.Match[str]) -> str:
+        image = Path(leaflet.BASE_DIR, match[1]).read_bytes()
+        return f"url(data:image/png;base64,{base64.b64encode(image).decode()})"
+
+    styles = Path(leaflet.BASE_DIR, "leaflet.css").read_text("utf-8")
+    return re.sub(r"url\((images/[\w-]+\.png)\)", embed, styles)

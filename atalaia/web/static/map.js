@@ -1,0 +1,100 @@
+// Joins the list of zones to the layers that folium drew. Text is set only through textContent.
+function setUpMap(layers, data) {
+  "use strict";
+  const map = layers.map;
+
+  function element(tag, text) {
+    const made = document.createElement(tag);
+    made.textContent = text;
+    return made;
+  }
+
+  function popup(id) {
+    const box = document.createElement("div");
+    for (const part of document.getElementById(id).querySelectorAll("strong, p")) {
+      box.append(part.cloneNode(true));
+    }
+    return box;
+  }
+
+  function addZone(shape) {
+    const index = shape.feature.id;
+    const item = document.getElementById(`zone-${index}`);
+    const badge = item.querySelector(".badge");
+    const icon = L.divIcon({ html: element("span", badge.textContent), className: badge.className, iconSize: 26 });
+    const marker = L.marker(data.badges[index], { icon, zIndexOffset: 1e6 - 1000 * index });
+    shape.bindPopup(() => popup(item.id));
+    marker.bindPopup(() => popup(item.id)).addTo(layers.zones);
+    item.querySelector("button").addEventListener("click", () => {
+      layers.zones.addTo(map);
+      map.getContainer().scrollIntoView({ block: "nearest" });
+      map.fitBounds(shape.getBounds().pad(0.8), { animate: false });
+      marker.openPopup();
+    });
+  }
+
+  // As many names as fit without touching, those in zones and the most populous first.
+  function drawNames() {
+    const taken = data.badges.map((at) => {
+      const spot = map.latLngToContainerPoint(at);
+      return L.bounds(spot.subtract([13, 13]), spot.add([13, 13]));
+    });
+    const view = map.getBounds();
+    layers.names.clearLayers();
+    for (const place of [...data.places].sort((a, b) => b.weight - a.weight)) {
+      if (!place.name || !view.contains(place.at) || taken.length > 150) continue;
+      const text = place.name.length > 30 ? `${place.name.slice(0, 29)}…` : place.name;
+      const spot = map.latLngToContainerPoint(place.at);
+      const half = 3.8 * text.length + 8;
+      const box = L.bounds(spot.add([-half, 0]), spot.add([half, 26]));
+      if (taken.some((other) => other.overlaps(box))) continue;
+      taken.push(box);
+      const icon = L.divIcon({ html: element("span", text), className: "name", iconSize: 0 });
+      L.marker(place.at, { icon, interactive: false, keyboard: false }).addTo(layers.names);
+    }
+  }
+
+  function addScale() {
+    const scale = L.control.scale({ imperial: false });
+    if (!data.onEarth) {
+      // Leaflet would call a plain plane's unit a metre.
+      scale._updateMetric = (most) => {
+        const round = 10 ** Math.floor(Math.log10(most)) * (most / 10 ** Math.floor(Math.log10(most)) >= 3 ? 3 : 1);
+        scale._updateScale(scale._mScale, `${Number(round.toPrecision(1))} units`, round / most);
+      };
+    }
+    scale.addTo(map);
+  }
+
+  function addLegend() {
+    const box = document.getElementById("legend");
+    const legend = L.control({ position: "bottomright" });
+    legend.onAdd = () => box;
+    legend.addTo(map);
+    L.DomEvent.disableClickPropagation(box);
+    layers.others?.on("add remove", (event) => {
+      document.getElementById("legend-others").hidden = event.type === "remove";
+    });
+    if (window.innerWidth <= 760) {
+      box.open = false;
+      layers.control.options.collapsed = true;
+      layers.control.addTo(map);
+    }
+  }
+
+  map.fitBounds(data.bounds, { padding: [20, 20], animate: false });
+  addScale();
+  addLegend();
+  layers.zones?.getLayers().forEach(addZone);
+  layers.others?.eachLayer((shape) => shape.bindPopup(() => popup(`cluster-${shape.feature.id}`)));
+  if (data.places.length) {
+    layers.rates.eachLayer((shape) => {
+      const { name, counts } = data.places[shape.feature.id];
+      shape.bindTooltip(() => element("span", name ? `${name}: ${counts}` : counts), { sticky: true });
+    });
+  }
+  if (layers.names) {
+    map.on("moveend", drawNames);
+    drawNames();
+  }
+}
