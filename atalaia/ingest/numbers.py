@@ -1,6 +1,7 @@
 """Numbers as Brazilian and English spreadsheets write them. Nothing ambiguous is guessed."""
 
 import re
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -35,18 +36,28 @@ def read_numbers(table: Table, name: str, kind: Kind) -> Floats:
         cells = _cells(table, name)
         table.refuse(np.array([not cell for cell in cells]), _empty(name, kind))
         mark = _decimal_mark(table, name, cells, kind)
-        matches = _SPELLINGS[mark].fullmatch
-        plain = str.maketrans(mark, ".", _OTHER[mark] + " '")
-        parsed = {c: float(c.translate(plain)) if matches(c) else np.nan for c in set(cells)}
-        values = np.array([parsed[cell] for cell in cells])
-        if kind == "degrees":  # they have no thousands, so a second mark is damage
-            values[[_OTHER[mark] in cell for cell in cells]] = np.nan
+        values = _parse(cells, mark, thousands=kind != "degrees")
     if kind == "count":
         table.refuse(~np.isfinite(values), f"{name} is {{}}, which is not a number.", name)
     table.refuse(
         ~np.isfinite(values),
         f"{name} is not a number written like the rest of its column, such as -8.2835 or -8,2835.",
     )
+    return values
+
+
+def _parse(cells: list[str], mark: str, thousands: bool) -> Floats:
+    """NaN for what is not a number. Degrees have no thousands: in them a second mark is damage."""
+    joined = "|".join(cells)
+    if re.fullmatch(rf"[-0-9|{mark}]*", joined) and joined.count("|") == len(cells) - 1:
+        with suppress(ValueError):  # the usual file, read at once
+            return np.array(joined.replace(mark, ".").split("|"), dtype=float)
+    plain = str.maketrans(mark, ".", _OTHER[mark] + " '" if thousands else "")
+    values = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        if _SPELLINGS[mark].fullmatch(cell):
+            with suppress(ValueError):
+                values[row] = float(cell.translate(plain))
     return values
 
 

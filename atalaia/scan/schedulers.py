@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import dask
+import dask.threaded
 from dask.system import CPU_COUNT
 
 from atalaia._version import __version__
@@ -33,7 +34,9 @@ class Runner:
                     on_step()
 
             hooks = [(None, None, None, finished, None)]
-            return result.compute(scheduler="threads", num_workers=self.threads, callbacks=hooks)
+            # Not by the name "threads", for which Dask takes time to import `distributed`.
+            get = dask.threaded.get
+            return result.compute(scheduler=get, num_workers=self.threads, callbacks=hooks)
 
         from distributed import KilledWorker, as_completed
 

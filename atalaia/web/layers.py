@@ -12,11 +12,11 @@ import shapely
 from atalaia.analysis import ScanResult
 from atalaia.web.backdrop import Backdrop
 
-# Zones take Okabe and Ito's vermilion and orange, rates ColorBrewer's blues: distinct under
+# Zones are vermilion and amber, and rates take ColorBrewer's blues: distinct under
 # every common colour blindness. Overlaps also differ in lightness and in the weight of the line.
 ZONE_STYLES = {
-    "overlap": {"color": "#5c2000", "weight": 3, "fillColor": "#d55e00", "fillOpacity": 0.75},
-    "cluster": {"color": "#a85a00", "weight": 2.5, "fillColor": "#e69f00", "fillOpacity": 0.35},
+    "overlap": {"color": "#5c2000", "weight": 3, "fillColor": "#d55e00", "fillOpacity": 0.85},
+    "cluster": {"color": "#a85a00", "weight": 2.5, "fillColor": "#ffb62e", "fillOpacity": 0.6},
 }
 RATE_CLASSES = (
     (0.8, "#eff3ff", "under 0.8 times"),
@@ -26,7 +26,7 @@ RATE_CLASSES = (
 )
 _OTHER_STYLE = {"color": "#444444", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.03}
 _OUTLINE_STYLE = {"color": "#7a8691", "weight": 1, "fill": False}
-_MOST_VERTICES = 40_000
+_MOST_VERTICES = 12_000
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
     on_earth = result._locations.rows.space.on_earth
     extent = float(np.ptp(shapely.total_bounds(backdrop.outlines).reshape(2, 2), axis=0).max())
-    decimals = 6 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
+    decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
     zooms: dict[str, Any] = {} if on_earth else {"minZoom": -40, "maxZoom": 40}
     canvas = folium.Map(
         tiles=None, crs="EPSG3857" if on_earth else "Simple", zoomSnap=0.25, **zooms
@@ -56,7 +56,8 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
             ids, shapes, styles = zip(*features, strict=True)
             data = _collection(ids, _lighten(np.array(shapes), extent, decimals), styles)
             style = folium.JsCode("feature => feature.properties.style")
-            layers[key] = folium.GeoJson(data, name=name, style=style, **options).add_to(canvas)
+            layer = folium.GeoJson(data, name=name, style=style, smooth_factor=0.2, **options)
+            layers[key] = layer.add_to(canvas)
 
     zones = [
         (i, zone.geometry, ZONE_STYLES[zone.kind] | {"className": f"zone zone-{zone.kind}"})
@@ -68,7 +69,7 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     outlines = [(i, shape, _OUTLINE_STYLE) for i, shape in enumerate(backdrop.outlines)]
     add("zones", "Priority zones", zones[::-1], pane="zones")
     add("others", "Clusters that may be chance", others, pane="others", show=False)
-    dot = folium.CircleMarker(radius=5, pane="rates")
+    dot = folium.CircleMarker(radius=6, fill=True, pane="rates")
     add("rates", "Case rate", _rates(result, backdrop), pane="rates", marker=dot)
     add("outlines", "Outlines", outlines, pane="outlines", interactive=False)
     if backdrop.labels and any(backdrop.labels):
@@ -106,7 +107,7 @@ def _rates(result: ScanResult, backdrop: Backdrop) -> list[tuple[int, Any, Any]]
 
 def _lighten(shapes: Any, extent: float, decimals: int) -> Any:
     """Drop detail that is too fine to see, from shapes that have a great deal of it."""
-    for fraction in (20_000, 5000, 1500, 500):
+    for fraction in (20_000, 5000, 2000, 1000, 500):
         if shapely.get_num_coordinates(shapes).sum() <= _MOST_VERTICES:
             break
         shapes = shapely.simplify(shapes, extent / fraction)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,6 +19,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _PRIVATE = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _HERE = Path(__file__).parent
+# _QuickCache leans on Numba's internals, so it serves only releases it was tested with.
+_QUICK_CACHE_RELEASES = ("0.68.",)
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads machine code without first importing Numba's whole compiler, which takes 0.5 s.
+
+    Kernels without the runtime call nothing that those imports set up.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        loaded = self._load_overload(sig, target_context)
+        if loaded is None:
+            target_context.refresh()
+        return loaded
 
 
 def inline(function: Function) -> Function:
@@ -37,7 +53,10 @@ def kernel(function: Function) -> Function:
         # Numba reads the setting once, here, so other libraries' caches are not moved.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            dispatcher.enable_caching()
+            if numba.__version__.startswith(_QUICK_CACHE_RELEASES):
+                dispatcher._cache = _QuickCache(function)
+            else:
+                dispatcher.enable_caching()
         finally:
             numba.config.CACHE_DIR = previous
     return cast(Function, dispatcher)

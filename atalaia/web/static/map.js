@@ -55,11 +55,12 @@ function setUpMap(layers, data) {
   }
 
   function addScale() {
-    const scale = L.control.scale({ imperial: false });
+    const scale = L.control.scale({ imperial: false, maxWidth: 150 });
     if (!data.onEarth) {
       // Leaflet would call a plain plane's unit a metre.
       scale._updateMetric = (most) => {
-        const round = 10 ** Math.floor(Math.log10(most)) * (most / 10 ** Math.floor(Math.log10(most)) >= 3 ? 3 : 1);
+        const power = 10 ** Math.floor(Math.log10(most));
+        const round = power * [5, 3, 2, 1].find((step) => step * power <= most * 1.000001);
         scale._updateScale(scale._mScale, `${Number(round.toPrecision(1))} units`, round / most);
       };
     }
@@ -82,9 +83,12 @@ function setUpMap(layers, data) {
     }
   }
 
-  map.fitBounds(data.bounds, { padding: [20, 20], animate: false });
-  addScale();
   addLegend();
+  map.invalidateSize();
+  // On a wide screen the legend and the switches keep a column to themselves.
+  const clear = map.getSize().x > 800 ? 200 : 15;
+  map.fitBounds(data.bounds, { paddingTopLeft: [15, 15], paddingBottomRight: [clear, 15], animate: false });
+  addScale();
   layers.zones?.getLayers().forEach(addZone);
   layers.others?.eachLayer((shape) => shape.bindPopup(() => popup(`cluster-${shape.feature.id}`)));
   if (data.places.length) {
