@@ -31,7 +31,7 @@ def draw(people: Ints, totals: Totals, seed: int, word: int, count: int) -> Ints
         peopled = int(np.flatnonzero(people)[-1]) + 1
         counts = random.multinomial(cases, people[:peopled] / totals.people, size=count)
         return np.pad(counts, ((0, 0), (0, len(people) - peopled)))
-    if totals.people <= 2**24 and min(cases, totals.people - cases) <= 8 * len(people):
+    if totals.people <= 16 * len(people):  # shuffling so few people is the quicker way
         return random.multivariate_hypergeometric(people, cases, size=count, method="count")
     return random.multivariate_hypergeometric(people, cases, size=count, method="marginals")
 

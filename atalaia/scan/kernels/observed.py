@@ -5,16 +5,18 @@ from atalaia.scan.kernels.likelihood import MARGIN, could_beat, llr
 from atalaia.scan.kernels.options import helper
 from atalaia.scan.kernels.sorting import settle
 
+_GUESS_EVERY = 4
+
 
 @helper
 def best_window(
     near: Neighbours, region: Region, segments: int, totals: Totals
 ) -> tuple[float, int]:
     """The greatest ratio, and the number of locations in the smallest window that has it."""
-    # The segment end with the best z-score is nearly the best window, and rules out most others.
+    # Of a sample of windows, the one with the best z-score rules out most of the others.
     rate = totals.cases / totals.people
     guess, square, variance = 0, 0.0, 1.0
-    for segment in range(segments):
+    for segment in range(0, segments, _GUESS_EVERY):
         end = near.cuts[segment + 1]
         people = float(near.people[end])
         extra, spread = near.cases[end] - people * rate, people * (totals.people - people)
