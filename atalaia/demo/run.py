@@ -29,7 +29,7 @@ def run_demo(out: str | os.PathLike[str]) -> dict[Path, ScanResult]:
     ):
         folder = Path(out, name)
         check_destination(folder)
-        result = scan_table(pd.read_csv(io.StringIO(table), float_precision="round_trip"))
+        result = scan_table(pd.read_csv(io.StringIO(table)))
         result = replace(result, notes=(credit, *result.notes))
         write_together(folder, {"table.csv": table, **render_files(result, title, credit)})
         results[folder / "map.html"] = result

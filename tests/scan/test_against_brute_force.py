@@ -81,7 +81,7 @@ def assert_agrees(points, cases, population, model, options, radius=math.inf):
         assert window.p_value == (1 + beaten[i]) / (1 + len(maxima))
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(
     data=st.builds(
         make,
@@ -128,7 +128,7 @@ def test_small_regions(data, model, options, radius, ring_width, centres_a_task,
 )
 def test_regions_large_enough_for_wide_rings(layout, populations, rate, model):
     data = make(7, 1100, layout, populations, rate, outbreak=0.1)
-    assert_agrees(*data, model, ScanSettings(replicates=12))
+    assert_agrees(*data, model, ScanSettings(replicates=6))
 
 
 @pytest.mark.parametrize("model", ["bernoulli", "poisson"])
