@@ -47,6 +47,7 @@ def read_counts(table: Table, model: Model | None) -> Counts:
     if among == "controls":
         people += cases
     table.refuse(cases > people, f"there are more cases than people: {counted} is above {among}.")
+    _refuse_total(table, cases, people)
     if not cases.any():
         table.fail(f"there are no cases: {counted} is 0 in every row.")
     if (model == "bernoulli" or among == "controls") and cases.sum() == people.sum():
@@ -64,3 +65,11 @@ def _read(table: Table, name: str, whole: bool) -> Floats:
     if whole:
         table.refuse(values % 1 != 0, f"{name} is {{}}, and must be a whole number.", name)
     return values
+
+
+def _refuse_total(table: Table, cases: Floats, people: Floats) -> None:
+    """A spreadsheet's last row may add up the others, and would count everyone twice."""
+    adds_up = 2 * cases[-1] == cases.sum() and np.isclose(2 * people[-1], people.sum(), atol=0)
+    named = any("total" in str(cell).lower() for cell in table.frame.iloc[-1])
+    if adds_up and cases[-1] and (named or len(cases) > 4):
+        table.fail("it is the total of the rows above. Remove it.", len(cases) - 1)

@@ -1,7 +1,6 @@
 """Where each row of a table is: at its coordinates, in a named area, or both."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from atalaia.geo.areas import Areas
 from atalaia.geo.space import CARTESIAN, Floats, Space, Sphere
 from atalaia.ingest.coordinates import read_coordinates
 from atalaia.ingest.shapes import gather_areas, read_areas
-from atalaia.ingest.table import Table, column_name, quoted
+from atalaia.ingest.table import Table, column_name, suggestion
 from atalaia.scan.locations import Ints
 
 
@@ -47,8 +46,7 @@ def read_places(table: Table, crs: object, polygons: Any, area_key: str | None) 
     keys, number = table.text(column), {key: i for i, key in enumerate(areas.keys) if key}
     area_of = np.array([number.get(key, -1) for key in keys])
     if (unknown := area_of < 0).any():
-        near = get_close_matches(keys[unknown.argmax()], list(number), n=1)
-        advice = f"Did you mean {quoted(near[0])}?" if near else "Check it, and --area-key."
+        advice = suggestion(keys[unknown.argmax()], number) or "Check it, and --area-key."
         cause = f"{column} {{}} is not among the polygons of {areas.source}. {advice}"
         table.refuse(unknown, cause, column)
     return Places(space, placed[1] if placed else areas.centres()[area_of], areas, area_of, keys)

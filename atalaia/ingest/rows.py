@@ -38,8 +38,7 @@ def read_rows(
 
 def _ids(table: Table, places: Places) -> list[str] | None:
     """The id column, or else the areas' names if each stands for one place."""
-    if table.has("id"):
-        ids = table.text("id")
+    if table.has("id") and any(ids := table.text("id")):
         table.refuse(np.array([not one for one in ids]), "id is empty.")
         table.refuse(_moved(ids, places), "id {} is at another place in an earlier row.", "id")
         return ids

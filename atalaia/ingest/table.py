@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any, NoReturn
 
 import numpy as np
@@ -52,6 +53,16 @@ def quoted(value: object) -> str:
     """A user's text fit for a message: short, on one line, and with no control characters."""
     text = re.sub(r"\s+", " ", str(value))
     return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def suggestion(given: str, known: Iterable[str]) -> str:
+    """
+    >>> suggestion("SAO JOAO", ["Centro", "São João"])
+    "Did you mean 'São João'?"
+    """
+    plain = {column_name(name): name for name in known}
+    near = get_close_matches(column_name(given), list(plain), n=1)
+    return f"Did you mean {quoted(plain[near[0]])}?" if near else ""
 
 
 @dataclass(frozen=True, eq=False)
