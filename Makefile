@@ -4,10 +4,11 @@ BIN := .venv/bin
 .PHONY: demo test lint
 
 demo: .venv/installed
+	-scripts/need postgresql-postgis
 	$(BIN)/atalaia demo
 
 test: .venv/installed-dev
-	scripts/need chromium git
+	scripts/need chromium git postgresql-postgis
 	$(BIN)/pytest
 
 lint: .venv/installed-dev

@@ -12,29 +12,59 @@ from atalaia.errors import AtalaiaError, InputError
 if TYPE_CHECKING:
     from atalaia.analysis import ScanResult, scan_table
     from atalaia.demo.run import run_demo
+    from atalaia.nightly.run import Night, run_night
     from atalaia.output.files import write_results
     from atalaia.plan.zones import Zone
     from atalaia.scan.clusters import Cluster
+    from atalaia.service.accounts import Accounts
+    from atalaia.service.backup import backup_city, restore_city
+    from atalaia.service.imports import import_cases, import_reports
+    from atalaia.service.server import serve
+    from atalaia.service.setup import init_city
+    from atalaia.store.batches import Loaded
+    from atalaia.store.runs import Analysis
 
 __all__ = [
+    "Accounts",
+    "Analysis",
     "AtalaiaError",
     "Cluster",
     "InputError",
+    "Loaded",
+    "Night",
     "ScanResult",
     "Zone",
     "__version__",
+    "backup_city",
+    "import_cases",
+    "import_reports",
+    "init_city",
+    "restore_city",
     "run_demo",
+    "run_night",
     "scan_table",
+    "serve",
     "write_results",
 ]
 
 # Imported on first use, so that `atalaia --help` does not wait for pandas and Numba.
 _MODULES = {
+    "Accounts": "service.accounts",
+    "Analysis": "store.runs",
     "Cluster": "scan.clusters",
+    "Loaded": "store.batches",
+    "Night": "nightly.run",
     "ScanResult": "analysis",
     "Zone": "plan.zones",
+    "backup_city": "service.backup",
+    "import_cases": "service.imports",
+    "import_reports": "service.imports",
+    "init_city": "service.setup",
+    "restore_city": "service.backup",
     "run_demo": "demo.run",
+    "run_night": "nightly.run",
     "scan_table": "analysis",
+    "serve": "service.server",
     "write_results": "output.files",
 }
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ from atalaia.ingest.rows import read_rows
 from atalaia.ingest.table import Table
 from atalaia.plan.zones import Zone, priority_zones
 from atalaia.scan.clusters import Cluster, find_clusters
-from atalaia.scan.locations import Locations, Rows
+from atalaia.scan.locations import Locations
 from atalaia.scan.schedulers import open_runner
 from atalaia.scan.settings import Model, Overlap, ScanSettings
 
@@ -32,8 +32,8 @@ class ScanResult:
     zones: tuple[Zone, ...]
     notes: tuple[str, ...]
     _settings: ScanSettings = field(repr=False)
-    _source: str | None = field(repr=False, compare=False)
-    _area_key: str | None = field(repr=False, compare=False)
+    _source: str | None = field(default=None, repr=False, compare=False)
+    _area_key: str | None = field(default=None, repr=False, compare=False)
     _locations: Locations = field(repr=False, compare=False)
 
 
@@ -85,22 +85,17 @@ def scan_table(
     notes = read.notes
     if read.has("date"):
         notes += ("The column date was not used: this scan looks at space alone.",)
-    return analyse(rows, settings, scheduler, progress, notes, source, area_key)
-
-
-def analyse(
-    rows: Rows,
-    settings: ScanSettings,
-    scheduler: str | None = None,
-    progress: Callable[[float], None] | None = None,
-    notes: tuple[str, ...] = (),
-    source: str | None = None,
-    area_key: str | None = None,
-) -> ScanResult:
-    """Scan rows that are known to be sound."""
     locations = Locations(rows)
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, settings, runner, progress)
+    result = conclude(locations, clusters, settings, notes)
+    return replace(result, _source=source, _area_key=area_key)
+
+
+def conclude(
+    locations: Locations, clusters: list[Cluster], settings: ScanSettings, notes: tuple[str, ...]
+) -> ScanResult:
+    """Add the zones, and notes on what the scan could not have found."""
     people = float(locations.population.sum())
     if 1 / (settings.replicates + 1) >= settings.alpha:
         notes += ("With so few replicates no cluster can be significant. Ask for more.",)
@@ -110,14 +105,12 @@ def analyse(
             "of the population, and so can be in no cluster.",
         )
     return ScanResult(
-        model=rows.model,
+        model=locations.rows.model,
         cases=int(locations.cases.sum()),
         population=int(people) if people.is_integer() else people,
         clusters=tuple(clusters),
         zones=tuple(priority_zones(locations, clusters)),
         notes=notes,
         _settings=settings,
-        _source=source,
-        _area_key=area_key,
         _locations=locations,
     )

@@ -1,11 +1,18 @@
+import itertools
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import psycopg
 import pytest
 from hypothesis import HealthCheck, settings
+from psycopg.conninfo import make_conninfo
+
+from atalaia.settings.home import Home
+from atalaia.store.private import private_server
+from tests import town
 
 settings.register_profile(
     "seeded",
@@ -50,3 +57,41 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=program)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_real_city():
+    """The tests never touch a city that the developer's environment names."""
+    for name in ("ATALAIA_HOME", "ATALAIA_DATABASE_URL"):
+        os.environ.pop(name, None)
+
+
+@pytest.fixture(scope="session")
+def new_database(tmp_path_factory):
+    """Makes empty PostGIS databases, on a server that the tests start for themselves."""
+    numbers = itertools.count()
+    with (
+        private_server(tmp_path_factory.mktemp("postgres") / "db") as address,
+        psycopg.connect(address, autocommit=True) as connection,
+    ):
+        with psycopg.connect(address, dbname="template1") as template:
+            template.execute("CREATE EXTENSION postgis")
+
+        def make(template="template1"):
+            name = f"city{next(numbers)}"
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+            return make_conninfo(address, dbname=name)
+
+        yield make
+
+
+@pytest.fixture
+def blank(new_database, tmp_path):
+    """A folder and a database, with no city in them yet."""
+    return Home(tmp_path / "city", new_database())
+
+
+@pytest.fixture
+def home(blank):
+    town.set_up(blank)
+    return blank

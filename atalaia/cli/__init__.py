@@ -1,13 +1,14 @@
 """The `atalaia` command: one thin module for each subcommand."""
 
 import os
+import signal
 import sys
 from typing import Annotated
 
 import typer
 
 from atalaia._version import __version__
-from atalaia.cli import demo, scan
+from atalaia.cli import access, backup, demo, imports, init, run, scan, serve
 from atalaia.cli.terminal import say
 from atalaia.errors import AtalaiaError
 
@@ -15,6 +16,14 @@ from atalaia.errors import AtalaiaError
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(scan.scan)
 app.command()(demo.demo)
+app.command()(init.init)
+app.command("import")(imports.import_)
+app.command()(run.run)
+app.command()(serve.serve)
+app.add_typer(access.staff, name="staff")
+app.add_typer(access.feed, name="feed")
+app.command()(backup.backup)
+app.command()(backup.restore)
 
 
 def _show_version(asked: bool) -> None:
@@ -36,8 +45,15 @@ def main() -> None:
     """Run a command. An error that the user can put right is one line, not a traceback."""
     # Nothing here multiplies large matrices, and idle BLAS threads spin while we start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Unwinding lets a command stop its private database server before it exits.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="atalaia")
     except AtalaiaError as error:
         say(f"Error: {error}", error=True)
+        sys.exit(1)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        say(f"Error: {error.filename}: {error.strerror}.", error=True)
         sys.exit(1)

@@ -1,5 +1,6 @@
 """atalaia demo"""
 
+import socket
 from pathlib import Path
 from typing import Annotated
 
@@ -7,21 +8,36 @@ from typer import Option
 
 from atalaia.cli.terminal import progress_bar, say
 
+_USUAL_PORT = 8000
+
 
 def demo(
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the results.")] = Path(
         "demo-output"
     ),
-    no_serve: Annotated[
-        bool, Option("--no-serve", help="Only write files. This version never does more.")
-    ] = False,
+    no_serve: Annotated[bool, Option("--no-serve", help="Stop once the maps are written.")] = False,
 ) -> None:
-    """Scan a generated city and a real example, and write their maps."""
-    with progress_bar("Scanning (the first scan takes longer)"):
+    """Load a generated city into PostGIS, run its night and serve it. Also scan a real example."""
+    with progress_bar("Preparing (the first time takes longer)"):
         from atalaia.demo.run import run_demo
         from atalaia.output.summary import summarise
+        from atalaia.store.binaries import missing_server
 
         results = run_demo(out)
     for page, result in results.items():
         say(f"== {page.parent.name} ==", *summarise(result), "")
     say(*(f"Open the map: {page}" for page in results))
+    if lack := missing_server():
+        say("These maps were made from files. The live service needs PostGIS.", lack)
+    elif not no_serve:
+        from atalaia.demo.live import serve_demo
+
+        serve_demo(out, _free_port(), lambda *lines: say("", *lines, "Press Ctrl-C to stop."))
+
+
+def _free_port() -> int:
+    try:
+        socket.create_server(("127.0.0.1", _USUAL_PORT)).close()
+    except OSError:
+        return 0
+    return _USUAL_PORT

@@ -6,13 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from atalaia.cli.options import AreaKey, Scheduler
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.scan.settings import Model, Overlap, ScanSettings
-
-Scheduler = Annotated[
-    str | None,
-    Option(metavar="ADDRESS", help="A Dask scheduler, or 'local'. Default: this computer's cores."),
-]
 
 
 def scan(
@@ -34,9 +30,7 @@ def scan(
     areas: Annotated[
         Path | None, Option(metavar="FILE", help="Polygons, for a table that names areas.")
     ] = None,
-    area_key: Annotated[
-        str | None, Option(metavar="COLUMN", help="The polygons' column with the areas' names.")
-    ] = None,
+    area_key: AreaKey = None,
     max_share: Annotated[
         float, Option(help="The largest cluster, as a share of the population.")
     ] = ScanSettings.max_share,

@@ -26,9 +26,14 @@ _SPELLINGS = {
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 
 
-def read_numbers(table: Table, name: str, kind: Kind) -> Floats:
+def read_numbers(table: Table, name: str, kind: Kind, blank_ok: bool = False) -> Floats:
     """A column of finite numbers. Errors never show a coordinate, which may be someone's home."""
     column = table.column(name)
+    if blank_ok and (blank := (column.isna() | column.isin(["", " "])).to_numpy()).any():
+        values = np.full(len(column), np.nan)
+        if not blank.all():
+            values[~blank] = read_numbers(table.only(~blank), name, kind)
+        return values
     if pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(float, na_value=np.nan)
         table.refuse(np.isnan(values), _empty(name, kind))

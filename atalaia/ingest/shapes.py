@@ -1,5 +1,6 @@
 """Polygon files and GeoDataFrames, read as areas."""
 
+import os
 import warnings
 from collections import defaultdict
 from pathlib import Path
@@ -13,10 +14,18 @@ from atalaia.geo.areas import Areas, polygons_only
 from atalaia.ingest.table import as_text, column_name, quoted
 
 
-def read_areas(given: Any, key: str | None, on_earth: bool = True) -> Areas:
+def read_shapes(given: Any, source: str = "the areas") -> tuple[str, Any]:
+    """What to call a path or a GeoDataFrame, and its content."""
+    if isinstance(given, str | os.PathLike):
+        return os.fspath(given), _read_file(Path(given))
+    return source, given
+
+
+def read_areas(
+    given: Any, key: str | None, on_earth: bool = True, source: str = "the areas"
+) -> Areas:
     """Areas from a path or a GeoDataFrame, known by the column `key`, or else numbered."""
-    source = str(given) if isinstance(given, str | Path) else "the areas"
-    frame = _read_file(Path(given)) if isinstance(given, str | Path) else given
+    source, frame = read_shapes(given, source)
     if getattr(frame, "active_geometry_name", None) is None or frame.empty:
         raise InputError(f"{source}: it holds no polygons.")
     headers = {column_name(h): h for h in frame.columns if h != frame.active_geometry_name}

@@ -3,14 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from itertools import compress
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from atalaia.errors import InputError
+from atalaia.errors import InputError, RowError
 
 _ALIASES = {
     "longitude": "lon",
@@ -23,8 +24,19 @@ _ALIASES = {
     "testados": "tested",
     "positivos": "positive",
     "nome": "name",
+    "data": "date",
+    "sintomas": "symptoms",
+    "participante": "participant",
+    "resultado": "result",
 }
-KNOWN_COLUMNS = frozenset({"id", "x", "y", "area", "date", *_ALIASES.values()})
+KNOWN_COLUMNS = frozenset({"id", "x", "y", "area", "status", *_ALIASES.values()})
+
+
+def plain(text: object) -> str:
+    """Text without its case and accents, and with "_" for its spaces."""
+    letters = unicodedata.normalize("NFKD", str(text)).casefold()
+    kept = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
+    return "_".join(kept.split())
 
 
 def column_name(header: object) -> str:
@@ -33,9 +45,7 @@ def column_name(header: object) -> str:
     >>> column_name(" População ")
     'population'
     """
-    letters = unicodedata.normalize("NFKD", str(header)).casefold()
-    plain = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
-    name = "_".join(plain.split())
+    name = plain(header)
     return _ALIASES.get(name, name)
 
 
@@ -60,9 +70,9 @@ def suggestion(given: str, known: Iterable[str]) -> str:
     >>> suggestion("SAO JOAO", ["Centro", "São João"])
     "Did you mean 'São João'?"
     """
-    plain = {column_name(name): name for name in known}
-    near = get_close_matches(column_name(given), list(plain), n=1)
-    return f"Did you mean {quoted(plain[near[0]])}?" if near else ""
+    names = {plain(name): name for name in known}
+    near = get_close_matches(plain(given), list(names), n=1)
+    return f"Did you mean {quoted(names[near[0]])}?" if near else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,16 +109,24 @@ class Table:
         known = [name for name in map(column_name, self.frame.columns) if name in KNOWN_COLUMNS]
         self.fail(f"the header row lacks {what}. Recognised columns: {', '.join(known) or 'none'}.")
 
-    def fail(self, cause: str, position: int | None = None) -> NoReturn:
+    def only(self, keep: Any) -> "Table":
+        """Some of the rows, under their own numbers."""
+        if keep.all():
+            return self
+        return replace(self, frame=self.frame[keep], rows=list(compress(self.rows, keep)))
+
+    def fail(self, cause: str, position: int | None = None, column: str | None = None) -> NoReturn:
         """Refuse the table, or one row of it."""
-        row = "" if position is None else f", row {self.rows[position]}"
-        raise InputError(f"{self.source}{row}: {cause}")
+        if position is None:
+            raise InputError(f"{self.source}: {cause}")
+        row = self.rows[position]
+        raise RowError(f"{self.source}, row {row}", cause, row, column)
 
     def refuse(self, bad: Any, cause: str, show: str | None = None) -> None:
         """Refuse the first bad row, if any. Its cell in column `show` takes the place of {}."""
         if count := int(bad.sum()):
             position = int(bad.argmax())
-            if show is not None:
+            if show is not None and "{}" in cause:
                 cause = cause.replace("{}", quoted(as_text(self.column(show).iloc[position])), 1)
             others = "1 more row has" if count == 2 else f"{count - 1:,} more rows have"
-            self.fail(cause + (f" {others} the same fault." if count > 1 else ""), position)
+            self.fail(cause + (f" {others} the same fault." if count > 1 else ""), position, show)

@@ -22,15 +22,17 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _LONGEST_CELL = 32_000  # a spreadsheet's cell holds 32,767 characters
 
 
+def heading(title: str, credit: str) -> dict[str, Any]:
+    """What every result.json starts with."""
+    return {"format": FORMAT, "atalaia_version": __version__, "title": title, "credit": credit}
+
+
 def result_document(result: ScanResult, title: str, credit: str) -> dict[str, Any]:
     """The content of result.json."""
     settings, rows = result._settings, result._locations.rows
     controls = result.population - result.cases if result.model == "bernoulli" else None
     return {
-        "format": FORMAT,
-        "atalaia_version": __version__,
-        "title": title,
-        "credit": credit,
+        **heading(title, credit),
         "settings": {
             "table": result._source and Path(result._source).name,
             "model": result.model,
@@ -79,6 +81,7 @@ def _tally_record(part: Tally) -> dict[str, Any]:
         "population": part.population,
         "expected": part.expected,
         "relative_risk": part.relative_risk if math.isfinite(part.relative_risk) else None,
+        "population_check": part.population_check,
         "warnings": part.warnings,
         "places": part.places,
         "members": part.members,
@@ -124,7 +127,15 @@ def clusters_csv(records: Sequence[dict[str, Any]], on_earth: bool) -> str:
     columns = [
         *("rank", "significant", "cases", "population", "expected", "relative_risk", "llr"),
         *("p_value", "gumbel_p_value", *(f"centre_{axis}" for axis in _axes(on_earth))),
-        *("radius", "radius_unit", "member_count", "warnings", "places", "members"),
+        *(
+            "radius",
+            "radius_unit",
+            "member_count",
+            "population_check",
+            "warnings",
+            "places",
+            "members",
+        ),
     ]
     text = io.StringIO()
     writer = csv.writer(text)

@@ -5,11 +5,13 @@ import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from atalaia.analysis import ScanResult
 from atalaia.errors import AtalaiaError
 from atalaia.output import documents
 from atalaia.web.map import render_map
+from atalaia.web.pages import render_page
 
 # result.json comes last: a folder that has it has the rest of that run too.
 RESULT_FILES = ("clusters.csv", "clusters.geojson", "zones.geojson", "map.html", "result.json")
@@ -29,15 +31,33 @@ def write_results(
     return Path(out, "map.html")
 
 
-def render_files(result: ScanResult, title: str, credit: str) -> dict[str, str]:
-    """The text of each of `RESULT_FILES`."""
-    document = documents.result_document(result, title, credit)
+def render_files(
+    result: ScanResult, title: str, credit: str, extra: Mapping[str, Any] | None = None
+) -> dict[str, str]:
+    """The text of each of `RESULT_FILES`. `extra` fields go into result.json."""
+    document = {**documents.result_document(result, title, credit), **(extra or {})}
     texts = (
         documents.clusters_csv(document["clusters"], result._locations.rows.space.on_earth),
         documents.to_json(documents.feature_collection(result.clusters, document["clusters"])),
         documents.to_json(documents.feature_collection(result.zones, document["zones"])),
         render_map(result, title, credit),
         documents.to_json(document, indent=1),
+    )
+    return dict(zip(RESULT_FILES, texts, strict=True))
+
+
+def render_no_result(
+    reason: str, title: str, credit: str, extra: Mapping[str, Any]
+) -> dict[str, str]:
+    """The same files, empty but for the reason, so that none of an earlier run's is left."""
+    document = {**documents.heading(title, credit), "outcome": "too_little_data", **extra}
+    nothing = documents.to_json(documents.feature_collection([], []))
+    texts = (
+        documents.clusters_csv([], on_earth=True),
+        nothing,
+        nothing,
+        render_page("no_result.html", reason=reason, title=title, credit=credit),
+        documents.to_json(document | {"notes": [reason], "clusters": [], "zones": []}, indent=1),
     )
     return dict(zip(RESULT_FILES, texts, strict=True))
 

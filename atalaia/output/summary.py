@@ -36,5 +36,6 @@ def _describe(cluster: Cluster, on_earth: bool) -> list[str]:
         f"  {wording.whereabouts(cluster, on_earth)}",
         f"  {wording.counts(cluster)}",
         f"  {wording.risk(cluster)}; {wording.evidence(cluster)}.",
+        *([f"  {wording.CONFIRMED}"] if cluster.population_check == "confirmed" else []),
         *(f"  Warning: {warning}" for warning in cluster.warnings),
     ]

@@ -1,7 +1,7 @@
 """Priority testing zones, as chosen by Leal-Neto et al. (2020): overlaps first, then clusters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from itertools import combinations
 from typing import Any, Literal
 
@@ -74,6 +74,14 @@ def _shape(locations: Locations, overlap: _Overlap) -> Any:
 
 def _zone(rank: int, counts: Tally, clusters: Sequence[Cluster], geometry: Any) -> Zone:
     ranks = tuple(sorted({cluster.rank for cluster in clusters}))
+    # An overlap inherits what holds for every one of its clusters.
+    shared = [text for text in clusters[0].warnings if all(text in c.warnings for c in clusters)]
+    checks = {cluster.population_check for cluster in clusters}
+    counts = replace(
+        counts,
+        warnings=tuple(dict.fromkeys([*counts.warnings, *shared])),
+        population_check=checks.pop() if len(checks) == 1 else "inconclusive",
+    )
     return Zone(
         **{one.name: getattr(counts, one.name) for one in fields(Tally)},
         rank=rank,

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import shapely
@@ -13,6 +13,8 @@ from atalaia.scan.montecarlo import Progress
 from atalaia.scan.schedulers import Runner
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.spatial import Window, spatial_scan
+
+PopulationCheck = Literal["confirmed", "inconclusive", "participation"]
 
 NO_CONTROLS = "It holds no control, so it may only mark where nobody reports."
 SMALLEST_CIRCLE_M = 100.0
@@ -29,6 +31,7 @@ class Tally:
     expected: float
     relative_risk: float
     warnings: tuple[str, ...]
+    population_check: PopulationCheck | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +94,7 @@ def tally(locations: Locations, members: Ints) -> Tally:
             extra = rows.cases[row] - rows.population[row] * all_cases / everyone
             excess[label] = excess.get(label, 0) + extra
     return Tally(
-        members=tuple(dict.fromkeys(rows.ids[row] for row in at.tolist())),
+        members=tuple(filter(None, dict.fromkeys(rows.ids[row] for row in at.tolist()))),
         places=tuple(sorted(excess, key=lambda label: -excess[label])),
         cases=cases,
         population=int(people) if people.is_integer() else people,

@@ -3,6 +3,7 @@
 import logging
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from atalaia._version import __version__
 from atalaia.errors import AtalaiaError
 
 _CONNECT_S = 15
+_NO_WORKER_S = 120
 
 
 @dataclass(frozen=True)
@@ -38,20 +40,30 @@ class Runner:
             get = dask.threaded.get
             return result.compute(scheduler=get, num_workers=self.threads, callbacks=hooks)
 
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker
 
-        with warnings.catch_warnings():
-            # The data rides in the graph on purpose: scattered data dies with its worker.
-            warnings.filterwarnings("ignore", "Sending large graph")
-            *parts, whole = self.client.compute([*steps, result])
         try:
-            for _ in as_completed(parts, loop=self.client.loop):
+            with warnings.catch_warnings():
+                # The data rides in the graph on purpose: scattered data dies with its worker.
+                warnings.filterwarnings("ignore", "Sending large graph")
+                *parts, whole = self.client.compute([*steps, result])
+            for part in parts:
+                self._wait_for(part)
                 on_step()
-            return whole.result()
-        except KilledWorker as error:
+            return self._wait_for(whole)
+        except (KilledWorker, CancelledError, OSError) as error:
             raise AtalaiaError(
-                "The Dask workers kept dying during the scan. Check their memory and their logs."
+                "The Dask cluster lost its workers or its scheduler during the scan. "
+                "Check their memory and their logs."
             ) from error
+
+    def _wait_for(self, future: Any) -> Any:
+        """Dask gives a dead worker's tasks to another, but would wait for ever if none is left."""
+        while True:
+            try:
+                return future.result(timeout=_CONNECT_S)
+            except TimeoutError:
+                self.client.wait_for_workers(1, timeout=_NO_WORKER_S)
 
 
 @contextmanager

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from xstatic.pkg import leaflet
 
 from atalaia._version import __version__
@@ -16,14 +15,7 @@ from atalaia.analysis import ScanResult
 from atalaia.web import wording
 from atalaia.web.backdrop import Backdrop, build_backdrop
 from atalaia.web.layers import RATE_CLASSES, ZONE_STYLES, draw
-
-_TEMPLATES = Environment(
-    loader=PackageLoader("atalaia.web"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+from atalaia.web.pages import render_page
 
 
 def render_map(result: ScanResult, title: str, credit: str = "") -> str:
@@ -33,7 +25,8 @@ def render_map(result: ScanResult, title: str, credit: str = "") -> str:
     figure: Any = drawing.map.get_root()
     drawing.map.render()
     static = files("atalaia.web") / "static"
-    return _TEMPLATES.get_template("map.html").render(
+    return render_page(
+        "map.html",
         title=title,
         credit=credit,
         result=result,

@@ -7,6 +7,7 @@ from atalaia.analysis import ScanResult
 from atalaia.plan.zones import Zone
 from atalaia.scan.clusters import Cluster, Tally
 
+CONFIRMED = "A scan against the resident population finds it too."
 _PLACES_NAMED = 4
 
 

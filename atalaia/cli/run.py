@@ -1,0 +1,36 @@
+"""atalaia run"""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from atalaia.cli.options import Home, Scheduler
+from atalaia.cli.terminal import progress_bar, say
+
+
+def run(
+    date: Annotated[
+        datetime | None,
+        Option(metavar="DAY", formats=["%Y-%m-%d"], help="The window's last day. Default: today."),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write the map and the tables here.")
+    ] = None,
+    scheduler: Scheduler = None,
+    home: Home = None,
+) -> None:
+    """Do the nightly run now, and publish its zones."""
+    with progress_bar("Running") as progress:
+        from atalaia.nightly.run import run_night
+        from atalaia.output.summary import summarise
+
+        day = date.date() if date else None
+        night = run_night(home, day=day, out=out, scheduler=scheduler, progress=progress)
+    for analysis in night.analyses:
+        lines = summarise(analysis.result) if analysis.result else [analysis.message]
+        say(f"== {analysis.title} ==", *lines, "")
+    say(f"Published run {night.id}, for {night.day}.")
+    if out is not None:
+        say(f"Open the map: {out / 'map.html'}")

@@ -1,0 +1,24 @@
+"""atalaia serve"""
+
+import logging
+from typing import Annotated
+
+from typer import Option
+
+from atalaia.cli.options import Home, Port
+from atalaia.cli.terminal import say
+
+
+def serve(
+    port: Port = 8000,
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="The address to listen on. Use a TLS proxy in front.")
+    ] = "127.0.0.1",
+    home: Home = None,
+) -> None:
+    """Take reports and cases, run every night, and show the zones."""
+    from atalaia.service import server
+
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("atalaia").setLevel(logging.INFO)
+    server.serve(home, host=host, port=port, on_ready=lambda address: say(f"Serving at {address}"))

@@ -1,0 +1,64 @@
+"""The generated city in PostGIS. It has a private database, whatever the environment names."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from atalaia.city import open_city
+from atalaia.demo.records import generate_districts, generate_records
+from atalaia.errors import AtalaiaError
+from atalaia.nightly.run import run_night
+from atalaia.service.accounts import Accounts
+from atalaia.service.imports import import_cases, import_reports
+from atalaia.service.server import serve
+from atalaia.service.setup import init_city
+from atalaia.settings.home import Home
+from atalaia.store.private import in_use
+from atalaia.store.runs import Analysis
+
+_TIMEZONE = "America/Recife"
+_MARK = "GENERATED.txt"
+_ACCOUNT = "demo"
+
+
+def _home(out: str | os.PathLike[str]) -> Home:
+    return Home(Path(out, "city").absolute(), database_url=None)
+
+
+def run_live_city(out: Path, results: Path) -> Analysis:
+    """Set the city up afresh, import its files, and run its night."""
+    home = _home(out)
+    if home.folder.exists():
+        if not (home.folder / _MARK).exists() or in_use(home.database_folder):
+            raise AtalaiaError(
+                f"{home.folder} is in use, or is not the demo's. Choose another --out."
+            )
+        shutil.rmtree(home.folder)
+    home.folder.mkdir(mode=0o700, parents=True)
+    (home.folder / _MARK).write_text("Generated data. `atalaia demo` replaces this folder.\n")
+    districts = generate_districts()
+    name = "Generated data: an invented city at Caruaru's coordinates"
+    options = {"areas": districts, "area_key": "district", "timezone": _TIMEZONE, "name": name}
+    init_city(home, boundary=districts, mask_radius_m=500, **options)
+    cases, reports = generate_records(datetime.now(ZoneInfo(_TIMEZONE)).date())
+    with open_city(home):  # keeps its server up between the steps
+        for table, kind, load in (
+            (cases, "cases", import_cases),
+            (reports, "reports", import_reports),
+        ):
+            table.to_csv(home.folder / f"generated_{kind}.csv", index=False)
+            load(home.folder / f"generated_{kind}.csv", home)
+        return run_night(home, out=results).analyses[0]
+
+
+def serve_demo(out: Path, port: int, announce: Callable[[str, str], None]) -> None:
+    """Serve the city that `run_live_city` made, with a new random password."""
+    home, password = _home(out), secrets.token_urlsafe(12)
+    with open_city(home):
+        Accounts(home).add_staff(_ACCOUNT, password, "analyst")
+        sign_in = f"Sign in as {_ACCOUNT}, with the password {password}"
+        serve(home, port=port, on_ready=lambda address: announce(f"Serving at {address}", sign_in))

@@ -1,0 +1,46 @@
+"""A city's ground: its boundary and its areas."""
+
+import threading
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from atalaia.geo.areas import Areas
+from atalaia.geo.space import Floats
+
+# No degree on the WGS 84 ellipsoid is longer, so a distance reckoned with this is never too short.
+METRES_A_DEGREE = 111_700.0
+NEARBY_M = 5000.0
+
+
+class Territory:
+    """Divides the world into cells: each area, the rest of the city, and everywhere else."""
+
+    def __init__(self, boundary: Any, areas: Areas | None, populations: Floats | None) -> None:
+        self.boundary, self.areas, self.populations = boundary, areas, populations
+        self.area_count = len(areas.keys) if areas else 0
+        self.shapes = np.array([*(areas.shapes if areas else []), boundary], object)
+        self.outside = len(self.shapes)
+        shapely.prepare(self.shapes)
+        self._tree = shapely.STRtree(self.shapes)
+        self._lock = threading.Lock()  # GEOS builds a prepared shape's index as it is used
+
+    def cells(self, lonlat: Floats) -> NDArray[np.int64]:
+        """Each point's cell. Where areas overlap the first wins, as it does in the store."""
+        with self._lock:
+            point, shape = self._tree.query(shapely.points(lonlat))
+            inside = shapely.intersects_xy(self.shapes[shape], lonlat[point, 0], lonlat[point, 1])
+        cells = np.full(len(lonlat), self.outside)
+        np.minimum.at(cells, point[inside], shape[inside])
+        return cells
+
+    def far(self, lonlat: Floats, cells: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """Whether each point is more than about `NEARBY_M` from the city."""
+        far = np.asarray(cells == self.outside)
+        if far.any():
+            with self._lock:
+                points = shapely.points(lonlat[far])
+                far[far] = ~shapely.dwithin(self.boundary, points, NEARBY_M / METRES_A_DEGREE)
+        return far

@@ -1,0 +1,1 @@
+"""One run, from records to published results, and its schedule."""

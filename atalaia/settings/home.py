@@ -1,0 +1,100 @@
+"""One city is one folder: its settings, its secret key, and perhaps its database."""
+
+import os
+import tomllib
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+import tomlkit
+from pydantic import ValidationError
+
+from atalaia.errors import AtalaiaError, InputError
+from atalaia.settings.model import Settings
+
+KEY_BYTES = 32
+
+
+@dataclass(frozen=True)
+class Home:
+    """`database_url` is None where the city has a private server."""
+
+    folder: Path
+    database_url: str | None = None
+
+    @classmethod
+    def find(cls, folder: "Folder") -> "Home":
+        """The folder given, or else ATALAIA_HOME, or else the current one."""
+        if isinstance(folder, Home):
+            return folder
+        path = Path(folder or os.environ.get("ATALAIA_HOME") or ".")
+        return cls(path.absolute(), os.environ.get("ATALAIA_DATABASE_URL") or None)
+
+    @property
+    def settings_file(self) -> Path:
+        return self.folder / "atalaia.toml"
+
+    @property
+    def key_file(self) -> Path:
+        return self.folder / "secret.key"
+
+    @property
+    def database_folder(self) -> Path:
+        return self.folder / "database"
+
+    def settings(self) -> Settings:
+        try:
+            text = self.settings_file.read_text("utf-8-sig")
+        except (FileNotFoundError, NotADirectoryError):
+            raise AtalaiaError(
+                f"{self.folder} holds no city. Run `atalaia init`, or name its folder with --home."
+            ) from None
+        except UnicodeError:
+            raise InputError(f"{self.settings_file}: save it as UTF-8.") from None
+        return parse_settings(text, str(self.settings_file))
+
+
+Folder = Home | str | os.PathLike[str] | None
+
+
+def parse_settings(text: str, source: str) -> Settings:
+    """Check the text of an atalaia.toml."""
+    try:
+        return Settings.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{source}: {error}.") from None
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = "there is no such setting" if first["type"] == "extra_forbidden" else first["msg"]
+        where = ": ".join(filter(None, [source, ".".join(map(str, first["loc"]))]))
+        raise InputError(f"{where}: {cause.removeprefix('Value error, ').rstrip('.')}.") from None
+
+
+def new_settings(name: str, timezone: str) -> str:
+    """The text of a new city's atalaia.toml."""
+    document = tomlkit.parse((files("atalaia.settings") / "template.toml").read_text("utf-8"))
+    document.update(name=name, timezone=timezone)
+    return tomlkit.dumps(document)
+
+
+def read_key(path: Path) -> bytes:
+    """The secret behind every pseudonym and every mask."""
+    try:
+        key = bytes.fromhex(path.read_text("ascii"))
+    except (FileNotFoundError, ValueError):
+        key = b""
+    if len(key) != KEY_BYTES:
+        raise AtalaiaError(
+            f"{path}: the city's secret key is missing or damaged. Put its copy back."
+        )
+    return key
+
+
+def write_private(path: Path, text: str) -> None:
+    """Write a whole file, that only its owner can read, through to the disk."""
+    aside = path.with_name(f".{path.name}.new")
+    with open(aside, "w", encoding="utf-8", opener=lambda p, f: os.open(p, f, 0o600)) as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    aside.replace(path)

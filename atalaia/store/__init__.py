@@ -1,0 +1,1 @@
+"""PostGIS: migrations, queries and the private server. No other package holds SQL."""

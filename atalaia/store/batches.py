@@ -1,0 +1,70 @@
+"""Many cases or reports at once, from a file or a feed: all of them are stored, or none."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import count
+from typing import Literal
+
+from psycopg.sql import SQL, Identifier
+
+from atalaia.ingest.records import Batch
+from atalaia.store import participants
+from atalaia.store.database import Connection, execute, sql
+
+Kind = Literal["cases", "reports"]
+
+_WORTH_ANALYSING = 5000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loaded:
+    """What became of the rows read. The other counts add up to `read`."""
+
+    read: int
+    stored: int
+    corrected: int = 0
+    unchanged: int
+    withdrawn: int
+    superseded: int = 0
+    over_limit: int = 0
+
+
+def load(
+    connection: Connection, kind: Kind, source: str, batches: Iterable[Batch], dry_run: bool = False
+) -> Loaded:
+    """Copy the batches into a temporary table, then merge that into the records."""
+    with connection.transaction(force_rollback=dry_run):
+        execute(connection, "allow_bulk_work")
+        execute(connection, f"stage_{kind}")
+        staged, gone = 0, []
+        for batch in batches:
+            staged += _copy(connection, batch, staged)
+            gone += batch.withdrawn
+        if staged > _WORTH_ANALYSING:
+            execute(connection, "analyse_incoming")
+        execute(connection, "lock_source", source=source)
+        dropped = execute(connection, f"drop_withdrawn_{kind}", ids=gone).rowcount if gone else 0
+        if kind == "cases":
+            execute(connection, "withdraw_cases", ids=gone)
+            (counts,) = execute(connection, "merge_cases", source=source)
+        else:
+            participants.withdraw(connection, gone)
+            execute(connection, "add_participants", source=source)
+            (counts,) = execute(connection, "merge_reports")
+    if staged > _WORTH_ANALYSING and not dry_run:
+        execute(connection, "update_statistics")
+    unchanged = staged - dropped - sum(counts.values())
+    return Loaded(
+        read=staged + len(gone), unchanged=unchanged, withdrawn=len(gone) + dropped, **counts
+    )
+
+
+def _copy(connection: Connection, batch: Batch, first_line: int) -> int:
+    if not batch.columns:
+        return 0
+    names = SQL(", ").join(map(Identifier, ["line", *batch.columns]))
+    columns = [column.tolist() for column in batch.columns.values()]
+    with connection.cursor().copy(SQL(sql("copy_incoming")).format(names)) as copy:
+        for row in zip(count(first_line), *columns):
+            copy.write_row(row)
+    return len(columns[0])

@@ -1,0 +1,113 @@
+"""Connections. Here the driver's errors become ours."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import psycopg
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.rows import dict_row
+from psycopg_pool import ConnectionPool, PoolTimeout
+
+from atalaia.errors import AtalaiaError, UnavailableError
+
+Connection = psycopg.Connection[dict[str, Any]]
+
+# A server that has vanished without a word is given up on within about half a minute.
+_TIMEOUTS = {"connect_timeout": 5, "keepalives_idle": 15, "keepalives_interval": 5}
+_TIMEOUTS |= {"keepalives_count": 3, "tcp_user_timeout": 30_000}
+_POOL_SIZE = 8
+
+
+@cache
+def _queries() -> dict[str, str]:
+    texts = [file.read_text("utf-8") for file in (files("atalaia.store") / "sql").iterdir()]
+    pieces = [re.split(r"^-- name: (\w+)\n", text, flags=re.MULTILINE)[1:] for text in texts]
+    return {
+        name: body for found in pieces for name, body in zip(found[::2], found[1::2], strict=True)
+    }
+
+
+def sql(name: str) -> str:
+    """The statement that follows "-- name: NAME" in the files of sql/."""
+    return _queries()[name]
+
+
+def execute(connection: Connection, query: str, /, **values: Any) -> psycopg.Cursor[dict[str, Any]]:
+    """Run a named statement."""
+    return connection.execute(sql(query), values or None)
+
+
+def scalar(connection: Connection, query: str, /, **values: Any) -> Any:
+    """A named statement's first value, or None if it gives no row."""
+    row = execute(connection, query, **values).fetchone()
+    return next(iter(row.values())) if row else None
+
+
+class Database:
+    """A city's database. Every connection commits each statement unless told otherwise."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            self.options: dict[str, Any] = {**_TIMEOUTS, **conninfo_to_dict(address)}
+        except psycopg.Error:  # whose text may hold the password
+            raise AtalaiaError(
+                "ATALAIA_DATABASE_URL must look like postgresql://user:password@host/database."
+            ) from None
+        self._options: dict[str, Any] = self.options | {"autocommit": True, "row_factory": dict_row}
+        self._pool: ConnectionPool[Connection] | None = None
+
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """A connection of one's own, for long work or a lock."""
+        try:
+            with Connection.connect(**self._options) as connection:
+                _configure(connection)
+                yield connection
+        except psycopg.OperationalError as error:
+            raise _unavailable(error) from error
+        except psycopg.errors.InsufficientPrivilege as error:
+            raise AtalaiaError(f"The database refuses: {error.diag.message_primary}.") from error
+
+    @contextmanager
+    def borrow(self) -> Iterator[Connection]:
+        """A connection for a moment, from the pool if there is one."""
+        if self._pool is None:
+            with self.connect() as connection:
+                yield connection
+            return
+        try:
+            with self._pool.connection() as connection:
+                yield connection
+        except psycopg.OperationalError as error:
+            if not isinstance(error, PoolTimeout):
+                self._pool.drain()  # after a restart, its other connections are dead too
+            raise _unavailable(error) from error
+
+    @contextmanager
+    def pooled(self) -> Iterator[None]:
+        """Keep connections open for `borrow`."""
+        logging.getLogger("psycopg.pool").setLevel(logging.ERROR)
+        # Giving up soon keeps the pause between attempts short: the next request tries afresh.
+        with ConnectionPool[Connection](
+            kwargs=self._options,
+            configure=_configure,
+            min_size=2,
+            max_size=_POOL_SIZE,
+            timeout=3,
+            reconnect_timeout=2,
+        ) as self._pool:
+            yield
+        self._pool = None
+
+
+def _configure(connection: Connection) -> None:
+    execute(connection, "configure_session")
+
+
+def _unavailable(error: psycopg.Error) -> UnavailableError:
+    return UnavailableError(f"The database is not available: {str(error).splitlines()[0]}")

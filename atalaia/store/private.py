@@ -1,0 +1,111 @@
+"""A PostgreSQL server of the city's own, shared by its commands and stopped after the last."""
+
+import fcntl
+import os
+import pwd
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import psycopg
+from psycopg.conninfo import make_conninfo
+
+from atalaia.errors import AtalaiaError
+from atalaia.store.binaries import INSTALL, server_programs
+from atalaia.store.keeper import USER, try_lock
+
+_LONGEST_SOCKET_FOLDER = 85  # a socket's whole path holds about 100 bytes
+_START_S = 180  # recovery after a power cut can be slow
+_MOST_KEEPERS = 3
+
+
+@contextmanager
+def private_server(folder: Path) -> Iterator[str]:
+    """Join the server in `folder`, creating and starting it if need be. Gives its address."""
+    version = folder / "data" / "PG_VERSION"
+    programs = server_programs(version.read_text().strip() if version.exists() else None)
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if os.geteuid() == 0 and folder.stat().st_uid == 0:
+        os.chown(folder, *_server_account())
+    with ExitStack() as stack:
+        users = _open(stack, folder, "users.lock")
+        fcntl.flock(users, fcntl.LOCK_SH)
+        stack.callback(_leave, folder, users)
+        socket = str(folder / "data")
+        if len(os.fsencode(socket)) > _LONGEST_SOCKET_FOLDER or "," in socket:
+            descriptor = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
+            socket = f"/proc/{os.getpid()}/fd/{descriptor}/data"
+        address = make_conninfo(host=socket, port=5432, user=USER, dbname="postgres")
+        _wait_until_ready(folder, programs, address)
+        yield address
+
+
+def in_use(folder: Path) -> bool:
+    """Whether any process is using the server in `folder`."""
+    with ExitStack() as stack:
+        return folder.is_dir() and not try_lock(_open(stack, folder, "users.lock"))
+
+
+def _server_account() -> tuple[int, int]:
+    try:
+        account = pwd.getpwnam("postgres")
+    except KeyError:
+        raise AtalaiaError(
+            f"PostgreSQL cannot run as root, and has no account. {INSTALL}"
+        ) from None
+    return account.pw_uid, account.pw_gid
+
+
+def _open(stack: ExitStack, folder: Path, name: str, flags: int = 0) -> int:
+    descriptor = os.open(folder / name, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW | flags, 0o600)
+    stack.callback(os.close, descriptor)
+    return descriptor
+
+
+def _wait_until_ready(folder: Path, programs: Path, address: str) -> None:
+    deadline, keepers = time.monotonic() + _START_S, 0
+    while time.monotonic() < deadline and keepers < _MOST_KEEPERS:
+        keepers += _start_keeper(folder, programs)
+        with suppress(psycopg.OperationalError), psycopg.connect(address, connect_timeout=5):
+            return
+        time.sleep(0.05)
+    last = (folder / "server.log").read_text(errors="replace").strip().splitlines()[-3:]
+    raise AtalaiaError(f"PostgreSQL did not start. {folder / 'server.log'} ends: {' '.join(last)}")
+
+
+def _start_keeper(folder: Path, programs: Path) -> bool:
+    with ExitStack() as stack:
+        lock = _open(stack, folder, "keeper.lock")
+        if not try_lock(lock):
+            return False
+        os.ftruncate(lock, 0)
+        log = _open(stack, folder, "server.log", os.O_APPEND)
+        keeper = subprocess.Popen(
+            [sys.executable, "-P", "-m", "atalaia.store.keeper", folder, programs, str(lock)],
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            pass_fds=[lock],
+            start_new_session=True,  # Ctrl-C in one command must not stop another's server
+        )
+        threading.Thread(target=keeper.wait, daemon=True).start()
+        return True
+
+
+def _leave(folder: Path, users: int) -> None:
+    """The last user waits for the server to stop, so that the folder can be copied at once."""
+    if not try_lock(users):
+        return
+    with ExitStack() as stack, suppress(FileNotFoundError):
+        lock = _open(stack, folder, "keeper.lock")
+        while not try_lock(lock):
+            with suppress(ValueError, ProcessLookupError):  # it may be starting, or just gone
+                os.kill(int(os.pread(lock, 20, 0)), signal.SIGTERM)
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            time.sleep(0.02)

@@ -1,0 +1,70 @@
+-- name: try_run_lock
+-- Held by the run's connection, so it is freed however the run ends.
+SELECT pg_try_advisory_lock(1635017068, 2);
+
+-- name: run_in_progress
+SELECT EXISTS (
+    SELECT FROM pg_locks
+    WHERE locktype = 'advisory' AND classid = 1635017068 AND objid = 2 AND granted
+        AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+);
+
+-- name: fail_unfinished_runs
+UPDATE run SET status = 'failed', finished_at = now(), error = %(error)s WHERE status = 'running';
+
+-- name: start_run
+INSERT INTO run (day, version, seed, settings)
+VALUES (%(day)s, %(version)s, %(seed)s, %(settings)s) RETURNING id;
+
+-- name: add_analysis
+INSERT INTO analysis (run_id, syndrome, title, outcome, message, inputs)
+VALUES (%(run)s, %(syndrome)s, %(title)s, %(outcome)s, %(message)s, %(inputs)s) RETURNING id;
+
+-- name: add_file
+INSERT INTO analysis_file (analysis_id, name, content) VALUES (%(analysis)s, %(name)s, %(content)s);
+
+-- name: add_finding
+INSERT INTO finding (
+    analysis_id, layer, rank, kind, llr, significant, cases, population, expected,
+    relative_risk, p_value, population_check, places, warnings, geom
+) VALUES (
+    %(analysis)s, %(layer)s, %(rank)s, %(kind)s, %(llr)s, %(significant)s, %(cases)s,
+    %(population)s, %(expected)s, nullif(%(relative_risk)s::float8, 'infinity'), %(p_value)s,
+    %(population_check)s, %(places)s, %(warnings)s, ST_Multi(ST_GeomFromWKB(%(shape)s, 4326))
+);
+
+-- name: publish_run
+UPDATE run SET status = 'published', finished_at = clock_timestamp() WHERE id = %(run)s;
+
+-- name: list_runs
+SELECT r.*, coalesce((
+    SELECT json_agg(json_build_object(
+        'syndrome', syndrome, 'title', title, 'outcome', outcome, 'message', message,
+        'inputs', inputs,
+        'files', ARRAY(SELECT name FROM analysis_file WHERE analysis_id = a.id ORDER BY name)
+    ) ORDER BY a.id)
+    FROM analysis a WHERE run_id = r.id
+), '[]') AS analyses
+FROM run r WHERE id <= coalesce(%(newest)s, id) ORDER BY id DESC LIMIT %(limit)s;
+
+-- name: published
+-- One statement, so that the run and its zones cannot be of different nights.
+SELECT id, day, finished_at AS published_at,
+    extract(epoch FROM now() - finished_at)::float8 AS age_seconds,
+    ARRAY(SELECT status FROM run WHERE id > p.id AND day >= p.day ORDER BY id) AS later,
+    (SELECT json_object_agg(syndrome, outcome) FROM analysis WHERE run_id = p.id) AS outcomes,
+    ARRAY(
+        SELECT ST_AsGeoJSON(z.*, 'geom', 6)::json FROM (
+            SELECT syndrome, rank, kind, p_value, places, warnings, ST_ForcePolygonCCW(geom) AS geom
+            FROM public_zones WHERE %(with_zones)s ORDER BY id
+        ) z
+    ) AS zones
+FROM published_run p;
+
+-- name: published_since
+SELECT day, max(started_at) AS started_at FROM run
+WHERE status = 'published' AND day >= %(day)s GROUP BY day;
+
+-- name: file
+SELECT content FROM analysis_file f JOIN analysis a ON a.id = f.analysis_id
+WHERE run_id = %(run)s AND syndrome = %(syndrome)s AND name = %(name)s;

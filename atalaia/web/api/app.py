@@ -1,0 +1,36 @@
+"""The application: routes, and what surrounds them."""
+
+from collections.abc import Callable
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from starlette.middleware.gzip import GZipMiddleware
+
+from atalaia._version import __version__
+from atalaia.city import City
+from atalaia.web.api import citizens, feeds, front, public, schemas, sessions, staff
+from atalaia.web.api.context import Context
+from atalaia.web.api.errors import handle_errors
+from atalaia.web.api.guard import Guard
+
+
+def create_app(city: City, run_now: Callable[[], None]) -> FastAPI:
+    """The manual at /docs is served from here, not from a CDN."""
+    app: FastAPI = FastAPIOffline(
+        title="Atalaia",
+        version=__version__,
+        summary="Symptom reports and official cases in, priority testing zones out.",
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+        responses={
+            "4XX": {"model": schemas.Problem, "description": "Refused. Nothing was stored."},
+            "503": {"model": schemas.Problem, "description": "The database is down. Try again."},
+        },
+    )
+    app.state.context = Context(city, run_now)
+    for module in (citizens, feeds, public, sessions, staff, front):
+        app.include_router(module.router)
+    handle_errors(app)
+    app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=5)
+    app.add_middleware(Guard, on_status=public.count_response)
+    return app

@@ -1,0 +1,100 @@
+"""Routes for participants: enrol, report, withdraw."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, time, timedelta
+from typing import Annotated, Any
+
+import numpy as np
+from fastapi import APIRouter, Header, Request
+from limits import RateLimitItemPerHour
+
+from atalaia.errors import RowError
+from atalaia.ingest.intake import Intake
+from atalaia.store import access, participants
+from atalaia.web.api import schemas
+from atalaia.web.api.auth import Participant, unknown_participant
+from atalaia.web.api.context import address_of, context
+from atalaia.web.api.errors import RefusedError
+
+router = APIRouter(prefix="/api/v1", tags=["participants"])
+
+
+@router.post("/participants", status_code=201)
+def enrol(enrolment: schemas.Enrolment, request: Request) -> schemas.Enrolled:
+    """Record consent, and give an anonymous token."""
+    city = context(request).city
+    version = city.settings.reports.consent_version
+    if enrolment.consent_version not in (None, version):
+        raise RefusedError(409, f"consent_version is now {version}.", "consent_version")
+    token, limit = access.new_token(), RateLimitItemPerHour(city.settings.server.enrolments_an_hour)
+    with city.database.borrow() as connection:
+        too_many = "Too many enrolments from this address. Try again later."
+        context(request).limiter.count(too_many, (limit, f"enrol {address_of(request)}"))
+        participants.enrol(connection, city.intake.pseudonym("token", token), version)
+    return schemas.Enrolled(token=token, consent_version=version)
+
+
+@router.post("/reports", status_code=201)
+def report(
+    given: schemas.Report,
+    participant: Participant,
+    request: Request,
+    idempotency_key: Annotated[str | None, Header(min_length=1, max_length=200)] = None,
+) -> schemas.Reported:
+    """Say how you feel today, at most twice. The position is masked before it is stored."""
+    city = context(request).city
+    masked = _masked_report(city.intake, given, participant, idempotency_key)
+    with city.database.borrow() as connection:
+        outcome = participants.submit(connection, masked)
+    if outcome == "unknown":
+        raise unknown_participant()
+    if outcome == "limit":
+        midnight = datetime.combine(masked.day + timedelta(1), time(), city.settings.zone)
+        wait = (midnight - datetime.now(UTC)).total_seconds()
+        raise RefusedError(429, "Two reports a day is the most.", retry_after_s=max(wait, 0))
+    return schemas.Reported(repeated=outcome == "repeated")
+
+
+@router.delete("/participants/me", status_code=204)
+def withdraw(participant: Participant, request: Request) -> None:
+    """Erase the participant and every report."""
+    with context(request).city.database.borrow() as connection:
+        if not participants.withdraw(connection, [participant]):
+            raise unknown_participant()
+
+
+def _masked_report(
+    intake: Intake, given: schemas.Report, participant: str, key: str | None
+) -> participants.Report:
+    lon = lat = area = None
+    if given.lon is not None and given.lat is not None:
+        try:
+            lon, lat = intake.masked([participant], np.array([[given.lon, given.lat]]))[0].tolist()
+        except RowError as error:
+            raise RefusedError(422, error.cause, error.column) from None
+    elif given.lon is given.lat is None and given.area is not None:
+        area = _read("area", intake.area, given.area)
+    else:
+        absent = "lat" if given.lat is None else "lon"
+        raise RefusedError(422, f"{absent} is missing: give lat and lon, or area.", absent)
+    return participants.Report(
+        participant=participant,
+        day=intake.settings.today(),
+        idempotency_key=key and intake.pseudonym("retry", participant, key),
+        symptoms=_read("symptoms", intake.symptoms, given.symptoms),
+        onset=given.onset and _read("onset", intake.day, given.onset),
+        contact_with_case=given.contact_with_case,
+        sought_care=given.sought_care,
+        elderly_at_home=given.elderly_at_home,
+        age_band=given.age_band,
+        area_id=area,
+        lon=lon,
+        lat=lat,
+    )
+
+
+def _read(field: str, read: Callable[[Any], Any], value: Any) -> Any:
+    try:
+        return read(value)
+    except ValueError as error:
+        raise RefusedError(422, f"{field} {error}", field) from None

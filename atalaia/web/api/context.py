@@ -1,0 +1,60 @@
+"""What the routes share."""
+
+import ipaddress
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from fastapi import Request
+from limits import RateLimitItem
+from limits.storage import MemoryStorage
+from limits.strategies import MovingWindowRateLimiter
+
+from atalaia.city import City
+from atalaia.web.api.errors import RefusedError
+
+
+class Limiter:
+    """Counts attempts in memory alone, so that no address is ever stored."""
+
+    def __init__(self) -> None:
+        self._windows = MovingWindowRateLimiter(MemoryStorage())
+        self._lock = threading.Lock()
+
+    def count(self, message: str, *limits: tuple[RateLimitItem, str]) -> None:
+        """Count one attempt against every limit, or refuse it and count it against none."""
+        with self._lock:
+            for limit, key in limits:
+                if not self._windows.test(limit, key):
+                    wait = self._windows.get_window_stats(limit, key).reset_time - time.time()
+                    raise RefusedError(429, message, retry_after_s=wait)
+            for limit, key in limits:
+                self._windows.hit(limit, key)
+
+    def forget(self, limit: RateLimitItem, key: str) -> None:
+        with self._lock:
+            self._windows.clear(limit, key)
+
+
+@dataclass(frozen=True)
+class Context:
+    city: City
+    run_now: Callable[[], None]
+    limiter: Limiter = field(default_factory=Limiter)
+
+
+def context(request: Request) -> Context:
+    found: Context = request.app.state.context
+    return found
+
+
+def address_of(request: Request) -> str:
+    """The caller, as the trusted proxies report it. One IPv6 subscriber has a whole /64."""
+    try:
+        address = ipaddress.ip_address(request.client.host if request.client else "")
+    except ValueError:
+        return "unknown"
+    if isinstance(address, ipaddress.IPv6Address):
+        return str(address.ipv4_mapped or ipaddress.ip_network((int(address), 64), strict=False))
+    return str(address)

@@ -1,0 +1,79 @@
+"""Every error as {"message", "field"}. None repeats a position or the text of an exception."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from atalaia.errors import UnavailableError
+
+log = logging.getLogger(__name__)
+
+
+class RefusedError(HTTPException):
+    """A request that is answered with an error status."""
+
+    def __init__(
+        self,
+        status: int,
+        message: str,
+        field: str | None = None,
+        retry_after_s: float | None = None,
+    ) -> None:
+        headers = {} if retry_after_s is None else {"Retry-After": str(int(retry_after_s) + 1)}
+        super().__init__(status, message, headers)
+        self.field = field
+
+
+def answer(
+    status: int, message: str, field: str | None = None, headers: Mapping[str, str] | None = None
+) -> JSONResponse:
+    challenge = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    return JSONResponse(
+        {"message": message, "field": field}, status, {**challenge, **(headers or {})}
+    )
+
+
+def field_path(location: Sequence[Any]) -> str:
+    """
+    >>> field_path(["cases", 3, "lat"])
+    'cases[3].lat'
+    """
+    parts = (
+        f"[{part}]" if isinstance(part, int) else f".{part!a}".replace("'", "") for part in location
+    )
+    return "".join(parts).lstrip(".")[:100]
+
+
+async def _refused(_: Request, error: Any) -> JSONResponse:
+    if error.status_code == 400:  # FastAPI's answer to bad UTF-8, or to nesting beyond the parser
+        return answer(
+            400, "body is not JSON that can be read: it may be nested too deeply.", "body"
+        )
+    return answer(error.status_code, error.detail, getattr(error, "field", None), error.headers)
+
+
+async def _invalid(_: Request, error: Any) -> JSONResponse:
+    first = error.errors()[0]
+    field = ("" if first["type"] == "json_invalid" else field_path(first["loc"][1:])) or "body"
+    return answer(422, f"{field}: {first['msg'].removeprefix('Value error, ')}.", field)
+
+
+async def _unavailable(_: Request, error: Exception) -> JSONResponse:
+    log.warning("%s", error)
+    return answer(503, "The service is unavailable. Try again soon.", headers={"Retry-After": "5"})
+
+
+async def _unexpected(_: Request, __: Exception) -> JSONResponse:
+    return answer(500, "Something went wrong here. It has been logged.")
+
+
+def handle_errors(app: FastAPI) -> None:
+    app.add_exception_handler(HTTPException, _refused)
+    app.add_exception_handler(RequestValidationError, _invalid)
+    app.add_exception_handler(UnavailableError, _unavailable)
+    app.add_exception_handler(Exception, _unexpected)

@@ -1,0 +1,51 @@
+"""Routes for official systems and partner apps. A batch is stored whole, or not at all."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from fastapi import APIRouter, Request
+
+from atalaia.errors import RowError
+from atalaia.ingest.records import RecordReader
+from atalaia.ingest.table import Table
+from atalaia.store import batches
+from atalaia.store.batches import Kind, Loaded
+from atalaia.web.api import schemas
+from atalaia.web.api.auth import Feed
+from atalaia.web.api.context import context
+from atalaia.web.api.errors import RefusedError, field_path
+
+router = APIRouter(prefix="/api/v1", tags=["feeds"])
+
+
+@router.post("/cases")
+def cases(batch: schemas.CaseBatch, feed: Feed, request: Request) -> Loaded:
+    """Add, correct or withdraw official cases and test results."""
+    return _load(request, "cases", feed, batch.cases)
+
+
+@router.post("/reports/batch")
+def reports(batch: schemas.ReportBatch, feed: Feed, request: Request) -> Loaded:
+    """Add a partner app's reports, or withdraw its participants."""
+    for number, report in enumerate(batch.reports):
+        if report.symptoms is None and report.status == "active":
+            field = field_path(["reports", number, "symptoms"])
+            raise RefusedError(422, f"{field} is missing. For someone well, send [].", field)
+    return _load(request, "reports", feed, batch.reports)
+
+
+def _load(request: Request, kind: Kind, feed: str, items: Sequence[Any]) -> Loaded:
+    city = context(request).city
+    rows = [
+        item.model_dump(mode="json") | {"symptoms": ";".join(item.symptoms or ())} for item in items
+    ]
+    frame = pd.DataFrame(rows).astype({"lon": float, "lat": float})
+    reader = RecordReader(city.intake, feed, whole_column=lambda _: ())
+    try:
+        batch = getattr(reader, kind)(Table(kind, frame, range(len(frame))))
+    except RowError as error:
+        field = field_path([kind, error.row, error.column])
+        raise RefusedError(422, f"{kind}[{error.row}]: {error.cause}", field) from None
+    with city.database.borrow() as connection:
+        return batches.load(connection, kind, feed, [batch])

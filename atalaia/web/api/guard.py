@@ -1,0 +1,61 @@
+"""What applies to every request: a limit on its size, and safe headers on its answer."""
+
+import asyncio
+from collections.abc import Callable
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from atalaia.web.api.errors import RefusedError
+
+MOST_BYTES = 16 * 1024
+MOST_BATCH_BYTES = 1024 * 1024
+_BATCHES = ("/api/v1/cases", "/api/v1/reports/batch")
+_SILENCE_S = 30
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "strict-origin",
+    "Cache-Control": "no-store",
+    # The map and the API's manual carry their scripts inline.
+    "Content-Security-Policy": "default-src 'self' 'unsafe-inline'; frame-ancestors 'self'; "
+    "img-src 'self' data: https://tile.openstreetmap.org; base-uri 'none'; form-action 'self'",
+}
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, on_status: Callable[[int], None]) -> None:
+        self.app, self.on_status = app, on_status
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        most = MOST_BATCH_BYTES if scope["path"] in _BATCHES else MOST_BYTES
+        declared, received = int(Headers(scope=scope).get("content-length", 0)), 0
+
+        async def limited() -> Message:
+            nonlocal received
+            if declared <= most:
+                try:
+                    async with asyncio.timeout(_SILENCE_S):
+                        message = await receive()
+                except TimeoutError:
+                    raise RefusedError(408, "body stopped arriving.", "body") from None
+                received += len(message.get("body", b""))
+                if received <= most:
+                    return message
+            raise RefusedError(413, f"body is larger than {most:,} bytes.", "body")
+
+        async def with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                self.on_status(message["status"])
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        try:
+            await self.app(scope, limited, with_headers)
+        except Exception:
+            self.on_status(500)
+            raise

@@ -1,0 +1,73 @@
+"""Routes that need no credentials: the zones, and the service's health."""
+
+from contextlib import suppress
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.encoders import jsonable_encoder
+from fastapi.responses import JSONResponse
+from prometheus_client import (
+    CONTENT_TYPE_LATEST,
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    generate_latest,
+)
+
+from atalaia.errors import UnavailableError
+from atalaia.store import runs
+from atalaia.web.api.context import context
+
+router = APIRouter(tags=["public"])
+
+_REGISTRY = CollectorRegistry()
+# By class of status alone: a count of reports could be a count of 1 to 4 people.
+_RESPONSES = Counter("atalaia_responses", "HTTP responses.", ["status"], registry=_REGISTRY)
+
+
+def count_response(status: int) -> None:
+    _RESPONSES.labels(f"{status // 100}xx").inc()
+
+
+@router.get("/api/v1/zones")
+def zones(request: Request) -> JSONResponse:
+    """The published zones as GeoJSON, with the age of their run. They hold no counts."""
+    with context(request).city.database.borrow() as connection:
+        published = runs.published(connection, with_zones=True)
+    run: Any = published and jsonable_encoder({**vars(published), "zones": None}, exclude={"zones"})
+    return JSONResponse(
+        {"type": "FeatureCollection", "run": run, "features": published.zones if published else []},
+        headers={"Access-Control-Allow-Origin": "*"},
+        media_type="application/geo+json",
+    )
+
+
+@router.get("/healthz")
+def health(request: Request) -> dict[str, str]:
+    """200 while reports can be stored, and 503 while the database is down."""
+    with context(request).city.database.borrow() as connection:
+        runs.in_progress(connection)
+    return {"status": "ok"}
+
+
+@router.get("/metrics", response_class=Response)
+def metrics(request: Request) -> Response:
+    """Figures for Prometheus."""
+    up, published, running = False, None, False
+    with suppress(UnavailableError), context(request).city.database.borrow() as connection:
+        published, running, up = runs.published(connection), runs.in_progress(connection), True
+    registry = CollectorRegistry()
+    age = published.age_seconds if published else float("inf" if up else "nan")
+    for name, meaning, value in (
+        ("database_up", "Whether the database answers.", up),
+        ("last_good_run_age_seconds", "Since the zones were published; +Inf before any are.", age),
+        (
+            "zones_stale",
+            "Whether a run has failed or is overdue.",
+            not published or published.stale,
+        ),
+        ("run_in_progress", "Whether a run is in progress.", running),
+    ):
+        Gauge(f"atalaia_{name}", meaning, registry=registry).set(value)
+    text = generate_latest(registry) + generate_latest(_REGISTRY)
+    return Response(text, media_type=CONTENT_TYPE_LATEST)

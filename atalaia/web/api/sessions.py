@@ -1,0 +1,62 @@
+"""Signing in and out."""
+
+import re
+
+from fastapi import APIRouter, Request, Response
+from limits import RateLimitItemPerMinute
+
+from atalaia.store import access
+from atalaia.web.api import schemas
+from atalaia.web.api.auth import COOKIE, Viewer, csrf_token
+from atalaia.web.api.context import address_of, context
+from atalaia.web.api.errors import RefusedError
+
+router = APIRouter(prefix="/api/v1/session", tags=["staff"])
+
+# The tightest limit is for one name from one address, so that one stranger cannot lock a name out.
+_A_NAME_FROM_AN_ADDRESS = RateLimitItemPerMinute(5, 15)
+_AN_ADDRESS = RateLimitItemPerMinute(60, 15)
+_A_NAME = RateLimitItemPerMinute(30, 15)
+
+
+@router.post("", status_code=201)
+def sign_in(given: schemas.SignIn, request: Request, response: Response) -> schemas.Session:
+    """Set the session cookie."""
+    # Another site's form cannot send this type, so it cannot sign a visitor in as someone else.
+    if not request.headers.get("content-type", "").startswith("application/json"):
+        raise RefusedError(415, "Content-Type must be application/json.", "Content-Type")
+    shared, name, address = context(request), given.name.strip().lower(), address_of(request)
+    own = (_A_NAME_FROM_AN_ADDRESS, f"pair {address} {name}"), (_A_NAME, f"name {name}")
+    with shared.city.database.borrow() as connection:
+        stored = access.password_hash(connection, name) if re.fullmatch(access.NAME, name) else None
+    too_many = "Too many attempts. Try again in a quarter of an hour."
+    shared.limiter.count(too_many, *own, (_AN_ADDRESS, f"address {address}"))
+    staff = None
+    if access.password_matches(stored, given.password) and stored:
+        with shared.city.database.borrow() as connection:
+            token = access.open_session(connection, name, stored)
+            if staff := access.session_staff(connection, token):
+                access.audit(connection, "sign_in", "", name)
+    if staff is None:
+        raise RefusedError(401, "The name or the password is wrong.")
+    for limit in own:
+        shared.limiter.forget(*limit)
+    secure = request.url.scheme == "https"
+    response.set_cookie(
+        COOKIE, token, access.SESSION_S, httponly=True, samesite="strict", secure=secure
+    )
+    return schemas.Session(**vars(staff), csrf_token=csrf_token(request, token))
+
+
+@router.get("")
+async def session(staff: Viewer, request: Request) -> schemas.Session:
+    """Who is signed in."""
+    return schemas.Session(**vars(staff), csrf_token=csrf_token(request, request.cookies[COOKIE]))
+
+
+@router.delete("", status_code=204)
+def sign_out(_: Viewer, request: Request, response: Response) -> None:
+    """End this session."""
+    with context(request).city.database.borrow() as connection:
+        access.close_session(connection, request.cookies[COOKIE])
+    response.delete_cookie(COOKIE)

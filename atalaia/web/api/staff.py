@@ -1,0 +1,58 @@
+"""Routes for staff: runs, their files, and the audit trail."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Path, Query, Request, Response
+
+from atalaia.store import access, runs
+from atalaia.web.api.auth import Analyst, Viewer, signed_in
+from atalaia.web.api.context import context
+from atalaia.web.api.errors import RefusedError
+
+router = APIRouter(prefix="/api/v1", tags=["staff"], dependencies=[Depends(signed_in)])
+
+Limit = Annotated[int, Query(ge=1, le=1000)]
+Newest = Annotated[int | None, Query(ge=1, lt=2**31, description="Start from this id, going back.")]
+RunId = Annotated[int, Path(ge=1, lt=2**31)]
+Word = Annotated[str, Path(pattern=r"^[a-z0-9_.]{1,40}$")]
+
+_TYPES = {"html": "text/html", "csv": "text/csv", "geojson": "application/geo+json"}
+
+
+@router.get("/runs")
+def list_runs(request: Request, limit: Limit = 30, newest: Newest = None) -> list[dict[str, Any]]:
+    """Runs from the newest back, with their settings, inputs and outcomes."""
+    with context(request).city.database.borrow() as connection:
+        return runs.history(connection, limit, newest)
+
+
+@router.post("/runs", status_code=202)
+def run_now(staff: Analyst, request: Request) -> dict[str, str]:
+    """Ask for a run. It starts once no other is in progress."""
+    with context(request).city.database.borrow() as connection:
+        access.audit(connection, "run_now", "", staff.name)
+    context(request).run_now()
+    return {"status": "asked"}
+
+
+@router.get("/runs/{run}/{syndrome}/{name}", response_class=Response)
+def run_file(run: RunId, syndrome: Word, name: Word, staff: Viewer, request: Request) -> Response:
+    """One of a run's files. A viewer may open `map.html`. Every request is audited."""
+    is_map = name == "map.html"
+    if not is_map and staff.role != "analyst":
+        raise RefusedError(403, "Only an analyst may download this.")
+    with context(request).city.database.borrow() as connection:
+        if (content := runs.file(connection, run, syndrome, name)) is None:
+            raise RefusedError(404, "That run has no such file.")
+        access.audit(connection, "export", f"run {run} {syndrome} {name}", staff.name)
+    headers = {} if is_map else {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, 200, headers, _TYPES.get(name.rpartition(".")[2], "application/json"))
+
+
+@router.get("/audit")
+def audit_trail(
+    _: Analyst, request: Request, limit: Limit = 100, newest: Newest = None
+) -> list[dict[str, Any]]:
+    """Exports, imports, sign-ins and changes of access, from the newest back."""
+    with context(request).city.database.borrow() as connection:
+        return access.audit_trail(connection, limit, newest)
