@@ -13,6 +13,7 @@ from atalaia.geo.space import Floats
 # No degree on the WGS 84 ellipsoid is longer, so a distance reckoned with this is never too short.
 METRES_A_DEGREE = 111_700.0
 NEARBY_M = 5000.0
+SLIVER_M = 25.0
 
 
 class Territory:
@@ -36,11 +37,29 @@ class Territory:
         np.minimum.at(cells, point[inside], shape[inside])
         return cells
 
+    def home_cells(self, lonlat: Floats) -> NDArray[np.int64]:
+        """The cells that positions are masked within.
+
+        Polygons seldom meet exactly, and the sliver between two would hide nobody. So a point
+        just outside an area, or just outside the city, belongs to it.
+        """
+        cells = self.cells(lonlat)
+        loose = np.flatnonzero(cells >= self.area_count)
+        if len(loose):
+            margin, xy = SLIVER_M / METRES_A_DEGREE, lonlat[loose]
+            with self._lock:
+                point, shape = self._tree.query(shapely.box(*(xy - margin).T, *(xy + margin).T))
+                better = shape < cells[loose[point]]
+                point, shape = point[better], shape[better]
+                near = shapely.dwithin(self.shapes[shape], shapely.points(xy[point]), margin)
+            np.minimum.at(cells, loose[point[near]], shape[near])
+        return cells
+
     def far(self, lonlat: Floats, cells: NDArray[np.int64]) -> NDArray[np.bool_]:
         """Whether each point is more than about `NEARBY_M` from the city."""
         far = np.asarray(cells == self.outside)
         if far.any():
             with self._lock:
-                points = shapely.points(lonlat[far])
+                points = shapely.points(lonlat[far].clip(-1000, 1000))
                 far[far] = ~shapely.dwithin(self.boundary, points, NEARBY_M / METRES_A_DEGREE)
         return far

@@ -39,7 +39,7 @@ class Intake:
     def masked(self, people: Sequence[str], lonlat: Floats) -> Floats:
         """Masked positions for pseudonyms. A RowError gives the first that is far from the city."""
         territory = self._mask.territory
-        cells = territory.cells(lonlat)
+        cells = territory.home_cells(lonlat)
         if (far := territory.far(lonlat, cells)).any():
             cause = (
                 f"lat and lon are more than {NEARBY_M / 1000:.0f} km outside the city. "

@@ -18,12 +18,14 @@ SMALLEST_AREA_M2 = 10_000
 
 
 def read_territory(boundary: Any, polygons: Any, key: str | None) -> Territory:
-    """The city is its boundary and all its areas. Populations come from a column of that name."""
+    """The city is its boundary and its areas. Populations come from a column of that name."""
     if (polygons is None) != (key is None):
         raise InputError(
             "--areas and --area-key go together: the polygons, and their names' column."
         )
     outline = polygons_only(shapely.union_all(read_areas(boundary, None).shapes))
+    if outline.area * METRES_A_DEGREE**2 < SMALLEST_AREA_M2:
+        raise InputError("The boundary encloses under a hectare, too little to hide a home in.")
     if key is None:
         return Territory(outline, None, None)
     source, frame = read_shapes(polygons)

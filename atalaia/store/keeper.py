@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -71,11 +72,16 @@ class _Server:
             words = [f"--{name}={value}" for name, value in _SETTINGS.items()]
             self.child = self._start("postgres", "data", *words)
 
+    def is_ready(self) -> bool:
+        with suppress(FileNotFoundError):
+            return "ready" in (self.folder / "data" / "postmaster.pid").read_text().split()
+        return False
+
     def stop(self) -> None:
         if self.child is not None and self.child.poll() is None:
             self.child.send_signal(signal.SIGINT)  # a fast, clean shutdown
             self.child.wait()
-        else:
+        elif (self.folder / "data" / "postmaster.pid").exists():
             self._start("pg_ctl", "data", "stop", "--silent", "--mode=fast").wait()
 
 
@@ -86,12 +92,15 @@ def keep(folder: Path, programs: Path, own_lock: int) -> None:
     os.pwrite(own_lock, str(os.getpid()).encode(), 0)
     users, server = os.open(folder / "users.lock", os.O_RDWR), _Server(folder, programs)
     server.create()
-    checked = -float("inf")
+    checked, has_run = -float("inf"), False
     try:
         while not asked and not try_lock(users):
             if time.monotonic() - checked > _RESTART_AFTER_S:
+                if server.child is not None and server.child.poll() and not has_run:
+                    break  # it cannot start, and whoever is waiting should hear so
                 server.revive()
                 checked = time.monotonic()
+            has_run = has_run or server.is_ready()
             time.sleep(0.05)
     finally:
         server.stop()

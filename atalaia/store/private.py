@@ -21,7 +21,7 @@ from atalaia.store.keeper import USER, try_lock
 
 _LONGEST_SOCKET_FOLDER = 85  # a socket's whole path holds about 100 bytes
 _START_S = 180  # recovery after a power cut can be slow
-_MOST_KEEPERS = 3
+_MOST_KEEPERS = 2
 
 
 @contextmanager
@@ -35,7 +35,7 @@ def private_server(folder: Path) -> Iterator[str]:
     with ExitStack() as stack:
         users = _open(stack, folder, "users.lock")
         fcntl.flock(users, fcntl.LOCK_SH)
-        stack.callback(_leave, folder, users)
+        stack.callback(_leave, folder, programs, users)
         socket = str(folder / "data")
         if len(os.fsencode(socket)) > _LONGEST_SOCKET_FOLDER or "," in socket:
             descriptor = os.open(folder, os.O_RDONLY)
@@ -70,7 +70,7 @@ def _open(stack: ExitStack, folder: Path, name: str, flags: int = 0) -> int:
 
 def _wait_until_ready(folder: Path, programs: Path, address: str) -> None:
     deadline, keepers = time.monotonic() + _START_S, 0
-    while time.monotonic() < deadline and keepers < _MOST_KEEPERS:
+    while time.monotonic() < deadline and keepers <= _MOST_KEEPERS:
         keepers += _start_keeper(folder, programs)
         with suppress(psycopg.OperationalError), psycopg.connect(address, connect_timeout=5):
             return
@@ -98,11 +98,19 @@ def _start_keeper(folder: Path, programs: Path) -> bool:
         return True
 
 
-def _leave(folder: Path, users: int) -> None:
+def _leave(folder: Path, programs: Path, users: int) -> None:
     """The last user waits for the server to stop, so that the folder can be copied at once."""
     if not try_lock(users):
         return
-    with ExitStack() as stack, suppress(FileNotFoundError):
+    with suppress(FileNotFoundError):
+        _stop_keeper(folder)
+        if (folder / "data" / "postmaster.pid").exists():  # its keeper was killed
+            _start_keeper(folder, programs)
+            _stop_keeper(folder)
+
+
+def _stop_keeper(folder: Path) -> None:
+    with ExitStack() as stack:
         lock = _open(stack, folder, "keeper.lock")
         while not try_lock(lock):
             with suppress(ValueError, ProcessLookupError):  # it may be starting, or just gone

@@ -18,7 +18,7 @@ OPEN = Territory(shapely.box(-37, -9, -35, -7), None, None)
 
 def masked(territory, radius_m, lonlat, seeds):
     return Mask(territory, radius_m).apply(
-        np.array(seeds, np.uint64), lonlat, territory.cells(lonlat)
+        np.array(seeds, np.uint64), lonlat, territory.home_cells(lonlat)
     )
 
 
@@ -38,7 +38,9 @@ def test_a_position_moves_within_the_radius_and_stays_in_its_area(seed, radius_m
     assert distance.min() > 0
     assert distance.max() <= radius_m
     for shape in areas.geometry:
-        assert (shapely.contains_xy(shape, *moved.T) == shapely.contains_xy(shape, *exact.T)).all()
+        assert shapely.contains_xy(shape, *moved[shapely.contains_xy(shape, *exact.T)].T).all()
+    beyond = ~shapely.dwithin(territory.boundary, shapely.points(exact), 0.00023)
+    assert not shapely.contains_xy(territory.boundary, *moved[beyond].T).any()
     one_by_one = [masked(territory, radius_m, exact[[i]], people(150, seed)[[i]]) for i in range(9)]
     assert (np.vstack(one_by_one) == moved[:9]).all()
 
@@ -68,6 +70,14 @@ def test_an_islet_gives_its_areas_middle_and_a_gap_gives_a_plain_mask():
     areas = Areas("", ["a"], ["a"], np.array([shapely.union(islet, main)]))
     gap = shapely.box(-35.2, -8.0, -35.199999, -7.999999)
     exact = np.array([[-35.4999995, -7.9999995], [-35.1999995, -7.9999995]])
-    moved = masked(Territory(gap, areas, None), 500, exact, people(2))
+    moved = masked(Territory(gap | main, areas, None), 500, exact, people(2))
     assert moved[0].tolist() == [-36.25, -8]
     assert 1 < EARTH.inv(*exact[1], *moved[1])[2] <= 500
+
+
+def test_a_sliver_between_areas_does_not_give_a_home_away():
+    areas = town.districts()
+    areas.geometry = areas.buffer(-0.00005, join_style="mitre")
+    exact = np.tile([-35.98, -8.27], (200, 1))
+    moved = masked(read_territory(areas, areas, "bairro"), 250, exact, people(200))
+    assert shapely.contains_xy(areas.geometry[2], *moved.T).all()

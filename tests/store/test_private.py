@@ -89,5 +89,5 @@ def test_a_server_that_cannot_start_says_why(tmp_path):
     with private_server(tmp_path / "database"):
         pass
     (tmp_path / "database" / "data" / "postgresql.auto.conf").write_text("nonsense = 1\n")
-    with pytest.raises(AtalaiaError, match="PostgreSQL did not start.*nonsense"):
+    with pytest.raises(AtalaiaError, match=r"PostgreSQL did not start.*nonsense"):
         private_server(tmp_path / "database").__enter__()

@@ -1,0 +1,134 @@
+"""The service beside bare PostgreSQL, on generated data: python -m benchmarks.service"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from atalaia import import_cases, init_city
+from atalaia.city import City, open_city
+from atalaia.demo.city import homes
+from atalaia.demo.records import generate_districts
+from atalaia.settings.home import Home
+from atalaia.store.binaries import server_programs
+from benchmarks import traffic
+from benchmarks.harness import measure
+
+SECONDS = 30
+PEOPLE, DAYS, CASES = 50_000, 20, 5000
+ATALAIA = [sys.executable, "-m", "atalaia"]
+PGBENCH = r"""\set n random(1, 50000)
+\set back random(1, 30000)
+\set x random(0, 50000)
+SELECT atalaia.submit_report(md5(:n::text)::uuid, current_date - :back::int, gen_random_uuid(),
+  '{fever}', null, null, null, null, null, null, -36 + :x::int / 1e6, -8.3 + :n::int / 1e6);
+"""
+
+
+def reports_a_second(city: City) -> None:
+    """The server, the database and the sender share the cores."""
+    tokens = [f"generated-{number}" for number in range(PEOPLE)]
+    enrol = "INSERT INTO participant (id, consent_version) SELECT "
+    with city.database.connect() as connection:
+        ids = [city.intake.pseudonym("token", token) for token in tokens]
+        connection.execute(enrol + "unnest(%s::uuid[]), '1'", [ids])
+        connection.execute(enrol + "md5(n::text)::uuid, '1' FROM generate_series(1, 50000) n")
+    requests = traffic.requests_for(tokens)
+    with subprocess.Popen([*ATALAIA, "serve", "--port=0"], stdout=subprocess.PIPE) as server:
+        try:
+            port = int(server.stdout.readline().rpartition(b":")[2])
+            statuses, seconds, slow = traffic.send(port, requests, SECONDS)
+        finally:
+            server.terminate()
+    with city.database.connect() as connection:
+        stored = connection.execute("SELECT count(*) FROM report").fetchone()["count"]
+    if statuses != {201: stored}:
+        sys.exit(f"{stored} reports were stored, and the answers were {statuses}")
+    options = city.database.options
+    said = subprocess.check_output(
+        [
+            *(server_programs() / "pgbench", "-n", "-M", "prepared", "-f", "-", f"-T{SECONDS}"),
+            *(f"-c{traffic.CONNECTIONS}", "-h", options["host"], "-U", "atalaia", "postgres"),
+        ],
+        input=PGBENCH,
+        text=True,
+    )
+    peer, own = float(re.search(r"tps = (\S+)", said)[1]), stored / seconds
+    print(f"Reports: {own:,.0f} a second for {seconds:.0f} s, 99% within {1000 * slow:.0f} ms")
+    print(f"pgbench, the same insert: {peer:,.0f} a second, {peer / own:.1f} times as many")
+    with city.database.connect() as connection:
+        connection.execute("TRUNCATE participant CASCADE")
+
+
+def write_reports(file: Path, last_day: date) -> None:
+    """Everyone reports each day, from a fix that wanders 10 m. A tenth are ill once."""
+    random = np.random.default_rng(1)
+    where, ill_on = homes(random, PEOPLE), random.integers(10 * DAYS, size=PEOPLE)
+    for back, day in enumerate(pd.date_range(end=last_day, periods=DAYS).date):
+        lon, lat = (where + random.normal(0, 1e-4, where.shape)).round(6).T
+        rows = {"participant": range(PEOPLE), "date": day, "lon": lon, "lat": lat}
+        rows["symptoms"] = np.where(ill_on == back, "fever;cough", "")
+        pd.DataFrame(rows).to_csv(file, index=False, mode="a", header=not back)
+
+
+def import_a_million(city: City, folder: Path) -> None:
+    """Beside two bare COPYs, by psql: into the same table, and into one with no index."""
+    write_reports(folder / "reports.csv", city.settings.today())
+    own = measure([*ATALAIA, "import", "reports", "reports.csv"], folder)
+    print(f"Import: {own.seconds:.1f} s, {own.megabytes:.0f} MB")
+    again = measure([*ATALAIA, "import", "reports", "reports.csv"], folder)
+    print(f"The same file again: {again.seconds:.1f} s")
+    psql = [str(server_programs() / "psql"), "-h", city.database.options["host"], "-U", "atalaia"]
+    psql += ["postgres", "-v", "ON_ERROR_STOP=1", "-c"]
+    measure([*psql, r"\copy atalaia.report to 'masked.tsv'"], folder)
+    with city.database.connect() as connection:
+        connection.execute("CREATE TABLE plain (LIKE report); TRUNCATE report")
+        for table, words in (("plain", "a table with no index"), ("report", "the same table")):
+            connection.execute("CHECKPOINT")
+            peer = measure([*psql, rf"\copy atalaia.{table} from 'masked.tsv'"], folder).seconds
+            print(
+                f"COPY into {words}: {peer:.1f} s; the import takes {own.seconds / peer:.1f} times"
+            )
+        connection.execute("DROP TABLE plain; ANALYZE report")
+
+
+def a_night(city: City, folder: Path) -> None:
+    """Over every report of the import, with the default scan."""
+    lon, lat = homes(np.random.default_rng(2), CASES).T
+    cases = pd.DataFrame({"lon": lon, "lat": lat, "date": city.settings.today()})
+    cases.to_csv(folder / "cases.csv", index=False)
+    import_cases(folder / "cases.csv")
+    file = city.home.settings_file
+    file.write_text(file.read_text().replace("window_days = 14", f"window_days = {DAYS}"))
+    usage = measure([*ATALAIA, "run"], folder)
+    with city.database.connect() as connection:
+        inputs = connection.execute("SELECT inputs FROM analysis").fetchone()["inputs"]
+    print(f"Night: {usage.seconds:.1f} s, {usage.megabytes:.0f} MB, over {inputs}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["reports", "import"], help="import includes the night")
+    only = parser.parse_args().only
+    os.environ.pop("ATALAIA_DATABASE_URL", None)
+    with tempfile.TemporaryDirectory() as name:
+        folder, districts = Path(name), generate_districts()
+        os.environ["ATALAIA_HOME"] = str(folder / "city")
+        init_city(boundary=districts, areas=districts, area_key="district", mask_radius_m=500)
+        with open_city(Home.find(None)) as city:
+            if only != "import":
+                reports_a_second(city)
+            if only != "reports":
+                import_a_million(city, folder)
+                a_night(city, folder)
+
+
+if __name__ == "__main__":
+    main()
