@@ -23,7 +23,8 @@ def requests_for(tokens: list[str]) -> list[bytes]:
             made.append(
                 "POST /api/v1/reports HTTP/1.1\r\nHost: localhost\r\n"
                 f"Authorization: Bearer {token}\r\nIdempotency-Key: {turn}\r\n"
-                f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode()
+                "Content-Type: application/json\r\n"
+                f"Content-Length: {len(body)}\r\n\r\n{body}".encode()
             )
     return made
 

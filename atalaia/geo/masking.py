@@ -33,8 +33,9 @@ class Mask:
         self._corners, widths = bounds[:, :2], bounds[:, 2:] - bounds[:, :2]
         self._narrow, self._spacing = widths < 2 * self._reach, np.minimum(widths, 2 * self._reach)
 
-    def apply(self, seeds: Seeds, lonlat: Floats, cells: NDArray[np.int64]) -> Floats:
-        """Mask positions, given each person's secret seed and each position's cell."""
+    def apply(self, seeds: Seeds, lonlat: Floats) -> Floats:
+        """Mask positions, given each person's secret seed."""
+        cells = self.territory.home_cells(lonlat)
         masked, waiting, tried = np.empty_like(lonlat), np.arange(len(lonlat)), 0
         while len(waiting) and tried < _TRIES:
             count = min(max(tried, 6 if len(lonlat) < 100 else 1), _TRIES - tried)

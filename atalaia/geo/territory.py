@@ -1,6 +1,7 @@
 """A city's ground: its boundary and its areas."""
 
 import threading
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,14 @@ class Territory:
         shapely.prepare(self.shapes)
         self._tree = shapely.STRtree(self.shapes)
         self._lock = threading.Lock()  # GEOS builds a prepared shape's index as it is used
+
+    @cached_property
+    def _surroundings(self) -> Any:
+        margin = NEARBY_M / METRES_A_DEGREE
+        rough = shapely.simplify(self.shapes, margin / 50)
+        shape = shapely.union_all(shapely.buffer(rough, margin))
+        shapely.prepare(shape)
+        return shape
 
     def cells(self, lonlat: Floats) -> NDArray[np.int64]:
         """Each point's cell. Where areas overlap the first wins, as it does in the store."""
@@ -55,11 +64,7 @@ class Territory:
             np.minimum.at(cells, loose[point[near]], shape[near])
         return cells
 
-    def far(self, lonlat: Floats, cells: NDArray[np.int64]) -> NDArray[np.bool_]:
-        """Whether each point is more than about `NEARBY_M` from the city."""
-        far = np.asarray(cells == self.outside)
-        if far.any():
-            with self._lock:
-                points = shapely.points(lonlat[far].clip(-1000, 1000))
-                far[far] = ~shapely.dwithin(self.boundary, points, NEARBY_M / METRES_A_DEGREE)
-        return far
+    def far(self, lonlat: Floats) -> NDArray[np.bool_]:
+        """Whether each point is more than about `NEARBY_M` from the boundary and every area."""
+        with self._lock:
+            return np.asarray(~shapely.intersects_xy(self._surroundings, lonlat))

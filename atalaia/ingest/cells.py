@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from atalaia.errors import RowError
-from atalaia.ingest.intake import Intake
+from atalaia.ingest.intake import FAR, Intake
 from atalaia.ingest.numbers import read_numbers
 from atalaia.ingest.table import Table, as_text, plain
 
@@ -78,10 +77,8 @@ def masked_columns(
     table: Table, intake: Intake, people: Column, lonlat: NDArray[np.float64]
 ) -> tuple[Column, Column]:
     """Masked longitudes and latitudes, None where a row has only an area."""
-    placed = np.flatnonzero(~np.isnan(lonlat[:, 0]))
+    placed = ~np.isnan(lonlat[:, 0])
+    table.only(placed).refuse(intake.far(lonlat[placed]), FAR, "lat")
     masked = np.full(lonlat.shape, None)
-    try:
-        masked[placed] = intake.masked(people[placed].tolist(), lonlat[placed])
-    except RowError as error:
-        table.fail(error.cause, int(placed[error.row]), error.column)
+    masked[placed] = intake.masked(people[placed].tolist(), lonlat[placed])
     return masked[:, 0], masked[:, 1]

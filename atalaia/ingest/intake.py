@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
-from atalaia.errors import RowError
 from atalaia.geo.masking import Mask
 from atalaia.geo.space import Floats
 from atalaia.geo.territory import NEARBY_M
@@ -17,6 +17,7 @@ from atalaia.settings.model import Settings
 from atalaia.settings.syndromes import SYMPTOMS
 
 AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
+FAR = f"lat and lon are more than {NEARBY_M / 1000:.0f} km outside the city. Are they swapped?"
 EARLIEST_DAY = date(1900, 1, 1)
 
 
@@ -36,18 +37,14 @@ class Intake:
         """32 hexadecimal digits that stand for the parts, and tell nothing without the key."""
         return keyed_hash(self._key, *parts)
 
+    def far(self, lonlat: Floats) -> NDArray[np.bool_]:
+        """The positions that are too far from the city to be taken."""
+        return self._mask.territory.far(lonlat)
+
     def masked(self, people: Sequence[str], lonlat: Floats) -> Floats:
-        """Masked positions for pseudonyms. A RowError gives the first that is far from the city."""
-        territory = self._mask.territory
-        cells = territory.home_cells(lonlat)
-        if (far := territory.far(lonlat, cells)).any():
-            cause = (
-                f"lat and lon are more than {NEARBY_M / 1000:.0f} km outside the city. "
-                "Check that they are not swapped."
-            )
-            raise RowError("the position", cause, int(far.argmax()), "lat")
+        """The masked positions of pseudonyms, none of whom is far."""
         seed_of = {person: int(self.pseudonym("mask", person)[:16], 16) for person in set(people)}
-        return self._mask.apply(np.array([seed_of[p] for p in people], np.uint64), lonlat, cells)
+        return self._mask.apply(np.array([seed_of[p] for p in people], np.uint64), lonlat)
 
     def symptoms(self, given: str | Iterable[str]) -> str:
         """Known symptoms, sorted and joined with ";". None at all means well."""

@@ -1,5 +1,6 @@
 """The API and the nightly schedule, in one process."""
 
+import gc
 import socket
 from collections.abc import Callable
 
@@ -35,6 +36,7 @@ def serve(
             timeout_graceful_shutdown=10,
         )
         config.load()
+        gc.freeze()  # so that no collection pauses requests to search the libraries
         with _listen(host, port) as listener, schedule.running():
             if on_ready:
                 shown = f"[{host}]" if ":" in host else host

@@ -1,17 +1,18 @@
 """Citizens who report through this service."""
 
+import json
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal, cast
+from typing import Literal
 
-from atalaia.store.database import Connection, execute, scalar
+from atalaia.store.database import Connection, execute
 
 Outcome = Literal["stored", "repeated", "limit", "unknown"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """A report after masking."""
+    """A checked report. Its position is a masked one."""
 
     participant: str
     day: date
@@ -23,17 +24,20 @@ class Report:
     elderly_at_home: bool | None
     age_band: str | None
     area_id: int | None
-    lon: float | None
-    lat: float | None
+    lon: float | None = None
+    lat: float | None = None
 
 
 def enrol(connection: Connection, participant: str, consent_version: str) -> None:
     execute(connection, "enrol", id=participant, consent_version=consent_version)
 
 
-def submit(connection: Connection, report: Report) -> Outcome:
-    """Store a report, unless it is a retry, the day's third, or nobody's."""
-    return cast(Outcome, scalar(connection, "submit_report", **vars(report)))
+def submit(connection: Connection, reports: list[Report]) -> list[Outcome]:
+    """Store each report, unless it is a retry, the day's third, or nobody's. One commit."""
+    rows = [vars(report) | {"line": line} for line, report in enumerate(reports)]
+    rows.sort(key=lambda row: row["participant"])  # every process takes their locks in one order
+    found = execute(connection, "submit_reports", reports=json.dumps(rows, default=str))
+    return [row["outcome"] for row in sorted(found, key=lambda row: row["line"])]
 
 
 def withdraw(connection: Connection, participants: list[str]) -> int:

@@ -17,9 +17,7 @@ OPEN = Territory(shapely.box(-37, -9, -35, -7), None, None)
 
 
 def masked(territory, radius_m, lonlat, seeds):
-    return Mask(territory, radius_m).apply(
-        np.array(seeds, np.uint64), lonlat, territory.home_cells(lonlat)
-    )
+    return Mask(territory, radius_m).apply(np.array(seeds, np.uint64), lonlat)
 
 
 def people(count, seed=0):
@@ -77,7 +75,7 @@ def test_an_islet_gives_its_areas_middle_and_a_gap_gives_a_plain_mask():
 
 def test_a_sliver_between_areas_does_not_give_a_home_away():
     areas = town.districts()
-    areas.geometry = areas.buffer(-0.00005, join_style="mitre")
+    areas.geometry = shapely.buffer(areas.geometry.to_numpy(), -0.00005, join_style="mitre")
     exact = np.tile([-35.98, -8.27], (200, 1))
     moved = masked(read_territory(areas, areas, "bairro"), 250, exact, people(200))
     assert shapely.contains_xy(areas.geometry[2], *moved.T).all()

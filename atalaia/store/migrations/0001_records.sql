@@ -66,7 +66,7 @@ CREATE TABLE official_case (
 CREATE INDEX ON official_case (day);
 CREATE INDEX ON official_case USING gist (geom);
 
--- One round trip for a citizen's report. The lock on the participant makes concurrent
+-- A citizen's report. The lock on the participant makes concurrent
 -- requests take turns, and each statement after it sees what the one before committed.
 CREATE FUNCTION submit_report(
     who uuid, on_day date, retry_key uuid, felt text[], began date, contact boolean,

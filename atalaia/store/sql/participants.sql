@@ -1,11 +1,15 @@
 -- name: enrol
 INSERT INTO participant (id, consent_version) VALUES (%(id)s, %(consent_version)s);
 
--- name: submit_report
-SELECT submit_report(
-    %(participant)s, %(day)s, %(idempotency_key)s, string_to_array(%(symptoms)s, ';'), %(onset)s,
-    %(contact_with_case)s, %(sought_care)s, %(elderly_at_home)s, %(age_band)s,
-    %(area_id)s, %(lon)s, %(lat)s
+-- name: submit_reports
+SELECT line, submit_report(
+    participant, day, idempotency_key, string_to_array(symptoms, ';'), onset,
+    contact_with_case, sought_care, elderly_at_home, age_band, area_id, lon, lat
+) AS outcome
+FROM json_to_recordset(%(reports)s::json) AS given (
+    line integer, participant uuid, day date, idempotency_key uuid, symptoms text, onset date,
+    contact_with_case boolean, sought_care boolean, elderly_at_home boolean, age_band text,
+    area_id integer, lon float8, lat float8
 );
 
 -- name: withdraw

@@ -12,6 +12,7 @@ from atalaia.web.api import citizens, feeds, front, public, schemas, sessions, s
 from atalaia.web.api.context import Context
 from atalaia.web.api.errors import handle_errors
 from atalaia.web.api.guard import Guard
+from atalaia.web.api.inbox import Inbox
 
 
 def create_app(city: City, run_now: Callable[[], None]) -> FastAPI:
@@ -21,13 +22,15 @@ def create_app(city: City, run_now: Callable[[], None]) -> FastAPI:
         version=__version__,
         summary="Symptom reports and official cases in, priority testing zones out.",
         redoc_url=None,
+        # Its logs would carry the input that failed validation, which may be a position.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         swagger_ui_parameters={"validatorUrl": None},
         responses={
             "4XX": {"model": schemas.Problem, "description": "Refused. Nothing was stored."},
             "503": {"model": schemas.Problem, "description": "The database is down. Try again."},
         },
     )
-    app.state.context = Context(city, run_now)
+    app.state.context = Context(city, run_now, Inbox(city))
     for module in (citizens, feeds, public, sessions, staff, front):
         app.include_router(module.router)
     handle_errors(app)

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from datetime import UTC, datetime, time, timedelta
 from typing import Annotated, Any
 
-import numpy as np
 from fastapi import APIRouter, Header, Request
 from limits import RateLimitItemPerHour
 
-from atalaia.errors import RowError
 from atalaia.ingest.intake import Intake
 from atalaia.store import access, participants
 from atalaia.web.api import schemas
@@ -35,7 +33,7 @@ def enrol(enrolment: schemas.Enrolment, request: Request) -> schemas.Enrolled:
 
 
 @router.post("/reports", status_code=201)
-def report(
+async def report(
     given: schemas.Report,
     participant: Participant,
     request: Request,
@@ -43,13 +41,13 @@ def report(
 ) -> schemas.Reported:
     """Say how you feel today, at most twice. The position is masked before it is stored."""
     city = context(request).city
-    masked = _masked_report(city.intake, given, participant, idempotency_key)
-    with city.database.borrow() as connection:
-        outcome = participants.submit(connection, masked)
+    checked = _check(city.intake, given, participant, idempotency_key)
+    exact = None if given.lon is None or given.lat is None else (given.lon, given.lat)
+    outcome = await context(request).inbox.submit(checked, exact)
     if outcome == "unknown":
         raise unknown_participant()
     if outcome == "limit":
-        midnight = datetime.combine(masked.day + timedelta(1), time(), city.settings.zone)
+        midnight = datetime.combine(checked.day + timedelta(1), time(), city.settings.zone)
         wait = (midnight - datetime.now(UTC)).total_seconds()
         raise RefusedError(429, "Two reports a day is the most.", retry_after_s=max(wait, 0))
     return schemas.Reported(repeated=outcome == "repeated")
@@ -63,18 +61,13 @@ def withdraw(participant: Participant, request: Request) -> None:
             raise unknown_participant()
 
 
-def _masked_report(
+def _check(
     intake: Intake, given: schemas.Report, participant: str, key: str | None
 ) -> participants.Report:
-    lon = lat = area = None
-    if given.lon is not None and given.lat is not None:
-        try:
-            lon, lat = intake.masked([participant], np.array([[given.lon, given.lat]]))[0].tolist()
-        except RowError as error:
-            raise RefusedError(422, error.cause, error.column) from None
-    elif given.lon is given.lat is None and given.area is not None:
+    area = None
+    if given.lon is given.lat is None and given.area is not None:
         area = _read("area", intake.area, given.area)
-    else:
+    elif given.lon is None or given.lat is None:
         absent = "lat" if given.lat is None else "lon"
         raise RefusedError(422, f"{absent} is missing: give lat and lon, or area.", absent)
     return participants.Report(
@@ -88,8 +81,6 @@ def _masked_report(
         elderly_at_home=given.elderly_at_home,
         age_band=given.age_band,
         area_id=area,
-        lon=lon,
-        lat=lat,
     )
 
 

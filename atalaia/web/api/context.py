@@ -13,6 +13,7 @@ from limits.strategies import MovingWindowRateLimiter
 
 from atalaia.city import City
 from atalaia.web.api.errors import RefusedError
+from atalaia.web.api.inbox import Inbox
 
 
 class Limiter:
@@ -41,6 +42,7 @@ class Limiter:
 class Context:
     city: City
     run_now: Callable[[], None]
+    inbox: Inbox
     limiter: Limiter = field(default_factory=Limiter)
 
 
