@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from atalaia.settings.syndromes import SYMPTOMS
 
 AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
 FAR = f"lat and lon are more than {NEARBY_M / 1000:.0f} km outside the city. Are they swapped?"
+REMEMBERED = 2**17  # hashes, as the same people come back in every part of a large file
 EARLIEST_DAY = date(1900, 1, 1)
 
 
@@ -28,6 +30,7 @@ class Intake:
         self.settings, self._mask, self._key = settings, mask, key
         self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
         self._symptoms |= {name: name for name in settings.symptoms}
+        self._seed = lru_cache(REMEMBERED)(lambda who: int(self.pseudonym("mask", who)[:16], 16))
         keys = mask.territory.areas.keys if mask.territory.areas else []
         alike = Counter(map(plain, keys))
         self._exact = {key: number for number, key in enumerate(keys)}
@@ -43,8 +46,7 @@ class Intake:
 
     def masked(self, people: Sequence[str], lonlat: Floats) -> Floats:
         """The masked positions of pseudonyms, none of whom is far."""
-        seed_of = {person: int(self.pseudonym("mask", person)[:16], 16) for person in set(people)}
-        return self._mask.apply(np.array([seed_of[p] for p in people], np.uint64), lonlat)
+        return self._mask.apply(np.array(list(map(self._seed, people)), np.uint64), lonlat)
 
     def symptoms(self, given: str | Iterable[str]) -> str:
         """Known symptoms, sorted and joined with ";". None at all means well."""

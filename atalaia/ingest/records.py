@@ -6,6 +6,7 @@ Only the columns read here go any further, so names, phones and addresses never 
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ import pandas as pd
 from atalaia.ingest import cells
 from atalaia.ingest.cells import Column, by_value
 from atalaia.ingest.dates import DayReader
-from atalaia.ingest.intake import AGE_BANDS, Intake
+from atalaia.ingest.intake import AGE_BANDS, REMEMBERED, Intake
 from atalaia.ingest.numbers import read_numbers
 from atalaia.ingest.table import Table
 
@@ -43,6 +44,7 @@ class RecordReader:
             "date": DayReader(zone, lambda: whole_column("date")),
             "onset": DayReader(zone, lambda: [*whole_column("onset"), *whole_column("date")]),
         }
+        self._pseudonym = lru_cache(REMEMBERED)(intake.pseudonym)
         self._seen: Counter[str] = Counter()
 
     def reports(self, table: Table) -> Batch:
@@ -94,9 +96,7 @@ class RecordReader:
         return Batch(columns, ids[gone].tolist())
 
     def _pseudonyms(self, table: Table, name: str, needed: bool = False) -> Column:
-        return by_value(
-            table, name, lambda text: self._intake.pseudonym(name, self._source, text), needed
-        )
+        return by_value(table, name, partial(self._pseudonym, name, self._source), needed)
 
     def _content_id(self, *content: Any) -> str:
         """An id for a row without one: the same in the next import, and not its twin's."""
