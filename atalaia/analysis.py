@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from atalaia.ingest.coordinates import stray_note
 from atalaia.ingest.delimited import read_table
 from atalaia.ingest.rows import read_rows
 from atalaia.ingest.table import Table
@@ -82,7 +83,7 @@ def scan_table(
     else:
         read, source = read_table(Path(table)), str(table)
     rows = read_rows(read, model, crs, areas, area_key)
-    notes = read.notes
+    notes = read.notes + stray_note(read, rows.space, rows.xy)
     if read.has("date"):
         notes += ("The column date was not used: this scan looks at space alone.",)
     locations = Locations(rows)

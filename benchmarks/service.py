@@ -21,7 +21,7 @@ from atalaia.store.binaries import server_programs
 from benchmarks import traffic
 from benchmarks.harness import measure
 
-SECONDS = 10
+SECONDS = 30
 PEOPLE, DAYS, CASES = 50_000, 20, 5000
 ATALAIA = [sys.executable, "-m", "atalaia"]
 PGBENCH = r"""\set n random(1, 50000)

@@ -89,6 +89,19 @@ def test_what_cannot_be_found_is_noted():
     assert "more than max-share" in share
 
 
+@pytest.mark.parametrize("place", [(0, 0), (-8.3, -35.9)])
+def test_a_failed_or_swapped_position_is_noted(place):
+    table = five_places()
+    table.loc[4, ["lon", "lat"]] = place
+    assert scan_table(table).notes[0].startswith("Row 4 is very far from the rest.")
+
+
+def test_a_place_split_over_small_rows_keeps_its_name():
+    table = five_places().assign(cases=[6, 5, 1, 1, 1], controls=[4, 5, 9, 9, 9])
+    assert scan_table(table).clusters[0].places == ()
+    assert scan_table(pd.concat([table] * 3, ignore_index=True)).clusters[0].places == ("A", "B")
+
+
 def test_the_generated_citys_outbreaks_are_found():
     result = scan_table(generate_city())
     assert (result.cases, result.population) == (1583, 1583 + 798)

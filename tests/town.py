@@ -5,7 +5,8 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from unittest import mock
 from zoneinfo import ZoneInfo
 
 import geopandas
@@ -19,10 +20,12 @@ import tomlkit
 from atalaia import import_cases, import_reports, init_city
 from atalaia.city import open_database
 
-TIMEZONE = "America/Recife"
+# Where it is now about noon, so that no test runs across a local midnight.
+TIMEZONE = f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"
 WEST, SOUTH, EAST, NORTH = -36.02, -8.32, -35.94, -8.24
 HOME = {"lon": -35.9712347, "lat": -8.2734563}  # in Nordeste
 NAMES = ["São José", "Sudeste", "Noroeste", "Nordeste"]
+KEY = bytes(range(32))
 PASSWORD = "a long enough phrase"
 
 
@@ -37,10 +40,12 @@ def districts(names=NAMES, population=(10_000,) * 4):
     return geopandas.GeoDataFrame(columns, geometry=squares, crs="EPSG:4326")
 
 
-def set_up(home, areas=None, **options):
+def set_up(home, areas=None, key=KEY, **options):
+    """With a fixed key, so that every mask and so every result is the same each time."""
     areas = districts() if areas is None else areas
     options = {"mask_radius_m": 250, "timezone": TIMEZONE} | options
-    return init_city(home, boundary=areas, areas=areas, area_key="bairro", **options)
+    with mock.patch("atalaia.service.setup.secrets", token_bytes=lambda _: key):
+        return init_city(home, boundary=areas, **{"areas": areas, "area_key": "bairro"} | options)
 
 
 def configure(home, **sections):

@@ -11,9 +11,10 @@ from atalaia.settings import DEFAULT_SOURCE
 
 _COUNTS = {
     "corrected": "corrected an earlier case",
-    "unchanged": "already there",
+    "unchanged": "repeated or already there",
     "withdrawn": "withdrawn",
-    "superseded": "replaced by a later row with the same id",
+    "not_found": "to withdraw but NOT FOUND under this --source",
+    "merged": "merged with another row of the same id, or area and day",
     "over_limit": "left out as a person's third report in a day",
 }
 
@@ -35,5 +36,6 @@ def import_(
         loaded = load(file, home, source=source, dry_run=dry_run)
     others = [f", {n:,} {words}" for name, words in _COUNTS.items() if (n := getattr(loaded, name))]
     say(f"Read {loaded.read:,} rows of {kind}: {loaded.stored:,} new{''.join(others)}.")
+    say(*loaded.notes)
     if dry_run:
         say("This was a dry run: nothing was stored.")

@@ -16,8 +16,8 @@ Column = NDArray[Any]
 
 _YES_NO = dict.fromkeys(("yes", "y", "true", "1", "sim", "s"), True)
 _YES_NO |= dict.fromkeys(("no", "n", "false", "0", "nao"), False)
-_WITHDRAWN = dict.fromkeys(("withdrawn", "discarded", "descartado", "excluido"), True)
-_WITHDRAWN |= dict.fromkeys(("active", "confirmed", "suspected", "confirmado", "suspeito"), False)
+WITHDRAWN = dict.fromkeys(("withdrawn", "discarded", "descartado", "excluido"), True)
+WITHDRAWN |= dict.fromkeys(("active", "confirmed", "suspected", "confirmado", "suspeito"), False)
 
 
 def by_value(table: Table, name: str, read: Callable[[str], Any], needed: bool = False) -> Column:
@@ -53,7 +53,7 @@ yes_or_no = one_of(_YES_NO)
 
 def withdrawn(table: Table) -> NDArray[np.bool_]:
     """The rows that take back a record, and need nothing but its id."""
-    return by_value(table, "status", one_of(_WITHDRAWN)).astype(bool)
+    return by_value(table, "status", one_of(WITHDRAWN)).astype(bool)
 
 
 def exact_places(table: Table, intake: Intake) -> tuple[NDArray[np.float64], Column]:

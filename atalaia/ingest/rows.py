@@ -66,14 +66,15 @@ def _check_population_repeats(table: Table, places: Places, counts: Counts) -> N
 
 
 def _labels(table: Table, places: Places, counts: Counts, ids: list[str] | None) -> list[str]:
-    """The name in a small row may be a person's, so only its area's name is used."""
+    """A name that stands for few people may be a person's, so only its area's name is used."""
     blank = [""] * len(counts.cases)
     names = table.text("name") if table.has("name") else blank
     areas = table.text("area") if table.has("area") else blank
     if places.keys and places.areas is not None and places.area_of is not None:
         areas = [places.areas.names[i] or places.areas.keys[i] for i in places.area_of.tolist()]
-    large = (counts.population >= PLACE_PEOPLE).tolist()
-    return [
-        (name or area or own) if is_place else area
-        for name, area, own, is_place in zip(names, areas, ids or blank, large, strict=True)
+    labels = [
+        next(filter(None, given), "") for given in zip(names, areas, ids or blank, strict=True)
     ]
+    people = pd.Series(counts.population).groupby([np.array(labels, object), *places.xy.T])
+    large = (people.transform("sum") >= PLACE_PEOPLE).tolist()
+    return [one if many else area for one, area, many in zip(labels, areas, large, strict=True)]

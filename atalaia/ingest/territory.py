@@ -1,5 +1,6 @@
 """A new city's boundary and areas, from its files."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -52,10 +53,17 @@ def sizes_m2(areas: Areas) -> Floats:
 
 
 def _populations(table: Table, keys: list[str], areas: Areas) -> Floats | None:
-    if not table.has("population"):
+    names = [column_name(header) for header in table.frame.columns]
+    found = [name for name in names if re.fullmatch(r"pop(ulation|ulacao)?_?(\d{4})?", name)]
+    if not found:
         return None
-    values = read_numbers(table, "population", "count", blank_ok=True)
-    table.refuse(values < 0, "population is {}, and cannot be negative.", "population")
+    if len(found) > 1 and "population" not in found:
+        table.fail(
+            f"{' and '.join(found)} could each be the population. Name one of them population."
+        )
+    name = "population" if "population" in found else found[0]
+    values = read_numbers(table, name, "count", blank_ok=True)
+    table.refuse(values < 0, f"{name} is {{}}, and cannot be negative.", name)
     parts = pd.Series(values).groupby(keys)
     # The parts of one area either repeat its population or each carry their own.
     whole = parts.sum(min_count=1).where(parts.nunique() > 1, parts.first())

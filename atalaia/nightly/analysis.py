@@ -64,10 +64,20 @@ def _lack(people: Population) -> str:
     cases, controls = people.inputs["cases"], people.inputs["controls"]
     if min(cases, controls) < FEWEST:
         found = f"{wording.plural(cases, 'case')} and {wording.plural(controls, 'control')}"
-        return f"Too little data: {found}, and a scan needs {FEWEST} of each."
+        return f"Too little data: {found}, and a scan needs {FEWEST} of each.{_unused(people)}"
     if (people.rows.xy == people.rows.xy[0]).all():
         return "Too little data: everyone is in one place, so there are no places to compare."
     return ""
+
+
+def _unused(people: Population) -> str:
+    """Sentences on records that the reader may have expected to count."""
+    inputs, text = people.inputs, ""
+    if others := inputs["official_records_of_other_syndromes"]:
+        text += f" Official records that are not of this syndrome: {others:,}."
+    if inputs["controls"] < FEWEST <= inputs["negative_tests"]:
+        text += ' To use negative tests as controls, set comparison = "tests" in atalaia.toml.'
+    return text
 
 
 def _scan(city: City, people: Population, runner: Runner, progress: Progress | None) -> ScanResult:
@@ -76,7 +86,7 @@ def _scan(city: City, people: Population, runner: Runner, progress: Progress | N
     clusters = [
         check.mark(c, locations) for c in find_clusters(locations, settings, runner, progress)
     ]
-    notes: tuple[str, ...] = ()
+    notes = tuple(filter(None, [_unused(people).strip()]))
     if people.by_area:
         notes += ("Some records name only an area, so everyone was scanned by area.",)
     else:

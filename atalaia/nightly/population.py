@@ -57,6 +57,7 @@ def choose(window: Window, territory: Territory, settings: Settings, syndrome: s
         "participants": len(participants),
         "official_records": len(records),
         "official_records_of_other_syndromes": len(records) - len(own),
+        "negative_tests": int(own["negatives"].sum()),
         "cases": int(placed["cases"].sum()),
         "controls": int(placed["controls"].sum()),
         "outside_the_city": _people(people) - _people(inside),

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from atalaia.city import open_city
@@ -49,4 +50,4 @@ def _import(kind: Kind, path: Path, home: Folder, source: str, dry_run: bool) ->
         loaded = batches.load(connection, kind, source, parts, dry_run)
         if not dry_run:
             access.audit(connection, "import", f"{loaded.read} {kind} as {source} from {path.name}")
-    return loaded
+    return replace(loaded, notes=reader.notes())

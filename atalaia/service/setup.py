@@ -97,7 +97,7 @@ def _describe(home: Home, territory: Territory, radius_m: float, timezone: str) 
         "the mask is often missed. The radius cannot be changed later.",
     ]
     if territory.areas is not None:
-        known = "no populations, so clusters cannot be checked against them"
+        known = "no column population, so clusters cannot be checked against it"
         known = known if territory.populations is None else "populations"
         lines.append(f"It has {territory.area_count:,} areas, with {known}.")
         if small := int((sizes_m2(territory.areas) < math.pi * radius_m**2).sum()):

@@ -8,7 +8,6 @@ from typing import Literal
 from psycopg.sql import SQL, Identifier
 
 from atalaia.ingest.records import Batch
-from atalaia.store import participants
 from atalaia.store.database import Connection, execute, sql
 
 Kind = Literal["cases", "reports"]
@@ -25,8 +24,10 @@ class Loaded:
     corrected: int = 0
     unchanged: int
     withdrawn: int
-    superseded: int = 0
+    not_found: int
+    merged: int = 0
     over_limit: int = 0
+    notes: tuple[str, ...] = ()
 
 
 def load(
@@ -43,20 +44,25 @@ def load(
         if staged > _WORTH_ANALYSING:
             execute(connection, "analyse_incoming")
         execute(connection, "lock_source", source=source)
-        dropped = execute(connection, f"drop_withdrawn_{kind}", ids=gone).rowcount if gone else 0
-        if kind == "cases":
-            execute(connection, "withdraw_cases", ids=gone)
-            (counts,) = execute(connection, "merge_cases", source=source)
-        else:
-            participants.withdraw(connection, gone)
+        dropped = _erase(connection, f"drop_withdrawn_{kind}", gone)
+        erased = _erase(connection, "withdraw_cases" if kind == "cases" else "withdraw", gone)
+        if kind == "reports":
             execute(connection, "add_participants", source=source)
-            (counts,) = execute(connection, "merge_reports")
+        (counts,) = execute(connection, f"merge_{kind}", source=source)
     if staged > _WORTH_ANALYSING and not dry_run:
         execute(connection, "update_statistics")
-    unchanged = staged - dropped - sum(counts.values())
+    found = sum(map({*dropped, *erased}.__contains__, gone))
     return Loaded(
-        read=staged + len(gone), unchanged=unchanged, withdrawn=len(gone) + dropped, **counts
+        read=staged + len(gone),
+        unchanged=staged - len(dropped) - sum(counts.values()),
+        withdrawn=found + len(dropped),
+        not_found=len(gone) - found,
+        **counts,
     )
+
+
+def _erase(connection: Connection, query: str, ids: list[str]) -> list[str]:
+    return [row["id"].hex for row in execute(connection, query, ids=ids)] if ids else []
 
 
 def _copy(connection: Connection, batch: Batch, first_line: int) -> int:

@@ -72,7 +72,8 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     dot = folium.CircleMarker(radius=6, fill=True, pane="rates")
     add("rates", "Case rate", _rates(result, backdrop), pane="rates", marker=dot)
     add("outlines", "Outlines", outlines, pane="outlines", interactive=False)
-    if backdrop.labels and any(backdrop.labels):
+    areas = result._locations.rows.areas
+    if any(backdrop.labels or (areas.names if areas else [])):
         layers["names"] = folium.FeatureGroup("Place names").add_to(canvas)
     if on_earth:
         # Off at first: asking for tiles tells their server where the reader is looking.

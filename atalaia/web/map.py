@@ -44,14 +44,13 @@ def render_map(result: ScanResult, title: str, credit: str = "") -> str:
 
 
 def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
-    places = []
+    places, in_zones = [], {place for zone in result.zones for place in zone.places}
     if backdrop.labels is not None:
-        spots = shapely.get_coordinates(shapely.point_on_surface(backdrop.shapes)).round(5).tolist()
-        in_zones = {place for zone in result.zones for place in zone.places}
+        spots = _spots(backdrop.shapes)
         places = [
             {
                 "name": label,
-                "at": spot[::-1],
+                "at": spot,
                 "counts": f"{wording.plural(cases, 'case')} among {people:,.0f}",
                 "weight": people / result.population + (label in in_zones),
             }
@@ -59,14 +58,27 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
                 backdrop.labels, spots, backdrop.cases, backdrop.people, strict=True
             )
         ]
+    areas = result._locations.rows.areas
+    names = places
+    if backdrop.labels is None and areas is not None:
+        names = [
+            {"name": name, "at": at, "weight": name in in_zones}
+            for name, at in zip(areas.names, _spots(areas.shapes), strict=True)
+        ]
     everything = [*backdrop.outlines, *(zone.geometry for zone in result.zones)]
     bounds = shapely.total_bounds(np.array(everything)).reshape(2, 2)
     return {
         "onEarth": result._locations.rows.space.on_earth,
         "bounds": bounds[:, ::-1].tolist(),
         "places": places,
+        "names": None if names is places else names,
         "badges": _badges(result),
     }
+
+
+def _spots(shapes: Any) -> Any:
+    """A point inside each shape, latitude first as Leaflet has it."""
+    return shapely.get_coordinates(shapely.point_on_surface(shapes)).round(5)[:, ::-1].tolist()
 
 
 def _badges(result: ScanResult) -> list[list[float]]:

@@ -28,8 +28,13 @@ def test_cases_are_added_corrected_and_withdrawn(send, home):
     assert send("cases", CASE, by_area).json()["stored"] == 2
     assert send("cases", CASE, by_area).json()["unchanged"] == 2
     assert town.load(home, "cases", [CASE], source=send.name).unchanged == 1
-    assert send("cases", CASE | {"result": "positive"}).json()["corrected"] == 1
-    assert send("cases", {"id": "8", "status": "withdrawn"}).json()["withdrawn"] == 1
+    assert (
+        send("cases", CASE | {"result": "Positivo", "date": f"{today(1)}T12:00:00Z"}).json()[
+            "corrected"
+        ]
+        == 1
+    )
+    assert send("cases", {"id": "8", "status": "discarded"}).json()["withdrawn"] == 1
     assert town.query(home, "SELECT cases, tested FROM official_case") == [(1, True)]
 
 

@@ -34,6 +34,7 @@ def test_staff_sign_in_and_see_the_zones_and_their_age(page, home):
     page.get_by_label("Password").fill(town.PASSWORD)
     page.get_by_label("Password").press("Enter")
     page.frame_locator("iframe").locator("path.zone").first.wait_for()
+    assert page.frame_locator("iframe").locator(".name", has_text="São José").count() == 1
     assert page.get_by_text("out of date: they were published 2 days ago").is_visible()
     assert page.get_by_role("button", name="Run now").count() == 0
     page.get_by_role("button", name="Sign out").click()

@@ -24,9 +24,9 @@ def test_from_init_to_a_published_run(atalaia, tmp_path):
     said = run("init --boundary b.geojson --areas b.geojson --area-key bairro")
     assert "up to 2,000 m" in said
     (tmp_path / "c.csv").write_text("id;área;data\n1;São José;25/03/2020\n2;Sudeste;01/04/2020\n")
-    assert "2 new.\nThis was a dry run" in run("import cases c.csv --dry-run")
-    assert run("import cases c.csv") == "Read 2 rows of cases: 2 new.\n"
-    assert run("import cases c.csv") == "Read 2 rows of cases: 0 new, 2 already there.\n"
+    assert "This was a dry run" in run("import cases c.csv --dry-run")
+    assert run("import cases c.csv").startswith("Read 2 rows of cases: 2 new.\n")
+    assert run("import cases c.csv").startswith("Read 2 rows of cases: 0 new, 2 repeated or")
     assert "Too little data: 2 cases and 0 controls" in run("run --date 2020-04-05 --out out")
     assert json.loads((tmp_path / "out" / "result.json").read_text())["run"]["day"] == "2020-04-05"
 

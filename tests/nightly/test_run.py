@@ -90,6 +90,8 @@ def test_too_little_data_is_an_outcome(home, tmp_path):
     assert "0 cases and 0 controls" in empty.message
     assert json.loads((tmp_path / "result.json").read_text())["clusters"] == []
     assert "Too little data" in (tmp_path / "map.html").read_text()
+    town.load(home, "cases", [{"date": today(), "area": "Sudeste", "positive": 9, "tested": 90}])
+    assert 'set comparison = "tests"' in run_night(home).analyses[0].message
     together = [{"id": n, "date": today(), "area": "Sudeste"} for n in range(9)]
     town.load(home, "cases", together)
     town.load(home, "reports", town.as_well(pd.DataFrame(together)))

@@ -46,7 +46,7 @@ def test_a_corrected_or_withdrawn_case_replaces_the_earlier(home):
             {"id": "a", "area": "Sudeste", "date": "2020-05-07"},
         ],
     )
-    assert (loaded.corrected, loaded.withdrawn, loaded.superseded, loaded.stored) == (2, 1, 1, 0)
+    assert (loaded.corrected, loaded.withdrawn, loaded.merged, loaded.stored) == (2, 1, 1, 0)
     columns = "day::text, cases, negatives, area_id, geom IS NULL"
     assert town.query(home, f"SELECT {columns} FROM official_case ORDER BY day") == [
         ("2020-05-05", 0, 1, None, False),
@@ -59,6 +59,33 @@ def test_counts_by_area_can_be_corrected(home):
     town.load(home, "cases", [{"area": "Sudeste", **DAY, "positive": 3, "tested": 10}])
     town.load(home, "cases", [{"area": "Sudeste", **DAY, "positive": 4, "tested": 12}])
     assert town.query(home, "SELECT cases, negatives, tested FROM official_case") == [(4, 8, True)]
+
+
+def test_an_areas_rows_for_a_day_add_up_and_are_replaced_together(home):
+    for counts, total in [([10, 7, 1, 2], 20), ([17], 17), ([3, 4], 7)]:
+        town.load(home, "cases", [{"area": "Sudeste", **DAY, "cases": count} for count in counts])
+        assert town.query(home, "SELECT cases FROM official_case") == [(total,)]
+
+
+@pytest.mark.parametrize(("kind", "column"), [("cases", "id"), ("reports", "participant")])
+def test_a_withdrawal_that_finds_nothing_says_so(home, kind, column):
+    town.load(home, kind, [{column: "a", **HOME, **DAY, "symptoms": ""}])
+    rows = [{column: name, "status": "withdrawn"} for name in "ab"]
+    elsewhere, here = town.load(home, kind, rows, source="app"), town.load(home, kind, rows)
+    assert (elsewhere.withdrawn, elsewhere.not_found, here.withdrawn, here.not_found) == (
+        0,
+        2,
+        1,
+        1,
+    )
+
+
+def test_an_import_says_how_it_understood_the_file(home):
+    rows = [{"area": "Sudeste", **DAY, "result": r, "classi_fin": 5} for r in ("", "", "negativo")]
+    assert town.load(home, "cases", rows, dry_run=True).notes == (
+        "Columns not used: 'classi_fin'.",
+        "Counted as cases: 0 with a positive result and 2 with no result. Negative tests: 1.",
+    )
 
 
 def test_reports_are_stored_once_and_at_most_twice_a_day(home):
@@ -82,7 +109,9 @@ def test_reports_are_stored_once_and_at_most_twice_a_day(home):
     assert town.count(home, "report") == town.count(home, "participant") == 0
 
 
-def test_the_order_of_day_and_month_is_settled_by_the_whole_file(home):
+def test_the_order_of_day_and_month_is_settled_by_the_whole_file(blank):
+    home = blank
+    town.set_up(home, timezone="America/Recife")
     days = ["05/03/2020"] * 4 + ["25/03/2020", "2020-03-07T01:30:00Z"]
     town.load(home, "cases", [{"area": "Sudeste", "date": day} for day in days])
     assert town.query(home, "SELECT DISTINCT day::text FROM official_case ORDER BY 1") == [

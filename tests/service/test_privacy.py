@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from atalaia import Accounts, run_night
+from atalaia import Accounts, init_city, run_night
 from atalaia.city import open_city
 from atalaia.settings.home import Home
 from atalaia.store.binaries import server_programs
@@ -70,10 +70,10 @@ def test_no_exact_position_and_no_withdrawn_participant_is_in_the_dump_or_the_lo
     assert [secret for secret in secrets if secret in dump + logs] == []
 
 
-def test_the_same_person_is_masked_otherwise_under_another_key(home, new_database, tmp_path):
-    other = Home(tmp_path / "other", new_database())
-    town.set_up(other)
+def test_each_city_has_its_own_key_and_so_its_own_masks(new_database, tmp_path):
+    home, other = (Home(tmp_path / name, new_database()) for name in "ab")
     for city in (home, other):
+        init_city(city, boundary=town.districts(), timezone=town.TIMEZONE)
         town.load(city, "cases", [{"id": "1", "date": today(), **HOME}])
     (first,), (second,) = (
         town.query(c, "SELECT id, geom FROM official_case") for c in (home, other)

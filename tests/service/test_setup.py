@@ -19,10 +19,15 @@ def test_init_states_the_trade_and_keeps_its_files_private(blank):
     assert town.count(blank, "staff") == 0
 
 
+def test_a_population_column_may_carry_its_year(blank):
+    town.set_up(blank, town.districts().rename(columns={"population": "População 2022"}))
+    assert town.query(blank, "SELECT sum(population) FROM area") == [(40_000,)]
+
+
 def test_a_city_is_never_set_up_over_another(home, tmp_path):
     key = home.key_file.read_text()
     with pytest.raises(AtalaiaError, match="already holds a city"):
-        town.set_up(home)
+        town.set_up(home, key=bytes(32))
     with pytest.raises(AtalaiaError, match="database already holds a city"):
         town.set_up(Home(tmp_path / "other", home.database_url))
     assert home.key_file.read_text() == key

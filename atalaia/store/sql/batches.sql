@@ -12,7 +12,7 @@ CREATE TEMPORARY TABLE incoming (
 -- name: stage_cases
 CREATE TEMPORARY TABLE incoming (
     line integer, id uuid, person uuid, day date, cases integer, negatives integer,
-    tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8
+    adds_up boolean, tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8
 ) ON COMMIT DROP;
 
 -- name: copy_incoming
@@ -22,7 +22,7 @@ COPY incoming ({}) FROM STDIN;
 ANALYZE incoming;
 
 -- name: drop_withdrawn_reports
-DELETE FROM incoming WHERE participant = ANY (%(ids)s::uuid[]);
+DELETE FROM incoming WHERE participant = ANY (%(ids)s::uuid[]) RETURNING participant AS id;
 
 -- name: add_participants
 INSERT INTO participant (id, source)
@@ -65,14 +65,17 @@ SELECT count(*) FILTER (WHERE nth <= 2) AS stored, count(*) FILTER (WHERE nth > 
 FROM fresh;
 
 -- name: drop_withdrawn_cases
-DELETE FROM incoming WHERE id = ANY (%(ids)s::uuid[]);
+DELETE FROM incoming WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 
 -- name: withdraw_cases
-DELETE FROM official_case WHERE id = ANY (%(ids)s::uuid[]);
+DELETE FROM official_case WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 
 -- name: merge_cases
 WITH latest AS (
-    SELECT DISTINCT ON (id) * FROM incoming ORDER BY id, line DESC
+    SELECT DISTINCT ON (id) id, person, day, tested, syndrome, symptoms, area_id, lon, lat,
+        CASE WHEN adds_up THEN sum(cases) OVER same ELSE cases END AS cases,
+        CASE WHEN adds_up THEN sum(negatives) OVER same ELSE negatives END AS negatives
+    FROM incoming WINDOW same AS (PARTITION BY id) ORDER BY id, line DESC
 ), written AS (
     INSERT INTO official_case AS c (
         id, person, source, day, cases, negatives, tested, syndrome, symptoms, area_id, geom
@@ -94,5 +97,5 @@ WITH latest AS (
     RETURNING xmax = 0 AS is_new
 )
 SELECT count(*) FILTER (WHERE is_new) AS stored, count(*) FILTER (WHERE NOT is_new) AS corrected,
-    (SELECT count(*) FROM incoming) - (SELECT count(*) FROM latest) AS superseded
+    (SELECT count(*) FROM incoming) - (SELECT count(*) FROM latest) AS merged
 FROM written;

@@ -13,7 +13,7 @@ FROM json_to_recordset(%(reports)s::json) AS given (
 );
 
 -- name: withdraw
-DELETE FROM participant WHERE id = ANY (%(ids)s::uuid[]);
+DELETE FROM participant WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 
 -- name: expire_reports
 DELETE FROM report WHERE received_on < current_date - %(keep_days)s::integer;

@@ -51,9 +51,7 @@ def field_path(location: Sequence[Any]) -> str:
 
 async def _refused(_: Request, error: Any) -> JSONResponse:
     if error.status_code == 400:  # FastAPI's answer to bad UTF-8, or to nesting beyond the parser
-        return answer(
-            400, "body is not JSON that can be read: it may be nested too deeply.", "body"
-        )
+        return answer(400, "body must be JSON in UTF-8, and not nested too deeply.", "body")
     return answer(error.status_code, error.detail, getattr(error, "field", None), error.headers)
 
 

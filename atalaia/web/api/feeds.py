@@ -7,8 +7,9 @@ import pandas as pd
 from fastapi import APIRouter, Request
 
 from atalaia.errors import RowError
+from atalaia.ingest.cells import WITHDRAWN
 from atalaia.ingest.records import RecordReader
-from atalaia.ingest.table import Table
+from atalaia.ingest.table import Table, plain
 from atalaia.store import batches
 from atalaia.store.batches import Kind, Loaded
 from atalaia.web.api import schemas
@@ -29,7 +30,7 @@ def cases(batch: schemas.CaseBatch, feed: Feed, request: Request) -> Loaded:
 def reports(batch: schemas.ReportBatch, feed: Feed, request: Request) -> Loaded:
     """Add a partner app's reports, or withdraw its participants."""
     for number, report in enumerate(batch.reports):
-        if report.symptoms is None and report.status == "active":
+        if report.symptoms is None and not WITHDRAWN.get(plain(report.status)):
             field = field_path(["reports", number, "symptoms"])
             raise RefusedError(422, f"{field} is missing. For someone well, send [].", field)
     return _load(request, "reports", feed, batch.reports)
@@ -41,9 +42,10 @@ def _load(request: Request, kind: Kind, feed: str, items: Sequence[Any]) -> Load
         item.model_dump(mode="json") | {"symptoms": ";".join(item.symptoms or ())} for item in items
     ]
     frame = pd.DataFrame(rows).astype({"lon": float, "lat": float})
-    reader = RecordReader(city.intake, feed, whole_column=lambda _: ())
+    table = Table(kind, frame, range(len(frame)))
+    reader = RecordReader(city.intake, feed, table.text)
     try:
-        batch = getattr(reader, kind)(Table(kind, frame, range(len(frame))))
+        batch = getattr(reader, kind)(table)
     except RowError as error:
         field = field_path([kind, error.row, error.column])
         raise RefusedError(422, f"{kind}[{error.row}]: {error.cause}", field) from None

@@ -26,7 +26,8 @@ def _text(value: Any) -> Any:
 Text = Annotated[str, Field(min_length=1, max_length=200, pattern=r"\S")]
 IsoDay = Annotated[Day, BeforeValidator(_text)]
 Symptoms = Annotated[list[Text], Field(max_length=50, examples=[["fever", "cough"]])]
-Status = Literal["active", "withdrawn"]
+DayOrTime = Annotated[Text, Field(examples=["2020-05-31", "2020-05-31T14:00:00Z"])]
+Status = Annotated[Text, Field(examples=["active", "withdrawn"])]
 
 
 class Problem(BaseModel):
@@ -72,7 +73,7 @@ class Reported(BaseModel):
 
 class PartnerReport(_Answers):
     participant: Text = Field(description="The partner's own id. Only a pseudonym is stored.")
-    date: IsoDay | None = None
+    date: DayOrTime | None = None
     symptoms: Symptoms | None = None
     status: Status = Field("active", description="withdrawn erases the participant.")
 
@@ -84,8 +85,8 @@ class ReportBatch(_Request):
 class Case(_Placed):
     id: Text = Field(description="Sending it again corrects the case. Only a pseudonym is stored.")
     participant: Text | None = Field(None, description="The person, who then counts once.")
-    date: IsoDay | None = None
-    result: Literal["positive", "negative"] | None = None
+    date: DayOrTime | None = None
+    result: Text | None = Field(None, examples=["positive", "negative"])
     syndrome: Text | None = None
     symptoms: Symptoms | None = None
     status: Status = "active"
@@ -93,6 +94,10 @@ class Case(_Placed):
 
 class CaseBatch(_Request):
     cases: list[Case] = Field(min_length=1, max_length=MOST_IN_A_BATCH)
+
+
+class NoOptions(_Request):
+    pass
 
 
 class SignIn(_Request):

@@ -8,6 +8,7 @@ from atalaia.store import access, runs
 from atalaia.web.api.auth import Analyst, Viewer, signed_in
 from atalaia.web.api.context import context
 from atalaia.web.api.errors import RefusedError
+from atalaia.web.api.schemas import NoOptions
 
 router = APIRouter(prefix="/api/v1", tags=["staff"], dependencies=[Depends(signed_in)])
 
@@ -27,7 +28,7 @@ def list_runs(request: Request, limit: Limit = 30, newest: Newest = None) -> lis
 
 
 @router.post("/runs", status_code=202)
-def run_now(staff: Analyst, request: Request) -> dict[str, str]:
+def run_now(staff: Analyst, request: Request, _: NoOptions | None = None) -> dict[str, str]:
     """Ask for a run. It starts once no other is in progress."""
     with context(request).city.database.borrow() as connection:
         access.audit(connection, "run_now", "", staff.name)

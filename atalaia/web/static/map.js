@@ -41,7 +41,7 @@ function setUpMap(layers, data) {
     });
     const view = map.getBounds();
     layers.names.clearLayers();
-    for (const place of [...data.places].sort((a, b) => b.weight - a.weight)) {
+    for (const place of [...(data.names ?? data.places)].sort((a, b) => b.weight - a.weight)) {
       if (!place.name || !view.contains(place.at) || taken.length > 150) continue;
       const text = place.name.length > 30 ? `${place.name.slice(0, 29)}…` : place.name;
       const spot = map.latLngToContainerPoint(place.at);
@@ -86,7 +86,7 @@ function setUpMap(layers, data) {
   addLegend();
   map.invalidateSize();
   // On a wide screen the legend and the switches keep a column to themselves.
-  const clear = map.getSize().x > 800 ? 200 : 15;
+  const clear = map.getSize().x > 800 ? 260 : 15;
   map.fitBounds(data.bounds, { paddingTopLeft: [15, 15], paddingBottomRight: [clear, 15], animate: false });
   addScale();
   layers.zones?.getLayers().forEach(addZone);

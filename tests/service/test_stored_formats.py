@@ -1,0 +1,43 @@
+"""What a city has stored depends on these values, so no release may change them."""
+
+import hashlib
+
+from atalaia.city import key_check
+from atalaia.store.migrate import MIGRATIONS
+from tests import town
+from tests.town import HOME, KEY
+
+RELEASED = {
+    "0001_records.sql": "53d3052456b48502",
+    "0002_runs.sql": "b11ecd883200a942",
+    "0003_access.sql": "29327e4c7db5780c",
+}
+# As release 0.1.0 stores them.
+ROWS = [
+    ("403eb215-99ab-1638-fa95-7b6c79847fe5", None),
+    ("62666525-894e-7a7a-fe84-746cc0fbdba9", None),
+    ("69461690-1fa2-8785-d3d3-31e112f93e95", "POINT(-35.971482 -8.273379)"),
+    ("be92202f-91a9-0898-bf2b-958c6ae4134e", "POINT(-35.969672 -8.273137)"),
+    ("e2197a38-e9dc-a60f-e96d-c570e77cafaf", "POINT(-35.970599 -8.274087)"),
+]
+
+
+def test_a_pseudonym_is_keyed_blake2b_of_its_parts_and_their_lengths():
+    assert key_check(KEY) == hashlib.blake2b(b"9:key check", key=KEY, digest_size=16).hexdigest()
+
+
+def test_records_keep_their_pseudonyms_and_masked_positions(home):
+    day = {"date": "2020-05-05"}
+    town.load(
+        home, "cases", [{"id": "1", **HOME, **day}, {**HOME, **day}, {"area": "Sudeste", **day}]
+    )
+    town.load(home, "cases", [{"area": "Sudeste", **day, "positive": 1, "tested": 2}])
+    town.load(home, "reports", [{"participant": "1", **HOME, **day, "symptoms": ""}])
+    rows = "SELECT id::text, ST_AsText(geom) FROM official_case"
+    rows += " UNION SELECT participant::text, ST_AsText(geom) FROM report ORDER BY 1"
+    assert town.query(home, rows) == ROWS
+
+
+def test_released_migrations_are_not_edited():
+    found = {f.name: hashlib.sha256(f.read_bytes()).hexdigest()[:16] for f in MIGRATIONS.iterdir()}
+    assert found.items() >= RELEASED.items()
