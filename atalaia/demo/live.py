@@ -57,7 +57,7 @@ def run_live_city(out: Path, results: Path) -> Analysis:
 
 def serve_demo(out: Path, port: int, announce: Callable[[str, str], None]) -> None:
     """Serve the city that `run_live_city` made, with a new random password."""
-    home, password = _home(out), secrets.token_urlsafe(12)
+    home, password = _home(out), secrets.token_hex(8)
     with open_city(home):
         Accounts(home).add_staff(_ACCOUNT, password, "analyst")
         sign_in = f"Sign in as {_ACCOUNT}, with the password {password}"
