@@ -41,9 +41,14 @@ def analyse_syndrome(
         f"{_COMPARISONS[settings.nightly.comparison]}, {days[0]} to {days[1]}. "
         f"Positions are masked by up to {wording.length(city.stored.mask_radius_m, True)}."
     )
-    run = {"day": str(days[1]), "first_day": str(days[0]), "syndrome": syndrome}
-    run |= {"comparison": settings.nightly.comparison}
-    details = {**run, "mask_radius_m": city.stored.mask_radius_m, "inputs": people.inputs}
+    details = {
+        "day": str(days[1]),
+        "first_day": str(days[0]),
+        "syndrome": syndrome,
+        "comparison": settings.nightly.comparison,
+        "mask_radius_m": city.stored.mask_radius_m,
+        "inputs": people.inputs,
+    }
     result = None if (lack := _lack(people)) else _scan(city, people, runner, progress)
     if result is not None:
         files = render_files(result, heading, credit, {"run": details, "outcome": "scanned"})
@@ -64,20 +69,23 @@ def _lack(people: Population) -> str:
     cases, controls = people.inputs["cases"], people.inputs["controls"]
     if min(cases, controls) < FEWEST:
         found = f"{wording.plural(cases, 'case')} and {wording.plural(controls, 'control')}"
-        return f"Too little data: {found}, and a scan needs {FEWEST} of each.{_unused(people)}"
+        lack = f"Too little data: {found}, and a scan needs {FEWEST} of each."
+        return " ".join([lack, *_unused(people)])
     if (people.rows.xy == people.rows.xy[0]).all():
         return "Too little data: everyone is in one place, so there are no places to compare."
     return ""
 
 
-def _unused(people: Population) -> str:
+def _unused(people: Population) -> tuple[str, ...]:
     """Sentences on records that the reader may have expected to count."""
-    inputs, text = people.inputs, ""
+    inputs, sentences = people.inputs, []
     if others := inputs["official_records_of_other_syndromes"]:
-        text += f" Official records that are not of this syndrome: {others:,}."
+        sentences.append(f"Official records that are not of this syndrome: {others:,}.")
     if inputs["controls"] < FEWEST <= inputs["negative_tests"]:
-        text += ' To use negative tests as controls, set comparison = "tests" in atalaia.toml.'
-    return text
+        sentences.append(
+            'To use negative tests as controls, set comparison = "tests" in atalaia.toml.'
+        )
+    return tuple(sentences)
 
 
 def _scan(city: City, people: Population, runner: Runner, progress: Progress | None) -> ScanResult:
@@ -86,7 +94,7 @@ def _scan(city: City, people: Population, runner: Runner, progress: Progress | N
     clusters = [
         check.mark(c, locations) for c in find_clusters(locations, settings, runner, progress)
     ]
-    notes = tuple(filter(None, [_unused(people).strip()]))
+    notes = _unused(people)
     if people.by_area:
         notes += ("Some records name only an area, so everyone was scanned by area.",)
     else:

@@ -22,8 +22,11 @@ class Population:
 
     rows: Rows
     area_of: Any
-    by_area: bool
     inputs: dict[str, Any]
+
+    @property
+    def by_area(self) -> bool:
+        return self.rows.area_of is not None
 
 
 def choose(window: Window, territory: Territory, settings: Settings, syndrome: str) -> Population:
@@ -65,7 +68,7 @@ def choose(window: Window, territory: Territory, settings: Settings, syndrome: s
         "precision": "areas" if by_area else "points",
     }
     area_of = placed["area_id"].fillna(-1).to_numpy(np.int64)
-    return Population(_rows(placed, area_of, territory, by_area), area_of, by_area, inputs)
+    return Population(_rows(placed, area_of, territory, by_area), area_of, inputs)
 
 
 def _once(records: pd.DataFrame) -> pd.DataFrame:

@@ -40,9 +40,9 @@ def submit(connection: Connection, reports: list[Report]) -> list[Outcome]:
     return [row["outcome"] for row in sorted(found, key=lambda row: row["line"])]
 
 
-def withdraw(connection: Connection, participants: list[str]) -> int:
-    """Erase participants and all their reports. Returns how many there were."""
-    return execute(connection, "withdraw", ids=participants).rowcount
+def withdraw(connection: Connection, participant: str) -> bool:
+    """Erase a participant and all their reports. False if there was no such participant."""
+    return execute(connection, "withdraw", ids=[participant]).rowcount > 0
 
 
 def expire(connection: Connection, keep_days: int) -> None:

@@ -57,7 +57,7 @@ async def report(
 def withdraw(participant: Participant, request: Request) -> None:
     """Erase the participant and every report."""
     with context(request).city.database.borrow() as connection:
-        if not participants.withdraw(connection, [participant]):
+        if not participants.withdraw(connection, participant):
             raise unknown_participant()
 
 

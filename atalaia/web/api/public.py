@@ -1,7 +1,6 @@
 """Routes that need no credentials: the zones, and the service's health."""
 
 from contextlib import suppress
-from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.encoders import jsonable_encoder
@@ -34,9 +33,10 @@ def zones(request: Request) -> JSONResponse:
     """The published zones as GeoJSON, with the age of their run. They hold no counts."""
     with context(request).city.database.borrow() as connection:
         published = runs.published(connection, with_zones=True)
-    run: Any = published and jsonable_encoder({**vars(published), "zones": None}, exclude={"zones"})
+    run = dict(vars(published)) if published else {}
+    features = run.pop("zones", [])
     return JSONResponse(
-        {"type": "FeatureCollection", "run": run, "features": published.zones if published else []},
+        {"type": "FeatureCollection", "run": jsonable_encoder(run or None), "features": features},
         headers={"Access-Control-Allow-Origin": "*"},
         media_type="application/geo+json",
     )
