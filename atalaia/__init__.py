@@ -12,13 +12,14 @@ from atalaia.errors import AtalaiaError, InputError
 if TYPE_CHECKING:
     from atalaia.analysis import ScanResult, scan_table
     from atalaia.demo.run import run_demo
+    from atalaia.ingest.reading import Reading
     from atalaia.nightly.run import Night, run_night
     from atalaia.output.files import write_results
     from atalaia.plan.zones import Zone
     from atalaia.scan.clusters import Cluster
     from atalaia.service.accounts import Accounts
     from atalaia.service.backup import backup_city, restore_city
-    from atalaia.service.imports import import_cases, import_reports
+    from atalaia.service.imports import Imported, import_cases, import_reports, import_sites
     from atalaia.service.server import serve
     from atalaia.service.setup import init_city
     from atalaia.store.batches import Loaded
@@ -29,15 +30,18 @@ __all__ = [
     "Analysis",
     "AtalaiaError",
     "Cluster",
+    "Imported",
     "InputError",
     "Loaded",
     "Night",
+    "Reading",
     "ScanResult",
     "Zone",
     "__version__",
     "backup_city",
     "import_cases",
     "import_reports",
+    "import_sites",
     "init_city",
     "restore_city",
     "run_demo",
@@ -52,13 +56,16 @@ _MODULES = {
     "Accounts": "service.accounts",
     "Analysis": "store.runs",
     "Cluster": "scan.clusters",
+    "Imported": "service.imports",
     "Loaded": "store.batches",
     "Night": "nightly.run",
+    "Reading": "ingest.reading",
     "ScanResult": "analysis",
     "Zone": "plan.zones",
     "backup_city": "service.backup",
     "import_cases": "service.imports",
     "import_reports": "service.imports",
+    "import_sites": "service.imports",
     "init_city": "service.setup",
     "restore_city": "service.backup",
     "run_demo": "demo.run",

@@ -3,15 +3,14 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from atalaia.ingest.coordinates import stray_note
-from atalaia.ingest.delimited import read_table
+from atalaia.ingest.account import Account
+from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.reading import Reading
 from atalaia.ingest.rows import read_rows
-from atalaia.ingest.table import Table
 from atalaia.plan.zones import Zone, priority_zones
 from atalaia.scan.clusters import Cluster, find_clusters
 from atalaia.scan.locations import Locations
@@ -36,6 +35,7 @@ class ScanResult:
     _source: str | None = field(default=None, repr=False, compare=False)
     _area_key: str | None = field(default=None, repr=False, compare=False)
     _locations: Locations = field(repr=False, compare=False)
+    _account: Account = field(default_factory=Account, repr=False, compare=False)
 
 
 def scan_table(
@@ -51,10 +51,11 @@ def scan_table(
     replicates: int = ScanSettings.replicates,
     seed: int = ScanSettings.seed,
     alpha: float = ScanSettings.alpha,
+    reading: Reading | None = None,
     scheduler: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> ScanResult:
-    """Run Kulldorff's spatial scan on a DataFrame, a GeoDataFrame or a CSV file.
+    """Run Kulldorff's spatial scan on a DataFrame, a GeoDataFrame or a file.
 
     The options are those of `atalaia scan`. `progress` is called with the share done.
     Bad input raises `InputError`.
@@ -78,19 +79,29 @@ def scan_table(
         seed=seed,
         alpha=alpha,
     )
-    if isinstance(table, pd.DataFrame):
-        read, source = Table("the table", table, table.index.tolist()), None
-    else:
-        read, source = read_table(Path(table)), str(table)
+    read = read_table(table, reading, [area_key] if area_key else ())
     rows = read_rows(read, model, crs, areas, area_key)
-    notes = read.notes + stray_note(read, rows.space, rows.xy)
+    notes = read.account.notes()
     if read.has("date"):
         notes += ("The column date was not used: this scan looks at space alone.",)
     locations = Locations(rows)
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, settings, runner, progress)
     result = conclude(locations, clusters, settings, notes)
-    return replace(result, _source=source, _area_key=area_key)
+    source = None if isinstance(table, pd.DataFrame) else os.fspath(table)
+    return replace(result, _source=source, _area_key=area_key, _account=read.account)
+
+
+def describe_table(
+    table: Any, model: Model | None, crs: object, areas: Any, key: str | None, reading: Reading
+) -> list[str]:
+    """How `scan_table` would understand a table."""
+    read = read_table(table, reading, [key] if key else ())
+    rows = read_rows(read, model, crs, areas, key)
+    found = (
+        f"Model: {rows.model}, with {rows.cases.sum():,} cases among {rows.population.sum():,.0f}"
+    )
+    return [read.account.balance(), *read.account.notes(), "", *read.describe(), found]
 
 
 def conclude(

@@ -1,16 +1,19 @@
 """atalaia import"""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from atalaia.cli.options import Home
+from atalaia.cli.options import DryRun, Home
+from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.errors import InputError
+from atalaia.ingest.reading import Reading
 from atalaia.settings import DEFAULT_SOURCE
 
 _COUNTS = {
-    "corrected": "corrected an earlier case",
+    "corrected": "corrected",
     "unchanged": "repeated or already there",
     "withdrawn": "withdrawn",
     "not_found": "to withdraw but NOT FOUND under this --source",
@@ -19,23 +22,41 @@ _COUNTS = {
 }
 
 
+@with_reading
 def import_(
-    kind: Annotated[Literal["cases", "reports"], Argument(help="What the file holds.")],
-    file: Annotated[Path, Argument(metavar="FILE", help="A CSV file.")],
-    dry_run: Annotated[bool, Option("--dry-run", help="Count, and store nothing.")] = False,
+    reading: Reading,
+    kind: Annotated[Literal["cases", "reports", "sites"], Argument(help="What the file holds.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV, XLSX, DBF or Parquet; or a zip.")],
+    dry_run: DryRun = False,
     source: Annotated[
         str, Option(metavar="NAME", help="Whose ids these are. A feed's name shares its ids.")
     ] = DEFAULT_SOURCE,
+    syndrome: Annotated[
+        str | None, Option(metavar="NAME", help="The case definition that these cases are of.")
+    ] = None,
+    refused: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Where to list refused rows. Default: in the city's folder."),
+    ] = None,
     home: Home = None,
 ) -> None:
-    """Load official cases, or a partner app's reports. Loading a file twice changes nothing."""
+    """Load official cases, a partner app's reports, or health units. Twice changes nothing."""
+    if syndrome is not None and kind != "cases":
+        raise InputError("--syndrome is for cases.")
+    options: dict[str, Any] = {"dry_run": dry_run, "reading": reading, "refused": refused}
     with progress_bar("Importing"):
-        from atalaia.service.imports import import_cases, import_reports
+        from atalaia.service import imports
 
-        load = import_cases if kind == "cases" else import_reports
-        loaded = load(file, home, source=source, dry_run=dry_run)
+        if kind == "cases":
+            loaded = imports.import_cases(file, home, source=source, syndrome=syndrome, **options)
+        elif kind == "reports":
+            loaded = imports.import_reports(file, home, source=source, **options)
+        else:
+            loaded = imports.import_sites(file, home, **options)
     others = [f", {n:,} {words}" for name, words in _COUNTS.items() if (n := getattr(loaded, name))]
     say(f"Read {loaded.read:,} rows of {kind}: {loaded.stored:,} new{''.join(others)}.")
-    say(*loaded.notes)
+    say(loaded.balance, *loaded.notes)
+    if loaded.refused_file:
+        say(f"The refused rows are listed in {loaded.refused_file}")
     if dry_run:
-        say("This was a dry run: nothing was stored.")
+        say("", *loaded.understood, "", "This was a dry run: nothing was stored.")

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from atalaia.cli.options import AreaKey, Home
+from atalaia.cli.options import AreaKey, DryRun, Home
+from atalaia.cli.reading import Columns, parse_columns
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.settings import DEFAULT_MASK_RADIUS_M, DEFAULT_TIMEZONE
 
@@ -21,6 +22,8 @@ def init(
     ] = DEFAULT_MASK_RADIUS_M,
     timezone: Annotated[str, Option(metavar="NAME", help="The city's.")] = DEFAULT_TIMEZONE,
     name: Annotated[str, Option(help="The city's name, for headings.")] = "Atalaia",
+    column: Columns = None,
+    dry_run: DryRun = False,
     home: Home = None,
 ) -> None:
     """Set up a city: its folder, its settings and its database."""
@@ -35,5 +38,8 @@ def init(
             mask_radius_m=mask_radius,
             timezone=timezone,
             name=name,
+            columns=parse_columns(column),
+            dry_run=dry_run,
         )
-    say(*lines, "Next: `atalaia staff add NAME --role analyst`, then `atalaia serve`.")
+    after = "Next: `atalaia staff add NAME --role analyst`, then `atalaia serve`."
+    say(*lines, "This was a dry run: nothing was set up." if dry_run else after)

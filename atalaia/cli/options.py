@@ -17,3 +17,6 @@ Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="A Dask scheduler, or 'local'. Default: this computer's cores."),
 ]
+DryRun = Annotated[
+    bool, Option("--dry-run", help="Show how the file is understood, and change nothing.")
+]

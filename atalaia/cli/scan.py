@@ -6,21 +6,28 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from atalaia.cli.options import AreaKey, Scheduler
+from atalaia.cli.options import AreaKey, DryRun, Scheduler
+from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.errors import InputError
+from atalaia.ingest.reading import Reading
 from atalaia.scan.settings import Model, Overlap, ScanSettings
 
 
+@with_reading
 def scan(
+    reading: Reading,
     table: Annotated[
         Path,
         Argument(
             metavar="TABLE",
-            help="A CSV file with a place (lon and lat, x and y, or area), cases, "
-            "and controls or population.",
+            help="CSV, XLSX, DBF or Parquet, with a place (lon and lat, x and y, or area), and "
+            "either counts or a row a person.",
         ),
     ],
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the map and the tables.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The folder for the map and the tables.")
+    ] = None,
     model: Annotated[
         Model | None, Option(help="Default: bernoulli with controls, poisson with population.")
     ] = None,
@@ -48,8 +55,17 @@ def scan(
         float, Option(help="Clusters with p below this become zones.")
     ] = ScanSettings.alpha,
     scheduler: Scheduler = None,
+    dry_run: DryRun = False,
 ) -> None:
     """Find clusters in a table of cases, and map where to test first."""
+    if dry_run:
+        from atalaia.analysis import describe_table
+
+        say(*describe_table(table, model, crs, areas, area_key, reading))
+        say("", "This was a dry run: nothing was scanned.")
+        return
+    if out is None:
+        raise InputError("Give --out DIR, the folder for the results, or --dry-run.")
     # Searching the libraries for garbage as they load, and again at exit, costs a second.
     gc.set_threshold(2_000_000)
     with progress_bar("Scanning (the first scan takes longer)") as progress:
@@ -70,9 +86,13 @@ def scan(
             replicates=replicates,
             seed=seed,
             alpha=alpha,
+            reading=reading,
             scheduler=scheduler,
             progress=progress,
         )
         page = write_results(result, out)
-    say(*summarise(result), "", f"Open the map: {page}")
+    say(result._account.balance(), *summarise(result), "")
+    if result._account.refused:
+        say(f"The refused rows are listed in {out / 'refused.csv'}")
+    say(f"Open the map: {page}")
     gc.freeze()

@@ -7,7 +7,6 @@ from atalaia.geo.space import CARTESIAN, Floats, Projection, Space, Sphere, spac
 from atalaia.ingest.numbers import Kind, read_numbers
 from atalaia.ingest.table import Table
 
-_STRAY_DEGREES = 5
 _LARGEST_COORDINATE = 1e12
 # Cities are often mapped in the next UTM zone, so a projection's own bounds are too strict.
 _BEYOND_PROJECTION_DEGREES = 20
@@ -64,6 +63,8 @@ def _check_range(table: Table, space: Space, xy: Floats, names: tuple[str, str])
     table.refuse(~(np.abs(xy) < _LARGEST_COORDINATE).all(axis=1), f"{both} are out of range.")
     if not isinstance(space, Projection):
         return
+    if not len(xy):
+        return
     lonlat, bounds = space.to_map(xy), space.crs.area_of_use
     # A true point can lie beside a projection's origin, but only among others around it.
     suspect = degrees.all(axis=1)
@@ -81,19 +82,4 @@ def _check_range(table: Table, space: Space, xy: Floats, names: tuple[str, str])
     table.refuse(
         outside,
         f"{both} are out of range for {space.name}. Check --crs, and which column is which.",
-    )
-
-
-def stray_note(table: Table, space: Space, xy: Floats) -> tuple[str, ...]:
-    """A failed geocode or swapped columns put rows far away, where they make a false cluster."""
-    if not isinstance(space, Sphere):
-        return ()
-    degrees = np.hypot(*(xy - np.median(xy, axis=0)).T)
-    stray = degrees > max(_STRAY_DEGREES, 20 * np.median(degrees))
-    if not stray.any():
-        return ()
-    others = f", as are {stray.sum() - 1:,} more" if stray.sum() > 1 else ""
-    return (
-        f"Row {table.rows[stray.argmax()]} is very far from the rest{others}. Check for 0,0 "
-        "or for swapped lon and lat, which make false clusters.",
     )

@@ -1,13 +1,13 @@
 """The cases and people of a table, and the model that they call for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import get_args
 
 import numpy as np
 
-from atalaia.errors import InputError
 from atalaia.geo.space import Floats
 from atalaia.ingest.numbers import read_numbers
+from atalaia.ingest.outcomes import discarded
 from atalaia.ingest.table import Table
 from atalaia.scan.locations import Ints
 from atalaia.scan.settings import Model
@@ -18,44 +18,62 @@ _MOST_PEOPLE = {"bernoulli": 10**9, "poisson": 10**15}
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """`column` is where the people came from: controls, tested or population."""
+    """`column` is where the people came from: controls, tested or population; or None, if not
+    from the table."""
 
     model: Model
-    column: str
+    column: str | None
     cases: Ints
     population: Floats
 
 
-def read_counts(table: Table, model: Model | None) -> Counts:
+def read_counts(table: Table, model: Model | None, has_residents: Callable[[], bool]) -> Counts:
     """Bernoulli where there are controls or tests, else Poisson, unless a model is asked for."""
-    if model not in (None, *get_args(Model)):
-        raise InputError(f"model must be bernoulli or poisson, not {model}.")
     sources = ["controls", "tested", "population"]
-    among = next(filter(table.has, sources[::-1] if model == "poisson" else sources), None)
-    wanted = ["positive", "cases"] if among == "tested" else ["cases", "positive"]
-    counted = next(filter(table.has, wanted), None)
+    among = _first(table, sources[::-1] if model == "poisson" else sources)
+    counted = _first(table, ["positive", "cases"] if among == "tested" else ["cases", "positive"])
     if counted is None:
         table.missing("the column cases (or positive)")
-    if among is None:
+    if among is None and (model == "bernoulli" or not has_residents()):
         table.missing("a column to compare the cases with: controls, tested or population")
-    if table.frame.empty:
-        table.fail("there are no rows under the header.")
-    model = model or ("poisson" if among == "population" else "bernoulli")
+    if table.reading.case_values or table.reading.control_values:
+        table.fail("it has counts, and --case-values and --control-values are for a row a person.")
+    model = model or ("poisson" if among in ("population", None) else "bernoulli")
 
     cases = _read(table, counted, whole=True)
+    table.refuse(discarded(table) & (cases > 0), "it counts cases that are discarded.", "status")
+    if among is None:
+        return Counts(model, None, cases.astype(np.int64), np.zeros(len(cases)))
     people = _read(table, among, whole=model == "bernoulli" or among != "population")
     if among == "controls":
         people += cases
     table.refuse(cases > people, f"there are more cases than people: {counted} is above {among}.")
     _refuse_total(table, cases, people)
+    return Counts(model, among, cases.astype(np.int64), people)
+
+
+def check_comparable(table: Table, counts: Counts) -> None:
+    """Refuse a table that has nothing to scan."""
+    model, cases, people = counts.model, counts.cases, counts.population
+    if not table.account.read:
+        table.fail("there are no rows under the header.")
+    others = (
+        " ".join(["", *table.account.notes()]) if table.account.used < table.account.read else ""
+    )
     if not cases.any():
-        table.fail(f"there are no cases: {counted} is 0 in every row.")
-    if (model == "bernoulli" or among == "controls") and cases.sum() == people.sum():
-        table.fail("there are no controls: everyone is a case, so there is nothing to compare.")
+        table.fail(f"there are no cases in any row.{others}")
+    if (model == "bernoulli" or counts.column == "controls") and cases.sum() == people.sum():
+        advice = " Say which are with --control-values." * table.has("status")
+        table.fail(f"there are no controls: everyone is a case.{advice}{others}")
     if people.sum() >= _MOST_PEOPLE[model]:
         advice = " Use --model poisson." if model == "bernoulli" else ""
         table.fail(f"the {model} model takes fewer than {_MOST_PEOPLE[model]:,} people.{advice}")
-    return Counts(model, among, cases.astype(np.int64), people)
+
+
+def _first(table: Table, names: list[str]) -> str | None:
+    """A column under our own name comes before one under a synonym."""
+    found = list(filter(table.has, names))
+    return next((one for one in found if not table.is_guess(one)), next(iter(found), None))
 
 
 def _read(table: Table, name: str, whole: bool) -> Floats:
@@ -69,7 +87,10 @@ def _read(table: Table, name: str, whole: bool) -> Floats:
 
 def _refuse_total(table: Table, cases: Floats, people: Floats) -> None:
     """A spreadsheet's last row may add up the others, and would count everyone twice."""
+    if not len(cases):
+        return
     adds_up = 2 * cases[-1] == cases.sum() and np.isclose(2 * people[-1], people.sum(), atol=0)
     named = any("total" in str(cell).lower() for cell in table.frame.iloc[-1])
     if adds_up and cases[-1] and (named or len(cases) > 4):
-        table.fail("it is the total of the rows above. Remove it.", len(cases) - 1)
+        last = np.arange(len(cases)) == len(cases) - 1
+        table.refuse(last, "it is the total of the rows above. Remove it.")

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
@@ -12,15 +11,15 @@ from numpy.typing import NDArray
 
 from atalaia.geo.masking import Mask
 from atalaia.geo.space import Floats
-from atalaia.geo.territory import NEARBY_M
-from atalaia.ingest.table import as_text, plain, quoted, suggestion
+from atalaia.ingest.days import check_day
+from atalaia.ingest.gazetteer import Gazetteer
+from atalaia.ingest.text import as_text, plain, quoted
 from atalaia.settings.model import Settings
 from atalaia.settings.syndromes import SYMPTOMS
 
 AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
-FAR = f"lat and lon are more than {NEARBY_M / 1000:.0f} km outside the city. Are they swapped?"
+NO_AREAS = "cannot be used: the city was set up without areas. Give lon and lat."
 REMEMBERED = 2**17  # hashes, as the same people come back in every part of a large file
-EARLIEST_DAY = date(1900, 1, 1)
 
 
 class Intake:
@@ -31,10 +30,8 @@ class Intake:
         self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
         self._symptoms |= {name: name for name in settings.symptoms}
         self._seed = lru_cache(REMEMBERED)(lambda who: int(self.pseudonym("mask", who)[:16], 16))
-        keys = mask.territory.areas.keys if mask.territory.areas else []
-        alike = Counter(map(plain, keys))
-        self._exact = {key: number for number, key in enumerate(keys)}
-        self._loose = {plain(key): n for key, n in self._exact.items() if alike[plain(key)] == 1}
+        areas = mask.territory.areas
+        self.gazetteer = Gazetteer(areas.keys, areas.names) if areas else Gazetteer([], [])
 
     def pseudonym(self, *parts: str) -> str:
         """32 hexadecimal digits that stand for the parts, and tell nothing without the key."""
@@ -61,21 +58,16 @@ class Intake:
 
     def area(self, given: str) -> int:
         """An area's number, from its key in any case and with or without accents."""
-        number = self._exact.get(as_text(given), self._loose.get(plain(given)))
-        if not self._exact:
-            raise ValueError("cannot be used: the city was set up without areas. Give lon and lat.")
-        if number is None:
+        if not self.gazetteer.keys:
+            raise ValueError(NO_AREAS)
+        if (number := self.gazetteer.find(as_text(given))) is None:
             # The value is not shown: people put their address in such fields.
-            raise ValueError(f"is not one of the city's. {suggestion(given, self._exact)}".strip())
+            raise ValueError(f"is not one of the city's. {self.gazetteer.near(given)}".strip())
         return number
 
     def day(self, day: date) -> date:
         """A day that has begun in the city."""
-        if day > self.settings.today():
-            raise ValueError("is in the future.")
-        if day < EARLIEST_DAY:
-            raise ValueError(f"is before {EARLIEST_DAY.year}.")
-        return day
+        return check_day(day, self.settings.today())
 
 
 def keyed_hash(key: bytes, *parts: str) -> str:

@@ -1,4 +1,4 @@
-"""Where each row of a table is: at its coordinates, in a named area, or both."""
+"""Where each row of a scan's table is: at its coordinates, in a named area, or both."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,60 +9,90 @@ import shapely
 from atalaia.errors import InputError
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import CARTESIAN, Floats, Space, Sphere
+from atalaia.ingest.area_names import AreaNames
+from atalaia.ingest.columns import column_name
 from atalaia.ingest.coordinates import read_coordinates
-from atalaia.ingest.shapes import gather_areas, read_areas
-from atalaia.ingest.table import Table, column_name, suggestion
+from atalaia.ingest.gazetteer import Gazetteer
+from atalaia.ingest.shapes import Polygons, gather_areas, read_polygons
+from atalaia.ingest.table import Table
 from atalaia.scan.locations import Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """`area_of` is None where the areas are only outlines; `keys` are the names matched."""
+    """`area_of` is None where the areas are only outlines; `keys` are those of each row's area.
+
+    `exact` is whether the rows gave their own coordinates.
+    """
 
     space: Space
     xy: Floats
     areas: Areas | None = None
     area_of: Ints | None = None
     keys: list[str] | None = None
+    exact: bool = True
 
 
-def read_places(table: Table, crs: object, polygons: Any, area_key: str | None) -> Places:
+class PlaceReader:
     """Coordinates place a row where it has them. Its area then only gives zones their shape."""
-    if polygons is None and area_key is not None:
-        raise InputError("--area-key needs --areas, the file of polygons.")
-    placed = read_coordinates(table, crs)
-    if polygons is None:
+
+    def __init__(self, table: Table, crs: object, given: Any, area_key: str | None) -> None:
+        if given is None and (area_key is not None or table.reading.aliases is not None):
+            option = "--area-key" if area_key is not None else "--aliases"
+            raise InputError(f"{option} needs --areas, the file of polygons.")
+        self._crs, self._key = crs, area_key
+        self._plain = Space() if str(crs).strip().lower() == CARTESIAN else Sphere()
+        self.polygons: Polygons | None = None
+        keys, names, among = list[str](), list[str](), ""
+        if given is not None:
+            self.polygons = read_polygons(given, area_key, self._plain.on_earth)
+            areas, account = self.polygons.areas, self.polygons.table.account
+            keys, names, among = areas.keys, areas.names, f"among the polygons of {areas.source}"
+            table.account.understood |= account.understood
+            table.account.warn(*account.warnings)
+        gazetteer = Gazetteer(keys, names, table.reading.aliases)
+        self._names = AreaNames(gazetteer, area_key and column_name(area_key), among)
+
+    def residents(self, table: Table, personal: bool) -> Table:
+        """The rows of the municipality that was asked for."""
+        by_name = self.polygons is not None and not (table.has("lon") or table.has("x"))
+        return self._names.residents(table, ask=personal and by_name)
+
+    def read(self, table: Table, personal: bool) -> Places:
+        """With `personal`, a row is a person."""
+        placed = read_coordinates(table, self._crs)
+        if self.polygons is None:
+            if placed is None:
+                table.missing("a place: the columns lon and lat, or x and y, or area with --areas")
+            return _with_own_polygons(table, *placed, self._crs)
+        areas = self.polygons.areas
+        if (column := self._area_column(table, placed is not None, personal)) is None:
+            if placed is None:
+                table.missing("the column area, to find each row's polygon")
+            return Places(*placed, areas)
+        area_of = self._names.numbers(table, column, personal)
+        table.refuse(area_of < 0, f"it has no {column}: {table.header(column)} is empty.", column)
+        keys = [areas.keys[number] for number in area_of.tolist()]
         if placed is None:
-            table.missing("a place: the columns lon and lat, or x and y, or area with --areas")
-        return _with_own_polygons(table, *placed, crs)
+            return Places(self._plain, areas.centres()[area_of], areas, area_of, keys, exact=False)
+        return Places(*placed, areas, area_of, keys)
 
-    space = placed[0] if placed else Space() if str(crs).lower() == CARTESIAN else Sphere()
-    areas = read_areas(polygons, area_key, space.on_earth)
-    column = _area_column(table, areas, area_key, placed is not None)
-    if column is None:
-        if placed is None:
-            table.missing("the column area, to find each row's polygon")
-        return Places(*placed, areas)
-    keys, number = table.text(column), {key: i for i, key in enumerate(areas.keys) if key}
-    area_of = np.array([number.get(key, -1) for key in keys])
-    if (unknown := area_of < 0).any():
-        advice = suggestion(keys[unknown.argmax()], number) or "Check it, and --area-key."
-        cause = f"{column} {{}} is not among the polygons of {areas.source}. {advice}"
-        table.refuse(unknown, cause, column)
-    return Places(space, placed[1] if placed else areas.centres()[area_of], areas, area_of, keys)
-
-
-def _area_column(table: Table, areas: Areas, key: str | None, has_points: bool) -> str | None:
-    if key is None:
-        if has_points:
-            return None
-        raise InputError(f"{areas.source}: give --area-key, its column that names the areas.")
-    column = next(filter(table.has, ("area", column_name(key), "id")), None)
-    if column == "id" and has_points:
-        ids = set(table.text("id"))
-        if len(ids.intersection(areas.keys)) <= len(ids) / 2:
-            return None  # the ids are people's
-    return column
+    def _area_column(self, table: Table, has_points: bool, personal: bool) -> str | None:
+        if self._key is None:
+            if has_points:
+                return None
+            source = self.polygons and self.polygons.areas.source
+            raise InputError(f"{source}: give --area-key, its column that names the areas.")
+        column = next(filter(table.has, ("area", column_name(self._key))), None)
+        other = None if has_points else self._names.column(table)
+        if column in (None, "id") and table.has("id") and not personal:
+            if not has_points and other in (None, "id"):
+                return "id"
+            ids = set(table.text("id"))
+            if 2 * len(ids.intersection(self._names.gazetteer.keys)) > len(ids):
+                return "id"
+            column = None  # the ids are people's
+        return column or other
 
 
 def _with_own_polygons(table: Table, space: Space, xy: Floats, crs: object) -> Places:

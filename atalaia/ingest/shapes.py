@@ -1,44 +1,88 @@
 """Polygon files and GeoDataFrames, read as areas."""
 
 import os
-import warnings
+import re
 from collections import defaultdict
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from atalaia.errors import InputError
 from atalaia.geo.areas import Areas, polygons_only
-from atalaia.ingest.table import as_text, column_name, quoted
+from atalaia.geo.space import Floats
+from atalaia.ingest.columns import column_name
+from atalaia.ingest.files.source import SHAPE_SUFFIXES, find_source
+from atalaia.ingest.numbers import read_numbers
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.table import Table
+from atalaia.ingest.text import listing, quoted
+
+_POPULATION = re.compile(r"pop(ulation|ulacao)?_?(\d{4})?")
 
 
-def read_shapes(given: Any, source: str = "the areas") -> tuple[str, Any]:
-    """What to call a path or a GeoDataFrame, and its content."""
-    if isinstance(given, str | os.PathLike):
-        return os.fspath(given), _read_file(Path(given))
-    return source, given
+@dataclass(frozen=True, eq=False)
+class Polygons:
+    """Areas, with the table of their file's columns. `keys` are its rows' own."""
+
+    areas: Areas
+    table: Table
+    keys: list[str]
+
+    @cached_property
+    def populations(self) -> Floats | None:
+        """Each area's, NaN where it is not given; or None if no column holds any."""
+        table = self.table
+        found = [name for name in table.layout.found if _POPULATION.fullmatch(name)]
+        if not found:
+            return None
+        if len(found) > 1 and "population" not in found:
+            table.fail(
+                f"{' and '.join(found)} could each be the population. Name one of them population."
+            )
+        name = "population" if "population" in found else found[0]
+        values = read_numbers(table, name, "count", blank_ok=True)
+        table.refuse(values < 0, f"{name} is {{}}, and cannot be negative.", name)
+        parts = pd.Series(values).groupby(self.keys)
+        # The parts of one area either repeat its population or each carry their own.
+        whole = parts.sum(min_count=1).where(parts.nunique() > 1, parts.first())
+        return np.array(whole[self.areas.keys], np.float64) if whole.notna().any() else None
 
 
-def read_areas(
-    given: Any, key: str | None, on_earth: bool = True, source: str = "the areas"
-) -> Areas:
+def read_polygons(
+    given: Any, key: str | None, on_earth: bool = True, columns: Mapping[str, str] | None = None
+) -> Polygons:
     """Areas from a path or a GeoDataFrame, known by the column `key`, or else numbered."""
-    source, frame = read_shapes(given, source)
+    source, frame, notes = "the areas", given, tuple[str, ...]()
+    if isinstance(given, str | os.PathLike):
+        from atalaia.ingest.files.layers import read_layer
+
+        source = os.fspath(given)
+        frame, notes = read_layer(find_source(given, SHAPE_SUFFIXES), key)
     if getattr(frame, "active_geometry_name", None) is None or frame.empty:
         raise InputError(f"{source}: it holds no polygons.")
-    headers = {column_name(h): h for h in frame.columns if h != frame.active_geometry_name}
-    if key is not None and column_name(key) not in headers:
+    headers = [header for header in frame.columns if header != frame.active_geometry_name]
+    if key is not None and column_name(key) not in map(column_name, headers):
         raise InputError(
-            f"{source}: it has no column {quoted(key)}. "
-            f"Give --area-key one of {', '.join(map(quoted, headers.values()))}."
+            f"{source}: it has no column {quoted(key)}. Give --area-key one of {listing(headers)}."
         )
-    keys = frame[headers[column_name(key)]] if key is not None else range(1, len(frame) + 1)
-    names = frame[headers["name"]] if "name" in headers else [""] * len(frame)
-    return gather_areas(
-        source, frame, list(map(as_text, keys)), list(map(as_text, names)), on_earth
+    chosen = dict(columns or {}) | ({"area": key} if key is not None else {})
+    reading, numbers = Reading(columns=chosen, profile="none"), range(1, len(frame) + 1)
+    table = Table.of(source, pd.DataFrame(frame[headers]), numbers, reading, headers)
+    keys = table.text("area") if key is not None else list(map(str, numbers))
+    names = table.text("name") if table.has("name") else [""] * len(frame)
+    areas = gather_areas(source, frame, keys, names, on_earth)
+    table.account.warn(*notes)
+    repaired = int((~frame.geometry.is_valid & frame.geometry.notna()).sum())
+    table.account.understood["Polygons"] = (
+        f"{len(frame):,} in {frame.crs.name if frame.crs else 'no stated system'}, "
+        f"making {len(areas.keys):,} areas; {repaired:,} repaired"
     )
+    return Polygons(areas, table, keys)
 
 
 def gather_areas(
@@ -61,21 +105,3 @@ def gather_areas(
         raise InputError(f"{source}: it holds no polygons.")
     joined = [group[0] if len(group) == 1 else shapely.union_all(group) for group in parts.values()]
     return Areas(source, list(parts), [name_of[key] for key in parts], np.array(joined, object))
-
-
-def _read_file(path: Path) -> Any:
-    # Checked here because GDAL would take a name that is not a file for an address to fetch.
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file.")
-    import geopandas
-    from pyogrio import errors
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            return geopandas.read_file(path.resolve(), on_invalid="fix")
-    except (errors.DataSourceError, errors.DataLayerError, ValueError) as error:
-        raise InputError(
-            f"{path}: it cannot be read as polygons. "
-            "Use GeoJSON in UTF-8, a GeoPackage, or a shapefile with all its parts."
-        ) from error

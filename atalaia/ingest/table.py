@@ -1,113 +1,121 @@
-"""A user's table, with the means to say which row of it is wrong."""
+"""A user's table, with the means to say which rows of it are wrong."""
 
-import re
-import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from difflib import get_close_matches
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from atalaia.errors import InputError, RowError
+from atalaia.ingest.account import Account, Refusal
+from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.text import as_text, listing, quoted
 
-_ALIASES = {
-    "longitude": "lon",
-    "long": "lon",
-    "lng": "lon",
-    "latitude": "lat",
-    "casos": "cases",
-    "controles": "controls",
-    "populacao": "population",
-    "testados": "tested",
-    "positivos": "positive",
-    "nome": "name",
-    "data": "date",
-    "sintomas": "symptoms",
-    "participante": "participant",
-    "resultado": "result",
-}
-KNOWN_COLUMNS = frozenset({"id", "x", "y", "area", "status", *_ALIASES.values()})
+Value = TypeVar("Value")
+Column = NDArray[Any]
 
 
-def plain(text: object) -> str:
-    """Text without its case and accents, and with "_" for its spaces."""
-    letters = unicodedata.normalize("NFKD", str(text)).casefold()
-    kept = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
-    return "_".join(kept.split())
+class FaultyRowsError(RowError):
+    """Rows with a fault of their own, so that the file could be read without them."""
 
-
-def column_name(header: object) -> str:
-    """A header without its case, accents and spacing, and in English where it is one of ours.
-
-    >>> column_name(" População ")
-    'population'
-    """
-    name = plain(header)
-    return _ALIASES.get(name, name)
-
-
-def as_text(value: object) -> str:
-    """A cell as an id or a label: trimmed, with one spelling of each accent, and 7.0 as 7."""
-    if not isinstance(value, str):
-        if value is None or value is pd.NA or value != value:
-            return ""
-        whole = isinstance(value, float | np.floating) and float(value).is_integer()
-        value = str(int(value) if whole else value)  # type: ignore[call-overload]
-    return value.strip() if value.isascii() else unicodedata.normalize("NFC", value).strip()
-
-
-def quoted(value: object) -> str:
-    """A user's text fit for a message: short, on one line, and with no control characters."""
-    text = re.sub(r"\s+", " ", str(value))
-    return repr(text if len(text) <= 40 else text[:39] + "…")
-
-
-def suggestion(given: str, known: Iterable[str]) -> str:
-    """
-    >>> suggestion("SAO JOAO", ["Centro", "São João"])
-    "Did you mean 'São João'?"
-    """
-    names = {plain(name): name for name in known}
-    near = get_close_matches(plain(given), list(names), n=1)
-    return f"Did you mean {quoted(names[near[0]])}?" if near else ""
+    labels: Any
+    refusals: list[Refusal]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Cells as they were given. `rows` numbers them as a spreadsheet or the frame's index does."""
+    """Cells as they were given, under our names, in a frame whose index never changes.
+
+    `rows` numbers them as a spreadsheet or the user's frame does. `broken` gives, by that index,
+    why a row could not be split into cells.
+    """
 
     source: str
     frame: pd.DataFrame
     rows: Sequence[Hashable]
+    layout: Layout
+    reading: Reading
+    account: Account
     delimiter: str | None = None
-    notes: tuple[str, ...] = ()
+    broken: Mapping[int, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        source: str,
+        given: pd.DataFrame,
+        rows: Sequence[Hashable],
+        reading: Reading | None = None,
+        extra: Collection[str] = (),
+    ) -> "Table":
+        """A table from a DataFrame or a GeoDataFrame."""
+        reading, given = reading or Reading(), given.reset_index(drop=True)
+        layout = Wanted(reading, extra).layout(source, list(given.columns))
+        columns = {name: given.iloc[:, at[0]] for name, at in layout.found.items()}
+        frame: Any = pd.DataFrame(columns, index=given.index)
+        if getattr(given, "active_geometry_name", None) is not None:
+            frame = frame.set_geometry(given.geometry.rename("geometry"))
+        return cls(source, frame, rows, layout, reading, Account(read=len(given)))
 
     def has(self, *names: str) -> bool:
         """Whether all these columns are there."""
-        return set(names) <= set(map(column_name, self.frame.columns))
+        return set(names) <= self.layout.found.keys()
+
+    def header(self, name: str) -> str:
+        """What the file calls one of our columns."""
+        return self.layout.headers[self.layout.found[name][0]]
+
+    def is_guess(self, name: str) -> bool:
+        """Whether a column is there only by a synonym, and not by our name or the user's word."""
+        said = [*self.reading.columns, self.header(name)] if self.has(name) else [name]
+        return name not in map(column_name, said)
 
     def column(self, name: str) -> "pd.Series[Any]":
         """The one column with this name."""
-        found = [i for i, header in enumerate(self.frame.columns) if column_name(header) == name]
-        if len(found) > 1:
-            headers = " and ".join(quoted(self.frame.columns[i]) for i in found)
-            self.fail(f"the columns {headers} both mean {name}. Remove or rename one.")
-        if not found:
+        if not self.has(name):
             self.missing(f"the column {name}")
-        return self.frame.iloc[:, found[0]]
+        if len(found := self.layout.found[name]) > 1:
+            headers = " and ".join(quoted(self.layout.headers[at]) for at in found)
+            self.fail(f"the columns {headers} both mean {name}. Remove or rename one.")
+        self.account.columns_used.add(name)
+        return self.frame[name]
 
     def text(self, name: str) -> list[str]:
         """A column of ids or labels."""
         return [as_text(value) for value in self.column(name).tolist()]
 
+    def distinct(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
+        """Each row's place among a column's distinct cells, and those cells as text."""
+        codes, cells = pd.factorize(self.column(name).to_numpy(object), use_na_sentinel=False)
+        return codes, list(map(as_text, cells))
+
+    def unused(self) -> list[str]:
+        """The headers of the columns that nothing has read."""
+        used = {self.layout.found[name][0] for name in self.account.columns_used}
+        return [one for at, one in enumerate(self.layout.headers) if one and at not in used]
+
+    def describe(self) -> tuple[str, ...]:
+        """How the file was understood, once it has been read."""
+        used = [name for name in self.layout.found if name in self.account.columns_used]
+        lines = self.account.understood | {
+            "Profile": self.layout.profile.title if self.layout.profile else "none",
+            "Columns": ", ".join(f"{name} = {quoted(self.header(name))}" for name in used),
+            "Columns not used": listing(self.unused()) or "none",
+        }
+        return tuple(f"{topic}: {text}" for topic, text in lines.items())
+
     def missing(self, what: str) -> NoReturn:
         """Refuse a table that lacks columns, saying which of ours it has."""
         # Other headers are not shown: in a file with no header row they are someone's record.
-        known = [name for name in map(column_name, self.frame.columns) if name in KNOWN_COLUMNS]
-        self.fail(f"the header row lacks {what}. Recognised columns: {', '.join(known) or 'none'}.")
+        known = ", ".join(name for name in self.layout.found if name in KNOWN_COLUMNS)
+        self.fail(
+            f"the header row lacks {what}. Recognised columns: {known or 'none'}. "
+            "Name any other with --column OURS=THEIRS."
+        )
 
     def only(self, keep: Any) -> "Table":
         """Some of the rows, under their own numbers."""
@@ -115,18 +123,67 @@ class Table:
             return self
         return replace(self, frame=self.frame[keep], rows=list(compress(self.rows, keep)))
 
+    def leave_out(self, unwanted: Any, cause: str) -> "Table":
+        """The other rows. These are sound, but of no use here, and are counted."""
+        self.account.left_out[cause] += int(unwanted.sum())
+        return self.only(~unwanted)
+
     def fail(self, cause: str, position: int | None = None, column: str | None = None) -> NoReturn:
-        """Refuse the table, or one row of it."""
+        """Refuse the whole table, perhaps for what one row shows."""
         if position is None:
             raise InputError(f"{self.source}: {cause}")
         row = self.rows[position]
         raise RowError(f"{self.source}, row {row}", cause, row, column)
 
-    def refuse(self, bad: Any, cause: str, show: str | None = None) -> None:
-        """Refuse the first bad row, if any. Its cell in column `show` takes the place of {}."""
-        if count := int(bad.sum()):
-            position = int(bad.argmax())
-            if show is not None and "{}" in cause:
-                cause = cause.replace("{}", quoted(as_text(self.column(show).iloc[position])), 1)
-            others = "1 more row has" if count == 2 else f"{count - 1:,} more rows have"
-            self.fail(cause + (f" {others} the same fault." if count > 1 else ""), position, show)
+    def refuse(self, bad: Any, cause: str, column: str | None = None) -> None:
+        """Refuse the bad rows, if any. The first one's cell in `column` takes the place of {}."""
+        if bad.any():
+            shown = cause
+            if column is not None and "{}" in cause:
+                cell = as_text(self.column(column).iloc[int(bad.argmax())])
+                shown = cause.replace("{}", quoted(cell), 1)
+            causes = np.array(["", cause.replace("{}", "…", 1)], object)
+            self.refuse_each(causes[np.asarray(bad, np.intp)], column, shown)
+
+    def refuse_each(self, causes: Column, column: str | None = None, shown: str = "") -> None:
+        """Refuse the rows that have a cause. `shown` may say more of the first, in a message."""
+        if not len(at := np.flatnonzero(causes != "")):
+            return
+        others = "1 more row has" if len(at) == 2 else f"{len(at) - 1:,} more rows have"
+        cause = (shown or causes[at[0]]) + (f" {others} the same fault." if len(at) > 1 else "")
+        row, header = self.rows[at[0]], self.header(column) if column in self.layout.found else ""
+        error = FaultyRowsError(f"{self.source}, row {row}", cause, row, column)
+        error.labels, once = self.frame.index[at], {one: one for one in causes[at].tolist()}
+        error.refusals = [Refusal(self.rows[i], header, once[causes[i]]) for i in at.tolist()]
+        raise error
+
+
+def sift(table: Table, read: Callable[[Table], Value], refuse: bool) -> Value:
+    """Read a table. With `refuse`, faulty rows go into its account and the rest are read afresh.
+
+    Each check finds all its rows at once, so the number of tries does not grow with the table.
+    """
+    account = table.account
+    while True:
+        before = account.left_out.copy(), account.remarks.copy(), account.duplicated
+        try:
+            if table.broken:
+                causes = [table.broken.get(label, "") for label in table.frame.index]
+                table.refuse_each(np.array(causes, object))
+            return read(table)
+        except FaultyRowsError as error:
+            if not refuse:
+                raise
+            account.left_out, account.remarks, account.duplicated = before
+            account.refused += error.refusals
+            table = table.only(~table.frame.index.isin(error.labels))
+
+
+def check_enough(table: Table) -> None:
+    """A file with more faulty rows than sound ones has probably been misunderstood."""
+    account = table.account
+    refused, sound = len(account.refused), account.read - len(account.refused)
+    if refused > sound and (table.reading.bad_rows is None or not sound):
+        advice = " To use the rest, add --bad-rows refuse." if sound else ""
+        reason = account.reasons()[0]
+        table.fail(f"{refused:,} of its {account.read:,} rows cannot be used. {reason}{advice}")

@@ -1,10 +1,7 @@
 """A result as JSON, GeoJSON and CSV. docs/results.md is the format's contract."""
 
-import csv
-import io
 import json
 import math
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,12 +11,11 @@ import shapely
 
 from atalaia._version import __version__
 from atalaia.analysis import ScanResult
+from atalaia.output.spreadsheet import csv_text
 from atalaia.plan.zones import Zone
 from atalaia.scan.clusters import Cluster, Tally
 
 FORMAT = 1
-_FORMULA_STARTS = ("=", "+", "-", "@")
-_LONGEST_CELL = 32_000  # a spreadsheet's cell holds 32,767 characters
 
 
 def heading(title: str, credit: str) -> dict[str, Any]:
@@ -48,6 +44,7 @@ def result_document(result: ScanResult, title: str, credit: str) -> dict[str, An
             "controls": controls,
             "population": result.population,
         },
+        **({"input": result._account.totals()} if result._account.read else {}),
         "notes": result.notes,
         "clusters": [cluster_record(one, rows.space.on_earth) for one in result.clusters],
         "zones": [zone_record(zone) for zone in result.zones],
@@ -123,7 +120,7 @@ def to_json(document: dict[str, Any], indent: int | None = None) -> str:
 
 
 def clusters_csv(records: Sequence[dict[str, Any]], on_earth: bool) -> str:
-    """With a byte-order mark, without which Excel garbles accents."""
+    """A row for each cluster."""
     columns = [
         *("rank", "significant", "cases", "population", "expected", "relative_risk", "llr"),
         *("p_value", "gumbel_p_value", *(f"centre_{axis}" for axis in _axes(on_earth))),
@@ -137,21 +134,5 @@ def clusters_csv(records: Sequence[dict[str, Any]], on_earth: bool) -> str:
             "members",
         ),
     ]
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(columns)
-    for record in records:
-        row = flat(record) | {"members": record["members"]}
-        writer.writerow(_cell(row[column]) for column in columns)
-    return "\ufeff" + text.getvalue()
-
-
-def _cell(value: Any) -> Any:
-    if not isinstance(value, tuple):
-        return value
-    text = " | ".join(value)
-    if len(text) > _LONGEST_CELL:
-        text = text[:_LONGEST_CELL].rpartition(" | ")[0] + " | … (all are in result.json)"
-    # A reader that splits rows on ";", as in Brazil, may not honour the quotes around this cell.
-    pieces = re.split(r"(?<=[;\t\r\n])", text)
-    return "".join("'" + p if p.lstrip(' "').startswith(_FORMULA_STARTS) else p for p in pieces)
+    rows = (flat(record) | {"members": record["members"]} for record in records)
+    return csv_text(columns, ([row[column] for column in columns] for row in rows))

@@ -10,11 +10,13 @@ from typing import Any
 from atalaia.analysis import ScanResult
 from atalaia.errors import AtalaiaError
 from atalaia.output import documents
+from atalaia.output.spreadsheet import refused_csv
 from atalaia.web.map import render_map
 from atalaia.web.pages import render_page
 
 # result.json comes last: a folder that has it has the rest of that run too.
 RESULT_FILES = ("clusters.csv", "clusters.geojson", "zones.geojson", "map.html", "result.json")
+REFUSED = "refused.csv"
 
 
 def write_results(
@@ -27,7 +29,10 @@ def write_results(
     source = Path(result._source) if result._source else None
     check_destination(Path(out), source)
     title = title or (source.name if source else "Spatial scan")
-    write_together(Path(out), render_files(result, title, credit))
+    files, refused = render_files(result, title, credit), result._account.refused
+    if refused or Path(out, REFUSED).exists():  # an earlier scan's list must not seem this one's
+        files = {REFUSED: refused_csv(refused)} | files
+    write_together(Path(out), files)
     return Path(out, "map.html")
 
 
@@ -69,7 +74,7 @@ def check_destination(out: Path, *inputs: Path | None) -> None:
         if not nearest.is_dir():
             raise AtalaiaError(f"{out}: {nearest} is a file. Name a folder for the results.")
         tempfile.TemporaryFile(dir=nearest).close()
-        for target in (out / name for name in RESULT_FILES):
+        for target in (out / name for name in (*RESULT_FILES, REFUSED)):
             if target.is_dir():
                 raise AtalaiaError(f"{target}: a folder is in the way. Move it or choose another.")
             if target.exists() and any(

@@ -1,53 +1,189 @@
-"""Loading files of cases and of reports."""
+"""Loading files of cases, of reports and of sites."""
 
 import os
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
-from atalaia.city import open_city
-from atalaia.ingest.delimited import read_parts
-from atalaia.ingest.records import RecordReader
+from atalaia.city import City, open_city
+from atalaia.errors import AtalaiaError
+from atalaia.ingest.files.source import split_part
+from atalaia.ingest.files.tables import read_parts, read_table
+from atalaia.ingest.homes import city_area_names
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.records import Batch, RecordReader
+from atalaia.ingest.sites import read_sites
+from atalaia.ingest.table import Table, check_enough, sift
+from atalaia.ingest.text import listing
+from atalaia.output.files import write_together
+from atalaia.output.spreadsheet import refused_csv
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.settings.home import Folder, Home
-from atalaia.store import access, batches
+from atalaia.store import access, batches, sites
 from atalaia.store.batches import Kind, Loaded
+from atalaia.store.database import Connection
 
 ROWS_A_PART = 50_000
 
+File = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Imported(Loaded):
+    """What became of a file's rows. `refused` and `left_out` are part of `read` too.
+
+    `balance` says so in a sentence, and `understood` says how the file was read.
+    """
+
+    refused: int
+    left_out: int
+    refused_file: Path | None
+    balance: str
+    understood: tuple[str, ...]
+
 
 def import_cases(
-    file: str | os.PathLike[str],
+    file: File,
     home: Folder = None,
     *,
     source: str = DEFAULT_SOURCE,
     dry_run: bool = False,
-) -> Loaded:
-    """Add, correct or withdraw official cases from a CSV file: every row, or none."""
-    return _import("cases", Path(file), home, source, dry_run)
+    reading: Reading | None = None,
+    syndrome: str | None = None,
+    refused: File | None = None,
+) -> Imported:
+    """Add, correct or withdraw official cases. An import that fails stores nothing.
+
+    With a `reading`, or for an official export, faulty rows are listed in the file `refused` (by
+    default in the city's folder) and the rest are stored. Otherwise they raise `InputError`.
+    """
+    with _open(file, home, dry_run, reading, refused) as job:
+        return job.records("cases", source, syndrome)
 
 
 def import_reports(
-    file: str | os.PathLike[str],
+    file: File,
     home: Folder = None,
     *,
     source: str = DEFAULT_SOURCE,
     dry_run: bool = False,
-) -> Loaded:
-    """Add a partner app's reports from a CSV file: every row, or none."""
-    return _import("reports", Path(file), home, source, dry_run)
+    reading: Reading | None = None,
+    refused: File | None = None,
+) -> Imported:
+    """Add a partner app's reports. Faulty rows are treated as by `import_cases`."""
+    with _open(file, home, dry_run, reading, refused) as job:
+        return job.records("reports", source, None)
 
 
-def _import(kind: Kind, path: Path, home: Folder, source: str, dry_run: bool) -> Loaded:
-    def whole_column(name: str) -> Iterator[str]:
-        for part in read_parts(path, ROWS_A_PART):
-            yield from set(part.text(name))
+def import_sites(
+    file: File,
+    home: Folder = None,
+    *,
+    dry_run: bool = False,
+    reading: Reading | None = None,
+    refused: File | None = None,
+) -> Imported:
+    """Add or correct health units. Faulty rows are treated as by `import_cases`."""
+    with _open(file, home, dry_run, reading, refused) as job:
+        table = read_table(file, reading, job.extra)
+        names, territory = (
+            city_area_names(job.city.intake, table.reading),
+            job.city.stored.territory,
+        )
+        found = sift(table, lambda part: read_sites(part, territory, names), job.refuses(table))
+        if not table.account.read:
+            table.fail("there are no rows under the header.")
+        return job.store(table, "sites", lambda: sites.merge(job.connection, found), tuple)
 
-    access.check_name(source)
-    with open_city(Home.find(home)) as city, city.database.connect() as connection:
-        reader = RecordReader(city.intake, source, whole_column)
-        parts = map(getattr(reader, kind), read_parts(path, ROWS_A_PART))
-        loaded = batches.load(connection, kind, source, parts, dry_run)
-        if not dry_run:
-            access.audit(connection, "import", f"{loaded.read} {kind} as {source} from {path.name}")
-    return replace(loaded, notes=reader.notes())
+
+@dataclass(frozen=True)
+class _Job:
+    city: City
+    connection: Connection
+    file: File
+    dry_run: bool
+    reading: Reading | None
+    refused: Path | None
+
+    @property
+    def extra(self) -> list[str]:
+        return list(filter(None, [self.city.settings.area_key]))
+
+    def refuses(self, table: Table) -> bool:
+        if self.reading is None:
+            return table.layout.profile is not None
+        return self.reading.bad_rows != "stop"
+
+    def records(self, kind: Kind, source: str, syndrome: str | None) -> Imported:
+        def whole() -> Iterator[Table]:
+            return read_parts(self.file, ROWS_A_PART, self.reading, self.extra)
+
+        access.check_name(source)
+        reader, parts = (
+            RecordReader(self.city.intake, source, whole, self.reading, syndrome),
+            whole(),
+        )
+        first = next(parts)
+        read: Callable[[Table], Batch] = getattr(reader, kind)
+        each = (sift(part, read, self.refuses(part)) for part in chain([first], parts))
+
+        def load() -> Loaded:
+            return batches.load(self.connection, kind, source, each)
+
+        return self.store(first, f"{kind} as {source}", load, reader.notes)
+
+    def store(
+        self,
+        table: Table,
+        what: str,
+        load: Callable[[], Loaded],
+        notes: Callable[[], tuple[str, ...]],
+    ) -> Imported:
+        """Nothing is committed until the refused rows are safely listed."""
+        account = table.account
+        with self.connection.transaction(force_rollback=self.dry_run):
+            loaded = load()
+            check_enough(table)
+            name = Path(self.file).name
+            access.audit(self.connection, "import", f"{account.read} {what} from {name}")
+            listed = self.refused if account.refused else None
+            if listed is not None:
+                write_together(listed.parent, {listed.name: refused_csv(account.refused)})
+        if not self.dry_run:
+            batches.refresh_statistics(self.connection, loaded)
+        if self.refused is not None and listed is None and self.refused.is_file():
+            write_together(self.refused.parent, {self.refused.name: refused_csv([])})
+        account.duplicated += loaded.unchanged + loaded.merged
+        unused = [f"Columns not used: {listing(table.unused())}."] if table.unused() else []
+        said = (*account.notes(), *unused * (table.layout.profile is None), *notes())
+        merged = account.duplicated - loaded.unchanged
+        account.left_out["over the limit"] += loaded.over_limit
+        return Imported(
+            **vars(replace(loaded, read=account.read, merged=merged, notes=said)),
+            refused=len(account.refused),
+            left_out=account.left_out.total() - loaded.over_limit,
+            refused_file=listed,
+            balance=account.balance(),
+            understood=table.describe(),
+        )
+
+
+@contextmanager
+def _open(
+    file: File, home: Folder, dry_run: bool, reading: Reading | None, refused: File | None
+) -> Iterator[_Job]:
+    place, path = Home.find(home), split_part(os.fspath(file))[0]
+    target = Path(refused) if refused else place.folder / "refused" / f"{path.name}.csv"
+    if target.is_dir() or (refused and target.is_file() and not _is_a_list(target)):
+        raise AtalaiaError(f"{target}: it is not a list of refused rows, so it is not replaced.")
+    with open_city(place) as city, city.database.connect() as connection:
+        yield _Job(
+            city, connection, file, dry_run, reading, target if refused or not dry_run else None
+        )
+
+
+def _is_a_list(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.readline(100) in (refused_csv([]).encode(), b"")

@@ -4,7 +4,7 @@ import math
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -40,20 +40,27 @@ def init_city(
     mask_radius_m: float = DEFAULT_MASK_RADIUS_M,
     timezone: str = DEFAULT_TIMEZONE,
     name: str = "Atalaia",
+    columns: Mapping[str, str] | None = None,
+    dry_run: bool = False,
 ) -> list[str]:
-    """Make a city's folder and database. Returns sentences on what was chosen."""
+    """Make a city's folder and database. Returns sentences on what was chosen.
+
+    `columns` can name the areas' `name` and `population`. A dry run only reads the files.
+    """
     place = Home.find(home)
     if not _LEAST_MASK_M <= mask_radius_m <= _MOST_MASK_M:
         raise InputError(f"mask-radius must be from {_LEAST_MASK_M} to {_MOST_MASK_M:,} metres.")
-    settings, key = new_settings(name, timezone), secrets.token_bytes(KEY_BYTES)
+    settings, key = new_settings(name, timezone, area_key), secrets.token_bytes(KEY_BYTES)
     parse_settings(settings, "")
-    territory = read_territory(boundary, areas, area_key)
+    territory, understood = read_territory(boundary, areas, area_key, columns)
+    if dry_run:
+        return understood
     with new_home(place), open_database(place) as database, database.connect() as connection:
         migrate(connection)
         with connection.transaction():
             stored_city.create(connection, territory, mask_radius_m, key_check(key))
             write_home(place, settings, key)
-    return _describe(place, territory, mask_radius_m, timezone)
+    return [*_describe(place, territory, mask_radius_m, timezone), *understood]
 
 
 @contextmanager

@@ -70,10 +70,12 @@ def parse_settings(text: str, source: str) -> Settings:
         raise InputError(f"{where}: {cause.removeprefix('Value error, ').rstrip('.')}.") from None
 
 
-def new_settings(name: str, timezone: str) -> str:
+def new_settings(name: str, timezone: str, area_key: str | None = None) -> str:
     """The text of a new city's atalaia.toml."""
     document = tomlkit.parse((files("atalaia.settings") / "template.toml").read_text("utf-8"))
     document.update(name=name, timezone=timezone)
+    if area_key is not None:
+        document["area_key"] = area_key
     return tomlkit.dumps(document)
 
 

@@ -64,6 +64,7 @@ class Server(_Section):
 class Settings(_Section):
     name: str = Field(default="Atalaia", min_length=1, max_length=80, pattern=r"^[^\x00-\x1f]*$")
     timezone: str
+    area_key: str | None = None
     nightly: Nightly = Nightly()
     reports: Reports = Reports()
     server: Server = Server()

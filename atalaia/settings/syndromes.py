@@ -78,4 +78,9 @@ PRESETS = {
         (1, "cough sore_throat shortness_of_breath"),
     ),
     "covid_like": _preset("COVID-like illness", (1, "fever"), (1, "cough shortness_of_breath")),
+    "dengue": _preset(
+        "Dengue", (1, "fever"), (2, "nausea vomiting rash muscle_pain joint_pain headache")
+    ),
+    "chikungunya": _preset("Chikungunya", (2, "fever joint_pain")),
+    "zika": _preset("Zika", (1, "rash"), (1, "fever joint_pain")),
 }

@@ -30,11 +30,9 @@ class Loaded:
     notes: tuple[str, ...] = ()
 
 
-def load(
-    connection: Connection, kind: Kind, source: str, batches: Iterable[Batch], dry_run: bool = False
-) -> Loaded:
+def load(connection: Connection, kind: Kind, source: str, batches: Iterable[Batch]) -> Loaded:
     """Copy the batches into a temporary table, then merge that into the records."""
-    with connection.transaction(force_rollback=dry_run):
+    with connection.transaction():
         execute(connection, "allow_bulk_work")
         execute(connection, f"stage_{kind}")
         staged, gone = 0, []
@@ -49,8 +47,6 @@ def load(
         if kind == "reports":
             execute(connection, "add_participants", source=source)
         (counts,) = execute(connection, f"merge_{kind}", source=source)
-    if staged > _WORTH_ANALYSING and not dry_run:
-        execute(connection, "update_statistics")
     found = sum(map({*dropped, *erased}.__contains__, gone))
     return Loaded(
         read=staged + len(gone),
@@ -59,6 +55,12 @@ def load(
         not_found=len(gone) - found,
         **counts,
     )
+
+
+def refresh_statistics(connection: Connection, loaded: Loaded) -> None:
+    """After a large load, so that the night's queries are well planned."""
+    if loaded.read > _WORTH_ANALYSING:
+        execute(connection, "update_statistics")
 
 
 def _erase(connection: Connection, query: str, ids: list[str]) -> list[str]:

@@ -29,7 +29,7 @@ def people(count, seed=0):
 def test_a_position_moves_within_the_radius_and_stays_in_its_area(seed, radius_m, north):
     areas = town.districts()
     areas.geometry = areas.translate(yoff=north).rotate(20, origin=(-35.98, north - 8.28))
-    territory = read_territory(areas, areas, "bairro")
+    territory, _ = read_territory(areas, areas, "bairro")
     exact = np.random.default_rng(seed).normal((-35.98, north - 8.28), 0.025, (150, 2))
     moved = masked(territory, radius_m, exact, people(150, seed))
     distance = EARTH.inv(*exact.T, *moved.T)[2]
@@ -77,5 +77,5 @@ def test_a_sliver_between_areas_does_not_give_a_home_away():
     areas = town.districts()
     areas.geometry = shapely.buffer(areas.geometry.to_numpy(), -0.00005, join_style="mitre")
     exact = np.tile([-35.98, -8.27], (200, 1))
-    moved = masked(read_territory(areas, areas, "bairro"), 250, exact, people(200))
+    moved = masked(read_territory(areas, areas, "bairro")[0], 250, exact, people(200))
     assert shapely.contains_xy(areas.geometry[2], *moved.T).all()

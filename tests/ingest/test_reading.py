@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from atalaia import InputError, scan_table
-from atalaia.ingest.delimited import read_table
+from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.numbers import read_numbers
 from atalaia.ingest.rows import read_rows
 from tests.samples import blocks, five_places

@@ -7,9 +7,10 @@ import pandas as pd
 from fastapi import APIRouter, Request
 
 from atalaia.errors import RowError
-from atalaia.ingest.cells import WITHDRAWN
+from atalaia.ingest.outcomes import ERASES
 from atalaia.ingest.records import RecordReader
-from atalaia.ingest.table import Table, plain
+from atalaia.ingest.table import Table
+from atalaia.ingest.text import plain
 from atalaia.store import batches
 from atalaia.store.batches import Kind, Loaded
 from atalaia.web.api import schemas
@@ -30,7 +31,7 @@ def cases(batch: schemas.CaseBatch, feed: Feed, request: Request) -> Loaded:
 def reports(batch: schemas.ReportBatch, feed: Feed, request: Request) -> Loaded:
     """Add a partner app's reports, or withdraw its participants."""
     for number, report in enumerate(batch.reports):
-        if report.symptoms is None and not WITHDRAWN.get(plain(report.status)):
+        if report.symptoms is None and not ERASES.get(plain(report.status)):
             field = field_path(["reports", number, "symptoms"])
             raise RefusedError(422, f"{field} is missing. For someone well, send [].", field)
     return _load(request, "reports", feed, batch.reports)
@@ -42,8 +43,8 @@ def _load(request: Request, kind: Kind, feed: str, items: Sequence[Any]) -> Load
         item.model_dump(mode="json") | {"symptoms": ";".join(item.symptoms or ())} for item in items
     ]
     frame = pd.DataFrame(rows).astype({"lon": float, "lat": float})
-    table = Table(kind, frame, range(len(frame)))
-    reader = RecordReader(city.intake, feed, table.text)
+    table = Table.of(kind, frame, range(len(frame)))
+    reader = RecordReader(city.intake, feed, lambda: [table])
     try:
         batch = getattr(reader, kind)(table)
     except RowError as error:

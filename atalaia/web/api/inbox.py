@@ -10,7 +10,7 @@ import numpy as np
 from fastapi.concurrency import run_in_threadpool
 
 from atalaia.city import City
-from atalaia.ingest.intake import FAR
+from atalaia.ingest.positions import FAR
 from atalaia.store import participants
 from atalaia.store.participants import Outcome, Report
 from atalaia.web.api.errors import RefusedError
@@ -60,7 +60,7 @@ class Inbox:
         far, near = intake.far(exact), []
         for one, is_far in zip(placed, far, strict=True):
             if is_far:
-                one.answer.set_exception(RefusedError(422, FAR, "lat"))
+                one.answer.set_exception(RefusedError(422, f"{FAR} Are they swapped?", "lat"))
             else:
                 near.append(one)
         masked = intake.masked([one.report.participant for one in near], exact[~far])

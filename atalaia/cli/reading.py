@@ -1,0 +1,91 @@
+"""The options that say how to read a table, for every command that takes one."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from atalaia.errors import InputError
+from atalaia.ingest.reading import BadRows, DateOrder, Decimal, ProfileName, Reading
+
+_option = functools.partial(Option, rich_help_panel="Reading the file")
+
+Columns = Annotated[
+    list[str] | None,
+    _option("--column", metavar="OURS=THEIRS", help="Name a column, as in area=NM_BAIRRO."),
+]
+
+
+def parse_columns(pairs: list[str] | None) -> dict[str, str]:
+    """
+    >>> parse_columns(["area=Bairro de residência"])
+    {'area': 'Bairro de residência'}
+    """
+    columns = {}
+    for pair in pairs or ():
+        ours, _, theirs = map(str.strip, pair.partition("="))
+        if not (ours and theirs) or ours in columns:
+            raise InputError(f"--column takes each of our columns once, as area=NM_BAIRRO: {pair}.")
+        columns[ours] = theirs
+    return columns
+
+
+def _reading(
+    column: Columns = None,
+    profile: Annotated[
+        ProfileName | None, _option(help="The system that exported it. Default: by its columns.")
+    ] = None,
+    case_values: Annotated[
+        str | None, _option(metavar="A,B", help="The statuses that make a row a case.")
+    ] = None,
+    control_values: Annotated[
+        str | None, _option(metavar="A,B", help="The statuses that make a row a control.")
+    ] = None,
+    municipality: Annotated[
+        str | None, _option(metavar="CODE", help="Keep only its residents; or 'all'.")
+    ] = None,
+    aliases: Annotated[
+        Path | None, _option(metavar="FILE", help="A table of alias (or postcode) and area.")
+    ] = None,
+    date_order: Annotated[
+        DateOrder | None, _option(help="For dates such as 05/03/2020, if the file cannot show it.")
+    ] = None,
+    decimal: Annotated[
+        Decimal | None, _option(help="For numbers such as 1.234, if the file cannot show it.")
+    ] = None,
+    encoding: Annotated[
+        str | None, _option(metavar="NAME", help="If not UTF-8, UTF-16 or Windows-1252.")
+    ] = None,
+    bad_rows: Annotated[
+        BadRows | None, _option(help="Stop at a faulty row, or list it and go on without it.")
+    ] = None,
+) -> Reading:
+    return Reading(
+        columns=parse_columns(column),
+        profile=profile,
+        case_values=() if case_values is None else case_values.split(","),
+        control_values=() if control_values is None else control_values.split(","),
+        municipality=municipality,
+        aliases=aliases,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        bad_rows=bad_rows,
+    )
+
+
+def with_reading(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these options, which reach it as its first argument, a `Reading`."""
+    shared = inspect.signature(_reading).parameters
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        command(_reading(**{name: options.pop(name) for name in shared}), **options)
+
+    _, *own = inspect.signature(command).parameters.values()
+    run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+    run.__annotations__ = command.__annotations__ | _reading.__annotations__
+    return run

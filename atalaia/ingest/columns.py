@@ -1,0 +1,137 @@
+"""Which of a file's columns is which of ours."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from atalaia.errors import InputError
+from atalaia.ingest.profiles import PROFILES, Profile, recognise
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.text import as_text, plain, quoted, squeezed, suggestion
+
+_TRANSLATIONS = {
+    "longitude": "lon",
+    "long": "lon",
+    "lng": "lon",
+    "latitude": "lat",
+    "casos": "cases",
+    "controles": "controls",
+    "populacao": "population",
+    "testados": "tested",
+    "positivos": "positive",
+    "nome": "name",
+    "data": "date",
+    "sintomas": "symptoms",
+    "participante": "participant",
+    "resultado": "result",
+}
+# Each is taken only where no header has our own name, and the first that is there wins. None
+# stands for id or participant: a file loaded before would have its people stored a second time.
+_SYNONYMS = {
+    "lon": "nulongitude nulong vllongitude",
+    "lat": "nulatitude nulat vllatitude",
+    "cases": "casecount numberofcases numerodecasos ncasos newcases casosnovos novoscasos",
+    "tested": "peopletested tests testes testesrealizados",
+    "positive": "peoplepositive positives testespositivos",
+    "population": "pop habitantes residents populacaoresidente",
+    "onset": "onsetdate dateofonset symptomonset dtsinpri datainiciosintomas iniciodossintomas "
+    "iniciosintomas datadoiniciodossintomas datadeiniciodossintomas dataprimeirossintomas "
+    "datadosprimeirossintomas",
+    "notified": "notificationdate dateofnotification reportdate dtnotific datanotificacao "
+    "datadanotificacao datadenotificacao",
+    "neighbourhood": "neighborhood nmbairro nobairro bairroresidencia bairroderesidencia bairro "
+    "nomebairro nomedobairro",
+    "postcode": "postalcode zip zipcode cep nucep",
+    "municipality": "municipioibge ibge ibgeid ibgecode codigoibge codibge comunres idmnresi "
+    "municipioderesidencia municipioresidencia municipio city cidade",
+    "status": "classification finalclassification classificacaofinal classificacao",
+    "result": "testresult resultadoteste resultadodoteste",
+    "capacity": "capacidade",
+}
+# Columns that only some readers ask for.
+_OTHERS = (
+    "id x y area syndrome age_band contact_with_case sought_care elderly_at_home alias cnes "
+    "classi_fin notifier disease deleted progress"
+)
+KNOWN_COLUMNS = frozenset({*_OTHERS.split(), *_TRANSLATIONS.values(), *_SYNONYMS})
+_FAMILIAR = frozenset(
+    " ".join(
+        [*_SYNONYMS.values(), *(" ".join(p.columns.values()) for p in PROFILES.values())]
+    ).split()
+)
+_DBF_TYPE = re.compile(r",[CNDLM](,\d+){0,2}$")  # LibreOffice writes a DBF's DT_NOTIFIC,D
+
+
+def column_name(header: object) -> str:
+    """A header without its case, accents and spacing, and in English where it is one of ours.
+
+    >>> column_name(" População ")
+    'population'
+    """
+    name = plain(_DBF_TYPE.sub("", as_text(header)))
+    return _TRANSLATIONS.get(name, name)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A file's headers, and the positions that bear each of our names: one, unless they clash."""
+
+    headers: tuple[str, ...]
+    found: dict[str, list[int]]
+    profile: Profile | None
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What to look for in a header row. `extra` are further columns, such as the areas' key."""
+
+    reading: Reading
+    extra: Collection[str] = ()
+
+    def score(self, cells: Sequence[object]) -> int:
+        """How many of a row's cells could be headers that we know."""
+        named = {column_name(one) for one in (*self.extra, *self.reading.columns.values())}
+        names = {column_name(cell) for cell in cells if isinstance(cell, str) and len(cell) < 100}
+        return sum(n in KNOWN_COLUMNS or n in named or squeezed(n) in _FAMILIAR for n in names)
+
+    def layout(self, source: str, cells: Sequence[object]) -> Layout:
+        """The user's choice first, then the profile's, our own names, and their synonyms."""
+        headers = tuple(map(as_text, cells))
+        named, loose = defaultdict(list), defaultdict(list)
+        for position, name in enumerate(map(column_name, headers)):
+            named[name].append(position)
+            loose[squeezed(name)].append(position)
+        chosen = self._chosen(source, headers, named)
+        taken = {position for positions in chosen.values() for position in positions}
+
+        def first(synonyms: str) -> list[int]:
+            free = (loose[one] for one in synonyms.split() if one in loose)
+            return next((positions for positions in free if taken.isdisjoint(positions)), [])
+
+        # An export that someone has given a plain date column is no longer the system's own.
+        own = None if "date" in named else recognise(loose.keys())
+        profile = PROFILES.get(self.reading.profile) if self.reading.profile else own
+        found = {name: first(f"{squeezed(name)} {words}") for name, words in _SYNONYMS.items()}
+        found |= {n: at for n, at in named.items() if n in KNOWN_COLUMNS and taken.isdisjoint(at)}
+        if found.get("date"):
+            found["notified"] = []
+        found |= {name: named[name] for name in map(column_name, self.extra) if name in named}
+        for name, words in (profile.columns if profile else {}).items():
+            found[name] = first(words) or found.get(name, [])
+        return Layout(headers, {name: at for name, at in (found | chosen).items() if at}, profile)
+
+    def _chosen(
+        self, source: str, headers: tuple[str, ...], named: dict[str, list[int]]
+    ) -> dict[str, list[int]]:
+        chosen, ours = {}, KNOWN_COLUMNS | set(map(column_name, self.extra))
+        for name, header in self.reading.columns.items():
+            if column_name(name) not in ours:
+                advice = suggestion(name, ours) or "Ours comes first, as in area=NM_BAIRRO."
+                raise InputError(f"--column: Atalaia has no column {quoted(name)}. {advice}")
+            exact = [position for position, one in enumerate(headers) if one == as_text(header)]
+            if not (positions := exact or named.get(column_name(header))):
+                cause = f"it has no column {quoted(header)}. {suggestion(header, headers)}"
+                raise InputError(f"{source}: {cause}".strip())
+            chosen[column_name(name)] = positions
+        return chosen

@@ -1,0 +1,1 @@
+"""File formats: bytes in, rows of cells or shapes out."""

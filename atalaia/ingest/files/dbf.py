@@ -1,0 +1,67 @@
+"""dBase tables, as SINAN exports them and as shapefiles hold their attributes."""
+
+import codecs
+import struct
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+import shapefile
+
+from atalaia.errors import InputError
+from atalaia.ingest.columns import Wanted
+from atalaia.ingest.files import limits
+from atalaia.ingest.files.encodings import WINDOWS, decodes, guess_warning
+from atalaia.ingest.files.sheet import Rows, Sheet
+from atalaia.ingest.files.source import Source
+
+_LANGUAGE_DRIVERS = {0x01: "cp437", 0x02: "cp850", 0x22: "cp850", 0x24: "cp860", 0x65: "cp866"}
+_LANGUAGE_DRIVERS |= {0x64: "cp852", 0xC8: "cp1250", 0xC9: "cp1251"}
+
+
+@contextmanager
+def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
+    """Rows are numbered as in a spreadsheet, whose row 1 is the header."""
+    encoding = dbf_encoding(source, wanted.reading.encoding)
+    with source.open() as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="shapefile")  # which would print cells
+        with _faults(source):
+            reader = shapefile.DbfReader(file, encoding=encoding, encodingErrors="replace")
+        if reader.declared_file_length_B > source.size + 1:
+            raise source.damaged("DBF")
+        if source.size > reader.declared_file_length_B + sum(f.size for f in reader.data_fields):
+            raise InputError(f"{source.name}: it has more rows than it states. Export it again.")
+        limits.check(source.name, len(reader), limits.MOST_ROWS, "rows")
+        headers = [field.name for field in reader.data_fields]
+
+        def rows(picks: Sequence[int]) -> Rows:
+            names = [headers[at] for at in picks]
+            with _faults(source):
+                for record in reader.iterRecords(fields=names):
+                    yield record.oid + 2, [record[name] for name in names]
+
+        notes = guess_warning(encoding, wanted.reading.encoding)
+        yield Sheet(f"DBF in {encoding}", headers, rows, warnings=notes)
+
+
+def dbf_encoding(source: Source, given: str | None = None) -> str:
+    """The one given or in the .cpg file; or else UTF-8, the header's code page or Windows-1252."""
+    if given:
+        return given
+    if page := source.beside(".cpg"):
+        with page.open() as file, suppress(LookupError, ValueError):
+            name = file.read(40).decode("utf-8-sig").strip().removeprefix("ANSI ")
+            return codecs.lookup("latin-1" if name == "88591" else name).name
+    with source.open() as file:
+        start = file.read(32).ljust(32, b"\0")
+    if decodes(source, "utf-8", padded_from=struct.unpack_from("<H", start, 8)[0]):
+        return "utf-8"
+    return _LANGUAGE_DRIVERS.get(start[29], WINDOWS)
+
+
+@contextmanager
+def _faults(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except (shapefile.ShapefileException, struct.error, KeyError, ValueError) as error:
+        raise source.damaged("DBF") from error

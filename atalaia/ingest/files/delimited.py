@@ -1,0 +1,88 @@
+"""CSV and TSV files, however a spreadsheet saved them."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import IO
+
+from atalaia.errors import InputError
+from atalaia.ingest.columns import Wanted
+from atalaia.ingest.files import limits
+from atalaia.ingest.files.encodings import detect_encoding, guess_warning
+from atalaia.ingest.files.sheet import Rows, Sheet, header_row
+from atalaia.ingest.files.source import Source
+
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+
+
+@contextmanager
+def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
+    """Every cell is text. Title rows and empty rows are passed over."""
+    encoding = detect_encoding(source, wanted.reading.encoding)
+    with source.open() as raw, io.TextIOWrapper(raw, encoding, newline="") as file:
+        delimiter, skip = _find_header(file.read(200_000), wanted)
+        file.seek(0)
+        records = _records(file, delimiter, skip, source.name)
+        first, headers = next(records, (0, None))
+        if headers is None:
+            raise InputError(f"{source.name}: the file is empty.")
+        width = max(at for at, cell in enumerate(headers, 1) if cell.strip())
+        too_wide = (
+            f"it has more cells than the header's {width}. "
+            f"A name or number with {delimiter!r} in it must be in quotes."
+        )
+
+        def rows(picks: Sequence[int]) -> Rows:
+            for number, cells in records:
+                if len(cells) > width and "".join(cells[width:]).strip():
+                    yield number, too_wide
+                else:
+                    cells += [""] * (width - len(cells))
+                    yield number, [cells[at] for at in picks]
+
+        about = f"text in {encoding}, parted by {_DELIMITERS[delimiter]}, header in row {first}"
+        warnings = guess_warning(encoding, wanted.reading.encoding)
+        yield Sheet(about, headers[:width], rows, delimiter, warnings)
+
+
+def _find_header(start: str, wanted: Wanted) -> tuple[str, int]:
+    """The delimiter and the row that give the most column names that we know."""
+    best, most = (max(_DELIMITERS, key=start.count), 0), 0
+    for delimiter in _DELIMITERS:
+        lines, rows = io.StringIO(start, newline=""), list[list[str]]()
+        with suppress(csv.Error):
+            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+            rows += islice(reader, limits.TITLE_ROWS)
+        score, row = header_row(rows, wanted.score)
+        if score > most:
+            best, most = (delimiter, row), score
+    return best
+
+
+def _records(
+    file: IO[str], delimiter: str, skip: int, name: str
+) -> Iterator[tuple[int, list[str]]]:
+    """The header and the rows that are not blank, numbered."""
+    number = length = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal length
+        while line := file.readline(limits.LONGEST_ROW + 1):
+            if (length := length + len(line)) > limits.LONGEST_ROW:
+                limits.check(f"{name}, row {number + 1}", length, limits.LONGEST_ROW, "characters")
+            yield line
+
+    # Strict, because an unclosed quote would otherwise swallow the rows after it.
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        for number, cells in enumerate(reader, 1):
+            length = 0
+            if number > skip and "".join(cells).strip() not in ("", "\x1a"):  # 1a ends DOS files
+                yield number, cells
+    except csv.Error as error:
+        cause = "a quotation mark is out of place or never closed"
+        if "limit" in str(error):
+            cause = f"a cell is over the limit of {limits.LONGEST_CELL:,} characters, or {cause}"
+        raise InputError(f"{name}, row {number + 1}: {cause}.") from error

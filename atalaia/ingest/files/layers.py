@@ -1,0 +1,125 @@
+"""GeoJSON, GeoPackages and shapefiles, read with GDAL."""
+
+import io
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from atalaia.errors import InputError
+from atalaia.ingest.columns import Wanted, column_name
+from atalaia.ingest.files import limits
+from atalaia.ingest.files.encodings import detect_encoding, guess_warning
+from atalaia.ingest.files.sheet import Rows, Sheet
+from atalaia.ingest.files.source import Source
+from atalaia.ingest.text import listing, quoted
+
+
+def read_layer(source: Source, key: str | None = None) -> tuple[Any, tuple[str, ...]]:
+    """A GeoDataFrame, and any warnings. Of several layers, one that has the column `key`."""
+    import geopandas
+    from pyogrio import errors
+
+    limits.check_size(source.name, source.size, limits.MOST_BYTES_IN_MEMORY, bool(source.member))
+    try:
+        with _for_gdal(source) as (content, options, notes), warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)
+            if isinstance(content, Path):
+                options["layer"], chosen = _layer(source, content, key)
+                notes += chosen
+            frame = geopandas.read_file(content, on_invalid="fix", **options)
+    except InputError:
+        raise
+    except (
+        errors.DataSourceError,
+        errors.DataLayerError,
+        errors.FeatureError,
+        ValueError,
+    ) as error:
+        raise _unreadable(source) from error
+    limits.check(source.name, len(frame.columns), limits.MOST_COLUMNS, "columns")
+    return frame, notes
+
+
+@contextmanager
+def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
+    """A layer as a table, with each shape's centre as lon and lat. Rows are numbered from 1."""
+    frame, notes = read_layer(source)
+    if getattr(frame, "active_geometry_name", None) is not None and frame.geometry.notna().any():
+        shapes = frame.geometry.to_crs("EPSG:4326") if frame.crs else frame.geometry
+        centres = shapely.centroid(shapely.make_valid(shapes.to_numpy()))
+        placed = np.where(shapely.is_empty(centres), None, centres)
+        spare = (column_name(frame.active_geometry_name), "lon", "lat", "x", "y")
+        frame = pd.DataFrame(frame[[one for one in frame if column_name(one) not in spare]])
+        frame = frame.assign(lon=shapely.get_x(placed), lat=shapely.get_y(placed))
+
+    def rows(picks: Sequence[int]) -> Rows:
+        return enumerate(frame.iloc[:, list(picks)].itertuples(index=False, name=None), 1)
+
+    yield Sheet("a map layer, each shape at its centre", list(frame.columns), rows, warnings=notes)
+
+
+@contextmanager
+def _for_gdal(source: Source) -> Iterator[tuple[Any, dict[str, Any], tuple[str, ...]]]:
+    """What to open, with which options, and any warnings."""
+    with source.open() as file:
+        start = file.read(2048)
+    if b"OGRVRTDataSource" in start or b"gdal_streamed_alg" in start:  # these name other sources
+        raise _unreadable(source)
+    if source.format == "shapes" and not start.startswith((b"SQLite", b"\0\0\x27\x0a")):
+        encoding = detect_encoding(source)
+        with source.open() as file:
+            text = file.read().decode(encoding).lstrip()
+        yield io.BytesIO(text.encode()), {}, guess_warning(encoding, None)
+        return
+    parts, options = {".gpkg": source}, {}
+    if start.startswith(b"\0\0\x27\x0a"):
+        from atalaia.ingest.files.dbf import dbf_encoding
+
+        beside = {suffix: source.beside(suffix) for suffix in (".shx", ".dbf", ".prj")}
+        parts = {".shp": source} | {suffix: one for suffix, one in beside.items() if one}
+        if ".shx" not in parts:
+            raise InputError(
+                f"{source.name}: its .shx is missing. Keep a shapefile's parts together."
+            )
+        if ".dbf" in parts:
+            options["encoding"] = dbf_encoding(parts[".dbf"])
+    if source.member is None:
+        yield source.path.resolve(), options, ()
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix, part in parts.items():
+            with part.open() as file, Path(folder, f"layer{suffix}").open("wb") as copy:
+                shutil.copyfileobj(file, copy)
+        yield Path(folder, f"layer{next(iter(parts))}"), options, ()
+
+
+def _layer(source: Source, path: Path, key: str | None) -> tuple[str, tuple[str, ...]]:
+    import pyogrio
+
+    every = [str(name) for name, shape in pyogrio.list_layers(path) if shape]
+    if not every:
+        raise InputError(f"{source.name}: it holds no polygons.")
+    if source.part is not None or len(every) == 1:
+        return source.choose(every, "layer"), ()
+    fields = {name: pyogrio.read_info(path, layer=name)["fields"] for name in every}
+    keyed = [name for name in every if key and column_name(key) in map(column_name, fields[name])]
+    name = every[0] if not keyed or every[0] in keyed else source.choose(keyed, "layer")
+    return name, (
+        f"Of the layers in {source.path.name} ({listing(every)}), {quoted(name)} was read. "
+        f'For another, write "{source.path.name}#LAYER".',
+    )
+
+
+def _unreadable(source: Source) -> InputError:
+    return InputError(
+        f"{source.name}: it cannot be read as polygons or points. "
+        "Use GeoJSON, a GeoPackage, or a shapefile with all its parts."
+    )

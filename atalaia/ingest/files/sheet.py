@@ -1,0 +1,29 @@
+"""What every format of table is read as."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Rows = Iterator[tuple[int, Sequence[Any] | str]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` takes the positions of the columns to keep, so that no other is ever held.
+
+    It gives each row's number and its cells, or why it has none.
+    """
+
+    about: str
+    headers: Sequence[Any]
+    rows: Callable[[Sequence[int]], Rows]
+    delimiter: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def header_row(
+    rows: Iterable[Sequence[Any]], score: Callable[[Sequence[Any]], int]
+) -> tuple[int, int]:
+    """The best score among the first rows, and the position of the first row that has it."""
+    scores = [*map(score, rows), 0]
+    return max(scores), scores.index(max(scores))

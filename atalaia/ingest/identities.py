@@ -1,0 +1,51 @@
+"""What tells one record from another."""
+
+import re
+
+import numpy as np
+
+from atalaia.ingest.cells import by_value
+from atalaia.ingest.days import Days
+from atalaia.ingest.gazetteer import ibge_code
+from atalaia.ingest.profiles import SINAN
+from atalaia.ingest.table import Column, Table
+from atalaia.ingest.text import squeezed
+
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d\d?", re.ASCII)
+
+
+def read_ids(table: Table, name: str, needed: bool = False) -> Column:
+    """A column of ids as text, with their leading zeros, and None where there is none."""
+    ids = by_value(table, name, str, needed)
+    for position, one in enumerate(ids.tolist()):
+        if one and "E+" in one and _ROUNDED.fullmatch(one):
+            table.fail(
+                f"a spreadsheet has rounded {name} to a form such as 2,6E+11, so different people "
+                "would be taken for one. Use the file as it was first exported.",
+                position,
+                name,
+            )
+    return ids
+
+
+def record_ids(table: Table, days: Days) -> Column:
+    """Stored pseudonyms are made of these, so they must never change.
+
+    A profile's ids are numbers, which lose their zeros in a spreadsheet and are the same without.
+    SINAN's is unique only within its notifying municipality, day and disease.
+    """
+    ids, profile = read_ids(table, "id"), table.layout.profile
+    if profile is None or not table.has("id"):
+        return ids
+    parts = []
+    if profile is SINAN:
+        parts = [
+            by_value(table, "notifier", lambda text: ibge_code(text) or text),
+            days.column(table, "notified", lax=True),
+            by_value(table, "disease", squeezed),
+        ]
+    whole = [
+        number and " ".join([profile.name, number.lstrip("0"), *map(str, rest)])
+        for number, *rest in zip(ids, *parts, strict=True)
+    ]
+    return np.array(whole, object)

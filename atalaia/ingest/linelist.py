@@ -1,0 +1,62 @@
+"""A table with a row a person, made into cases and controls for a scan."""
+
+import numpy as np
+import pandas as pd
+
+from atalaia.ingest.counts import Counts
+from atalaia.ingest.days import Days
+from atalaia.ingest.identities import read_ids, record_ids
+from atalaia.ingest.outcomes import CASE, CONTROL, OPEN, OTHER, WITHDRAWN, read_outcomes
+from atalaia.ingest.table import Table
+from atalaia.scan.settings import Model
+
+
+def is_line_list(table: Table) -> bool:
+    """Whether it has no counts."""
+    return not any(map(table.has, ("cases", "positive", "controls", "tested", "population")))
+
+
+def read_people(
+    table: Table, model: Model | None, days: Days, has_population: bool
+) -> tuple[Table, Counts]:
+    """The rows that count, each person once. Bernoulli if some are controls, and else Poisson."""
+    outcomes = pd.Series(read_outcomes(table), table.frame.index)
+    ids = pd.Series(record_ids(table, days), table.frame.index, object)
+    people = pd.Series(read_ids(table, "participant"), table.frame.index, object)
+    # A later row corrects an earlier one. Of a person's records, one as a case comes first.
+    again = ids.notna() & ids.duplicated(keep="last")
+    ranked = (
+        people[~again].dropna().loc[lambda p: outcomes[p.index].sort_values(kind="stable").index]
+    )
+    again[ranked.index[ranked.duplicated()]] = True
+    table.account.duplicated += int(again.sum())
+    table, outcomes = table.only(~again.to_numpy()), outcomes[~again]
+
+    sorts = table.has("status") or table.has("result")
+    if model is None:
+        model = "poisson" if has_population and not (outcomes == CONTROL).any() else "bernoulli"
+    if model == "bernoulli" and not sorts:
+        table.missing("the column cases (or positive), or status or result for a row a person")
+    causes = {
+        WITHDRAWN: "they were cancelled or withdrawn.",
+        OTHER: "their status is in neither --case-values nor --control-values.",
+    }
+    if model == "bernoulli":
+        causes[OPEN] = "they are neither confirmed nor discarded."
+    else:
+        causes[CONTROL] = "they are discarded or negative."
+    for outcome, cause in causes.items():
+        unwanted = (outcomes == outcome).to_numpy()
+        table, outcomes = table.leave_out(unwanted, cause), outcomes[~unwanted]
+    cases = np.asarray(outcomes != CONTROL, np.int64)
+    if sorts:
+        confirmed, other = int((outcomes == CASE).sum()), int((outcomes != CASE).sum())
+        table.account.warn(
+            f"Cases: {confirmed:,} confirmed or positive. "
+            f"Controls: {other:,} discarded or negative."
+            if model == "bernoulli"
+            else f"Cases: {confirmed:,} confirmed or positive, and {other:,} not yet settled."
+        )
+    if model == "bernoulli":
+        return table, Counts(model, "controls", cases, np.ones(len(cases)))
+    return table, Counts(model, None, cases, np.zeros(len(cases)))

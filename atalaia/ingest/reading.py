@@ -1,0 +1,53 @@
+"""What a user can say about a file that the file does not say itself."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from atalaia.errors import InputError
+
+ProfileName = Literal["sinan", "esus", "sivep", "none"]
+DateOrder = Literal["day-first", "month-first"]
+Decimal = Literal["point", "comma"]
+BadRows = Literal["stop", "refuse"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read a table. docs/files.md describes each field; None leaves it to the file.
+
+    >>> Reading(columns={"area": "NM_BAIRRO"}, date_order="backwards")
+    Traceback (most recent call last):
+    atalaia.errors.InputError: date-order must be day-first or month-first, not backwards.
+    """
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    profile: ProfileName | None = None
+    case_values: Sequence[str] = ()
+    control_values: Sequence[str] = ()
+    municipality: str | None = None
+    aliases: str | os.PathLike[str] | None = None
+    date_order: DateOrder | None = None
+    decimal: Decimal | None = None
+    encoding: str | None = None
+    bad_rows: BadRows | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("profile", ProfileName),
+            ("date_order", DateOrder),
+            ("decimal", Decimal),
+            ("bad_rows", BadRows),
+        ):
+            if (value := getattr(self, name)) not in (None, *get_args(choices)):
+                rule = " or ".join(get_args(choices))
+                raise InputError(f"{name.replace('_', '-')} must be {rule}, not {value}.")
+        if isinstance(self.case_values, str) or isinstance(self.control_values, str):
+            raise InputError('case_values and control_values are lists, such as ["10", "11"].')
+        try:
+            "".encode(self.encoding or "ascii")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"encoding must be one such as utf-8, cp1252 or cp850, not {self.encoding}."
+            ) from None

@@ -1,0 +1,63 @@
+"""Users' text: how it is compared, and how it is shown in a message."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+# What R, SQL, JavaScript and spreadsheets write in a cell that has no value.
+MISSING = frozenset({"", "NA", "N/A", "n/a", "NULL", "null", "None", "nan", "NaN", "NaT"})
+MISSING |= {"undefined", "#N/A", "#N/D"}
+
+
+def plain(text: object) -> str:
+    """Text without its case and accents, and with "_" for its spaces."""
+    letters = unicodedata.normalize("NFKD", str(text)).casefold()
+    kept = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
+    return "_".join(kept.split())
+
+
+@lru_cache(2**14)
+def squeezed(text: str) -> str:
+    """Plain text without spaces or punctuation, except where they part two numbers.
+
+    >>> squeezed(" Pau-d'Água  II "), squeezed("Zona 1-11")
+    ('paudaguaii', 'zona1_11')
+    """
+    return re.sub(r"(?<!\d)_|_(?!\d)", "", re.sub(r"[\W_]+", "_", plain(text)))
+
+
+def as_text(value: object) -> str:
+    """A cell as an id or a label: trimmed, with one spelling of each accent, and 7.0 as 7."""
+    if not isinstance(value, str):
+        if value is None or value is pd.NA or value != value:
+            return ""
+        whole = isinstance(value, float | np.floating) and float(value).is_integer()
+        value = str(int(value) if whole else value)  # type: ignore[call-overload]
+    return value.strip() if value.isascii() else unicodedata.normalize("NFC", value).strip()
+
+
+def quoted(value: object) -> str:
+    """A user's text fit for a message: short, on one line, and with no control characters."""
+    text = re.sub(r"\s+", " ", str(value))
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listing(values: Iterable[object], most: int = 20) -> str:
+    """Quoted values, and how many more there are."""
+    shown = list(map(quoted, values))
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" * (len(shown) > most))
+
+
+def suggestion(given: str, known: Iterable[str]) -> str:
+    """
+    >>> suggestion("SAO JOAO", ["Centro", "São João"])
+    "Did you mean 'São João'?"
+    """
+    names = {plain(name): name for name in known}
+    near = get_close_matches(plain(given)[:100], list(names), n=1)
+    return f"Did you mean {quoted(names[near[0]])}?" if near else ""

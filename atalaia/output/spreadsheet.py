@@ -1,0 +1,49 @@
+"""CSV that is safe to open in a spreadsheet. Every table that Atalaia writes goes through here."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from atalaia.ingest.account import Refusal
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_LONGEST_CELL = 32_000  # a spreadsheet's cell holds 32,767 characters
+
+
+def csv_text(headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    """With a byte-order mark, without which Excel garbles accents. A tuple becomes one cell.
+
+    >>> csv_text(["name", "change"], [["=1+1", -2]]).splitlines()[1]
+    "'=1+1,-2"
+    """
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, headers))
+    writer.writerows(map(_cell, row) for row in rows)
+    return "\ufeff" + text.getvalue()
+
+
+def refused_csv(refusals: Iterable[Refusal]) -> str:
+    """Refused rows, in the file's order, with nothing of their content."""
+    rows = [(row if isinstance(row, int) else str(row), *rest) for row, *rest in refusals]
+    return csv_text(
+        Refusal._fields, sorted(rows, key=lambda one: (isinstance(one[0], str), one[0]))
+    )
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, tuple):
+        value = " | ".join(value)
+        if len(value) > _LONGEST_CELL:
+            value = value[:_LONGEST_CELL].rpartition(" | ")[0] + " | … (all are in result.json)"
+    if not isinstance(value, str):
+        return value
+    # A reader that splits rows on ";", as in Brazil, may not honour the quotes around this cell.
+    return "".join("'" * _could_run(piece) + piece for piece in re.split(r"(?<=[;\t\r\n])", value))
+
+
+def _could_run(text: str) -> bool:
+    return unicodedata.normalize("NFKC", text).lstrip(' "').startswith(_FORMULA_STARTS)
