@@ -9,7 +9,7 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	scripts/need chromium git postgresql-postgis
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

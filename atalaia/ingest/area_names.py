@@ -39,14 +39,20 @@ class AreaNames:
             return table
         codes, cells = table.distinct("municipality")
         towns = np.array([_town(cell) for cell in cells], object)
+        is_code = np.array([bool(ibge_code(cell)) for cell in cells], bool)[codes]
+        given = (towns != "")[codes]
+        if coded := 2 * is_code.sum() > given.sum():
+            table.refuse(given & ~is_code, "municipality is not an IBGE code.", "municipality")
         if wanted is not None:
-            table.refuse((towns == "")[codes], "municipality is empty.", "municipality")
+            if given.any() and coded != bool(ibge_code(wanted)):
+                table.fail(f"give --municipality as its {'IBGE code' if coded else 'name'}.")
+            table.refuse(~given, "municipality is empty.", "municipality")
             others = (towns != _town(wanted))[codes]
             return table.leave_out(others, f"their municipality is not {quoted(wanted)}.")
         self._municipalities.update(filter(None, towns))
         same = table.layout.found[column or ""] == table.layout.found["municipality"]
         if len(self._municipalities) > 1 and not same:
-            commonest = quoted(cells[np.bincount(codes, (towns != "")[codes]).argmax()])
+            commonest = quoted(cells[np.bincount(codes, given).argmax()])
             table.fail(
                 "its people live in several municipalities, whose neighbourhoods may share names. "
                 f"Give --municipality with yours (the commonest is {commonest}), or with all."

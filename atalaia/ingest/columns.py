@@ -127,7 +127,7 @@ class Wanted:
         chosen, ours = {}, KNOWN_COLUMNS | set(map(column_name, self.extra))
         for name, header in self.reading.columns.items():
             if column_name(name) not in ours:
-                advice = suggestion(name, ours) or "Ours comes first, as in area=NM_BAIRRO."
+                advice = f"Ours comes first, as in area=NM_BAIRRO. {suggestion(name, ours)}".strip()
                 raise InputError(f"--column: Atalaia has no column {quoted(name)}. {advice}")
             exact = [position for position, one in enumerate(headers) if one == as_text(header)]
             if not (positions := exact or named.get(column_name(header))):

@@ -34,7 +34,9 @@ def read_people(
 
     sorts = table.has("status") or table.has("result")
     if model is None:
-        model = "poisson" if has_population and not (outcomes == CONTROL).any() else "bernoulli"
+        # Without a status it may be a table of counts, under a name that we do not know.
+        only_cases = (sorts or table.layout.profile) and not (outcomes == CONTROL).any()
+        model = "poisson" if has_population and only_cases else "bernoulli"
     if model == "bernoulli" and not sorts:
         table.missing("the column cases (or positive), or status or result for a row a person")
     causes = {
@@ -57,6 +59,8 @@ def read_people(
             if model == "bernoulli"
             else f"Cases: {confirmed:,} confirmed or positive, and {other:,} not yet settled."
         )
+    else:
+        table.account.warn("Each row is taken as one case, as there is no column cases.")
     if model == "bernoulli":
         return table, Counts(model, "controls", cases, np.ones(len(cases)))
     return table, Counts(model, None, cases, np.zeros(len(cases)))

@@ -65,7 +65,14 @@ def read_sites(table: Table, territory: Territory, names: AreaNames) -> list[Sit
     )
     doubts = np.select([by_area, piled, outside], ["area", "placeholder", "outside"], "")
     sites = {
-        one: Site(one, label or one, lon, lat, None if np.isnan(most) else int(most), doubt or None)
+        one: Site(
+            one,
+            " ".join((label or one).split()),
+            lon,
+            lat,
+            None if np.isnan(most) else int(most),
+            doubt or None,
+        )
         for one, label, (lon, lat), most, doubt in zip(
             ids, labels, lonlat.tolist(), capacities, doubts.tolist(), strict=True
         )

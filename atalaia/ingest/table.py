@@ -187,3 +187,5 @@ def check_enough(table: Table) -> None:
         advice = " To use the rest, add --bad-rows refuse." if sound else ""
         reason = account.reasons()[0]
         table.fail(f"{refused:,} of its {account.read:,} rows cannot be used. {reason}{advice}")
+    if account.left_out.total() and not account.used + account.duplicated:
+        table.fail(f"none of its rows is used. {' '.join(account.notes())}")

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from unittest import mock
 
 import psycopg
 import pytest
@@ -48,6 +49,24 @@ def test_later_migrations_apply_together_or_not_at_all(home, tmp_path):
         assert town.query(home, "SELECT note FROM area") == [("100%",)] * 4
         with pytest.raises(AtalaiaError, match="A newer Atalaia"):
             migrate(connection)
+
+
+def test_a_database_of_the_first_release_is_upgraded_whole(blank, tmp_path):
+    first = shutil.copytree(
+        MIGRATIONS, tmp_path / "first", ignore=lambda _, names: sorted(names)[3:]
+    )
+    with mock.patch("atalaia.service.setup.migrate", lambda connection: migrate(connection, first)):
+        town.set_up(blank)
+    town.query(
+        blank,
+        "INSERT INTO official_case VALUES ('403eb21599ab1638fa957b6c79847fe5', gen_random_uuid(), "
+        "'files', '2020-05-05', '2020-05-06', 1, 0, false, NULL, '{}', 1, NULL);"
+        "UPDATE official_case SET person = id",
+    )
+    assert town.query(blank, "SELECT number FROM migration ORDER BY 1") == ALL[:3]
+    assert town.load(blank, "cases", [{"area": "Sudeste", "date": "2020-05-05"}]).unchanged == 1
+    assert town.query(blank, "SELECT number FROM migration ORDER BY 1") == ALL
+    assert town.query(blank, "SELECT received_on::text FROM official_case") == [("2020-05-06",)]
 
 
 def test_every_geometry_column_has_a_spatial_index(home):

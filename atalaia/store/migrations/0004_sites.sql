@@ -11,3 +11,4 @@ CREATE TABLE site (
     doubt text CHECK (doubt IN ('placeholder', 'outside', 'area')),
     geom geometry(Point, 4326) NOT NULL
 );
+CREATE INDEX ON site USING gist (geom);
