@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from atalaia.output.files import write_results
     from atalaia.plan.zones import Zone
     from atalaia.scan.clusters import Cluster
+    from atalaia.scan.period import Period
     from atalaia.service.accounts import Accounts
     from atalaia.service.backup import backup_city, restore_city
     from atalaia.service.imports import Imported, import_cases, import_reports, import_sites
@@ -34,6 +35,7 @@ __all__ = [
     "InputError",
     "Loaded",
     "Night",
+    "Period",
     "Reading",
     "ScanResult",
     "Zone",
@@ -59,6 +61,7 @@ _MODULES = {
     "Imported": "service.imports",
     "Loaded": "store.batches",
     "Night": "nightly.run",
+    "Period": "scan.period",
     "Reading": "ingest.reading",
     "ScanResult": "analysis",
     "Zone": "plan.zones",

@@ -1,19 +1,23 @@
 """From a table to its clusters and priority zones."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from atalaia.errors import InputError
 from atalaia.ingest.account import Account
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.rows import read_rows
+from atalaia.ingest.table import Table
 from atalaia.plan.zones import Zone, priority_zones
 from atalaia.scan.clusters import Cluster, find_clusters
 from atalaia.scan.locations import Locations
+from atalaia.scan.period import Period
+from atalaia.scan.rows import Rows
 from atalaia.scan.schedulers import open_runner
 from atalaia.scan.settings import Model, Overlap, ScanSettings
 
@@ -35,6 +39,7 @@ class ScanResult:
     _source: str | None = field(default=None, repr=False, compare=False)
     _area_key: str | None = field(default=None, repr=False, compare=False)
     _locations: Locations = field(repr=False, compare=False)
+    _covariates: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _account: Account = field(default_factory=Account, repr=False, compare=False)
 
 
@@ -51,11 +56,16 @@ def scan_table(
     replicates: int = ScanSettings.replicates,
     seed: int = ScanSettings.seed,
     alpha: float = ScanSettings.alpha,
+    min_cases: int = ScanSettings.min_cases,
+    min_risk: float | None = None,
+    period: Period | None = None,
+    covariates: Sequence[str] = (),
+    population: "pd.DataFrame | str | os.PathLike[str] | None" = None,
     reading: Reading | None = None,
     scheduler: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> ScanResult:
-    """Run Kulldorff's spatial scan on a DataFrame, a GeoDataFrame or a file.
+    """Run Kulldorff's scan, in space or with a `period` in time too, on a frame or a file.
 
     The options are those of `atalaia scan`. `progress` is called with the share done.
     Bad input raises `InputError`.
@@ -78,30 +88,62 @@ def scan_table(
         replicates=replicates,
         seed=seed,
         alpha=alpha,
+        min_cases=min_cases,
+        min_risk=min_risk,
     )
-    read = read_table(table, reading, [area_key] if area_key else ())
-    rows = read_rows(read, model, crs, areas, area_key)
+    read, rows = _read(table, model, crs, areas, area_key, reading, period, covariates, population)
     notes = read.account.notes()
-    if read.has("date"):
+    if read.has("date") and period is None:
         notes += ("The column date was not used: this scan looks at space alone.",)
+    source = None if isinstance(table, pd.DataFrame) else os.fspath(table)
+    return replace(
+        scan_rows(rows, settings, notes, scheduler, progress),
+        _source=source,
+        _area_key=area_key,
+        _covariates=tuple(covariates),
+        _account=read.account,
+    )
+
+
+def scan_rows(
+    rows: Rows,
+    settings: ScanSettings,
+    notes: tuple[str, ...],
+    scheduler: str | None,
+    progress: Callable[[float], None] | None,
+) -> ScanResult:
+    """Scan rows that have been read and checked."""
     locations = Locations(rows)
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, settings, runner, progress)
-    result = conclude(locations, clusters, settings, notes)
-    source = None if isinstance(table, pd.DataFrame) else os.fspath(table)
-    return replace(result, _source=source, _area_key=area_key, _account=read.account)
+    return conclude(locations, clusters, settings, notes)
 
 
-def describe_table(
-    table: Any, model: Model | None, crs: object, areas: Any, key: str | None, reading: Reading
-) -> list[str]:
-    """How `scan_table` would understand a table."""
-    read = read_table(table, reading, [key] if key else ())
-    rows = read_rows(read, model, crs, areas, key)
-    found = (
-        f"Model: {rows.model}, with {rows.cases.sum():,} cases among {rows.population.sum():,.0f}"
-    )
+def describe_table(table: Any, **options: Any) -> list[str]:
+    """How `scan_table` would understand a table, given those of its options that bear on that."""
+    read, rows = _read(table, **options)
+    found = f"Model: {rows.model}, with {Locations(rows).cases.sum():,} cases"
     return [read.account.balance(), *read.account.notes(), "", *read.describe(), found]
+
+
+def _read(
+    table: Any,
+    model: Model | None,
+    crs: object,
+    areas: Any,
+    area_key: str | None,
+    reading: Reading | None,
+    period: Period | None,
+    covariates: Sequence[str],
+    population: Any,
+) -> tuple[Table, Rows]:
+    if isinstance(covariates, str):
+        raise InputError('covariates is a list of columns, such as ["age", "sex"].')
+    extra, censuses = [*filter(None, [area_key]), *covariates], None
+    read = read_table(table, reading, extra)
+    if population is not None:
+        censuses = read_table(population, Reading(decimal=read.reading.decimal), extra)
+    return read, read_rows(read, model, crs, areas, area_key, period, covariates, censuses)
 
 
 def conclude(
@@ -109,7 +151,12 @@ def conclude(
 ) -> ScanResult:
     """Add the zones, and notes on what the scan could not have found."""
     people = float(locations.population.sum())
-    if 1 / (settings.replicates + 1) >= settings.alpha:
+    period, least_p = locations.rows.period, 1 / (settings.replicates + 1)
+    if period and period.recurrence_days:
+        too_few = period.interval_days * (settings.replicates + 1) < period.recurrence_days
+    else:
+        too_few = least_p >= settings.alpha
+    if too_few:
         notes += ("With so few replicates no cluster can be significant. Ask for more.",)
     if large := int((locations.population > settings.max_share * people).sum()):
         notes += (

@@ -1,13 +1,12 @@
 """The options that say how to read a table, for every command that takes one."""
 
 import functools
-import inspect
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
+from atalaia.cli.options import option_group
 from atalaia.errors import InputError
 from atalaia.ingest.reading import BadRows, DateOrder, Decimal, ProfileName, Reading
 
@@ -35,6 +34,9 @@ def parse_columns(pairs: list[str] | None) -> dict[str, str]:
 
 def _reading(
     column: Columns = None,
+    ignore: Annotated[
+        list[str] | None, _option(metavar="COLUMN", help="Read the file without this column.")
+    ] = None,
     profile: Annotated[
         ProfileName | None, _option(help="The system that exported it. Default: by its columns.")
     ] = None,
@@ -45,13 +47,16 @@ def _reading(
         str | None, _option(metavar="A,B", help="The statuses that make a row a control.")
     ] = None,
     municipality: Annotated[
-        str | None, _option(metavar="CODE", help="Keep only its residents; or 'all'.")
+        str | None, _option(metavar="CODE|NAME", help="Keep only its residents; or 'all'.")
     ] = None,
     aliases: Annotated[
         Path | None, _option(metavar="FILE", help="A table of alias (or postcode) and area.")
     ] = None,
     date_order: Annotated[
         DateOrder | None, _option(help="For dates such as 05/03/2020, if the file cannot show it.")
+    ] = None,
+    timezone: Annotated[
+        str | None, _option(metavar="NAME", help="To turn times into days. Default: the city's.")
     ] = None,
     decimal: Annotated[
         Decimal | None, _option(help="For numbers such as 1.234, if the file cannot show it.")
@@ -65,27 +70,18 @@ def _reading(
 ) -> Reading:
     return Reading(
         columns=parse_columns(column),
+        ignore=ignore or (),
         profile=profile,
         case_values=() if case_values is None else case_values.split(","),
         control_values=() if control_values is None else control_values.split(","),
         municipality=municipality,
         aliases=aliases,
         date_order=date_order,
+        timezone=timezone,
         decimal=decimal,
         encoding=encoding,
         bad_rows=bad_rows,
     )
 
 
-def with_reading(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command these options, which reach it as its first argument, a `Reading`."""
-    shared = inspect.signature(_reading).parameters
-
-    @functools.wraps(command)
-    def run(**options: Any) -> None:
-        command(_reading(**{name: options.pop(name) for name in shared}), **options)
-
-    _, *own = inspect.signature(command).parameters.values()
-    run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
-    run.__annotations__ = command.__annotations__ | _reading.__annotations__
-    return run
+with_reading = option_group(_reading)

@@ -6,14 +6,13 @@ from typing import Annotated
 
 from typer import Option
 
-from atalaia.cli.options import Home, Scheduler
+from atalaia.cli.options import Home, Scheduler, as_day, day_option
 from atalaia.cli.terminal import progress_bar, say
 
 
 def run(
     date: Annotated[
-        datetime | None,
-        Option(metavar="DAY", formats=["%Y-%m-%d"], help="The window's last day. Default: today."),
+        datetime | None, day_option(help="The window's last day. Default: today.")
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Also write the map and the tables here.")
@@ -26,8 +25,7 @@ def run(
         from atalaia.nightly.run import run_night
         from atalaia.output.summary import summarise
 
-        day = date.date() if date else None
-        night = run_night(home, day=day, out=out, scheduler=scheduler, progress=progress)
+        night = run_night(home, day=as_day(date), out=out, scheduler=scheduler, progress=progress)
     for analysis in night.analyses:
         lines = summarise(analysis.result) if analysis.result else [analysis.message]
         say(f"== {analysis.title} ==", *lines, "")

@@ -2,20 +2,24 @@
 
 import gc
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from atalaia.cli.options import AreaKey, DryRun, Scheduler
+from atalaia.cli.period import with_period
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.errors import InputError
 from atalaia.ingest.reading import Reading
+from atalaia.scan.period import Period
 from atalaia.scan.settings import Model, Overlap, ScanSettings
 
 
 @with_reading
+@with_period
 def scan(
+    period: Period | None,
     reading: Reading,
     table: Annotated[
         Path,
@@ -29,7 +33,10 @@ def scan(
         Path | None, Option(metavar="DIR", help="The folder for the map and the tables.")
     ] = None,
     model: Annotated[
-        Model | None, Option(help="Default: bernoulli with controls, poisson with population.")
+        Model | None,
+        Option(
+            help="Default: bernoulli with controls, poisson with population, or else permutation."
+        ),
     ] = None,
     crs: Annotated[
         str | None, Option(help="Of x and y: an EPSG code, or 'cartesian' for a plain plane.")
@@ -54,14 +61,28 @@ def scan(
     alpha: Annotated[
         float, Option(help="Clusters with p below this become zones.")
     ] = ScanSettings.alpha,
+    min_cases: Annotated[
+        int, Option(help="The fewest cases in a cluster.")
+    ] = ScanSettings.min_cases,
+    min_risk: Annotated[float | None, Option(help="A cluster's least relative risk.")] = None,
+    covariate: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="Allow for a column of groups, such as age."),
+    ] = None,
+    population: Annotated[
+        Path | None, Option(metavar="FILE", help="Poisson: populations by place, year and group.")
+    ] = None,
     scheduler: Scheduler = None,
     dry_run: DryRun = False,
 ) -> None:
     """Find clusters in a table of cases, and map where to test first."""
+    data: dict[str, Any] = {"model": model, "crs": crs, "areas": areas, "area_key": area_key}
+    data |= {"reading": reading, "period": period, "population": population}
+    data["covariates"] = covariate or ()
     if dry_run:
         from atalaia.analysis import describe_table
 
-        say(*describe_table(table, model, crs, areas, area_key, reading))
+        say(*describe_table(table, **data))
         say("", "This was a dry run: nothing was scanned.")
         return
     if out is None:
@@ -73,20 +94,18 @@ def scan(
         from atalaia.output.files import check_destination, write_results
         from atalaia.output.summary import summarise
 
-        check_destination(out, table, areas)
+        check_destination(out, table, areas, population)
         result = scan_table(
             table,
-            model=model,
-            crs=crs,
-            areas=areas,
-            area_key=area_key,
+            **data,
             max_share=max_share,
             max_radius_m=max_radius,
             overlap=overlap,
             replicates=replicates,
             seed=seed,
             alpha=alpha,
-            reading=reading,
+            min_cases=min_cases,
+            min_risk=min_risk,
             scheduler=scheduler,
             progress=progress,
         )

@@ -8,10 +8,10 @@ import numpy as np
 from atalaia.ingest.gazetteer import Gazetteer, ibge_code
 from atalaia.ingest.table import Table
 from atalaia.ingest.text import MISSING, quoted, squeezed
-from atalaia.scan.locations import Ints
+from atalaia.scan.rows import Ints
 
 _MOST_SUGGESTIONS = 200  # each compares the text with every area
-_FEWEST_TO_SHOW = 3
+_FEWEST_TO_SHOW, _FEWEST_UNLIKE_ANY = 3, 10
 
 
 class AreaNames:
@@ -45,7 +45,9 @@ class AreaNames:
             table.refuse(given & ~is_code, "municipality is not an IBGE code.", "municipality")
         if wanted is not None:
             if given.any() and coded != bool(ibge_code(wanted)):
-                table.fail(f"give --municipality as its {'IBGE code' if coded else 'name'}.")
+                table.fail(
+                    f"give --municipality as its {'IBGE code' if coded else 'name'}, as here."
+                )
             table.refuse(~given, "municipality is empty.", "municipality")
             others = (towns != _town(wanted))[codes]
             return table.leave_out(others, f"their municipality is not {quoted(wanted)}.")
@@ -81,11 +83,14 @@ class AreaNames:
         return codes, cells, np.array(found, np.int64)[codes]
 
     def _cause(self, column: str, text: str, count: int, personal: bool) -> str:
+        if squeezed(text) in ("total", "totais", "totalgeral", "grandtotal"):
+            return "it is the total of other rows. Remove it."
         near = self._near(text) if self._near.cache_info().currsize < _MOST_SUGGESTIONS else ""
         could_be_address = column == "postcode" or (
             re.search(r"[\d,@]", text) and not ibge_code(text)
         )
-        if personal and (could_be_address or count < _FEWEST_TO_SHOW):
+        could_be_name = not near and (len(text.split()) > 3 or count < _FEWEST_UNLIKE_ANY)
+        if personal and (could_be_address or could_be_name or count < _FEWEST_TO_SHOW):
             return f"{column} is not {self._among}. {near * (column != 'postcode')}".strip()
         advice = near or "Check it, or list it in a file for --aliases."
         return f"{column} {quoted(text)} is not {self._among}. {advice}"

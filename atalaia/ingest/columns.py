@@ -31,23 +31,21 @@ _TRANSLATIONS = {
 _SYNONYMS = {
     "lon": "nulongitude nulong vllongitude",
     "lat": "nulatitude nulat vllatitude",
-    "cases": "casecount numberofcases numerodecasos ncasos newcases casosnovos novoscasos",
+    "cases": "casecount numbercases numerocasos ncasos nocasos newcases casosnovos novoscasos",
     "tested": "peopletested tests testes testesrealizados",
     "positive": "peoplepositive positives testespositivos",
     "population": "pop habitantes residents populacaoresidente",
-    "onset": "onsetdate dateofonset symptomonset dtsinpri datainiciosintomas iniciodossintomas "
-    "iniciosintomas datadoiniciodossintomas datadeiniciodossintomas dataprimeirossintomas "
-    "datadosprimeirossintomas",
-    "notified": "notificationdate dateofnotification reportdate dtnotific datanotificacao "
-    "datadanotificacao datadenotificacao",
-    "neighbourhood": "neighborhood nmbairro nobairro bairroresidencia bairroderesidencia bairro "
-    "nomebairro nomedobairro",
+    "onset": "onsetdate dateonset symptomonset dtsinpri datainiciosintomas iniciosintomas "
+    "dataprimeirossintomas datasintomas",
+    "notified": "notificationdate datenotification reportdate dtnotific datanotificacao",
+    "neighbourhood": "neighborhood nmbairro nobairro bairroresidencia bairro nomebairro",
     "postcode": "postalcode zip zipcode cep nucep",
     "municipality": "municipioibge ibge ibgeid ibgecode codigoibge codibge comunres idmnresi "
-    "municipioderesidencia municipioresidencia municipio city cidade",
+    "municipioresidencia municipio city cidade",
     "status": "classification finalclassification classificacaofinal classificacao",
-    "result": "testresult resultadoteste resultadodoteste",
+    "result": "testresult resultadoteste resultadoexame",
     "capacity": "capacidade",
+    "year": "ano",
 }
 # Columns that only some readers ask for.
 _OTHERS = (
@@ -73,6 +71,10 @@ def column_name(header: object) -> str:
     return _TRANSLATIONS.get(name, name)
 
 
+def _loose(name: str) -> str:
+    return squeezed(re.sub(r"_(?:d[aeo]s?|of)(?=_)", "", name))
+
+
 @dataclass(frozen=True)
 class Layout:
     """A file's headers, and the positions that bear each of our names: one, unless they clash."""
@@ -80,6 +82,7 @@ class Layout:
     headers: tuple[str, ...]
     found: dict[str, list[int]]
     profile: Profile | None
+    ignored: frozenset[int]
 
 
 @dataclass(frozen=True)
@@ -93,15 +96,25 @@ class Wanted:
         """How many of a row's cells could be headers that we know."""
         named = {column_name(one) for one in (*self.extra, *self.reading.columns.values())}
         names = {column_name(cell) for cell in cells if isinstance(cell, str) and len(cell) < 100}
-        return sum(n in KNOWN_COLUMNS or n in named or squeezed(n) in _FAMILIAR for n in names)
+        return sum(n in KNOWN_COLUMNS or n in named or _loose(n) in _FAMILIAR for n in names)
 
     def layout(self, source: str, cells: Sequence[object]) -> Layout:
         """The user's choice first, then the profile's, our own names, and their synonyms."""
         headers = tuple(map(as_text, cells))
         named, loose = defaultdict(list), defaultdict(list)
-        for position, name in enumerate(map(column_name, headers)):
+        names, unwanted = (
+            list(map(column_name, headers)),
+            set(map(column_name, self.reading.ignore)),
+        )
+        for header in self.reading.ignore:
+            if column_name(header) not in names:
+                raise _no_column(source, header, headers)
+        ignored = frozenset(position for position, name in enumerate(names) if name in unwanted)
+        for position, name in enumerate(names):
+            if position in ignored:
+                continue
             named[name].append(position)
-            loose[squeezed(name)].append(position)
+            loose[_loose(name)].append(position)
         chosen = self._chosen(source, headers, named)
         taken = {position for positions in chosen.values() for position in positions}
 
@@ -119,7 +132,9 @@ class Wanted:
         found |= {name: named[name] for name in map(column_name, self.extra) if name in named}
         for name, words in (profile.columns if profile else {}).items():
             found[name] = first(words) or found.get(name, [])
-        return Layout(headers, {name: at for name, at in (found | chosen).items() if at}, profile)
+        return Layout(
+            headers, {name: at for name, at in (found | chosen).items() if at}, profile, ignored
+        )
 
     def _chosen(
         self, source: str, headers: tuple[str, ...], named: dict[str, list[int]]
@@ -131,7 +146,11 @@ class Wanted:
                 raise InputError(f"--column: Atalaia has no column {quoted(name)}. {advice}")
             exact = [position for position, one in enumerate(headers) if one == as_text(header)]
             if not (positions := exact or named.get(column_name(header))):
-                cause = f"it has no column {quoted(header)}. {suggestion(header, headers)}"
-                raise InputError(f"{source}: {cause}".strip())
+                raise _no_column(source, header, headers)
             chosen[column_name(name)] = positions
         return chosen
+
+
+def _no_column(source: str, header: str, headers: Sequence[str]) -> InputError:
+    advice = suggestion(header, headers)
+    return InputError(f"{source}: it has no column {quoted(header)}. {advice}".strip())

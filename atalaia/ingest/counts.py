@@ -9,11 +9,11 @@ from atalaia.geo.space import Floats
 from atalaia.ingest.numbers import read_numbers
 from atalaia.ingest.outcomes import discarded
 from atalaia.ingest.table import Table
-from atalaia.scan.locations import Ints
+from atalaia.scan.rows import Ints
 from atalaia.scan.settings import Model
 
 # NumPy draws hypergeometric replicates only below the first; sums are exact below the second.
-_MOST_PEOPLE = {"bernoulli": 10**9, "poisson": 10**15}
+_MOST_PEOPLE = {"bernoulli": 10**9, "poisson": 10**15, "permutation": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,24 +27,37 @@ class Counts:
     population: Floats
 
 
-def read_counts(table: Table, model: Model | None, has_residents: Callable[[], bool]) -> Counts:
-    """Bernoulli where there are controls or tests, else Poisson, unless a model is asked for."""
+def read_counts(
+    table: Table, model: Model | None, by_cases: Callable[[], Model | None], dated: bool
+) -> Counts:
+    """Bernoulli where there are controls or tests, else Poisson, unless a model is asked for.
+
+    `by_cases` gives the model for a table of cases alone, if there can be one.
+    """
     sources = ["controls", "tested", "population"]
     among = _first(table, sources[::-1] if model == "poisson" else sources)
     counted = _first(table, ["positive", "cases"] if among == "tested" else ["cases", "positive"])
     if counted is None:
         table.missing("the column cases (or positive)")
-    if among is None and (model == "bernoulli" or not has_residents()):
+    among = None if model == "permutation" else among
+    if among is None and model != "permutation" and (model == "bernoulli" or not by_cases()):
         table.missing("a column to compare the cases with: controls, tested or population")
     if table.reading.case_values or table.reading.control_values:
         table.fail("it has counts, and --case-values and --control-values are for a row a person.")
-    model = model or ("poisson" if among in ("population", None) else "bernoulli")
+    model = model or (by_cases() if among is None else None)
+    model = model or ("poisson" if among == "population" else "bernoulli")
 
     cases = _read(table, counted, whole=True)
     table.refuse(discarded(table) & (cases > 0), "it counts cases that are discarded.", "status")
     if among is None:
         return Counts(model, None, cases.astype(np.int64), np.zeros(len(cases)))
-    people = _read(table, among, whole=model == "bernoulli" or among != "population")
+    # A dated row's population is a census, which not every row need give.
+    census = dated and model == "poisson" and among == "population"
+    people = _read(table, among, model == "bernoulli" or among != "population", blank_ok=census)
+    if census:
+        return Counts(model, among, cases.astype(np.int64), people)
+    if dated and model == "poisson":
+        table.fail("the Poisson model over time needs population. Use --model bernoulli.")
     if among == "controls":
         people += cases
     table.refuse(cases > people, f"there are more cases than people: {counted} is above {among}.")
@@ -76,10 +89,15 @@ def _first(table: Table, names: list[str]) -> str | None:
     return next((one for one in found if not table.is_guess(one)), next(iter(found), None))
 
 
-def _read(table: Table, name: str, whole: bool) -> Floats:
-    values = read_numbers(table, name, "count").copy()
+def _read(table: Table, name: str, whole: bool, blank_ok: bool = False) -> Floats:
+    dashes = table.column(name).isin(["-"]).to_numpy()
+    table.refuse(dashes, f"{name} is '-', which is not a number. Write 0 if it means none.", name)
+    values = np.nan_to_num(read_numbers(table, name, "count", blank_ok))
     table.refuse(values < 0, f"{name} is {{}}, and a count cannot be negative.", name)
     table.refuse(values > 1e15, f"{name} is {{}}, which is too large to be a count.", name)
+    fractions = values[values % 1 != 0]
+    if len(fractions) and values.max() < 1000 and np.allclose(fractions, fractions.round(3), 0):
+        table.account.warn(f"{name} has decimals. Has a spreadsheet taken 29.176 for 29 people?")
     if whole:
         table.refuse(values % 1 != 0, f"{name} is {{}}, and must be a whole number.", name)
     return values

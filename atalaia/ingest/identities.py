@@ -16,7 +16,7 @@ _ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d\d?", re.ASCII)
 
 def read_ids(table: Table, name: str, needed: bool = False) -> Column:
     """A column of ids as text, with their leading zeros, and None where there is none."""
-    ids = by_value(table, name, str, needed)
+    ids = by_value(table, name, str if needed else _unless_placeholder, needed)
     for position, one in enumerate(ids.tolist()):
         if one and "E+" in one and _ROUNDED.fullmatch(one):
             table.fail(
@@ -26,6 +26,11 @@ def read_ids(table: Table, name: str, needed: bool = False) -> Column:
                 name,
             )
     return ids
+
+
+def _unless_placeholder(text: str) -> str | None:
+    is_none = not text[-1].isdigit() and squeezed(text) in ("", "sn", "semnumero", "ignorado")
+    return None if is_none else text
 
 
 def record_ids(table: Table, days: Days) -> Column:

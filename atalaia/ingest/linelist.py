@@ -2,12 +2,14 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from atalaia.ingest.counts import Counts
 from atalaia.ingest.days import Days
 from atalaia.ingest.identities import read_ids, record_ids
 from atalaia.ingest.outcomes import CASE, CONTROL, OPEN, OTHER, WITHDRAWN, read_outcomes
 from atalaia.ingest.table import Table
+from atalaia.ingest.timing import OUTSIDE
 from atalaia.scan.settings import Model
 
 
@@ -17,26 +19,34 @@ def is_line_list(table: Table) -> bool:
 
 
 def read_people(
-    table: Table, model: Model | None, days: Days, has_population: bool
+    table: Table,
+    model: Model | None,
+    days: Days,
+    by_cases: Model | None,
+    outside: NDArray[np.bool_],
 ) -> tuple[Table, Counts]:
-    """The rows that count, each person once. Bernoulli if some are controls, and else Poisson."""
-    outcomes = pd.Series(read_outcomes(table), table.frame.index)
-    ids = pd.Series(record_ids(table, days), table.frame.index, object)
-    people = pd.Series(read_ids(table, "participant"), table.frame.index, object)
+    """The rows that count, each person once. `outside` are those not of the study period.
+
+    The model is Bernoulli if some are controls, and else `by_cases`.
+    """
+    if not table.has("id") and not table.layout.profile:
+        table.ask_about("cases", "hold counts, where a row would otherwise be one person")
+    outcomes, ids = read_outcomes(table), pd.Series(record_ids(table, days), dtype=object)
+    people = pd.Series(read_ids(table, "participant"), dtype=object)
     # A later row corrects an earlier one. Of a person's records, one as a case comes first.
-    again = ids.notna() & ids.duplicated(keep="last")
-    ranked = (
-        people[~again].dropna().loc[lambda p: outcomes[p.index].sort_values(kind="stable").index]
-    )
+    again = np.array(ids.notna() & ids.duplicated(keep="last"))
+    ranked = people.iloc[outcomes.argsort(kind="stable")].dropna()
+    ranked = ranked[~(again | outside)[ranked.index]]
     again[ranked.index[ranked.duplicated()]] = True
     table.account.duplicated += int(again.sum())
-    table, outcomes = table.only(~again.to_numpy()), outcomes[~again]
+    table = table.only(~again).leave_out(outside[~again], OUTSIDE)
+    outcomes = outcomes[~again & ~outside]
 
     sorts = table.has("status") or table.has("result")
     if model is None:
         # Without a status it may be a table of counts, under a name that we do not know.
-        only_cases = (sorts or table.layout.profile) and not (outcomes == CONTROL).any()
-        model = "poisson" if has_population and only_cases else "bernoulli"
+        sure = sorts or table.layout.profile or by_cases == "permutation"
+        model = by_cases if by_cases and sure and not (outcomes == CONTROL).any() else "bernoulli"
     if model == "bernoulli" and not sorts:
         table.missing("the column cases (or positive), or status or result for a row a person")
     causes = {
@@ -48,7 +58,7 @@ def read_people(
     else:
         causes[CONTROL] = "they are discarded or negative."
     for outcome, cause in causes.items():
-        unwanted = (outcomes == outcome).to_numpy()
+        unwanted = outcomes == outcome
         table, outcomes = table.leave_out(unwanted, cause), outcomes[~unwanted]
     cases = np.asarray(outcomes != CONTROL, np.int64)
     if sorts:

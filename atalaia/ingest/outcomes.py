@@ -29,9 +29,10 @@ def _words(**lists: str) -> dict[str, Outcome]:
 
 
 _RESULTS = _words(
-    case="positive positivo pos detected detectavel detectado reagente",
-    control="negative negativo neg notdetected naodetectavel naodetectado naoreagente",
-    open="pending pendente inconclusive inconclusivo indeterminado inconclusivoouindeterminado",
+    case="positive positivo pos detected detectavel detectado reagente true yes sim",
+    control="negative negativo neg notdetected naodetectavel naodetectado naoreagente false no nao",
+    open="pending pendente inconclusive inconclusivo indeterminado inconclusivoouindeterminado "
+    "aguardando aguardandoresultado emanalise naorealizado notdone",
 )
 _STATUSES = _RESULTS | _words(
     case="case caso confirmed confirmado confirmada confirmadolaboratorial confirmacaolaboratorial "
@@ -92,6 +93,12 @@ def read_outcomes(table: Table, has_id: NDArray[np.bool_] | None = None) -> Outc
         table.fail(
             "classi_fin could be SINAN's, where 5 is discarded, or SIVEP-Gripe's, where it is "
             "COVID-19. Give --profile sinan or --profile sivep."
+        )
+    if not (table.has("status") or table.has("result")):
+        table.ask_about("status", "say who is a case and who is not")
+    elif "status" in table.hints and not table.has("status", "result"):
+        table.account.warn(
+            f"The column {quoted(table.hints['status'])} may hold results too, and is not used."
         )
     if given and not (table.has("status") or table.has("result")):
         table.missing("the column status, for --case-values and --control-values")
@@ -164,7 +171,8 @@ def _show(table: Table, name: str, cells: list[str], found: list[int], counts: O
     for cell, outcome, count in zip(cells, found, counts, strict=True):
         if outcome != OTHER or count >= 5 or len(cell) <= 3:
             topic = f"{name} {quoted(cell) if _value(cell) else 'empty'}"
-            table.account.understood[topic] = _MEANINGS[outcome]
+            kept = outcome == OPEN and _STATUSES.get(_value(cell)) == CASE
+            table.account.understood[topic] = "a case, with no test" if kept else _MEANINGS[outcome]
 
 
 def _value(text: str) -> str:

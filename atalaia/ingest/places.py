@@ -15,7 +15,7 @@ from atalaia.ingest.coordinates import read_coordinates
 from atalaia.ingest.gazetteer import Gazetteer
 from atalaia.ingest.shapes import Polygons, gather_areas, read_polygons
 from atalaia.ingest.table import Table
-from atalaia.scan.locations import Ints
+from atalaia.scan.rows import Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The exports of Brazil's notification systems. Headers are spelt as `squeezed` leaves them."""
+"""The exports of Brazil's notification systems. Headers are squeezed, and lack "de" and "da"."""
 
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
@@ -40,11 +40,11 @@ SINAN = Profile(
 ESUS = Profile(
     "esus",
     "e-SUS Notifica",
-    "municipionotificacao municipiodanotificacao estadoteste estadodoteste evolucaocaso",
+    "municipionotificacao estadoteste evolucaocaso",
     {
-        "id": "numerodanotificacao numeronotificacao id sourceid",
+        "id": "numeronotificacao id sourceid",
         "deleted": "excluido",
-        "progress": "evolucaocaso evolucaodocaso",
+        "progress": "evolucaocaso",
     },
 )
 PROFILES = {profile.name: profile for profile in (SIVEP, SINAN, ESUS)}

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
+from zoneinfo import ZoneInfo
 
 from atalaia.errors import InputError
 
@@ -23,12 +24,14 @@ class Reading:
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
     profile: ProfileName | None = None
     case_values: Sequence[str] = ()
     control_values: Sequence[str] = ()
     municipality: str | None = None
     aliases: str | os.PathLike[str] | None = None
     date_order: DateOrder | None = None
+    timezone: str | None = None
     decimal: Decimal | None = None
     encoding: str | None = None
     bad_rows: BadRows | None = None
@@ -43,8 +46,16 @@ class Reading:
             if (value := getattr(self, name)) not in (None, *get_args(choices)):
                 rule = " or ".join(get_args(choices))
                 raise InputError(f"{name.replace('_', '-')} must be {rule}, not {value}.")
-        if isinstance(self.case_values, str) or isinstance(self.control_values, str):
-            raise InputError('case_values and control_values are lists, such as ["10", "11"].')
+        if any(
+            isinstance(one, str) for one in (self.ignore, self.case_values, self.control_values)
+        ):
+            raise InputError('ignore, case_values and control_values are lists, such as ["10"].')
+        try:
+            ZoneInfo(self.timezone or "UTC")
+        except (KeyError, ValueError, OSError):
+            raise InputError(
+                f"timezone must be one such as America/Recife, not {self.timezone}."
+            ) from None
         try:
             "".encode(self.encoding or "ascii")
         except (LookupError, ValueError):

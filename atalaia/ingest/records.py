@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -66,8 +67,9 @@ class RecordReader:
         if syndrome not in (None, *settings.definitions):
             raise InputError(f"syndrome must be one of {', '.join(settings.definitions)}.")
         self._intake, self._source, self._syndrome = intake, source, syndrome
-        self._days = Days(settings.zone, settings.today(), whole)
-        self._homes = Homes(intake, reading or Reading())
+        reading = reading or Reading()
+        self._days = Days(ZoneInfo(reading.timezone or settings.timezone), settings.today(), whole)
+        self._homes = Homes(intake, reading)
         self._pseudonym = lru_cache(REMEMBERED)(intake.pseudonym)
         self._tally: Counter[str] = Counter()
         self._seen: Counter[str] = Counter()
@@ -214,10 +216,15 @@ def _counts(table: Table, outcomes: Outcomes) -> dict[str, Column]:
     """Cases, negative tests, and whether the cases were tested."""
     counted = _counted(table)
     if not counted:
+        if not table.has("id") and not table.layout.profile:
+            table.ask_about("cases", "hold counts, where a row would otherwise be one person")
         negatives = (outcomes == CONTROL).astype(int)
         return {"cases": 1 - negatives, "negatives": negatives, "tested": outcomes != OPEN}
     if counted not in _FORMS or table.has("result"):
-        table.fail("give result, or cases, or cases and controls, or positive and tested.")
+        table.fail(
+            f"it has {' and '.join(counted + ['result'] * table.has('result'))}, and should "
+            "give result, or cases, or cases and controls, or positive and tested."
+        )
     numbers = [read_numbers(table, name, "count") for name in counted]
     for name, values in zip(counted, numbers, strict=True):
         bad = (values < 0) | (values % 1 != 0) | (values > _MOST_IN_A_ROW)

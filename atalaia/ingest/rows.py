@@ -1,6 +1,6 @@
 """A table made ready for a scan."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any, get_args
 
 import numpy as np
@@ -9,18 +9,26 @@ import pandas as pd
 from atalaia.errors import InputError
 from atalaia.geo.space import Sphere
 from atalaia.ingest.counts import Counts, check_comparable, read_counts
-from atalaia.ingest.days import Days
 from atalaia.ingest.linelist import is_line_list, read_people
 from atalaia.ingest.places import PlaceReader, Places
+from atalaia.ingest.populations import by_area, with_censuses, with_residents
 from atalaia.ingest.positions import Piles, warn_of_strays
 from atalaia.ingest.table import Table, check_enough, sift
-from atalaia.ingest.text import quoted
-from atalaia.scan.locations import PLACE_PEOPLE, Rows
+from atalaia.ingest.timing import OUTSIDE, Strata, read_days, scan_days, settle
+from atalaia.scan.period import Period
+from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Ints, Rows
 from atalaia.scan.settings import Model
 
 
 def read_rows(
-    table: Table, model: Model | None, crs: object, polygons: Any, area_key: str | None
+    table: Table,
+    model: Model | None,
+    crs: object,
+    polygons: Any,
+    area_key: str | None,
+    period: Period | None = None,
+    covariates: Sequence[str] = (),
+    censuses: Table | None = None,
 ) -> Rows:
     """Check every row, and place it by its coordinates or else at its area's centroid.
 
@@ -29,78 +37,79 @@ def read_rows(
     """
     if model not in (None, *get_args(Model)):
         raise InputError(f"model must be {' or '.join(get_args(Model))}, not {model}.")
+    if censuses is not None and (model not in (None, "poisson") or table.has("population")):
+        table.fail("--population is for the Poisson model, and a table with no population.")
+    model = "poisson" if censuses is not None else model
     reader, personal = PlaceReader(table, crs, polygons, area_key), is_line_list(table)
-    days = Days(None, None, lambda: [table])
+    days, strata = scan_days(table, period), Strata(covariates)
 
     def residents() -> Any:
         return reader.polygons and reader.polygons.populations
 
-    def read(part: Table) -> tuple[Table, Counts, Places]:
-        part = reader.residents(part, personal)
+    def by_cases() -> Model | None:
+        if period and period.time and model != "poisson":
+            return "permutation"
+        return "poisson" if censuses is not None or residents() is not None else None
+
+    def read(part: Table) -> tuple[Table, Counts, Places, Ints | None, Ints | None, Period | None]:
+        part, settled, dates = reader.residents(part, personal), period, None
         if personal:
             reader.read(part, personal)
-            placed = len(part.rows)
-            part, counts = read_people(part, model, days, residents() is not None)
-            part.account.remarks["Rows placed: {}."] += placed
+            part.account.remarks["Rows placed: {}."] += len(part.rows)
+            outside, index = np.zeros(len(part.rows), bool), part.frame.index
+            if period is not None:
+                settled, outside = settle(period, dates := read_days(part, days, ~outside))
+            part, counts = read_people(part, model, days, by_cases(), outside)
+            dates = None if dates is None else dates[index.isin(part.frame.index)]
         else:
-            counts = read_counts(part, model, lambda: residents() is not None)
-        return part, counts, reader.read(part, personal)
+            counts = read_counts(part, model, by_cases, period is not None)
+            if period is not None:
+                counted = counts.cases + counts.population * (counts.model == "bernoulli") > 0
+                dates = read_days(part, days, counted)
+                # A row with people and no case may be a census of any year.
+                census = (counts.population > 0) & ~counted
+                settled, outside = settle(period, np.where(census, UNDATED, dates))
+                part.account.left_out[OUTSIDE] += int(outside.sum())
+        return part, counts, reader.read(part, personal), dates, strata.read(part), settled
 
     refuse = table.reading.bad_rows == "refuse" or (personal and table.reading.bad_rows is None)
-    kept, counts, places = sift(table, read, refuse)
+    kept, counts, places, dates, groups, settled = sift(table, read, refuse)
     check_enough(table)
     check_comparable(kept, counts)
+    table.account.warn(*days.warnings())
     ids = _ids(kept, places, personal)
     if counts.column == "population":
-        _check_population_repeats(kept, places, counts)
-    _check_positions(kept, places, counts, ids)
+        _check_population_repeats(kept, places, counts, dates, groups)
+    _check_positions(kept, places, counts, ids, dated=dates is not None and not personal)
     rows = Rows(
         model=counts.model,
         space=places.space,
         xy=places.xy,
         cases=counts.cases,
         population=counts.population,
-        ids=ids or [str(row) for row in kept.rows],
+        ids=ids or _row_numbers(kept, places, by_place=dates is not None and not personal),
         labels=_labels(kept, places, counts, ids, personal),
         areas=places.areas,
         area_of=places.area_of,
+        days=dates,
+        strata=groups,
+        period=settled,
     )
-    if counts.column is None:
-        rows = _against_residents(kept, rows, residents())
-    elif personal and not places.exact:
-        rows = _by_area(rows, np.bincount(places.area_of, rows.population))  # type: ignore[arg-type]
+    if censuses is not None:
+        rows = with_censuses(rows, censuses, reader, strata)
+    elif counts.column is None and counts.model == "poisson":
+        rows = with_residents(kept, rows, residents())
+    elif personal and places.area_of is not None and not places.exact and dates is None:
+        rows = by_area(rows, np.bincount(places.area_of, rows.population).astype(float))
     if (rows.xy == rows.xy[0]).all():
         table.fail("every row is at the same place, so there are no places to compare.")
     return rows
 
 
-def _by_area(rows: Rows, people: Any) -> Rows:
-    """A row for each area that has people."""
-    assert rows.areas is not None
-    assert rows.area_of is not None
-    areas, at = rows.areas, np.flatnonzero(people > 0)
-    return replace(
-        rows,
-        space=Sphere() if rows.space.on_earth else rows.space,
-        xy=areas.centres()[at],
-        cases=np.bincount(rows.area_of, rows.cases, len(people))[at].astype(np.int64),
-        population=people[at],
-        ids=[areas.keys[area] for area in at],
-        labels=[areas.names[area] or areas.keys[area] for area in at],
-        area_of=at,
-    )
-
-
-def _against_residents(table: Table, rows: Rows, residents: Any) -> Rows:
-    """Every polygon takes part with its population, whether or not it has a row."""
-    if residents is None or rows.areas is None or rows.area_of is None:
-        table.missing("the column population, and no polygons named by the rows have one")
-    people = np.nan_to_num(residents)
-    if (short := np.bincount(rows.area_of, rows.cases, len(people)) > people).any():
-        name = quoted(rows.areas.keys[short.argmax()])
-        table.fail(f"area {name} has more cases than its population in {rows.areas.source}.")
-    table.account.warn("Each area's population is that of its polygon.")
-    return _by_area(rows, people)
+def _row_numbers(table: Table, places: Places, by_place: bool) -> list[str]:
+    """Each row's own number, or that of the first row at its place."""
+    first, inverse = np.unique(places.xy @ [1, 1j], return_index=True, return_inverse=True)[1:]
+    return [str(table.rows[at]) for at in (first[inverse] if by_place else range(len(inverse)))]
 
 
 def _ids(table: Table, places: Places, personal: bool) -> list[str] | None:
@@ -122,10 +131,13 @@ def _moved(ids: list[str], places: Places) -> Any:
     return (places.xy != places.xy[first[codes]]).any(axis=1)
 
 
-def _check_population_repeats(table: Table, places: Places, counts: Counts) -> None:
+def _check_population_repeats(
+    table: Table, places: Places, counts: Counts, days: Ints | None, strata: Ints | None
+) -> None:
     """Rows add up, which is right for age groups and wrong for one population on every day."""
     rows = pd.DataFrame(np.column_stack([places.xy, counts.population]))[counts.population > 0]
-    again = rows.duplicated([0, 1])
+    rows[3], rows[4] = (0 if one is None else one[rows.index] for one in (days, strata))
+    again = rows.duplicated([0, 1, 3, 4])
     crowds = rows[2][again] >= PLACE_PEOPLE
     if crowds.any() and again.equals(rows.duplicated()):
         table.fail(
@@ -135,12 +147,16 @@ def _check_population_repeats(table: Table, places: Places, counts: Counts) -> N
         )
 
 
-def _check_positions(table: Table, places: Places, counts: Counts, ids: list[str] | None) -> None:
+def _check_positions(
+    table: Table, places: Places, counts: Counts, ids: list[str] | None, dated: bool
+) -> None:
     if not places.exact:
         return
     if isinstance(places.space, Sphere):
         warn_of_strays(table, places.xy, places.areas)
-    if ids or counts.population.max() <= 1:  # or else a place's rows may just be its days
+    if ids or (
+        counts.population.max() <= 1 and not dated
+    ):  # or else a place's rows may just be its days
         piles = Piles()
         piles.add(places.xy, np.array(ids, object) if ids else table.frame.index, table.rows)
         table.account.warn(*piles.warnings("records"))
@@ -160,6 +176,8 @@ def _labels(
     labels = [
         next(filter(None, given), "") for given in zip(names, areas, ids or blank, strict=True)
     ]
-    people = pd.Series(counts.population).groupby([np.array(labels, object), *places.xy.T])
+    people = pd.Series(np.maximum(counts.population, counts.cases)).groupby(
+        [np.array(labels, object), *places.xy.T]
+    )
     large = (people.transform("sum") >= PLACE_PEOPLE).tolist()
     return [one if many else area for one, area, many in zip(labels, areas, large, strict=True)]

@@ -1,5 +1,6 @@
 """A user's table, with the means to say which rows of it are wrong."""
 
+import re
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -12,11 +13,15 @@ from numpy.typing import NDArray
 from atalaia.errors import InputError, RowError
 from atalaia.ingest.account import Account, Refusal
 from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
+from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.text import as_text, listing, quoted
 
 Value = TypeVar("Value")
 Column = NDArray[Any]
+
+# In a shifted row any cell could be a name, a document's number or a coordinate.
+_HARMLESS = re.compile(r".{0,3}|[-+]?\d{1,7}(?:[.,]\d\d?)?|#[A-Z/0]+[!?]?")
 
 
 class FaultyRowsError(RowError):
@@ -42,6 +47,7 @@ class Table:
     account: Account
     delimiter: str | None = None
     broken: Mapping[int, str] = field(default_factory=dict)
+    hints: Mapping[Hint, str] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -59,7 +65,8 @@ class Table:
         frame: Any = pd.DataFrame(columns, index=given.index)
         if getattr(given, "active_geometry_name", None) is not None:
             frame = frame.set_geometry(given.geometry.rename("geometry"))
-        return cls(source, frame, rows, layout, reading, Account(read=len(given)))
+        hints = find_hints(layout, given.head(SAMPLE_ROWS).to_numpy(object).tolist())
+        return cls(source, frame, rows, layout, reading, Account(read=len(given)), hints=hints)
 
     def has(self, *names: str) -> bool:
         """Whether all these columns are there."""
@@ -92,6 +99,14 @@ class Table:
         """Each row's place among a column's distinct cells, and those cells as text."""
         codes, cells = pd.factorize(self.column(name).to_numpy(object), use_na_sentinel=False)
         return codes, list(map(as_text, cells))
+
+    def ask_about(self, hint: Hint, doubt: str) -> None:
+        """Stop if an unknown column seems to be this one of ours."""
+        if header := self.hints.get(hint):
+            self.fail(
+                f"the column {quoted(header)} seems to {doubt}. "
+                f"Give --column {quoted(f'{hint}={header}')}, or else --ignore {quoted(header)}."
+            )
 
     def unused(self) -> list[str]:
         """The headers of the columns that nothing has read."""
@@ -141,7 +156,8 @@ class Table:
             shown = cause
             if column is not None and "{}" in cause:
                 cell = as_text(self.column(column).iloc[int(bad.argmax())])
-                shown = cause.replace("{}", quoted(cell), 1)
+                harmless = column == "id" or _HARMLESS.fullmatch(cell)
+                shown = cause.replace("{}", quoted(cell) if harmless else "…", 1)
             causes = np.array(["", cause.replace("{}", "…", 1)], object)
             self.refuse_each(causes[np.asarray(bad, np.intp)], column, shown)
 

@@ -9,9 +9,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-# What R, SQL, JavaScript and spreadsheets write in a cell that has no value.
+# What R, SQL and JavaScript write in a cell that has no value.
 MISSING = frozenset({"", "NA", "N/A", "n/a", "NULL", "null", "None", "nan", "NaN", "NaT"})
-MISSING |= {"undefined", "#N/A", "#N/D"}
+MISSING |= {"undefined"}
 
 
 def plain(text: object) -> str:

@@ -9,7 +9,8 @@ from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
 from atalaia.nightly.population import Population
 from atalaia.scan.clusters import Cluster, PopulationCheck, find_clusters
-from atalaia.scan.locations import Locations, Rows
+from atalaia.scan.locations import Locations
+from atalaia.scan.rows import Rows
 from atalaia.scan.schedulers import Runner
 from atalaia.scan.settings import ScanSettings
 

@@ -9,7 +9,7 @@ import pandas as pd
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
-from atalaia.scan.locations import Rows
+from atalaia.scan.rows import Rows
 from atalaia.settings.model import Settings
 from atalaia.store.window import Window
 

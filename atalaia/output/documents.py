@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from atalaia.plan.zones import Zone
 from atalaia.scan.clusters import Cluster, Tally
 
 FORMAT = 1
+_NO_LIMITS = (("min_cases", 2), ("min_risk", None))
 
 
 def heading(title: str, credit: str) -> dict[str, Any]:
@@ -26,6 +28,7 @@ def heading(title: str, credit: str) -> dict[str, Any]:
 def result_document(result: ScanResult, title: str, credit: str) -> dict[str, Any]:
     """The content of result.json."""
     settings, rows = result._settings, result._locations.rows
+    timed = result._locations.timeline is not None
     controls = result.population - result.cases if result.model == "bernoulli" else None
     return {
         **heading(title, credit),
@@ -35,7 +38,8 @@ def result_document(result: ScanResult, title: str, credit: str) -> dict[str, An
             "crs": rows.space.name,
             "areas": rows.areas and Path(rows.areas.source).name,
             "area_key": result._area_key,
-            **vars(settings),
+            **{k: v for k, v in vars(settings).items() if timed or (k, v) not in _NO_LIMITS},
+            **_period_record(result),
         },
         "totals": {
             "rows": len(rows.ids),
@@ -51,6 +55,16 @@ def result_document(result: ScanResult, title: str, credit: str) -> dict[str, An
     }
 
 
+def _period_record(result: ScanResult) -> dict[str, Any]:
+    """The settings of time, with the days and the trend that were settled on."""
+    if (timeline := result._locations.timeline) is None:
+        return {}
+    record = vars(timeline.period) | {"trend_percent": timeline.trend_percent}
+    if timeline.edges is not None:
+        record |= {"start": str(timeline.edges[0]), "end": str(timeline.edges[-1] - timedelta(1))}
+    return record | {"covariates": result._covariates}
+
+
 def cluster_record(cluster: Cluster, on_earth: bool) -> dict[str, Any]:
     """One cluster, as it stands in result.json."""
     return {
@@ -59,6 +73,7 @@ def cluster_record(cluster: Cluster, on_earth: bool) -> dict[str, Any]:
         "llr": cluster.llr,
         "p_value": cluster.p_value,
         "gumbel_p_value": cluster.gumbel_p_value,
+        **({"recurrence_days": cluster.recurrence_days} if cluster.start else {}),
         "centre": dict(zip(_axes(on_earth), cluster.centre, strict=True)),
         "radius": cluster.radius,
         "radius_unit": "m" if on_earth else "plane",
@@ -74,6 +89,7 @@ def zone_record(zone: Zone) -> dict[str, Any]:
 
 def _tally_record(part: Tally) -> dict[str, Any]:
     return {
+        **({"start": str(part.start), "end": str(part.end)} if part.start else {}),
         "cases": part.cases,
         "population": part.population,
         "expected": part.expected,
@@ -134,5 +150,7 @@ def clusters_csv(records: Sequence[dict[str, Any]], on_earth: bool) -> str:
             "members",
         ),
     ]
+    if records and "start" in records[0]:
+        columns += ["start", "end", "recurrence_days"]
     rows = (flat(record) | {"members": record["members"]} for record in records)
     return csv_text(columns, ([row[column] for column in columns] for row in rows))

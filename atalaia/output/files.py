@@ -28,7 +28,13 @@ def write_results(
     """
     source = Path(result._source) if result._source else None
     check_destination(Path(out), source)
-    title = title or (source.name if source else "Spatial scan")
+    title = title or (
+        source.name
+        if source
+        else "Space-time scan"
+        if result._locations.timeline
+        else "Spatial scan"
+    )
     files, refused = render_files(result, title, credit), result._account.refused
     if refused or Path(out, REFUSED).exists():  # an earlier scan's list must not seem this one's
         files = {REFUSED: refused_csv(refused)} | files

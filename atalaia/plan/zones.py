@@ -10,7 +10,8 @@ import shapely
 
 from atalaia.geo.areas import polygons_only
 from atalaia.scan.clusters import Cluster, Tally, member_areas, tally
-from atalaia.scan.locations import Ints, Locations
+from atalaia.scan.locations import Locations
+from atalaia.scan.rows import Ints
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,12 +29,13 @@ class Zone(Tally):
 class _Overlap:
     members: Ints
     pairs: list[tuple[Cluster, Cluster]]
+    span: tuple[int, int]
 
 
 def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zone]:
     """The places shared by significant clusters, by their excess of cases, then the clusters."""
     significant = [cluster for cluster in clusters if cluster.significant]
-    counted = [(tally(locations, one.members), one) for one in _overlaps(significant)]
+    counted = [(tally(locations, one.members, one.span), one) for one in _overlaps(significant)]
     # Two raised clusters can meet where the rate is low. That is no place to send tests first.
     raised = [(counts, one) for counts, one in counted if counts.cases > counts.expected]
     raised.sort(key=lambda item: item[0].expected - item[0].cases)
@@ -48,20 +50,23 @@ def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zo
 
 
 def _overlaps(clusters: Sequence[Cluster]) -> list[_Overlap]:
-    """What each pair shares, joined where those share a location in turn."""
+    """What each pair shares in space and time, joined where those share a location in turn."""
     overlaps: list[_Overlap] = []
     for a, b in combinations(clusters, 2):
-        if not a.geometry.intersects(b.geometry):
+        span = max(a._span[0], b._span[0]), min(a._span[1], b._span[1])
+        if span[0] >= span[1] or not a.geometry.intersects(b.geometry):
             continue
         members, pairs = np.intersect1d(a._locations, b._locations), [(a, b)]
         if len(members):
             apart = []
             for other in overlaps:
-                if np.isin(other.members, members).any():
+                at_once = span[0] < other.span[1] and other.span[0] < span[1]
+                if at_once and np.isin(other.members, members).any():
+                    span = min(span[0], other.span[0]), max(span[1], other.span[1])
                     members, pairs = np.union1d(members, other.members), other.pairs + pairs
                 else:
                     apart.append(other)
-            overlaps = [*apart, _Overlap(members, pairs)]
+            overlaps = [*apart, _Overlap(members, pairs, span)]
     return overlaps
 
 

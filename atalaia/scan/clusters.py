@@ -2,17 +2,21 @@
 
 import math
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, Literal
 
 import numpy as np
 import shapely
 
 from atalaia.geo.areas import polygons_only
-from atalaia.scan.locations import Ints, Locations
+from atalaia.scan.locations import Locations
 from atalaia.scan.montecarlo import Progress
+from atalaia.scan.period import Period
+from atalaia.scan.reporting import Scan, Window
+from atalaia.scan.rows import Ints
 from atalaia.scan.schedulers import Runner
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.spatial import Window, spatial_scan
+from atalaia.scan.spatial import spatial_scan
 
 PopulationCheck = Literal["confirmed", "inconclusive", "participation"]
 
@@ -32,6 +36,8 @@ class Tally:
     relative_risk: float
     warnings: tuple[str, ...]
     population_check: PopulationCheck | None = None
+    start: date | None = None
+    end: date | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,65 +48,94 @@ class Cluster(Tally):
     llr: float
     p_value: float
     gumbel_p_value: float | None
+    recurrence_days: float | None = None
     significant: bool
     centre: tuple[float, float]
     radius: float
     geometry: Any = field(repr=False)
     _locations: Ints = field(repr=False, compare=False)
+    _span: tuple[int, int] = field(default=(0, 1), repr=False, compare=False)
 
 
 def find_clusters(
     locations: Locations, settings: ScanSettings, runner: Runner, progress: Progress | None = None
 ) -> list[Cluster]:
     """Scan the locations and describe what is found, most likely first."""
-    space = locations.rows.space
-    scan = spatial_scan(
-        locations.points,
-        locations.cases,
-        locations.population,
-        locations.rows.model,
-        settings,
-        most_distance=space.distance(settings.max_radius_m or math.inf),
-        runner=runner,
-        progress=progress,
-    )
-    return [
-        Cluster(
-            **vars(tally(locations, window.members)),
+    space, timeline = locations.rows.space, locations.timeline
+    scan = _scan(locations, settings, runner, progress)
+    period = timeline.period if timeline else Period()
+    clusters = []
+    for rank, window in enumerate(scan.windows, 1):
+        recurrence = period.interval_days / window.p_value if period.time == "prospective" else None
+        significant = window.p_value < settings.alpha
+        if recurrence is not None and period.recurrence_days is not None:
+            significant = round(recurrence, 6) >= period.recurrence_days
+        cluster = Cluster(
+            **vars(tally(locations, window.members, window.span)),
             rank=rank,
             llr=window.llr,
             p_value=window.p_value,
             gumbel_p_value=window.gumbel_p_value,
-            significant=bool(window.p_value < settings.alpha),
+            recurrence_days=recurrence,
+            significant=bool(significant),
             centre=tuple(space.to_map(locations.xy[[window.centre]])[0].tolist()),
             radius=space.radius_m(window.distance),
             geometry=_shape(locations, window),
             _locations=window.members,
+            _span=window.span,
         )
-        for rank, window in enumerate(scan.windows, 1)
-    ]
+        clusters.append(cluster)
+    return clusters
 
 
-def tally(locations: Locations, members: Ints) -> Tally:
-    """Count a set of locations. Its places are named in order of their excess of cases."""
-    rows, at = locations.rows, locations.rows_at(members)
-    all_cases, everyone = int(locations.cases.sum()), float(locations.population.sum())
-    cases, people = int(rows.cases[at].sum()), float(rows.population[at].sum())
-    expected = people * all_cases / everyone
-    outside = (all_cases - cases) / (all_cases - expected)
+def _scan(
+    locations: Locations, settings: ScanSettings, runner: Runner, progress: Progress | None
+) -> Scan:
+    """Space alone has a faster engine, which knows of no least count or risk."""
+    rows, timeline = locations.rows, locations.timeline
+    distance = rows.space.distance(settings.max_radius_m or math.inf)
+    usual = (settings.min_cases, settings.min_risk) == (ScanSettings.min_cases, None)
+    if usual and not (timeline and timeline.period.time):
+        people = timeline.place_measures() if timeline else locations.population
+        return spatial_scan(
+            locations.points,
+            locations.cases,
+            people,
+            rows.model,
+            settings,
+            most_distance=distance,
+            runner=runner,
+            progress=progress,
+        )
+    from atalaia.scan.spacetime import spacetime_scan
+    from atalaia.scan.timeline import build_timeline
+
+    timeline = timeline or build_timeline(rows, locations.of_row)
+    return spacetime_scan(locations.points, timeline, settings, distance, runner, progress)
+
+
+def tally(locations: Locations, members: Ints, span: tuple[int, int]) -> Tally:
+    """Count a set of locations over some intervals. Its places go by their excess of cases."""
+    rows, at, all_cases = locations.rows, locations.rows_at(members), int(locations.cases.sum())
+    observed, among, due = (column[at] for column in locations.during(span))
+    cases, people, expected = int(observed.sum()), float(among.sum()), float(due.sum())
+    # The permutation model has no rate outside to compare with.
+    outside = 1 if rows.model == "permutation" else (all_cases - cases) / (all_cases - expected)
     excess: dict[str, float] = {}
-    for row in at.tolist():
+    for row, extra in zip(at.tolist(), (observed - due).tolist(), strict=True):
         if label := rows.labels[row]:
-            extra = rows.cases[row] - rows.population[row] * all_cases / everyone
             excess[label] = excess.get(label, 0) + extra
+    start, end = locations.timeline.dates(span) if locations.timeline else (None, None)
     return Tally(
         members=tuple(filter(None, dict.fromkeys(rows.ids[row] for row in at.tolist()))),
         places=tuple(sorted(excess, key=lambda label: -excess[label])),
         cases=cases,
         population=int(people) if people.is_integer() else people,
         expected=expected,
-        relative_risk=cases / expected / outside if outside else math.inf,
+        relative_risk=cases / expected / outside if outside and expected else math.inf,
         warnings=(NO_CONTROLS,) if rows.model == "bernoulli" and cases == people else (),
+        start=start,
+        end=end,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from atalaia.errors import InputError
 
-Model = Literal["bernoulli", "poisson"]
+Model = Literal["bernoulli", "poisson", "permutation"]
 Overlap = Literal["none", "centres-apart"]
 
 MAX_REPLICATES = 999_999
@@ -28,28 +28,43 @@ class ScanSettings:
     replicates: int = 999
     seed: int = 2020
     alpha: float = 0.1
+    min_cases: int = 2
+    min_risk: float | None = None
 
     def __post_init__(self) -> None:
         radius = 1 if self.max_radius_m is None else self.max_radius_m
-        for name, value, valid, rule in (
-            ("max-share", self.max_share, _within(self.max_share, 1), _SHARE),
-            ("max-radius", radius, _within(radius, math.inf), "a number of metres above 0"),
+        risk = 1 if self.min_risk is None else self.min_risk
+        check_rules(
+            ("max-share", self.max_share, is_within(self.max_share, 1), _SHARE),
+            ("max-radius", radius, is_within(radius, math.inf), "a number of metres above 0"),
             ("overlap", self.overlap, self.overlap in get_args(Overlap), "none or centres-apart"),
-            ("replicates", self.replicates, _whole(self.replicates, 1, MAX_REPLICATES), _COUNT),
-            ("seed", self.seed, _whole(self.seed, 0, 2**63 - 1), "a whole number from 0 to 2^63-1"),
-            ("alpha", self.alpha, _within(self.alpha, 1) and self.alpha < 1, "between 0 and 1"),
-        ):
-            if not valid:
-                raise InputError(f"{name} must be {rule}, not {value}.")
+            ("replicates", self.replicates, is_whole(self.replicates, 1, MAX_REPLICATES), _COUNT),
+            (
+                "seed",
+                self.seed,
+                is_whole(self.seed, 0, 2**63 - 1),
+                "a whole number from 0 to 2^63-1",
+            ),
+            ("alpha", self.alpha, is_within(self.alpha, 1) and self.alpha < 1, "between 0 and 1"),
+            ("min-cases", self.min_cases, is_whole(self.min_cases, 2, 10**9), "2 or more"),
+            ("min-risk", risk, is_within(risk, math.inf) and risk >= 1, "1 or more"),
+        )
+
+
+def check_rules(*rules: tuple[str, object, bool, str]) -> None:
+    """Each is a setting's name, its value, whether that is valid, and what would be."""
+    for name, value, valid, rule in rules:
+        if not valid:
+            raise InputError(f"{name} must be {rule}, not {value}.")
 
 
 _SHARE = "above 0 and at most 1 (0.5 is half)"
 _COUNT = f"a whole number from 1 to {MAX_REPLICATES:,}"
 
 
-def _within(value: object, most: float) -> bool:
+def is_within(value: object, most: float) -> bool:
     return isinstance(value, Real) and math.isfinite(value) and 0 < float(value) <= most
 
 
-def _whole(value: object, least: int, most: int) -> bool:
+def is_whole(value: object, least: int, most: int) -> bool:
     return isinstance(value, Integral) and least <= int(value) <= most

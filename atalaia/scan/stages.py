@@ -29,15 +29,23 @@ class Stage:
 
 def plan_stage(region: Region, totals: Totals, most_people: int, most_distance: float) -> Stage:
     """Prepare a pass whose windows stop at these limits."""
-    rate = totals.cases / totals.people
-    grain = RING_WIDTH_SD**2 * (1 - rate if totals.bernoulli else 1) / rate
     least = int(region.people[region.people > 0].min())
-    levels = _levels(least, max(most_people, least), grain, totals)
+    ladder = build_ladder(least, max(most_people, least), totals)
+    return Stage(Limits(most_people, most_distance, _grain(totals)), ladder)
+
+
+def build_ladder(least: int, most: int, totals: Totals) -> Ladder:
+    """The safe counts for windows of `least` people or more."""
+    levels = _levels(least, most, _grain(totals), totals)
     safe = np.empty((GRADES, len(levels)), np.int64)
     fill_safe_counts(safe, levels, totals)
     endless = np.append(levels, np.iinfo(np.int64).max)
-    ladder = Ladder(endless, safe, _slopes(safe, levels, totals), int(totals.cases).bit_length())
-    return Stage(Limits(most_people, most_distance, grain), ladder)
+    return Ladder(endless, safe, _slopes(safe, levels, totals), int(totals.cases).bit_length())
+
+
+def _grain(totals: Totals) -> float:
+    rate = totals.cases / totals.people
+    return RING_WIDTH_SD**2 * (1 - rate if totals.bernoulli else 1) / rate
 
 
 def _levels(least: int, most: int, grain: float, totals: Totals) -> Ints:

@@ -57,7 +57,7 @@ def sweep_centres(
     race.masks[1] = ~race.masks[0]
     centres = (stop - first) * observe
     windows = Windows(np.zeros(centres), np.zeros(centres, np.int64), np.zeros(centres, np.int64))
-    near = _neighbours(size, len(region.spans))
+    near = new_neighbours(region)
     sweep(first, stop, near, region, stage.limits, replicates, totals, ladder, race, windows)
     return Swept(race.best, windows)
 
@@ -69,7 +69,9 @@ def combine(*parts: Swept) -> Swept:
     return Swept(best, Windows(*map(np.concatenate, columns)))
 
 
-def _neighbours(size: int, nodes: int) -> Neighbours:
+def new_neighbours(region: Region) -> Neighbours:
+    """Room for any one centre's neighbours."""
+    size, nodes = len(region.x), len(region.spans)
     order, cuts, keys, bins, spare, spare_bins, pending = np.zeros(
         (7, size + LOOK_AHEAD), np.uint32
     )

@@ -1,10 +1,20 @@
 """The k-d tree that lets a centre look only at the locations near it."""
 
+import math
+
 import numpy as np
 
 from atalaia.scan.kernels.arrays import Floats, Ints, Region
 
 _LEAF = 32
+
+
+def whole_units(population: Floats) -> Ints:
+    """Fractional populations in a unit so small that they are whole, and add up in any order."""
+    if np.all(population == np.floor(population)) and population.sum() < 2**52:
+        return population.astype(np.int64)
+    scaled = np.ldexp(population, 52 - math.frexp(population.sum())[1])
+    return np.where(population > 0, np.maximum(np.rint(scaled), 1), 0).astype(np.int64)
 
 
 def build_region(points: Floats, people: Ints, cases: Ints) -> Region:

@@ -156,6 +156,11 @@ class _Job:
         if self.refused is not None and listed is None and self.refused.is_file():
             write_together(self.refused.parent, {self.refused.name: refused_csv([])})
         account.duplicated += loaded.unchanged + loaded.merged
+        if loaded.merged and table.has("id"):
+            account.warn(
+                "Rows that repeat an id replaced the earlier row, and are in the counts below. "
+                "If they are different people, give --ignore id."
+            )
         unused = [f"Columns not used: {listing(table.unused())}."] if table.unused() else []
         said = (*account.notes(), *unused * (table.layout.profile is None), *notes())
         merged = account.duplicated - loaded.unchanged
@@ -175,7 +180,11 @@ def _open(
     file: File, home: Folder, dry_run: bool, reading: Reading | None, refused: File | None
 ) -> Iterator[_Job]:
     place, path = Home.find(home), split_part(os.fspath(file))[0]
-    target = Path(refused) if refused else place.folder / "refused" / f"{path.name}.csv"
+    target = (
+        Path(refused)
+        if refused
+        else place.folder / "refused" / f"{path.name.removesuffix('.csv')}.csv"
+    )
     if target.is_dir() or (refused and target.is_file() and not _is_a_list(target)):
         raise AtalaiaError(f"{target}: it is not a list of refused rows, so it is not replaced.")
     with open_city(place) as city, city.database.connect() as connection:

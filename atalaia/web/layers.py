@@ -70,7 +70,7 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     add("zones", "Priority zones", zones[::-1], pane="zones")
     add("others", "Clusters that may be chance", others, pane="others", show=False)
     dot = folium.CircleMarker(radius=6, fill=True, pane="rates")
-    add("rates", "Case rate", _rates(result, backdrop), pane="rates", marker=dot)
+    add("rates", "Case rate", _rates(backdrop), pane="rates", marker=dot)
     add("outlines", "Outlines", outlines, pane="outlines", interactive=False)
     areas = result._locations.rows.areas
     if any(backdrop.labels or (areas.names if areas else [])):
@@ -83,9 +83,9 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     return Drawing(canvas, layers)
 
 
-def _rates(result: ScanResult, backdrop: Backdrop) -> list[tuple[int, Any, Any]]:
-    peopled = np.flatnonzero(backdrop.people > 0)
-    ratios = backdrop.cases[peopled] / backdrop.people[peopled] * result.population / result.cases
+def _rates(backdrop: Backdrop) -> list[tuple[int, Any, Any]]:
+    peopled = np.flatnonzero(backdrop.expected > 0)
+    ratios = backdrop.cases[peopled] / backdrop.expected[peopled]
     classes = np.searchsorted([top for top, _, _ in RATE_CLASSES], ratios, side="right")
     styles = [
         {"fillColor": colour, "fillOpacity": 0.8, "color": "#7a8691", "weight": 0.5}

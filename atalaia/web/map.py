@@ -20,7 +20,11 @@ from atalaia.web.pages import render_page
 
 def render_map(result: ScanResult, title: str, credit: str = "") -> str:
     """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
-    backdrop = build_backdrop(result._locations)
+    timeline = result._locations.timeline
+    whole = (0, timeline.intervals if timeline else 1)
+    backdrop = build_backdrop(
+        result._locations, result.clusters[0]._span if result.clusters else whole
+    )
     drawing = draw(result, backdrop)
     figure: Any = drawing.map.get_root()
     drawing.map.render()
@@ -51,11 +55,18 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
             {
                 "name": label,
                 "at": spot,
-                "counts": f"{wording.plural(cases, 'case')} among {people:,.0f}",
+                "counts": f"{wording.plural(cases, 'case')} among {people:,.0f}"
+                if result._locations.timeline is None
+                else f"{wording.plural(cases, 'case')}, where {expected:,.1f} were expected",
                 "weight": people / result.population + (label in in_zones),
             }
-            for label, spot, cases, people in zip(
-                backdrop.labels, spots, backdrop.cases, backdrop.people, strict=True
+            for label, spot, cases, people, expected in zip(
+                backdrop.labels,
+                spots,
+                backdrop.cases,
+                backdrop.people,
+                backdrop.expected,
+                strict=True,
             )
         ]
     areas = result._locations.rows.areas

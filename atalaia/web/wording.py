@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date, timedelta
 
 from atalaia.analysis import ScanResult
 from atalaia.plan.zones import Zone
 from atalaia.scan.clusters import Cluster, Tally
+from atalaia.scan.period import Period
 
 CONFIRMED = "A scan against the resident population finds it too."
 _PLACES_NAMED = 4
@@ -44,9 +46,18 @@ def length(value: float, on_earth: bool) -> str:
     return f"{value:,.0f} m" if value < 1000 else f"{value / 1000:,.1f} km"
 
 
+def days(start: date, end: date) -> str:
+    """A span of days, both included."""
+    return f"on {start}" if start == end else f"from {start} to {end}"
+
+
 def totals(result: ScanResult) -> str:
     """What was scanned."""
     where = plural(len(result._locations.xy), "location")
+    if (timeline := result._locations.timeline) and timeline.edges:
+        where += f", {days(timeline.edges[0], timeline.edges[-1] - timedelta(1))}"
+    if result.model == "permutation":
+        return f"{plural(result.cases, 'case')}, at {where}."
     if result.model == "bernoulli":
         others = f"and {plural(result.population - result.cases, 'control')}"
     else:
@@ -56,11 +67,22 @@ def totals(result: ScanResult) -> str:
 
 def method(result: ScanResult) -> str:
     """How it was scanned."""
-    settings = result._settings
-    return (
-        f"Kulldorff's spatial scan, {result.model.title()} model, "
-        f"{plural(settings.replicates, 'replicate')}. Significant means p < {settings.alpha:g}."
-    )
+    settings, timeline = result._settings, result._locations.timeline
+    period = timeline.period if timeline else Period()
+    adjusted = ["weekday"] * period.adjust_weekday
+    adjusted += ["covariates"] * (result._locations.rows.strata is not None)
+    if timeline and timeline.trend_percent is not None:
+        adjusted.append(f"a trend of {timeline.trend_percent:+.3g}% a year")
+    parts = [
+        f"Kulldorff's {f'{period.time} space-time' if period.time else 'spatial'} scan",
+        f"{result.model if result.model == 'permutation' else result.model.title()} model",
+        *([f"adjusted for {listed(adjusted)}"] if adjusted else []),
+        plural(settings.replicates, "replicate"),
+    ]
+    rule = f"p < {settings.alpha:g}"
+    if period.recurrence_days is not None:
+        rule = f"a recurrence interval of {plural(period.recurrence_days, 'day')} or more"
+    return f"{', '.join(parts)}. Significant means {rule}."
 
 
 def verdict(result: ScanResult) -> str:
@@ -96,10 +118,9 @@ def whereabouts(cluster: Cluster, on_earth: bool) -> str:
 
 def counts(part: Tally) -> str:
     """Observed against expected."""
-    return (
-        f"{plural(part.cases, 'case')} among {plural(part.population, 'person', 'people')}, "
-        f"where {part.expected:,.1f} were expected."
-    )
+    among = f"among {plural(part.population, 'person', 'people')}"
+    scope = days(part.start, part.end) if part.start and part.end else among
+    return f"{plural(part.cases, 'case')} {scope}, where {part.expected:,.1f} were expected."
 
 
 def risk(part: Tally) -> str:
@@ -113,6 +134,9 @@ def evidence(part: Cluster | Zone) -> str:
     """The p-values. An overlap has none of its own."""
     if isinstance(part, Zone) and part.kind == "overlap":
         return f"each cluster has p = {p_text(part.p_value)} or less"
+    text = f"p = {p_text(part.p_value)}"
     if isinstance(part, Cluster) and part.gumbel_p_value is not None:
-        return f"p = {p_text(part.p_value)} (Gumbel p = {p_text(part.gumbel_p_value)})"
-    return f"p = {p_text(part.p_value)}"
+        text += f" (Gumbel p = {p_text(part.gumbel_p_value)})"
+    if isinstance(part, Cluster) and part.recurrence_days is not None:
+        text += f"; chance gives one as strong every {plural(round(part.recurrence_days), 'day')}"
+    return text

@@ -148,6 +148,32 @@ def test_a_workbooks_sheets_and_shown_zeros(tmp_path):
     assert cells(f"{path}#obitos", Reading(decimal="comma")) == ROWS
 
 
+def test_cells_that_only_look_filled(tmp_path):
+    def read(change):
+        xlsx(path := tmp_path / "t.xlsx", [*ROWS, ["Fonte: dados gerados"]])
+        change((book := openpyxl.load_workbook(path))["Casos"])
+        book.save(path)
+        return cells(path)
+
+    assert read(lambda sheet: sheet.merge_cells("B4:B5"))[1][1] == "São João"
+    for change, message in [
+        (lambda sheet: sheet.merge_cells("C4:C5"), "row 5: x is not a number"),
+        (lambda sheet: sheet.merge_cells("D3:E3"), "'Data' is merged over several columns"),
+        (lambda sheet: sheet.cell(4, 2, "=A4"), "'Nome' has formulas with no saved value"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            read(change)
+
+
+def test_a_visual_foxpro_table(tmp_path):
+    dbf(path := tmp_path / "t.dbf", ROWS)
+    content = bytearray(path.read_bytes())
+    size = int.from_bytes(content[8:10], "little")
+    content[0], content[8:10] = 0x30, (size + 263).to_bytes(2, "little")
+    path.write_bytes(content[:size] + bytes(263) + content[size:])
+    assert cells(path) == ROWS
+
+
 def test_a_zip_of_several_tables(tmp_path):
     text(tmp_path / "a.csv", ROWS[:1])
     text(tmp_path / "b.csv", ROWS[1:])

@@ -128,8 +128,21 @@ def test_a_users_own_columns_values_and_postcodes():
 
 
 def test_counts_under_an_unknown_name_are_not_taken_for_people():
-    with pytest.raises(InputError, match="lacks the column cases"):
-        counts(pd.DataFrame({"area": town.NAMES, "qtd": [1, 20, 3, 4]}))
+    for header, message in [("Qtd. de doentes", "Give --column 'cases=Qtd"), ("k", "lacks the")]:
+        with pytest.raises(InputError, match=message):
+            counts(pd.DataFrame({"area": town.NAMES, header: [1, 20, 3, 4]}))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Situação", ["Confirmado", "Descartado"]), ("Confirmado?", ["Sim", "Não"])],
+)
+def test_outcomes_under_an_unknown_name_are_asked_about(header, cells):
+    frame = pd.DataFrame({"ID": ["-", "-"], "Bairro": "Sudeste", header: cells})
+    with pytest.raises(InputError, match="seems to say who is a case"):
+        counts(frame, model="poisson")
+    assert counts(frame, model="poisson", columns={"status": header})[0]["Sudeste"][0] == 1
+    assert counts(frame, model="poisson", ignore=[header])[0]["Sudeste"][0] == 2
 
 
 def test_ids_that_a_spreadsheet_rounded_are_not_merged():

@@ -66,6 +66,7 @@ def test_north_carolina_as_in_satscan_10_3_2():
 
 def test_reference_cases(shared):
     names = ["humberside", "nc-sids", "nyc-tests", "nyc-tests-overlapping", "pernambuco"]
+    names += ["nyc-fever", "recife-dengue", "recife-dengue-weekday", "recife-confirmed"]
     done = subprocess.run(
         [sys.executable, shared / "tools" / "check-reference"]
         + [shared / "reference" / name for name in names],
@@ -73,7 +74,7 @@ def test_reference_cases(shared):
         capture_output=True,
         text=True,
     )
-    assert "5 of 5 cases agree" in done.stdout, done.stdout + done.stderr
+    assert "9 of 9 cases agree" in done.stdout, done.stdout + done.stderr
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,12 @@
 """dBase tables, as SINAN exports them and as shapefiles hold their attributes."""
 
 import codecs
+import io
 import struct
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from typing import IO
 
 import shapefile
 
@@ -26,13 +28,16 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
     with source.open() as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="shapefile")  # which would print cells
         with _faults(source):
-            reader = shapefile.DbfReader(file, encoding=encoding, encodingErrors="replace")
-        if reader.declared_file_length_B > source.size + 1:
+            content, size, binary = _as_dbase(source, file)
+            reader = shapefile.DbfReader(content, encoding=encoding, encodingErrors="replace")
+        if reader.declared_file_length_B > size + 1:
             raise source.damaged("DBF")
-        if source.size > reader.declared_file_length_B + sum(f.size for f in reader.data_fields):
+        if size > reader.declared_file_length_B + sum(f.size for f in reader.data_fields):
             raise InputError(f"{source.name}: it has more rows than it states. Export it again.")
         limits.check(source.name, len(reader), limits.MOST_ROWS, "rows")
         headers = [field.name for field in reader.data_fields]
+        if any(at[0] in binary for at in wanted.layout(source.name, headers).found.values()):
+            raise InputError(f"{source.name}: it has FoxPro's binary columns. Export it as CSV.")
 
         def rows(picks: Sequence[int]) -> Rows:
             names = [headers[at] for at in picks]
@@ -42,6 +47,25 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
 
         notes = guess_warning(encoding, wanted.reading.encoding)
         yield Sheet(f"DBF in {encoding}", headers, rows, warnings=notes)
+
+
+def _as_dbase(source: Source, file: IO[bytes]) -> tuple[IO[bytes], int, set[int]]:
+    """Visual FoxPro adds a path to the header, and types that pyshp does not know.
+
+    Returns the content without them, its size, and the columns that were of those types.
+    """
+    start = bytearray(file.read(32))
+    if start[0] not in b"012":
+        return file, source.size, set()
+    limits.check_size(source.name, source.size, limits.MOST_BYTES_IN_MEMORY)
+    fields = bytearray(file.read(struct.unpack_from("<H", start, 8)[0] - 32))
+    count = fields[::32].index(b"\r")
+    binary = {at for at in range(count) if fields[32 * at + 11] not in b"CNFDL"}
+    for at in binary:
+        fields[32 * at + 11] = ord("C")
+    struct.pack_into("<H", start, 8, 32 * count + 33)
+    content = start + fields[: 32 * count + 1] + file.read()
+    return io.BytesIO(content), len(content), binary
 
 
 def dbf_encoding(source: Source, given: str | None = None) -> str:
@@ -63,5 +87,7 @@ def dbf_encoding(source: Source, given: str | None = None) -> str:
 def _faults(source: Source) -> Iterator[None]:
     try:
         yield
+    except InputError:
+        raise
     except (shapefile.ShapefileException, struct.error, KeyError, ValueError) as error:
         raise source.damaged("DBF") from error

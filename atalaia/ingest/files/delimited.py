@@ -11,7 +11,7 @@ from atalaia.errors import InputError
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding, guess_warning
-from atalaia.ingest.files.sheet import Rows, Sheet, header_row
+from atalaia.ingest.files.sheet import Rows, Sheet, header_row, is_footnote
 from atalaia.ingest.files.source import Source
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -38,13 +38,13 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
             for number, cells in records:
                 if len(cells) > width and "".join(cells[width:]).strip():
                     yield number, too_wide
-                else:
+                elif (len(cells) > 1 and cells[-1]) or not is_footnote(cells):
                     cells += [""] * (width - len(cells))
                     yield number, [cells[at] for at in picks]
 
         about = f"text in {encoding}, parted by {_DELIMITERS[delimiter]}, header in row {first}"
         warnings = guess_warning(encoding, wanted.reading.encoding)
-        yield Sheet(about, headers[:width], rows, delimiter, warnings)
+        yield Sheet(about, headers[:width], rows, delimiter, warnings, restarts=False)
 
 
 def _find_header(start: str, wanted: Wanted) -> tuple[str, int]:

@@ -1,8 +1,11 @@
 """What every format of table is read as."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+_FOOTNOTE = re.compile(r"\s*(?:fonte|source|notas?|notes?|obs\.?)\s*:", re.IGNORECASE)
 
 Rows = Iterator[tuple[int, Sequence[Any] | str]]
 
@@ -11,7 +14,8 @@ Rows = Iterator[tuple[int, Sequence[Any] | str]]
 class Sheet:
     """`rows` takes the positions of the columns to keep, so that no other is ever held.
 
-    It gives each row's number and its cells, or why it has none.
+    It gives each row's number and its cells, or why it has none. A second call goes
+    on from where the first stopped, unless the sheet `restarts`.
     """
 
     about: str
@@ -19,6 +23,13 @@ class Sheet:
     rows: Callable[[Sequence[int]], Rows]
     delimiter: str | None = None
     warnings: tuple[str, ...] = ()
+    restarts: bool = True
+
+
+def is_footnote(cells: Sequence[Any]) -> bool:
+    """Whether a row only credits a source, as under a table from TabNet."""
+    first = cells[0]
+    return isinstance(first, str) and bool(_FOOTNOTE.match(first)) and not any(cells[1:])
 
 
 def header_row(

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Iterator
 from importlib import import_module
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,11 @@ import pandas as pd
 
 from atalaia.errors import InputError
 from atalaia.ingest.account import Account
-from atalaia.ingest.columns import Wanted
+from atalaia.ingest.columns import Layout, Wanted
 from atalaia.ingest.files import limits
+from atalaia.ingest.files.sheet import Rows, Sheet
 from atalaia.ingest.files.source import SHAPE_SUFFIXES, TABLE_SUFFIXES, find_source
+from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.table import Table
 
@@ -48,7 +50,7 @@ def read_parts(
             f", {source.member} in a zip" * bool(source.member)
         )
         account.warn(*sheet.warnings)
-        rows = islice(sheet.rows([at[0] for at in layout.found.values()]), limits.MOST_ROWS + 1)
+        rows, hints = _sampled(sheet, layout)
         body, blank = list(islice(rows, rows_a_part)), [None] * len(layout.found)
         while True:
             index = pd.RangeIndex(account.read, account.read + len(body))
@@ -69,6 +71,7 @@ def read_parts(
                 account,
                 sheet.delimiter,
                 broken,
+                hints,
             )
             if sheet.delimiter is None:
                 _check_cells(table)
@@ -76,6 +79,16 @@ def read_parts(
             yield table
             if not (body := list(islice(rows, rows_a_part))):
                 return
+
+
+def _sampled(sheet: Sheet, layout: Layout) -> tuple[Rows, dict[Hint, str]]:
+    """The rows with the columns that we know, and what the first rows show of the others."""
+    picks = [at[0] for at in layout.found.values()]
+    sample = list(islice(sheet.rows(range(len(layout.headers))), SAMPLE_ROWS))
+    hints = find_hints(layout, [cells for _, cells in sample if not isinstance(cells, str)])
+    first = [(n, one if isinstance(one, str) else [one[at] for at in picks]) for n, one in sample]
+    rows = chain([] if sheet.restarts else first, sheet.rows(picks))
+    return islice(rows, limits.MOST_ROWS + 1), hints
 
 
 def _check_cells(table: Table) -> None:
@@ -93,5 +106,6 @@ def _check_cells(table: Table) -> None:
 
 def _flat(cell: Any) -> Any:
     if isinstance(cell, bytes):
-        return cell.decode("utf-8", "replace")
+        text = cell.decode("utf-8", "replace")
+        return cell.decode("cp1252", "replace") if "\ufffd" in text else text
     return ";".join(map(str, cell)) if isinstance(cell, list | dict | np.ndarray) else cell

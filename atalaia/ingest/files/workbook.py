@@ -12,11 +12,12 @@ from typing import Any
 import openpyxl
 
 from atalaia.errors import InputError
-from atalaia.ingest.columns import Wanted
+from atalaia.ingest.columns import Layout, Wanted
 from atalaia.ingest.files import limits
-from atalaia.ingest.files.sheet import Rows, Sheet, header_row
+from atalaia.ingest.files.sheet import Rows, Sheet, header_row, is_footnote
 from atalaia.ingest.files.source import Source, zipped_files
-from atalaia.ingest.text import as_text
+from atalaia.ingest.files.workbook_traps import Traps, find_traps
+from atalaia.ingest.text import as_text, listing, quoted
 
 _MOST_ROWS = 2**20  # Excel's own
 _PADDED = re.compile(r"0{2,}|0{5}\\?-0{3}")  # the formats that show an id's or a CEP's zeros
@@ -34,35 +35,75 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
         with _faults(source):
             book = openpyxl.load_workbook(content, read_only=True, data_only=True, keep_links=False)
         with closing(book):
-            title, skip = _find_header(source, book, wanted)
-            body = _cells(source, book[title], skip)
+            title, skip, notes = _find_header(source, book, wanted)
+            sheet: Any = book[title]
+            with _faults(source), sheet._get_source() as xml:
+                traps = find_traps(xml)
+            body = _cells(source, sheet, skip)
             first, cells = next(body, (0, None))
             if cells is None:
                 raise InputError(f"{source.name}: the file is empty.")
             headers = [as_text(cell.value) for cell in cells]
-            width = max(at for at, header in enumerate(headers, 1) if header)
+            headers = headers[: max(at for at, header in enumerate(headers, 1) if header)]
+            _check_columns(source, wanted.layout(source.name, headers), traps, first)
+            filled = _fill_merges(body, traps, len(headers))
 
             def rows(picks: Sequence[int]) -> Rows:
-                for number, row in body:
-                    yield number, [_value(row[at]) if at < len(row) else None for at in picks]
+                for number, row in filled:
+                    yield number, [row[at] for at in picks]
 
-            yield Sheet(f"XLSX, sheet {title!r}, header in row {first}", headers[:width], rows)
+            about = f"XLSX, sheet {title!r}, header in row {first}"
+            yield Sheet(about, headers, rows, warnings=notes, restarts=False)
 
 
-def _find_header(source: Source, book: Any, wanted: Wanted) -> tuple[str, int]:
-    found = {}
+def _find_header(source: Source, book: Any, wanted: Wanted) -> tuple[str, int, tuple[str, ...]]:
+    """The sheet, the rows above its header, and a warning if others hold rows too."""
+    found, full = {}, []
     with _faults(source):
         for sheet in book.worksheets:
             if source.part is not None or sheet.sheet_state == "visible":
                 sheet.reset_dimensions()  # which some programs understate, hiding rows
-                start = islice(sheet.iter_rows(values_only=True), limits.TITLE_ROWS)
+                start = list(islice(sheet.iter_rows(values_only=True), limits.TITLE_ROWS))
                 found[sheet.title] = header_row(start, wanted.score)
+                full += [sheet.title] * (sum(map(any, start)) > 1)
     if not found:
         raise InputError(f"{source.name}: the file is empty.")
     least = min(max(score for score, _ in found.values()), 2) if source.part is None else 0
     titles = [title for title, (score, _) in found.items() if score >= least]
     title = source.choose(titles if least or source.part else titles[:1], "sheet")
-    return title, found[title][1]
+    others = [other for other in full if other != title and source.part is None]
+    note = f"Only the sheet {quoted(title)} was read, and not {listing(others)}."
+    return title, found[title][1], (note,) if others else ()
+
+
+def _check_columns(source: Source, layout: Layout, traps: Traps, row: int) -> None:
+    for at, *_ in layout.found.values():
+        header = quoted(layout.headers[at])
+        if any(left == at < right for left, right, _ in traps.merges.get(row, ())):
+            cause = f"the header {header} is merged over several columns. Give each its own."
+            raise InputError(f"{source.name}: {cause}")
+        if at in traps.unworked:
+            cause = (
+                f"{header} has formulas with no saved value. Open it in a spreadsheet and save it."
+            )
+            raise InputError(f"{source.name}: {cause}")
+
+
+def _fill_merges(
+    body: Iterator[tuple[int, Any]], traps: Traps, width: int
+) -> Iterator[tuple[int, list[Any]]]:
+    """A word or date merged over rows belongs to each. A number may be their sum, so is marked."""
+    running: dict[int, tuple[int, Any]] = {}
+    for number, cells in body:
+        row = [*map(_value, cells[:width]), *[None] * (width - len(cells))]
+        for at, (bottom, value) in running.items():
+            if number <= bottom:
+                row[at] = "#MERGED!" if isinstance(value, int | float) else value
+        for left, _, bottom in traps.merges.get(number, ()):
+            if left < width:
+                running[left] = bottom, row[left]
+        if not is_footnote(row):
+            yield number, row
 
 
 def _cells(source: Source, sheet: Any, skip: int) -> Iterator[tuple[int, Any]]:

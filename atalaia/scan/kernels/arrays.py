@@ -102,3 +102,53 @@ class Windows(NamedTuple):
     llr: Floats
     size: Ints
     last: Ints  # the farthest member
+
+
+class History(NamedTuple):
+    """Each location's totals over the last 0, 1, 2 … intervals."""
+
+    cases: Ints
+    measure: Ints
+    bulk: Floats  # its expected cases in a window of the longest length
+
+
+class Rules(NamedTuple):
+    """Which space-time windows count. A window ends fewer than `ends` intervals from the last."""
+
+    ends: int
+    shortest: int
+    longest: int
+    min_cases: int
+    min_risk: float
+    against_expected: bool  # the risk is observed over expected, not inside over outside
+
+
+class Events(NamedTuple):
+    """The cases of a block of replicates, or lanes.
+
+    Those of location i in lane r start at starts[i × lanes + r]. A slot is the interval, counted
+    backwards, × lanes + r.
+    """
+
+    starts: Ints
+    slots: Indices
+    cases: NDArray[np.int32]
+
+
+class Contest(NamedTuple):
+    """The state of one task's search for each lane's greatest space-time ratio."""
+
+    best: Floats
+    bars: NDArray[np.int32]  # by level and lane
+    counts: NDArray[np.int32]  # the circle's cases, by slot
+    sums: NDArray[np.int32]  # and over the last 0, 1, 2 … intervals, by lane
+    core: Ints  # its measure likewise, up to the ring's first location
+    rim: Ints  # and up to its last
+
+
+class Bests(NamedTuple):
+    """One centre's best circle for each window, by intervals from the last and by length."""
+
+    llr: Floats
+    size: Ints
+    totals: Ints  # three rows of working space, at first zero

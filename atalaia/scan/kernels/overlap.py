@@ -1,6 +1,7 @@
 """Which of the centres' best windows are reported."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atalaia.scan.kernels.arrays import Ints, Region
 from atalaia.scan.kernels.likelihood import MARGIN
@@ -25,14 +26,16 @@ def list_members(region: Region, centre: int, last: int, members: Ints) -> None:
 
 
 @kernel
-def drop_overlapping(
-    region: Region, centres: Ints, lasts: Ints, members: Ints, centres_apart: bool
-) -> int:
-    """Move to the front the windows that may stand beside the first, whose `members` are given.
-
-    Returns how many they are.
-    """
-    reported, kept = centres[0], 0
+def mark_overlapping(
+    region: Region,
+    centres: Ints,
+    lasts: Ints,
+    members: Ints,
+    centres_apart: bool,
+    clashes: NDArray[np.bool_],
+) -> None:
+    """Mark the circles that may not stand beside the first, whose `members` are given."""
+    reported, clashes[0] = centres[0], True
     reported_radius = between(region, reported, lasts[0])
     for window in range(1, len(centres)):
         centre, last = centres[window], lasts[window]
@@ -47,7 +50,4 @@ def drop_overlapping(
                 if clash:
                     break
                 clash = _holds(region, centre, last, radius, member)
-        if not clash:
-            centres[kept], lasts[kept] = centre, last
-            kept += 1
-    return kept
+        clashes[window] = clash

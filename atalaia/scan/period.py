@@ -1,0 +1,143 @@
+"""The time side of a scan: its study period, its intervals and its windows."""
+
+import calendar
+import math
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from numbers import Real
+from typing import Literal, get_args
+
+from atalaia.errors import InputError
+from atalaia.scan.settings import check_rules, is_whole, is_within
+
+Kind = Literal["prospective", "retrospective"]
+
+MOST_INTERVALS = 40_000
+# For turning a window's days into whole intervals, and not for the calendar.
+_NOMINAL_DAYS = {"day": 1, "week": 7, "month": 30, "year": 365}
+_AGGREGATE = re.compile(r"(?:([1-9]\d{0,4}) ?)?(?:(day|week|month|year)s?)?")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Period:
+    """When to look. With no `time`, the days from `start` to `end` are scanned in space alone.
+
+    docs/spacetime.md describes each field.
+
+    >>> weeks = Period(time="prospective", aggregate="week")
+    >>> [f"{day:%d %b}" for day in weeks.edges(date(2024, 1, 1), date(2024, 1, 24))]
+    ['01 Jan', '11 Jan', '18 Jan', '25 Jan']
+    """
+
+    time: Kind | None = None
+    start: date | None = None
+    end: date | None = None
+    min_days: int = 1
+    max_days: int | None = None
+    aggregate: str = "day"
+    lag_days: int = 0
+    adjust_weekday: bool = False
+    trend: float | Literal["auto"] | None = None
+    recurrence_days: float | None = None
+
+    def __post_init__(self) -> None:
+        longest = self.min_days if self.max_days is None else self.max_days
+        recurrence = 1 if self.recurrence_days is None else self.recurrence_days
+        percent = isinstance(self.trend, Real) and -100 < self.trend < math.inf
+        whole = "a whole number of days"
+        check_rules(
+            ("time", self.time, self.time in (None, *get_args(Kind)), " or ".join(get_args(Kind))),
+            ("start", self.start, _is_day(self.start), "a day from 1800 on"),
+            ("end", self.end, _is_day(self.end), "a day from 1800 on"),
+            ("min-days", self.min_days, is_whole(self.min_days, 1, 10**5), f"{whole} from 1"),
+            ("max-days", longest, is_whole(longest, 1, 10**5), f"{whole} from 1"),
+            ("lag-days", self.lag_days, is_whole(self.lag_days, 0, 3660), f"{whole} from 0"),
+            ("aggregate", self.aggregate, self._is_aggregate(), "such as day, week or 3months"),
+            ("trend", self.trend, percent or self.trend in (None, "auto"), "auto, or % a year"),
+            ("recurrence", recurrence, is_within(recurrence, 1e9), "a number of days above 0"),
+        )
+        if longest < self.min_days:
+            raise InputError(f"max-days ({longest}) is below min-days ({self.min_days}).")
+        if self.start and self.end and self.end < self.start:
+            raise InputError(f"end ({self.end}) is before start ({self.start}).")
+        if self.adjust_weekday and self.step != (1, "day"):
+            raise InputError("adjust-weekday needs intervals of one day. Leave aggregate out.")
+        if self.recurrence_days is not None and self.time != "prospective":
+            raise InputError("recurrence is for prospective scans.")
+        for name in ("min_days", "max_days", "aggregate", "adjust_weekday", "trend"):
+            if self.time is None and getattr(self, name) != getattr(Period, name):
+                option = name.replace("_", "-")
+                raise InputError(f"{option} needs --time prospective or --time retrospective.")
+
+    @property
+    def step(self) -> tuple[int, str]:
+        """An interval's length, in days, months or years."""
+        found = _AGGREGATE.fullmatch(str(self.aggregate))
+        assert found is not None
+        count, unit = int(found[1] or 1), found[2] or "day"
+        return (7 * count, "day") if unit == "week" else (count, unit)
+
+    @property
+    def interval_days(self) -> float:
+        """An interval's mean length."""
+        count, unit = self.step
+        return count * {"day": 1, "month": 365.25 / 12, "year": 365.25}[unit]
+
+    def span(self, first: date, last: date) -> tuple[date, date]:
+        """The first and last day studied, given those of the data."""
+        start, end = self.start or first, (self.end or last) - timedelta(self.lag_days)
+        if end < start:
+            raise InputError(f"The study would end on {end}, before it starts on {start}.")
+        return start, end
+
+    def edges(self, start: date, end: date) -> list[date]:
+        """Each interval's first day, then the day after the last.
+
+        They are counted back from the end, and days left over join the first, as in SaTScan.
+        """
+        edges = [after := end + timedelta(1)]
+        if self.time is None:
+            return [start, after]
+        count, unit = self.step
+        while (edge := _back(after, count * len(edges), unit)) >= start:
+            edges.append(edge)
+        if not 3 <= len(edges) <= MOST_INTERVALS:
+            raise InputError(
+                f"From {start} to {end} there are {len(edges) - 1:,} intervals of {count} {unit}, "
+                f"and a scan takes from 2 to {MOST_INTERVALS:,}. Check --start and --end."
+            )
+        return [start, *edges[-2::-1]]
+
+    def lengths(self, intervals: int) -> tuple[int, int]:
+        """The shortest and the longest window, in intervals. By default the longest is half."""
+        count, unit = self.step
+        days = count * _NOMINAL_DAYS[unit]
+        shortest = math.ceil(self.min_days / days)
+        longest = intervals // 2 if self.max_days is None else min(self.max_days // days, intervals)
+        if longest < shortest:
+            raise InputError(
+                f"No window fits: the study has {intervals:,} intervals of {count} {unit}, "
+                f"and a window would need from {shortest} to {longest}. "
+                "Check --min-days, --max-days and --aggregate."
+            )
+        return shortest, longest
+
+    def _is_aggregate(self) -> bool:
+        return bool(self.aggregate and _AGGREGATE.fullmatch(str(self.aggregate)))
+
+
+def _is_day(day: object) -> bool:
+    is_date = isinstance(day, date) and not isinstance(day, datetime)
+    return day is None or (is_date and 1800 <= day.year < 9999)  # type: ignore[attr-defined]
+
+
+def _back(day: date, count: int, unit: str) -> date:
+    if unit == "day":
+        return date.fromordinal(max(day.toordinal() - count, 1))
+    year, month = divmod(day.year * 12 + day.month - 1 - count * (12 if unit == "year" else 1), 12)
+    if year < 1:
+        return date.min
+    length = calendar.monthrange(year, month + 1)[1]
+    # The 31st of a month of 30 days is the first of the next.
+    return date(year, month + 1, 1) + timedelta(min(day.day - 1, length))

@@ -1,0 +1,91 @@
+"""Space-time data sets drawn under the null hypothesis, only for the intervals that are scanned.
+
+A cell is a location × depth + an interval counted back from the last.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from atalaia.scan.kernels.arrays import Events, Floats, Ints
+
+A_STREAM = 16  # replicates
+
+
+class Null(Protocol):
+    """How a model deals its cases out."""
+
+    def draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
+        """One replicate's cells, and the cases in each. A cell may recur."""
+
+
+@dataclass(frozen=True)
+class Permutation:
+    """In each stratum, every case's location and the intervals of those that are scanned."""
+
+    strata: list[tuple[Ints, Ints]]
+    depth: int
+
+    def draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
+        parts = [
+            random.choice(places, len(backs), replace=False) * self.depth + backs
+            for places, backs in self.strata
+        ]
+        return np.unique(np.concatenate(parts), return_counts=True)
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """Cases fall among the people of `cells` (Bernoulli), or in proportion to their measure.
+
+    `running` adds up the cells' measure, and `rest` is that of the intervals not scanned.
+    """
+
+    cells: Ints
+    running: Floats
+    rest: float
+    cases: int
+    bernoulli: bool
+
+    def draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
+        if not len(self.cells):
+            return self.cells, self.cells
+        held = self.running[-1]
+        if self.bernoulli:
+            count = int(random.hypergeometric(int(held), int(self.rest), self.cases))
+        else:
+            count = int(random.binomial(self.cases, held / (held + self.rest)))
+        if count < len(self.cells):  # placing each case is then the quicker way
+            if self.bernoulli:
+                spots = random.choice(int(held), count, replace=False, shuffle=False) + 0.5
+            else:
+                spots = random.random(count) * held
+            at = self.running.searchsorted(np.sort(spots))
+            return np.unique(self.cells[at], return_counts=True)
+        sizes = np.diff(self.running, prepend=0)
+        if self.bernoulli:
+            counts = random.multivariate_hypergeometric(sizes.astype(np.int64), count)
+        else:
+            counts = random.multinomial(count, sizes / held)
+        return self.cells[counts > 0], counts[counts > 0]
+
+
+def draw_replicates(null: Null, seed: int, first: int, stop: int) -> list[tuple[Ints, Ints]]:
+    """Every 16 have a stream of their own, so no split of the work changes a replicate."""
+    drawn = []
+    for start in range(first, stop, A_STREAM):
+        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(start // A_STREAM,)))
+        drawn += [null.draw(random) for _ in range(min(A_STREAM, stop - start))]
+    return drawn
+
+
+def as_events(drawn: list[tuple[Ints, Ints]], lanes: int, depth: int, position: Ints) -> Events:
+    """Sort replicates by location for the kernel, which knows location i as `position[i]`."""
+    cells, cases = (np.concatenate(column) for column in zip(*drawn, strict=True))
+    lane = np.repeat(np.arange(len(drawn)), [len(one) for one, _ in drawn])
+    keys = position[cells // depth] * lanes + lane
+    order = keys.argsort(kind="stable")
+    starts = np.concatenate([[0], np.bincount(keys, minlength=len(position) * lanes).cumsum()])
+    slots = (cells % depth * lanes + lane)[order]
+    return Events(starts, slots.astype(np.uint32), cases[order].astype(np.int32))
