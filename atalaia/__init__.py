@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from atalaia.analysis import ScanResult, scan_table
     from atalaia.demo.run import run_demo
     from atalaia.ingest.reading import Reading
+    from atalaia.nightly.replay import replay_nights
     from atalaia.nightly.run import Night, run_night
     from atalaia.output.files import write_results
     from atalaia.plan.zones import Zone
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from atalaia.scan.period import Period
     from atalaia.service.accounts import Accounts
     from atalaia.service.backup import backup_city, restore_city
+    from atalaia.service.clusters import Clusters
     from atalaia.service.imports import Imported, import_cases, import_reports, import_sites
     from atalaia.service.server import serve
     from atalaia.service.setup import init_city
@@ -31,6 +33,7 @@ __all__ = [
     "Analysis",
     "AtalaiaError",
     "Cluster",
+    "Clusters",
     "Imported",
     "InputError",
     "Loaded",
@@ -45,6 +48,7 @@ __all__ = [
     "import_reports",
     "import_sites",
     "init_city",
+    "replay_nights",
     "restore_city",
     "run_demo",
     "run_night",
@@ -58,6 +62,7 @@ _MODULES = {
     "Accounts": "service.accounts",
     "Analysis": "store.runs",
     "Cluster": "scan.clusters",
+    "Clusters": "service.clusters",
     "Imported": "service.imports",
     "Loaded": "store.batches",
     "Night": "nightly.run",
@@ -70,6 +75,7 @@ _MODULES = {
     "import_reports": "service.imports",
     "import_sites": "service.imports",
     "init_city": "service.setup",
+    "replay_nights": "nightly.replay",
     "restore_city": "service.backup",
     "run_demo": "demo.run",
     "run_night": "nightly.run",

@@ -11,6 +11,10 @@ class InputError(AtalaiaError, ValueError):
     """A file, table or setting cannot be used as it is."""
 
 
+class NotFoundError(InputError):
+    """What was asked for by its number does not exist."""
+
+
 class RowError(InputError):
     """One row is at fault. A batch's sender is told the parts; a file's, the whole sentence."""
 

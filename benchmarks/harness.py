@@ -32,13 +32,18 @@ class Found:
 
 @dataclass(frozen=True)
 class Job:
-    """A table (id, lon and lat or x and y, cases, controls or population) and its options."""
+    """A table (id, lon and lat or x and y, cases, controls or population) and its options.
+
+    With `max_days` it has date and cases, for a prospective permutation scan.
+    """
 
     table: pd.DataFrame
     max_share: float = 0.5
     max_radius_m: float | None = None
     overlap: str = "none"
     replicates: int = 999
+    max_days: int | None = None
+    weekday: bool = False
 
 
 def measure(command: list[str], folder: Path) -> Usage:
@@ -61,6 +66,8 @@ def run_atalaia(job: Job, folder: Path) -> tuple[Usage, list[Found]]:
     command += ["--replicates", str(job.replicates)]
     command += ["--crs", "cartesian"] if "x" in job.table else []
     command += ["--max-radius", str(job.max_radius_m)] if job.max_radius_m else []
+    command += ["--time", "prospective", "--max-days", str(job.max_days)] if job.max_days else []
+    command += ["--adjust-weekday"] * job.weekday
     usage = measure(command, folder)
     clusters = json.loads((folder / "results" / "result.json").read_text())["clusters"]
     return usage, [Found(c["llr"], c["p_value"], frozenset(c["members"])) for c in clusters]
@@ -70,12 +77,17 @@ def run_satscan(program: Path, job: Job, folder: Path) -> tuple[Usage, list[Foun
     """On every core, with standard Monte Carlo p-values and no Gini clusters."""
     table, plane = job.table.assign(year=2020), "x" in job.table
     bernoulli = "controls" in table
-    for name, columns in {
+    files = {
         "data.geo": ["id", "x", "y"] if plane else ["id", "lat", "lon"],
         "data.cas": ["id", "cases"],
         "data.among": ["id", "controls"] if bernoulli else ["id", "year", "population"],
-    }.items():
-        table[columns].to_csv(folder / name, sep=" ", index=False, header=False)
+    }
+    if job.max_days:
+        table["date"] = table["date"].dt.strftime("%Y/%m/%d")
+        files = {"data.geo": files["data.geo"], "data.cas": ["id", "cases", "date"]}
+    for name, columns in files.items():
+        rows = table.drop_duplicates("id") if name == "data.geo" else table
+        rows[columns].to_csv(folder / name, sep=" ", index=False, header=False)
     radius = (job.max_radius_m or 1) / (1 if plane else 1000)
     sections = {
         "Input": {
@@ -108,6 +120,16 @@ def run_satscan(program: Path, job: Job, folder: Path) -> tuple[Usage, list[Foun
         "Run Options": {"NumberParallelProcesses": 0, "LogRunToHistoryFile": "n"},
         "System": {"Version": "10.3.1"},
     }
+    if job.max_days:
+        dates = {"StartDate": table["date"].min(), "EndDate": table["date"].max()}
+        sections["Input"] |= {"PopulationFile": "", "PrecisionCaseTimes": 3, **dates}
+        sections["Analysis"] |= {"AnalysisType": 4, "ModelType": 2}
+        sections["Analysis"] |= {"TimeAggregationUnits": 3, "TimeAggregationLength": 1}
+        sections["Temporal Window"] = {
+            "MaxTemporalSizeInterpretation": 1,
+            "MaxTemporalSize": job.max_days,
+        }
+        sections["Space and Time Adjustments"] = {"AdjustForWeeklyTrends": "ny"[job.weekday]}
     (folder / "analysis.prm").write_text(
         "".join(
             f"[{name}]\n" + "".join(f"{key}={value}\n" for key, value in values.items())

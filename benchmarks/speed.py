@@ -13,6 +13,8 @@ BESIDE_SATSCAN = {
     "people-20000": lambda: Job(tables.people(20_000)),
     "areas-bernoulli": lambda: Job(tables.areas(3000, 1_000_000, "controls")),
     "areas-poisson": lambda: Job(tables.areas(3000, 1_000_000, "population")),
+    "year": lambda: Job(tables.a_year(2000, 20_000), max_days=30),
+    "year-weekday": lambda: Job(tables.a_year(2000, 20_000), max_days=30, weekday=True),
 }
 SIZES = (25_000, 50_000, 100_000)
 

@@ -28,3 +28,15 @@ def areas(count: int, population: int, among: str, seed: int = 0) -> pd.DataFram
     sizes = random.multinomial(population, random.dirichlet(np.full(count, 3)))
     cases = random.binomial(sizes, np.where(outbreak, 0.015, 0.01))
     return table.assign(cases=cases, **{among: sizes - cases if among == "controls" else sizes})
+
+
+def a_year(count: int, cases: int, seed: int = 0) -> pd.DataFrame:
+    """Areas of uneven size over 365 days, with three times the cases in the outbreak's last week."""
+    random = np.random.default_rng(seed)
+    table, outbreak = _places(random, count)
+    rates = np.outer(random.dirichlet(np.full(count, 3)), np.ones(365))
+    rates[outbreak, -7:] *= 3
+    counts = random.multinomial(cases, rates.ravel() / rates.sum()).reshape(rates.shape)
+    area, day = np.nonzero((counts > 0) | (np.arange(365) == 0))  # so that every area has a row
+    dates = pd.Timestamp("2023-01-01") + pd.to_timedelta(day, "D")
+    return table.iloc[area].assign(date=dates, cases=counts[area, day])

@@ -149,3 +149,16 @@ def holding(home, statement):
 
 def someone_waits(home):
     return query(home, "SELECT 1 FROM pg_locks WHERE NOT granted")
+
+
+def load_baseline(home, days=420):
+    """A case a day in every district, and the nightly run set to scan space and time."""
+    configure(home, nightly={"analyses": {"sindrome_gripal": ["nyc"]}})
+    rows = [{"id": f"{n}{b}", "area": n, "date": today(b)} for n in NAMES for b in range(days)]
+    load(home, "cases", rows)
+
+
+def load_excess(home, back, count, area="Sudeste", **fields):
+    ids = [f"x-{area}-{back}-{number}" for number in range(count)]
+    load(home, "cases", [{"id": one, "area": area, "date": today(back), **fields} for one in ids])
+    return ids

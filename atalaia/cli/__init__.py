@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from atalaia._version import __version__
-from atalaia.cli import access, backup, demo, imports, init, run, scan, serve
+from atalaia.cli import access, backup, clusters, demo, imports, init, replay, run, scan, serve
 from atalaia.cli.terminal import say
 from atalaia.errors import AtalaiaError
 
@@ -19,7 +19,10 @@ app.command()(demo.demo)
 app.command()(init.init)
 app.command("import")(imports.import_)
 app.command()(run.run)
+app.command()(replay.replay)
 app.command()(serve.serve)
+app.add_typer(clusters.clusters, name="clusters")
+app.add_typer(clusters.alerts, name="alerts")
 app.add_typer(access.staff, name="staff")
 app.add_typer(access.feed, name="feed")
 app.command()(backup.backup)

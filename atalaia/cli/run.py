@@ -23,12 +23,18 @@ def run(
     """Do the nightly run now, and publish its zones."""
     with progress_bar("Running") as progress:
         from atalaia.nightly.run import run_night
-        from atalaia.output.summary import summarise
+        from atalaia.output.summary import summarise, tracked_line
 
         night = run_night(home, day=as_day(date), out=out, scheduler=scheduler, progress=progress)
     for analysis in night.analyses:
         lines = summarise(analysis.result) if analysis.result else [analysis.message]
         say(f"== {analysis.title} ==", *lines, "")
+    if night.clusters:
+        say("== Clusters followed ==", *map(tracked_line, night.clusters), "")
+    say(
+        *(f"An alert was not sent, and is kept for later. {one}" for one in night.unsent),
+        error=True,
+    )
     say(f"Published run {night.id}, for {night.day}.")
     if out is not None:
         say(f"Open the map: {out / 'map.html'}")

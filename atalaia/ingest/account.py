@@ -1,9 +1,11 @@
 """What became of every row of a file, and how the file was understood."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from atalaia.spreadsheet import csv_text
 
 _MOST_REASONS_SHOWN = 8
 
@@ -80,6 +82,14 @@ class Account:
             *(text.replace("{}", f"{n:,}", 1) for text, n in self.remarks.items() if n),
             *self.warnings,
         )
+
+
+def refused_csv(refusals: Iterable[Refusal]) -> str:
+    """Refused rows, in the file's order, with nothing of their content."""
+    rows = [(row if isinstance(row, int) else str(row), *rest) for row, *rest in refusals]
+    return csv_text(
+        Refusal._fields, sorted(rows, key=lambda one: (isinstance(one[0], str), one[0]))
+    )
 
 
 def _rows(count: int) -> str:

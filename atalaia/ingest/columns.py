@@ -38,6 +38,7 @@ _SYNONYMS = {
     "onset": "onsetdate dateonset symptomonset dtsinpri datainiciosintomas iniciosintomas "
     "dataprimeirossintomas datasintomas",
     "notified": "notificationdate datenotification reportdate dtnotific datanotificacao",
+    "settled": "closingdate dateclosed dtencerra dataencerramento",
     "neighbourhood": "neighborhood nmbairro nobairro bairroresidencia bairro nomebairro",
     "postcode": "postalcode zip zipcode cep nucep",
     "municipality": "municipioibge ibge ibgeid ibgecode codigoibge codibge comunres idmnresi "

@@ -16,7 +16,7 @@ from atalaia.ingest.table import Column, Table
 EARLIEST_DAY = date(1900, 1, 1)
 # Earlier than this, an onset is nearly always a date of birth or a slip in the year.
 LONGEST_DELAY_DAYS = 180
-_DATES = ("date", "onset", "notified")
+_DATES = ("date", "onset", "notified", "settled")
 
 
 def check_day(day: date, today: date | None) -> date:
@@ -59,7 +59,7 @@ class Days:
 
     def of_cases(self, table: Table) -> tuple[Column, Column]:
         """The day of each case, which is its onset where that is credible, and of its notice."""
-        name = next(filter(table.has, _DATES), "date")
+        name = next(filter(table.has, _DATES[:3]), "date")
         if name == "notified" or not table.has("notified"):
             days = self.column(table, name, needed=True)
             notified = days if name == "notified" else np.full(len(days), None)

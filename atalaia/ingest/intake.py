@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from atalaia.errors import InputError
 from atalaia.geo.masking import Mask
 from atalaia.geo.space import Floats
 from atalaia.ingest.days import check_day
@@ -68,6 +69,13 @@ class Intake:
     def day(self, day: date) -> date:
         """A day that has begun in the city."""
         return check_day(day, self.settings.today())
+
+    def night(self, day: date) -> None:
+        """The same check, of a date that a user gave to a command."""
+        try:
+            self.day(day)
+        except ValueError as error:
+            raise InputError(f"The date {day} {error}") from None
 
 
 def keyed_hash(key: bytes, *parts: str) -> str:

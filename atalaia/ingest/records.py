@@ -4,7 +4,7 @@ Only the columns read here go any further, so names, phones and addresses never 
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -47,6 +47,7 @@ class Batch:
 
     columns: dict[str, Column]
     withdrawn: list[str]
+    rows: Sequence[Hashable] = ()  # of cases, in their file
 
 
 class RecordReader:
@@ -118,7 +119,8 @@ class RecordReader:
         table.leave_out(outcomes == OTHER, "their status is not among the values given.")
         if len(keep) and not keep.any():
             return Batch({}, ids[gone].tolist())
-        return Batch(self._cases(table.only(keep), ids[keep], outcomes[keep]), ids[gone].tolist())
+        table = table.only(keep)
+        return Batch(self._cases(table, ids[keep], outcomes[keep]), ids[gone].tolist(), table.rows)
 
     def notes(self) -> tuple[str, ...]:
         """What shows once the whole file is read."""
@@ -137,6 +139,7 @@ class RecordReader:
         lonlat, areas = self._homes.read(table)
         days, notified = self._days.of_cases(table)
         columns = {"day": days, "notified_on": notified, "area_id": areas}
+        columns["settled_on"] = self._days.column(table, "settled", lax=True)
         columns |= _counts(table, outcomes)
         # Many people on one point, beside controls masked one by one, would look like a cluster.
         stacked = (columns["cases"] + columns["negatives"] > 1) & pd.isna(areas)

@@ -1,17 +1,23 @@
-"""One syndrome's night: from the window's records to what is published."""
+"""One analysis of one syndrome: from the window's records to what is published."""
 
+from dataclasses import dataclass
 from datetime import date
+
+import numpy as np
 
 from atalaia.analysis import ScanResult, conclude
 from atalaia.city import City
 from atalaia.nightly.blur import blur
 from atalaia.nightly.crosscheck import CrossCheck
 from atalaia.nightly.population import Population, choose
+from atalaia.nightly.signals import find_signals
 from atalaia.output.files import render_files, render_no_result
+from atalaia.plan.tracking import Signal
 from atalaia.scan.clusters import find_clusters
 from atalaia.scan.locations import Locations
 from atalaia.scan.montecarlo import Progress
 from atalaia.scan.schedulers import Runner
+from atalaia.settings.methods import Method
 from atalaia.store.runs import Analysis
 from atalaia.store.window import Window
 from atalaia.web import wording
@@ -22,83 +28,122 @@ _COMPARISONS = {
     "official_and_symptomatic": "Official and self-reported cases against well participants",
     "tests": "Positive against negative tests",
 }
+_CASES_ALONE = {
+    "official": "Official cases",
+    "official_and_symptomatic": "Official and self-reported cases",
+    "tests": "Positive tests",
+}
 
 
-def analyse_syndrome(
-    city: City,
-    window: Window,
-    days: tuple[date, date],
-    syndrome: str,
-    runner: Runner,
-    progress: Progress | None,
-) -> Analysis:
-    """Scan, or say why there is too little to scan."""
-    settings = city.settings
-    people = choose(window, city.stored.territory, settings, syndrome)
-    title = settings.definitions[syndrome].title
-    heading = f"{settings.name}: {title}"
+@dataclass(frozen=True, eq=False)
+class Job:
+    """What is to be scanned on one night."""
+
+    city: City
+    night: date
+    syndrome: str
+    name: str
+    method: Method
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A result with its signals, or else why there is too little to scan."""
+
+    people: Population
+    result: ScanResult | None
+    lack: str
+    signals: list[Signal]
+
+
+def analyse(job: Job, window: Window, runner: Runner, progress: Progress | None = None) -> Outcome:
+    """Scan the window, if it holds enough."""
+    city, method = job.city, job.method
+    people = choose(window, city.stored.territory, city.settings, job.syndrome, method, job.night)
+    if lack := _lack(people, method):
+        return Outcome(people, None, lack, [])
+    result = _scan(job, people, runner, progress)
+    return Outcome(people, result, "", find_signals(result, people, method.days(job.night)))
+
+
+def present(job: Job, outcome: Outcome) -> Analysis:
+    """The outcome with its map and tables."""
+    settings, method, result = job.city.settings, job.method, outcome.result
+    title, (first, last) = settings.title(job.syndrome, job.name), method.days(job.night)
+    heading, radius_m = f"{settings.name}: {title}", job.city.stored.mask_radius_m
+    who = (_COMPARISONS if method.model == "bernoulli" else _CASES_ALONE)[method.comparison]
     credit = (
-        f"{_COMPARISONS[settings.nightly.comparison]}, {days[0]} to {days[1]}. "
-        f"Positions are masked by up to {wording.length(city.stored.mask_radius_m, True)}."
+        f"{who}{', discarded ones too' * method.count_discarded}, {first} to {last}. "
+        f"Positions are masked by up to {wording.length(radius_m, True)}."
     )
     details = {
-        "day": str(days[1]),
-        "first_day": str(days[0]),
-        "syndrome": syndrome,
-        "comparison": settings.nightly.comparison,
-        "mask_radius_m": city.stored.mask_radius_m,
-        "inputs": people.inputs,
+        "day": str(job.night),
+        "first_day": str(first),
+        "syndrome": job.syndrome,
+        "analysis": job.name,
+        "comparison": method.comparison,
+        "mask_radius_m": radius_m,
+        "inputs": outcome.people.inputs,
     }
-    result = None if (lack := _lack(people)) else _scan(city, people, runner, progress)
     if result is not None:
         files = render_files(result, heading, credit, {"run": details, "outcome": "scanned"})
     else:
-        files = render_no_result(lack, heading, credit, {"run": details})
+        files = render_no_result(outcome.lack, heading, credit, {"run": details})
+    is_first = job.name == next(iter(settings.methods(job.syndrome)))
     return Analysis(
-        syndrome=syndrome,
+        syndrome=job.syndrome,
+        name=job.name,
+        key=job.syndrome if is_first else f"{job.syndrome}.{job.name}",
         title=title,
         outcome="too_little_data" if result is None else "scanned",
-        message=lack if result is None else wording.verdict(result),
-        inputs=people.inputs,
+        message=outcome.lack if result is None else wording.verdict(result),
+        inputs=outcome.people.inputs,
         result=result,
         _files=files,
     )
 
 
-def _lack(people: Population) -> str:
+def _lack(people: Population, method: Method) -> str:
     cases, controls = people.inputs["cases"], people.inputs["controls"]
-    if min(cases, controls) < FEWEST:
+    if method.model == "bernoulli" and min(cases, controls) < FEWEST:
         found = f"{wording.plural(cases, 'case')} and {wording.plural(controls, 'control')}"
         lack = f"Too little data: {found}, and a scan needs {FEWEST} of each."
-        return " ".join([lack, *_unused(people)])
+        return " ".join([lack, *_unused(people, method)])
+    if method.model == "poisson" and not people.rows.population.any():
+        return "Too little data: the Poisson model needs areas with populations."
+    if cases < FEWEST:
+        lack = f"Too little data: {wording.plural(cases, 'case')}, and a scan needs {FEWEST}."
+        return " ".join([lack, *_unused(people, method)])
     if (people.rows.xy == people.rows.xy[0]).all():
         return "Too little data: everyone is in one place, so there are no places to compare."
+    if method.trend == "auto" and not np.ptp(people.days[people.rows.cases > 0]):
+        return "Too little data: every case is of one day, so no trend can be fitted."
     return ""
 
 
-def _unused(people: Population) -> tuple[str, ...]:
+def _unused(people: Population, method: Method) -> tuple[str, ...]:
     """Sentences on records that the reader may have expected to count."""
     inputs, sentences = people.inputs, []
     if others := inputs["official_records_of_other_syndromes"]:
         sentences.append(f"Official records that are not of this syndrome: {others:,}.")
-    if inputs["controls"] < FEWEST <= inputs["negative_tests"]:
+    if method.model == "bernoulli" and inputs["controls"] < FEWEST <= inputs["negative_tests"]:
         sentences.append(
             'To use negative tests as controls, set comparison = "tests" in atalaia.toml.'
         )
     return tuple(sentences)
 
 
-def _scan(city: City, people: Population, runner: Runner, progress: Progress | None) -> ScanResult:
-    settings, locations = city.settings.nightly.scan(), Locations(people.rows)
-    check = CrossCheck(people, city.stored.territory, settings, runner)
-    clusters = [
-        check.mark(c, locations) for c in find_clusters(locations, settings, runner, progress)
-    ]
-    notes = _unused(people)
-    if people.by_area:
-        notes += ("Some records name only an area, so everyone was scanned by area.",)
-    else:
+def _scan(job: Job, people: Population, runner: Runner, progress: Progress | None) -> ScanResult:
+    method, settings, locations = job.method, job.method.scan(), Locations(people.rows)
+    clusters = find_clusters(locations, settings, runner, progress)
+    if method.model == "bernoulli" and method.time is None:
+        check = CrossCheck(people, job.city.stored.territory, settings, runner)
+        clusters = [check.mark(cluster, locations) for cluster in clusters]
+    notes = _unused(people, method)
+    if not people.by_area:
         clusters = [blur(cluster) for cluster in clusters]
+    elif method.model != "poisson":
+        notes += ("Some records name only an area, so everyone was scanned by area.",)
     if left_out := people.inputs["outside_the_city"] + people.inputs["outside_every_area"]:
         who = wording.plural(left_out, "person", "people")
         notes += (f"Left out for being outside the city or its areas: {who}.",)

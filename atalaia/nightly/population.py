@@ -1,6 +1,7 @@
 """Who is a case and who is a control, each once, and all at one precision."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,27 @@ import pandas as pd
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
-from atalaia.scan.rows import Rows
+from atalaia.scan.rows import UNDATED, Ints, Rows
+from atalaia.settings.methods import Method
 from atalaia.settings.model import Settings
 from atalaia.store.window import Window
 
-_COLUMNS = ["cases", "controls", "lon", "lat", "area_id", "inside"]
+_COLUMNS = ["cases", "controls", "lon", "lat", "area_id", "inside", "day", "record", "person"]
 
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """`rows` go to the scan. `area_of` is each one's area, or -1. `inputs` account for everyone."""
+    """`rows` go to the scan, and `inputs` account for everyone.
+
+    Beside each row are its area or -1, its day, and the pseudonyms of its record and its person,
+    which go to no worker and into no result.
+    """
 
     rows: Rows
-    area_of: Any
+    area_of: Ints
+    days: Ints
+    records: Any
+    persons: Any
     inputs: dict[str, Any]
 
     @property
@@ -29,37 +38,33 @@ class Population:
         return self.rows.area_of is not None
 
 
-def choose(window: Window, territory: Territory, settings: Settings, syndrome: str) -> Population:
+def choose(
+    window: Window,
+    territory: Territory,
+    settings: Settings,
+    syndrome: str,
+    method: Method,
+    night: date,
+) -> Population:
     """Apply the case definition and the comparison that the settings ask for."""
-    definition, comparison = settings.definitions[syndrome], settings.nightly.comparison
-    participants, records = window.participants, window.cases
-    lists = {*records["symptoms"], *(one for sets in participants["symptom_sets"] for one in sets)}
-    meets = {one for one in lists if definition.matches(set(one.split(";")))}
-
-    # A record is of the syndrome it names, or else that its symptoms meet, or else of the first.
-    unspecified = (records["symptoms"] == "") & (syndrome == settings.nightly.watch[0])
-    by_symptoms = records["syndrome"].isna() & (records["symptoms"].isin(meets) | unspecified)
-    own = records[(records["syndrome"] == syndrome) | by_symptoms]
-    if comparison == "tests":
-        people = _once(own[own["tested"].astype(bool)].rename(columns={"negatives": "controls"}))
-    else:
-        official = _once(own[own["cases"] > 0].assign(controls=0))
-        sets = participants["symptom_sets"]
-        ill = np.array([not meets.isdisjoint(one) for one in sets], bool)
-        ill &= comparison == "official_and_symptomatic"
-        well = np.array([not one for one in sets], bool)
-        citizens = participants.assign(cases=ill.astype(int), controls=well.astype(int))[ill | well]
-        people = pd.concat([official, citizens[~citizens["person"].isin(official["person"])]])
-
+    own, people = _compare(window, settings, syndrome, method)
     inside = people.loc[people["inside"], _COLUMNS]
     # One record known only by its area puts everyone at their area: docs/privacy.md says why.
-    by_area = bool(inside["lon"].isna().any())
+    by_area = bool(inside["lon"].isna().any()) or method.model == "poisson"
     placed = inside[inside["area_id"].notna()] if by_area else inside
+    residents = np.zeros(len(placed))
+    if method.model == "poisson":
+        known = np.nan_to_num([] if territory.populations is None else territory.populations)
+        peopled = np.flatnonzero(known)
+        placed = placed[placed["area_id"].isin(peopled)]
+        census = pd.DataFrame({"area_id": peopled, "cases": 0, "controls": 0, "day": UNDATED})
+        residents = np.append(np.zeros(len(placed)), known[peopled])
+        placed = pd.concat([placed, census])
     inputs = {
-        "reports": int(participants["reports"].sum()),
-        "participants": len(participants),
-        "official_records": len(records),
-        "official_records_of_other_syndromes": len(records) - len(own),
+        "reports": int(window.participants["reports"].sum()),
+        "participants": len(window.participants),
+        "official_records": len(window.cases),
+        "official_records_of_other_syndromes": len(window.cases) - len(own),
         "negative_tests": int(own["negatives"].sum()),
         "cases": int(placed["cases"].sum()),
         "controls": int(placed["controls"].sum()),
@@ -68,7 +73,68 @@ def choose(window: Window, territory: Territory, settings: Settings, syndrome: s
         "precision": "areas" if by_area else "points",
     }
     area_of = placed["area_id"].fillna(-1).to_numpy(np.int64)
-    return Population(_rows(placed, area_of, territory, by_area), area_of, inputs)
+    cases, days = (placed[name].to_numpy(np.int64) for name in ("cases", "day"))
+    areas, bernoulli = territory.areas, method.model == "bernoulli"
+    # A row's id is its area's key, so that no pseudonym reaches a result.
+    keys, names = ([*areas.keys, ""], [*areas.names, ""]) if areas else ([""], [""])
+    rows = Rows(
+        model=method.model,
+        space=Sphere(),
+        xy=areas.centres()[area_of]
+        if areas and by_area
+        else placed[["lon", "lat"]].to_numpy(float),
+        cases=cases,
+        population=cases + placed["controls"].to_numpy(float) if bernoulli else residents,
+        ids=[keys[area] for area in area_of],
+        labels=[names[area] or keys[area] for area in area_of],
+        areas=areas or Areas("boundary", [""], [""], np.array([territory.boundary], object)),
+        area_of=area_of if by_area else None,
+        days=days if method.time else None,
+        period=method.period(night) if method.time else None,
+    )
+    pseudonyms = placed["record"].to_numpy(), placed["person"].to_numpy()
+    return Population(rows, area_of, days, *pseudonyms, inputs)
+
+
+def _compare(
+    window: Window, settings: Settings, syndrome: str, method: Method
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The syndrome's official records, and everyone who is a case or a control."""
+    definition, participants, records = (
+        settings.definitions[syndrome],
+        window.participants,
+        window.cases,
+    )
+    felt = participants["symptom_days"]
+    lists = {*records["symptoms"], *(one for sets in felt for one in sets)}
+    meets = {one for one in lists if definition.matches(set(one.split(";")))}
+
+    # A record is of the syndrome it names, or else that its symptoms meet, or else of the first.
+    unspecified = (records["symptoms"] == "") & (syndrome == settings.nightly.watch[0])
+    by_symptoms = records["syndrome"].isna() & (records["symptoms"].isin(meets) | unspecified)
+    own, bernoulli = (
+        records[(records["syndrome"] == syndrome) | by_symptoms],
+        method.model == "bernoulli",
+    )
+    if method.comparison == "tests":
+        tests = own[own["tested"].astype(bool)].rename(columns={"negatives": "controls"})
+        return own, _once(tests if bernoulli else tests[tests["cases"] > 0].assign(controls=0))
+    official = own.assign(
+        cases=own["cases"] + own["negatives"] * method.count_discarded, controls=0
+    )
+    official = _once(official[official["cases"] > 0])
+    last_ill = np.array(
+        [max(map(one.get, meets & one.keys()), default=0) for one in felt], np.int64
+    )
+    ill = (last_ill > 0) & (method.comparison == "official_and_symptomatic")
+    well = np.array([not one for one in felt], bool) & bernoulli
+    citizens = participants.assign(
+        cases=ill.astype(int),
+        controls=well.astype(int),
+        day=last_ill,
+        record=participants["person"],
+    )[ill | well]
+    return own, pd.concat([official, citizens[~citizens["person"].isin(official["person"])]])
 
 
 def _once(records: pd.DataFrame) -> pd.DataFrame:
@@ -78,23 +144,3 @@ def _once(records: pd.DataFrame) -> pd.DataFrame:
 
 def _people(frame: pd.DataFrame) -> int:
     return int(frame["cases"].sum() + frame["controls"].sum())
-
-
-def _rows(people: pd.DataFrame, area_of: Any, territory: Territory, by_area: bool) -> Rows:
-    """A row's id is its area's key, so that no pseudonym reaches a result."""
-    areas = territory.areas
-    keys, names = ([*areas.keys, ""], [*areas.names, ""]) if areas else ([""], [""])
-    cases = people["cases"].to_numpy(np.int64)
-    return Rows(
-        model="bernoulli",
-        space=Sphere(),
-        xy=areas.centres()[area_of]
-        if areas and by_area
-        else people[["lon", "lat"]].to_numpy(float),
-        cases=cases,
-        population=cases + people["controls"].to_numpy(float),
-        ids=[keys[area] for area in area_of],
-        labels=[names[area] for area in area_of],
-        areas=areas or Areas("boundary", [""], [""], np.array([territory.boundary], object)),
-        area_of=area_of if by_area else None,
-    )

@@ -3,28 +3,37 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import date, timedelta
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cache, partial
 from pathlib import Path
 
+from atalaia.alerts.watch import attend
 from atalaia.city import City, open_city
-from atalaia.errors import AtalaiaError, InputError
-from atalaia.nightly.analysis import analyse_syndrome
+from atalaia.errors import AtalaiaError, UnavailableError
+from atalaia.nightly.analysis import Job, analyse, present
+from atalaia.nightly.following import follow_clusters
 from atalaia.output.files import check_destination, write_together
 from atalaia.scan.schedulers import open_runner
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, participants, runs
+from atalaia.store.clusters import Tracked
 from atalaia.store.runs import Analysis
 from atalaia.store.window import read_window
 
 
 @dataclass(frozen=True, kw_only=True)
 class Night:
-    """A published run, with an analysis for each syndrome that is watched."""
+    """A published run: the analyses of each syndrome that is watched, and the clusters followed.
+
+    `unsent` says why any alert could not be sent yet.
+    """
 
     id: int
     day: date
     analyses: tuple[Analysis, ...]
+    clusters: tuple[Tracked, ...] = ()
+    unsent: tuple[str, ...] = ()
 
 
 def run_night(
@@ -35,53 +44,63 @@ def run_night(
     scheduler: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Night:
-    """Scan the window that ends on `day` (today, by default) and publish its zones.
+    """Scan the window that ends on `day` (today, by default), publish its zones, and send alerts.
 
-    `out` also gets the first syndrome's files, and a folder for each other's.
+    `out` also gets the first analysis's files, and a folder for each other's.
     """
     if out is not None:
         check_destination(Path(out))
     with open_city(Home.find(home)) as city:
-        night = _run(city, day or city.settings.today(), scheduler, progress)
+        unsent: list[str] = []
+        try:
+            night = _run(city, day or city.settings.today(), scheduler, progress)
+        finally:
+            with suppress(UnavailableError):  # they wait in the outbox
+                unsent = attend(city)
         if out is not None:
             with city.database.connect() as connection:
                 access.audit(connection, "export", f"run {night.id} to {Path(out).absolute()}")
             for number, analysis in enumerate(night.analyses):
-                write_together(Path(out, analysis.syndrome if number else ""), analysis._files)
-    return night
+                write_together(Path(out, analysis.key if number else ""), analysis._files)
+    return replace(night, unsent=tuple(unsent))
 
 
 def _run(
     city: City, day: date, scheduler: str | None, progress: Callable[[float], None] | None
 ) -> Night:
     settings, nightly = city.settings, city.settings.nightly
-    try:
-        first = city.intake.day(day) - timedelta(nightly.window_days - 1)
-    except ValueError as error:
-        raise InputError(f"The date {day} {error}") from None
+    city.intake.night(day)
+    jobs = [
+        Job(city, day, syndrome, name, method)
+        for syndrome in nightly.watch
+        for name, method in settings.methods(syndrome).items()
+    ]
     record = {
         **nightly.model_dump(mode="json", exclude={"scheduler"}),
         "timezone": settings.timezone,
         "mask_radius_m": city.stored.mask_radius_m,
         "definitions": {name: settings.definitions[name].model_dump() for name in nightly.watch},
+        "methods": {job.name: job.method.model_dump(mode="json") for job in jobs},
     }
     # One connection holds the lock and publishes, so a run that has lost its lock cannot publish.
     with city.database.connect() as connection:
         run = runs.start(connection, day, nightly.seed, record)
         try:
             participants.expire(connection, settings.reports.keep_days)
-            window = read_window(connection, first, day)
+            window, done = cache(partial(read_window, connection)), []
             with open_runner(scheduler or nightly.scheduler) as runner:
-                analyses = tuple(
-                    analyse_syndrome(city, window, (first, day), name, runner, progress)
-                    for name in nightly.watch
-                )
-            runs.publish(connection, run, analyses)
+                for job in jobs:
+                    records = window(*job.method.days(day), job.method.uses_reports)
+                    done.append((job, analyse(job, records, runner, progress)))
+            analyses = tuple(present(*one) for one in done)
+            with connection.transaction():
+                followed = follow_clusters(connection, run, day, done)
+                runs.publish(connection, run, analyses)
         except BaseException as error:
             with suppress(Exception):  # the connection may be what failed
                 runs.fail(connection, _explain(error))
             raise
-    return Night(id=run, day=day, analyses=analyses)
+    return Night(id=run, day=day, analyses=analyses, clusters=followed)
 
 
 def _explain(error: BaseException) -> str:

@@ -12,9 +12,9 @@ import shapely
 
 from atalaia._version import __version__
 from atalaia.analysis import ScanResult
-from atalaia.output.spreadsheet import csv_text
 from atalaia.plan.zones import Zone
 from atalaia.scan.clusters import Cluster, Tally
+from atalaia.spreadsheet import csv_text
 
 FORMAT = 1
 _NO_LIMITS = (("min_cases", 2), ("min_risk", None))

@@ -9,8 +9,8 @@ from typing import Any
 
 from atalaia.analysis import ScanResult
 from atalaia.errors import AtalaiaError
+from atalaia.ingest.account import refused_csv
 from atalaia.output import documents
-from atalaia.output.spreadsheet import refused_csv
 from atalaia.web.map import render_map
 from atalaia.web.pages import render_page
 

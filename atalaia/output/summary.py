@@ -1,8 +1,13 @@
 """A result as a few lines for the terminal."""
 
+from typing import TYPE_CHECKING
+
 from atalaia.analysis import ScanResult
 from atalaia.scan.clusters import Cluster
 from atalaia.web import wording
+
+if TYPE_CHECKING:
+    from atalaia.store.clusters import Tracked
 
 _MOST_SHOWN = 10
 
@@ -27,6 +32,14 @@ def summarise(result: ScanResult) -> list[str]:
     if len(result.zones) > _MOST_SHOWN:
         lines.append(f"  and {len(result.zones) - _MOST_SHOWN:,} more, on the map")
     return lines
+
+
+def tracked_line(cluster: "Tracked") -> str:
+    """A followed cluster, as of its last signal."""
+    return (
+        f"No. {cluster.id} ({cluster.syndrome}, {cluster.analysis}), {cluster.state}, "
+        f"{cluster.status}, first seen {cluster.first_signal}: {wording.sighting(cluster)}"
+    )
 
 
 def _describe(cluster: Cluster, on_earth: bool) -> list[str]:

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Literal, get_args
 
 from atalaia.errors import InputError
-from atalaia.scan.settings import check_rules, is_whole, is_within
+from atalaia.scan.settings import Model, check_rules, is_whole, is_within
 
 Kind = Literal["prospective", "retrospective"]
 
@@ -83,6 +83,20 @@ class Period:
         """An interval's mean length."""
         count, unit = self.step
         return count * {"day": 1, "month": 365.25 / 12, "year": 365.25}[unit]
+
+    def check_model(self, model: Model, has_covariates: bool) -> None:
+        """Refuse what a model cannot do."""
+        if model == "permutation" and self.time is None:
+            raise InputError(
+                "The permutation model needs --time prospective or --time retrospective."
+            )
+        if model == "bernoulli" and (self.adjust_weekday or has_covariates):
+            raise InputError(
+                "adjust-weekday and covariates are for the Poisson and permutation models. "
+                "In the Bernoulli model, the controls show what to expect."
+            )
+        if model != "poisson" and self.trend is not None:
+            raise InputError("trend is for the Poisson model.")
 
     def span(self, first: date, last: date) -> tuple[date, date]:
         """The first and last day studied, given those of the data."""

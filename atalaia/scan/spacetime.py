@@ -85,7 +85,7 @@ def _runs(size: int, count: int) -> list[tuple[int, int]]:
 def _lanes(study: Study) -> int:
     """How many replicates a task takes, so that their cases fit in memory."""
     cases = study.history.cases
-    events = max(len(cases), min(cases.size, int(study.totals.cases * _share(study))))
+    events = max(len(cases) // 4 + 1, min(cases.size, int(study.totals.cases * _share(study))))
     return max(min(_EVENTS_A_TASK // events, MOST_LANES) // A_STREAM, 1) * A_STREAM
 
 

@@ -86,7 +86,8 @@ def build_timeline(rows: Rows, place_of: Ints) -> Timeline:
 
     Dated rows need a period with a start and an end.
     """
-    _check_model(rows, period := rows.period or Period())
+    period = rows.period or Period()
+    period.check_model(rows.model, rows.strata is not None)
     edges, ordinals, days = None, np.array([0, 1]), np.zeros(len(rows.ids), np.int64)
     if rows.days is not None:
         days = rows.days
@@ -128,18 +129,6 @@ def build_timeline(rows: Rows, place_of: Ints) -> Timeline:
     if rows.model == "poisson":
         _check_peopled(timeline)
     return timeline
-
-
-def _check_model(rows: Rows, period: Period) -> None:
-    if rows.model == "permutation" and period.time is None:
-        raise InputError("The permutation model needs --time prospective or --time retrospective.")
-    if rows.model == "bernoulli" and (period.adjust_weekday or rows.strata is not None):
-        raise InputError(
-            "adjust-weekday and covariates are for the Poisson and permutation models. "
-            "In the Bernoulli model, the controls show what to expect."
-        )
-    if rows.model != "poisson" and period.trend is not None:
-        raise InputError("trend is for the Poisson model.")
 
 
 def _rates(cases: Ints, people: Floats, strata: Ints) -> Floats:

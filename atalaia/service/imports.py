@@ -9,6 +9,7 @@ from pathlib import Path
 
 from atalaia.city import City, open_city
 from atalaia.errors import AtalaiaError
+from atalaia.ingest.account import refused_csv
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.homes import city_area_names
@@ -18,7 +19,6 @@ from atalaia.ingest.sites import read_sites
 from atalaia.ingest.table import Table, check_enough, sift
 from atalaia.ingest.text import listing
 from atalaia.output.files import write_together
-from atalaia.output.spreadsheet import refused_csv
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, batches, sites

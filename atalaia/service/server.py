@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import uvicorn
 
+from atalaia.alerts.watch import watching
 from atalaia.city import open_city
 from atalaia.errors import AtalaiaError
 from atalaia.nightly.schedule import Schedule
@@ -37,7 +38,7 @@ def serve(
         )
         config.load()
         gc.freeze()  # so that no collection pauses requests to search the libraries
-        with _listen(host, port) as listener, schedule.running():
+        with _listen(host, port) as listener, schedule.running(), watching(city):
             if on_ready:
                 shown = f"[{host}]" if ":" in host else host
                 on_ready(f"http://{shown}:{listener.getsockname()[1]}")

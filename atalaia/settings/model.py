@@ -1,7 +1,7 @@
 """What atalaia.toml may say. docs/settings.md describes each setting."""
 
 from datetime import date, datetime, time
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -14,9 +14,13 @@ from pydantic import (
 )
 
 from atalaia.scan.settings import Overlap, ScanSettings
+from atalaia.settings.methods import PRESETS as ANALYSES
+from atalaia.settings.methods import STUDY, Comparison, Method
 from atalaia.settings.syndromes import PRESETS, SYMPTOMS, Name, Syndrome
 
-Comparison = Literal["official", "official_and_symptomatic", "tests"]
+_Host = Annotated[str, Field(pattern=r"^[A-Za-z0-9._:-]{1,253}$")]
+_Email = Annotated[str, Field(pattern=r"^[A-Za-z0-9._%+'-]+@[A-Za-z0-9.-]+$")]
+_Url = Annotated[str, Field(pattern=r"^https?://[A-Za-z0-9.:\[\]_-]+(?:[/?#][!-~]*)?$")]
 
 
 class _Section(BaseModel):
@@ -27,6 +31,7 @@ class _Section(BaseModel):
 class Nightly(_Section):
     at: time = time(2)
     watch: tuple[Name, ...] = Field(default=("sindrome_gripal",), min_length=1)
+    analyses: dict[Name, Annotated[tuple[Name, ...], Field(min_length=1)]] = {}
     comparison: Comparison = "official"
     window_days: int = Field(default=14, ge=1, le=3660)
     max_share: float = ScanSettings.max_share
@@ -37,16 +42,17 @@ class Nightly(_Section):
     alpha: float = ScanSettings.alpha
     scheduler: str | None = None
 
-    def scan(self) -> ScanSettings:
-        return ScanSettings(**self.model_dump(include=set(ScanSettings.__dataclass_fields__)))
-
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.scan()
+        ScanSettings(**self.model_dump(include=set(ScanSettings.__dataclass_fields__)))
         if self.at.tzinfo is not None:
             raise ValueError("at is in the city's time zone, and takes no offset")
         if len(set(self.watch)) < len(self.watch):
             raise ValueError("watch names a syndrome twice")
+        if unwatched := set(self.analyses) - set(self.watch):
+            raise ValueError(f"analyses names {min(unwatched)}, which is not in watch")
+        if any(len(set(names)) < len(names) for names in self.analyses.values()):
+            raise ValueError("analyses names one twice for a syndrome")
         return self
 
 
@@ -61,6 +67,29 @@ class Server(_Section):
     enrolments_an_hour: int = Field(default=120, ge=1)
 
 
+class Alerts(_Section):
+    emails: tuple[_Email, ...] = ()
+    webhooks: tuple[_Url, ...] = ()
+    link: _Url | None = None
+    quiet_hours: float = Field(default=48, gt=0, le=10**5)
+    sources: tuple[str, ...] = ()
+    sender: _Email = "atalaia@localhost"
+    smtp_host: _Host = "localhost"
+    smtp_port: int = Field(default=587, ge=1, le=65535)
+    smtp_security: Literal["starttls", "tls", "none"] = "starttls"
+    smtp_user: str | None = None
+
+    @property
+    def targets(self) -> list[str]:
+        return list(dict.fromkeys([*self.emails, *self.webhooks]))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.smtp_user and self.smtp_security == "none":
+            raise ValueError("smtp_user would send its password unencrypted. Set smtp_security")
+        return self
+
+
 class Settings(_Section):
     name: str = Field(default="Atalaia", min_length=1, max_length=80, pattern=r"^[^\x00-\x1f]*$")
     timezone: str
@@ -68,7 +97,9 @@ class Settings(_Section):
     nightly: Nightly = Nightly()
     reports: Reports = Reports()
     server: Server = Server()
+    alerts: Alerts = Alerts()
     syndromes: dict[Name, Syndrome] = {}
+    analyses: dict[Name, Method] = {}
 
     @property
     def zone(self) -> ZoneInfo:
@@ -81,6 +112,27 @@ class Settings(_Section):
     @property
     def definitions(self) -> dict[str, Syndrome]:
         return PRESETS | self.syndromes
+
+    @property
+    def analysis_names(self) -> list[str]:
+        return list(ANALYSES | self.analyses)
+
+    def method(self, name: str) -> Method:
+        """An analysis: [nightly]'s settings, changed by a preset, and then by its own section."""
+        own = self.analyses[name].model_dump(exclude_unset=True) if name in self.analyses else {}
+        preset = own.get("preset", name if name in ANALYSES else STUDY)
+        study = self.nightly.model_dump(include=set(Method.model_fields))
+        title = {} if name in ANALYSES else {"title": name}
+        return Method.model_validate(study | ANALYSES[preset] | title | own)
+
+    def methods(self, syndrome: str) -> dict[str, Method]:
+        """The analyses that a night runs for a syndrome."""
+        return {name: self.method(name) for name in self.nightly.analyses.get(syndrome, [STUDY])}
+
+    def title(self, syndrome: str, analysis: str) -> str:
+        return ", ".join(
+            filter(None, [self.definitions[syndrome].title, self.method(analysis).title])
+        )
 
     def today(self) -> date:
         """The city's day, which is not always the server's."""
@@ -105,4 +157,15 @@ class Settings(_Section):
             raise ValueError(f"the symptom {min(unknown)} is not in reports.extra_symptoms")
         if self.reports.keep_days < self.nightly.window_days:
             raise ValueError("reports.keep_days is shorter than nightly.window_days")
+        listed = {name for names in self.nightly.analyses.values() for name in names}
+        if unknown := listed - set(self.analysis_names):
+            known = ", ".join(self.analysis_names)
+            raise ValueError(f"nightly.analyses names {min(unknown)}, which is not one of {known}")
+        for name in sorted(listed | set(self.analyses)):
+            try:
+                method = self.method(name).checked()
+            except ValueError as error:
+                raise ValueError(f"analyses.{name}: {error}") from None
+            if method.uses_reports and self.reports.keep_days < method.window_days:
+                raise ValueError(f"reports.keep_days is shorter than analyses.{name}.window_days")
         return self

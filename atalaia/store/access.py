@@ -100,6 +100,7 @@ def add_feed(connection: Connection, name: str) -> str:
     token = new_token()
     values = {"name": check_name(name), "token_hash": _digest(token)}
     _change(connection, "add_feed", f"{name} has a token. Revoke it to get another.", **values)
+    execute(connection, "hear_source", source=name)  # its silence is counted from now
     return token
 
 
@@ -116,11 +117,14 @@ def feed_of(connection: Connection, token: str) -> str | None:
     return name
 
 
-def audit(connection: Connection, action: str, detail: str, who: str | None = None) -> None:
+def actor(who: str | None) -> str:
     """`who` is a staff name; without one, it is the system account that ran the command."""
-    account = os.environ.get("SUDO_USER") or os.environ.get("USER") or "unknown"
+    return who or f"terminal:{os.environ.get('SUDO_USER') or os.environ.get('USER') or 'unknown'}"
+
+
+def audit(connection: Connection, action: str, detail: str, who: str | None = None) -> None:
     detail = detail.encode("utf-8", "replace").decode()
-    execute(connection, "audit", who=who or f"terminal:{account}", action=action, detail=detail)
+    execute(connection, "audit", who=actor(who), action=action, detail=detail)
 
 
 def audit_trail(

@@ -46,6 +46,8 @@ def load(connection: Connection, kind: Kind, source: str, batches: Iterable[Batc
         erased = _erase(connection, "withdraw_cases" if kind == "cases" else "withdraw", gone)
         if kind == "reports":
             execute(connection, "add_participants", source=source)
+        if staged or gone:
+            execute(connection, "hear_source", source=source)
         (counts,) = execute(connection, f"merge_{kind}", source=source)
     found = sum(map({*dropped, *erased}.__contains__, gone))
     return Loaded(

@@ -17,9 +17,14 @@ _STALE_AFTER_S = 26 * 3600
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """One syndrome's night. `result` is a `ScanResult`, or None with too little data."""
+    """One analysis of a syndrome. `result` is a `ScanResult`, or None with too little data.
+
+    `key` names it among the night's: the syndrome for its first, and else syndrome.name.
+    """
 
     syndrome: str
+    name: str
+    key: str
     title: str
     outcome: Literal["scanned", "too_little_data"]
     message: str
@@ -71,7 +76,9 @@ def publish(connection: Connection, run: int, analyses: Sequence[Analysis]) -> N
 
 def _add_findings(connection: Connection, analysis: int, layer: str, parts: Sequence[Any]) -> None:
     for part in parts:
-        values = {"kind": None, "llr": None, "significant": True} | vars(part)
+        values = {"kind": None, "llr": None, "significant": True, "recurrence_days": None} | vars(
+            part
+        )
         values |= {"places": list(part.places), "warnings": list(part.warnings)}
         values |= {"analysis": analysis, "layer": layer, "shape": part.geometry.wkb}
         execute(connection, "add_finding", **values)
@@ -104,6 +111,6 @@ def published_since(connection: Connection, day: date) -> dict[date, datetime]:
     return {r["day"]: r["started_at"] for r in execute(connection, "published_since", day=day)}
 
 
-def file(connection: Connection, run: int, syndrome: str, name: str) -> str | None:
-    content: str | None = scalar(connection, "file", run=run, syndrome=syndrome, name=name)
+def file(connection: Connection, run: int, key: str, name: str) -> str | None:
+    content: str | None = scalar(connection, "file", run=run, key=key, name=name)
     return content

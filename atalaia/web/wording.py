@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import date, timedelta
+from typing import Any
 
 from atalaia.analysis import ScanResult
 from atalaia.plan.zones import Zone
@@ -100,11 +101,20 @@ def origin(zone: Zone) -> str:
     return f"cluster {zone.clusters[0]}"
 
 
-def places(part: Tally) -> str:
+def places(part: Any) -> str:
     """The names of the places with the greatest excess, if the table has names."""
     if len(part.places) > _PLACES_NAMED:
         return listed([*part.places[:_PLACES_NAMED], f"{len(part.places) - _PLACES_NAMED:,} more"])
     return listed(part.places) if part.places else ""
+
+
+def sighting(part: Any) -> str:
+    """A followed cluster's figures on one night."""
+    where = f" in {places(part)}" if part.places else ""
+    return (
+        f"{plural(part.cases, 'case')}{where} {days(part.start, part.end)}, "
+        f"where {part.expected:,.1f} were expected; p = {p_text(part.p_value)}."
+    )
 
 
 def whereabouts(cluster: Cluster, on_earth: bool) -> str:

@@ -19,7 +19,7 @@ def test_every_other_route_needs_credentials(client):
     routes |= {("get", "/"), ("get", "/api/v1/nothing"), ("get", "/secret.key")}
     assert len(routes) > 12
     for method, path in routes:
-        address = path.format(run=1, syndrome="sindrome_gripal", name="map.html")
+        address = path.format(run=1, cluster=1, syndrome="sindrome_gripal", name="map.html")
         assert client.request(method, address, json={}).status_code == 401, (method, path)
 
 

@@ -11,7 +11,8 @@ CREATE TEMPORARY TABLE incoming (
 
 -- name: stage_cases
 CREATE TEMPORARY TABLE incoming (
-    line integer, id uuid, person uuid, day date, notified_on date, cases integer, negatives integer,
+    line integer, id uuid, person uuid, day date, notified_on date, settled_on date,
+    cases integer, negatives integer,
     adds_up boolean, tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8
 ) ON COMMIT DROP;
 
@@ -72,21 +73,25 @@ DELETE FROM official_case WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 
 -- name: merge_cases
 WITH latest AS (
-    SELECT DISTINCT ON (id) id, person, day, notified_on, tested, syndrome, symptoms, area_id, lon, lat,
+    SELECT DISTINCT ON (id) id, person, day, notified_on, settled_on, tested, syndrome, symptoms,
+        area_id, lon, lat,
         CASE WHEN adds_up THEN sum(cases) OVER same ELSE cases END AS cases,
         CASE WHEN adds_up THEN sum(negatives) OVER same ELSE negatives END AS negatives
     FROM incoming WINDOW same AS (PARTITION BY id) ORDER BY id, line DESC
 ), written AS (
     INSERT INTO official_case AS c (
-        id, person, source, day, notified_on, cases, negatives, tested, syndrome, symptoms,
-        area_id, geom
+        id, person, source, day, notified_on, settled_on, cases, negatives, tested, syndrome,
+        symptoms, area_id, geom
     )
-    SELECT id, person, %(source)s, day, notified_on, cases, negatives, tested, syndrome,
+    SELECT id, person, %(source)s, day, notified_on, settled_on, cases, negatives, tested, syndrome,
         string_to_array(coalesce(symptoms, ''), ';'), area_id,
         ST_SetSRID(ST_MakePoint(lon, lat), 4326)
     FROM latest
     ON CONFLICT (id) DO UPDATE
     SET notified_on = coalesce(excluded.notified_on, c.notified_on),
+    settled_on = coalesce(
+        excluded.settled_on, CASE WHEN excluded.tested > c.tested THEN current_date END, c.settled_on
+    ),
     (person, day, cases, negatives, tested, syndrome, symptoms, area_id, geom) = (
         excluded.person, excluded.day, excluded.cases, excluded.negatives, excluded.tested,
         excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom
@@ -95,7 +100,9 @@ WITH latest AS (
     IS DISTINCT FROM (
         excluded.person, excluded.day, excluded.cases, excluded.negatives, excluded.tested,
         excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom
-    ) OR excluded.notified_on IS NOT NULL AND excluded.notified_on IS DISTINCT FROM c.notified_on
+    ) OR (c.notified_on, c.settled_on) IS DISTINCT FROM (
+        coalesce(excluded.notified_on, c.notified_on), coalesce(excluded.settled_on, c.settled_on)
+    )
     RETURNING xmax = 0 AS is_new
 )
 SELECT count(*) FILTER (WHERE is_new) AS stored, count(*) FILTER (WHERE NOT is_new) AS corrected,

@@ -17,8 +17,9 @@ INSERT INTO run (day, version, seed, settings)
 VALUES (%(day)s, %(version)s, %(seed)s, %(settings)s) RETURNING id;
 
 -- name: add_analysis
-INSERT INTO analysis (run_id, syndrome, title, outcome, message, inputs)
-VALUES (%(run)s, %(syndrome)s, %(title)s, %(outcome)s, %(message)s, %(inputs)s) RETURNING id;
+INSERT INTO analysis (run_id, syndrome, name, key, title, outcome, message, inputs)
+VALUES (%(run)s, %(syndrome)s, %(name)s, %(key)s, %(title)s, %(outcome)s, %(message)s, %(inputs)s)
+RETURNING id;
 
 -- name: add_file
 INSERT INTO analysis_file (analysis_id, name, content) VALUES (%(analysis)s, %(name)s, %(content)s);
@@ -26,11 +27,13 @@ INSERT INTO analysis_file (analysis_id, name, content) VALUES (%(analysis)s, %(n
 -- name: add_finding
 INSERT INTO finding (
     analysis_id, layer, rank, kind, llr, significant, cases, population, expected,
-    relative_risk, p_value, population_check, places, warnings, geom
+    relative_risk, p_value, population_check, places, warnings, geom,
+    first_day, last_day, recurrence_days
 ) VALUES (
     %(analysis)s, %(layer)s, %(rank)s, %(kind)s, %(llr)s, %(significant)s, %(cases)s,
     %(population)s, %(expected)s, nullif(%(relative_risk)s::float8, 'infinity'), %(p_value)s,
-    %(population_check)s, %(places)s, %(warnings)s, ST_Multi(ST_GeomFromWKB(%(shape)s, 4326))
+    %(population_check)s, %(places)s, %(warnings)s, ST_Multi(ST_GeomFromWKB(%(shape)s, 4326)),
+    %(start)s, %(end)s, %(recurrence_days)s
 );
 
 -- name: publish_run
@@ -40,8 +43,8 @@ UPDATE run SET status = 'published', finished_at = clock_timestamp() WHERE id = 
 SELECT r.*, coalesce((
     SELECT json_agg(json_build_object(
         'syndrome', syndrome, 'title', title, 'outcome', outcome, 'message', message,
-        'inputs', inputs,
-        'files', ARRAY(SELECT name FROM analysis_file WHERE analysis_id = a.id ORDER BY name)
+        'name', name, 'key', key, 'inputs', inputs,
+        'files', ARRAY(SELECT f.name FROM analysis_file f WHERE analysis_id = a.id ORDER BY 1)
     ) ORDER BY a.id)
     FROM analysis a WHERE run_id = r.id
 ), '[]') AS analyses
@@ -52,10 +55,11 @@ FROM run r WHERE id <= coalesce(%(newest)s, id) ORDER BY id DESC LIMIT %(limit)s
 SELECT id, day, finished_at AS published_at,
     extract(epoch FROM now() - finished_at)::float8 AS age_seconds,
     ARRAY(SELECT status FROM run WHERE id > p.id AND day >= p.day ORDER BY id) AS later,
-    (SELECT json_object_agg(syndrome, outcome) FROM analysis WHERE run_id = p.id) AS outcomes,
+    (SELECT json_object_agg(key, outcome) FROM analysis WHERE run_id = p.id) AS outcomes,
     ARRAY(
         SELECT ST_AsGeoJSON(z.*, 'geom', 6)::json FROM (
-            SELECT syndrome, rank, kind, p_value, places, warnings, ST_ForcePolygonCCW(geom) AS geom
+            SELECT syndrome, analysis, rank, kind, p_value, places, warnings,
+                ST_ForcePolygonCCW(geom) AS geom
             FROM public_zones WHERE %(with_zones)s ORDER BY id
         ) z
     ) AS zones
@@ -67,4 +71,4 @@ WHERE status = 'published' AND day >= %(day)s GROUP BY day;
 
 -- name: file
 SELECT content FROM analysis_file f JOIN analysis a ON a.id = f.analysis_id
-WHERE run_id = %(run)s AND syndrome = %(syndrome)s AND name = %(name)s;
+WHERE run_id = %(run)s AND key = %(key)s AND f.name = %(name)s;

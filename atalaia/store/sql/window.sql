@@ -1,4 +1,6 @@
 -- "a.id + 0" below keeps the planner on the spatial index, and off the primary key.
+-- With as_of, only what had been reported by that day is seen. A file may be loaded long after
+-- its records were made, so only a feed's are dated by their arrival.
 
 -- name: one_snapshot
 SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY;
@@ -7,16 +9,23 @@ SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY;
 -- One row a person, at the place of their last report.
 WITH recent AS (
     SELECT participant, day, id, symptoms, area_id, geom
-    FROM report WHERE day BETWEEN %(first)s AND %(last)s
+    FROM report WHERE day BETWEEN %(first)s AND %(last)s AND %(with_reports)s AND (
+        %(as_of)s::date IS NULL OR received_on <= %(as_of)s OR NOT EXISTS (
+            SELECT FROM participant p JOIN feed ON feed.name = p.source WHERE p.id = participant
+        )
+    )
 ), felt AS (
-    SELECT participant, array_agg(DISTINCT array_to_string(symptoms, ';')) AS symptom_sets
-    FROM recent WHERE symptoms <> '{}' GROUP BY participant
+    SELECT participant, jsonb_object_agg(symptoms, day - DATE '0001-01-01' + 1) AS symptom_days
+    FROM (
+        SELECT participant, array_to_string(symptoms, ';') AS symptoms, max(day) AS day
+        FROM recent WHERE symptoms <> '{}' GROUP BY 1, 2
+    ) sets GROUP BY participant
 ), latest AS (
     SELECT DISTINCT ON (participant) participant, area_id, geom, count(*) OVER own AS reports
     FROM recent WINDOW own AS (PARTITION BY participant)
     ORDER BY participant, day DESC, id DESC
 )
-SELECT participant::text AS person, reports, coalesce(symptom_sets, '{}') AS symptom_sets,
+SELECT participant::text AS person, reports, coalesce(symptom_days, '{}') AS symptom_days,
     ST_X(l.geom) AS lon, ST_Y(l.geom) AS lat, placed.area_id,
     placed.area_id IS NOT NULL OR ST_Intersects((SELECT geom FROM city), l.geom) AS inside
 FROM latest l LEFT JOIN felt USING (participant), LATERAL (
@@ -25,12 +34,25 @@ FROM latest l LEFT JOIN felt USING (participant), LATERAL (
 ORDER BY participant;
 
 -- name: cases_in_window
--- Each person's latest record comes first.
-SELECT person::text, cases, negatives, tested, syndrome, array_to_string(symptoms, ';') AS symptoms,
+-- Each person's latest record comes first. Until it was settled, a notification was a case.
+SELECT id::text AS record, person::text, day - DATE '0001-01-01' + 1 AS day,
+    CASE WHEN open THEN cases + negatives ELSE cases END AS cases,
+    CASE WHEN open THEN 0 ELSE negatives END AS negatives, tested AND NOT open AS tested,
+    syndrome, array_to_string(symptoms, ';') AS symptoms,
     ST_X(c.geom) AS lon, ST_Y(c.geom) AS lat, placed.area_id,
     placed.area_id IS NOT NULL OR ST_Intersects((SELECT geom FROM city), c.geom) AS inside
 FROM official_case c, LATERAL (
     SELECT coalesce(c.area_id, min(a.id + 0)) AS area_id FROM area a WHERE ST_Intersects(a.geom, c.geom)
-) placed
-WHERE day BETWEEN %(first)s AND %(last)s AND cases + negatives > 0
-ORDER BY c.person, day DESC, id;
+) placed, LATERAL (SELECT coalesce(settled_on > %(as_of)s, false) AS open) then_known
+WHERE c.day BETWEEN %(first)s AND %(last)s AND cases + negatives > 0 AND (
+    %(as_of)s::date IS NULL OR %(as_of)s >= coalesce(
+        notified_on, CASE WHEN source IN (SELECT name FROM feed) THEN received_on ELSE c.day END
+    )
+)
+ORDER BY c.person, c.day DESC, id;
+
+-- name: hindsight
+SELECT count(*) FILTER (WHERE notified_on IS NULL) AS not_notified,
+    count(*) FILTER (WHERE notified_on IS NOT NULL AND tested AND settled_on IS NULL) AS not_settled
+FROM official_case
+WHERE day BETWEEN %(first)s AND %(last)s AND source NOT IN (SELECT name FROM feed);

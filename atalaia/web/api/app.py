@@ -8,7 +8,7 @@ from starlette.middleware.gzip import GZipMiddleware
 
 from atalaia._version import __version__
 from atalaia.city import City
-from atalaia.web.api import citizens, feeds, front, public, schemas, sessions, staff
+from atalaia.web.api import citizens, clusters, feeds, front, public, schemas, sessions, staff
 from atalaia.web.api.context import Context
 from atalaia.web.api.errors import handle_errors
 from atalaia.web.api.guard import Guard
@@ -31,7 +31,7 @@ def create_app(city: City, run_now: Callable[[], None]) -> FastAPI:
         },
     )
     app.state.context = Context(city, run_now, Inbox(city))
-    for module in (citizens, feeds, public, sessions, staff, front):
+    for module in (citizens, feeds, public, sessions, staff, clusters, front):
         app.include_router(module.router)
     handle_errors(app)
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=5)

@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from atalaia.errors import UnavailableError
+from atalaia.errors import InputError, NotFoundError, UnavailableError
 
 log = logging.getLogger(__name__)
 
@@ -61,6 +61,11 @@ async def _invalid(_: Request, error: Any) -> JSONResponse:
     return answer(422, f"{field}: {first['msg'].removeprefix('Value error, ')}.", field)
 
 
+async def _bad_input(_: Request, error: Exception) -> JSONResponse:
+    """Our own errors are written for the user."""
+    return answer(404 if isinstance(error, NotFoundError) else 422, str(error))
+
+
 async def _unavailable(_: Request, error: Exception) -> JSONResponse:
     log.warning("%s", error)
     return answer(503, "The service is unavailable. Try again soon.", headers={"Retry-After": "5"})
@@ -73,5 +78,6 @@ async def _unexpected(_: Request, __: Exception) -> JSONResponse:
 def handle_errors(app: FastAPI) -> None:
     app.add_exception_handler(HTTPException, _refused)
     app.add_exception_handler(RequestValidationError, _invalid)
+    app.add_exception_handler(InputError, _bad_input)
     app.add_exception_handler(UnavailableError, _unavailable)
     app.add_exception_handler(Exception, _unexpected)

@@ -23,7 +23,7 @@ def front_page(staff: MaybeStaff, request: Request) -> HTMLResponse:
         latest, published = runs.history(connection, 1), runs.published(connection)
         shown = runs.history(connection, 1, published.id) if published else []
     analyses = [
-        {"title": one["title"], "map": f"/api/v1/runs/{run['id']}/{one['syndrome']}/map.html"}
+        {"title": one["title"], "map": f"/api/v1/runs/{run['id']}/{one['key']}/map.html"}
         for run in shown
         for one in run["analyses"]
     ]

@@ -7,6 +7,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from atalaia.ingest.intake import AGE_BANDS
 from atalaia.store.access import LONGEST_PASSWORD, Role
+from atalaia.store.clusters import LONGEST_NOTE
+from atalaia.store.clusters import Status as ReviewStatus
 
 MOST_IN_A_BATCH = 1000
 
@@ -98,6 +100,11 @@ class CaseBatch(_Request):
 
 class NoOptions(_Request):
     pass
+
+
+class Review(_Request):
+    status: ReviewStatus | None = None
+    note: str | None = Field(None, max_length=LONGEST_NOTE)
 
 
 class SignIn(_Request):

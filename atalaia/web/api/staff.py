@@ -15,7 +15,7 @@ router = APIRouter(prefix="/api/v1", tags=["staff"], dependencies=[Depends(signe
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Newest = Annotated[int | None, Query(ge=1, lt=2**31, description="Start from this id, going back.")]
 RunId = Annotated[int, Path(ge=1, lt=2**31)]
-Word = Annotated[str, Path(pattern=r"^[a-z0-9_.]{1,40}$")]
+Word = Annotated[str, Path(pattern=r"^[a-z0-9_.]{1,81}$")]
 
 _TYPES = {"html": "text/html", "csv": "text/csv", "geojson": "application/geo+json"}
 
@@ -38,7 +38,10 @@ def run_now(staff: Analyst, request: Request, _: NoOptions | None = None) -> dic
 
 @router.get("/runs/{run}/{syndrome}/{name}", response_class=Response)
 def run_file(run: RunId, syndrome: Word, name: Word, staff: Viewer, request: Request) -> Response:
-    """One of a run's files. A viewer may open `map.html`. Every request is audited."""
+    """One of a run's files. A viewer may open `map.html`. Every request is audited.
+
+    `syndrome` is the analysis's key: the syndrome for its first, and else syndrome.name.
+    """
     is_map = name == "map.html"
     if not is_map and staff.role != "analyst":
         raise RefusedError(403, "Only an analyst may download this.")

@@ -7,8 +7,6 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from atalaia.ingest.account import Refusal
-
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _LONGEST_CELL = 32_000  # a spreadsheet's cell holds 32,767 characters
 
@@ -24,14 +22,6 @@ def csv_text(headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     writer.writerow(map(_cell, headers))
     writer.writerows(map(_cell, row) for row in rows)
     return "\ufeff" + text.getvalue()
-
-
-def refused_csv(refusals: Iterable[Refusal]) -> str:
-    """Refused rows, in the file's order, with nothing of their content."""
-    rows = [(row if isinstance(row, int) else str(row), *rest) for row, *rest in refusals]
-    return csv_text(
-        Refusal._fields, sorted(rows, key=lambda one: (isinstance(one[0], str), one[0]))
-    )
 
 
 def _cell(value: Any) -> Any:

@@ -1,0 +1,1 @@
+"""Telling people: what is said, how it travels, and what is watched."""

@@ -1,0 +1,52 @@
+"""atalaia replay"""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from atalaia.cli.options import Home, Scheduler, day_option
+from atalaia.cli.terminal import progress_bar, say
+
+_MOST_SHOWN = 20
+
+
+def replay(
+    start: Annotated[datetime, day_option(help="The first night.")],
+    end: Annotated[datetime, day_option(help="The last night.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the page and the table.")],
+    syndrome: Annotated[
+        str | None, Option(metavar="NAME", help="Default: each that is watched.")
+    ] = None,
+    analysis: Annotated[
+        str | None, Option(metavar="NAME", help="Such as nyc. Default: the syndrome's own.")
+    ] = None,
+    scheduler: Scheduler = None,
+    home: Home = None,
+) -> None:
+    """Show when the alarm would have rung, using only what had been reported by each night."""
+    with progress_bar("Replaying") as progress:
+        from atalaia.nightly.replay import replay_nights
+        from atalaia.web import wording
+
+        found = replay_nights(
+            home,
+            start=start.date(),
+            end=end.date(),
+            syndrome=syndrome,
+            analysis=analysis,
+            out=out,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    alarms = [one for one in found.sightings if one.alarm]
+    say(f"{wording.plural(found.nights, 'night')}, with {wording.plural(len(alarms), 'alarm')}.")
+    say(*(f"Note: {note}" for note in found.notes))
+    for one in alarms[:_MOST_SHOWN]:
+        say(
+            f"{one.day}  {one.syndrome}, {one.state} cluster {one.cluster}: {wording.sighting(one)}"
+        )
+    if len(alarms) > _MOST_SHOWN:
+        say(f"and {len(alarms) - _MOST_SHOWN:,} more.")
+    say("", f"Open the page: {out / 'replay.html'}")

@@ -1,0 +1,95 @@
+-- name: later_night_exists
+SELECT EXISTS (SELECT FROM run WHERE status = 'published' AND day > %(day)s);
+
+-- name: end_clusters
+UPDATE cluster SET state = 'ended' WHERE state <> 'ended' AND id <> ALL (%(live)s::integer[])
+RETURNING id;
+
+-- name: tracks
+-- The clusters that hold any of these people.
+SELECT k.id, k.alerted_cases AS alerted, array_agg(coalesce(c.person, m.participant)::text) AS people,
+    (SELECT cases FROM signal WHERE cluster_id = k.id AND day < %(day)s ORDER BY day DESC LIMIT 1)
+FROM cluster k JOIN cluster_case m ON m.cluster_id = k.id LEFT JOIN official_case c ON c.id = m.case_id
+WHERE (k.syndrome, k.analysis) = (%(syndrome)s, %(analysis)s)
+    AND coalesce(c.person, m.participant) IN (SELECT unnest(%(people)s::uuid[]))
+GROUP BY k.id ORDER BY k.id;
+
+-- name: add_cluster
+INSERT INTO cluster (syndrome, analysis, state) VALUES (%(syndrome)s, %(analysis)s, 'new') RETURNING id;
+
+-- name: move_cluster
+UPDATE cluster SET state = %(state)s, alerted_cases = coalesce(%(alerted)s, alerted_cases)
+WHERE id = %(cluster)s;
+
+-- name: drop_signal
+DELETE FROM signal WHERE cluster_id = %(cluster)s AND day = %(day)s;
+
+-- name: add_signal
+INSERT INTO signal VALUES (
+    %(cluster)s, %(day)s, %(run)s, %(ranks)s, %(state)s, %(start)s, %(end)s, %(cases)s,
+    %(expected)s, %(p_value)s, %(recurrence_days)s, %(places)s, %(curve)s
+);
+
+-- name: add_cluster_cases
+-- The locks pass over anyone who has been erased since the window was read.
+WITH cases AS (
+    SELECT id FROM official_case WHERE id = ANY (%(records)s::uuid[]) FOR KEY SHARE
+), citizens AS (
+    SELECT id FROM participant WHERE id = ANY (%(records)s::uuid[]) FOR KEY SHARE
+)
+INSERT INTO cluster_case
+SELECT %(cluster)s, id, NULL::uuid, %(day)s, %(day)s FROM cases
+UNION ALL SELECT %(cluster)s, NULL, id, %(day)s, %(day)s FROM citizens
+ON CONFLICT (cluster_id, coalesce(case_id, participant)) DO UPDATE SET seen_on = excluded.seen_on;
+
+-- name: list_clusters
+SELECT k.id, k.syndrome, k.analysis, k.state, k.status, nights.first_signal, s.day AS last_signal,
+    s.first_day AS start, s.last_day AS end, s.cases, s.expected, s.p_value, s.recurrence_days, s.places
+FROM cluster k,
+    LATERAL (SELECT * FROM signal WHERE cluster_id = k.id ORDER BY day DESC LIMIT 1) s,
+    LATERAL (SELECT min(day) AS first_signal FROM signal WHERE cluster_id = k.id) nights
+WHERE k.id = coalesce(%(cluster)s::bigint, k.id) AND (%(ended)s OR k.state <> 'ended')
+ORDER BY k.state = 'ended', s.day DESC, s.p_value, s.ranks[1], k.id LIMIT %(limit)s;
+
+-- name: cluster_signals
+SELECT day, run_id AS run, ranks, state, first_day AS start, last_day AS end, cases, expected,
+    p_value, recurrence_days, places
+FROM signal WHERE cluster_id = %(cluster)s ORDER BY day;
+
+-- name: cluster_curve
+SELECT curve FROM signal WHERE cluster_id = %(cluster)s ORDER BY day DESC LIMIT 1;
+
+-- name: cluster_notes
+SELECT at, who, text FROM cluster_note WHERE cluster_id = %(cluster)s ORDER BY id;
+
+-- name: set_cluster_status
+UPDATE cluster SET status = %(status)s WHERE id = %(cluster)s;
+
+-- name: add_cluster_note
+INSERT INTO cluster_note (cluster_id, who, text) VALUES (%(cluster)s, %(who)s, %(text)s);
+
+-- name: line_list
+SELECT replace(coalesce(m.case_id, m.participant)::text, '-', '') AS pseudonym,
+    coalesce(c.source, p.source, 'citizen') AS source, coalesce(c.day, r.day) AS day,
+    c.notified_on AS notified, (
+        SELECT coalesce(nullif(a.name, ''), a.key) FROM area a
+        WHERE a.id = coalesce(c.area_id, r.area_id) OR ST_Intersects(a.geom, coalesce(c.geom, r.geom))
+        ORDER BY a.id + 0 LIMIT 1
+    ) AS area,
+    CASE WHEN c.id IS NULL THEN 'self-reported' WHEN c.cases = 0 THEN 'discarded'
+        WHEN c.tested THEN 'confirmed' ELSE 'not settled' END AS outcome,
+    coalesce(c.cases, 1) AS cases, array_to_string(coalesce(c.symptoms, r.symptoms), ' ') AS symptoms,
+    m.joined_on AS first_signal, m.seen_on AS last_signal
+FROM cluster_case m LEFT JOIN official_case c ON c.id = m.case_id
+    LEFT JOIN participant p ON p.id = m.participant
+    LEFT JOIN LATERAL (
+        SELECT * FROM report WHERE participant = m.participant AND day <= m.seen_on AND symptoms <> '{}'
+        ORDER BY day DESC, id DESC LIMIT 1
+    ) r ON true
+WHERE m.cluster_id = %(cluster)s ORDER BY 3, 1;
+
+-- name: expire_cluster_participants
+-- That someone was ill is not kept longer than the reports that said so.
+DELETE FROM cluster_case m WHERE participant IS NOT NULL AND NOT EXISTS (
+    SELECT FROM report WHERE participant = m.participant AND day <= m.seen_on AND symptoms <> '{}'
+);

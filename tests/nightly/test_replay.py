@@ -1,0 +1,54 @@
+import pandas as pd
+import pytest
+
+from atalaia import Accounts, InputError, replay_nights, run_night
+from tests import exports, town
+from tests.town import today
+
+
+def rung(home, **options):
+    found = replay_nights(home, start=today(10), end=today(), **options)
+    return [(one.day, one.state) for one in found.sightings if one.alarm]
+
+
+def notified(count, onset, day, **fields):
+    row = {"DT_SIN_PRI": today(onset), "DT_NOTIFIC": today(day), **fields}
+    return exports.sinan([row] * count)
+
+
+def test_the_alarm_rings_when_the_cases_were_notified_and_nothing_is_stored(home, tmp_path):
+    town.load_baseline(home)
+    town.load(home, "cases", notified(30, onset=8, day=4), syndrome="sindrome_gripal")
+    assert rung(home, out=tmp_path / "out") == [(today(4), "new"), (today(3), "growing")]
+    assert [town.count(home, table) for table in ("run", "cluster", "alert")] == [0, 0, 0]
+    table = pd.read_csv(tmp_path / "out" / "replay.csv")
+    assert table["day"].tolist() == [str(today(back)) for back in range(4, -1, -1)]
+    assert table["cases"].iloc[-1] == run_night(home).clusters[0].cases
+    page = (tmp_path / "out" / "replay.html").read_text()
+    assert "whose final classification was used: 30" in page
+
+
+def test_a_notification_is_a_case_until_it_is_discarded(home):
+    town.load_baseline(home)
+    discarded = notified(30, onset=8, day=8, CLASSI_FIN="5", DT_ENCERRA=today(6))
+    town.load(home, "cases", discarded, syndrome="sindrome_gripal")
+    found = replay_nights(home, start=today(10), end=today())
+    assert [one.day for one in found.sightings] == [today(8), today(7)]
+
+
+def test_a_feeds_record_is_known_when_it_arrived(home):
+    town.load_baseline(home)
+    Accounts(home).add_feed("lab")
+    town.load(home, "cases", [{"area": "Sudeste", "date": today(8), "cases": 30}], source="lab")
+    town.query(home, "UPDATE official_case SET received_on = %s", today(2))
+    assert rung(home)[0] == (today(2), "new")
+
+
+def test_bad_ranges(home):
+    for options, message in [
+        ({"start": today(), "end": today(1)}, "from start to end"),
+        ({"start": today(), "end": today(-1)}, "in the future"),
+        ({"start": today(), "end": today(), "analysis": "rio"}, "one of study, nyc"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            replay_nights(home, **options)
