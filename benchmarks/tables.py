@@ -31,7 +31,7 @@ def areas(count: int, population: int, among: str, seed: int = 0) -> pd.DataFram
 
 
 def a_year(count: int, cases: int, seed: int = 0) -> pd.DataFrame:
-    """Areas of uneven size over 365 days, with three times the cases in the outbreak's last week."""
+    """Areas of uneven size over 365 days, with thrice the cases in the outbreak's week."""
     random = np.random.default_rng(seed)
     table, outbreak = _places(random, count)
     rates = np.outer(random.dirichlet(np.full(count, 3)), np.ones(365))

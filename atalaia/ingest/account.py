@@ -76,11 +76,14 @@ class Account:
 
     def notes(self) -> tuple[str, ...]:
         """All that a reader of the result should know of the file."""
+        return (*self.tallies(), *self.warnings)
+
+    def tallies(self) -> tuple[str, ...]:
+        """The notes that count rows."""
         return (
             *self.reasons(),
             *(f"Left out {_rows(n)}: {cause}" for cause, n in self.left_out.items() if n),
             *(text.replace("{}", f"{n:,}", 1) for text, n in self.remarks.items() if n),
-            *self.warnings,
         )
 
 

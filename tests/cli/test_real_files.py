@@ -56,6 +56,24 @@ def test_recife(run, blank, tmp_path):
     assert flagged == [(168, 70)]
 
 
+def test_a_replay_of_recifes_dengue(run, tmp_path):
+    polygons = "recife_bairros.geojson"
+    run(f"init --boundary {polygons} --areas {polygons} --area-key bairro_nom")
+    run("import cases recife_dengue_2024_reduced.csv")
+    run(
+        f"replay --start 2024-04-05 --end 2024-04-12 --syndrome dengue --analysis nyc --out {tmp_path}"
+    )
+    given = pd.read_csv("recife_dengue_2024_reduced.csv", sep=";").query("classi_fin != 5")
+    onset, signals = (
+        given["dt_sin_pri"].fillna(given["dt_notific"]),
+        pd.read_csv(tmp_path / "replay.csv"),
+    )
+    assert signals["alarm"].any()
+    for one in signals.itertuples():
+        known = given[(given["dt_notific"] <= one.day) & onset.between(one.start, one.end)]
+        assert one.cases == known["nm_bairro"].isin(one.places.split(" | ")).sum()
+
+
 def test_caruarus_health_units(run):
     run("init --boundary caruaru_boundary.geojson")
     said = run("import sites caruaru_ubs.csv")
