@@ -1,0 +1,1 @@
+"""Analyses described by SaTScan's own files."""

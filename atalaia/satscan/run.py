@@ -1,0 +1,85 @@
+"""From a parameter file to a folder of results."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from atalaia.analysis import ScanResult, conclude
+from atalaia.errors import AtalaiaError, InputError
+from atalaia.ingest.account import Account
+from atalaia.output.files import REFUSED, check_destination, render_files, write_together
+from atalaia.output.spreadsheet import refused_csv
+from atalaia.satscan.data import read_data
+from atalaia.satscan.job import Job, differences, read_job
+from atalaia.satscan.parameters import read_parameters
+from atalaia.satscan.paths import table_stem, with_date
+from atalaia.satscan.records import DataFile
+from atalaia.satscan.refusals import file_keys
+from atalaia.satscan.tables import render_tables
+from atalaia.scan.clusters import find_clusters
+from atalaia.scan.locations import Locations
+from atalaia.scan.rows import Rows
+from atalaia.scan.schedulers import open_runner
+
+
+def run_satscan(
+    prm: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> ScanResult:
+    """Run the analysis in a SaTScan parameter file, and write its results into the folder `out`.
+
+    They are those of `write_results`, and SaTScan's .col and .gis tables. `progress` is called
+    with the share done. Bad input, or a setting that is not supported, raises `InputError`.
+    """
+    parameters, folder, account = read_parameters(Path(prm)), Path(out), Account()
+    job, today = read_job(parameters), datetime.now().astimezone().date()
+    files = {key: DataFile(parameters, key, account, today) for key in file_keys(parameters)}
+    stem = table_stem(with_date(parameters.text("ResultsFile"), today), parameters.path)
+    names = f"{stem}.col.txt", f"{stem}.gis.txt"
+    _check_folder(folder, names, [parameters.path, *(file.source.path for file in files.values())])
+    rows = read_data(parameters, job, files)
+    notes = (*account.notes(), *differences(parameters, job))
+    try:
+        result = _scan(rows, job, notes, scheduler, progress)
+    except InputError as error:
+        raise InputError(f"{parameters.path}: {error}") from error
+    result = replace(result, _source=os.fspath(prm), _account=account)
+    texts = dict(zip(names, render_tables(result, job), strict=True))
+    if (folder / REFUSED).exists():  # an earlier scan's list must not seem this one's
+        texts[REFUSED] = refused_csv([])
+    title = parameters.text("ResultsTitle") or parameters.path.name
+    write_together(folder, texts | render_files(result, title, ""))
+    return result
+
+
+def _scan(
+    rows: Rows,
+    job: Job,
+    notes: tuple[str, ...],
+    scheduler: str | None,
+    progress: Callable[[float], None] | None,
+) -> ScanResult:
+    """Not `scan_rows`, as the zones must come from only those clusters that the file asks for."""
+    locations = Locations(rows)
+    with open_runner(scheduler) as runner:
+        clusters = find_clusters(locations, job.settings, runner, progress)
+    if len(clusters) > job.most_clusters > 1:
+        notes += (f"As in SaTScan, only the first {job.most_clusters} clusters are reported.",)
+    clusters = clusters[: job.most_clusters]
+    if job.period.time == "prospective":
+        clusters = [replace(c, recurrence_days=job.days_between_runs / c.p_value) for c in clusters]
+    return conclude(locations, clusters, job.settings, notes)
+
+
+def _check_folder(folder: Path, names: tuple[str, ...], inputs: list[Path]) -> None:
+    check_destination(folder, *inputs)
+    for target in (folder / name for name in names):
+        if target.is_dir():
+            raise AtalaiaError(f"{target}: a folder is in the way. Move it or choose another.")
+        if target.exists() and any(map(target.samefile, inputs)):
+            raise AtalaiaError(f"{target}: results would replace it. Choose another folder.")
