@@ -11,7 +11,10 @@ from atalaia.satscan.text import shown
 
 GENERIC_ZERO = date(2000, 1, 1)
 UNSPECIFIED = "unspecified"
+_FIRST_YEAR = 1753
 _EARLIEST, _LATEST = date(1800, 1, 1), date(9998, 12, 31)
+_LEAST_GENERIC, _MOST_GENERIC = ((day - GENERIC_ZERO).days for day in (_EARLIEST, _LATEST))
+_GENERIC_RULE = f"a whole number from {_LEAST_GENERIC:,} to {_MOST_GENERIC:,}"
 _PARTS = re.compile(r"(\d{1,4})(?:[-/.*](\d{1,4}))?(?:[-/.*](\d{1,4})(?:[T ]\d\d?:.*)?)?", re.ASCII)
 
 
@@ -62,16 +65,15 @@ class Calendar:
                 return day, Unit.GENERIC
             raise InputError(f"the time {shown(text)} is not {_GENERIC_RULE}.")
         found = _PARTS.fullmatch(text)
-        parts = [int(part) for part in found.groups() if part] if found else [100]
-        if parts[-1] > 999:
-            parts = [parts[-1], *parts[:-1]]
-        year = self._century(parts[0]) if parts[0] < 100 else parts[0]
-        if (day := _day(year, *parts[1:])) is None or year < 1753:
-            raise InputError(
-                f"the date {shown(text)} is not one that SaTScan reads. "
-                "Write year/month/day or month/day/year, with four digits in the year."
-            )
-        return day, Unit(len(parts))
+        if parts := [int(part) for part in found.groups() if part] if found else []:
+            year, *rest = [parts[-1], *parts[:-1]] if parts[-1] > 999 else parts
+            day = _day(self._century(year) if year < 100 else year, *rest)
+            if day and day.year >= _FIRST_YEAR:
+                return day, Unit(len(parts))
+        raise InputError(
+            f"the date {shown(text)} is not one that SaTScan reads. "
+            "Write year/month/day or month/day/year, with four digits in the year."
+        )
 
     def _century(self, year: int) -> int:
         """SaTScan takes the century of StartDate, even where the study runs on into the next."""
@@ -79,11 +81,6 @@ class Calendar:
         if year + 100 <= self.end.year:
             raise InputError("this year of two digits could be in either century. Write four.")
         return year
-
-
-_GENERIC_RULE = f"a whole number from {(_EARLIEST - GENERIC_ZERO).days:,} to " + (
-    f"{(_LATEST - GENERIC_ZERO).days:,}"
-)
 
 
 def read_calendar(prm: Parameters) -> Calendar:
@@ -124,8 +121,6 @@ def _day(year: int, month: int = 1, day: int = 1) -> date | None:
 
 
 def _generic(text: str) -> date | None:
-    if not re.fullmatch(r"[+-]?\d{1,8}", text):
-        return None
-    ordinal = GENERIC_ZERO.toordinal() + int(text)
-    inside = _EARLIEST.toordinal() <= ordinal <= _LATEST.toordinal()
-    return date.fromordinal(ordinal) if inside else None
+    if re.fullmatch(r"[+-]?\d{1,8}", text) and _LEAST_GENERIC <= int(text) <= _MOST_GENERIC:
+        return GENERIC_ZERO + timedelta(int(text))
+    return None

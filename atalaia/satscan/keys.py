@@ -28,7 +28,8 @@ _BY_SECTION = {
         ProspectiveFrequency=1""",
     "Power Evaluation": "PerformPowerEvaluation=n",
     "Spatial Output": """ReportHierarchicalClusters=y CriteriaForReportingSecondaryClusters=0
-        ReportGiniClusters=n UseReportOnlySmallerClusters=n
+        ReportGiniClusters=n SpatialMaxima=1,2,3,4,5,6,8,10,12,15,20,25,30,40,50
+        UseReportOnlySmallerClusters=n
         MaxSpatialSizeInPopulationAtRisk_Reported=50 UseMaxCirclePopulationFileOption_Reported=n
         UseDistanceFromCenterOption_Reported=n MaxSpatialSizeInDistanceFromCenter_Reported=1""",
     "Other Output": "PrintAsciiColumnHeaders=n ResultsTitle=",
@@ -70,7 +71,7 @@ _INERT = """MostLikelyClusterEachCentroidASCII CensusAreasReportedClustersASCII
     PowerEvaluationsSimulationOutputFilename PValues2PrespecifiedLLRs LLR1 LLR2
     SimulatedDataInputFilename SimulatedDataOutputFilename LaunchMapViewer LaunchKMLViewer
     LaunchCartesianGraph CompressKMLtoKMZ IncludeClusterLocationsKML ThresholdLocationsSeparateKML
-    GiniIndexClusterReportingType SpatialMaxima GiniIndexClustersPValueCutOff
+    GiniIndexClusterReportingType GiniIndexClustersPValueCutOff
     ReportGiniIndexCoefficents TemporalGraphReportType TemporalGraphMostMLC
     TemporalGraphSignificanceCutoff CutoffClusterLinelistCSV LineListEventCache
     LineListIndividualCache ClusterSignificanceByRecurrence ClusterSignificanceRecurrenceCutoff

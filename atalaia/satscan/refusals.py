@@ -7,6 +7,7 @@ from atalaia.errors import InputError
 from atalaia.ingest.text import quoted, suggestion
 from atalaia.satscan.keys import DEFAULTS, FURTHER_DATA_SET, SECTIONS, is_known
 from atalaia.satscan.parameters import Parameters
+from atalaia.satscan.text import as_number
 from atalaia.scan.settings import Model
 
 MODELS: dict[int, Model] = {0: "poisson", 1: "bernoulli", 2: "permutation"}
@@ -101,11 +102,19 @@ def _of_the_analysis(prm: Parameters) -> Refusals:
 
 
 def _of_reporting(prm: Parameters) -> Refusals:
-    if prm.flag("ReportHierarchicalClusters"):
-        if prm.whole("CriteriaForReportingSecondaryClusters") > 1:
-            yield "CriteriaForReportingSecondaryClusters", "only 0 and 1"
-    elif prm.whole("AnalysisType") == SPATIAL and prm.flag("ReportGiniClusters"):
-        yield "ReportGiniClusters", "Gini clusters alone. Set ReportHierarchicalClusters=y"
+    hierarchical = prm.flag("ReportHierarchicalClusters")
+    if hierarchical and prm.whole("CriteriaForReportingSecondaryClusters") > 1:
+        yield "CriteriaForReportingSecondaryClusters", "only 0 and 1"
+    if prm.whole("AnalysisType") == SPATIAL and prm.flag("ReportGiniClusters"):
+        # With Gini clusters on, SaTScan holds every cluster to the last stop within the limit.
+        stops = (prm.word("SpatialMaxima") or DEFAULTS["SpatialMaxima"]).replace(",", " ").split()
+        if not hierarchical:
+            yield "ReportGiniClusters", "Gini clusters alone. Set ReportHierarchicalClusters=y"
+        elif prm.number("MaxSpatialSizeInPopulationAtRisk", most=100) not in map(as_number, stops):
+            yield (
+                "ReportGiniClusters",
+                "with a size limit that is not in SpatialMaxima. Set it to n",
+            )
     if prm.flag("UseReportOnlySmallerClusters") and _reports_smaller(prm):
         yield "UseReportOnlySmallerClusters", "a smaller limit for reporting than for scanning"
 

@@ -18,8 +18,8 @@ from atalaia.satscan.paths import table_stem, with_date
 from atalaia.satscan.records import DataFile
 from atalaia.satscan.refusals import file_keys
 from atalaia.satscan.tables import render_tables
+from atalaia.satscan.weekdays import locate
 from atalaia.scan.clusters import find_clusters
-from atalaia.scan.locations import Locations
 from atalaia.scan.rows import Rows
 from atalaia.scan.schedulers import open_runner
 
@@ -65,7 +65,8 @@ def _scan(
     progress: Callable[[float], None] | None,
 ) -> ScanResult:
     """Not `scan_rows`, as the zones must come from only those clusters that the file asks for."""
-    locations = Locations(rows)
+    locations, remarks = locate(rows)
+    notes += remarks
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, job.settings, runner, progress)
     if len(clusters) > job.most_clusters > 1:

@@ -1,0 +1,45 @@
+"""SaTScan's weekday adjustment of the Poisson model, which is not that of `atalaia scan`.
+
+SaTScan takes each day's expected cases for a census of that weekday, and joins censuses by straight
+lines. So a day also counts for half on the day before it and on the day after.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from atalaia.scan.locations import Locations
+from atalaia.scan.rows import Rows
+from atalaia.scan.timeline import Timeline
+
+NOTE = (
+    "AdjustForWeeklyTrends=y: as in SaTScan, each weekday's rate is shared with the days beside "
+    "it, so part of a weekly pattern remains. `atalaia scan --adjust-weekday` removes all of it."
+)
+
+
+def locate(rows: Rows) -> tuple[Locations, tuple[str, ...]]:
+    """The rows by location, with the expected cases that SaTScan gives them, and any note."""
+    if not (rows.model == "poisson" and rows.period and rows.period.adjust_weekday):
+        return Locations(rows), ()
+    locations = Locations(replace(rows, period=replace(rows.period, adjust_weekday=False)))
+    assert locations.timeline is not None
+    locations.rows = replace(locations.rows, period=rows.period)
+    locations.timeline = replace(
+        locations.timeline,
+        period=rows.period,
+        rows=locations.rows,
+        profile=_adjusted_profile(locations.timeline),
+    )
+    return locations, (NOTE,)
+
+
+def _adjusted_profile(timeline: Timeline) -> sparse.csc_array:
+    days = timeline.intervals
+    spread = sparse.diags_array([0.5, 1.0, 0.5], offsets=[-1, 0, 1], shape=(days, days))
+    observed, expected = timeline.curve(np.arange(len(timeline.kind)))
+    weekday = np.arange(days) % 7
+    totals = np.bincount(weekday, expected * spread.sum(axis=1))
+    rates = np.bincount(weekday, observed) / np.where(totals > 0, totals, 1)
+    return sparse.csc_array(timeline.profile @ sparse.diags_array(rates[weekday]) @ spread)
