@@ -1,17 +1,17 @@
 """The case and control files."""
 
 import re
-from functools import cache
+from datetime import date
 from typing import NamedTuple
 
 from atalaia.errors import InputError
-from atalaia.satscan.dates import Calendar, Unit
+from atalaia.satscan.dates import Calendar, Unit, could_be_day_first
 from atalaia.satscan.places import Places
 from atalaia.satscan.records import DataFile
 from atalaia.satscan.text import shown
 
 # R writes 100000 as 1e+05. Not 1.000, which in Brazil is a thousand.
-_COUNT = re.compile(r"\+?\d{1,10}(?:\.0{1,2})?|\d[eE]\+?0?\d", re.ASCII)
+_COUNT = re.compile(r"\+?\d{1,10}(?:\.0{1,2})?|\d(?:\.\d+)?[eE]\+?0?\d", re.ASCII)
 
 
 class Record(NamedTuple):
@@ -30,7 +30,7 @@ def read_counts(file: DataFile, places: Places, calendar: Calendar, strict: bool
 
     Unless `strict`, records outside the study period are left out.
     """
-    dated, records, day_of = calendar.precision != Unit.NONE, [], cache(calendar.case_day)
+    dated, records, days = calendar.precision != Unit.NONE, [], dict[str, date]()
     layout = "an id, a count and a date (see PrecisionCaseTimes)" if dated else "an id and a count"
     short = f"it needs {layout}, parted by spaces or SourceDelimiter."
     for line, cells in file:
@@ -38,17 +38,18 @@ def read_counts(file: DataFile, places: Places, calendar: Calendar, strict: bool
             raise file.fault(line, short)
         if (place := places.find(file, line, cells[0])) is None:
             continue
-        if not _COUNT.fullmatch(cells[1]):
+        if not (_COUNT.fullmatch(cells[1]) and (count := float(cells[1])).is_integer()):
             raise file.fault(line, f"the count {shown(cells[1])} is not a whole number from 0.")
-        if not (count := float(cells[1])):
+        if not count:
             continue
         if len(cells) < 2 + dated:
             raise file.fault(line, short)
         try:
-            day = day_of(cells[2]) if dated else calendar.start
+            if dated and cells[2] not in days:
+                days[cells[2]] = calendar.case_day(cells[2])
         except InputError as error:
             raise file.fault(line, error) from None
-        if calendar.start <= day <= calendar.end:
+        if calendar.start <= (day := days[cells[2]] if dated else calendar.start) <= calendar.end:
             records.append(Record(line, place, count, day.toordinal(), tuple(cells[2 + dated :])))
         elif strict:
             raise file.fault(
@@ -62,6 +63,11 @@ def read_counts(file: DataFile, places: Places, calendar: Calendar, strict: bool
         raise InputError(f"{file.source.name}: it counts nobody in the study's period and places.")
     if sum(record.amount for record in records) >= 2**31:
         raise InputError(f"{file.source.name}: its counts add up to more than {2**31 - 1:,}.")
+    if could_be_day_first(days):
+        file.account.warn(
+            f"The dates in {file.name} were read as month/day/year, as SaTScan reads them, "
+            "though they could all be day/month/year."
+        )
     return records
 
 

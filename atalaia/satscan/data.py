@@ -13,8 +13,8 @@ from atalaia.satscan.records import DataFile
 from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Rows
 
 
-def read_data(prm: Parameters, job: Job, files: Mapping[str, DataFile]) -> Rows:
-    """`files` go by their keys."""
+def read_data(prm: Parameters, job: Job, files: Mapping[str, DataFile]) -> tuple[Rows, int]:
+    """The rows, and how many covariates part them into strata. `files` go by their keys."""
     strict_places = not prm.whole("GeographicalCoordinatesCheckType", most=1)
     strict_days = not prm.whole("StudyPeriodCheckType", most=1)
     places = read_places(files["CoordinatesFile"], job.space.on_earth, strict_places)
@@ -32,7 +32,8 @@ def read_data(prm: Parameters, job: Job, files: Mapping[str, DataFile]) -> Rows:
                     f"The last columns of {file.name} were not used: as in SaTScan, "
                     "the Bernoulli model takes no covariates."
                 )
-    return _as_rows(job, places, cases, among)
+    rows = _as_rows(job, places, cases, among)
+    return rows, 0 if rows.strata is None else len(cases[0].covariates)
 
 
 def _as_rows(job: Job, places: Places, cases: list[Record], among: list[Record]) -> Rows:

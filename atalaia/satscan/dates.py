@@ -1,6 +1,7 @@
 """Dates as SaTScan reads and writes them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import IntEnum
@@ -12,6 +13,7 @@ from atalaia.satscan.text import shown
 GENERIC_ZERO = date(2000, 1, 1)
 UNSPECIFIED = "unspecified"
 _FIRST_YEAR = 1753
+_YEAR_LAST = re.compile(r"\d\d?\D\d\d?\D\d{4}")
 _EARLIEST, _LATEST = date(1800, 1, 1), date(9998, 12, 31)
 _LEAST_GENERIC, _MOST_GENERIC = ((day - GENERIC_ZERO).days for day in (_EARLIEST, _LATEST))
 _GENERIC_RULE = f"a whole number from {_LEAST_GENERIC:,} to {_MOST_GENERIC:,}"
@@ -100,6 +102,12 @@ def read_calendar(prm: Parameters) -> Calendar:
                     key, f"must be the {which} day of a {unit} (see PrecisionCaseTimes)"
                 )
     return Calendar(precision, start, end)
+
+
+def could_be_day_first(days: Mapping[str, date]) -> bool:
+    """Whether dates, by how they were written, would all be valid but others with the day first."""
+    doubtful = [day for text, day in days.items() if _YEAR_LAST.match(text)]
+    return all(day.day <= 12 for day in doubtful) and any(d.day != d.month for d in doubtful)
 
 
 def _bound(prm: Parameters, key: str, precision: Unit) -> date:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from datetime import date
+from pathlib import PureWindowsPath
 from typing import Any
 
 from atalaia.errors import InputError
@@ -11,7 +12,7 @@ from atalaia.ingest.account import Account
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import dbf
 from atalaia.ingest.reading import Reading
-from atalaia.ingest.text import as_text
+from atalaia.ingest.text import as_text, quoted
 from atalaia.satscan.dates import UNSPECIFIED
 from atalaia.satscan.parameters import Parameters
 from atalaia.satscan.paths import find_file, open_source, with_date
@@ -38,7 +39,8 @@ class DataFile:
         if not (name := with_date(prm.text(key).strip('"'), today)):
             raise prm.fault(key, "this analysis needs that file")
         if (found := find_file(name, prm.path.parent)) is None:
-            raise prm.fault(key, "there is no such file, there or beside the parameter file")
+            last = quoted(PureWindowsPath(name).name)
+            raise prm.fault(key, f"there is no such file. Put {last} beside the parameter file")
         self.source = open_source(found[0])
         self.name = self.source.path.name
         if not found[1]:

@@ -42,13 +42,14 @@ def run_satscan(
     stem = table_stem(with_date(parameters.text("ResultsFile"), today), parameters.path)
     names = f"{stem}.col.txt", f"{stem}.gis.txt"
     _check_folder(folder, names, [parameters.path, *(file.source.path for file in files.values())])
-    rows = read_data(parameters, job, files)
+    rows, count = read_data(parameters, job, files)
     notes = (*account.notes(), *differences(parameters, job))
     try:
         result = _scan(rows, job, notes, scheduler, progress)
     except InputError as error:
         raise InputError(f"{parameters.path}: {error}") from error
-    result = replace(result, _source=os.fspath(prm), _account=account)
+    covariates = tuple(f"covariate {number + 1}" for number in range(count))
+    result = replace(result, _source=os.fspath(prm), _account=account, _covariates=covariates)
     texts = dict(zip(names, render_tables(result, job), strict=True))
     if (folder / REFUSED).exists():  # an earlier scan's list must not seem this one's
         texts[REFUSED] = refused_csv([])

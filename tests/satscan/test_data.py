@@ -34,6 +34,12 @@ def test_date_forms(run, form):
     assert (first.start, first.end) == (date(2024, 1, 13), date(2024, 1, 14))
 
 
+def test_dates_that_could_be_day_first_are_noted(run):
+    (note,) = run({"data.cas": "A 1.0E+01 1/2/2024\nB 1e+01 1/9/2024\n"}, **PERMUTATION).notes
+    assert note.startswith("The dates in data.cas were read as month/day/year")
+    assert run(outbreak("1/{}/2024".format), **PERMUTATION).notes == ()
+
+
 def test_coarse_dates():
     calendar = Calendar(Unit.YEAR, date(1973, 1, 1), date(1991, 12, 31))
     assert calendar.case_day("82") == date(1982, 1, 1)
@@ -147,7 +153,9 @@ def test_covariates_standardise(run):
         "data.pop": "A 24 100 old\nA 24 100 young\nB 24 100 old\nB 24 900 young\n",
         "data.cas": "A 15 old\nA 10 young\nB 5 old\nB 10 young\n",
     }
-    assert found(run(files, ModelType=0)) == (("A",), 25, 20 / 2 + 20 / 10)
+    result = run(files, ModelType=0)
+    assert found(result) == (("A",), 25, 20 / 2 + 20 / 10)
+    assert result._covariates == ("covariate 1",)
 
 
 def test_a_missing_census_is_nobody(run):
