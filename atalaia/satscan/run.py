@@ -10,7 +10,7 @@ from atalaia.analysis import ScanResult, conclude
 from atalaia.errors import AtalaiaError, InputError
 from atalaia.ingest.account import Account
 from atalaia.output.files import REFUSED, check_destination, render_files, write_together
-from atalaia.output.spreadsheet import refused_csv
+from atalaia.ingest.account import refused_csv
 from atalaia.satscan.data import read_data
 from atalaia.satscan.job import Job, differences, read_job
 from atalaia.satscan.parameters import read_parameters
