@@ -140,7 +140,7 @@ def run_satscan(program: Path, job: Job, folder: Path) -> tuple[Usage, list[Foun
     members = _records(folder / "satscan.gis.txt")
     return usage, [
         Found(
-            float(row["LLR"]),
+            float(row.get("LLR") or row["TEST_STAT"]),
             float(row["P_VALUE"]),
             frozenset(one["LOC_ID"] for one in members if one["CLUSTER"] == row["CLUSTER"]),
         )

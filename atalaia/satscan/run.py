@@ -7,10 +7,15 @@ from datetime import datetime
 from pathlib import Path
 
 from atalaia.analysis import ScanResult, conclude
-from atalaia.errors import AtalaiaError, InputError
-from atalaia.ingest.account import Account
-from atalaia.output.files import REFUSED, check_destination, render_files, write_together
-from atalaia.ingest.account import refused_csv
+from atalaia.errors import InputError
+from atalaia.ingest.account import Account, refused_csv
+from atalaia.output.files import (
+    REFUSED,
+    RESULT_FILES,
+    check_destination,
+    render_files,
+    write_together,
+)
 from atalaia.satscan.data import read_data
 from atalaia.satscan.job import Job, differences, read_job
 from atalaia.satscan.parameters import read_parameters
@@ -41,7 +46,8 @@ def run_satscan(
     files = {key: DataFile(parameters, key, account, today) for key in file_keys(parameters)}
     stem = table_stem(with_date(parameters.text("ResultsFile"), today), parameters.path)
     names = f"{stem}.col.txt", f"{stem}.gis.txt"
-    _check_folder(folder, names, [parameters.path, *(file.source.path for file in files.values())])
+    inputs = parameters.path, *(file.source.path for file in files.values())
+    check_destination(folder, *inputs, names=(*RESULT_FILES, REFUSED, *names))
     rows, count = read_data(parameters, job, files)
     notes = (*account.notes(), *differences(parameters, job))
     try:
@@ -65,7 +71,7 @@ def _scan(
     scheduler: str | None,
     progress: Callable[[float], None] | None,
 ) -> ScanResult:
-    """Not `scan_rows`, as the zones must come from only those clusters that the file asks for."""
+    """The zones come from only those clusters that the file asks for."""
     locations, remarks = locate(rows)
     notes += remarks
     with open_runner(scheduler) as runner:
@@ -76,12 +82,3 @@ def _scan(
     if job.period.time == "prospective":
         clusters = [replace(c, recurrence_days=job.days_between_runs / c.p_value) for c in clusters]
     return conclude(locations, clusters, job.settings, notes)
-
-
-def _check_folder(folder: Path, names: tuple[str, ...], inputs: list[Path]) -> None:
-    check_destination(folder, *inputs)
-    for target in (folder / name for name in names):
-        if target.is_dir():
-            raise AtalaiaError(f"{target}: a folder is in the way. Move it or choose another.")
-        if target.exists() and any(map(target.samefile, inputs)):
-            raise AtalaiaError(f"{target}: results would replace it. Choose another folder.")
