@@ -16,15 +16,19 @@ if TYPE_CHECKING:
     from atalaia.nightly.replay import replay_nights
     from atalaia.nightly.run import Night, run_night
     from atalaia.output.files import write_results
+    from atalaia.plan.options import Planning
     from atalaia.plan.zones import Zone
+    from atalaia.satscan.run import run_satscan
     from atalaia.scan.clusters import Cluster
     from atalaia.scan.period import Period
     from atalaia.service.accounts import Accounts
     from atalaia.service.backup import backup_city, restore_city
     from atalaia.service.clusters import Clusters
     from atalaia.service.imports import Imported, import_cases, import_reports, import_sites
+    from atalaia.service.plans import import_results, plan_tests
     from atalaia.service.server import serve
     from atalaia.service.setup import init_city
+    from atalaia.service.trends import compare_sources
     from atalaia.store.batches import Loaded
     from atalaia.store.runs import Analysis
 
@@ -39,19 +43,24 @@ __all__ = [
     "Loaded",
     "Night",
     "Period",
+    "Planning",
     "Reading",
     "ScanResult",
     "Zone",
     "__version__",
     "backup_city",
+    "compare_sources",
     "import_cases",
     "import_reports",
+    "import_results",
     "import_sites",
     "init_city",
+    "plan_tests",
     "replay_nights",
     "restore_city",
     "run_demo",
     "run_night",
+    "run_satscan",
     "scan_table",
     "serve",
     "write_results",
@@ -67,18 +76,23 @@ _MODULES = {
     "Loaded": "store.batches",
     "Night": "nightly.run",
     "Period": "scan.period",
+    "Planning": "plan.options",
     "Reading": "ingest.reading",
     "ScanResult": "analysis",
     "Zone": "plan.zones",
     "backup_city": "service.backup",
+    "compare_sources": "service.trends",
     "import_cases": "service.imports",
     "import_reports": "service.imports",
+    "import_results": "service.plans",
     "import_sites": "service.imports",
     "init_city": "service.setup",
+    "plan_tests": "service.plans",
     "replay_nights": "nightly.replay",
     "restore_city": "service.backup",
     "run_demo": "demo.run",
     "run_night": "nightly.run",
+    "run_satscan": "satscan.run",
     "scan_table": "analysis",
     "serve": "service.server",
     "write_results": "output.files",

@@ -95,28 +95,17 @@ def scan_table(
     notes = read.account.notes()
     if read.has("date") and period is None:
         notes += ("The column date was not used: this scan looks at space alone.",)
+    locations = Locations(rows)
+    with open_runner(scheduler) as runner:
+        clusters = find_clusters(locations, settings, runner, progress)
     source = None if isinstance(table, pd.DataFrame) else os.fspath(table)
     return replace(
-        scan_rows(rows, settings, notes, scheduler, progress),
+        conclude(locations, clusters, settings, notes),
         _source=source,
         _area_key=area_key,
         _covariates=tuple(covariates),
         _account=read.account,
     )
-
-
-def scan_rows(
-    rows: Rows,
-    settings: ScanSettings,
-    notes: tuple[str, ...],
-    scheduler: str | None,
-    progress: Callable[[float], None] | None,
-) -> ScanResult:
-    """Scan rows that have been read and checked."""
-    locations = Locations(rows)
-    with open_runner(scheduler) as runner:
-        clusters = find_clusters(locations, settings, runner, progress)
-    return conclude(locations, clusters, settings, notes)
 
 
 def describe_table(table: Any, **options: Any) -> list[str]:

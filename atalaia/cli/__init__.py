@@ -8,18 +8,35 @@ from typing import Annotated
 import typer
 
 from atalaia._version import __version__
-from atalaia.cli import access, backup, clusters, demo, imports, init, replay, run, scan, serve
+from atalaia.cli import (
+    access,
+    backup,
+    clusters,
+    demo,
+    imports,
+    init,
+    plan,
+    replay,
+    run,
+    satscan,
+    scan,
+    serve,
+    trends,
+)
 from atalaia.cli.terminal import say
 from atalaia.errors import AtalaiaError
 
 # A traceback's local variables could hold someone's position.
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(scan.scan)
+app.command()(satscan.satscan)
 app.command()(demo.demo)
 app.command()(init.init)
 app.command("import")(imports.import_)
 app.command()(run.run)
 app.command()(replay.replay)
+app.command()(plan.plan)
+app.command()(trends.trends)
 app.command()(serve.serve)
 app.add_typer(clusters.clusters, name="clusters")
 app.add_typer(clusters.alerts, name="alerts")

@@ -1,5 +1,6 @@
 """atalaia import"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,6 +13,7 @@ from atalaia.errors import InputError
 from atalaia.ingest.reading import Reading
 from atalaia.settings import DEFAULT_SOURCE
 
+_results = partial(Option, rich_help_panel="Results")
 _COUNTS = {
     "corrected": "corrected",
     "unchanged": "repeated or already there",
@@ -25,7 +27,9 @@ _COUNTS = {
 @with_reading
 def import_(
     reading: Reading,
-    kind: Annotated[Literal["cases", "reports", "sites"], Argument(help="What the file holds.")],
+    kind: Annotated[
+        Literal["cases", "reports", "sites", "results"], Argument(help="What the file holds.")
+    ],
     file: Annotated[Path, Argument(metavar="FILE", help="CSV, XLSX, DBF or Parquet; or a zip.")],
     dry_run: DryRun = False,
     source: Annotated[
@@ -38,11 +42,37 @@ def import_(
         Path | None,
         Option(metavar="FILE", help="Where to list refused rows. Default: in the city's folder."),
     ] = None,
+    plan: Annotated[
+        str | None, _results(metavar="N|DIR", help="Its number or folder. Default: the latest.")
+    ] = None,
+    sensitivity: Annotated[float, _results(help="The share of the ill who test positive.")] = 1,
+    specificity: Annotated[float, _results(help="The share of the well who test negative.")] = 1,
+    out: Annotated[Path | None, _results(metavar="DIR", help="Write the evaluation here.")] = None,
     home: Home = None,
 ) -> None:
-    """Load official cases, a partner app's reports, or health units. Twice changes nothing."""
+    """Load official cases, a partner app's reports, health units, or a plan's field results."""
     if syndrome is not None and kind != "cases":
         raise InputError("--syndrome is for cases.")
+    if kind == "results":
+        from atalaia.service.plans import import_results
+        from atalaia.web.plan_wording import summarise_evaluation
+
+        judged = import_results(
+            file,
+            home,
+            plan=int(plan) if plan and plan.isdecimal() else plan,
+            sensitivity=sensitivity,
+            specificity=specificity,
+            dry_run=dry_run,
+            reading=reading,
+            out=out,
+        )
+        say(judged.balance, *[f"They are of plan {judged.plan.id}."] * bool(judged.plan.id), "")
+        say(*summarise_evaluation(judged.plan, judged.evaluation))
+        _say_if_dry(dry_run, judged.understood)
+        return
+    if (plan, sensitivity, specificity, out) != (None, 1, 1, None):
+        raise InputError("--plan, --sensitivity, --specificity and --out are for results.")
     options: dict[str, Any] = {"dry_run": dry_run, "reading": reading, "refused": refused}
     with progress_bar("Importing"):
         from atalaia.service import imports
@@ -58,5 +88,9 @@ def import_(
     say(loaded.balance, *loaded.notes)
     if loaded.refused_file:
         say(f"The refused rows are listed in {loaded.refused_file}")
+    _say_if_dry(dry_run, loaded.understood)
+
+
+def _say_if_dry(dry_run: bool, understood: tuple[str, ...]) -> None:
     if dry_run:
-        say("", *loaded.understood, "", "This was a dry run: nothing was stored.")
+        say("", *understood, "", "This was a dry run: nothing was stored.")

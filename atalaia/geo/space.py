@@ -108,6 +108,13 @@ class Projection(Space):
         return np.column_stack(self._transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
 
 
+def degree_m(latitude: float) -> Floats:
+    """The length of a degree of longitude and of latitude."""
+    return np.multiply(
+        [math.cos(math.radians(latitude)), 1], math.radians(EARTH_RADIUS_M), dtype=float
+    )
+
+
 def travel(lonlat: Floats, bearing: Floats, distance_m: Floats) -> Floats:
     """Where great circles lead, from bearings in radians. Longitudes run on past ±180."""
     lat, arc = np.radians(lonlat[:, 1]), distance_m / EARTH_RADIUS_M

@@ -47,6 +47,11 @@ _SYNONYMS = {
     "result": "testresult resultadoteste resultadoexame",
     "capacity": "capacidade",
     "year": "ano",
+    "zone": "zona",
+    "site": "local unidade unit",
+    "plan": "plano",
+    "sensitivity": "sensibilidade",
+    "specificity": "especificidade",
 }
 # Columns that only some readers ask for.
 _OTHERS = (

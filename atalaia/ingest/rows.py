@@ -1,6 +1,7 @@
 """A table made ready for a scan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
@@ -103,7 +104,9 @@ def read_rows(
         rows = by_area(rows, np.bincount(places.area_of, rows.population).astype(float))
     if (rows.xy == rows.xy[0]).all():
         table.fail("every row is at the same place, so there are no places to compare.")
-    return rows
+    return replace(
+        rows, of_tests=counts.model == "bernoulli" and (personal or counts.column == "tested")
+    )
 
 
 def _row_numbers(table: Table, places: Places, by_place: bool) -> list[str]:

@@ -1,8 +1,5 @@
 """Health units, where people can be tested."""
 
-from dataclasses import dataclass
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -14,24 +11,11 @@ from atalaia.ingest.identities import read_ids
 from atalaia.ingest.numbers import read_numbers
 from atalaia.ingest.positions import Piles, refuse_far
 from atalaia.ingest.table import Table
-
-Doubt = Literal["placeholder", "outside", "area"]
+from atalaia.plan.model import Site
+from atalaia.plan.options import MOST_TESTS
 
 # A clinic, its pharmacy and its dentist may share a door; five units do not.
 _PILE_SITES = 5
-_MOST_TESTS = 10**7
-
-
-@dataclass(frozen=True)
-class Site:
-    """`capacity` is in tests a day. `doubt` says why the position may not be the site's own."""
-
-    id: str
-    name: str
-    lon: float
-    lat: float
-    capacity: int | None
-    doubt: Doubt | None
 
 
 def read_sites(table: Table, territory: Territory, names: AreaNames) -> list[Site]:
@@ -53,7 +37,7 @@ def read_sites(table: Table, territory: Territory, names: AreaNames) -> list[Sit
     capacities = np.full(len(ids), np.nan)
     if table.has("capacity"):
         capacities = read_numbers(table, "capacity", "count", blank_ok=True)
-        bad = (capacities < 0) | (capacities % 1 > 0) | (capacities > _MOST_TESTS)
+        bad = (capacities < 0) | (capacities % 1 > 0) | (capacities > MOST_TESTS)
         table.refuse(bad, "capacity is {}, which is not a number of tests.", "capacity")
     labels = table.text("name") if table.has("name") else [""] * len(ids)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -89,6 +90,7 @@ def choose(
         labels=[names[area] or keys[area] for area in area_of],
         areas=areas or Areas("boundary", [""], [""], np.array([territory.boundary], object)),
         area_of=area_of if by_area else None,
+        of_tests=bernoulli and method.comparison == "tests",
         days=days if method.time else None,
         period=method.period(night) if method.time else None,
     )
@@ -106,14 +108,12 @@ def _compare(
         window.cases,
     )
     felt = participants["symptom_days"]
-    lists = {*records["symptoms"], *(one for sets in felt for one in sets)}
+    lists = {one for sets in felt for one in sets}
     meets = {one for one in lists if definition.matches(set(one.split(";")))}
-
-    # A record is of the syndrome it names, or else that its symptoms meet, or else of the first.
-    unspecified = (records["symptoms"] == "") & (syndrome == settings.nightly.watch[0])
-    by_symptoms = records["syndrome"].isna() & (records["symptoms"].isin(meets) | unspecified)
+    is_own = cache(partial(settings.is_of, syndrome))
+    kinds = zip(records["syndrome"].fillna(""), records["symptoms"], strict=True)
     own, bernoulli = (
-        records[(records["syndrome"] == syndrome) | by_symptoms],
+        records[np.array([is_own(*one) for one in kinds], bool)],
         method.model == "bernoulli",
     )
     if method.comparison == "tests":

@@ -15,6 +15,7 @@ from atalaia.analysis import ScanResult
 from atalaia.plan.zones import Zone
 from atalaia.scan.clusters import Cluster, Tally
 from atalaia.spreadsheet import csv_text
+from atalaia.web.backdrop import Backdrop
 
 FORMAT = 1
 _NO_LIMITS = (("min_cases", 2), ("min_risk", None))
@@ -49,6 +50,8 @@ def result_document(result: ScanResult, title: str, credit: str) -> dict[str, An
             "population": result.population,
         },
         **({"input": result._account.totals()} if result._account.read else {}),
+        "of_tests": rows.of_tests,
+        "chance_llr": result.clusters[0]._chance_llr if result.clusters else None,
         "notes": result.notes,
         "clusters": [cluster_record(one, rows.space.on_earth) for one in result.clusters],
         "zones": [zone_record(zone) for zone in result.zones],
@@ -125,6 +128,33 @@ def feature_collection(
             "geometry": shapely.orient_polygons(part.geometry).__geo_interface__,
         }
         for part, record in zip(parts, records, strict=True)
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def ground_collection(backdrop: Backdrop) -> dict[str, Any]:
+    """The areas, places or squares under the zones, with their counts."""
+    shapes = shapely.orient_polygons(backdrop.shapes)
+    columns = (
+        backdrop.labels or [""] * len(shapes),
+        backdrop.cases,
+        backdrop.people,
+        backdrop.expected,
+    )
+    features = [
+        {
+            "type": "Feature",
+            "properties": {
+                "name": name,
+                "cases": int(cases),
+                "people": people,
+                "expected": round(due, 3),
+            },
+            "geometry": json.loads(shape),
+        }
+        for shape, name, cases, people, due in zip(
+            shapely.to_geojson(shapes), *columns, strict=True
+        )
     ]
     return {"type": "FeatureCollection", "features": features}
 

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,18 @@ from atalaia.analysis import ScanResult
 from atalaia.errors import AtalaiaError
 from atalaia.ingest.account import refused_csv
 from atalaia.output import documents
-from atalaia.web.map import render_map
+from atalaia.web.map import backdrop_of, render_map
 from atalaia.web.pages import render_page
 
 # result.json comes last: a folder that has it has the rest of that run too.
-RESULT_FILES = ("clusters.csv", "clusters.geojson", "zones.geojson", "map.html", "result.json")
+RESULT_FILES = (
+    "clusters.csv",
+    "clusters.geojson",
+    "zones.geojson",
+    "ground.geojson",
+    "map.html",
+    "result.json",
+)
 REFUSED = "refused.csv"
 
 
@@ -51,7 +58,8 @@ def render_files(
         documents.clusters_csv(document["clusters"], result._locations.rows.space.on_earth),
         documents.to_json(documents.feature_collection(result.clusters, document["clusters"])),
         documents.to_json(documents.feature_collection(result.zones, document["zones"])),
-        render_map(result, title, credit),
+        documents.to_json(documents.ground_collection(backdrop := backdrop_of(result))),
+        render_map(result, backdrop, title, credit),
         documents.to_json(document, indent=1),
     )
     return dict(zip(RESULT_FILES, texts, strict=True))
@@ -67,20 +75,23 @@ def render_no_result(
         documents.clusters_csv([], on_earth=True),
         nothing,
         nothing,
+        nothing,
         render_page("no_result.html", reason=reason, title=title, credit=credit),
         documents.to_json(document | {"notes": [reason], "clusters": [], "zones": []}, indent=1),
     )
     return dict(zip(RESULT_FILES, texts, strict=True))
 
 
-def check_destination(out: Path, *inputs: Path | None) -> None:
+def check_destination(
+    out: Path, *inputs: Path | None, names: Sequence[str] = (*RESULT_FILES, REFUSED)
+) -> None:
     """Refuse, before any long work, a folder that cannot take the results."""
     try:
         nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
         if not nearest.is_dir():
             raise AtalaiaError(f"{out}: {nearest} is a file. Name a folder for the results.")
         tempfile.TemporaryFile(dir=nearest).close()
-        for target in (out / name for name in (*RESULT_FILES, REFUSED)):
+        for target in (out / name for name in names):
             if target.is_dir():
                 raise AtalaiaError(f"{target}: a folder is in the way. Move it or choose another.")
             if target.exists() and any(

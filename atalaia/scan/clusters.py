@@ -54,6 +54,7 @@ class Cluster(Tally):
     radius: float
     geometry: Any = field(repr=False)
     _locations: Ints = field(repr=False, compare=False)
+    _chance_llr: float = field(default=0, repr=False, compare=False)
     _span: tuple[int, int] = field(default=(0, 1), repr=False, compare=False)
 
 
@@ -83,6 +84,7 @@ def find_clusters(
             geometry=_shape(locations, window),
             _locations=window.members,
             _span=window.span,
+            _chance_llr=float(scan.maxima.mean()),
         )
         clusters.append(cluster)
     return clusters

@@ -42,6 +42,7 @@ class Rows:
     instants: NDArray[np.bool_] | None = None
     vacant: NDArray[np.bool_] | None = None
     period: Period | None = None
+    of_tests: bool = False  # its cases and controls are positive and negative tests
 
     def joined(self, other: "Rows") -> "Rows":
         """These rows and then the others, which take zeros in a column that they lack."""

@@ -46,7 +46,7 @@ def lay_out(points: Floats, timeline: Timeline, settings: ScanSettings, distance
         raise InputError(
             f"A space-time scan takes up to {MOST_CASES:,} cases, and up to {MOST_CELLS:,} "
             f"locations × intervals; this has {len(points):,} × {depth:,}. "
-            "Use areas or --aggregate."
+            "Use areas, or longer intervals."
         )
     by_coordinate, sizes = np.lexsort(points.T[::-1]), timeline.place_measures()
     people = whole_units(sizes)

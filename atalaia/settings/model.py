@@ -129,6 +129,12 @@ class Settings(_Section):
         """The analyses that a night runs for a syndrome."""
         return {name: self.method(name) for name in self.nightly.analyses.get(syndrome, [STUDY])}
 
+    def is_of(self, syndrome: str, named: str | None, symptoms: str) -> bool:
+        """A record is of the syndrome it names, or else that its symptoms meet, or the first."""
+        if named or not symptoms:
+            return syndrome == (named or self.nightly.watch[0])
+        return self.definitions[syndrome].matches(set(symptoms.split(";")))
+
     def title(self, syndrome: str, analysis: str) -> str:
         return ", ".join(
             filter(None, [self.definitions[syndrome].title, self.method(analysis).title])

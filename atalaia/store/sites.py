@@ -3,9 +3,13 @@
 import json
 from collections.abc import Sequence
 
-from atalaia.ingest.sites import Site
+from atalaia.plan.model import Site
 from atalaia.store.batches import Loaded
 from atalaia.store.database import Connection, execute
+
+
+def every(connection: Connection) -> list[Site]:
+    return [Site(**row) for row in execute(connection, "sites")]
 
 
 def merge(connection: Connection, sites: Sequence[Site]) -> Loaded:

@@ -37,16 +37,22 @@ class Drawing:
     layers: dict[str, Any]
 
 
-def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
-    """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
-    on_earth = result._locations.rows.space.on_earth
-    extent = float(np.ptp(shapely.total_bounds(backdrop.outlines).reshape(2, 2), axis=0).max())
-    decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
+def new_canvas(on_earth: bool) -> folium.Map:
+    """A map with no tiles, which asks for nothing from the network."""
     zooms: dict[str, Any] = {} if on_earth else {"minZoom": -40, "maxZoom": 40}
     canvas = folium.Map(
         tiles=None, crs="EPSG3857" if on_earth else "Simple", zoomSnap=0.25, **zooms
     )
     canvas.default_js, canvas.default_css, canvas.glyphicons_css = [], [], ""
+    return canvas
+
+
+def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
+    """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
+    on_earth = result._locations.rows.space.on_earth
+    extent = float(np.ptp(shapely.total_bounds(backdrop.outlines).reshape(2, 2), axis=0).max())
+    decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
+    canvas = new_canvas(on_earth)
     layers: dict[str, Any] = {"map": canvas}
     for height, pane in enumerate(("rates", "outlines", "others", "zones"), 401):
         folium.map.CustomPane(pane, z_index=height, pointer_events=True).add_to(canvas)
@@ -54,7 +60,7 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     def add(key: str, name: str, features: list[tuple[int, Any, Any]], **options: Any) -> None:
         if features:
             ids, shapes, styles = zip(*features, strict=True)
-            data = _collection(ids, _lighten(np.array(shapes), extent, decimals), styles)
+            data = as_features(ids, lighten(np.array(shapes), extent, decimals), styles)
             style = folium.JsCode("feature => feature.properties.style")
             layer = folium.GeoJson(data, name=name, style=style, smooth_factor=0.2, **options)
             layers[key] = layer.add_to(canvas)
@@ -106,7 +112,7 @@ def _rates(backdrop: Backdrop) -> list[tuple[int, Any, Any]]:
     ]
 
 
-def _lighten(shapes: Any, extent: float, decimals: int) -> Any:
+def lighten(shapes: Any, extent: float, decimals: int) -> Any:
     """Drop detail that is too fine to see, from shapes that have a great deal of it."""
     for fraction in (20_000, 5000, 2000, 1000, 500):
         if shapely.get_num_coordinates(shapes).sum() <= _MOST_VERTICES:
@@ -115,7 +121,7 @@ def _lighten(shapes: Any, extent: float, decimals: int) -> Any:
     return shapely.transform(shapes, lambda xy: xy.round(decimals))
 
 
-def _collection(ids: Sequence[int], shapes: Any, styles: Sequence[Any]) -> dict[str, Any]:
+def as_features(ids: Sequence[int], shapes: Any, styles: Sequence[Any]) -> dict[str, Any]:
     features = [
         {
             "type": "Feature",

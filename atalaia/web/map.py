@@ -1,30 +1,28 @@
 """The map page: one file that needs no network."""
 
-import base64
-import re
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from xstatic.pkg import leaflet
 
 from atalaia._version import __version__
 from atalaia.analysis import ScanResult
-from atalaia.web import wording
+from atalaia.web import leaflet, wording
 from atalaia.web.backdrop import Backdrop, build_backdrop
 from atalaia.web.layers import RATE_CLASSES, ZONE_STYLES, draw
 from atalaia.web.pages import render_page
 
 
-def render_map(result: ScanResult, title: str, credit: str = "") -> str:
-    """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
+def backdrop_of(result: ScanResult) -> Backdrop:
+    """Over the days of the most likely cluster, where the scan has days."""
     timeline = result._locations.timeline
     whole = (0, timeline.intervals if timeline else 1)
-    backdrop = build_backdrop(
-        result._locations, result.clusters[0]._span if result.clusters else whole
-    )
+    return build_backdrop(result._locations, result.clusters[0]._span if result.clusters else whole)
+
+
+def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) -> str:
+    """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
     drawing = draw(result, backdrop)
     figure: Any = drawing.map.get_root()
     drawing.map.render()
@@ -42,8 +40,8 @@ def render_map(result: ScanResult, title: str, credit: str = "") -> str:
         map_id=drawing.map.get_name(),
         layers={key: layer.get_name() for key, layer in drawing.layers.items()},
         data=_page_data(result, backdrop),
-        styles=[_leaflet_css(), (static / "map.css").read_text("utf-8")],
-        scripts=[_leaflet_js(), figure.script.render(), (static / "map.js").read_text("utf-8")],
+        styles=[leaflet.styles(), (static / "map.css").read_text("utf-8")],
+        scripts=[leaflet.script(), figure.script.render(), (static / "map.js").read_text("utf-8")],
     )
 
 
@@ -101,17 +99,3 @@ def _badges(result: ScanResult) -> list[list[float]]:
         spots.append([round(spot.y, 5), round(spot.x, 5)])
         above = above.union(zone.geometry)
     return spots
-
-
-def _leaflet_js() -> str:
-    script = Path(leaflet.BASE_DIR, "leaflet.js").read_text("utf-8")
-    return re.sub(r"//# sourceMappingURL=\S+", "", script)
-
-
-def _leaflet_css() -> str:
-    def embed(match: re.Match[str]) -> str:
-        image = Path(leaflet.BASE_DIR, match[1]).read_bytes()
-        return f"url(data:image/png;base64,{base64.b64encode(image).decode()})"
-
-    styles = Path(leaflet.BASE_DIR, "leaflet.css").read_text("utf-8")
-    return re.sub(r"url\((images/[\w-]+\.png)\)", embed, styles)

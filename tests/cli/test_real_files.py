@@ -60,9 +60,8 @@ def test_a_replay_of_recifes_dengue(run, tmp_path):
     polygons = "recife_bairros.geojson"
     run(f"init --boundary {polygons} --areas {polygons} --area-key bairro_nom")
     run("import cases recife_dengue_2024_reduced.csv")
-    run(
-        f"replay --start 2024-04-05 --end 2024-04-12 --syndrome dengue --analysis nyc --out {tmp_path}"
-    )
+    nights = "--start 2024-04-05 --end 2024-04-12"
+    run(f"replay {nights} --syndrome dengue --analysis nyc --out {tmp_path}")
     given = pd.read_csv("recife_dengue_2024_reduced.csv", sep=";").query("classi_fin != 5")
     onset, signals = (
         given["dt_sin_pri"].fillna(given["dt_notific"]),

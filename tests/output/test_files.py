@@ -11,7 +11,14 @@ import pytest
 from atalaia import AtalaiaError, scan_table, write_results
 from tests.samples import five_places, long_outbreak, street
 
-FILES = ["clusters.csv", "clusters.geojson", "map.html", "result.json", "zones.geojson"]
+FILES = [
+    "clusters.csv",
+    "clusters.geojson",
+    "ground.geojson",
+    "map.html",
+    "result.json",
+    "zones.geojson",
+]
 
 
 def strict(path):

@@ -118,7 +118,8 @@ def test_the_command(atalaia, tmp_path):
     done = atalaia("satscan", write(tmp_path, ResultsTitle="Dengue"), "--out", tmp_path / "out")
     assert done.stdout.startswith("Rows: 15 read, 15 used, 0 duplicated, 0 refused.\n")
     assert " ".join(sorted(path.name for path in (tmp_path / "out").iterdir())) == (
-        "clusters.csv clusters.geojson job.col.txt job.gis.txt map.html result.json zones.geojson"
+        "clusters.csv clusters.geojson ground.geojson job.col.txt job.gis.txt map.html "
+        "result.json zones.geojson"
     )
     document = json.loads((tmp_path / "out/result.json").read_text())
     assert (document["title"], document["clusters"][0]["members"]) == ("Dengue", ["A", "B"])

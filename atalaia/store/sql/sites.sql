@@ -12,3 +12,6 @@ WITH written AS (
 )
 SELECT count(*) FILTER (WHERE is_new) AS stored, count(*) FILTER (WHERE NOT is_new) AS corrected
 FROM written;
+
+-- name: sites
+SELECT id, name, ST_X(geom) AS lon, ST_Y(geom) AS lat, capacity, doubt FROM site ORDER BY id;

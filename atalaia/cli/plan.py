@@ -1,0 +1,94 @@
+"""atalaia plan"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from atalaia.cli.options import Home
+from atalaia.cli.reading import with_reading
+from atalaia.cli.terminal import progress_bar, say
+from atalaia.ingest.reading import Reading
+from atalaia.plan.options import Planning
+
+
+@with_reading
+def plan(
+    reading: Reading,
+    tests: Annotated[int, Option(metavar="N", help="How many tests there are.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The folder for plan.csv and the field sheets.")
+    ] = None,
+    scan: Annotated[
+        Path | None,
+        Option("--from", metavar="DIR", help="A scan's results, in place of a city's run."),
+    ] = None,
+    analysis: Annotated[
+        str | None,
+        Option(metavar="KEY", help="Such as dengue or dengue.nyc. Default: the run's first."),
+    ] = None,
+    sites: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Health units. Default: the city's, or meeting points."),
+    ] = None,
+    comparison_share: Annotated[
+        float, Option(help="The share drawn outside the zones, to judge the plan by.")
+    ] = Planning.comparison_share,
+    mobile: Annotated[int, Option(metavar="K", help="How many mobile units there are.")] = 0,
+    walk: Annotated[
+        float, Option(metavar="METRES", help="How far people will come.")
+    ] = Planning.walk_m,
+    capacity: Annotated[
+        int | None, Option(metavar="N", help="Tests a day at a site that states none.")
+    ] = None,
+    max_sites: Annotated[
+        int | None,
+        Option(metavar="N", help="For the zones, and again outside. Default: one for ten tests."),
+    ] = None,
+    uptake: Annotated[
+        float, Option(help="The share of residents who could be tested.")
+    ] = Planning.uptake,
+    positivity: Annotated[
+        float | None, Option(help="The share of tests expected to be positive outside the zones.")
+    ] = None,
+    earlier: Annotated[
+        list[Path] | None,
+        Option(metavar="DIR", help="With --from: an earlier plan that has results."),
+    ] = None,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="For choosing sites.")
+    ] = Planning.time_limit_s,
+    seed: Annotated[int, Option(help="For drawing the comparison.")] = Planning.seed,
+    home: Home = None,
+) -> None:
+    """Say where to send the tests: how many to each zone, and to which site."""
+    planning = Planning(
+        tests=tests,
+        comparison_share=comparison_share,
+        mobile=mobile,
+        walk_m=walk,
+        capacity=capacity,
+        max_sites=max_sites,
+        uptake=uptake,
+        positivity=positivity,
+        time_limit_s=time_limit,
+        seed=seed,
+    )
+    out = out or (scan and scan / "plan")
+    with progress_bar("Planning"):
+        from atalaia.service.plans import plan_tests
+        from atalaia.web.plan_wording import summarise_plan
+
+        made = plan_tests(
+            planning,
+            home,
+            scan=scan,
+            analysis=analysis,
+            sites=sites,
+            earlier=earlier or (),
+            reading=reading,
+            out=out,
+        )
+    say(*summarise_plan(made))
+    if out is not None:
+        say("", f"Print the field sheets: {out / 'sheets.html'}")

@@ -1,0 +1,116 @@
+"""Where people are, as the nodes of fixed lattices. No node is anyone's position."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from atalaia.geo.space import Floats, degree_m
+from atalaia.plan.model import Findings, Ground
+from atalaia.scan.rows import Ints
+
+NODES_A_ZONE = 100
+NODES_OUTSIDE = 3000
+_FINEST_DEGREES = 0.0002
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Each node's zone or polygon, its people, and its share of their cases."""
+
+    xy: Floats
+    group: Ints
+    people: Floats
+    cases: Floats
+
+
+def metres(findings: Findings) -> Floats:
+    """The length of a unit of x and of y, near enough for a walk."""
+    if not findings.on_earth:
+        return np.ones(2)
+    latitude = shapely.total_bounds(findings.ground.shapes)[1::2].mean()
+    return degree_m(latitude)
+
+
+def zone_nodes(findings: Findings) -> Nodes:
+    """A place in several zones belongs to the first, so that nobody is counted twice."""
+    parts, above = [], shapely.Polygon()
+    homes = findings.homes or findings.ground
+    for zone in findings.zones:
+        xy, cell = lattice(zone.geometry, NODES_A_ZONE, findings.on_earth)
+        people = _density(homes, homes.people, xy) * cell
+        seen = _density(findings.ground, findings.ground.cases, xy)
+        if findings.homes is None or not people.any():
+            people = _shares(people) * zone.population
+        # Half by where its cases were seen and half by where its people are, as cases are few.
+        cases = (_shares(seen) + _shares(people)) / 2 * zone.cases
+        own = ~shapely.intersects_xy(above, xy)
+        parts.append((xy[own], np.full(own.sum(), zone.rank), people[own], cases[own]))
+        above = above.union(zone.geometry)
+    return Nodes(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def outside_nodes(findings: Findings) -> Nodes:
+    """The people of no zone, grouped by polygon."""
+    homes, parts = findings.homes or findings.ground, []
+    peopled = np.flatnonzero(homes.people > 0)
+    for at in peopled:
+        count = min(NODES_OUTSIDE // len(peopled) + 1, NODES_A_ZONE)
+        xy, _ = lattice(homes.shapes[at], count, findings.on_earth)
+        parts.append((xy, np.full(len(xy), at), np.full(len(xy), homes.people[at] / len(xy))))
+    xy, group, people = map(np.concatenate, zip(*parts, strict=True))
+    free = ~in_a_zone(findings, xy)
+    return Nodes(xy[free], group[free], people[free], np.zeros(free.sum()))
+
+
+def in_a_zone(findings: Findings, xy: Floats) -> Any:
+    zones = shapely.union_all([zone.geometry for zone in findings.zones])
+    return shapely.intersects_xy(zones, xy)
+
+
+def lattice(shape: Any, about: int, on_earth: bool) -> tuple[Floats, float]:
+    """The nodes within a shape, and the area that each stands for.
+
+    A lattice has a round spacing and does not depend on where the shape is, for a circle's own
+    centre may be a home. A shape too small to hold a node takes the nearest.
+    """
+    bounds = np.array(shape.bounds)
+    wanted = math.sqrt(max(shape.area / about, np.ptp(bounds.reshape(2, 2), axis=0).prod() / 1e5))
+    finest = _FINEST_DEGREES if on_earth else max(wanted / 8, 1e-6)
+    step = _round_size(max(wanted, finest))
+    while True:
+        axes = (np.arange(bounds[a] // step, bounds[a + 2] // step + 1) + 0.5 for a in (0, 1))
+        xy = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2) * step
+        inside = shapely.intersects_xy(shape, xy)
+        if inside.any():
+            return xy[inside].round(7), shape.area / inside.sum()
+        if step <= max(finest, wanted / 8):
+            nearest = shapely.distance(shape, shapely.points(xy)).argmin()
+            return xy[[nearest]].round(7), shape.area
+        step = _round_size(step / 2)
+
+
+def _round_size(size: float) -> float:
+    power = 10.0 ** math.floor(math.log10(size))
+    return min((one * power for one in (1, 1.4, 2, 3, 5, 7, 10)), key=lambda one: abs(one - size))
+
+
+def _density(ground: Ground, counts: Floats, xy: Floats) -> Floats:
+    node, shape = shapely.STRtree(ground.shapes).query(shapely.points(xy), "intersects")
+    density = np.zeros(len(xy))
+    np.maximum.at(density, node, counts[shape] / shapely.area(ground.shapes[shape]))
+    return density
+
+
+def _shares(weights: Floats) -> Floats:
+    """A little goes everywhere, as the ground leaves out squares with few people."""
+    raised = weights + (0.02 * weights.mean() or 1)
+    return np.asarray(raised / raised.sum())
+
+
+def name_at(ground: Ground, xy: Floats) -> str:
+    """The name of the polygon that holds a point, if any does."""
+    found = np.flatnonzero(shapely.intersects_xy(ground.shapes, *xy))
+    return ground.names[found[0]] if len(found) else ""

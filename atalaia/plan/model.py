@@ -1,0 +1,156 @@
+"""What a test plan is made from, and what it is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from atalaia.geo.space import Floats
+from atalaia.plan.options import Planning
+from atalaia.scan.settings import Model
+
+Doubt = Literal["placeholder", "outside", "area"]
+
+OUTSIDE = 0  # the number that stands for everywhere outside the zones
+
+
+@dataclass(frozen=True)
+class Site:
+    """`capacity` is in tests a day. `doubt` says why the position may not be the site's own."""
+
+    id: str
+    name: str
+    lon: float
+    lat: float
+    capacity: int | None
+    doubt: Doubt | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """A priority zone. `llr` is that of its most likely cluster."""
+
+    rank: int
+    overlap: bool
+    places: tuple[str, ...]
+    cases: int
+    population: float
+    expected: float
+    llr: float
+    doubted: bool
+    geometry: Any = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Polygons with the people and the cases in each. `people` may only be those on record."""
+
+    shapes: Any
+    names: list[str]
+    people: Floats
+    cases: Floats
+    are_residents: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Findings:
+    """A scan's results. `chance_llr` is the mean of its replicates' greatest ratios.
+
+    `homes` gives residents where they are known better than from `ground`, and `outlines` names.
+    """
+
+    title: str
+    model: Model
+    on_earth: bool
+    cases: int
+    population: float
+    of_tests: bool
+    chance_llr: float
+    zones: tuple[Target, ...]
+    ground: Ground
+    homes: Ground | None = None
+    outlines: Ground | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast:
+    """A zone's positivity, as a beta distribution, and what lies behind it."""
+
+    zone: int
+    overlap: bool
+    places: tuple[str, ...]
+    cases: int
+    expected: float
+    raw_ratio: float
+    ratio: float
+    doubted: bool
+    field_tested: int
+    field_positive: int
+    alpha: float
+    beta: float
+    geometry: Any = field(repr=False)
+
+    @property
+    def positivity(self) -> float:
+        return self.alpha / (self.alpha + self.beta)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """Tests for one zone's people at one site, with the positives to expect and their 95% range."""
+
+    zone: int
+    site: str
+    name: str
+    kind: Literal["unit", "mobile", "meeting point"]
+    lon: float
+    lat: float
+    tests: int
+    positives: float
+    low: int
+    high: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Where to send the tests. `id` is its number in a city, and `gap` the solver's."""
+
+    id: int | None = None
+    title: str
+    on_earth: bool
+    planning: Planning
+    lines: tuple[Line, ...]
+    forecasts: tuple[Forecast, ...]
+    covered: float
+    gap: float
+    notes: tuple[str, ...]
+
+    @property
+    def tests(self) -> int:
+        return sum(line.tests for line in self.lines)
+
+    def forecast(self, zone: int) -> Forecast:
+        return next(one for one in self.forecasts if one.zone == zone)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FieldResult:
+    """What was found in a zone, at one site or (with an empty `site`) at all of them."""
+
+    zone: int
+    site: str = ""
+    tested: int
+    positive: int
+    sensitivity: float = 1
+    specificity: float = 1
+
+    @staticmethod
+    def merge(old: Sequence["FieldResult"], new: Sequence["FieldResult"]) -> list["FieldResult"]:
+        """A result replaces its site's earlier ones, and a whole zone's those of its sites."""
+
+        def replaced(one: FieldResult) -> bool:
+            return any(
+                o.zone == one.zone and (o.site == one.site or not (o.site and one.site))
+                for o in new
+            )
+
+        return [*(one for one in old if not replaced(one)), *new]

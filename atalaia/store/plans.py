@@ -1,0 +1,86 @@
+"""Test plans, each kept with the analysis that it was made from, and their field results."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from psycopg.types.json import Jsonb
+
+from atalaia.errors import InputError, NotFoundError
+from atalaia.plan.model import FieldResult
+from atalaia.store import access
+from atalaia.store.database import Connection, execute, scalar
+
+
+@dataclass(frozen=True)
+class Basis:
+    """An analysis of the run that is up."""
+
+    id: int
+    run: int
+    day: date
+    key: str
+    syndrome: str
+    title: str
+    outcome: str
+    message: str
+
+
+def basis(connection: Connection, key: str | None) -> Basis:
+    """The one with this key, or else the first."""
+    found = {row["key"]: Basis(**row) for row in execute(connection, "published_analyses")}
+    if not found:
+        raise InputError(
+            "No run has been published. Do `atalaia run`, or plan --from a scan's folder."
+        )
+    if key is not None and key not in found:
+        raise InputError(f"analysis must be one of {', '.join(found)}.")
+    return found[key or next(iter(found))]
+
+
+def files(connection: Connection, analysis: int, names: Sequence[str]) -> dict[str, str]:
+    rows = execute(connection, "analysis_files", analysis=analysis, names=list(names))
+    return {row["name"]: row["content"] for row in rows}
+
+
+def add(connection: Connection, analysis: int, document: Mapping[str, Any], who: str | None) -> int:
+    values = {"analysis": analysis, "who": access.actor(who), "document": Jsonb(document)}
+    number = int(scalar(connection, "add_plan", **values))
+    access.audit(connection, "plan", f"plan {number}", who)
+    return number
+
+
+def document(connection: Connection, plan: int | None) -> dict[str, Any]:
+    """A plan's, or the latest one's."""
+    row = execute(connection, "plan", plan=plan).fetchone() if 0 < (plan or 1) < 2**31 else None
+    if row is None:
+        raise NotFoundError(
+            "No plan has been made." if plan is None else f"There is no plan {plan}."
+        )
+    return {**row["document"], "id": row["id"]}
+
+
+def informing(connection: Connection, syndrome: str, since: date) -> list[int]:
+    """The plans with results that were made from runs of that day or later."""
+    return [
+        row["id"] for row in execute(connection, "informing_plans", syndrome=syndrome, since=since)
+    ]
+
+
+def results(connection: Connection, plan: int) -> list[FieldResult]:
+    return [FieldResult(**row) for row in execute(connection, "field_results", plan=plan)]
+
+
+def add_results(
+    connection: Connection, plan: int, new: Sequence[FieldResult], who: str | None
+) -> list[FieldResult]:
+    """Returns all that the plan then has."""
+    with connection.transaction():
+        execute(connection, "lock_plan", plan=plan)
+        merged = FieldResult.merge(results(connection, plan), new)
+        execute(connection, "clear_field_results", plan=plan)
+        for one in merged:
+            execute(connection, "add_field_result", plan=plan, **vars(one))
+        access.audit(connection, "import", f"{len(new)} results of plan {plan}", who)
+    return merged

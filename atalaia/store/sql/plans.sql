@@ -1,0 +1,33 @@
+-- name: published_analyses
+SELECT a.id, r.id AS run, r.day, a.key, a.syndrome, a.title, a.outcome, a.message
+FROM published_run r JOIN analysis a ON a.run_id = r.id ORDER BY a.id;
+
+-- name: analysis_files
+SELECT name, content FROM analysis_file WHERE analysis_id = %(analysis)s AND name = ANY (%(names)s);
+
+-- name: add_plan
+INSERT INTO plan (analysis_id, who, document) VALUES (%(analysis)s, %(who)s, %(document)s) RETURNING id;
+
+-- name: plan
+SELECT id, document FROM plan WHERE id = coalesce(%(plan)s::bigint, id) ORDER BY id DESC LIMIT 1;
+
+-- name: lock_plan
+SELECT FROM plan WHERE id = %(plan)s FOR NO KEY UPDATE;
+
+-- name: informing_plans
+SELECT p.id FROM plan p JOIN analysis a ON a.id = p.analysis_id JOIN run r ON r.id = a.run_id
+WHERE a.syndrome = %(syndrome)s AND r.day >= %(since)s
+    AND EXISTS (SELECT FROM field_result WHERE plan_id = p.id)
+ORDER BY p.id;
+
+-- name: field_results
+SELECT zone, site, tested, positive, sensitivity, specificity FROM field_result
+WHERE plan_id = %(plan)s ORDER BY zone, site, sensitivity, specificity;
+
+-- name: clear_field_results
+DELETE FROM field_result WHERE plan_id = %(plan)s;
+
+-- name: add_field_result
+INSERT INTO field_result VALUES (
+    %(plan)s, %(zone)s, %(site)s, %(tested)s, %(positive)s, %(sensitivity)s, %(specificity)s
+);
