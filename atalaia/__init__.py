@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from atalaia.output.files import write_results
     from atalaia.plan.options import Planning
     from atalaia.plan.zones import Zone
+    from atalaia.risk.metapopulation import simulate_metapopulation
+    from atalaia.risk.nne import nne_table
+    from atalaia.risk.vaccination import simulate_vaccination
     from atalaia.satscan.run import run_satscan
     from atalaia.scan.clusters import Cluster
     from atalaia.scan.period import Period
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
     from atalaia.service.server import serve
     from atalaia.service.setup import init_city
     from atalaia.service.trends import compare_sources
+    from atalaia.sim.nne import Exclusion
     from atalaia.store.batches import Loaded
     from atalaia.store.runs import Analysis
 
@@ -38,6 +42,7 @@ __all__ = [
     "AtalaiaError",
     "Cluster",
     "Clusters",
+    "Exclusion",
     "Imported",
     "InputError",
     "Loaded",
@@ -55,6 +60,7 @@ __all__ = [
     "import_results",
     "import_sites",
     "init_city",
+    "nne_table",
     "plan_tests",
     "replay_nights",
     "restore_city",
@@ -63,6 +69,8 @@ __all__ = [
     "run_satscan",
     "scan_table",
     "serve",
+    "simulate_metapopulation",
+    "simulate_vaccination",
     "write_results",
 ]
 
@@ -72,6 +80,7 @@ _MODULES = {
     "Analysis": "store.runs",
     "Cluster": "scan.clusters",
     "Clusters": "service.clusters",
+    "Exclusion": "sim.nne",
     "Imported": "service.imports",
     "Loaded": "store.batches",
     "Night": "nightly.run",
@@ -87,6 +96,7 @@ _MODULES = {
     "import_results": "service.plans",
     "import_sites": "service.imports",
     "init_city": "service.setup",
+    "nne_table": "risk.nne",
     "plan_tests": "service.plans",
     "replay_nights": "nightly.replay",
     "restore_city": "service.backup",
@@ -95,6 +105,8 @@ _MODULES = {
     "run_satscan": "satscan.run",
     "scan_table": "analysis",
     "serve": "service.server",
+    "simulate_metapopulation": "risk.metapopulation",
+    "simulate_vaccination": "risk.vaccination",
     "write_results": "output.files",
 }
 

@@ -15,6 +15,10 @@ class NotFoundError(InputError):
     """What was asked for by its number does not exist."""
 
 
+class TooLittleDataError(InputError):
+    """The data are sound, but too few for a model."""
+
+
 class RowError(InputError):
     """One row is at fault. A batch's sender is told the parts; a file's, the whole sentence."""
 
@@ -28,3 +32,10 @@ class RowError(InputError):
 
 class UnavailableError(AtalaiaError):
     """The database cannot be reached. Trying again later may work."""
+
+
+def explain(error: Exception) -> str:
+    """Other errors' text could hold someone's record."""
+    if isinstance(error, AtalaiaError):
+        return str(error)
+    return f"An unexpected {type(error).__name__}. The service's log has the details."

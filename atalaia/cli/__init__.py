@@ -15,12 +15,14 @@ from atalaia.cli import (
     demo,
     imports,
     init,
+    nne,
     plan,
     replay,
     run,
     satscan,
     scan,
     serve,
+    simulate,
     trends,
 )
 from atalaia.cli.terminal import say
@@ -37,6 +39,8 @@ app.command()(run.run)
 app.command()(replay.replay)
 app.command()(plan.plan)
 app.command()(trends.trends)
+app.add_typer(simulate.simulate, name="simulate")
+app.command()(nne.nne)
 app.command()(serve.serve)
 app.add_typer(clusters.clusters, name="clusters")
 app.add_typer(clusters.alerts, name="alerts")

@@ -35,6 +35,9 @@ def run(
         *(f"An alert was not sent, and is kept for later. {one}" for one in night.unsent),
         error=True,
     )
+    for layer in night.layers:
+        text = f"Layer {layer.name}: {layer.status.replace('_', ' ')}. {layer.message}"
+        say(text.strip(), error=layer.status == "failed")
     say(f"Published run {night.id}, for {night.day}.")
     if out is not None:
         say(f"Open the map: {out / 'map.html'}")

@@ -17,6 +17,11 @@ class Areas:
     names: list[str]
     shapes: NDArray[Any]
 
+    @property
+    def labels(self) -> list[str]:
+        """Each area's name, or else its key."""
+        return [name or key for name, key in zip(self.names, self.keys, strict=True)]
+
     def centres(self) -> NDArray[np.float64]:
         """The centroids, which stand for the areas in a scan."""
         return np.asarray(shapely.get_coordinates(shapely.centroid(self.shapes)))

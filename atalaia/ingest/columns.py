@@ -52,6 +52,13 @@ _SYNONYMS = {
     "plan": "plano",
     "sensitivity": "sensibilidade",
     "specificity": "especificidade",
+    "prevalence": "prevalencia",
+    "low": "lower inferior limiteinferior",
+    "high": "upper superior limitesuperior",
+    "elderly": "idosos",
+    "origin": "from origem",
+    "destination": "to destino",
+    "trips": "viagens flow fluxo",
 }
 # Columns that only some readers ask for.
 _OTHERS = (

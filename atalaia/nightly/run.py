@@ -10,14 +10,16 @@ from pathlib import Path
 
 from atalaia.alerts.watch import attend
 from atalaia.city import City, open_city
-from atalaia.errors import AtalaiaError, UnavailableError
+from atalaia.errors import UnavailableError, explain
 from atalaia.nightly.analysis import Job, analyse, present
 from atalaia.nightly.following import follow_clusters
+from atalaia.nightly.layers import make_layers, write_layers
 from atalaia.output.files import check_destination, write_together
 from atalaia.scan.schedulers import open_runner
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, participants, runs
 from atalaia.store.clusters import Tracked
+from atalaia.store.layers import Layer
 from atalaia.store.runs import Analysis
 from atalaia.store.window import read_window
 
@@ -26,7 +28,7 @@ from atalaia.store.window import read_window
 class Night:
     """A published run: the analyses of each syndrome that is watched, and the clusters followed.
 
-    `unsent` says why any alert could not be sent yet.
+    `unsent` says why any alert could not be sent yet. `layers` are the simulations and the NNE.
     """
 
     id: int
@@ -34,6 +36,7 @@ class Night:
     analyses: tuple[Analysis, ...]
     clusters: tuple[Tracked, ...] = ()
     unsent: tuple[str, ...] = ()
+    layers: tuple[Layer, ...] = ()
 
 
 def run_night(
@@ -46,7 +49,7 @@ def run_night(
 ) -> Night:
     """Scan the window that ends on `day` (today, by default), publish its zones, and send alerts.
 
-    `out` also gets the first analysis's files, and a folder for each other's.
+    `out` also gets the first analysis's files, and a folder for each other's and each layer's.
     """
     if out is not None:
         check_destination(Path(out))
@@ -62,7 +65,12 @@ def run_night(
                 access.audit(connection, "export", f"run {night.id} to {Path(out).absolute()}")
             for number, analysis in enumerate(night.analyses):
                 write_together(Path(out, analysis.key if number else ""), analysis._files)
-    return replace(night, unsent=tuple(unsent))
+        layers = make_layers(
+            city, night.id, night.day, scheduler or city.settings.nightly.scheduler
+        )
+        if out is not None:
+            write_layers(city, layers, Path(out, "layers"))
+    return replace(night, unsent=tuple(unsent), layers=layers)
 
 
 def _run(
@@ -98,14 +106,8 @@ def _run(
                 runs.publish(connection, run, analyses)
         except BaseException as error:
             with suppress(Exception):  # the connection may be what failed
-                runs.fail(connection, _explain(error))
+                runs.fail(
+                    connection, explain(error) if isinstance(error, Exception) else runs.INTERRUPTED
+                )
             raise
     return Night(id=run, day=day, analyses=analyses, clusters=followed)
-
-
-def _explain(error: BaseException) -> str:
-    if isinstance(error, AtalaiaError):
-        return str(error)
-    if isinstance(error, Exception):
-        return f"An unexpected {type(error).__name__}. The service's log has the details."
-    return runs.INTERRUPTED

@@ -131,9 +131,7 @@ def outlines_of(territory: Territory) -> Ground:
     """The city's areas, or its boundary. With no populations, people are taken as evenly spread."""
     areas = territory.areas
     shapes = areas.shapes if areas else np.array([territory.boundary])
-    names = (
-        [name or key for name, key in zip(areas.names, areas.keys, strict=True)] if areas else [""]
-    )
+    names = areas.labels if areas else [""]
     known = territory.populations is not None and bool(np.nansum(territory.populations))
     sizes = shapely.area(shapes)
     people = np.nan_to_num(territory.populations) if known else 1e9 * sizes / sizes.sum()  # type: ignore[arg-type]

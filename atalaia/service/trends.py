@@ -89,9 +89,7 @@ def _participation(sums: Sums, territory: Territory) -> Participation:
         else np.nan_to_num(territory.populations)
     )
     areas, reports = territory.areas, sum(row["reports"] for row in sums.reports)
-    names = (
-        [name or key for name, key in zip(areas.names, areas.keys, strict=True)] if areas else []
-    )
+    names = areas.labels if areas else []
     columns = names, people.tolist(), here.tolist(), blind_spots(people, here)
     return Participation(
         active_users=sum(ages.values()),

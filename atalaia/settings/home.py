@@ -1,15 +1,14 @@
 """One city is one folder: its settings, its secret key, and perhaps its database."""
 
 import os
-import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
 import tomlkit
-from pydantic import ValidationError
 
 from atalaia.errors import AtalaiaError, InputError
+from atalaia.settings.documents import parse_toml
 from atalaia.settings.model import Settings
 
 KEY_BYTES = 32
@@ -59,15 +58,7 @@ Folder = Home | str | os.PathLike[str] | None
 
 def parse_settings(text: str, source: str) -> Settings:
     """Check the text of an atalaia.toml."""
-    try:
-        return Settings.model_validate(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{source}: {error}.") from None
-    except ValidationError as error:
-        first = error.errors()[0]
-        cause = "there is no such setting" if first["type"] == "extra_forbidden" else first["msg"]
-        where = ": ".join(filter(None, [source, ".".join(map(str, first["loc"]))]))
-        raise InputError(f"{where}: {cause.removeprefix('Value error, ').rstrip('.')}.") from None
+    return parse_toml(Settings, text, source)
 
 
 def new_settings(name: str, timezone: str, area_key: str | None = None) -> str:

@@ -16,6 +16,7 @@ from pydantic import (
 from atalaia.scan.settings import Overlap, ScanSettings
 from atalaia.settings.methods import PRESETS as ANALYSES
 from atalaia.settings.methods import STUDY, Comparison, Method
+from atalaia.settings.risk import RiskLayers
 from atalaia.settings.syndromes import PRESETS, SYMPTOMS, Name, Syndrome
 
 _Host = Annotated[str, Field(pattern=r"^[A-Za-z0-9._:-]{1,253}$")]
@@ -98,6 +99,7 @@ class Settings(_Section):
     reports: Reports = Reports()
     server: Server = Server()
     alerts: Alerts = Alerts()
+    risk: RiskLayers = RiskLayers()
     syndromes: dict[Name, Syndrome] = {}
     analyses: dict[Name, Method] = {}
 
@@ -158,6 +160,8 @@ class Settings(_Section):
         if unknown := set(self.nightly.watch) - set(self.definitions):
             known = ", ".join(self.definitions)
             raise ValueError(f"nightly.watch names {min(unknown)}, which is not one of {known}")
+        if self.risk.syndrome not in (None, *self.definitions):
+            raise ValueError(f"risk.syndrome is not one of {', '.join(self.definitions)}")
         used = {s for one in self.syndromes.values() for group in one.criteria for s in group.of}
         if unknown := used - set(self.symptoms):
             raise ValueError(f"the symptom {min(unknown)} is not in reports.extra_symptoms")

@@ -2,13 +2,17 @@
 
 import base64
 import io
+import textwrap
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
+
 from atalaia.plan.tracking import Curve
+from atalaia.web.language import _, locale, marks
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE, VERMILION, AMBER, GREY = "#0072b2", "#d55e00", "#e69f00", "#4d5a66"
@@ -20,7 +24,6 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
-    "date.converter": "concise",
 }
 _LOCK = threading.Lock()  # Matplotlib's settings are global
 
@@ -33,7 +36,7 @@ class Chart:
 
 
 @contextmanager
-def drawing(height: float = 3.2) -> Iterator[Chart]:
+def drawing(height: float = 3.2, columns: int = 3) -> Iterator[Chart]:
     import matplotlib
     from matplotlib.figure import Figure
 
@@ -42,9 +45,46 @@ def drawing(height: float = 3.2) -> Iterator[Chart]:
         chart.axes = figure.subplots()
         yield chart
         if chart.axes.get_legend_handles_labels()[0]:
-            figure.legend(loc="outside upper left", ncols=3)
+            figure.legend(loc="outside upper left", ncols=columns)
+        for axis in (chart.axes.xaxis, chart.axes.yaxis):
+            _localise(axis)
         figure.savefig(text := io.StringIO(), format="svg", metadata={"Date": None})
         chart.svg = text.getvalue()
+
+
+def _localise(axis: Any) -> None:
+    from babel.dates import format_date
+    from babel.numbers import format_compact_decimal
+    from matplotlib import dates, ticker
+
+    def as_number(value: float, _at: int) -> str:
+        if abs(value) < 10**5:
+            return marks(f"{value:,.10g}")
+        return format_compact_decimal(round(value), locale=locale(), fraction_digits=2)
+
+    if isinstance(axis.get_major_formatter(), dates.AutoDateFormatter):
+        axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=8))
+        form = "d MMM" if np.ptp(axis.get_view_interval()) < 300 else "MMM y"
+        axis.set_major_formatter(
+            lambda value, _at: format_date(dates.num2date(value), form, locale())
+        )
+    elif isinstance(axis.get_major_formatter(), ticker.ScalarFormatter | ticker.LogFormatter):
+        axis.set_major_formatter(as_number)
+        if axis.get_scale() == "log":
+            narrow = np.ptp(np.log10(axis.get_view_interval())) < 1.5
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if narrow else (1,)))
+            axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def line_style(number: int) -> dict[str, Any]:
+    """Lines that differ in dash as well as in colour."""
+    colours = (BLUE, VERMILION, "#009e73", AMBER, "#cc79a7", "#56b4e9", "#1c2630")
+    return {"color": colours[number % 7], "linestyle": ("-", "--", "-.")[number % 3], "lw": 2}
+
+
+def label(text: str) -> str:
+    """A user's text for a legend, which would skip one that starts with an underscore."""
+    return textwrap.shorten(text, 45, placeholder="…").replace("_", "\u200b_", 1)
 
 
 def as_image(svg: str) -> str:
@@ -57,27 +97,27 @@ def epidemic_curve(curve: Curve, start: date, end: date) -> str:
     days = [curve.first_day + timedelta(offset) for offset in range(len(curve.observed))]
     with drawing() as chart:
         for within, colour, label in (
-            (False, "#9db8cc", "Cases"),
-            (True, VERMILION, "In the cluster"),
+            (False, "#9db8cc", _("Cases")),
+            (True, VERMILION, _("In the cluster")),
         ):
             if own := [at for at, day in enumerate(days) if (start <= day <= end) == within]:
                 heights = [curve.observed[at] for at in own]
                 chart.axes.bar([days[at] for at in own], heights, color=colour, label=label)
-        chart.axes.step(days, curve.expected, where="mid", color="#1c2630", label="Expected")
+        chart.axes.step(days, curve.expected, where="mid", color="#1c2630", label=_("Expected"))
         chart.axes.yaxis.get_major_locator().set_params(integer=True)
-        chart.axes.set_ylabel("Cases a day")
+        chart.axes.set_ylabel(_("Cases a day"))
     return chart.svg
 
 
-def alarm_chart(first: date, last: date, marks: Sequence[tuple[date, int, bool]]) -> str:
+def alarm_chart(first: date, last: date, nights: Sequence[tuple[date, int, bool]]) -> str:
     """A row for each cluster, from its (night, cluster, whether there was an alarm)."""
-    numbers = sorted({number for _, number, _ in marks})
+    numbers = sorted({night[1] for night in nights})
     with drawing(min(1.4 + 0.2 * len(numbers), 12)) as chart:
         for alarms, colour, shape, label in (
             (False, BLUE, "|", "Signal"),
             (True, VERMILION, "o", "Alarm"),
         ):
-            if own := [(day, numbers.index(n)) for day, n, alarm in marks if alarm or not alarms]:
+            if own := [(day, numbers.index(n)) for day, n, alarm in nights if alarm or not alarms]:
                 chart.axes.scatter(*zip(*own, strict=True), color=colour, marker=shape, label=label)
         step = len(numbers) // 55 + 1
         chart.axes.set_yticks(range(0, len(numbers), step), numbers[::step])

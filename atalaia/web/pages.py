@@ -1,8 +1,18 @@
 """Templates. Every value is escaped unless a template says otherwise."""
 
+from functools import cache
+from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from atalaia.web import language
+
+
+@cache
+def static_text(name: str) -> str:
+    return (files("atalaia.web") / "static" / name).read_text("utf-8")
+
 
 _TEMPLATES = Environment(
     loader=PackageLoader("atalaia.web"),
@@ -11,6 +21,10 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.globals |= {
+    name: getattr(language, name) for name in ("_", "number", "percent", "rounded", "day", "locale")
+}
+_TEMPLATES.globals["static_text"] = static_text
 
 
 def render_page(template: str, /, **values: Any) -> str:

@@ -1,0 +1,75 @@
+"""atalaia simulate"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option, Typer
+
+from atalaia.cli.options import Scheduler
+from atalaia.cli.reading import with_reading
+from atalaia.cli.terminal import progress_bar, say
+from atalaia.ingest.reading import Reading
+
+if TYPE_CHECKING:
+    from atalaia.web.risk.report import Found
+
+simulate = Typer(no_args_is_help=True, help="Run epidemic scenarios.")
+
+Scenario = Annotated[Path | None, Argument(metavar="[FILE.toml]", help="The scenario.")]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the tables and the report.")]
+
+
+@simulate.command()
+@with_reading
+def metapopulation(
+    reading: Reading,
+    out: Out,
+    file: Scenario = None,
+    example: Annotated[str | None, Option(metavar="NAME", help="continents or towns.")] = None,
+    replicates: Annotated[int | None, Option(metavar="N", help="Default: the file's.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Default: the file's.")] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """The risk that an epidemic explodes across linked areas, under different measures."""
+    with progress_bar("Simulating") as progress:
+        from atalaia.risk.metapopulation import simulate_metapopulation
+
+        found = simulate_metapopulation(
+            file,
+            example=example,
+            out=out,
+            replicates=replicates,
+            seed=seed,
+            reading=reading,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    tell(found, out)
+
+
+@simulate.command()
+@with_reading
+def vaccination(
+    reading: Reading,
+    out: Out,
+    file: Scenario = None,
+    example: Annotated[
+        str | None, Option(metavar="NAME", help="brazil, china, india, south-africa or usa.")
+    ] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Whom to vaccinate first, and the coverage that herd immunity needs."""
+    with progress_bar("Simulating") as progress:
+        from atalaia.risk.vaccination import simulate_vaccination
+
+        found = simulate_vaccination(
+            file, example=example, out=out, reading=reading, scheduler=scheduler, progress=progress
+        )
+    tell(found, out)
+
+
+def tell(found: "Found", out: Path) -> None:
+    from atalaia.web.risk.report import headlines
+
+    notes = (f"Note: {note}" for note in found.notes)
+    say(*headlines(found), *notes, "", f"Open the report: {out / 'report.html'}")

@@ -1,0 +1,1 @@
+"""The simulations and the NNE, from their files to their results."""

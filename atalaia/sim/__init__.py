@@ -1,0 +1,1 @@
+"""Epidemic simulations and the number needed to exclude: arrays in, results out."""

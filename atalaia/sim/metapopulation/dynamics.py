@@ -1,0 +1,113 @@
+"""The two dynamics. Each gives a block of replicates' state at week 0 and after every week.
+
+A state is whole people, by kind (as in kernels.py), age, patch and replicate.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from atalaia.geo.space import Floats
+from atalaia.scan.rows import Ints
+from atalaia.sim.metapopulation import kernels
+from atalaia.sim.metapopulation.kernels import DEAD, INFECTED, NEW, RECOVERED, SUSCEPTIBLE
+from atalaia.sim.metapopulation.measures import Schedule
+from atalaia.sim.metapopulation.region import Region
+from atalaia.sim.metapopulation.study import Disease
+
+# The paper's Table 2 is cut off after the first. A half is the elderly's share of time out of home.
+_PAPER_MIXING = np.array([[1, 0.5], [0.5, 0.5]])
+_PAPER_STAYING_SUSCEPTIBLE = 0.999, 0.001
+
+
+def lognormal(normals: Any, mean: Any, sd: Any) -> Any:
+    """With this mean and standard deviation, from standard normals. A mean below 0 gives 0."""
+    variance = np.log1p((sd / np.where(mean > 0, mean, np.inf)) ** 2)
+    scale = np.maximum(mean, 0) * np.exp(-variance / 2)
+    return np.exp(normals * np.sqrt(variance).astype(normals.dtype)) * scale.astype(normals.dtype)
+
+
+def transmission(region: Region, disease: Disease) -> Floats:
+    """The rate at which each patch's infected, with no measures, grow by its `growth` a week.
+
+    A week's matrix is diag(staying) + rate × u vᵀ, with u the exposed susceptible's shares and v
+    the exposures. Growth g is its eigenvalue where rate × Σ u v / (g - staying) = 1.
+    """
+    exposure, staying = disease.exposure.array()[:, None], disease.staying[:, None]
+    reach = exposure**2 * (region.people - region.infected - region.immune) / region.population
+    room = region.growth - staying
+    total = (reach / np.where(room > 0, room, 1e-300)).sum(axis=0)
+    return np.asarray(np.divide(1, total, out=np.zeros_like(total), where=total > 0))
+
+
+def conserving(
+    region: Region, disease: Disease, schedule: Schedule, size: int, random: Generator
+) -> Iterator[Ints]:
+    """A chain binomial. Travellers take their contacts with them, and are counted at home."""
+    state, patches = _start(region, size), len(region.keys)
+    stream, recovery = (
+        random.integers(2**63, size=1, dtype=np.uint64),
+        _recovery(disease, size, random),
+    )
+    # What is not the infected staying so is new infection, so that carries all of growth's spread.
+    gained = (region.growth - disease.staying.max()).clip(0)[:, None]
+    doubt = lognormal(random.standard_normal(size), gained, region.growth_error[:, None])
+    rate = transmission(region, disease)[:, None] / region.population[:, None]
+    rate = (rate * doubt / np.where(gained > 0, gained, 1) ** 2).astype(np.float32)
+    weights = disease.exposure.array().astype(np.float32)[:, None, None]
+    present = np.empty((patches, size), np.float32)
+    yield state
+    for exposure, travel, fatality in zip(*vars(schedule).values(), strict=True):
+        young, elderly = state[INFECTED].astype(np.float32) * weights
+        kernels.mix(region.visits, travel, young, elderly, present)
+        normals = random.standard_normal((patches, size), np.float32)
+        force = lognormal(normals, gained, region.growth_sd[:, None]) * rate * present
+        kernels.advance(stream, state, force, exposure, fatality, recovery)
+        yield state
+
+
+def paper(
+    region: Region, disease: Disease, schedule: Schedule, size: int, random: Generator
+) -> Iterator[Ints]:
+    """The paper's projection matrix. Infection takes nobody from the susceptible."""
+    state, ceiling = _start(region, size).astype(float), region.population[:, None]
+    recovery, mixing = _recovery(disease, size, random), _PAPER_MIXING[:, :, None, None]
+    staying = lognormal(random.standard_normal((2, 1, size)), *np.array(_PAPER_STAYING_SUSCEPTIBLE))
+    growth, growth_sd = region.growth[:, None], region.growth_sd[:, None]
+    if not disease.recovery_sd:
+        recovery = recovery[:1]
+    yield state.astype(np.int64)
+    for exposure, travel, fatality in zip(*vars(schedule).values(), strict=True):
+        ill, dying, out = state[INFECTED], fatality[..., None], exposure[:, None, :, None]
+        healing, normals = recovery * (1 - dying), random.standard_normal((2, *ill.shape))
+        rates = lognormal(
+            normals, out * (mixing * growth - healing[:, None]), out * mixing * growth_sd
+        )
+        after = ((rates * ill).sum(axis=1) - dying * ill).clip(0)
+        after *= ceiling / np.maximum(after.sum(axis=0), ceiling)
+        state[NEW] = (after - ill * (1 - dying - healing)).clip(0)
+        state[SUSCEPTIBLE] *= staying.clip(max=1)
+        state[RECOVERED] += healing * ill
+        state[DEAD] += dying * ill
+        state[INFECTED] = after
+        for age, limits in enumerate(travel):
+            moving = region.visits * np.minimum.outer(limits, limits)
+            moving += np.diag(1 - moving.sum(axis=0))
+            state[:DEAD, age] = np.einsum("ij,kjr->kir", moving, state[:DEAD, age])
+        yield np.rint(state).astype(np.int64)
+
+
+def _start(region: Region, size: int) -> Ints:
+    state = np.zeros((NEW + 1, *region.people.shape, size), np.int64)
+    state[INFECTED], state[RECOVERED] = region.infected[..., None], region.immune[..., None]
+    state[SUSCEPTIBLE] = region.people[..., None] - state[INFECTED] - state[RECOVERED]
+    return state
+
+
+def _recovery(disease: Disease, size: int, random: Generator) -> Floats:
+    """The share of the living infected who recover in a week, for each replicate."""
+    mean = np.float64(1 / disease.recovery_weeks)
+    drawn = lognormal(random.standard_normal(size), mean, disease.recovery_sd)
+    return np.asarray(drawn.clip(1e-9, 1))

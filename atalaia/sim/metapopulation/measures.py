@@ -1,0 +1,46 @@
+"""A scenario's measures, laid out by week."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+
+from atalaia.errors import InputError
+from atalaia.geo.space import Floats
+from atalaia.sim.metapopulation.region import Region
+from atalaia.sim.metapopulation.study import Scenario, Study
+
+_AGES = {None: slice(2), "young": slice(1), "elderly": slice(1, 2)}
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Each is by week, age and patch. `fatality` is the share of the infected who die in a week."""
+
+    exposure: Floats
+    travel: Floats
+    fatality: Floats
+
+
+def schedule_of(scenario: Scenario, study: Study, region: Region) -> Schedule:
+    ones = np.ones((study.weeks, 2, len(region.keys)))
+    levels = {"exposure": ones * study.disease.exposure.array()[:, None]}
+    levels |= {"travel": ones.copy(), "fatality": ones.copy()}
+    for measure in scenario.measures:
+        where = [_find(name, region, scenario) for name in measure.patches or ()] or slice(None)
+        weeks = slice(measure.start, measure.start + measure.weeks)
+        for name, values in levels.items():
+            if (level := getattr(measure, name)) is not None:
+                values[weeks, _AGES[measure.age], where] = level
+    levels["fatality"] *= study.disease.fatality.array()[:, None]
+    return Schedule(**levels)
+
+
+def _find(name: str, region: Region, scenario: Scenario) -> int:
+    if name in region.keys:
+        return region.keys.index(name)
+    if region.names.count(name) == 1:
+        return region.names.index(name)
+    near = get_close_matches(name, {*region.keys, *region.names} - {name}, 1)
+    advice = "".join(f" Did you mean {one}?" for one in near)
+    raise InputError(f"Scenario {scenario.name}: {name} is not one of the patches.{advice}")

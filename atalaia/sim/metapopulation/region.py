@@ -1,0 +1,166 @@
+"""The patches: who lives in each, how fast infection grows there, and who visits whom."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial.distance import cdist
+
+from atalaia.errors import InputError, TooLittleDataError
+from atalaia.geo.areas import Areas
+from atalaia.geo.space import Floats, Sphere
+from atalaia.scan.rows import Ints
+from atalaia.sim.metapopulation.growth import (
+    Growth,
+    estimate_growth,
+    still_infected,
+    without_corrections,
+)
+from atalaia.sim.metapopulation.study import Gravity, Study
+
+# Below these an area's ratios are mostly chance, and it takes the whole region's growth.
+FEWEST_INFECTED, FEWEST_RATIOS = 20, 7
+_NEAREST_KM = 0.1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Region:
+    """People are by age and patch. `visits[i, j]` is the share of j's who go to i in a week.
+
+    `growth_error` is the standard error of `growth`. `shapes` are None where no place is given.
+    """
+
+    keys: list[str]
+    names: list[str]
+    shapes: Any
+    people: Ints
+    infected: Ints
+    immune: Ints
+    growth: Floats
+    growth_sd: Floats
+    growth_error: Floats
+    visits: Floats
+    day: date | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def population(self) -> Ints:
+        return np.asarray(self.people.sum(axis=0))
+
+    def with_trips(self, trips: Floats) -> "Region":
+        """From the people who go each week from the column's patch to the row's."""
+        visits = trips * (1 - np.eye(len(trips))) / self.population
+        if (over := visits.sum(axis=0) > 1 + 1e-9).any():
+            raise InputError(f"More people leave {self.names[over.argmax()]} than live there.")
+        return replace(self, visits=visits)
+
+
+def listed_region(study: Study) -> Region:
+    """From the file's own [[patches]]."""
+
+    def column(name: str) -> Floats:
+        return np.array([getattr(one, name) for one in study.patches], float)
+
+    names, lonlat = [one.name for one in study.patches], np.c_[column("lon"), column("lat")]
+    placed, visits = not np.isnan(lonlat).any(), np.zeros((len(names),) * 2)
+    if study.dispersal is not None:
+        visits = np.array(study.dispersal)
+    elif placed:
+        visits = gravity(lonlat, column("population"), study.gravity)
+    elif len(names) > 1 and study.gravity.share and not study.files.mobility:
+        raise InputError(
+            "Patches need lon and lat, dispersal or files.mobility; or else gravity.share = 0."
+        )
+    return Region(
+        keys=names,
+        names=names,
+        shapes=shapely.points(lonlat) if placed else None,
+        **_by_age(study, *map(column, ("population", "elderly", "infected", "immune"))),
+        growth=column("growth"),
+        growth_sd=column("growth_sd"),
+        growth_error=np.zeros(len(names)),
+        visits=visits,
+    )
+
+
+def fitted_region(
+    study: Study, areas: Areas, people: Floats, elderly: Floats, daily: Floats, day: date
+) -> Region:
+    """From each area's cases on every day up to `day`. `elderly` is NaN where it is not known."""
+    names = areas.labels
+    if (empty := ~(people >= 1)).any():
+        raise InputError(f"The area {names[empty.argmax()]} has no population.")
+    fit, corrections, daily = study.fit, int((daily < 0).sum()), without_corrections(daily)
+    staying = float(study.disease.staying @ [1 - study.elderly_share, study.elderly_share])
+    infected = still_infected(daily, staying)
+    series = (infected if fit.series == "infected" else daily.cumsum(axis=1))[:, -fit.days - 7 :]
+    growths, notes = _growths(study, series)
+    if corrections:
+        notes += (f"Negative counts that took back earlier cases: {corrections:,}.",)
+    ever = daily.sum(axis=1) * fit.under_reporting
+    if (over := ever > people).any():
+        raise InputError(
+            f"The area {names[over.argmax()]} has more cases, with under-reporting, than people."
+        )
+    now, (mean, sd, ratios) = (infected[:, -1] * fit.under_reporting).round(), np.array(growths).T
+    return Region(
+        keys=areas.keys,
+        names=names,
+        shapes=areas.shapes,
+        **_by_age(study, people, elderly, now, ever.round() - now),
+        growth=mean,
+        growth_sd=sd,
+        # Daily ratios overlap, so only one a week is independent of the others.
+        growth_error=sd / np.sqrt(np.maximum(ratios / 7, 1)),
+        visits=gravity(areas.centres(), people, study.gravity),
+        day=day,
+        notes=notes,
+    )
+
+
+def gravity(lonlat: Floats, people: Floats, model: Gravity) -> Floats:
+    """Trips go both ways, as both populations over a power of the distance.
+
+    They are scaled to the share of all people who travel, and no patch sends over half of its own.
+    """
+    points = Sphere().embed(lonlat)
+    trips = np.outer(people, people) / cdist(points, points).clip(_NEAREST_KM) ** model.power
+    np.fill_diagonal(trips, 0)
+    visits = trips * (model.share * people.sum() / (trips.sum() or 1)) / people
+    return np.asarray(visits / np.maximum(2 * visits.sum(axis=0), 1))
+
+
+def _growths(study: Study, series: Floats) -> tuple[list[Growth], tuple[str, ...]]:
+    def settled(one: Growth) -> Growth:
+        return one if study.fit.growth_sd is None else one._replace(sd=study.fit.growth_sd)
+
+    if study.fit.growth is not None:
+        return [settled(Growth(study.fit.growth, 0, 10**12))] * len(series), ()
+    whole = estimate_growth(series.sum(axis=0), FEWEST_INFECTED)
+    if whole is None:
+        raise TooLittleDataError(
+            f"Too few cases to estimate growth: it needs over {FEWEST_INFECTED} infected."
+        )
+    own = [estimate_growth(row, FEWEST_INFECTED) for row in series]
+    growths = [one if one and one.ratios >= FEWEST_RATIOS else whole for one in own]
+    pooled = sum(one is whole for one in growths)
+    notes = [
+        f"Growth is {whole.mean:.2f} times a week, with a standard deviation of {whole.sd:.2f}."
+    ]
+    notes += [f"Areas with too few cases for a growth of their own: {pooled:,}."] * bool(pooled)
+    return list(map(settled, growths)), tuple(notes)
+
+
+def _by_age(
+    study: Study, population: Floats, elderly: Floats, infected: Floats, immune: Floats
+) -> dict[str, Any]:
+    """The infected and the immune are as old as everyone else."""
+    left = population.round()
+    old = np.where(np.isnan(elderly), left * study.elderly_share, elderly).round()
+    parts = {"people": np.array([left - old, old], np.int64)}
+    for name, count in (("infected", infected), ("immune", np.minimum(immune, left - infected))):
+        own = (count * old / np.maximum(left, 1)).round()
+        parts[name], left, old = np.array([count - own, own], np.int64), left - count, old - own
+    return parts

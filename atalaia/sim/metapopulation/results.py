@@ -1,0 +1,97 @@
+"""What the simulation finds. docs/metapopulation.md describes each field."""
+
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from atalaia.geo.space import Floats
+from atalaia.sim.checked import Result
+from atalaia.sim.metapopulation.study import Age, Category
+
+LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+SOON_WEEKS = 4
+# The chance of explosion that each is above, and by which week.
+_CATEGORIES: dict[Category, tuple[float, int]] = {
+    "critical": (0.5, 6),
+    "high": (0.2, 12),
+    "considerable": (0.1, 52),
+}
+
+Bands = tuple[tuple[int, ...], ...]  # by week from 0, and then by level
+
+
+class Danger(Result):
+    risk: float
+    median_week: int | None
+    category: Category
+
+
+class PatchRisk(Danger):
+    """The counts are means: infections soon and in all, and deaths."""
+
+    rank: int
+    soon: float
+    infections: float
+    deaths: float
+
+
+class Outcome(Danger):
+    """One scenario. `exploded` is the chance by each week, and `deaths` are cumulative."""
+
+    name: str
+    exploded: tuple[float, ...]
+    infected: Bands
+    new: Bands
+    deaths: Bands
+    means: dict[str, tuple[float, ...]]
+    patches: tuple[PatchRisk, ...]
+
+
+class PatchStart(Result):
+    key: str
+    name: str
+    population: int
+    infected: int
+    growth: float
+    growth_sd: float
+
+
+class Swept(Result):
+    """`tried` is by weeks of isolation from 0. `shortest` is None if none reaches the category."""
+
+    scenario: str
+    age: Age
+    category: Category
+    shortest: int | None
+    tried: tuple[Danger, ...]
+
+
+class Risk(Result):
+    model: Literal["metapopulation"] = "metapopulation"
+    title: str
+    dynamics: str
+    weeks: int
+    banded_weeks: tuple[int, ...]
+    replicates: int
+    seed: int
+    threshold: float
+    day: date | None
+    patches: tuple[PatchStart, ...]
+    scenarios: tuple[Outcome, ...]
+    sweep: Swept | None
+    notes: tuple[str, ...]
+
+
+def danger(exploded: Floats) -> Danger:
+    """From the chance of explosion by each week.
+
+    >>> danger(np.array([0, 0.1, 0.3]))
+    Danger(risk=0.3, median_week=None, category='high')
+    """
+    met = (name for name, (bar, week) in _CATEGORIES.items() if exploded[: week + 1][-1] > bar)
+    return Danger(
+        risk=exploded[-1],
+        median_week=int(np.argmax(exploded >= 0.5)) if exploded[-1] >= 0.5 else None,
+        category=next(met, "negligible"),
+    )

@@ -1,0 +1,154 @@
+"""The Dask graph: every scenario's replicates, and the sweep."""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, get_args
+
+import numpy as np
+from dask.delayed import delayed
+
+from atalaia.geo.space import Floats
+from atalaia.scan.schedulers import Runner
+from atalaia.sim.metapopulation import tally
+from atalaia.sim.metapopulation.kernels import DEAD, NEW
+from atalaia.sim.metapopulation.measures import Schedule, schedule_of
+from atalaia.sim.metapopulation.region import Region
+from atalaia.sim.metapopulation.results import (
+    LEVELS,
+    SOON_WEEKS,
+    Outcome,
+    PatchRisk,
+    PatchStart,
+    Risk,
+    Swept,
+    danger,
+)
+from atalaia.sim.metapopulation.study import Category, Study, Sweep, is_swept
+
+_TASKS_A_THREAD = 3
+_KINDS = ("susceptible", "infected", "recovered", "dead", "new")
+
+
+def simulate(
+    study: Study, region: Region, runner: Runner, progress: Callable[[float], None] | None = None
+) -> tuple[Risk, list[Floats]]:
+    """Also each scenario's bands by banded week, banded kind, patch and level.
+
+    Every scenario has the same seed.
+    """
+    schedules = [schedule_of(one, study, region) for one in study.scenarios]
+    outcomes, bands, stages = list[Outcome](), [], len(schedules) + bool(study.sweep)
+
+    def report(share: float) -> None:
+        if progress:
+            progress((len(outcomes) + share) / stages)
+
+    for scenario, schedule in zip(study.scenarios, schedules, strict=True):
+        found = _run(study, region, schedule, runner, report)
+        outcomes.append(_outcome(scenario.name, found, study.replicates, region))
+        bands.append(tally.quantiles(found.histograms, LEVELS))
+        del found
+    starts = zip(
+        *(region.keys, region.names, region.population, region.infected.sum(axis=0)),
+        *(region.growth, region.growth_sd),
+        strict=True,
+    )
+    risk = Risk(
+        **study.model_dump(
+            include={"title", "dynamics", "weeks", "replicates", "seed", "threshold"}
+        ),
+        day=region.day,
+        banded_weeks=tuple(tally.banded_weeks(study, region)),
+        patches=tuple(
+            PatchStart(**dict(zip(PatchStart.model_fields, one, strict=True))) for one in starts
+        ),
+        scenarios=tuple(outcomes),
+        sweep=_sweep(study, study.sweep, region, runner, report) if study.sweep else None,
+        notes=(*study.notes, *region.notes, *_cautions(study, region)),
+    )
+    return risk, bands
+
+
+def _run(
+    study: Study,
+    region: Region,
+    schedule: Schedule,
+    runner: Runner,
+    report: Callable[[float], None] | None,
+) -> tally.Tally:
+    """With nobody to `report` to, only explosions are counted."""
+    blocks = np.arange(-(-study.replicates // tally.block_size(region)))
+    shares = np.array_split(blocks, min(len(blocks), _TASKS_A_THREAD * runner.threads))
+    given = [delayed(one, traverse=False) for one in (study, region, schedule)]
+    parts = [delayed(tally.run_blocks)(*given, own.tolist(), bool(report)) for own in shares]
+    done = iter(np.linspace(0, 1, len(parts) + 1)[1:].tolist())
+    step: Any = lambda: report and report(next(done))  # noqa: E731
+    found: tally.Tally = runner.compute(reduce(delayed(tally.merge), parts), parts, step)
+    return found
+
+
+def _outcome(name: str, found: tally.Tally, replicates: int, region: Region) -> Outcome:
+    exploded, means = found.exploded / replicates, found.sums / replicates
+    infections = means[:, NEW].sum(axis=0)
+    dangers = list(map(danger, exploded[:-1]))
+    # By category, then by how surely and soon a patch explodes, then by the share infected.
+    worst = [get_args(Category).index(one.category) for one in dangers]
+    order = np.lexsort((-infections / region.population, -exploded[:-1].sum(axis=1), worst))
+    patches = [
+        PatchRisk(
+            **vars(one),
+            rank=rank + 1,
+            soon=means[: SOON_WEEKS + 1, NEW, at].sum(),
+            infections=infections[at],
+            deaths=means[-1, DEAD, at],
+        )
+        for at, (one, rank) in enumerate(zip(dangers, order.argsort(), strict=True))
+    ]
+    levels = np.quantile(found.wholes, LEVELS, axis=2, method="inverted_cdf")
+    infected, new, deaths = levels.transpose(1, 2, 0).tolist()
+    return Outcome(
+        **vars(danger(exploded[-1])),
+        name=name,
+        exploded=exploded[-1].tolist(),
+        infected=infected,
+        new=new,
+        deaths=deaths,
+        means=dict(zip(_KINDS, means.sum(axis=2).T.tolist(), strict=True)),
+        patches=tuple(patches),
+    )
+
+
+def _sweep(
+    study: Study, sweep: Sweep, region: Region, runner: Runner, report: Callable[[float], None]
+) -> Swept:
+    """Every length in turn: a longer isolation is not always better, as the epidemic can return."""
+    scenario = next(one for one in study.scenarios if one.name == sweep.scenario)
+    order, tried, shortest = get_args(Category), [], None
+    longest = min(sweep.longest, study.weeks)
+    for weeks in range(longest + 1):
+        measures = [
+            one.model_copy(update={"weeks": weeks}) if is_swept(one, sweep) else one
+            for one in scenario.measures
+        ]
+        schedule = schedule_of(scenario.model_copy(update={"measures": measures}), study, region)
+        found = _run(study, region, schedule, runner, None)
+        tried.append(danger(found.exploded[-1] / study.replicates))
+        report((weeks + 1) / (longest + 1))
+        if order.index(tried[-1].category) >= order.index(sweep.category):
+            shortest = weeks
+            break
+    return Swept(**sweep.model_dump(exclude={"longest"}), shortest=shortest, tried=tuple(tried))
+
+
+def _cautions(study: Study, region: Region) -> list[str]:
+    notes = []
+    if study.dynamics == "paper":
+        notes.append(
+            "These are the paper's dynamics. Infection never depletes the susceptible, "
+            "so deaths can exceed the population. Do not plan by them."
+        )
+    elif (region.growth <= study.disease.staying.max()).any():
+        notes.append("Where growth is below what recovery alone gives, nobody is newly infected.")
+    if study.weeks < 52:
+        notes.append("The run is shorter than the 52 weeks that the categories look ahead.")
+    return notes

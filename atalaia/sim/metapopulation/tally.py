@@ -1,0 +1,98 @@
+"""Replicates, added up as they run. Every sum is of integers, so their order does not matter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from atalaia.geo.space import Floats
+from atalaia.scan.rows import Ints
+from atalaia.sim.metapopulation import dynamics
+from atalaia.sim.metapopulation.kernels import BANDED, INFECTED, NEW, STEPS, count_in_bins
+from atalaia.sim.metapopulation.measures import Schedule
+from atalaia.sim.metapopulation.region import Region
+from atalaia.sim.metapopulation.study import Study
+
+_MOST_BANDED = 12_000  # patches times weeks
+_DOUBLINGS = np.array([number.bit_length() for number in range(1024)], np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """`exploded` counts replicates by patch (the last is the whole) and week.
+
+    `sums` are by week, kind and patch; `wholes` by banded kind, week and replicate; and
+    `histograms` by banded week, banded kind, patch and bin.
+    """
+
+    exploded: Ints
+    sums: Ints
+    wholes: Ints
+    histograms: Any
+
+
+def block_size(region: Region) -> int:
+    """Replicates that share a random stream. It is set by the patches, never by the machine."""
+    return min(max(2**15 // len(region.keys) // 64 * 64, 64), 1024)
+
+
+def banded_weeks(study: Study, region: Region) -> list[int]:
+    """Every week, unless the patches are very many."""
+    stride = -(-study.weeks * len(region.keys) // _MOST_BANDED)
+    return sorted({*range(stride, study.weeks, stride), study.weeks})
+
+
+def run_blocks(
+    study: Study, region: Region, schedule: Schedule, blocks: Sequence[int], banded: bool
+) -> Tally:
+    """Without `banded`, only the whole's explosions are counted in full."""
+    size, patches, weeks = block_size(region), len(region.keys), study.weeks + 1
+    slots = {week: at for at, week in enumerate(banded_weeks(study, region) if banded else [])}
+    most = int(region.population.max()) * (weeks if study.dynamics == "paper" else 1)
+    shape = len(slots), len(BANDED), patches, STEPS * max(most.bit_length() - 4, 2)
+    exploded, sums = np.zeros((patches + 1, weeks), int), np.zeros((weeks, NEW + 1, patches), int)
+    histograms, wholes = np.zeros(shape, np.int32), []
+    limits = study.threshold * np.append(region.population, region.population.sum())[:, None]
+    for block in blocks:
+        count = min(size, study.replicates - block * size)
+        random = np.random.default_rng([study.seed, block])
+        over = np.zeros((patches + 1, count), bool)
+        wholes.append(np.zeros((len(BANDED), weeks, count), int))
+        states = getattr(dynamics, study.dynamics)(region, study.disease, schedule, count, random)
+        for week, state in enumerate(states):
+            ill = state[INFECTED].sum(axis=0)
+            over |= np.vstack([ill, ill.sum(axis=0)]) > limits
+            exploded[:, week] += over.sum(axis=1)
+            if not banded and over[-1].all():
+                exploded[-1, week + 1 :] += count
+                break
+            if banded:
+                sums[week] += state.sum(axis=3).sum(axis=1)
+                for at, kind in enumerate(BANDED):
+                    wholes[-1][at, week] = state[kind].sum(axis=(0, 1))
+                    if week in slots:
+                        count_in_bins(state[kind], _DOUBLINGS, histograms[slots[week], at])
+    return Tally(exploded, sums, np.concatenate(wholes, axis=2), histograms)
+
+
+def merge(one: Tally, other: Tally) -> Tally:
+    return Tally(
+        one.exploded + other.exploded,
+        one.sums + other.sums,
+        np.concatenate([one.wholes, other.wholes], axis=2),
+        one.histograms + other.histograms,
+    )
+
+
+def quantiles(histograms: Any, levels: Sequence[float]) -> Floats:
+    """The middle of each level's bin, on a new last axis: exact below 64, and else within 1.6%."""
+    bins = np.arange(histograms.shape[-1])
+    shift = np.maximum(bins // STEPS - 1, 0)
+    middles = (bins - STEPS * shift) * 2.0**shift + (2.0**shift - 1) // 2
+    found = []
+    for week in histograms:
+        running = week.cumsum(axis=-1)
+        ranks = [(running < level * running[..., -1:]).sum(axis=-1) for level in levels]
+        found.append(middles[np.stack(ranks, axis=-1)])
+    return np.array(found)

@@ -1,0 +1,61 @@
+"""The share of each area's people who are infectious, from its recent cases."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Literal
+
+import numpy as np
+from scipy import stats
+
+from atalaia.geo.space import Floats
+from atalaia.sim.checked import Result
+from atalaia.sim.nne import ATTACK_RATES, Estimate, Exclusion, Needed, needed, product
+
+
+class AreaPrevalence(Result):
+    """`series` has an estimate for each of the result's days, and none without a population."""
+
+    key: str
+    name: str
+    series: tuple[Estimate, ...]
+
+
+class Prevalence(Result):
+    """Prevalence by area and day, and how its NNEs are to be reckoned. A file's has no days."""
+
+    model: Literal["prevalence"] = "prevalence"
+    title: str
+    days: tuple[date, ...] = ()
+    whole: tuple[Estimate, ...] = ()
+    areas: tuple[AreaPrevalence, ...]
+    exclusion: Exclusion
+    notes: tuple[str, ...] = ()
+
+    @property
+    def needed(self) -> list[Needed]:
+        """For each area that has a prevalence, and each setting, on the last day."""
+        return [
+            needed(area.key, area.series[-1], setting, self.exclusion)
+            for area in self.areas
+            if area.series
+            for setting in ATTACK_RATES
+        ]
+
+
+def point_prevalence(cases: Floats, people: float, under_reporting: Estimate) -> list[Estimate]:
+    """For counts of cases who are still infectious, with Garwood's exact Poisson interval."""
+    if not people > 0:
+        return []
+    low = np.where(cases > 0, stats.gamma.ppf(0.025, np.maximum(cases, 1)), 0)
+    counted = np.column_stack([cases, low, stats.gamma.ppf(0.975, cases + 1)]) / people
+    estimates = (product(Estimate(*row), under_reporting) for row in counted.tolist())
+    return [Estimate(*(min(float(f"{part:.6g}"), 1) for part in one)) for one in estimates]
+
+
+def weekly_counts(
+    daily: Floats, last: date, infectious_days: int, weeks: int
+) -> tuple[Sequence[date], Floats]:
+    """Every seventh day up to the last, and each area's cases of the infectious days up to each."""
+    backs = range(7 * weeks, -1, -7)
+    sums = [daily[:, ::-1][:, back : back + infectious_days].sum(axis=1) for back in backs]
+    return [last - timedelta(back) for back in backs], np.column_stack(sums)

@@ -1,0 +1,18 @@
+-- name: cases_by_area_and_day
+-- A person counts once, on their first day.
+SELECT placed.area_id, day, syndrome, symptoms, sum(cases)::bigint AS cases FROM (
+    SELECT DISTINCT ON (person, syndrome) day, syndrome, cases, area_id, geom,
+        array_to_string(symptoms, ';') AS symptoms
+    FROM official_case WHERE day BETWEEN %(first)s AND %(last)s AND cases > 0
+    ORDER BY person, syndrome, day
+) c, LATERAL (
+    SELECT coalesce(c.area_id, min(a.id + 0)) AS area_id FROM area a WHERE ST_Intersects(a.geom, c.geom)
+) placed
+WHERE placed.area_id IS NOT NULL GROUP BY 1, 2, 3, 4;
+
+-- name: add_layer
+INSERT INTO layer (run_id, name, status, message, document)
+VALUES (%(run)s, %(name)s, %(status)s, %(message)s, %(document)s);
+
+-- name: layers
+SELECT name, status, message, document FROM layer WHERE run_id = %(run)s ORDER BY name;

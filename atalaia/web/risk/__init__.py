@@ -1,0 +1,1 @@
+"""The simulations and the NNE as charts, layers and reports."""
