@@ -82,7 +82,8 @@ def test_corrections_keep_the_total_and_leave_no_negative_day(counts):
 )
 def test_the_binomial_sampler_follows_scipys_distribution(n, p):
     drawn = np.zeros(400_000, np.int64)
-    kernels.binomials(np.array([7], np.uint64), n, p, drawn)
+    stream, work = np.array([7], np.uint64), np.empty((3, len(drawn)))
+    kernels.binomials(stream, drawn + n, drawn + p, work, drawn)
     edges = np.unique(stats.binom.ppf([1e-4, *np.linspace(0.01, 0.99, 50), 1 - 1e-4], n, p))
     edges = edges[edges < n]
     expected = np.diff([0, *stats.binom.cdf(edges, n, p), 1]) * len(drawn)

@@ -11,13 +11,14 @@ SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, NEW = range(5)
 BANDED = (INFECTED, NEW, DEAD)
 # A histogram's bins are exact below twice this, and then this many to each doubling.
 STEPS = 32
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_LEAST_FOR_REJECTION = 10
 
 
 @inline
-def _uniform(stream: Any) -> Any:
-    """SplitMix64 (Steele, Lea and Flood 2014), strictly between 0 and 1."""
-    stream[0] += np.uint64(0x9E3779B97F4A7C15)
-    z = stream[0]
+def _uniform(start: Any, at: int) -> Any:
+    """A SplitMix64 stream's number (Steele, Lea and Flood 2014), strictly between 0 and 1."""
+    z = start + np.uint64(at) * _GOLDEN
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return (np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(12)) + 0.5) * 2.0**-52
@@ -32,57 +33,69 @@ def _log_factorial(k: float) -> float:
     return (z - 0.5) * math.log(z) - z + (1 / 12 - 1 / (360 * z * z)) / z - math.log(skipped)
 
 
-@helper
-def _by_rejection(stream: Any, n: int, p: float) -> int:
-    """Hörmann's BTRS (1993), for a mean of 10 or more and p up to a half."""
-    sd = math.sqrt(n * p * (1 - p))
+@inline
+def _propose(n: float, p: float, u: float, v: float) -> tuple[float, float]:
+    """A candidate of Hörmann's BTRS (1993), and the height that its probability must reach.
+
+    The height is over the mode's, and 0 if it surely does.
+    """
+    sd, edge = math.sqrt(n * p * (1 - p)), 0.5 - abs(u - 0.5)
     b = 1.15 + 2.53 * sd
-    a, squeeze = -0.0873 + 0.0248 * b + 0.01 * p, 0.92 - 4.2 / b
-    while True:
-        u, v = _uniform(stream) - 0.5, _uniform(stream)
-        edge = 0.5 - abs(u)
-        k = np.floor((2 * a / edge + b) * u + n * p + 0.5)
-        if edge >= 0.07 and v <= squeeze:
-            return int(k)
-        if not 0 <= k <= n:
-            continue
-        v *= (2.83 + 5.1 / b) * sd / (a / (edge * edge) + b)
-        mode, odds = np.floor((n + 1) * p), p / (1 - p)
-        if abs(k - mode) <= 24:
-            above, below = 1.0, 1.0
-            for count in range(int(min(k, mode)) + 1, int(max(k, mode)) + 1):
-                above, below = above * ((n + 1 - count) * odds), below * count
-            if (v * below <= above) if k > mode else (v * above <= below):
-                return int(k)
-        elif math.log(v) <= (k - mode) * math.log(odds) + (
-            _log_factorial(mode) + _log_factorial(n - mode)
-        ) - (_log_factorial(k) + _log_factorial(n - k)):
-            return int(k)
+    a = -0.0873 + 0.0248 * b + 0.01 * p
+    k = np.floor((2 * a / edge + b) * (u - 0.5) + n * p + 0.5)
+    height = v * (2.83 * b + 5.1) * sd * edge * edge / (b * (a + b * edge * edge))
+    return k, 0.0 if (edge >= 0.07) & (v * b <= 0.92 * b - 4.2) else height
 
 
 @helper
-def _binomial(stream: Any, n: int, p: float) -> int:
-    """NumPy's sets itself up anew for each n and p, which here is at every draw."""
-    rare, count = min(p, 1 - p), 0
-    if n * rare >= 10:
-        count = _by_rejection(stream, n, rare)
-    elif n * rare > 0:
-        u = _uniform(stream)
-        if u > 1 - n * rare:  # or else it is surely 0
-            chance, odds = math.exp(n * math.log1p(-rare)), rare / (1 - rare)
-            while u > chance and count < n:
-                u, count = u - chance, count + 1
-                chance *= odds * (n + 1 - count) / count
-                if chance < 1e-30:
-                    break
-    return n - count if p > 0.5 else count
+def _accepts(n: float, p: float, k: float, height: float) -> bool:
+    if not 0 <= k <= n:
+        return False
+    mode, variance, level = np.floor((n + 1) * p), n * p * (1 - p), math.log(height)
+    gap = abs(k - mode)
+    if gap < variance / 2 - 1:  # Kachitvichyanukul and Schmeiser's bounds (1988)
+        normal = -gap * gap / (2 * variance)
+        margin = gap / variance * ((gap * (gap / 3 + 0.625) + 1 / 6) / variance + 0.5)
+        if abs(level - normal) > margin:
+            return bool(level < normal)
+    if gap > 24:
+        at_mode = _log_factorial(mode) + _log_factorial(n - mode)
+        here = _log_factorial(k) + _log_factorial(n - k)
+        return bool(level <= (k - mode) * math.log(p / (1 - p)) + at_mode - here)
+    above, below = 1.0, 1.0
+    for count in range(int(min(k, mode)) + 1, int(max(k, mode)) + 1):
+        above, below = above * ((n + 1 - count) * p), below * (count * (1 - p))
+    return bool(height * below <= above if k > mode else height * above <= below)
 
 
 @kernel
-def binomials(stream: Any, n: int, p: float, drawn: Any) -> None:
-    """The sampler alone."""
-    for at in range(len(drawn)):
-        drawn[at] = _binomial(stream, n, p)
+def binomials(stream: Any, counts: Any, chances: Any, work: Any, drawn: Any) -> None:
+    """A draw for each count and chance. NumPy's sampler sets itself up anew for each.
+
+    The first loop has no branch, so the processor does several replicates at once.
+    """
+    size, start = len(drawn), stream[0]
+    candidates, heights, uniforms = work[0], work[1], work[2]
+    for at in range(size):
+        u, v = _uniform(start, 2 * at), _uniform(start, 2 * at + 1)
+        rare = min(chances[at], 1 - chances[at])
+        candidates[at], heights[at] = _propose(float(counts[at]), rare, u, v)
+        uniforms[at] = u
+    used = 2 * size
+    for at in range(size):
+        n, rare, k = float(counts[at]), min(chances[at], 1 - chances[at]), 0.0
+        if n * rare >= _LEAST_FOR_REJECTION:
+            k, height = candidates[at], heights[at]
+            while height > 0 and not _accepts(n, rare, k, height):
+                k, height = _propose(n, rare, _uniform(start, used), _uniform(start, used + 1))
+                used += 2
+        elif uniforms[at] > 1 - n * rare:  # or else it is surely 0
+            u, chance, odds = uniforms[at], math.exp(n * math.log(1 - rare)), rare / (1 - rare)
+            while u > chance and k < min(n, 100):
+                u, k = u - chance, k + 1
+                chance *= odds * (n + 1 - k) / k
+        drawn[at] = int(n - k if chances[at] > 0.5 else k)
+    stream[0] = start + np.uint64(used) * _GOLDEN
 
 
 @kernel
@@ -109,26 +122,35 @@ def _add(into: Any, weight: float, row: Any, other_weight: float, other_row: Any
 
 @kernel
 def advance(
-    stream: Any, state: Any, force: Any, exposure: Any, fatality: Any, recovery: Any
+    stream: Any,
+    state: Any,
+    force: Any,
+    exposure: Any,
+    fatality: Any,
+    recovery: Any,
+    work: Any,
+    drawn: Any,
 ) -> None:
-    """A week of infections, recoveries and deaths, in whole people."""
+    """A week of infections, recoveries and deaths, in whole people. The last two are scratch."""
+    chances, left, dead = work[3], drawn[0], drawn[1]
     for age in range(2):
         for patch in range(state.shape[2]):
-            dying, own = fatality[age, patch], state[:, age, patch]
-            for at in range(state.shape[3]):
-                hazard, caught = force[patch, at] * exposure[age, patch], 0
-                if hazard > 0 and own[SUSCEPTIBLE, at]:
-                    caught = _binomial(stream, own[SUSCEPTIBLE, at], -math.expm1(-hazard))
-                if own[INFECTED, at]:
-                    leaving = dying + (1 - dying) * recovery[at]
-                    left = _binomial(stream, own[INFECTED, at], leaving)
-                    dead = _binomial(stream, left, dying / leaving)
-                    own[INFECTED, at] -= left
-                    own[RECOVERED, at] += left - dead
-                    own[DEAD, at] += dead
-                own[SUSCEPTIBLE, at] -= caught
-                own[INFECTED, at] += caught
-                own[NEW, at] = caught
+            well, ill = state[SUSCEPTIBLE, age, patch], state[INFECTED, age, patch]
+            dying, caught = fatality[age, patch], state[NEW, age, patch]
+            for at in range(len(ill)):
+                chances[at] = 1 - math.exp(-force[patch, at] * exposure[age, patch])
+            binomials(stream, well, chances, work, caught)
+            for at in range(len(ill)):
+                chances[at] = dying + (1 - dying) * recovery[at]
+            binomials(stream, ill, chances, work, left)
+            for at in range(len(ill)):
+                chances[at] = dying / chances[at]
+            binomials(stream, left, chances, work, dead)
+            for at in range(len(ill)):
+                well[at] -= caught[at]
+                ill[at] += caught[at] - left[at]
+                state[RECOVERED, age, patch, at] += left[at] - dead[at]
+                state[DEAD, age, patch, at] += dead[at]
 
 
 @kernel

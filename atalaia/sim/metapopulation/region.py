@@ -149,6 +149,8 @@ def _growths(study: Study, series: Floats) -> tuple[list[Growth], tuple[str, ...
     notes = [
         f"Growth is {whole.mean:.2f} times a week, with a standard deviation of {whole.sd:.2f}."
     ]
+    if before := series[:, -8].sum():
+        notes.append(f"In the last week alone it was {series[:, -1].sum() / before:.2f}.")
     notes += [f"Areas with too few cases for a growth of their own: {pooled:,}."] * bool(pooled)
     return list(map(settled, growths)), tuple(notes)
 
