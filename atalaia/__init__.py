@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from atalaia.service.accounts import Accounts
     from atalaia.service.backup import backup_city, restore_city
     from atalaia.service.clusters import Clusters
+    from atalaia.service.dashboard.public_map import publish_map
     from atalaia.service.imports import Imported, import_cases, import_reports, import_sites
     from atalaia.service.plans import import_results, plan_tests
     from atalaia.service.server import serve
@@ -62,6 +63,7 @@ __all__ = [
     "init_city",
     "nne_table",
     "plan_tests",
+    "publish_map",
     "replay_nights",
     "restore_city",
     "run_demo",
@@ -98,6 +100,7 @@ _MODULES = {
     "init_city": "service.setup",
     "nne_table": "risk.nne",
     "plan_tests": "service.plans",
+    "publish_map": "service.dashboard.public_map",
     "replay_nights": "nightly.replay",
     "restore_city": "service.backup",
     "run_demo": "demo.run",

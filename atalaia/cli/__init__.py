@@ -17,6 +17,7 @@ from atalaia.cli import (
     init,
     nne,
     plan,
+    publish,
     replay,
     run,
     satscan,
@@ -42,6 +43,7 @@ app.command()(trends.trends)
 app.add_typer(simulate.simulate, name="simulate")
 app.command()(nne.nne)
 app.command()(serve.serve)
+app.command()(publish.publish)
 app.add_typer(clusters.clusters, name="clusters")
 app.add_typer(clusters.alerts, name="alerts")
 app.add_typer(access.staff, name="staff")

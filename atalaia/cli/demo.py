@@ -17,7 +17,7 @@ def demo(
     ),
     no_serve: Annotated[bool, Option("--no-serve", help="Stop once the maps are written.")] = False,
 ) -> None:
-    """Load a generated city into PostGIS, run its night and serve it. Also scan a real example."""
+    """Load a generated city into PostGIS, run its nights and serve it; and scan real data."""
     with progress_bar("Preparing (the first time takes longer)"):
         from atalaia.demo.run import run_demo
         from atalaia.output.summary import summarise

@@ -6,8 +6,9 @@ from typing import Annotated
 from typer import Option
 
 from atalaia.cli.options import AreaKey, DryRun, Home
-from atalaia.cli.reading import Columns, parse_columns
+from atalaia.cli.reading import Columns
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.ingest.reading import parse_columns
 from atalaia.settings import DEFAULT_MASK_RADIUS_M, DEFAULT_TIMEZONE
 
 

@@ -7,8 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from atalaia.cli.options import option_group
-from atalaia.errors import InputError
-from atalaia.ingest.reading import BadRows, DateOrder, Decimal, ProfileName, Reading
+from atalaia.ingest.reading import BadRows, DateOrder, Decimal, ProfileName, Reading, parse_columns
 
 _option = functools.partial(Option, rich_help_panel="Reading the file")
 
@@ -16,20 +15,6 @@ Columns = Annotated[
     list[str] | None,
     _option("--column", metavar="OURS=THEIRS", help="Name a column, as in area=NM_BAIRRO."),
 ]
-
-
-def parse_columns(pairs: list[str] | None) -> dict[str, str]:
-    """
-    >>> parse_columns(["area=Bairro de residência"])
-    {'area': 'Bairro de residência'}
-    """
-    columns = {}
-    for pair in pairs or ():
-        ours, _, theirs = map(str.strip, pair.partition("="))
-        if not (ours and theirs) or ours in columns:
-            raise InputError(f"--column takes each of our columns once, as area=NM_BAIRRO: {pair}.")
-        columns[ours] = theirs
-    return columns
 
 
 def _reading(

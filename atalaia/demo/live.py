@@ -9,7 +9,8 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from atalaia.city import open_city
-from atalaia.demo.records import generate_districts, generate_records
+from atalaia.demo.records import generate_districts
+from atalaia.demo.weeks import ACCOUNT, live_through
 from atalaia.errors import AtalaiaError
 from atalaia.nightly.run import run_night
 from atalaia.service.accounts import Accounts
@@ -22,7 +23,6 @@ from atalaia.store.runs import Analysis
 
 _TIMEZONE = "America/Recife"
 _MARK = "GENERATED.txt"
-_ACCOUNT = "demo"
 
 
 def _home(out: str | os.PathLike[str]) -> Home:
@@ -30,7 +30,7 @@ def _home(out: str | os.PathLike[str]) -> Home:
 
 
 def run_live_city(out: Path, results: Path) -> Analysis:
-    """Set the city up afresh, import its files, and run its night."""
+    """Set the city up afresh, import its files, and run its nights."""
     home = _home(out)
     if home.folder.exists():
         if not (home.folder / _MARK).exists() or in_use(home.database_folder):
@@ -44,21 +44,14 @@ def run_live_city(out: Path, results: Path) -> Analysis:
     name = "Generated data: an invented city at Caruaru's coordinates"
     options = {"areas": districts, "area_key": "district", "timezone": _TIMEZONE, "name": name}
     init_city(home, boundary=districts, mask_radius_m=500, **options)
-    cases, reports = generate_records(datetime.now(ZoneInfo(_TIMEZONE)).date())
-    with open_city(home):  # keeps its server up between the steps
-        for table, kind, load in (
-            (cases, "cases", import_cases),
-            (reports, "reports", import_reports),
-        ):
-            table.to_csv(home.folder / f"generated_{kind}.csv", index=False)
-            load(home.folder / f"generated_{kind}.csv", home)
-        return run_night(home, out=results).analyses[0]
+    with open_city(home) as city:  # keeps its server up between the steps
+        return live_through(city, results)
 
 
 def serve_demo(out: Path, port: int, announce: Callable[[str, str], None]) -> None:
     """Serve the city that `run_live_city` made, with a new random password."""
     home, password = _home(out), secrets.token_hex(8)
     with open_city(home):
-        Accounts(home).add_staff(_ACCOUNT, password, "analyst")
-        sign_in = f"Sign in as {_ACCOUNT}, with the password {password}"
+        Accounts(home).add_staff(ACCOUNT, password, "analyst")
+        sign_in = f"Sign in as {ACCOUNT}, with the password {password}"
         serve(home, port=port, on_ready=lambda address: announce(f"Serving at {address}", sign_in))

@@ -62,3 +62,17 @@ class Reading:
             raise InputError(
                 f"encoding must be one such as utf-8, cp1252 or cp850, not {self.encoding}."
             ) from None
+
+
+def parse_columns(pairs: list[str] | None) -> dict[str, str]:
+    """
+    >>> parse_columns(["area=Bairro de residência"])
+    {'area': 'Bairro de residência'}
+    """
+    columns = {}
+    for pair in pairs or ():
+        ours, _, theirs = map(str.strip, pair.partition("="))
+        if not (ours and theirs) or ours in columns:
+            raise InputError(f"--column takes each of our columns once, as area=NM_BAIRRO: {pair}.")
+        columns[ours] = theirs
+    return columns

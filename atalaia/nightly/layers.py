@@ -17,12 +17,14 @@ from atalaia.geo.space import Floats
 from atalaia.ingest.reading import Reading
 from atalaia.output.files import write_together
 from atalaia.output.risk import METAPOPULATION_FILES, NNE_FILES, VACCINATION_FILES, result_files
+from atalaia.plan.trends import AreaShare, area_shares
 from atalaia.risk.metapopulation import with_mobility
 from atalaia.risk.scenarios import ScenarioFile, find_scenario
 from atalaia.risk.vaccination import run_vaccination
 from atalaia.scan.montecarlo import Progress
 from atalaia.scan.schedulers import Runner, open_runner
 from atalaia.settings.documents import parse_toml
+from atalaia.sim.checked import Result
 from atalaia.sim.metapopulation import study as metapopulation
 from atalaia.sim.metapopulation.region import fitted_region
 from atalaia.sim.metapopulation.results import Risk
@@ -33,6 +35,7 @@ from atalaia.sim.vaccination import study as vaccination
 from atalaia.sim.vaccination.simulate import Vaccination
 from atalaia.store import layers
 from atalaia.store.layers import Layer
+from atalaia.store.trends import read_participants
 from atalaia.web.risk.report import stored_result
 
 HISTORY_DAYS, PREVALENCE_WEEKS, USUAL_REPLICATES = 182, 12, 1000
@@ -42,9 +45,15 @@ _COVID = "Recovery and fatality are those of COVID-19 in early 2020, unless the 
 log = logging.getLogger(__name__)
 
 
+class Coverage(Result):
+    """Who took part in each area."""
+
+    areas: tuple[AreaShare, ...]
+
+
 @dataclass(frozen=True)
 class Models:
-    """The three models, on a city's areas and its official cases up to a day."""
+    """Each layer's model, on a city's areas and its records up to a day."""
 
     city: City
     day: date
@@ -108,6 +117,13 @@ class Models:
         study = changes(study) if changes else study
         return run_vaccination(study, source, areas, people, self.runner(), self.progress)
 
+    def participation(self) -> Coverage:
+        areas, people = self._ground()
+        first = self.day - timedelta(self.city.settings.nightly.window_days - 1)
+        with self.city.database.connect() as connection:
+            rows = read_participants(connection, first, self.day)
+        return Coverage(areas=area_shares(areas.labels, people, rows))
+
     @property
     def _syndrome(self) -> str:
         return self.city.settings.risk.syndrome or self.city.settings.nightly.watch[0]
@@ -166,9 +182,9 @@ def make_layers(city: City, run: int, day: date, scheduler: str | None) -> tuple
 
 
 def write_layers(city: City, made: Sequence[Layer], out: Path) -> None:
-    """A folder for each. One with no result loses an earlier night's files."""
+    """A folder for each model. One with no result loses an earlier night's files."""
     areas = city.stored.territory.areas
-    for layer in made:
+    for layer in (one for one in made if one.name != "participation"):
         if layer.document and areas:
             write_together(
                 out / layer.name, result_files(stored_result(layer.document), areas.shapes)

@@ -112,7 +112,10 @@ class Line:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Where to send the tests. `id` is its number in a city, and `gap` the solver's."""
+    """Where to send the tests. `id` is its number in a city, and `gap` the solver's.
+
+    `covered` is None once it has been adjusted by hand.
+    """
 
     id: int | None = None
     title: str
@@ -120,7 +123,7 @@ class Plan:
     planning: Planning
     lines: tuple[Line, ...]
     forecasts: tuple[Forecast, ...]
-    covered: float
+    covered: float | None
     gap: float
     notes: tuple[str, ...]
 

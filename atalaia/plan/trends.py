@@ -1,12 +1,14 @@
 """The two sources of surveillance side by side, and who takes part."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
 from atalaia.geo.space import Floats
-from atalaia.plan.sources import Lag, Regression, lagged, regress, smooth
+from atalaia.plan.sources import Lag, Regression, blind_spots, lagged, regress, smooth
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,18 @@ def compare(
         lead=lead,
         participation=who,
     )
+
+
+def area_shares(
+    names: Sequence[str], people: Floats, counts: Iterable[Mapping[str, Any]]
+) -> tuple[AreaShare, ...]:
+    """`counts` have an `area_id`, or None, and its participants as `people`."""
+    here = np.zeros(len(names))
+    for row in counts:
+        if row["area_id"] is not None:
+            here[row["area_id"]] += row["people"]
+    columns = names, people.tolist(), here.tolist(), blind_spots(people, here)
+    return tuple(AreaShare(n, p or None, int(h), b) for n, p, h, b in zip(*columns, strict=True))
 
 
 def _series(counts: Floats) -> Series:

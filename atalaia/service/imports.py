@@ -3,13 +3,13 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
 from atalaia.city import City, open_city
 from atalaia.errors import AtalaiaError
-from atalaia.ingest.account import refused_csv
+from atalaia.ingest.account import Refusal, refused_csv
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.homes import city_area_names
@@ -42,6 +42,7 @@ class Imported(Loaded):
     refused_file: Path | None
     balance: str
     understood: tuple[str, ...]
+    _refusals: list[Refusal] = field(repr=False, compare=False)
 
 
 def import_cases(
@@ -87,25 +88,20 @@ def import_sites(
 ) -> Imported:
     """Add or correct health units. Faulty rows are treated as by `import_cases`."""
     with _open(file, home, dry_run, reading, refused) as job:
-        table = read_table(file, reading, job.extra)
-        names, territory = (
-            city_area_names(job.city.intake, table.reading),
-            job.city.stored.territory,
-        )
-        found = sift(table, lambda part: read_sites(part, territory, names), job.refuses(table))
-        if not table.account.read:
-            table.fail("there are no rows under the header.")
-        return job.store(table, "sites", lambda: sites.merge(job.connection, found), tuple)
+        return job.sites()
 
 
 @dataclass(frozen=True)
-class _Job:
+class ImportJob:
+    """One file on its way into an open city. `who` is as for the audit trail."""
+
     city: City
     connection: Connection
     file: File
     dry_run: bool
     reading: Reading | None
     refused: Path | None
+    who: str | None = None
 
     @property
     def extra(self) -> list[str]:
@@ -115,6 +111,22 @@ class _Job:
         if self.reading is None:
             return table.layout.profile is not None
         return self.reading.bad_rows != "stop"
+
+    def load(self, kind: str, source: str, syndrome: str | None) -> Imported:
+        if kind == "sites":
+            return self.sites()
+        return self.records("cases" if kind == "cases" else "reports", source, syndrome)
+
+    def sites(self) -> Imported:
+        table, territory = (
+            read_table(self.file, self.reading, self.extra),
+            self.city.stored.territory,
+        )
+        names = city_area_names(self.city.intake, table.reading)
+        found = sift(table, lambda part: read_sites(part, territory, names), self.refuses(table))
+        if not table.account.read:
+            table.fail("there are no rows under the header.")
+        return self.store(table, "sites", lambda: sites.merge(self.connection, found), tuple)
 
     def records(self, kind: Kind, source: str, syndrome: str | None) -> Imported:
         def whole() -> Iterator[Table]:
@@ -147,7 +159,7 @@ class _Job:
             loaded = load()
             check_enough(table)
             name = Path(self.file).name
-            access.audit(self.connection, "import", f"{account.read} {what} from {name}")
+            access.audit(self.connection, "import", f"{account.read} {what} from {name}", self.who)
             listed = self.refused if account.refused else None
             if listed is not None:
                 write_together(listed.parent, {listed.name: refused_csv(account.refused)})
@@ -172,13 +184,14 @@ class _Job:
             refused_file=listed,
             balance=account.balance(),
             understood=table.describe(),
+            _refusals=account.refused,
         )
 
 
 @contextmanager
 def _open(
     file: File, home: Folder, dry_run: bool, reading: Reading | None, refused: File | None
-) -> Iterator[_Job]:
+) -> Iterator[ImportJob]:
     place, path = Home.find(home), split_part(os.fspath(file))[0]
     target = (
         Path(refused)
@@ -188,7 +201,7 @@ def _open(
     if target.is_dir() or (refused and target.is_file() and not _is_a_list(target)):
         raise AtalaiaError(f"{target}: it is not a list of refused rows, so it is not replaced.")
     with open_city(place) as city, city.database.connect() as connection:
-        yield _Job(
+        yield ImportJob(
             city, connection, file, dry_run, reading, target if refused or not dry_run else None
         )
 

@@ -1,4 +1,4 @@
-"""The API and the nightly schedule, in one process."""
+"""The API, the pages and the nightly schedule, in one process."""
 
 import gc
 import socket
@@ -10,8 +10,8 @@ from atalaia.alerts.watch import watching
 from atalaia.city import open_city
 from atalaia.errors import AtalaiaError
 from atalaia.nightly.schedule import Schedule
+from atalaia.service.dashboard.app import create_site
 from atalaia.settings.home import Folder, Home
-from atalaia.web.api.app import create_app
 
 
 def serve(
@@ -26,7 +26,7 @@ def serve(
         proxies = [str(network) for network in city.settings.server.trusted_proxies]
         schedule = Schedule(city)
         config = uvicorn.Config(
-            create_app(city, schedule.run_now),
+            create_site(city, schedule.run_now),
             # An access log would set an address and a time beside every report.
             access_log=False,
             log_config=None,

@@ -15,8 +15,8 @@ from atalaia.geo.territory import Territory
 from atalaia.ingest.intake import AGE_BANDS
 from atalaia.output.documents import to_json
 from atalaia.output.files import check_destination, write_together
-from atalaia.plan.sources import FEWEST_DAYS, blind_spots
-from atalaia.plan.trends import AreaShare, Participation, Trends, compare
+from atalaia.plan.sources import FEWEST_DAYS
+from atalaia.plan.trends import Participation, Trends, area_shares, compare
 from atalaia.settings.home import Folder, Home
 from atalaia.spreadsheet import csv_text
 from atalaia.store import access
@@ -78,27 +78,22 @@ def city_trends(
 
 def _participation(sums: Sums, territory: Territory) -> Participation:
     """A user's weeks run from their first report, and are at least one."""
-    ages, here = dict.fromkeys([*AGE_BANDS, ""], 0), np.zeros(territory.area_count)
+    ages = dict.fromkeys([*AGE_BANDS, ""], 0)
     for row in sums.participants:
         ages[row["age_band"] or ""] += row["people"]
-        if row["area_id"] is not None:
-            here[row["area_id"]] += row["people"]
     people = (
-        np.zeros(len(here))
-        if territory.populations is None
-        else np.nan_to_num(territory.populations)
+        np.zeros(territory.area_count) if territory.populations is None else territory.populations
     )
-    areas, reports = territory.areas, sum(row["reports"] for row in sums.reports)
-    names = areas.labels if areas else []
-    columns = names, people.tolist(), here.tolist(), blind_spots(people, here)
+    names, reports = (
+        territory.areas.labels if territory.areas else [],
+        sum(row["reports"] for row in sums.reports),
+    )
     return Participation(
         active_users=sum(ages.values()),
         reports=reports,
         reports_a_user_a_week=7 * reports / (sum(row["days"] for row in sums.participants) or 1),
         ages=ages,
-        areas=tuple(
-            AreaShare(n, p or None, int(h), b) for n, p, h, b in zip(*columns, strict=True)
-        ),
+        areas=area_shares(names, np.nan_to_num(people), sums.participants),
     )
 
 

@@ -8,12 +8,12 @@ from atalaia.settings.syndromes import Name
 from atalaia.sim.checked import Checked
 from atalaia.sim.nne import Exclusion
 
-LayerName = Literal["prevalence", "metapopulation", "vaccination"]
+LayerName = Literal["prevalence", "metapopulation", "vaccination", "participation"]
 _Factor = Annotated[float, Field(ge=1, le=1000)]
 
 
 class RiskLayers(Checked):
-    layers: tuple[LayerName, ...] = ("prevalence", "metapopulation")
+    layers: tuple[LayerName, ...] = ("prevalence", "metapopulation", "participation")
     syndrome: Name | None = None
     infectious_days: int = Field(default=10, ge=1, le=90)
     under_reporting: _Factor = 1

@@ -32,6 +32,10 @@ class Prevalence(Result):
     notes: tuple[str, ...] = ()
 
     @property
+    def names(self) -> list[str]:
+        return [one.name for one in self.areas]
+
+    @property
     def needed(self) -> list[Needed]:
         """For each area that has a prevalence, and each setting, on the last day."""
         return [

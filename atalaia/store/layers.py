@@ -32,3 +32,7 @@ def add(connection: Connection, run: int, layer: Layer) -> None:
 
 def of_run(connection: Connection, run: int) -> list[Layer]:
     return [Layer(**row) for row in execute(connection, "layers", run=run)]
+
+
+def failures(connection: Connection, runs: list[int]) -> list[dict[str, Any]]:
+    return execute(connection, "failed_layers", runs=runs).fetchall()

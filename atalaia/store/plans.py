@@ -12,6 +12,8 @@ from atalaia.plan.model import FieldResult
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
 
+ANNOUNCED_DAYS = 3
+
 
 @dataclass(frozen=True)
 class Basis:
@@ -84,3 +86,20 @@ def add_results(
             execute(connection, "add_field_result", plan=plan, **vars(one))
         access.audit(connection, "import", f"{len(new)} results of plan {plan}", who)
     return merged
+
+
+def listing(connection: Connection, plan: int | None = None) -> list[dict[str, Any]]:
+    """The latest plans, or one, with who made each and from what."""
+    return execute(connection, "list_plans", plan=plan).fetchall()
+
+
+def announce(connection: Connection, plan: int | None, who: str) -> None:
+    """Put one plan's sites on the public map, or none."""
+    with connection.transaction():
+        execute(connection, "announce_plan", plan=plan)
+        access.audit(connection, "announce", f"plan {plan or 'none'}", who)
+
+
+def announced(connection: Connection) -> dict[str, Any] | None:
+    """Its `id` and `announced_at`, until it is too old to send anyone to."""
+    return execute(connection, "announced_plan", days=ANNOUNCED_DAYS).fetchone()

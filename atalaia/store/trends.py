@@ -30,3 +30,11 @@ def read_sums(connection: Connection, first: date, last: date) -> Sums:
         return Sums(
             *(execute(connection, one, first=first, last=last).fetchall() for one in queries)
         )
+
+
+def read_participants(connection: Connection, first: date, last: date) -> list[dict[str, Any]]:
+    with connection.transaction():
+        execute(connection, "allow_bulk_work")
+        return execute(
+            connection, "participants_by_area_and_age", first=first, last=last
+        ).fetchall()

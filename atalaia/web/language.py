@@ -42,6 +42,15 @@ def _(text: str, /, **values: Any) -> str:
     return retold(text)
 
 
+def counted(count: float, one: str, many: str) -> str:
+    return _(one if count == 1 else many, n=count)
+
+
+def spanned(value: str, low: Any, high: Any) -> str:
+    """A value with its interval."""
+    return _("{value} ({low} to {high})", value=value, low=low, high=high)
+
+
 def number(value: float, digits: int = 0) -> str:
     return "∞" if math.isinf(value) else marks(f"{value:z,.{digits}f}")
 

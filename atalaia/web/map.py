@@ -11,7 +11,7 @@ from atalaia.analysis import ScanResult
 from atalaia.web import leaflet, wording
 from atalaia.web.backdrop import Backdrop, build_backdrop
 from atalaia.web.layers import RATE_CLASSES, ZONE_STYLES, draw
-from atalaia.web.pages import render_page
+from atalaia.web.pages import render_page, static_text
 
 
 def backdrop_of(result: ScanResult) -> Backdrop:
@@ -26,7 +26,6 @@ def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) 
     drawing = draw(result, backdrop)
     figure: Any = drawing.map.get_root()
     drawing.map.render()
-    static = files("atalaia.web") / "static"
     return render_page(
         "map.html",
         title=title,
@@ -40,8 +39,8 @@ def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) 
         map_id=drawing.map.get_name(),
         layers={key: layer.get_name() for key, layer in drawing.layers.items()},
         data=_page_data(result, backdrop),
-        styles=[leaflet.styles(), (static / "map.css").read_text("utf-8")],
-        scripts=[leaflet.script(), figure.script.render(), (static / "map.js").read_text("utf-8")],
+        styles=[leaflet.styles(), static_text("map.css")],
+        scripts=[leaflet.script(), figure.script.render(), *map(static_text, ("names.js", "map.js"))],
     )
 
 

@@ -1,4 +1,4 @@
-"""A folium map of shaded layers, each with its legend.
+"""A folium map of layers, each with its legend.
 
 No text of the user's goes through folium, which runs its output through Jinja again. It travels
 beside the map as data, and static/overlays.js sets it with `textContent`.
@@ -20,13 +20,18 @@ from atalaia.web.pages import render_page, static_text
 NO_DATA = "#e3e3e3"
 # ColorBrewer's, which run from light to dark under every common colour blindness.
 BLUES = ("#eff3ff", "#bdd7e7", "#6baed6", "#2171b5")
+GREENS = ("#edf8e9", "#bae4b3", "#74c476", "#238b45")
 ORANGES = ("#feedde", "#fdbe85", "#fd8d3c", "#d94701")
 PURPLES = ("#f2f0f7", "#cbc9e2", "#9e9ac8", "#6a51a3")
+_MOST_NAMES = 600
+_SHADING = {"color": "#7a8691", "weight": 0.4, "fillOpacity": 0.75, "radius": 9}
+_OUTLINES = {"color": "#7a8691", "weight": 1, "fill": False, "interactive": False}
 
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
-    """Shapes or points. Each has a colour, and lines of text whose first is its name."""
+    """Shapes or points. Each has a colour, lines of text whose first is its name, and perhaps a
+    badge. Of the overlays with no `style`, which shade the ground, one is shown at a time."""
 
     name: str
     shapes: Any
@@ -36,6 +41,7 @@ class Overlay:
     caption: str = ""
     show: bool = False
     style: dict[str, Any] | None = None
+    badges: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -71,43 +77,55 @@ def shaded(
     )
 
 
-def draw_overlays(overlays: Sequence[Overlay], outlines: Any) -> OverlayMap:
-    """Later overlays lie above earlier ones."""
+def draw_overlays(
+    overlays: Sequence[Overlay], outlines: Any, names: Sequence[str] = ()
+) -> OverlayMap:
+    """Later overlays lie above earlier ones. Those with the very same `shapes` share one copy."""
     canvas, overlays = new_canvas(on_earth=True), [one for one in overlays if len(one.shapes)]
-    bounds = shapely.total_bounds(outlines).reshape(2, 2)
-    extent, names = max(float(np.ptp(bounds, axis=0).max()), 1e-3), []
-    lines = {"color": "#7a8691", "weight": 1, "fill": False, "interactive": False}
+    bounds, frame = shapely.total_bounds(outlines).reshape(2, 2), outlines
+    extent = max(float(np.ptp(bounds, axis=0).max()), 1e-3)
     if (shapely.get_dimensions(outlines) == 0).all():  # points have no outline to frame them
         bounds += np.array([[-1], [1]]) * (0.08 * extent if len(outlines) > 1 else 10)
-        outlines = [shapely.box(*bounds.ravel())]
-    parts = [(outlines, [lines] * len(outlines))]
-    for one in overlays:
-        usual = {"color": "#56616b", "weight": 0.7, "fillOpacity": 0.8} | (one.style or {})
-        parts.append((one.shapes, [usual | {"fillColor": colour} for colour in one.colours]))
-    for height, (shapes, styles) in enumerate(parts):
-        pane = f"overlay{height}"
-        folium.map.CustomPane(pane, z_index=401 + height, pointer_events=True).add_to(canvas)
-        data = as_features(range(len(shapes)), lighten(np.array(shapes), extent, 5), styles)
-        style, dot = (
-            folium.JsCode("feature => feature.properties.style"),
-            folium.CircleMarker(radius=9, fill=True, pane=pane),
-        )
-        layer = folium.GeoJson(
-            data, style=style, marker=dot, pane=pane, show=not height, smooth_factor=0.2
-        )
-        names.append(layer.add_to(canvas).get_name())
+        frame = [shapely.box(*bounds.ravel())]
+    sources = {id(shapes): shapes for shapes in (frame, *(one.shapes for one in overlays))}
+    layers = []
+    for shapes in sources.values():
+        light = lighten(np.array(shapes, object), extent, 5)
+        data = as_features(range(len(light)), light, [{}] * len(light))
+        layers.append(folium.GeoJson(data, show=False).add_to(canvas).get_name())
     canvas.render()
     figure: Any = canvas.get_root()
     told = [
-        {key: getattr(one, key) for key in ("name", "texts", "legend", "caption", "show")}
+        {key: value for key, value in vars(one).items() if key != "shapes"}
+        | {"source": list(sources).index(id(one.shapes)), "style": one.style or _SHADING}
+        | {"shades": not one.style, "spots": badge_spots(one.shapes) if one.badges else []}
         for one in overlays
     ]
-    script = (
-        f"{figure.script.render()}\nsetUpOverlays({canvas.get_name()}, [{', '.join(names[1:])}]);"
-    )
-    return OverlayMap(
-        canvas.get_name(), script, {"bounds": bounds[:, ::-1].tolist(), "layers": told}
-    )
+    data = {
+        "bounds": bounds[:, ::-1].tolist(),
+        "outlines": _OUTLINES,
+        "layers": told,
+        "names": place_names(outlines, names),
+        "words": {"in": _("Zoom in"), "out": _("Zoom out"), "close": _("Close")},
+    }
+    call = f"setUpOverlays({canvas.get_name()}, [{', '.join(layers)}]);"
+    return OverlayMap(canvas.get_name(), f"{figure.script.render()}\n{call}", data)
+
+
+def place_names(shapes: Any, names: Sequence[str]) -> list[list[Any]]:
+    """Names with their latitude and longitude, from the largest area's."""
+    largest = np.argsort(-shapely.area(shapes))[: _MOST_NAMES * any(names)]
+    return [[names[at], _spot(shapes[at])] for at in largest if names[at]]
+
+
+def badge_spots(shapes: Sequence[Any]) -> list[list[float]]:
+    """Latitude and longitude in each shape: if it can be, where no later one covers it."""
+    spots, above = [], shapely.Polygon()
+    for shape in reversed(shapes):
+        seen = shapely.make_valid(shape).difference(above)
+        spots.append(_spot(seen if seen.area > shape.area / 20 else shape))
+        above = above.union(seen) if shape.area else above
+    return spots[::-1]
 
 
 def render_with_map(template: str, drawn: OverlayMap | None, **values: Any) -> str:
@@ -115,5 +133,15 @@ def render_with_map(template: str, drawn: OverlayMap | None, **values: Any) -> s
     styles, scripts = [], []
     if drawn is not None:
         styles = [leaflet.styles(), static_text("overlays.css")]
-        scripts = [leaflet.script(), static_text("overlays.js"), drawn.script]
+        scripts = [
+            leaflet.script(),
+            static_text("names.js"),
+            static_text("overlays.js"),
+            drawn.script,
+        ]
     return render_page(template, map=drawn, styles=styles, scripts=scripts, **values)
+
+
+def _spot(shape: Any) -> list[float]:
+    point = shape.point_on_surface()
+    return [round(point.y, 5), round(point.x, 5)]

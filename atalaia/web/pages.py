@@ -6,7 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from atalaia.web import language
+from atalaia.web import language, wording
 
 
 @cache
@@ -22,9 +22,10 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals |= {
-    name: getattr(language, name) for name in ("_", "number", "percent", "rounded", "day", "locale")
+    name: getattr(language, name)
+    for name in ("_", "number", "percent", "rounded", "day", "locale", "marks")
 }
-_TEMPLATES.globals["static_text"] = static_text
+_TEMPLATES.globals |= {"static_text": static_text, "named": wording.named, "p_text": wording.p_text}
 
 
 def render_page(template: str, /, **values: Any) -> str:

@@ -9,6 +9,7 @@ from atalaia.analysis import ScanResult
 from atalaia.plan.zones import Zone
 from atalaia.scan.clusters import Cluster, Tally
 from atalaia.scan.period import Period
+from atalaia.web.language import _
 
 CONFIRMED = "A scan against the resident population finds it too."
 _PLACES_NAMED = 4
@@ -28,7 +29,7 @@ def listed(items: Sequence[object]) -> str:
     '1, 2 and 3'
     """
     *first, last = map(str, items)
-    return f"{', '.join(first)} and {last}" if first else last
+    return _("{first} and {last}", first=", ".join(first), last=last) if first else last
 
 
 def p_text(p: float) -> str:
@@ -103,9 +104,13 @@ def origin(zone: Zone) -> str:
 
 def places(part: Any) -> str:
     """The names of the places with the greatest excess, if the table has names."""
-    if len(part.places) > _PLACES_NAMED:
-        return listed([*part.places[:_PLACES_NAMED], f"{len(part.places) - _PLACES_NAMED:,} more"])
-    return listed(part.places) if part.places else ""
+    return named(part.places)
+
+
+def named(names: Sequence[str]) -> str:
+    if len(names) > _PLACES_NAMED:
+        return listed([*names[:_PLACES_NAMED], _("{n} more", n=len(names) - _PLACES_NAMED)])
+    return listed(names) if names else ""
 
 
 def sighting(part: Any) -> str:

@@ -61,6 +61,6 @@ def test_a_failed_layer_holds_back_nothing(city, tmp_path, monkeypatch):
 
 def test_an_area_with_no_population_is_named(blank):
     town.set_up(blank, town.districts(population=[10_000, None, 10_000, 10_000]))
-    prevalence, risk = run_night(blank).layers
+    prevalence, risk, _ = run_night(blank).layers
     assert [len(one["series"]) for one in prevalence.document["areas"]] == [13, 0, 13, 13]
     assert risk.message == "The area Sudeste has no population."

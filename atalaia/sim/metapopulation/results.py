@@ -82,6 +82,10 @@ class Risk(Result):
     sweep: Swept | None
     notes: tuple[str, ...]
 
+    @property
+    def names(self) -> list[str]:
+        return [one.name for one in self.patches]
+
 
 def danger(exploded: Floats) -> Danger:
     """From the chance of explosion by each week.

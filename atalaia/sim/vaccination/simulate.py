@@ -64,6 +64,10 @@ class Vaccination(Result):
     places: tuple[tuple[str, float], ...] = ()
     notes: tuple[str, ...]
 
+    @property
+    def names(self) -> list[str]:
+        return [name for name, _ in self.places]
+
 
 def simulate(
     study: Study, public: Floats, runner: Runner, progress: Callable[[float], None] | None = None

@@ -16,3 +16,6 @@ VALUES (%(run)s, %(name)s, %(status)s, %(message)s, %(document)s);
 
 -- name: layers
 SELECT name, status, message, document FROM layer WHERE run_id = %(run)s ORDER BY name;
+
+-- name: failed_layers
+SELECT run_id, name, message FROM layer WHERE status = 'failed' AND run_id = ANY (%(runs)s::integer[]);

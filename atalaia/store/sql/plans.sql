@@ -31,3 +31,17 @@ DELETE FROM field_result WHERE plan_id = %(plan)s;
 INSERT INTO field_result VALUES (
     %(plan)s, %(zone)s, %(site)s, %(tested)s, %(positive)s, %(sensitivity)s, %(specificity)s
 );
+
+-- name: list_plans
+SELECT p.id, p.made_at, p.who, p.analysis_id, a.key, r.day, a.title,
+    (SELECT sum((line ->> 'tests')::integer) FROM jsonb_array_elements(document -> 'lines') line) AS tests,
+    (SELECT sum(tested) FROM field_result WHERE plan_id = p.id) AS tested
+FROM plan p JOIN analysis a ON a.id = p.analysis_id JOIN run r ON r.id = a.run_id
+WHERE p.id = coalesce(%(plan)s::bigint, p.id) ORDER BY p.id DESC LIMIT 30;
+
+-- name: announce_plan
+UPDATE plan SET announced_at = CASE WHEN id = %(plan)s THEN now() END
+WHERE id = %(plan)s OR announced_at IS NOT NULL;
+
+-- name: announced_plan
+SELECT id, announced_at FROM plan WHERE announced_at > now() - %(days)s * interval '1 day';

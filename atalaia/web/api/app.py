@@ -1,21 +1,27 @@
 """The application: routes, and what surrounds them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from fastapi_offline import FastAPIOffline
 from starlette.middleware.gzip import GZipMiddleware
 
 from atalaia._version import __version__
 from atalaia.city import City
-from atalaia.web.api import citizens, clusters, feeds, front, public, schemas, sessions, staff
+from atalaia.web.api import citizens, clusters, feeds, public, schemas, sessions, staff
+from atalaia.web.api.auth import Viewer
 from atalaia.web.api.context import Context
-from atalaia.web.api.errors import handle_errors
+from atalaia.web.api.errors import RefusedError, handle_errors
 from atalaia.web.api.guard import Guard
 from atalaia.web.api.inbox import Inbox
 
 
-def create_app(city: City, run_now: Callable[[], None]) -> FastAPI:
+def create_app(
+    city: City,
+    run_now: Callable[[], None],
+    pages: Sequence[APIRouter] = (),
+    body_limits: Mapping[str, int] | None = None,
+) -> FastAPI:
     """The manual at /docs is served from here, not from a CDN."""
     app: FastAPI = FastAPIOffline(
         title="Atalaia",
@@ -31,9 +37,18 @@ def create_app(city: City, run_now: Callable[[], None]) -> FastAPI:
         },
     )
     app.state.context = Context(city, run_now, Inbox(city))
-    for module in (citizens, feeds, public, sessions, staff, clusters, front):
+    for module in (citizens, feeds, public, sessions, staff, clusters):
         app.include_router(module.router)
+    for router in pages:
+        app.include_router(router)
+    methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]
+    app.add_api_route("/{path:path}", _everything_else, methods=methods, include_in_schema=False)
     handle_errors(app)
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=5)
-    app.add_middleware(Guard, on_status=public.count_response)
+    app.add_middleware(Guard, on_status=public.count_response, limits=body_limits or {})
     return app
+
+
+async def _everything_else(_: Viewer) -> None:
+    """A stranger gets 401 for any other address, and so learns nothing of what exists."""
+    raise RefusedError(404, "There is nothing here. /docs lists the routes.")

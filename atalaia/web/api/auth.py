@@ -44,6 +44,11 @@ def csrf_token(request: Request, session: str) -> str:
     return context(request).city.intake.pseudonym("csrf", session)
 
 
+def check_csrf(request: Request, sent: str) -> bool:
+    own = csrf_token(request, request.cookies[COOKIE])
+    return hmac.compare_digest(sent.encode("utf-8", "replace"), own.encode())
+
+
 def _maybe_staff(
     request: Request, session: Annotated[str | None, Depends(_cookie)]
 ) -> Staff | None:
@@ -59,10 +64,9 @@ MaybeStaff = Annotated[Staff | None, Depends(_maybe_staff)]
 async def signed_in(request: Request, staff: MaybeStaff) -> Staff:
     if staff is None:
         raise RefusedError(401, "Sign in first.")
-    if request.method not in ("GET", "HEAD"):
-        sent = request.headers.get("x-csrf-token", "").encode()
-        if not hmac.compare_digest(sent, csrf_token(request, request.cookies[COOKIE]).encode()):
-            raise RefusedError(403, "X-CSRF-Token is missing or wrong.", "X-CSRF-Token")
+    sent = request.headers.get("x-csrf-token", "")
+    if request.method not in ("GET", "HEAD") and not check_csrf(request, sent):
+        raise RefusedError(403, "X-CSRF-Token is missing or wrong.", "X-CSRF-Token")
     return staff
 
 

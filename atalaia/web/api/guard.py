@@ -1,7 +1,7 @@
 """What applies to every request: a limit on its size, and safe headers on its answer."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -16,21 +16,24 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "strict-origin",
     "Cache-Control": "no-store",
-    # The map and the API's manual carry their scripts inline.
+    # A stored map and the API's manual carry their scripts inline. Pages set a stricter one.
     "Content-Security-Policy": "default-src 'self' 'unsafe-inline'; frame-ancestors 'self'; "
     "img-src 'self' data: https://tile.openstreetmap.org; base-uri 'none'; form-action 'self'",
 }
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, on_status: Callable[[int], None]) -> None:
-        self.app, self.on_status = app, on_status
+    def __init__(
+        self, app: ASGIApp, on_status: Callable[[int], None], limits: Mapping[str, int]
+    ) -> None:
+        self.app, self.on_status, self.limits = app, on_status, limits
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
-        most = MOST_BATCH_BYTES if scope["path"] in _BATCHES else MOST_BYTES
+        is_small = scope["path"].startswith("/api/") and scope["path"] not in _BATCHES
+        most = self.limits.get(scope["path"], MOST_BYTES if is_small else MOST_BATCH_BYTES)
         declared, received = int(Headers(scope=scope).get("content-length", 0)), 0
 
         async def limited() -> Message:

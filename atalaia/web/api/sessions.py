@@ -57,6 +57,10 @@ async def session(staff: Viewer, request: Request) -> schemas.Session:
 @router.delete("", status_code=204)
 def sign_out(_: Viewer, request: Request, response: Response) -> None:
     """End this session."""
+    end_session(request, response)
+
+
+def end_session(request: Request, response: Response) -> None:
     with context(request).city.database.borrow() as connection:
         access.close_session(connection, request.cookies[COOKIE])
     response.delete_cookie(COOKIE)

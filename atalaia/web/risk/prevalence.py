@@ -8,7 +8,7 @@ import numpy as np
 from atalaia.sim.nne import ATTACK_RATES, BANDS, Estimate, Needed, needed
 from atalaia.sim.prevalence import AreaPrevalence, Prevalence
 from atalaia.web import charts
-from atalaia.web.language import _, number, rounded
+from atalaia.web.language import _, number, rounded, spanned
 from atalaia.web.overlays import BLUES, NO_DATA, Overlay, shaded
 
 # From 1,000 up they are the paper's.
@@ -110,4 +110,4 @@ def time_charts(found: Prevalence) -> Iterator[tuple[str, str]]:
 
 
 def _spanned(value: str, low: str, high: str) -> str:
-    return value if low == high else _("{value} ({low} to {high})", value=value, low=low, high=high)
+    return value if low == high else spanned(value, low, high)

@@ -34,7 +34,7 @@ def report_parts(found: Found, shapes: Any) -> tuple[Any, dict[str, Any]]:
     """The map, and all else that templates/risk/ shows."""
     layers = risk_layers(found, shapes, show=True)
     values = {"found": found, "view": _VIEWS[found.model], "headlines": headlines(found)}
-    return draw_overlays(layers, shapes) if layers else None, values
+    return draw_overlays(layers, shapes, found.names) if layers else None, values
 
 
 def render_report(found: Found, shapes: Any) -> str:

@@ -3,12 +3,6 @@ function setUpMap(layers, data) {
   "use strict";
   const map = layers.map;
 
-  function element(tag, text) {
-    const made = document.createElement(tag);
-    made.textContent = text;
-    return made;
-  }
-
   function popup(id) {
     const box = document.createElement("div");
     for (const part of document.getElementById(id).querySelectorAll("strong, p")) {
@@ -31,27 +25,6 @@ function setUpMap(layers, data) {
       map.fitBounds(shape.getBounds().pad(0.8), { animate: false });
       marker.openPopup();
     });
-  }
-
-  // As many names as fit without touching, those in zones and the most populous first.
-  function drawNames() {
-    const taken = data.badges.map((at) => {
-      const spot = map.latLngToContainerPoint(at);
-      return L.bounds(spot.subtract([13, 13]), spot.add([13, 13]));
-    });
-    const view = map.getBounds();
-    layers.names.clearLayers();
-    for (const place of [...(data.names ?? data.places)].sort((a, b) => b.weight - a.weight)) {
-      if (!place.name || !view.contains(place.at) || taken.length > 150) continue;
-      const text = place.name.length > 30 ? `${place.name.slice(0, 29)}…` : place.name;
-      const spot = map.latLngToContainerPoint(place.at);
-      const half = 3.8 * text.length + 8;
-      const box = L.bounds(spot.add([-half, 0]), spot.add([half, 26]));
-      if (taken.some((other) => other.overlaps(box))) continue;
-      taken.push(box);
-      const icon = L.divIcon({ html: element("span", text), className: "name", iconSize: 0 });
-      L.marker(place.at, { icon, interactive: false, keyboard: false }).addTo(layers.names);
-    }
   }
 
   function addScale() {
@@ -98,7 +71,10 @@ function setUpMap(layers, data) {
     });
   }
   if (layers.names) {
-    map.on("moveend", drawNames);
-    drawNames();
+    // Those in zones and the most populous come first.
+    const places = [...(data.names ?? data.places)].sort((a, b) => b.weight - a.weight);
+    const redraw = () => drawNames(map, layers.names, places.map(({ name, at }) => [name, at]), data.badges);
+    map.on("moveend", redraw);
+    redraw();
   }
 }

@@ -1,14 +1,9 @@
-// Gives folium's layers their switches, legends and tooltips. Text is set only through textContent.
-function setUpOverlays(map, layers) {
+// Gives folium's shapes their colours, switches, legends and tooltips.
+function setUpOverlays(map, sources) {
   "use strict";
   const data = JSON.parse(document.getElementById("overlay-data").textContent);
-
-  function element(tag, text, ...children) {
-    const made = document.createElement(tag);
-    made.textContent = text;
-    made.append(...children);
-    return made;
-  }
+  const features = sources.map((source) => source.getLayers().map((one) => one.feature));
+  const names = L.layerGroup().addTo(map);
 
   function describe([name, ...lines]) {
     return element("div", "", element("strong", name), ...lines.map((line) => element("p", line)));
@@ -20,37 +15,76 @@ function setUpOverlays(map, layers) {
     return element("p", "", box, label);
   }
 
-  const switches = document.getElementById("overlay-switches");
-  data.layers.forEach((told, index) => {
-    const layer = layers[index];
-    layer.eachLayer((shape) => {
-      const text = () => describe(told.texts[shape.feature.id]);
-      shape.bindTooltip(text, { sticky: true }).bindPopup(text);
+  function draw(told, height) {
+    const pane = `overlay${height}`;
+    map.createPane(pane).style.zIndex = 401 + height;
+    return L.geoJSON(features[told.source], {
+      pane,
+      smoothFactor: 0.2,
+      style: ({ id }) => ({ ...told.style, fillColor: told.colours[id] }),
+      pointToLayer: (_, at) => L.circleMarker(at, { ...told.style, pane }),
+      onEachFeature({ id }, shape) {
+        const text = () => describe(told.texts[id]);
+        shape.bindTooltip(text, { sticky: true }).bindPopup(text);
+        shape.on("popupopen", () => shape.closeTooltip());
+        // A thousand shapes would be a thousand stops for the Tab key. The page lists what matters.
+        shape.on("add", () => shape.getElement().setAttribute("tabindex", "-1"));
+      },
     });
-    const box = element("input", "");
-    box.type = "checkbox";
-    box.checked = told.show;
-    const legend = element("div", "", ...told.legend.map(swatch), element("small", told.caption));
-    const update = () => {
-      legend.hidden = !box.checked;
-      if (box.checked) layer.addTo(map);
-      else layer.remove();
-    };
-    box.addEventListener("change", update);
-    update();
-    switches.prepend(element("div", "", element("label", "", box, told.name), legend));
-  });
+  }
 
-  for (const button of document.querySelectorAll("[data-shape]")) {
+  function badge(text, at) {
+    const icon = L.divIcon({ html: element("span", text), className: "badge", iconSize: [22, 22] });
+    return L.marker(at, { icon, interactive: false, keyboard: false });
+  }
+
+  function update() {
+    for (const { box, legend, group } of layers) {
+      legend.hidden = !box.checked;
+      if (box.checked) group.addTo(map);
+      else group.remove();
+    }
+    const badges = layers.flatMap(({ box, told }) => (box.checked ? told.spots : []));
+    drawNames(map, names, data.names, badges);
+  }
+
+  map.invalidateSize();
+  map.fitBounds(data.bounds, { padding: [10, 10], animate: false });
+  map.createPane("outlines").style.zIndex = 401 + data.layers.filter((one) => one.shades).length;
+  L.geoJSON(features[0], { ...data.outlines, pane: "outlines", smoothFactor: 0.2 }).addTo(map);
+  const layers = data.layers.map((told, height) => {
+    const shapes = draw(told, height);
+    const group = L.layerGroup([shapes, ...told.badges.map((text, at) => badge(text, told.spots[at]))]);
+    const box = Object.assign(element("input", ""), { type: "checkbox", checked: told.show });
+    const parts = [element("strong", told.name), ...told.legend.map(swatch), element("small", told.caption)];
+    const legend = element("div", "", ...parts);
+    box.addEventListener("change", () => {
+      for (const other of layers) if (told.shades && other.told.shades && other.box !== box) other.box.checked = false;
+      update();
+    });
+    document.getElementById("overlay-switches").prepend(element("label", "", box, told.name));
+    document.getElementById("overlay-legends").prepend(legend);
+    return { told, shapes, group, box, legend };
+  });
+  map.on("moveend", update);
+  update();
+
+  for (const button of document.querySelectorAll("[data-zone]")) {
     button.addEventListener("click", () => {
-      const [index, id] = button.dataset.shape.split(" ").map(Number);
-      const shape = layers[index].getLayers().find((one) => one.feature.id === id);
+      const { shapes, box } = layers.find(({ told }) => told.style.className === "zone");
+      const shape = shapes.getLayers().at(-button.dataset.zone);
+      box.checked = true;
       map.getContainer().scrollIntoView({ block: "nearest" });
       map.fitBounds(shape.getBounds().pad(0.8), { animate: false });
+      update();
       shape.openPopup();
     });
   }
+  map.zoomControl.remove();
+  map.attributionControl.setPrefix("Leaflet");
+  L.control.zoom({ zoomInTitle: data.words.in, zoomOutTitle: data.words.out }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
-  map.invalidateSize();
-  map.fitBounds(data.bounds, { padding: [10, 10], animate: false });
+  map.on("popupopen", ({ popup }) => {
+    popup.getElement().querySelector(".leaflet-popup-close-button").ariaLabel = data.words.close;
+  });
 }

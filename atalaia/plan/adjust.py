@@ -1,0 +1,33 @@
+"""A plan whose numbers someone has changed by hand."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from atalaia.errors import InputError
+from atalaia.plan.forecast import positives
+from atalaia.plan.model import Plan
+
+
+def adjusted(plan: Plan, tests: Sequence[int], capacities: Mapping[str, int | None]) -> Plan:
+    """`tests` are for each line, and `capacities` those of the health units."""
+    lines, load = [], Counter[str]()
+    for line, count in zip(plan.lines, tests, strict=True):
+        most = capacities.get(line.site) if line.kind == "unit" else None
+        most, load[line.site] = (
+            plan.planning.capacity if most is None else most,
+            load[line.site] + count,
+        )
+        if most is not None and load[line.site] > most:
+            raise InputError(f"{line.name or line.site} can do {most:,} tests at most.")
+        if count:
+            mean, low, high = positives(count, plan.forecast(line.zone))
+            lines.append(replace(line, tests=count, positives=mean, low=low, high=high))
+    return replace(
+        plan,
+        id=None,
+        planning=replace(plan.planning, tests=sum(tests)),
+        lines=tuple(lines),
+        covered=None,
+        notes=(f"Adjusted by hand from plan {plan.id}.",),
+    )

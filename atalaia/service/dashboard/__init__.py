@@ -1,0 +1,1 @@
+"""The pages: the staff's dashboard, the public map, and the citizen's form."""

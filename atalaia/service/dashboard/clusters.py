@@ -1,0 +1,55 @@
+"""The clusters that are followed."""
+
+import shapely
+from fastapi import Response
+
+from atalaia.service.dashboard.citizen import symptom_names
+from atalaia.service.dashboard.forms import Field
+from atalaia.service.dashboard.visits import Analyst, Number, Viewer, page_router, see
+from atalaia.store import clusters, nights
+from atalaia.web import charts
+from atalaia.web import night as tell
+from atalaia.web.city_layers import zone_layer
+from atalaia.web.language import _
+
+router = page_router()
+
+
+@router.get("/clusters")
+def listing(visit: Viewer) -> Response:
+    with visit.database() as connection:
+        found = clusters.listing(connection, ended=True, limit=200)
+        titles = [nights.cluster_finding(connection, one.id)["title"] for one in found]
+    return visit.page("clusters", clusters=list(zip(found, titles, strict=True)), tell=tell)
+
+
+@router.get("/clusters/{number}")
+def dossier(visit: Viewer, number: Number) -> Response:
+    with visit.database() as connection:
+        cluster = clusters.dossier(connection, number)
+        finding = nights.cluster_finding(connection, number)
+        people = clusters.line_list(connection, number, visit.who) if visit.can_change else []
+    texts = [[_("Cluster {n}", n=number), tell.figures(cluster)]]
+    return visit.page(
+        "cluster",
+        map=visit.draw([zone_layer([(shapely.from_wkb(finding["shape"]), False)], texts, False)]),
+        cluster=cluster,
+        finding=finding,
+        people=people,
+        curve=charts.as_image(charts.epidemic_curve(cluster.curve, cluster.start, cluster.end)),
+        status=_status(),
+        symptoms=symptom_names(visit.city.settings),
+        tell=tell,
+    )
+
+
+@router.post("/clusters/{number}")
+def review(visit: Analyst, number: Number) -> Response:
+    note = str(visit.form.get("note", "")).replace("\r\n", "\n").strip()
+    with visit.database() as connection:
+        clusters.review(connection, number, _status().read(visit.form), note or None, visit.who)
+    return see(f"/clusters/{number}#notes")
+
+
+def _status() -> Field:
+    return Field("status", _("Review"), choices=tell.statuses())

@@ -1,0 +1,122 @@
+"""The public map. It is made from the public view of the zones, which has no counts."""
+
+import io
+import os
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import shapely
+from fastapi import Response
+
+from atalaia.city import City, open_city
+from atalaia.output.documents import to_json
+from atalaia.output.files import check_destination, write_together
+from atalaia.plan.model import OUTSIDE, Line
+from atalaia.service.dashboard.assets import OF_A_MAP, asset_text
+from atalaia.service.dashboard.visits import (
+    Analyst,
+    Anyone,
+    download,
+    other_languages,
+    page_router,
+    policy,
+)
+from atalaia.service.plans import outlines_of, saved_plan
+from atalaia.settings.home import Folder, Home
+from atalaia.store import nights, plans, runs, sites
+from atalaia.web.city_layers import site_layer, team_layer, zone_layer
+from atalaia.web.language import _, speaking
+from atalaia.web.overlays import draw_overlays
+from atalaia.web.pages import render_page
+from atalaia.web.plan_wording import site_name
+from atalaia.web.wording import named
+
+router = page_router()
+
+_PAGES = {"pt": "index.html", "en": "en.html"}
+_FEWEST_CASES = 5  # as for the view public_zones
+
+
+@router.get("/map")
+def show(visit: Anyone) -> Response:
+    return visit.page("public_map", **_parts(visit.city)[0])
+
+
+@router.get("/public-map.zip")
+def as_zip(visit: Analyst) -> Response:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in _files(visit.city).items():
+            archive.writestr(name, text)
+    return download("public-map.zip", packed.getvalue())
+
+
+def publish_map(home: Folder = None, *, out: str | os.PathLike[str]) -> Path:
+    """Write the public map as a folder for any web host, and return its first page."""
+    check_destination(Path(out), names=[*_PAGES.values(), *OF_A_MAP, "public_zones.geojson"])
+    with open_city(Home.find(home)) as city:
+        write_together(Path(out), _files(city))
+    return Path(out, _PAGES["pt"])
+
+
+def _files(city: City) -> dict[str, str]:
+    files = {name: asset_text(name) for name in OF_A_MAP}
+    for language, name in _PAGES.items():
+        with speaking(language):
+            values, features = _parts(city)
+            values |= {"city": city.settings.name, "staff": None, "problem": None, "asset": str}
+            values |= {
+                "policy": policy(values["map"]),
+                "languages": other_languages(_PAGES.__getitem__),
+            }
+            files[name] = render_page("dashboard/public_map.html", **values)
+    return files | {
+        "public_zones.geojson": to_json({"type": "FeatureCollection", "features": features})
+    }
+
+
+def _parts(city: City) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """What the page shows, and the zones as GeoJSON features."""
+    with city.database.borrow() as connection:
+        published, announced = (
+            runs.published(connection, with_zones=True),
+            plans.announced(connection),
+        )
+        run = published and nights.find(connection, published.id, None)
+        titles = (
+            {(one.syndrome, one.name): one.title for one in nights.headings(connection, run)}
+            if run
+            else {}
+        )
+        plan, units = (
+            announced and saved_plan(connection, announced["id"])[0],
+            sites.every(connection),
+        )
+    teams: dict[str, Line] = {}
+    if plan:  # a site in a zone that is withheld would give the zone away
+        open_zones = {OUTSIDE, *(one.zone for one in plan.forecasts if one.cases >= _FEWEST_CASES)}
+        teams = {line.site: line for line in plan.lines if line.zone in open_zones}
+    features = published.zones if published else []
+    zones = [
+        [
+            named(own["places"]) or _("Zone {n}", n=own["rank"]),
+            _(titles[own["syndrome"], own["analysis"]]),
+        ]
+        for own in (one["properties"] for one in features)
+    ]
+    shapes = [(shapely.geometry.shape(one["geometry"]), False) for one in features]
+    names, outlines = list(map(site_name, teams.values())), outlines_of(city.stored.territory)
+    layers = [
+        zone_layer(shapes, zones, numbered=False),
+        health_units := site_layer(units, show=not teams),
+        team_layer([(one.lon, one.lat) for one in teams.values()], [[name] for name in names]),
+    ]
+    values = {
+        "map": draw_overlays(layers, outlines.shapes, outlines.names),
+        "published": published,
+        "zones": list(dict.fromkeys(map(tuple, zones))),
+        "teams": names,
+        "announced": announced and announced["announced_at"].astimezone(city.settings.zone).date(),
+        "units": sorted(text[0] for text in health_units.texts),
+    }
+    return values, features

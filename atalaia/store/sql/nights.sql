@@ -1,0 +1,38 @@
+-- name: night
+-- A published run: this one, or the last up to a day. Clusters are followed only by the
+-- latest run of what was then the latest night.
+SELECT r.id, r.day, r.finished_at AS published_at,
+    (SELECT max(day) FROM run WHERE status = 'published' AND day < r.day) AS earlier,
+    (SELECT min(day) FROM run WHERE status = 'published' AND day > r.day) AS later,
+    NOT EXISTS (
+        SELECT FROM run o WHERE o.status = 'published'
+            AND (o.day = r.day AND o.id > r.id OR o.day > r.day AND o.id < r.id)
+    ) AS followed
+FROM run r WHERE status = 'published' AND id = coalesce(%(run)s::bigint, id)
+    AND day <= coalesce(%(day)s::date, day)
+ORDER BY day DESC, id DESC LIMIT 1;
+
+-- name: analyses_of_run
+SELECT id, key, syndrome, name, title, outcome, message FROM analysis WHERE run_id = %(run)s ORDER BY id;
+
+-- name: changes
+-- The night's signals, and the clusters that gave one on the night before but not on this.
+SELECT k.id, k.syndrome, k.analysis, k.status, s.places, s.cases,
+    CASE WHEN s.day = %(day)s THEN s.state ELSE 'ended' END AS state,
+    CASE WHEN s.day = %(day)s THEN s.ranks ELSE '{}' END AS ranks,
+    (SELECT cases FROM signal WHERE cluster_id = k.id AND day < s.day ORDER BY day DESC LIMIT 1) AS before
+FROM signal s JOIN cluster k ON k.id = s.cluster_id
+WHERE s.day = %(day)s OR s.day = %(earlier)s
+    AND NOT EXISTS (SELECT FROM signal WHERE cluster_id = k.id AND day = %(day)s)
+ORDER BY s.day DESC, s.ranks[1], k.id;
+
+-- name: freshness
+SELECT (SELECT max(day) FROM official_case) AS last_case, (SELECT max(day) FROM report) AS last_report;
+
+-- name: cluster_finding
+-- The cluster as its last signal found it.
+SELECT f.warnings, f.population_check, f.relative_risk, a.title, a.key, ST_AsBinary(f.geom) AS shape
+FROM signal s JOIN cluster k ON k.id = s.cluster_id
+    JOIN analysis a ON (a.run_id, a.syndrome, a.name) = (s.run_id, k.syndrome, k.analysis)
+    JOIN finding f ON (f.analysis_id, f.layer, f.rank) = (a.id, 'cluster', s.ranks[1])
+WHERE k.id = %(cluster)s ORDER BY s.day DESC LIMIT 1;
