@@ -4,17 +4,13 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable
-from datetime import datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from atalaia.city import open_city
 from atalaia.demo.records import generate_districts
 from atalaia.demo.weeks import ACCOUNT, live_through
 from atalaia.errors import AtalaiaError
-from atalaia.nightly.run import run_night
 from atalaia.service.accounts import Accounts
-from atalaia.service.imports import import_cases, import_reports
 from atalaia.service.server import serve
 from atalaia.service.setup import init_city
 from atalaia.settings.home import Home

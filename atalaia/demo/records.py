@@ -1,6 +1,7 @@
 """The generated city as a health department would hold it: districts, cases and reports."""
 
 from datetime import date, timedelta
+from typing import Any
 
 import geopandas
 import numpy as np
@@ -10,7 +11,6 @@ import shapely
 from atalaia.demo.city import CASES, OUTBREAKS, generate_city, homes, infected
 from atalaia.geo.space import Floats
 from atalaia.ingest.intake import AGE_BANDS
-from typing import Any
 
 _DISTRICTS = 30
 _RESIDENTS = 300_000
@@ -68,7 +68,10 @@ def generate_records(last_day: date) -> tuple[pd.DataFrame, pd.DataFrame]:
     people["age_band"] = random.choice(AGE_BANDS[1:], len(people), p=_AGES)
     recent = people.loc[people.index.repeat(random.integers(1, 4, len(people)))]
     past = people.sample(2 * len(recent), replace=True, random_state=random)
-    reports = [dated(recent, random.integers(_DAYS, size=len(recent))), dated(past, _before(random, len(past)))]
+    reports = [
+        dated(recent, random.integers(_DAYS, size=len(recent))),
+        dated(past, _before(random, len(past))),
+    ]
     return pd.concat(cases), pd.concat(reports).rename(columns={"id": "participant"})
 
 

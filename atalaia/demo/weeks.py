@@ -24,7 +24,10 @@ _EARLIER_NIGHTS = (21, 14, 7, 2, 1)
 _POSITIVITY_INSIDE, _POSITIVITY_OUTSIDE = 0.25, 0.04
 _SCENARIOS = (
     ("metapopulation", {"name": "4 semanas / 4 weeks", "threshold": 1}),
-    ("metapopulation", {"name": "12 semanas / 12 weeks", "threshold": 1, "young_weeks": 12, "elderly_weeks": 24}),
+    (
+        "metapopulation",
+        {"name": "12 semanas / 12 weeks", "threshold": 1, "young_weeks": 12, "elderly_weeks": 24},
+    ),
     ("vaccination", {"name": "30%"}),
 )
 
@@ -46,7 +49,9 @@ def live_through(city: City, results: Path) -> Analysis:
         plan = plan_for_city(city, connection, Planning(tests=120, mobile=2), None, ACCOUNT)
         plans.announce(connection, plan.id, ACCOUNT)
         note = "Anotação gerada. / A generated note."
-        clusters.review(connection, min(one.id for one in night.clusters), "investigating", note, ACCOUNT)
+        clusters.review(
+            connection, min(one.id for one in night.clusters), "investigating", note, ACCOUNT
+        )
         for model, own in _SCENARIOS:
             choices = {one.name: one.default for one in forms()[model].fields} | own
             number = desk.add_scenario(connection, ACCOUNT, str(own["name"]), model, choices)
@@ -56,7 +61,9 @@ def live_through(city: City, results: Path) -> Analysis:
 
 def _test_in_the_field(city: City, connection: Connection) -> None:
     plan = plan_for_city(city, connection, Planning(tests=100, comparison_share=0.5), None, ACCOUNT)
-    rates = [_POSITIVITY_OUTSIDE if one.zone == OUTSIDE else _POSITIVITY_INSIDE for one in plan.lines]
+    rates = [
+        _POSITIVITY_OUTSIDE if one.zone == OUTSIDE else _POSITIVITY_INSIDE for one in plan.lines
+    ]
     positives = np.random.default_rng(4).binomial([one.tests for one in plan.lines], rates)
     results = [
         FieldResult(zone=line.zone, site=line.site, tested=line.tests, positive=int(positive))

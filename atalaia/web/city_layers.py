@@ -11,7 +11,7 @@ from atalaia.plan.model import Plan, Site
 from atalaia.plan.trends import AreaShare
 from atalaia.web import plan_wording
 from atalaia.web.charts import BLUE
-from atalaia.web.language import _, counted
+from atalaia.web.language import _
 from atalaia.web.night import NightView, figures, zone_name
 from atalaia.web.overlays import BLUES, GREENS, Overlay, shaded
 from atalaia.web.risk.report import risk_layers, stored_result

@@ -1,6 +1,5 @@
 """The map page: one file that needs no network."""
 
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -40,7 +39,11 @@ def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) 
         layers={key: layer.get_name() for key, layer in drawing.layers.items()},
         data=_page_data(result, backdrop),
         styles=[leaflet.styles(), static_text("map.css")],
-        scripts=[leaflet.script(), figure.script.render(), *map(static_text, ("names.js", "map.js"))],
+        scripts=[
+            leaflet.script(),
+            figure.script.render(),
+            *map(static_text, ("names.js", "map.js")),
+        ],
     )
 
 

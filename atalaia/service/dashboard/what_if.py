@@ -79,7 +79,7 @@ def _measures(study: metapopulation.Study, choices: Mapping[str, Any]) -> metapo
     growth = {} if choices["growth"] is None else {"growth": choices["growth"]}
     return study.model_copy(
         update={
-            "scenarios": (own, metapopulation.Scenario(name="No measures")),
+            "scenarios": (own, metapopulation.Scenario(name=metapopulation.NO_MEASURES)),
             "threshold": choices["threshold"] / 100,
             "fit": study.fit.model_copy(update=growth),
             "sweep": None,

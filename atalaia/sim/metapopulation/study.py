@@ -14,6 +14,8 @@ Age = Literal["young", "elderly"]
 Week = Annotated[int, Field(ge=0, le=260)]
 Growth = Annotated[float, Field(ge=0, le=1000)]
 
+NO_MEASURES = "No measures"
+
 
 class ByAge(Checked):
     young: Share
@@ -136,7 +138,7 @@ class Study(Checked):
     files: Files = Files()
     fit: Fit = Fit()
     scenarios: tuple[Scenario, ...] = Field(
-        default=(Scenario(name="No measures"),), min_length=1, max_length=20
+        default=(Scenario(name=NO_MEASURES),), min_length=1, max_length=20
     )
     sweep: Sweep | None = None
     notes: tuple[str, ...] = ()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from atalaia.sim.metapopulation.results import SOON_WEEKS, Danger, Outcome, Risk
+from atalaia.sim.metapopulation.study import NO_MEASURES
 from atalaia.web import charts
 from atalaia.web.language import _, percent, rounded
 from atalaia.web.overlays import ORANGES, PURPLES, Overlay, shaded
@@ -13,13 +14,18 @@ from atalaia.web.overlays import ORANGES, PURPLES, Overlay, shaded
 _COLOURS = dict(zip(("negligible", "considerable", "high", "critical"), ORANGES, strict=True))
 
 
-def category(name: str) -> str:
+def category(key: str) -> str:
     return {
         "critical": _("Critical"),
         "high": _("High"),
         "considerable": _("Considerable"),
         "negligible": _("Negligible"),
-    }[name]
+    }[key]
+
+
+def name(one: Outcome) -> str:
+    """A user's own is not translated."""
+    return _(one.name) if one.name == NO_MEASURES else one.name
 
 
 def verdict(one: Danger) -> str:
@@ -39,7 +45,7 @@ def headlines(risk: Risk) -> Iterator[str]:
         share=f"{rounded(100 * risk.threshold)}%",
     )
     for one in risk.scenarios:
-        yield f"{_(one.name)}. {verdict(one)}"
+        yield f"{name(one)}. {verdict(one)}"
     if sweep := risk.sweep:
         who = _("the young") if sweep.age == "young" else _("the elderly")
         text = _(
@@ -76,11 +82,11 @@ def layers(risk: Risk, shapes: Any, show: bool) -> Iterator[Overlay]:
             caption = _("For each 100,000 people, in the next {n} weeks.", n=weeks)
             yield shaded(_("Simulated infections"), shapes, rates, PURPLES, texts, caption, show)
         yield Overlay(
-            _("Simulated risk") + f": {_(one.name)}" * (len(risk.scenarios) > 1),
+            _("Simulated risk") + f": {name(one)}" * (len(risk.scenarios) > 1),
             shapes,
             [_COLOURS[found.category] for found in one.patches],
             texts,
-            [(colour, category(name)) for name, colour in _COLOURS.items()],
+            [(colour, category(key)) for key, colour in _COLOURS.items()],
             _("The chance and speed of explosion."),
         )
 
@@ -93,7 +99,7 @@ def explosion_chart(risk: Risk) -> str:
     with charts.drawing(3.2 + 0.2 * len(risk.scenarios), columns=2) as chart:
         for at, one in enumerate(risk.scenarios):
             chances = 100 * np.array(one.exploded)
-            chart.axes.plot(chances, label=charts.label(_(one.name)), **charts.line_style(at))
+            chart.axes.plot(chances, label=charts.label(name(one)), **charts.line_style(at))
         chart.axes.set(xlabel=_("Week"), ylabel=_("Chance of explosion, %"), ylim=(-2, 102))
     return charts.as_image(chart.svg)
 
