@@ -17,7 +17,8 @@ import psycopg
 import shapely
 import tomlkit
 
-from atalaia import import_cases, import_reports, init_city
+import atalaia
+from atalaia import init_city
 from atalaia.city import open_database
 
 # Where it is now about noon, so that no test runs across a local midnight.
@@ -25,6 +26,7 @@ TIMEZONE = f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"
 WEST, SOUTH, EAST, NORTH = -36.02, -8.32, -35.94, -8.24
 HOME = {"lon": -35.9712347, "lat": -8.2734563}  # in Nordeste
 NAMES = ["São José", "Sudeste", "Noroeste", "Nordeste"]
+NASTY = "<img src=x onerror=alert(1)>\"'`${1}`{{7*7}}</script>"
 KEY = bytes(range(32))
 PASSWORD = "a long enough phrase"
 
@@ -58,7 +60,7 @@ def configure(home, **sections):
 def load(home, kind, rows, **options):
     file = home.folder / f"{kind}.csv"
     pd.DataFrame(rows).to_csv(file, index=False)
-    return (import_cases if kind == "cases" else import_reports)(file, home, **options)
+    return getattr(atalaia, f"import_{kind}")(file, home, **options)
 
 
 def scattered(random, count, prefix, box=(WEST, SOUTH, EAST, NORTH)):

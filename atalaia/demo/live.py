@@ -37,7 +37,7 @@ def run_live_city(out: Path, results: Path) -> Analysis:
     home.folder.mkdir(mode=0o700, parents=True)
     (home.folder / _MARK).write_text("Generated data. `atalaia demo` replaces this folder.\n")
     districts = generate_districts()
-    name = "Generated data: an invented city at Caruaru's coordinates"
+    name = "Generated data · Dados gerados"
     options = {"areas": districts, "area_key": "district", "timezone": _TIMEZONE, "name": name}
     init_city(home, boundary=districts, mask_radius_m=500, **options)
     with open_city(home) as city:  # keeps its server up between the steps

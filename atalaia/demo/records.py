@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from atalaia.demo.city import CASES, OUTBREAKS, generate_city, homes, infected
+from atalaia.demo.city import CASES, OUTBREAKS, generate_city, homes, infected, to_lonlat
 from atalaia.geo.space import Floats
 from atalaia.ingest.intake import AGE_BANDS
 
 _DISTRICTS = 30
 _RESIDENTS = 300_000
+_UNHEARD = 12_000  # more residents, of whom none reports: a blind spot
 _UNWELL_PARTICIPANTS = 63  # with the 798 controls, the study's 861 users
 _DAYS = 14
 _SITES = 14
@@ -29,7 +30,8 @@ def generate_districts() -> geopandas.GeoDataFrame:
         shapely.multipoints(homes(random, _DISTRICTS)), extend_to=outline
     )
     shapes = shapely.intersection(shapely.get_parts(cells), outline)
-    residents = homes(random, _RESIDENTS).T
+    unheard = to_lonlat(random.normal([-3000, 2600], 200, (_UNHEARD, 2)))
+    residents = np.vstack([homes(random, _RESIDENTS), unheard]).T
     return geopandas.GeoDataFrame(
         {
             "district": [f"Bairro {number:02}" for number in range(1, len(shapes) + 1)],

@@ -227,7 +227,7 @@ def _notes(
     informed: bool,
 ) -> tuple[str, ...]:
     planning, inside = plan.planning, sum(line.tests for line in plan.lines if line.zone != OUTSIDE)
-    limits = "the people within reach, the sites' capacities and --max-sites allow no more"
+    limits = "the people within reach, the sites' capacities and their number allow no more"
     unused, compared, notes = planning.tests - plan.tests, plan.tests - inside, []
     if not findings.zones:
         notes.append("There is no significant cluster, so the tests are spread by population.")
@@ -243,7 +243,7 @@ def _notes(
     if out_of_reach:
         zones = ", ".join(map(str, out_of_reach))
         notes.append(
-            f"Zones with no site within a walk: {zones}. Give --mobile, or a longer --walk."
+            f"Zones with no site within a walk: {zones}. Add mobile units, or a longer walk."
         )
     if unplaced:
         notes.append(f"Sites left out for being on a placeholder point: {unplaced:,}.")
@@ -252,7 +252,7 @@ def _notes(
     if planning.positivity is None and not findings.of_tests and not informed:
         notes.append(
             f"The positives to expect assume that about {STUDY_POSITIVITY:.0%} of tests outside "
-            "the zones are positive. Give --positivity, or import results."
+            "the zones are positive. Give the usual positivity, or enter results."
         )
     if plan.gap > 10 * siting.GAP:
         notes.append(

@@ -36,12 +36,12 @@ class Chart:
 
 
 @contextmanager
-def drawing(height: float = 3.2, columns: int = 3) -> Iterator[Chart]:
+def drawing(height: float = 3.2, columns: int = 3, width: float = 6) -> Iterator[Chart]:
     import matplotlib
     from matplotlib.figure import Figure
 
     with _LOCK, matplotlib.rc_context(_STYLE):
-        chart, figure = Chart(), Figure((8, height), layout="constrained")
+        chart, figure = Chart(), Figure((width, height), layout="constrained")
         chart.axes = figure.subplots()
         yield chart
         if chart.axes.get_legend_handles_labels()[0]:
@@ -84,7 +84,7 @@ def line_style(number: int) -> dict[str, Any]:
 
 def label(text: str) -> str:
     """A user's text for a legend, which would skip one that starts with an underscore."""
-    return textwrap.shorten(text, 45, placeholder="…").replace("_", "\u200b_", 1)
+    return textwrap.shorten(text, 34, placeholder="…").replace("_", "\u200b_", 1)
 
 
 def as_image(svg: str) -> str:

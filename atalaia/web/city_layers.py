@@ -10,7 +10,6 @@ from atalaia.geo.space import degree_m
 from atalaia.plan.model import Plan, Site
 from atalaia.plan.trends import AreaShare
 from atalaia.web import plan_wording
-from atalaia.web.charts import BLUE
 from atalaia.web.language import _
 from atalaia.web.night import NightView, figures, zone_name
 from atalaia.web.overlays import BLUES, GREENS, Overlay, shaded
@@ -19,7 +18,7 @@ from atalaia.web.sheets import teams_of
 from atalaia.web.trends import blind_spot_layer
 from atalaia.web.wording import named
 
-_OVERLAP, _CLUSTER, _UNIT = "#d55e00", "#ffb62e", "#009e73"
+_OVERLAP, _CLUSTER, _UNIT, _TEAM = "#d55e00", "#ffb62e", "#009e73", "#1c2630"
 _ZONE_STYLE = {"color": "#7a3500", "weight": 2.5, "fillOpacity": 0.55, "className": "zone"}
 
 
@@ -53,7 +52,7 @@ def zone_layer(
 ) -> Overlay:
     """`zones` are shapes in rank order, and whether each is an overlap. The first lies on top."""
     colours = [_OVERLAP if overlap else _CLUSTER for _shape, overlap in zones]
-    legend = [(_OVERLAP, _("Where clusters overlap")), (_CLUSTER, _("Cluster"))]
+    legend = [(_OVERLAP, _("Where clusters overlap")), (_CLUSTER, _("Zone"))]
     return Overlay(
         _("Priority zones"),
         [shape for shape, _overlap in zones][::-1],
@@ -84,9 +83,9 @@ def team_layer(spots: Sequence[tuple[float, float]], texts: Sequence[Sequence[st
     return Overlay(
         _("Testing sites"),
         [shapely.Point(one) for one in spots],
-        [BLUE] * len(spots),
+        [_TEAM] * len(spots),
         texts,
-        [(BLUE, _("Testing site"))],
+        [(_TEAM, _("Testing site"))],
         show=True,
         style={"color": "white", "weight": 2, "fillOpacity": 1, "radius": 12, "className": "team"},
         badges=[str(number + 1) for number in range(len(spots))],

@@ -81,6 +81,8 @@ class NightView:
             if first.population_check == "participation":
                 sure += " " + _("But uneven participation may explain it.")
                 act = _("Look at the cases of zone 1 before sending all the tests there.")
+            elif first.warnings and first.population_check != "confirmed":
+                sure += " " + _("But see its warning.")
         return [
             news,
             (_("Where?"), where),

@@ -24,6 +24,7 @@ GREENS = ("#edf8e9", "#bae4b3", "#74c476", "#238b45")
 ORANGES = ("#feedde", "#fdbe85", "#fd8d3c", "#d94701")
 PURPLES = ("#f2f0f7", "#cbc9e2", "#9e9ac8", "#6a51a3")
 _MOST_NAMES = 600
+_CLASS_EDGES = (0.4, 0.7, 0.9)
 _SHADING = {"color": "#7a8691", "weight": 0.4, "fillOpacity": 0.75, "radius": 9}
 _OUTLINES = {"color": "#7a8691", "weight": 1, "fill": False, "interactive": False}
 
@@ -62,10 +63,9 @@ def shaded(
     caption: str,
     show: bool = False,
 ) -> Overlay:
-    """In classes of about as many shapes each, between round numbers. NaN is no data."""
+    """In four classes between round numbers, of which the darkest is about a tenth."""
     known = values[~np.isnan(values)]
-    levels = np.linspace(0, 1, len(palette) + 1)[1:-1]
-    quantiles = np.quantile(known[known > 0], levels) if known.any() else []
+    quantiles: Any = np.quantile(known[known > 0], _CLASS_EDGES) if known.any() else []
     edges = sorted({float(f"{one:.2g}") for one in quantiles})
     classes = np.searchsorted(edges, values, side="right")
     colours = [NO_DATA if np.isnan(v) else palette[c] for v, c in zip(values, classes, strict=True)]

@@ -34,12 +34,16 @@ def paper_map(
 
     areas, spots = flat(outlines.shapes), [(np.array(at) - origin) * unit for at in badges.values()]
     if walk_m is None:
-        extent = shapely.box(*shapely.total_bounds([*areas, *map(shapely.Point, spots)]))
+        extent = shapely.box(
+            *shapely.total_bounds(
+                [*areas, *(flat(one) for one, _shaded in zones), *map(shapely.Point, spots)]
+            )
+        )
         frame = shapely.envelope(extent.buffer(math.sqrt(extent.area) / 40))
     else:
         frame = shapely.box(*np.multiply([-2.4, -1.6, 2.4, 1.6], walk_m))
     west, south, east, north = frame.bounds
-    with charts.drawing(5.4) as chart:
+    with charts.drawing(5.4, width=8) as chart:
         axes, detail = chart.axes, (east - west) / 800
         _fill(axes, areas, frame, detail, fc="#fbfaf7", ec="#9aa5ae", lw=0.7)
         for shape, shaded in reversed(zones):

@@ -17,8 +17,8 @@ from atalaia.sim.vaccination import simulate as vaccination
 from atalaia.sim.vaccination.contacts import from_five_year_bands
 from atalaia.sim.vaccination.study import BANDS
 from tests import town
+from tests.town import NASTY
 
-NASTY = "<img src=x onerror=alert(1)>\"'`${1}`{{7*7}}</script>"
 PATCH = '[[patches]]\nname = "A"\npopulation = 1000\ngrowth = 1.5\n'
 FILES = '[files]\nareas = "areas.geojson"\narea_key = "bairro"\ncases = "cases.csv"\n'
 QUICK = "r0 = [1.5]\nquarantine.days = [7]\npopulation.size = 1000\n"

@@ -21,11 +21,12 @@ from atalaia.service.dashboard.background import Background
 from atalaia.service.dashboard.uploads import MOST_BYTES, Uploads
 from atalaia.web.api.app import create_app
 
+PAGES = assets, entrance, today, clusters, plans, trends, scenarios, data, public_map, citizen
+
 
 def create_site(city: City, run_now: Callable[[], None]) -> FastAPI:
-    modules = assets, entrance, today, clusters, plans, trends, scenarios, data, public_map, citizen
     app = create_app(
-        city, run_now, [one.router for one in modules], {"/data/upload": MOST_BYTES + 10**4}
+        city, run_now, [one.router for one in PAGES], {"/data/upload": MOST_BYTES + 10**4}
     )
     app.state.simulations, app.state.uploads = Background(), Uploads(city)
     return app

@@ -1,5 +1,7 @@
 """The clusters that are followed."""
 
+from dataclasses import replace
+
 import shapely
 from fastapi import Response
 
@@ -30,9 +32,10 @@ def dossier(visit: Viewer, number: Number) -> Response:
         finding = nights.cluster_finding(connection, number)
         people = clusters.line_list(connection, number, visit.who) if visit.can_change else []
     texts = [[_("Cluster {n}", n=number), tell.figures(cluster)]]
+    layer = zone_layer([(shapely.from_wkb(finding["shape"]), False)], texts, numbered=False)
     return visit.page(
         "cluster",
-        map=visit.draw([zone_layer([(shapely.from_wkb(finding["shape"]), False)], texts, False)]),
+        map=visit.draw([replace(layer, name=_("Cluster"), legend=[])]),
         cluster=cluster,
         finding=finding,
         people=people,

@@ -67,7 +67,7 @@ def layers(found: Vaccination, shapes: Any, show: bool) -> Iterator[Overlay]:
 
 def averted_chart(found: Vaccination, r0: float, what: str, label: str) -> str:
     shown = sorted(middling(found, "quarantine_days"), key=lambda one: one.coverage)
-    with charts.drawing(3.4, columns=4) as chart:
+    with charts.drawing(3.4) as chart:
         for at, priority in enumerate(PRIORITIES):
             for first, line in (("public", "-"), ("workers", ":")):
                 own = [
@@ -106,7 +106,9 @@ def herd_chart(found: Vaccination, method: str, masks: bool) -> str:
                 else percent(value) + "*" * bool(value > 1 - found.refusal)
             )
             colour = "white" if value > 0.6 else "black"
-            chart.axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=colour)
+            chart.axes.text(
+                column + 0.5, row + 0.5, text, ha="center", va="center", color=colour, size=9
+            )
         chart.axes.set_xticks(np.arange(len(days)) + 0.5, days)
         chart.axes.set_yticks(np.arange(len(efficacies)) + 0.5, list(map(percent, efficacies)))
         chart.axes.set(xlabel=_("Days of quarantine"), ylabel=_("Efficacy"))

@@ -49,7 +49,11 @@ function setUpOverlays(map, sources) {
   }
 
   map.invalidateSize();
-  map.fitBounds(data.bounds, { padding: [10, 10], animate: false });
+  // On a wide screen the legends lie over the map.
+  const clear = getComputedStyle(document.getElementById("overlay-legends")).position === "absolute" ? 200 : 10;
+  const bounds = L.latLngBounds(data.bounds);
+  for (const told of data.layers) if (told.show) bounds.extend(sources[told.source].getBounds());
+  map.fitBounds(bounds, { paddingTopLeft: [10, 10], paddingBottomRight: [clear, 10], animate: false });
   map.createPane("outlines").style.zIndex = 401 + data.layers.filter((one) => one.shades).length;
   L.geoJSON(features[0], { ...data.outlines, pane: "outlines", smoothFactor: 0.2 }).addTo(map);
   const layers = data.layers.map((told, height) => {
