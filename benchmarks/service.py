@@ -3,16 +3,18 @@
 import argparse
 import os
 import re
+import secrets
 import subprocess
 import sys
 import tempfile
 from datetime import date
 from pathlib import Path
 
+import httpx
 import numpy as np
 import pandas as pd
 
-from atalaia import import_cases, init_city
+from atalaia import Accounts, import_cases, init_city
 from atalaia.city import City, open_city
 from atalaia.demo.city import homes
 from atalaia.demo.records import generate_districts
@@ -113,6 +115,31 @@ def a_night(city: City, folder: Path) -> None:
     print(f"Night: {usage.seconds:.1f} s, {usage.megabytes:.0f} MB, over {inputs}")
 
 
+def the_pages() -> None:
+    """Each with its scripts and styles, as a first visit takes them."""
+    Accounts().add_staff("benchmark", password := secrets.token_hex(8))
+    with subprocess.Popen([*ATALAIA, "serve", "--port=0"], stdout=subprocess.PIPE) as server:
+        try:
+            address = server.stdout.readline().split()[-1].decode()
+            with httpx.Client(base_url=address, timeout=120, trust_env=False) as client:
+                client.post("/api/v1/session", json={"name": "benchmark", "password": password})
+                for path in ("/", "/trends", "/report"):
+                    page = client.get(path).raise_for_status()
+                    parts = [
+                        page,
+                        *map(client.get, re.findall(r'(?:src|href)="(/assets/.*?)"', page.text)),
+                    ]
+                    whole, sent = (
+                        sum(len(one.content) for one in parts),
+                        sum(one.num_bytes_downloaded for one in parts),
+                    )
+                    print(
+                        f"{path}: {whole / 1000:,.0f} kB, {sent / 1000:,.0f} kB sent, {page.elapsed}"
+                    )
+        finally:
+            server.terminate()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["reports", "import"], help="import includes the night")
@@ -128,6 +155,7 @@ def main() -> None:
             if only != "reports":
                 import_a_million(city, folder)
                 a_night(city, folder)
+                the_pages()
 
 
 if __name__ == "__main__":

@@ -137,3 +137,19 @@ def test_the_manual_lists_the_routes(visit):
     page.goto("/docs")
     page.locator('[data-path="/api/v1/participants/me"]').first.wait_for()
     assert page.locator(".opblock").count() > 10
+
+
+def test_a_run_of_the_first_release_opens(server, city):
+    """It has no ground, no followed clusters and no layers."""
+    town.query(
+        city,
+        "DELETE FROM analysis_file WHERE name = 'ground.geojson'; TRUNCATE cluster, layer CASCADE",
+    )
+    token = signed_in(server, "analyst")
+    for address in ("/", "/bulletin"):
+        assert "Clusters were not followed in this run." in server.get(address).text
+    assert server.get("/nights/1/sindrome_gripal/results.gpkg").content.startswith(b"SQLite")
+    assert (
+        "20 tests"
+        in server.post("/plans", data={"csrf": token, "tests": 20}, follow_redirects=True).text
+    )
