@@ -133,9 +133,7 @@ def the_pages() -> None:
                         sum(len(one.content) for one in parts),
                         sum(one.num_bytes_downloaded for one in parts),
                     )
-                    print(
-                        f"{path}: {whole / 1000:,.0f} kB, {sent / 1000:,.0f} kB sent, {page.elapsed}"
-                    )
+                    print(f"{path}: {whole:,} bytes, {sent:,} sent, in {page.elapsed}")
         finally:
             server.terminate()
 

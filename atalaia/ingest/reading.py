@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from atalaia.errors import InputError
 
+File = str | os.PathLike[str]
 ProfileName = Literal["sinan", "esus", "sivep", "none"]
 DateOrder = Literal["day-first", "month-first"]
 Decimal = Literal["point", "comma"]
@@ -29,7 +30,7 @@ class Reading:
     case_values: Sequence[str] = ()
     control_values: Sequence[str] = ()
     municipality: str | None = None
-    aliases: str | os.PathLike[str] | None = None
+    aliases: File | None = None
     date_order: DateOrder | None = None
     timezone: str | None = None
     decimal: Decimal | None = None

@@ -13,11 +13,11 @@ from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.gazetteer import Gazetteer
 from atalaia.ingest.patches import read_daily, read_populations, read_trips
-from atalaia.ingest.reading import Reading
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import check_enough, sift
 from atalaia.output.files import REFUSED, check_destination, write_together
 from atalaia.output.risk import EXAMPLE, METAPOPULATION_FILES, metapopulation_files
-from atalaia.risk.scenarios import File, ScenarioFile, find_scenario
+from atalaia.risk.scenarios import ScenarioFile, find_scenario
 from atalaia.scan.schedulers import open_runner
 from atalaia.settings.documents import checked, parse_toml
 from atalaia.sim.metapopulation.region import Region, fitted_region, listed_region

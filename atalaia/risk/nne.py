@@ -10,13 +10,12 @@ from atalaia.ingest.account import refused_csv
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.gazetteer import Gazetteer
 from atalaia.ingest.prevalence import read_prevalence
-from atalaia.ingest.reading import Reading
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.shapes import read_polygons
 from atalaia.ingest.table import Table, check_enough, sift
 from atalaia.ingest.text import quoted
 from atalaia.output.files import REFUSED, check_destination, write_together
 from atalaia.output.risk import NNE_FILES, nne_files
-from atalaia.risk.scenarios import File
 from atalaia.sim.nne import Exclusion
 from atalaia.sim.prevalence import AreaPrevalence, Prevalence
 

@@ -1,6 +1,5 @@
 """Finding a scenario's file, or one of the examples."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,9 +10,8 @@ from atalaia.errors import InputError
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding
 from atalaia.ingest.files.source import Source, find_source
+from atalaia.ingest.reading import File
 from atalaia.ingest.shapes import Polygons, read_polygons
-
-File = str | os.PathLike[str]
 
 EXAMPLES = {
     "metapopulation": ("continents", "towns"),

@@ -11,10 +11,10 @@ from atalaia.errors import InputError
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import Floats
 from atalaia.ingest.contacts import country_matrix, read_matrix
-from atalaia.ingest.reading import Reading
+from atalaia.ingest.reading import File, Reading
 from atalaia.output.files import check_destination, write_together
 from atalaia.output.risk import EXAMPLE, VACCINATION_FILES, vaccination_files
-from atalaia.risk.scenarios import File, ScenarioFile, find_scenario
+from atalaia.risk.scenarios import ScenarioFile, find_scenario
 from atalaia.scan.schedulers import Runner, open_runner
 from atalaia.settings.documents import parse_toml
 from atalaia.sim.vaccination.contacts import from_five_year_bands, generated_matrix

@@ -13,7 +13,7 @@ from atalaia.ingest.account import Refusal, refused_csv
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.homes import city_area_names
-from atalaia.ingest.reading import Reading
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records import Batch, RecordReader
 from atalaia.ingest.sites import read_sites
 from atalaia.ingest.table import Table, check_enough, sift
@@ -26,8 +26,6 @@ from atalaia.store.batches import Kind, Loaded
 from atalaia.store.database import Connection
 
 ROWS_A_PART = 50_000
-
-File = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, kw_only=True)

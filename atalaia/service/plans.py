@@ -16,7 +16,7 @@ from atalaia.ingest.area_names import AreaNames
 from atalaia.ingest.field import plan_named, read_results
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.gazetteer import Gazetteer
-from atalaia.ingest.reading import Reading
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.sites import read_sites
 from atalaia.ingest.table import check_enough, sift
 from atalaia.output import findings as result_files
@@ -31,8 +31,6 @@ from atalaia.settings.home import Folder, Home
 from atalaia.store import plans, runs
 from atalaia.store import sites as stored_sites
 from atalaia.store.database import Connection
-
-File = str | os.PathLike[str]
 
 EVIDENCE_DAYS = 14
 

@@ -22,7 +22,7 @@ def parse_toml(model: type[Model], text: str, source: str) -> Model:
 
 
 def checked(model: type[Model], values: Mapping[str, Any], source: str) -> Model:
-    """The error names the key, with a list's items counted from 1."""
+    """The error names the key. An unknown one comes first, as it may be why another is missing."""
     try:
         return model.model_validate(values)
     except ValidationError as error:
@@ -33,6 +33,7 @@ def checked(model: type[Model], values: Mapping[str, Any], source: str) -> Model
             limit = f"at least {bounds['min_length']}" if "min_length" in bounds else ""
             limit = limit or f"at most {bounds['max_length']}"
             cause = f"it takes {limit} values, not {bounds['actual_length']}"
-        key = "".join(f"[{one + 1}]" if isinstance(one, int) else f".{one}" for one in first["loc"])
-        where = ": ".join(filter(None, [source, key.removeprefix(".")]))
+        if first["type"].startswith(("less_than", "greater_than")):
+            cause += f", not {first['input']}"
+        where = ": ".join(filter(None, [source, ".".join(map(str, first["loc"]))]))
         raise InputError(f"{where}: {cause.removeprefix('Value error, ').rstrip('.')}.") from None

@@ -19,7 +19,11 @@ class Window:
 
 
 def read_window(
-    connection: Connection, first: date, last: date, with_reports: bool, as_of: date | None = None
+    connection: Connection,
+    first: date,
+    last: date,
+    with_reports: bool = True,
+    as_of: date | None = None,
 ) -> Window:
     """Both tables as they stood at one moment, or with only what had been reported by `as_of`."""
     frames, values = (

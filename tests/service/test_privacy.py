@@ -95,6 +95,7 @@ def test_public_zones_hold_no_count_no_point_and_no_small_cluster(home):
     (feature,) = public["features"]
     assert set(feature["properties"]) == {
         "syndrome",
+        "analysis",
         "rank",
         "kind",
         "p_value",

@@ -10,7 +10,7 @@ from atalaia.settings.syndromes import PRESETS
     ("symptoms", "syndromes"),
     [
         ("fever", ""),
-        ("fever rash", ""),
+        ("fever rash", "zika"),
         ("loss_of_smell runny_nose", "sindrome_gripal"),
         ("fever cough", "sindrome_gripal who_ili ecdc_ili covid_like"),
         ("fever shortness_of_breath", "ecdc_ili covid_like"),

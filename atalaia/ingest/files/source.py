@@ -126,7 +126,7 @@ def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Sourc
     # GDAL would take a name that is not a file for an address to fetch.
     if not os.path.isfile(path):  # noqa: PTH113 (which, unlike Path's, never raises)
         cause = "this is not a file" if os.path.lexists(path) else "there is no such file"
-        raise InputError(f"{name}: {cause}.")
+        raise InputError(f"{name}: cannot be read ({cause}).")
     source = Source(name, path, part)
     limits.check_size(name, source.size, limits.MOST_BYTES)
     if source.format != "zip":

@@ -35,6 +35,12 @@ def address(name: str) -> str:
     return f"/assets/{name}?{hashlib.sha256(asset_text(name).encode()).hexdigest()[:8]}"
 
 
+@router.get("/staff.js")
+async def first_address() -> Response:
+    """Where release 0.1.0 has the staff's script."""
+    return Response(asset_text("site.js"), media_type="text/javascript")
+
+
 @router.get("/assets/{name}")
 async def asset(name: str) -> Response:
     if name not in _ALL:

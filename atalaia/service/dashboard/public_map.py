@@ -9,6 +9,7 @@ from typing import Any
 import shapely
 from fastapi import Response
 
+from atalaia.alerts.messages import FEWEST_TO_PLACE
 from atalaia.city import City, open_city
 from atalaia.output.documents import to_json
 from atalaia.output.files import check_destination, write_together
@@ -35,7 +36,6 @@ from atalaia.web.wording import named
 router = page_router()
 
 _PAGES = {"pt": "index.html", "en": "en.html"}
-_FEWEST_CASES = 5  # as for the view public_zones
 
 
 @router.get("/map")
@@ -94,7 +94,10 @@ def _parts(city: City) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         )
     teams: dict[str, Line] = {}
     if plan:  # a site in a zone that is withheld would give the zone away
-        open_zones = {OUTSIDE, *(one.zone for one in plan.forecasts if one.cases >= _FEWEST_CASES)}
+        open_zones = {
+            OUTSIDE,
+            *(one.zone for one in plan.forecasts if one.cases >= FEWEST_TO_PLACE),
+        }
         teams = {line.site: line for line in plan.lines if line.zone in open_zones}
     features = published.zones if published else []
     zones = [

@@ -54,12 +54,13 @@ def run_blocks(
     exploded, sums = np.zeros((patches + 1, weeks), int), np.zeros((weeks, NEW + 1, patches), int)
     histograms, wholes = np.zeros(shape, np.int32), []
     limits = study.threshold * np.append(region.population, region.population.sum())[:, None]
+    steps = dynamics.paper if study.dynamics == "paper" else dynamics.conserving
     for block in blocks:
         count = min(size, study.replicates - block * size)
         random = np.random.default_rng([study.seed, block])
         over = np.zeros((patches + 1, count), bool)
         wholes.append(np.zeros((len(BANDED), weeks, count), int))
-        states = getattr(dynamics, study.dynamics)(region, study.disease, schedule, count, random)
+        states = steps(region, study.disease, schedule, count, random)
         for week, state in enumerate(states):
             ill = state[INFECTED].sum(axis=0)
             over |= np.vstack([ill, ill.sum(axis=0)]) > limits
