@@ -30,8 +30,12 @@ def read_matrix(path: Path, reading: Reading | None) -> Floats:
 
 def _read(table: Table) -> Floats:
     headers = [one for one in table.layout.headers if one]
-    columns = {_band(one): column_name(one) for one in headers}
-    if set(columns) - {None} != set(BANDS) or len(table.rows) != len(BANDS) or len(headers) > 10:
+    columns = {_band(one): column_name(one) for one in reversed(headers)}
+    if (
+        set(columns) - {None} != set(BANDS)
+        or len(table.rows) != len(BANDS)
+        or sum(map(bool, map(_band, headers))) != len(BANDS)
+    ):
         table.fail(f"it has {len(table.rows)} rows and {len(headers)} named columns. {_SHAPE}.")
     matrix = np.column_stack([read_numbers(table, columns[band], "projected") for band in BANDS])
     table.refuse(((matrix < 0) | (matrix > 1000)).any(axis=1), "contacts go from 0 to 1,000.")

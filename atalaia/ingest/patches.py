@@ -15,6 +15,7 @@ from atalaia.ingest.table import Table
 from atalaia.scan.rows import Ints
 
 LONGEST_DAYS = 3660
+_FEWEST_RISES = 10
 
 
 def read_daily(table: Table, names: AreaNames, until: date | None) -> tuple[Floats, date]:
@@ -45,6 +46,11 @@ def read_daily(table: Table, names: AreaNames, until: date | None) -> tuple[Floa
     own = (back >= 0) & (back < LONGEST_DAYS)
     daily = np.zeros((len(names.gazetteer.keys), max(back[own].max(initial=0) + 1, 8)))
     np.add.at(daily, (areas[own], -1 - back[own]), cases[own])
+    rises = np.concatenate([np.diff(row[row != 0]) for row in daily])
+    if (rises > 0).sum() > max(_FEWEST_RISES, 4 * (rises < 0).sum()):
+        table.account.warn(
+            "The counts seldom fall. They must be new cases, not running totals."
+        )
     return daily, last
 
 
@@ -62,6 +68,8 @@ def read_populations(table: Table, names: AreaNames) -> tuple[Floats, Floats]:
 
 def read_trips(table: Table, names: AreaNames) -> Floats:
     """People a week, by destination and origin. Rows for one pair add up."""
+    if not table.rows:
+        table.fail("there are no rows under the header.")
     origins, destinations = (_areas(table, names, one) for one in ("origin", "destination"))
     values = read_numbers(table, "trips", "count")
     table.refuse(values < 0, "trips is {}, and cannot be negative.", "trips")

@@ -16,7 +16,8 @@ _AREAS = ("area", "neighbourhood", "municipality", "name", "id")
 def read_prevalence(table: Table) -> dict[str, Estimate]:
     """Shares, or percentages where a cell or a header has the sign."""
     column = next(filter(table.has, _AREAS), "area")
-    areas, value = table.text(column), _shares(table, "prevalence", needed=True)
+    areas = [" ".join(one.split()) for one in table.text(column)]
+    value = _shares(table, "prevalence", needed=True)
     table.refuse(np.array([not one for one in areas], bool), f"{column} is empty.", column)
     if table.has("low") != table.has("high"):
         table.missing("one of the columns low and high")

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from atalaia import InputError, nne_table, simulate_metapopulation, simulate_vaccination
+from atalaia import InputError, Reading, nne_table, simulate_metapopulation, simulate_vaccination
 from atalaia.ingest.contacts import country_matrix, read_matrix
 from atalaia.risk.scenarios import EXAMPLES, find_scenario
 from atalaia.scan.schedulers import Runner, open_runner
@@ -157,7 +157,7 @@ def test_a_matrix_goes_by_its_labels(tmp_path):
     frame = pd.DataFrame(MATRIX, pd.Index(labels, name="idade"), labels)
     frame.iloc[::-1, ::-1].to_csv(tmp_path / "a.csv", sep=";", decimal=",")
     frame.iloc[::-1].rename_axis(None).to_csv(tmp_path / "b.csv")
-    frame.to_excel(tmp_path / "c.xlsx", index=False)
+    frame.assign(source="a survey").to_excel(tmp_path / "c.xlsx")
     for name in ("a.csv", "b.csv", "c.xlsx"):
         assert read_matrix(tmp_path / name, None).tolist() == MATRIX.tolist()
     frame.iloc[:8].to_csv(tmp_path / "a.csv")
@@ -226,3 +226,10 @@ def test_pernambuco(shared, tmp_path):
     assert len(risk.patches) == 185
     assert max(risk.patches, key=lambda one: one.infected).name == "Recife"
     assert any("'26' is not among the polygons" in note for note in risk.notes)
+    totals = simulate_metapopulation(
+        tmp_path / "scenario.toml", reading=Reading(columns={"cases": "totalCases"})
+    )
+    assert [any("running totals" in note for note in one.notes) for one in (risk, totals)] == [
+        False,
+        True,
+    ]
