@@ -48,9 +48,7 @@ def read_daily(table: Table, names: AreaNames, until: date | None) -> tuple[Floa
     np.add.at(daily, (areas[own], -1 - back[own]), cases[own])
     rises = np.concatenate([np.diff(row[row != 0]) for row in daily])
     if (rises > 0).sum() > max(_FEWEST_RISES, 4 * (rises < 0).sum()):
-        table.account.warn(
-            "The counts seldom fall. They must be new cases, not running totals."
-        )
+        table.account.warn("The counts seldom fall. They must be new cases, not running totals.")
     return daily, last
 
 

@@ -63,7 +63,8 @@ class Models:
     def prevalence(self) -> Prevalence:
         (areas, people), risk = self._ground(), self.city.settings.risk
         days, counts = weekly_counts(self._daily, self.day, risk.infectious_days, PREVALENCE_WEEKS)
-        factor = risk.under_reporting
+        first = int(counts.any(axis=0).argmax())  # earlier weeks may only lack their files
+        days, counts, factor = days[first:], counts[:, first:], risk.under_reporting
         missed = Estimate(factor, *(risk.under_reporting_interval or (factor, factor)))
         return Prevalence(
             title=self._title,
@@ -79,8 +80,8 @@ class Models:
             ),
             exclusion=risk.nne,
             notes=(
-                f"A case is infectious for {risk.infectious_days} days, "
-                f"and infections are {factor:g} times the cases.",
+                f"Days that a case is infectious: {risk.infectious_days}. "
+                f"Infections for each case: {factor:g}.",
                 _LATE,
             ),
         )

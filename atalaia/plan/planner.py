@@ -245,6 +245,11 @@ def _notes(
         notes.append(
             f"Zones with no site within a walk: {zones}. Add mobile units, or a longer walk."
         )
+    served = {*out_of_reach, *(line.zone for line in plan.lines)}
+    if inside == aimed > 0 and (
+        idle := [str(z.rank) for z in findings.zones if z.rank not in served]
+    ):
+        notes.append(f"Zones with no tests, as others come before them: {', '.join(idle)}.")
     if unplaced:
         notes.append(f"Sites left out for being on a placeholder point: {unplaced:,}.")
     if not (findings.homes or findings.ground).are_residents:

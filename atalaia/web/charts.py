@@ -58,7 +58,7 @@ def _localise(axis: Any) -> None:
     from matplotlib import dates, ticker
 
     def as_number(value: float, _at: int) -> str:
-        if abs(value) < 10**5:
+        if max(axis.get_view_interval()) < 2 * 10**5 or abs(value) < 1000:
             return marks(f"{value:,.10g}")
         return format_compact_decimal(round(value), locale=locale(), fraction_digits=2)
 

@@ -23,6 +23,7 @@ from atalaia.sim.metapopulation.study import Gravity, Study
 # Below these an area's ratios are mostly chance, and it takes the whole region's growth.
 FEWEST_INFECTED, FEWEST_RATIOS = 20, 7
 _NEAREST_KM = 0.1
+_SETTLING_DAYS = 28  # for the infected to build up from a file's first day
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -97,6 +98,11 @@ def fitted_region(
     infected = still_infected(daily, staying)
     series = (infected if fit.series == "infected" else daily.cumsum(axis=1))[:, -fit.days - 7 :]
     growths, notes = _growths(study, series)
+    since = daily.shape[1] - int(daily.any(axis=0).argmax())
+    if fit.growth is None and since < fit.days + _SETTLING_DAYS:
+        notes += (
+            f"Cases begin {since} days ago. If earlier ones are missing, growth is too high.",
+        )
     if corrections:
         notes += (f"Negative counts that took back earlier cases: {corrections:,}.",)
     ever = daily.sum(axis=1) * fit.under_reporting

@@ -67,7 +67,7 @@ def layers(found: Vaccination, shapes: Any, show: bool) -> Iterator[Overlay]:
 
 def averted_chart(found: Vaccination, r0: float, what: str, label: str) -> str:
     shown = sorted(middling(found, "quarantine_days"), key=lambda one: one.coverage)
-    with charts.drawing(3.4) as chart:
+    with charts.drawing(3.7, columns=2) as chart:
         for at, priority in enumerate(PRIORITIES):
             for first, line in (("public", "-"), ("workers", ":")):
                 own = [
