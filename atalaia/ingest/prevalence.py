@@ -10,6 +10,7 @@ from atalaia.ingest.table import Table
 from atalaia.ingest.text import quoted
 from atalaia.sim.nne import Estimate
 
+_RARELY_ABOVE = 0.15
 _AREAS = ("area", "neighbourhood", "municipality", "name", "id")
 
 
@@ -39,6 +40,19 @@ def _shares(table: Table, name: str, needed: bool = False) -> np.ndarray:
         return float(found[1].replace(",", ".")) / (100 if found[2] or in_percent else 1)
 
     values = by_value(table, name, read, needed).astype(float)
+    if table.has(name) and not in_percent:
+        marked = np.array([cell.endswith("%") for cell in table.text(name)], bool)
+        if marked.any() and (bare := ~marked & (values > 0)).any():
+            table.fail(
+                f"{name} has no %, and other rows have. Write them all one way.",
+                int(bare.argmax()),
+                name,
+            )
+        if needed and not marked.any() and (values > _RARELY_ABOVE).any():
+            table.account.warn(
+                f"A prevalence of {np.nanmax(values):g} is read as {np.nanmax(values):.0%}. "
+                "If these are percentages, put % in the header."
+            )
     if (values > 1).any():  # then the others are unlikely to be shares either
         cause = f"{name} is above 1. Give shares, or mark percentages with % in the header."
         table.fail(cause, int((values > 1).argmax()), name)

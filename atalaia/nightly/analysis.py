@@ -144,6 +144,8 @@ def _scan(job: Job, people: Population, runner: Runner, progress: Progress | Non
         clusters = [blur(cluster) for cluster in clusters]
     elif method.model != "poisson":
         notes += ("Some records name only an area, so everyone was scanned by area.",)
+    if vague := people.inputs.get("participants_with_only_an_area"):
+        notes += (f"Participants left out for giving only an area: {vague:,}.",)
     if left_out := people.inputs["outside_the_city"] + people.inputs["outside_every_area"]:
         who = wording.plural(left_out, "person", "people")
         notes += (f"Left out for being outside the city or its areas: {who}.",)

@@ -17,6 +17,7 @@ from atalaia.settings.model import Settings
 from atalaia.store.window import Window
 
 _COLUMNS = ["cases", "controls", "lon", "lat", "area_id", "inside", "day", "record", "person"]
+_MOST_LEFT_OUT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ def choose(
 ) -> Population:
     """Apply the case definition and the comparison that the settings ask for."""
     own, people = _compare(window, settings, syndrome, method)
+    vague = _few_without_a_position(people[people["inside"]]) if method.model != "poisson" else []
+    people = people.drop(vague)
     inside = people.loc[people["inside"], _COLUMNS]
     # One record known only by its area puts everyone at their area: docs/privacy.md says why.
     by_area = bool(inside["lon"].isna().any()) or method.model == "poisson"
@@ -72,7 +75,7 @@ def choose(
         "outside_the_city": _people(people) - _people(inside),
         "outside_every_area": _people(inside) - _people(placed),
         "precision": "areas" if by_area else "points",
-    }
+    } | ({"participants_with_only_an_area": len(vague)} if vague else {})
     area_of = placed["area_id"].fillna(-1).to_numpy(np.int64)
     cases, days = (placed[name].to_numpy(np.int64) for name in ("cases", "day"))
     areas, bernoulli = territory.areas, method.model == "bernoulli"
@@ -96,6 +99,16 @@ def choose(
     )
     pseudonyms = placed["record"].to_numpy(), placed["person"].to_numpy()
     return Population(rows, area_of, days, *pseudonyms, inputs)
+
+
+def _few_without_a_position(people: pd.DataFrame) -> list[int]:
+    """Participants who gave only an area, if they are few and nobody else did.
+
+    Were they kept, any one citizen could blur a whole city's scan.
+    """
+    vague, citizens = people["lon"].isna(), people.get("reports", people["lon"] * np.nan).notna()
+    few = vague.sum() <= _MOST_LEFT_OUT * citizens.sum() and not (vague & ~citizens).any()
+    return people.index[vague].tolist() if few else []
 
 
 def _compare(
@@ -134,7 +147,9 @@ def _compare(
         day=last_ill,
         record=participants["person"],
     )[ill | well]
-    return own, pd.concat([official, citizens[~citizens["person"].isin(official["person"])]])
+    return own, pd.concat(
+        [official, citizens[~citizens["person"].isin(official["person"])]], ignore_index=True
+    )
 
 
 def _once(records: pd.DataFrame) -> pd.DataFrame:

@@ -29,5 +29,8 @@ def adjusted(plan: Plan, tests: Sequence[int], capacities: Mapping[str, int | No
         planning=replace(plan.planning, tests=sum(tests)),
         lines=tuple(lines),
         covered=None,
-        notes=(f"Adjusted by hand from plan {plan.id}.",),
+        notes=(
+            f"Adjusted by hand from plan {plan.id}. Any notes below are of that plan.",
+            *plan.notes,
+        ),
     )

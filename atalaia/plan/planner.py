@@ -32,6 +32,9 @@ class _Visit:
     tests: int
 
 
+NO_CLUSTER = "There is no significant cluster, so the tests are spread by population."
+
+
 def make_plan(
     findings: Findings,
     planning: Planning,
@@ -230,7 +233,7 @@ def _notes(
     limits = "the people within reach, the sites' capacities and their number allow no more"
     unused, compared, notes = planning.tests - plan.tests, plan.tests - inside, []
     if not findings.zones:
-        notes.append("There is no significant cluster, so the tests are spread by population.")
+        notes.append(NO_CLUSTER)
     if unused:
         notes.append(f"{unused:,} of the {planning.tests:,} tests are not used, as {limits}.")
     if findings.zones and inside < aimed:

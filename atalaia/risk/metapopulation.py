@@ -84,7 +84,7 @@ def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[R
         table, lambda part: read_daily(part, names, given.until), reading.bad_rows != "stop"
     )
     check_enough(table)
-    with source.blamed():
+    with source.blamed(*table.account.notes()):
         region = fitted_region(study, areas, people, elderly, daily, day)
     notes = (table.account.balance(), *table.account.notes(), *region.notes)
     return with_mobility(replace(region, notes=notes), study, source, reading), table.account

@@ -38,12 +38,12 @@ class ScenarioFile:
         return None if areas is None else read_polygons(self.beside(areas), key)
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self, *notes: str) -> Iterator[None]:
         """For faults that show only once the scenario meets its data."""
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
+            raise InputError(" ".join([f"{self.name}: {error}", *notes])) from None
 
 
 def find_scenario(model: str, file: File | None, example: str | None) -> ScenarioFile:

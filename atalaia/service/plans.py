@@ -25,7 +25,7 @@ from atalaia.output.files import check_destination, write_together
 from atalaia.plan.evidence import Evaluation, as_evidence, evaluate
 from atalaia.plan.model import FieldResult, Findings, Ground, Plan, Site
 from atalaia.plan.options import Planning
-from atalaia.plan.planner import make_plan
+from atalaia.plan.planner import NO_CLUSTER, make_plan
 from atalaia.scan.settings import check_rules, is_within
 from atalaia.settings.home import Folder, Home
 from atalaia.store import plans, runs
@@ -115,6 +115,8 @@ def plan_for_city(
     if (published := runs.published(connection)) and published.stale:
         notes += (f"The zones are those of {basis.day}, and may be out of date.",)
     plan = make_plan(findings, planning, units or stored_sites.every(connection) or None, evidence)
+    if basis.outcome != "scanned":  # which is not the same as having found nothing
+        plan = replace(plan, notes=tuple(one for one in plan.notes if one != NO_CLUSTER))
     plan = _finished(plan, notes)
     return replace(plan, id=plans.add(connection, basis.id, plan_files.plan_document(plan), who))
 

@@ -30,6 +30,7 @@ class Heading:
     title: str
     outcome: str
     message: str
+    has_zones: bool
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,17 @@ def headings(connection: Connection, run: Run) -> list[Heading]:
     return [Heading(**row) for row in execute(connection, "analyses_of_run", run=run.id)]
 
 
+def foremost(among: list[Heading]) -> Heading:
+    """The first that has zones, or else the first that was scanned."""
+    return max(among, key=lambda one: (one.has_zones, one.outcome == "scanned"))
+
+
 def changes(connection: Connection, run: Run) -> list[Change]:
-    rows = execute(connection, "changes", day=run.day, earlier=run.earlier) if run.followed else ()
+    rows = (
+        execute(connection, "changes", run=run.id, day=run.day, earlier=run.earlier)
+        if run.followed
+        else ()
+    )
     return [Change(**row) for row in rows]
 
 

@@ -1,6 +1,6 @@
 """Test plans, each kept with the analysis that it was made from, and their field results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -75,12 +75,17 @@ def results(connection: Connection, plan: int) -> list[FieldResult]:
 
 
 def add_results(
-    connection: Connection, plan: int, new: Sequence[FieldResult], who: str | None
+    connection: Connection,
+    plan: int,
+    new: Sequence[FieldResult],
+    who: str | None,
+    cleared: Collection[str] = (),
 ) -> list[FieldResult]:
-    """Returns all that the plan then has."""
+    """Returns all that the plan then has. The sites `cleared` lose their earlier results."""
     with connection.transaction():
         execute(connection, "lock_plan", plan=plan)
-        merged = FieldResult.merge(results(connection, plan), new)
+        kept = [one for one in results(connection, plan) if one.site not in cleared]
+        merged = FieldResult.merge(kept, new)
         execute(connection, "clear_field_results", plan=plan)
         for one in merged:
             execute(connection, "add_field_result", plan=plan, **vars(one))

@@ -9,6 +9,8 @@ from atalaia.store.nights import Change, Heading, Run
 from atalaia.web.language import _, counted, marks, number, rounded
 from atalaia.web.wording import named, p_text
 
+_ENOUGH_RECORDS = 10
+
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
@@ -61,18 +63,23 @@ class NightView:
         """The four questions of the morning."""
         news = _("Is anything new?"), self._news()
         if self.shown.outcome != "scanned":
-            lack = _(self.shown.message)
-            return [
-                (news[0], lack),
-                (_("What should we do?"), _("Load recent cases, and run again.")),
-            ]
+            unknown = " ".join([_("It cannot be told."), _(self.shown.message), *self._elsewhere()])
+            inputs, act = self.result["run"]["inputs"], _("Load recent cases, and run again.")
+            if inputs["official_records"] >= _ENOUGH_RECORDS:
+                act = _("The cases loaded do not fit this analysis.") + " "
+                act += _("Ask whoever runs the server to choose another (docs/first-day.md).")
+            return [(news[0], unknown), (_("What should we do?"), act)]
         if not self.zones:
             where = _("No place has more cases than chance would explain.")
             sure = _("A small outbreak, or one where few are notified, can go unseen.")
             act = _("Spread the tests by population.")
         else:
             first, others = self.zones[0], len(self.zones) - 1
-            where, sure = f"{zone_name(first)}.", sureness(first.p_value, first.recurrence_days)
+            strongest = self.clusters[min(first.clusters) - 1]
+            where, sure = (
+                f"{zone_name(first)}.",
+                sureness(strongest.p_value, strongest.recurrence_days),
+            )
             if others:
                 where += " " + counted(
                     others, "There is {n} other zone.", "There are {n} other zones."
@@ -103,12 +110,12 @@ class NightView:
             )
             if (count := len(self.changes_of(self.shown, state)))
         ]
-        others = [one for one in self.headings if one != self.shown]
-        elsewhere = [_(one.title) for one in others if self.changes_of(one, "new", "growing")]
-        if elsewhere:
-            sentences.append(_("There is news under {names}.", names="; ".join(elsewhere)))
-        fresh = elsewhere or self.changes_of(self.shown, "new", "growing")
-        return " ".join([_("Yes.") if fresh else _("No."), *sentences])
+        fresh = any(one.state in ("new", "growing") for one in self.changes)
+        return " ".join([_("Yes.") if fresh else _("No."), *sentences, *self._elsewhere()])
+
+    def _elsewhere(self) -> list[str]:
+        others = [_(one.title) for one in self.headings if one.has_zones and one != self.shown]
+        return [_("There are zones under {names} too.", names="; ".join(others))] * bool(others)
 
 
 def zone_name(zone: Part) -> str:

@@ -32,7 +32,7 @@ def reason(plan: Plan, line: Line) -> str:
     """Why these tests go here, in one sentence."""
     if line.zone == OUTSIDE:
         if len(plan.forecasts) == 1:
-            return _("No place stands out, so these go by population.")
+            return _("There are no zones, so these go by population.")
         return _("Drawn by population outside the zones, so that the plan can be judged.")
     zone = plan.forecast(line.zone)
     clauses = [
@@ -74,11 +74,10 @@ def quality(plan: Plan) -> str:
     """What the choice of sites achieves."""
     if plan.covered is None or all(line.zone == OUTSIDE for line in plan.lines):
         return ""
-    reached = _(
+    return _(
         "{share} of the cases in the zones that get tests are within a walk of a site.",
         share=percent(plan.covered),
     )
-    return reached + " " + _("The solver's gap is {share}.", share=percent(plan.gap, 2))
 
 
 def expectation(line: Line) -> str:
@@ -87,7 +86,8 @@ def expectation(line: Line) -> str:
 
 def summarise_plan(plan: Plan) -> list[str]:
     lines = [f"Plan {plan.id}: {headline(plan)}" if plan.id else headline(plan)]
-    lines += [*filter(None, [quality(plan)]), *(f"Note: {note}" for note in plan.notes)]
+    lines += [f"{quality(plan)} The solver's gap is {plan.gap:.2%}."] * bool(quality(plan))
+    lines += [*(f"Note: {note}" for note in plan.notes)]
     for zone in dict.fromkeys(line.zone for line in plan.lines):
         own = [line for line in plan.lines if line.zone == zone]
         lines += ["", f"{zone_name(plan, zone)}: {tests(sum(one.tests for one in own))}"]

@@ -48,6 +48,8 @@ def named_fits(trends: Trends) -> list[tuple[str, Regression]]:
 
 
 def lead_sentence(trends: Trends) -> str:
+    if not (any(trends.ill.counts) and any(trends.official.counts)):
+        return _("The sources cannot be compared, as one has no cases in these days.")
     if trends.lead is None:
         return _("Neither source clearly leads the other.")
     days, r = (

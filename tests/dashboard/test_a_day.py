@@ -161,6 +161,13 @@ def plan_adjust_and_judge(visit, home):
     expect(
         page.get_by_text("Ratio 8.0 (1.94 to 32.99); Fisher's exact p = 0.000427.")
     ).to_be_visible()
+    page.goto("/plans/2")
+    for tested, stored in (("5", 3), ("", 2)):  # a result that is emptied is gone
+        page.locator("[name=tested0]").fill(tested)
+        page.locator("[name=positive0]").fill(tested)
+        with page.expect_navigation():
+            press(page, "Save the results")
+        assert town.count(home, "field_result") == stored
     page.goto("/plans/1?lang=pt")
     expect(
         page.get_by_text("Razão de 8,0 (1,94 a 32,99); p exato de Fisher = 0,000427.")

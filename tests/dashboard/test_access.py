@@ -153,3 +153,22 @@ def test_a_run_of_the_first_release_opens(server, city):
         "20 tests"
         in server.post("/plans", data={"csrf": token, "tests": 20}, follow_redirects=True).text
     )
+
+
+def test_too_little_data_is_no_all_clear_and_hides_no_other_analysis(server, city):
+    token = signed_in(server, "analyst")
+    run_night(city)
+    town.query(city, "TRUNCATE participant CASCADE")
+    run_night(city)
+    assert "too little data" in server.get("/map").text
+    today = server.get("/").text
+    assert ("do not fit this analysis" in today, "Ended" in today) == (True, True)
+    plan = server.post("/plans", data={"csrf": token, "tests": 9}, follow_redirects=True).text
+    assert ("Too little data" in plan, "no significant cluster" in plan) == (True, False)
+    town.configure(
+        city,
+        nightly={"analyses": {"sindrome_gripal": ["study", "residents"]}},
+        analyses={"residents": {"model": "poisson"}},
+    )
+    run_night(city)
+    assert "Zone 1: " in server.get("/").text

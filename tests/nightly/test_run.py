@@ -162,3 +162,16 @@ def test_old_reports_expire(home):
     run_night(home)
     assert town.query(home, "SELECT day FROM report") == [(today(30),)]
     assert town.count(home, "participant") == 1
+
+
+def test_a_few_participants_with_only_an_area_do_not_blur_the_scan(home):
+    town.load_outbreak(home)
+    found = []
+    for count in (31, 32):  # of 631, under a twentieth; of 632, over it
+        rows = {"participant": [f"v{number}" for number in range(count)], "area": "Sudeste"}
+        town.load(home, "reports", rows | {"date": today(), "symptoms": ""})
+        inputs = run_night(home).analyses[0].inputs
+        found.append(
+            (inputs["precision"], inputs["controls"], inputs.get("participants_with_only_an_area"))
+        )
+    assert found == [("points", 600, 31), ("areas", 632, None)]

@@ -21,7 +21,7 @@ from tests.town import NASTY
 
 PATCH = '[[patches]]\nname = "A"\npopulation = 1000\ngrowth = 1.5\n'
 FILES = '[files]\nareas = "areas.geojson"\narea_key = "bairro"\ncases = "cases.csv"\n'
-QUICK = "r0 = [1.5]\nquarantine.days = [7]\npopulation.size = 1000\n"
+QUICK = "r0 = 1.5\nquarantine.days = [7]\npopulation.size = 1000\n"
 MATRIX = np.arange(1, 82).reshape(9, 9) / 10
 
 

@@ -84,6 +84,7 @@ def test_ways_of_writing_a_share(text, tmp_path):
     ("rows", "message"),
     [
         ("area,prevalence\nA,0.5\nB,1.2", "row 3: prevalence is above 1"),
+        ("area,prevalence\nA,0.5%\nB,0.8", "row 3: prevalence has no %"),
         ("area,prevalence\nA,-0.1", "row 2: prevalence must be a share"),
         ("area,prevalence\nA,", "row 2: prevalence is empty"),
         ("area,prevalence\nA,0.1\nA,0.2", "'A' has more than one row"),
@@ -98,3 +99,8 @@ def test_a_bad_table_is_named(rows, message, tmp_path):
     with pytest.raises(InputError, match=message):
         nne_table(file, out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_what_looks_like_a_percentage_gets_a_note():
+    notes = nne_table(pd.DataFrame({"area": ["A"], "prevalence": [0.5]})).notes
+    assert any("0.5 is read as 50%" in one for one in notes)

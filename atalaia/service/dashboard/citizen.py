@@ -90,6 +90,8 @@ def _words() -> dict[str, str]:
         "locating": _("Looking for your location…"),
         "unlocated": _("That did not find your place. Try another way."),
         "position": _("Your home is kept on this phone."),
+        "already": _("You have reported today."),
+        "unmoved": _("Move the map until the cross is over your home."),
         "deleted": _("Your data has been deleted."),
         "undeleted": _("No connection: your data has not been deleted. Try again."),
         "in": _("Zoom in"),

@@ -7,6 +7,7 @@ from typing import Any
 
 import shapely
 
+from atalaia.city import City
 from atalaia.errors import NotFoundError
 from atalaia.service.dashboard.visits import Visit
 from atalaia.store import access, layers, nights, plans, runs
@@ -27,7 +28,7 @@ def open_night(
             raise NotFoundError(_("No run was published by then."))
         return None
     headings = nights.headings(connection, found)
-    shown = next((one for one in headings if one.key == key), headings[0])
+    shown = next((one for one in headings if one.key == key), nights.foremost(headings))
     files = plans.files(connection, shown.id, ["result.json", *SHAPE_FILES])
     zones, clusters, ground = (
         json.loads(files.get(name, '{"features": []}'))["features"] for name in SHAPE_FILES
@@ -88,6 +89,8 @@ def standing(visit: Visit, connection: Connection, night: NightView | None) -> d
                 ago=_ago(published.age_seconds),
             )
         )
+    elif night and is_old(visit.city, night.run.day):
+        warnings.append(_("The latest run is of {day}.", day=night.run.day))
     last = nights.freshness(connection)["last_case"]
     if night and last and (night.run.day - last).days > _OLD_CASES_DAYS:
         warnings.append(_("No case is later than {day}. Is a file missing?", day=last))
@@ -96,6 +99,10 @@ def standing(visit: Visit, connection: Connection, night: NightView | None) -> d
         "freshness": f"{freshness} {data_freshness(connection)}",
         "warnings": warnings,
     }
+
+
+def is_old(city: City, night: date) -> bool:
+    return (city.settings.today() - night).days > 1
 
 
 def _part(feature: dict[str, Any]) -> Part:

@@ -77,7 +77,8 @@ def enter_results(visit: Analyst, number: Number) -> Response:
     with visit.database() as connection:
         plan, _results = saved_plan(connection, number)
         try:
-            plans.add_results(connection, number, list(_entered(visit, plan)), visit.who)
+            entered, sites_shown = list(_entered(visit, plan)), {one.site for one in plan.lines}
+            plans.add_results(connection, number, entered, visit.who, cleared=sites_shown)
         except InputError as error:
             return _show(visit, number, str(error))
     return see(f"/plans/{number}#results")
@@ -110,7 +111,11 @@ def plan_file(visit: Analyst, number: Number, kind: Literal["csv", "geojson"]) -
 
 def _options(connection: Connection) -> list[Field]:
     run = nights.find(connection, None, None)
-    analyses = {one.key: _(one.title) for one in nights.headings(connection, run)} if run else {}
+    headings = nights.headings(connection, run) if run else []
+    analyses, first = (
+        {one.key: _(one.title) for one in headings},
+        run and nights.foremost(headings).key,
+    )
     return [
         Field("tests", _("Tests available"), low=1, high=MOST_TESTS, required=True),
         Field("mobile", _("Mobile units"), 0, high=1000),
@@ -122,7 +127,7 @@ def _options(connection: Connection) -> list[Field]:
             whole=False,
             hint=_("Drawn outside the zones, to judge the plan by."),
         ),
-        Field("analysis", _("Analysis"), choices=analyses),
+        Field("analysis", _("Analysis"), first, choices=analyses),
         Field("walk_m", _("Walking distance, metres"), 1000, 50, 100_000),
         Field(
             "capacity",

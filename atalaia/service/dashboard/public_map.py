@@ -15,6 +15,7 @@ from atalaia.output.documents import to_json
 from atalaia.output.files import check_destination, write_together
 from atalaia.plan.model import OUTSIDE, Line
 from atalaia.service.dashboard.assets import OF_A_MAP, asset_text
+from atalaia.service.dashboard.nights import is_old
 from atalaia.service.dashboard.visits import (
     Analyst,
     Anyone,
@@ -25,13 +26,13 @@ from atalaia.service.dashboard.visits import (
 )
 from atalaia.service.plans import outlines_of, saved_plan
 from atalaia.settings.home import Folder, Home
-from atalaia.store import nights, plans, runs, sites
+from atalaia.store import plans, runs, sites
 from atalaia.web.city_layers import site_layer, team_layer, zone_layer
 from atalaia.web.language import _, speaking
 from atalaia.web.overlays import draw_overlays
 from atalaia.web.pages import render_page
 from atalaia.web.plan_wording import site_name
-from atalaia.web.wording import named
+from atalaia.web.wording import listed
 
 router = page_router()
 
@@ -82,12 +83,6 @@ def _parts(city: City) -> tuple[dict[str, Any], list[dict[str, Any]]]:
             runs.published(connection, with_zones=True),
             plans.announced(connection),
         )
-        run = published and nights.find(connection, published.id, None)
-        titles = (
-            {(one.syndrome, one.name): one.title for one in nights.headings(connection, run)}
-            if run
-            else {}
-        )
         plan, units = (
             announced and saved_plan(connection, announced["id"])[0],
             sites.every(connection),
@@ -99,11 +94,12 @@ def _parts(city: City) -> tuple[dict[str, Any], list[dict[str, Any]]]:
             *(one.zone for one in plan.forecasts if one.cases >= FEWEST_TO_PLACE),
         }
         teams = {line.site: line for line in plan.lines if line.zone in open_zones}
+    definitions = city.settings.definitions
     features = published.zones if published else []
     zones = [
         [
-            named(own["places"]) or _("Zone {n}", n=own["rank"]),
-            _(titles[own["syndrome"], own["analysis"]]),
+            listed(sorted(own["places"])) if own["places"] else _("Zone {n}", n=own["rank"]),
+            _(definitions[own["syndrome"]].title) if own["syndrome"] in definitions else "",
         ]
         for own in (one["properties"] for one in features)
     ]
@@ -117,6 +113,8 @@ def _parts(city: City) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     values = {
         "map": draw_overlays(layers, outlines.shapes, outlines.names),
         "published": published,
+        "scanned": published and "scanned" in published.outcomes.values(),
+        "stale": published and (published.stale or is_old(city, published.day)),
         "zones": list(dict.fromkeys(map(tuple, zones))),
         "teams": names,
         "announced": announced and announced["announced_at"].astimezone(city.settings.zone).date(),

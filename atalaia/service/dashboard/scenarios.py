@@ -110,5 +110,11 @@ def _listing(visit: Visit, tried: str | None = None, problem: str | None = None)
         saved = desk.recent_scenarios(connection)
     values = {"saved": saved, "progress": progress, "models": forms(), "values": visit.form}
     return visit.page(
-        "scenarios", 422 if problem else 200, None, tried=tried, problem=problem, **values
+        "scenarios",
+        422 if problem else 200,
+        None,
+        has_people=visit.outlines.are_residents,
+        tried=tried,
+        problem=problem,
+        **values,
     )

@@ -106,7 +106,8 @@ def policy(drawn: OverlayMap | None) -> str:
             f" 'sha256-{base64.b64encode(hashlib.sha256(drawn.script.encode()).digest()).decode()}'"
         )
     return (
-        f"default-src 'none'; script-src 'self'{own}; style-src 'self'; img-src 'self' data:; "
+        f"default-src 'none'; script-src 'self'{own}; style-src 'self'; "
+        "img-src 'self' data: https://tile.openstreetmap.org; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'"
     )
 

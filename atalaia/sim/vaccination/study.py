@@ -2,14 +2,15 @@
 
 from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from atalaia.sim.checked import Checked, Label, Latitude, Longitude, People, Share
 
 BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
 
 Item = TypeVar("Item")
-Some = Annotated[tuple[Item, ...], Field(min_length=1, max_length=12)]
+_one_or_more = BeforeValidator(lambda given: [given] if isinstance(given, int | float) else given)
+Some = Annotated[tuple[Item, ...], Field(min_length=1, max_length=12), _one_or_more]
 ByBand = Annotated[tuple[Item, ...], Field(min_length=len(BANDS), max_length=len(BANDS))]
 Rate = Annotated[float, Field(ge=0, le=1000)]
 Percent = Annotated[float, Field(ge=0, le=100)]

@@ -13,18 +13,21 @@ FROM run r WHERE status = 'published' AND id = coalesce(%(run)s::bigint, id)
 ORDER BY day DESC, id DESC LIMIT 1;
 
 -- name: analyses_of_run
-SELECT id, key, syndrome, name, title, outcome, message FROM analysis WHERE run_id = %(run)s ORDER BY id;
+SELECT id, key, syndrome, name, title, outcome, message,
+    EXISTS (SELECT FROM finding WHERE analysis_id = a.id AND layer = 'zone') AS has_zones
+FROM analysis a WHERE run_id = %(run)s ORDER BY id;
 
 -- name: changes
--- The night's signals, and the clusters that gave one on the night before but not on this.
-SELECT k.id, k.syndrome, k.analysis, k.status, s.places, s.cases,
-    CASE WHEN s.day = %(day)s THEN s.state ELSE 'ended' END AS state,
-    CASE WHEN s.day = %(day)s THEN s.ranks ELSE '{}' END AS ranks,
-    (SELECT cases FROM signal WHERE cluster_id = k.id AND day < s.day ORDER BY day DESC LIMIT 1) AS before
-FROM signal s JOIN cluster k ON k.id = s.cluster_id
-WHERE s.day = %(day)s OR s.day = %(earlier)s
-    AND NOT EXISTS (SELECT FROM signal WHERE cluster_id = k.id AND day = %(day)s)
-ORDER BY s.day DESC, s.ranks[1], k.id;
+-- A run's signals, and the clusters that gave one on the night before, or in an earlier run of this
+-- night, but not in this run.
+SELECT * FROM (
+    SELECT DISTINCT ON (k.id) k.id, k.syndrome, k.analysis, k.status, s.places, s.cases,
+        CASE WHEN s.run_id = %(run)s THEN s.state ELSE 'ended' END AS state,
+        CASE WHEN s.run_id = %(run)s THEN s.ranks ELSE '{}' END AS ranks,
+        (SELECT cases FROM signal WHERE cluster_id = k.id AND day < s.day ORDER BY day DESC LIMIT 1) AS before
+    FROM signal s JOIN cluster k ON k.id = s.cluster_id
+    WHERE s.day IN (%(day)s, %(earlier)s) ORDER BY k.id, s.day DESC
+) latest ORDER BY ranks[1], id;
 
 -- name: freshness
 SELECT (SELECT max(day) FROM official_case) AS last_case, (SELECT max(day) FROM report) AS last_report;

@@ -45,7 +45,12 @@ def headlines(risk: Risk) -> Iterator[str]:
         share=f"{rounded(100 * risk.threshold)}%",
     )
     for one in risk.scenarios:
-        yield f"{name(one)}. {verdict(one)}"
+        toll = _(
+            "About {count} infections in {n} weeks.",
+            count=rounded(round(sum(one.means["new"]))),
+            n=risk.weeks,
+        )
+        yield f"{name(one)}. {verdict(one)}" + f" {toll}" * (risk.dynamics != "paper")
     if sweep := risk.sweep:
         who = _("the young") if sweep.age == "young" else _("the elderly")
         text = _(

@@ -41,9 +41,11 @@ def headlines(found: Vaccination) -> Iterator[str]:
         share=percent(shown.coverage),
         n=shown.quarantine_days,
     )
-    for r0, (best, *_others) in tables.items():
+    for r0, (best, *others) in tables.items():
         yield _(
-            "At R0 {r0}, the most deaths are averted by “{name}”: about {count}.",
+            "At R0 {r0}, every strategy averts about {count} deaths."
+            if best.deaths_averted - others[-1].deaths_averted < 0.5
+            else "At R0 {r0}, the most deaths are averted by “{name}”: about {count}.",
             r0=rounded(r0),
             name=strategy_name(best),
             count=rounded(round(best.deaths_averted)),

@@ -10,6 +10,7 @@
   let timer = null;
   let pause = 2000;
   let map = null;
+  let moved = false;
 
   // Read afresh each time, as another tab may have changed it. Some browsers have no storage.
   function recall() {
@@ -39,7 +40,10 @@
     for (const id of ["consent", "place", "feeling"]) part(id).hidden = id !== step;
     part("leave").hidden = !own.consent;
     part("where").textContent = own.label || data.words.position;
-    if (focus) part(step).focus();
+    if (focus) {
+      part(step).focus();
+      scrollTo(0, 0);
+    }
   }
 
   async function call(method, path, body, headers) {
@@ -79,6 +83,7 @@
       for (let report; (report = recall().waiting[0]); ) {
         const outcome = await deliver(report);
         keep({ waiting: recall().waiting.filter((one) => one.key !== report.key) });
+        if (outcome === "sent") keep({ sentOn: new Date().toDateString() });
         pause = 2000;
         show();
         say(outcome);
@@ -134,14 +139,16 @@
       ...data.scripts.map((src) => load("script", { src })),
     ]);
     if (map) return;
-    map = L.map("map", { zoomControl: false, attributionControl: false, zoomSnap: 0.25 });
+    map = L.map("map", { zoomControl: false, zoomSnap: 0.25 });
     L.control.zoom({ zoomInTitle: data.words.in, zoomOutTitle: data.words.out }).addTo(map);
     const names = L.layerGroup().addTo(map);
     map.on("moveend", () => drawNames(map, names, ground.names));
     map.on("click", (event) => map.panTo(event.latlng, { animate: false }));
-    const style = { color: "#7a8691", weight: 1, fillColor: "white", fillOpacity: 1, interactive: false };
+    const style = { color: "#7a8691", weight: 1, fill: false, interactive: false };
     const outlines = L.geoJSON(ground.outlines, style);
-    map.fitBounds(outlines.getBounds()).addLayer(outlines);
+    map.fitBounds(outlines.getBounds()).addLayer(outlines).attributionControl.setPrefix("Leaflet");
+    map.on("movestart", () => (moved = true));
+    offerStreets(map);
   }
 
   async function erase() {
@@ -158,6 +165,7 @@
     try {
       localStorage.removeItem(KEPT);
     } catch (error) {}
+    part("danger").classList.remove("urgent");
     show();
     say("deleted");
     part("status").focus();
@@ -178,7 +186,7 @@
     else say("unlocated");
   });
   on("open-map", "click", () => openMap().catch(() => say("unlocated")));
-  on("pick", "click", () => map && settle({ lat: map.getCenter().lat, lon: map.getCenter().lng }, null));
+  on("pick", "click", () => (moved ? settle({ lat: map.getCenter().lat, lon: map.getCenter().lng }, null) : say("unmoved")));
   on("by-area", "submit", ({ area }) => area.value && settle({ area: area.value }, area.selectedOptions[0].text));
   on("well", "click", () => report({ symptoms: [] }));
   on("symptoms", "submit", (form) => {
@@ -194,5 +202,6 @@
   on("delete", "click", erase);
   addEventListener("online", send);
   show();
+  if (recall().sentOn === new Date().toDateString()) say("already");
   send();
 })();

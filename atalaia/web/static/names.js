@@ -26,3 +26,14 @@ function drawNames(map, group, names, badges = []) {
     L.marker(at, { icon, interactive: false, keyboard: false }).addTo(group);
   }
 }
+
+// Streets are shown only on request: asking for tiles tells their server where the reader is looking.
+function offerStreets(map) {
+  const button = document.getElementById("streets");
+  const tiles = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", { maxZoom: 19, attribution: "© OpenStreetMap" });
+  button.addEventListener("click", () => {
+    button.setAttribute("aria-pressed", !map.hasLayer(tiles));
+    if (map.hasLayer(tiles)) tiles.remove();
+    else tiles.addTo(map);
+  });
+}

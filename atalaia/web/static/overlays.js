@@ -84,6 +84,7 @@ function setUpOverlays(map, sources) {
       shape.openPopup();
     });
   }
+  offerStreets(map);
   map.zoomControl.remove();
   map.attributionControl.setPrefix("Leaflet");
   L.control.zoom({ zoomInTitle: data.words.in, zoomOutTitle: data.words.out }).addTo(map);

@@ -24,6 +24,16 @@ document.addEventListener("submit", ({ target, submitter, defaultPrevented }) =>
 });
 addEventListener("pageshow", () => document.querySelectorAll("button:disabled").forEach((one) => (one.disabled = false)));
 
+// Results that have been typed are not left behind unasked.
+let unsaved = null;
+document.querySelector(".precious")?.addEventListener("input", ({ currentTarget }) => (unsaved = currentTarget));
+document.addEventListener("submit", ({ target }) => (unsaved = target === unsaved ? null : unsaved));
+addEventListener("beforeunload", (event) => {
+  if (!unsaved) return;
+  event.preventDefault();
+  document.querySelectorAll("button:disabled").forEach((one) => (one.disabled = false));
+});
+
 // While work goes on in the background, the part of the page that shows it is fetched again.
 (async () => {
   for (let live; (live = document.querySelector("#live[data-wait]")); ) {
