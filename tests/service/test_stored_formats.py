@@ -11,6 +11,11 @@ RELEASED = {
     "0001_records.sql": "53d3052456b48502",
     "0002_runs.sql": "b11ecd883200a942",
     "0003_access.sql": "29327e4c7db5780c",
+    "0004_sites.sql": "05284b76942fc755",
+    "0005_clusters.sql": "34357cbba7008ebd",
+    "0006_plans.sql": "b2e32fb7394ec141",
+    "0007_layers.sql": "78beaac34de9c743",
+    "0008_dashboard.sql": "4a734563742e0072",
 }
 # As release 0.1.0 stores them.
 ROWS = [
