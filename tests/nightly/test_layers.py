@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from atalaia import run_night
-from atalaia.nightly.layers import Models
+from atalaia.nightly.models import Models
 from tests import town
 
 

@@ -14,6 +14,7 @@ from atalaia.sim.metapopulation.region import gravity, listed_region
 from atalaia.sim.metapopulation.results import LEVELS, danger
 from atalaia.sim.metapopulation.simulate import simulate
 from atalaia.sim.metapopulation.study import Gravity, Study
+from atalaia.web.risk.report import headlines
 
 ALIKE = {"fatality": {"young": 0, "elderly": 0}, "exposure": {"young": 1, "elderly": 1}}
 
@@ -232,7 +233,9 @@ def test_the_threshold_the_ranks_and_the_sweep():
         "high",
         "considerable",
     )
-    assert run(study(slow, fast, **keys | {"threshold": 0.9}))[0].scenarios[0].risk == 0
+    lenient, _ = run(study(slow, fast, **keys | {"threshold": 0.9}))
+    assert lenient.scenarios[0].risk == 0
+    assert "the epidemic is still large" in headlines(lenient)[-1]
 
 
 def test_gravity():

@@ -9,7 +9,7 @@ from atalaia.ingest.intake import AGE_BANDS
 from atalaia.ingest.text import plain
 from atalaia.service.dashboard import assets
 from atalaia.service.dashboard.forms import Field
-from atalaia.service.dashboard.visits import Anyone, page_router
+from atalaia.service.dashboard.routing import Anyone, page_router
 from atalaia.settings.model import Settings
 from atalaia.web.language import _, marks
 from atalaia.web.layers import lighten

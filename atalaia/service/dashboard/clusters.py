@@ -7,7 +7,7 @@ from fastapi import Response
 
 from atalaia.service.dashboard.citizen import symptom_names
 from atalaia.service.dashboard.forms import Field
-from atalaia.service.dashboard.visits import Analyst, Number, Viewer, page_router, see
+from atalaia.service.dashboard.routing import Analyst, Number, Viewer, page_router, see
 from atalaia.store import clusters, nights
 from atalaia.web import charts
 from atalaia.web import night as tell

@@ -11,16 +11,10 @@ from atalaia.errors import InputError
 from atalaia.ingest.account import Refusal, refused_csv
 from atalaia.service.dashboard.forms import Field, read_form
 from atalaia.service.dashboard.nights import data_freshness, layer_names
-from atalaia.service.dashboard.uploads import MOST_BYTES, Uploads, reading_fields
-from atalaia.service.dashboard.visits import (
-    Analyst,
-    Number,
-    Viewer,
-    Visit,
-    download,
-    page_router,
-    see,
-)
+from atalaia.service.dashboard.reading_form import reading_fields
+from atalaia.service.dashboard.routing import Analyst, Number, Viewer, download, page_router, see
+from atalaia.service.dashboard.uploads import MOST_BYTES, Uploads
+from atalaia.service.dashboard.visits import Visit
 from atalaia.store import access, desk, layers, runs
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Newest

@@ -3,7 +3,7 @@
 from fastapi import Response
 from starlette.concurrency import run_in_threadpool
 
-from atalaia.service.dashboard.visits import Anyone, Viewer, page_router, posted, see
+from atalaia.service.dashboard.routing import Anyone, Viewer, page_router, posted, see
 from atalaia.web.api.sessions import end_session
 
 router = page_router()

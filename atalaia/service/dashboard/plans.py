@@ -12,15 +12,8 @@ from atalaia.plan.evidence import evaluate
 from atalaia.plan.model import FieldResult, Plan
 from atalaia.plan.options import MOST_TESTS, Planning
 from atalaia.service.dashboard.forms import Field, read_form
-from atalaia.service.dashboard.visits import (
-    Analyst,
-    Number,
-    Viewer,
-    Visit,
-    download,
-    page_router,
-    see,
-)
+from atalaia.service.dashboard.routing import Analyst, Number, Viewer, download, page_router, see
+from atalaia.service.dashboard.visits import Visit
 from atalaia.service.plans import plan_for_city, saved_plan
 from atalaia.store import access, nights, plans, sites
 from atalaia.store.database import Connection

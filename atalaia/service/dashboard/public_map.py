@@ -16,14 +16,8 @@ from atalaia.output.files import check_destination, write_together
 from atalaia.plan.model import OUTSIDE, Line
 from atalaia.service.dashboard.assets import OF_A_MAP, asset_text
 from atalaia.service.dashboard.nights import is_old
-from atalaia.service.dashboard.visits import (
-    Analyst,
-    Anyone,
-    download,
-    other_languages,
-    page_router,
-    policy,
-)
+from atalaia.service.dashboard.routing import Analyst, Anyone, download, page_router
+from atalaia.service.dashboard.visits import other_languages, policy
 from atalaia.service.plans import outlines_of, saved_plan
 from atalaia.settings.home import Folder, Home
 from atalaia.store import plans, runs, sites

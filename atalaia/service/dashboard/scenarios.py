@@ -8,7 +8,8 @@ from pydantic import Field
 from atalaia.errors import InputError, NotFoundError
 from atalaia.service.dashboard.background import Background, failure
 from atalaia.service.dashboard.forms import read_form
-from atalaia.service.dashboard.visits import Analyst, Number, Viewer, Visit, page_router, see
+from atalaia.service.dashboard.routing import Analyst, Number, Viewer, page_router, see
+from atalaia.service.dashboard.visits import Visit
 from atalaia.service.dashboard.what_if import forms, run_what_if
 from atalaia.sim.metapopulation.results import Risk
 from atalaia.store import desk

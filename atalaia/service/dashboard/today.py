@@ -8,7 +8,7 @@ from fastapi import Query, Response
 from atalaia.errors import NotFoundError
 from atalaia.output.geopackage import geopackage
 from atalaia.service.dashboard.nights import SHAPE_FILES, layer_names, open_night, standing
-from atalaia.service.dashboard.visits import Analyst, Number, Viewer, download, page_router
+from atalaia.service.dashboard.routing import Analyst, Number, Viewer, download, page_router
 from atalaia.store import access, layers, nights, runs, sites
 from atalaia.web import night as tell
 from atalaia.web.api.staff import Word

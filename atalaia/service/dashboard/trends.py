@@ -6,7 +6,7 @@ from fastapi import Response
 
 from atalaia.errors import InputError
 from atalaia.service.dashboard.forms import Field
-from atalaia.service.dashboard.visits import Viewer, page_router
+from atalaia.service.dashboard.routing import Viewer, page_router
 from atalaia.service.trends import city_trends
 from atalaia.web.language import _
 from atalaia.web.trends import blind_spot_layer, trend_parts

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from atalaia.city import City
-from atalaia.nightly.layers import Models
+from atalaia.nightly.models import Models
 from atalaia.scan.schedulers import open_runner
 from atalaia.service.dashboard.forms import Field
 from atalaia.sim.metapopulation import study as metapopulation

@@ -11,6 +11,7 @@ from atalaia.web import charts
 from atalaia.web.language import _, percent, rounded
 from atalaia.web.overlays import ORANGES, PURPLES, Overlay, shaded
 
+_MANY_INFECTED = 0.1
 _COLOURS = dict(zip(("negligible", "considerable", "high", "critical"), ORANGES, strict=True))
 
 
@@ -51,6 +52,9 @@ def headlines(risk: Risk) -> Iterator[str]:
             n=risk.weeks,
         )
         yield f"{name(one)}. {verdict(one)}" + f" {toll}" * (risk.dynamics != "paper")
+    many = _MANY_INFECTED * sum(one.population for one in risk.patches)
+    if any(one.category == "negligible" and sum(one.means["new"]) > many for one in risk.scenarios):
+        yield _("Only an explosion is unlikely: the epidemic is still large.")
     if sweep := risk.sweep:
         who = _("the young") if sweep.age == "young" else _("the elderly")
         text = _(
