@@ -136,12 +136,13 @@ def plan_adjust_and_judge(visit, home):
     expect(page.locator(".answer").first).to_contain_text("100 tests at 2 sites")
     expect(page.locator("path.team")).to_have_count(2)
     press(page, "Show its sites on the public map")
+    others = 100 - int(page.locator("[name=tests0]").input_value())
     page.locator("[name=tests0]").fill("61")
     press(page, "Save these numbers as a new plan")
     expect(page.get_by_role("alert")).to_have_text(f"{NASTY} can do 60 tests at most.")
     page.locator("[name=tests0]").fill("7")
     press(page, "Save these numbers as a new plan")
-    expect(page.locator(".answer").first).to_contain_text("57 tests")
+    expect(page.locator(".answer").first).to_contain_text(f"{others + 7} tests")
 
     page.goto("/plans/1")
     last = page.locator("[name^=tested]").count() - 1

@@ -45,7 +45,8 @@ def test_alarms_come_at_the_nominal_rate(blank, cases_by):
     with open_city(blank) as city, city.database.connect() as connection:
         for seed, day in enumerate(days):
             window = read_window(connection, day, day)
-            chosen = choose(window, city.stored.territory, city.settings, "sindrome_gripal")
+            study = "sindrome_gripal", city.settings.method("study"), town.today()
+            chosen = choose(window, city.stored.territory, city.settings, *study)
             assert chosen.inputs["precision"] == cases_by
             settings = ScanSettings(replicates=199, seed=seed)
             alarms += find_clusters(Locations(chosen.rows), settings, Runner())[0].significant
