@@ -17,6 +17,7 @@ from atalaia.plan.model import OUTSIDE, Findings, Forecast, Line, Plan, Site
 from atalaia.plan.options import Planning
 from atalaia.plan.spread import spread
 
+NO_CLUSTER = "There is no significant cluster, so the tests are spread by population."
 TESTS_A_SITE = 10
 _MOST_LINES = 200
 _SPOTS_A_ZONE = 30
@@ -30,9 +31,6 @@ class _Visit:
     zone: int
     site: Site
     tests: int
-
-
-NO_CLUSTER = "There is no significant cluster, so the tests are spread by population."
 
 
 def make_plan(
@@ -77,12 +75,8 @@ class _Maker:
         units: list[Site] | None,
         forecasts: list[Forecast],
     ) -> None:
-        self._findings, self._planning, self._units, self._forecasts = (
-            findings,
-            planning,
-            units,
-            forecasts,
-        )
+        self._findings, self._planning = findings, planning
+        self._units, self._forecasts = units, forecasts
         self._metres = demand.metres(findings)
         # People on record are a small part of those who live there, so all of them could be tested.
         self._uptake = _PEOPLE_A_CASE if findings.model == "permutation" else 1.0

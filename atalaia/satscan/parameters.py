@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from atalaia.errors import InputError
 from atalaia.ingest.account import Account
+from atalaia.ingest.files.source import existing_source
 from atalaia.ingest.text import quoted
 from atalaia.satscan.keys import DEFAULTS
-from atalaia.satscan.paths import open_source
 from atalaia.satscan.text import as_number, read_lines
 
 YES, _NO = ("y", "yes", "1"), ("n", "no", "0")
@@ -74,7 +74,7 @@ def read_parameters(path: Path) -> Parameters:
     """Not configparser, which has no line numbers and takes an indented key for part of a value."""
     entries: dict[str, Entry] = {}
     section = ""
-    for number, raw in read_lines(open_source(path), Account()):
+    for number, raw in read_lines(existing_source(str(path), path), Account()):
         if not (line := raw.strip()) or line.startswith((";", "#")):
             continue
         if heading := re.fullmatch(r"\[(.*)\]", _REMARK.sub("", line)):

@@ -7,21 +7,9 @@ from datetime import date
 from pathlib import Path, PureWindowsPath
 
 from atalaia.errors import InputError
-from atalaia.ingest.files import limits
-from atalaia.ingest.files.source import Source
 
 _DATE_PARTS = {"y": "{:%Y}", "m": "{.month}", "0m": "{:%m}", "d": "{.day}", "0d": "{:%d}"}
 _DATE_MARK = re.compile(r"<(?:(?i:(y)(?:ear)?|(0?m)(?:onth)?|(0?d)(?:ay)?)|([aAbB]))>")
-
-
-def open_source(path: Path) -> Source:
-    """A file that is there and within the limits."""
-    if not _is_file(path):
-        cause = "this is not a file" if os.path.lexists(path) else "there is no such file"
-        raise InputError(f"{path}: {cause}.")
-    source = Source(str(path), path)
-    limits.check_size(source.name, source.size, limits.MOST_BYTES)
-    return source
 
 
 def with_date(name: str, today: date) -> str:

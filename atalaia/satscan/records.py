@@ -11,11 +11,12 @@ from atalaia.errors import InputError
 from atalaia.ingest.account import Account
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import dbf
+from atalaia.ingest.files.source import existing_source
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.text import as_text, quoted
 from atalaia.satscan.dates import UNSPECIFIED
 from atalaia.satscan.parameters import Parameters
-from atalaia.satscan.paths import find_file, open_source, with_date
+from atalaia.satscan.paths import find_file, with_date
 from atalaia.satscan.text import read_lines
 
 Records = Iterator[tuple[int, list[str]]]
@@ -41,7 +42,7 @@ class DataFile:
         if (found := find_file(name, prm.path.parent)) is None:
             last = quoted(PureWindowsPath(name).name)
             raise prm.fault(key, f"there is no such file. Put {last} beside the parameter file")
-        self.source = open_source(found[0])
+        self.source = existing_source(str(found[0]), found[0])
         self.name = self.source.path.name
         if not found[1]:
             beside = self.source.path.relative_to(prm.path.parent).as_posix()

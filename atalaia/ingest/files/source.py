@@ -119,16 +119,21 @@ class Source:
         return options[0]
 
 
-def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Source:
-    """Check that a file is there and within the limits. In a zip, look for these suffixes."""
-    name = os.fspath(given)
-    path, part = split_part(name)
+def existing_source(name: str, path: Path, part: str | None = None) -> Source:
+    """A file that is there and within the limits."""
     # GDAL would take a name that is not a file for an address to fetch.
     if not os.path.isfile(path):  # noqa: PTH113 (which, unlike Path's, never raises)
         cause = "this is not a file" if os.path.lexists(path) else "there is no such file"
         raise InputError(f"{name}: cannot be read ({cause}).")
     source = Source(name, path, part)
     limits.check_size(name, source.size, limits.MOST_BYTES)
+    return source
+
+
+def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Source:
+    """A file, or a part of one. In a zip, look for these suffixes."""
+    name = os.fspath(given)
+    source = existing_source(name, *split_part(name))
     if source.format != "zip":
         return source
     if "content.xml" in (members := source.members()):
@@ -136,11 +141,11 @@ def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Sourc
     found = [one for one in members if one.lower().endswith(tuple(suffixes))]
     shapefiles = {one.lower()[:-4] for one in found if one.lower().endswith(".shp")}
     found = [one for one in found if one.lower().removesuffix(".dbf") not in shapefiles]
-    if part is None:  # a read-me or a data dictionary often comes along
+    if source.part is None:  # a read-me or a data dictionary often comes along
         found = [one for one in found if not one.lower().endswith((".txt", ".json"))] or found
     if not found:
         raise InputError(f"{name}: this zip holds no file ending in {', '.join(suffixes)}.")
-    return Source(name, path, None, source.choose(found, "file"))
+    return Source(name, source.path, None, source.choose(found, "file"))
 
 
 def split_part(name: str) -> tuple[Path, str | None]:
