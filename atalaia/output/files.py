@@ -9,7 +9,7 @@ from typing import Any
 
 from atalaia.analysis import ScanResult
 from atalaia.errors import AtalaiaError
-from atalaia.ingest.account import refused_csv
+from atalaia.ingest.account import Account, refused_csv
 from atalaia.output import documents
 from atalaia.web.map import backdrop_of, render_map
 from atalaia.web.pages import render_page
@@ -42,11 +42,15 @@ def write_results(
         if result._locations.timeline
         else "Spatial scan"
     )
-    files, refused = render_files(result, title, credit), result._account.refused
-    if refused or Path(out, REFUSED).exists():  # an earlier scan's list must not seem this one's
-        files = {REFUSED: refused_csv(refused)} | files
+    files = refused_file(result._account, Path(out)) | render_files(result, title, credit)
     write_together(Path(out), files)
     return Path(out, "map.html")
+
+
+def refused_file(account: Account, out: Path) -> dict[str, str]:
+    """The refused rows, if any. An earlier run's list is emptied, so as not to seem this one's."""
+    wanted = account.refused or (out / REFUSED).exists()
+    return {REFUSED: refused_csv(account.refused)} if wanted else {}
 
 
 def render_files(

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from atalaia.errors import InputError
-from atalaia.ingest.account import Account, refused_csv
+from atalaia.ingest.account import Account
 from atalaia.ingest.area_names import AreaNames
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.tables import read_table
@@ -15,7 +15,7 @@ from atalaia.ingest.gazetteer import Gazetteer
 from atalaia.ingest.patches import read_daily, read_populations, read_trips
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import check_enough, sift
-from atalaia.output.files import REFUSED, check_destination, write_together
+from atalaia.output.files import REFUSED, check_destination, refused_file, write_together
 from atalaia.output.risk import EXAMPLE, METAPOPULATION_FILES, metapopulation_files
 from atalaia.risk.scenarios import ScenarioFile, find_scenario
 from atalaia.scan.schedulers import open_runner
@@ -54,8 +54,7 @@ def simulate_metapopulation(
         risk, bands = simulate(study, region, runner, progress)
     if out is not None:
         files = {EXAMPLE: source.text} if example else {}
-        if account.refused or Path(out, REFUSED).exists():
-            files[REFUSED] = refused_csv(account.refused)
+        files |= refused_file(account, Path(out))
         write_together(Path(out), files | metapopulation_files(risk, region.shapes, bands))
     return risk
 

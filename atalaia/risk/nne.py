@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from atalaia.errors import InputError
-from atalaia.ingest.account import refused_csv
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.gazetteer import Gazetteer
 from atalaia.ingest.prevalence import read_prevalence
@@ -14,7 +13,7 @@ from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.shapes import read_polygons
 from atalaia.ingest.table import Table, check_enough, sift
 from atalaia.ingest.text import quoted
-from atalaia.output.files import REFUSED, check_destination, write_together
+from atalaia.output.files import REFUSED, check_destination, refused_file, write_together
 from atalaia.output.risk import NNE_FILES, nne_files
 from atalaia.sim.nne import Exclusion
 from atalaia.sim.prevalence import AreaPrevalence, Prevalence
@@ -58,8 +57,7 @@ def nne_table(
         notes=(given.account.balance(), *given.account.notes()),
     )
     if out is not None:
-        refused = given.account.refused
-        files = {REFUSED: refused_csv(refused)} if refused or Path(out, REFUSED).exists() else {}
+        files = refused_file(given.account, Path(out))
         write_together(Path(out), files | nne_files(found, shapes))
     return found
 

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from atalaia.analysis import ScanResult, conclude
 from atalaia.errors import InputError
-from atalaia.ingest.account import Account, refused_csv
+from atalaia.ingest.account import Account
 from atalaia.output.files import (
     REFUSED,
     RESULT_FILES,
     check_destination,
+    refused_file,
     render_files,
     write_together,
 )
@@ -57,8 +58,7 @@ def run_satscan(
     covariates = tuple(f"covariate {number + 1}" for number in range(count))
     result = replace(result, _source=os.fspath(prm), _account=account, _covariates=covariates)
     texts = dict(zip(names, render_tables(result, job), strict=True))
-    if (folder / REFUSED).exists():  # an earlier scan's list must not seem this one's
-        texts[REFUSED] = refused_csv([])
+    texts |= refused_file(account, folder)
     title = parameters.text("ResultsTitle") or parameters.path.name
     write_together(folder, texts | render_files(result, title, ""))
     return result
