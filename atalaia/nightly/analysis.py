@@ -15,8 +15,7 @@ from atalaia.output.files import render_files, render_no_result
 from atalaia.plan.tracking import Signal
 from atalaia.scan.clusters import find_clusters
 from atalaia.scan.locations import Locations
-from atalaia.scan.montecarlo import Progress
-from atalaia.scan.schedulers import Runner
+from atalaia.scan.schedulers import Progress, Runner
 from atalaia.settings.methods import Method
 from atalaia.store.runs import Analysis
 from atalaia.store.window import Window

@@ -16,8 +16,7 @@ from atalaia.plan.trends import AreaShare, area_shares
 from atalaia.risk.metapopulation import with_mobility
 from atalaia.risk.scenarios import ScenarioFile, find_scenario
 from atalaia.risk.vaccination import run_vaccination
-from atalaia.scan.montecarlo import Progress
-from atalaia.scan.schedulers import Runner
+from atalaia.scan.schedulers import Progress, Runner
 from atalaia.settings.documents import parse_toml
 from atalaia.sim.checked import Result
 from atalaia.sim.metapopulation import study as metapopulation

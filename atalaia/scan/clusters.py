@@ -10,11 +10,10 @@ import shapely
 
 from atalaia.geo.areas import polygons_only
 from atalaia.scan.locations import Locations
-from atalaia.scan.montecarlo import Progress
 from atalaia.scan.period import Period
 from atalaia.scan.reporting import Scan, Window
 from atalaia.scan.rows import Ints
-from atalaia.scan.schedulers import Runner
+from atalaia.scan.schedulers import Progress, Runner
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.spatial import spatial_scan
 

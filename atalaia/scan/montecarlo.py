@@ -1,7 +1,6 @@
 """The Dask graph: every centre's best window, and every replicate's greatest ratio."""
 
 import math
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -11,11 +10,9 @@ from dask.delayed import delayed
 from atalaia.scan.kernels.arrays import Floats, Region, Totals, Windows
 from atalaia.scan.kernels.lanes import LANES
 from atalaia.scan.replicates import PER_WORD, assemble, draw_word
-from atalaia.scan.schedulers import Runner
+from atalaia.scan.schedulers import Progress, Runner, stepper
 from atalaia.scan.stages import Stage, plan_stage
 from atalaia.scan.tasks import combine, sweep_centres
-
-Progress = Callable[[float], None]
 
 # A replicate's maximum mostly lies in a small window. A first pass over windows this many times
 # smaller is cheap, and hands every task of the full pass bars that are nearly final.
@@ -45,7 +42,7 @@ def simulate(
         warm_up = plan_stage(region, totals, *smaller)
 
     batches = range(0, replicates, LANES)
-    done = iter(np.linspace(0, 1, len(batches) * tasks + 1)[1:])
+    step = stepper(progress, len(batches) * tasks)
     results = []
     for first in batches:
         shared = _constant(region), _constant(totals)
@@ -59,9 +56,13 @@ def simulate(
             parts = _sweeps(size, min(tasks, runner.threads), shared, warm_up, drawn, None, False)
             warm = delayed(combine)(*parts)
         parts = _sweeps(size, tasks, shared, full, drawn, warm, first == 0)
-        step = (lambda: progress(float(next(done)))) if progress else (lambda: None)
         results.append(runner.compute(delayed(combine)(*parts), parts, step))
     return results[0].windows, np.concatenate([result.best for result in results])[:replicates]
+
+
+def runs_of_centres(size: int, count: int) -> list[tuple[int, int]]:
+    """The first centre of each of `count` tasks, and the one after its last."""
+    return list(pairwise(np.linspace(0, size, count + 1).astype(int).tolist()))
 
 
 def _constant(value: object) -> Any:
@@ -71,8 +72,8 @@ def _constant(value: object) -> Any:
 def _sweeps(
     size: int, tasks: int, shared: Any, stage: Stage, drawn: Any, before: Any, observe: bool
 ) -> list[Any]:
-    edges, plan = np.linspace(0, size, tasks + 1).astype(int).tolist(), _constant(stage)
+    plan = _constant(stage)
     return [
         delayed(sweep_centres)(first, stop, *shared, plan, drawn, before, observe)
-        for first, stop in pairwise(edges)
+        for first, stop in runs_of_centres(size, tasks)
     ]

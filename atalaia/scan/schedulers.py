@@ -10,10 +10,13 @@ from typing import Any
 
 import dask
 import dask.threaded
+import numpy as np
 from dask.system import CPU_COUNT
 
 from atalaia._version import __version__
 from atalaia.errors import AtalaiaError
+
+Progress = Callable[[float], None]
 
 _CONNECT_S = 15
 _NO_WORKER_S = 120
@@ -64,6 +67,18 @@ class Runner:
                 return future.result(timeout=_CONNECT_S)
             except TimeoutError:
                 self.client.wait_for_workers(1, timeout=_NO_WORKER_S)
+
+
+def stepper(progress: Progress | None, steps: int, end: float = 1) -> Callable[[], None]:
+    """An `on_step` that takes `progress` from 0 to `end` in that many equal steps.
+
+    >>> step = stepper(print, 2)
+    >>> step(); step()
+    0.5
+    1.0
+    """
+    shares = iter(np.linspace(0, end, steps + 1)[1:].tolist())
+    return (lambda: progress(next(shares))) if progress else (lambda: None)
 
 
 @contextmanager

@@ -10,10 +10,10 @@ from dask.delayed import delayed
 
 from atalaia.scan.kernels.arrays import Bests, Contest, Floats, Ints
 from atalaia.scan.kernels.cylinders import observe, sweep_replicates
-from atalaia.scan.montecarlo import CENTRES_A_TASK, Progress
+from atalaia.scan.montecarlo import CENTRES_A_TASK, runs_of_centres
 from atalaia.scan.pvalues import TIE
 from atalaia.scan.reporting import Candidates, Scan, report
-from atalaia.scan.schedulers import Runner
+from atalaia.scan.schedulers import Progress, Runner, stepper
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.shuffles import A_STREAM, as_events, draw_replicates
 from atalaia.scan.stages import build_ladder
@@ -53,14 +53,14 @@ def spacetime_scan(
     shared, size, count = delayed(study, traverse=False), len(points), int(settings.replicates)
     blocks = list(pairwise([*range(0, count, lanes := _lanes(study)), count]))
     wanted = min(math.ceil(size / CENTRES_A_TASK), _TASKS_A_THREAD * runner.threads)
-    runs, looks = _runs(size, math.ceil(wanted / len(blocks))), _runs(size, wanted)
+    runs = runs_of_centres(size, math.ceil(wanted / len(blocks)))
+    looks = runs_of_centres(size, wanted)
     tasks = [
         delayed(_simulate)(shared, int(settings.seed), *block, lanes, *run)
         for block in blocks
         for run in runs
     ]
-    done = iter(np.linspace(0, 0.9, len(tasks) + 1)[1:])
-    step = (lambda: progress(float(next(done)))) if progress else (lambda: None)
+    step = stepper(progress, len(tasks), end=0.9)
     parts = runner.compute(delayed(list)(tasks), tasks, step)
     maxima = np.hstack(
         [np.max(parts[at : at + len(runs)], 0) for at in range(0, len(parts), len(runs))]
@@ -76,10 +76,6 @@ def spacetime_scan(
     centre, _, sizes, last, first, stop = table.astype(np.int64).T.copy()
     candidates = Candidates(centre, table[:, 1], sizes, last, first, stop)
     return report(points, study.region, study.given, candidates, maxima, settings.overlap)
-
-
-def _runs(size: int, count: int) -> list[tuple[int, int]]:
-    return list(pairwise(np.linspace(0, size, count + 1).astype(int).tolist()))
 
 
 def _lanes(study: Study) -> int:

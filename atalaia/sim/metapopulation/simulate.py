@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import reduce
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 from dask.delayed import delayed
 
 from atalaia.geo.space import Floats
-from atalaia.scan.schedulers import Runner
+from atalaia.scan.schedulers import Runner, stepper
 from atalaia.sim.metapopulation import tally
 from atalaia.sim.metapopulation.kernels import DEAD, NEW
 from atalaia.sim.metapopulation.measures import Schedule, schedule_of
@@ -81,8 +81,7 @@ def _run(
     shares = np.array_split(blocks, min(len(blocks), _TASKS_A_THREAD * runner.threads))
     given = [delayed(one, traverse=False) for one in (study, region, schedule)]
     parts = [delayed(tally.run_blocks)(*given, own.tolist(), bool(report)) for own in shares]
-    done = iter(np.linspace(0, 1, len(parts) + 1)[1:].tolist())
-    step: Any = lambda: report and report(next(done))  # noqa: E731
+    step = stepper(report, len(parts))
     found: tally.Tally = runner.compute(reduce(delayed(tally.merge), parts), parts, step)
     return found
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from itertools import chain, product
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 from dask.delayed import delayed
 
 from atalaia.errors import InputError
 from atalaia.geo.space import Floats
-from atalaia.scan.schedulers import Runner
+from atalaia.scan.schedulers import Runner, stepper
 from atalaia.sim.checked import Result
 from atalaia.sim.vaccination.contacts import escaping
 from atalaia.sim.vaccination.model import PRIORITIES, First, Model
@@ -82,8 +82,7 @@ def simulate(
     quarantines = list(zip(days, study.quarantine.escape or map(escaping, days), strict=True))
     compared = [delayed(_compare)(model, r0, one) for r0 in study.r0 for one in quarantines]
     herds = [delayed(_herd)(model, one) for one in quarantines]
-    done = iter(np.linspace(0, 1, len(compared) + len(herds) + 1)[1:].tolist())
-    step: Any = lambda: progress and progress(next(done))  # noqa: E731
+    step = stepper(progress, len(compared) + len(herds))
     strategies, herd = runner.compute(delayed([compared, herds]), compared + herds, step)
     total, notes = sum(people.ages) + people.workers, list(study.notes)
     if abs(total - 1) > 0.001:
