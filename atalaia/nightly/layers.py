@@ -47,7 +47,7 @@ def make_layers(city: City, run: int, day: date, scheduler: str | None) -> tuple
 def write_layers(city: City, made: Sequence[Layer], out: Path) -> None:
     """A folder for each model. One with no result loses an earlier night's files."""
     areas = city.stored.territory.areas
-    for layer in (one for one in made if one.name != "participation"):
+    for layer in (one for one in made if one.is_model):
         if layer.document and areas:
             write_together(
                 out / layer.name, result_files(stored_result(layer.document), areas.shapes)

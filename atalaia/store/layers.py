@@ -18,6 +18,11 @@ class Layer:
     message: str = ""
     document: dict[str, Any] | None = field(default=None, repr=False)
 
+    @property
+    def is_model(self) -> bool:
+        """A model's result has a report and files of its own. Blind spots are only mapped."""
+        return self.name != "participation"
+
 
 def cases_by_area_and_day(connection: Connection, first: date, last: date) -> list[dict[str, Any]]:
     with connection.transaction():

@@ -25,7 +25,7 @@ _ZONE_STYLE = {"color": "#7a3500", "weight": 2.5, "fillOpacity": 0.55, "classNam
 def night_layers(night: NightView, areas: Any, sites: Sequence[Site]) -> Iterator[Overlay]:
     """From the lowest up. `areas` are the shapes of the city's."""
     for layer in night.layers:
-        if layer.document and layer.name == "participation":
+        if layer.document and not layer.is_model:
             yield from blind_spot_layer(
                 [AreaShare(**one) for one in layer.document["areas"]], areas
             )

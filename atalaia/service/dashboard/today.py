@@ -42,7 +42,7 @@ def today(
         night=night,
         tell=tell,
         at=f"{visit.city.settings.nightly.at:%H:%M}",
-        risks=[(one, layer_names()[one.name]) for one in made if one.name != "participation"],
+        risks=[(one, layer_names()[one.name]) for one in made if one.is_model],
         **state,
     )
 
@@ -59,7 +59,7 @@ def bulletin(visit: Viewer, run: Run = None, analysis: str | None = None) -> Res
     summaries = [
         (layer_names()[one.name], headlines(stored_result(one.document)))
         for one in night.layers
-        if one.document and one.name != "participation"
+        if one.document and one.is_model
     ]
     picture = paper_map(visit.outlines, [(shape, True) for shape in shapes], badges)
     return visit.page(
@@ -71,7 +71,7 @@ def bulletin(visit: Viewer, run: Run = None, analysis: str | None = None) -> Res
 def risk_layer(visit: Viewer, run: Number, name: str) -> Response:
     with visit.database() as connection:
         night, made = nights.find(connection, run, None), layers.of_run(connection, run)
-        document = next((one.document for one in made if one.name == name != "participation"), None)
+        document = next((one.document for one in made if one.is_model and one.name == name), None)
         if not (night and document):
             raise NotFoundError(_("There is nothing at this address."))
         access.audit(connection, "export", f"run {run} layer {name}", visit.who)
