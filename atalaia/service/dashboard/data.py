@@ -15,7 +15,7 @@ from atalaia.service.dashboard.reading_form import reading_fields
 from atalaia.service.dashboard.routing import Analyst, Number, Viewer, download, page_router, see
 from atalaia.service.dashboard.uploads import MOST_BYTES, Uploads
 from atalaia.service.dashboard.visits import Visit
-from atalaia.store import access, desk, layers, runs
+from atalaia.store import access, desk, layers, nights, runs
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Newest
 from atalaia.web.language import _
@@ -32,7 +32,8 @@ def overview(
         history, failures = runs.history(connection, 30, newest), defaultdict(list)
         for row in layers.failures(connection, [one["id"] for one in history]):
             failures[row["run_id"]].append((layer_names()[row["name"]], row["message"]))
-        uploads, freshness = desk.recent_uploads(connection), data_freshness(connection)
+        uploads = desk.recent_uploads(connection)
+        freshness = data_freshness(nights.freshness(connection))
     begun = after is None or any(one["id"] > after for one in history)
     return visit.page(
         "data",

@@ -56,8 +56,8 @@ def layer_names() -> dict[str, str]:
     }
 
 
-def data_freshness(connection: Connection) -> str:
-    days = nights.freshness(connection)
+def data_freshness(days: dict[str, Any]) -> str:
+    """`days` are those of `nights.freshness`."""
     case, report = days["last_case"], days["last_report"]
     return " ".join(
         [
@@ -91,12 +91,13 @@ def standing(visit: Visit, connection: Connection, night: NightView | None) -> d
         )
     elif night and is_old(visit.city, night.run.day):
         warnings.append(_("The latest run is of {day}.", day=night.run.day))
-    last = nights.freshness(connection)["last_case"]
+    days = nights.freshness(connection)
+    last = days["last_case"]
     if night and last and (night.run.day - last).days > _OLD_CASES_DAYS:
         warnings.append(_("No case is later than {day}. Is a file missing?", day=last))
     return {
         "is_up": True,
-        "freshness": f"{freshness} {data_freshness(connection)}",
+        "freshness": f"{freshness} {data_freshness(days)}",
         "warnings": warnings,
     }
 

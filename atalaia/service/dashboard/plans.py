@@ -17,6 +17,7 @@ from atalaia.service.dashboard.visits import Visit
 from atalaia.service.plans import plan_for_city, saved_plan
 from atalaia.store import access, nights, plans, sites
 from atalaia.store.database import Connection
+from atalaia.store.nights import Heading
 from atalaia.web import plan_wording
 from atalaia.web.city_layers import plan_layers
 from atalaia.web.language import _, day
@@ -37,7 +38,7 @@ def listing(visit: Viewer) -> Response:
 def make(visit: Analyst) -> Response:
     try:
         with visit.database() as connection, connection.transaction():
-            given = read_form(_options(connection), visit.form)
+            given = read_form(_options(_headings(connection)), visit.form)
             key = given.pop("analysis")
             given |= {name: given[name] / 100 for name in _PERCENTS if given[name] is not None}
             plan = plan_for_city(visit.city, connection, Planning(**given), key, visit.who)
@@ -88,8 +89,9 @@ def announce(visit: Analyst, number: Number, action: Literal["announce", "withdr
 @router.get("/plans/{number}/sheets")
 def sheets(visit: Viewer, number: Number) -> Response:
     with visit.database() as connection:
-        plan, about = saved_plan(connection, number)[0], _about(connection, number)
-    return visit.page("sheets", about=about, **sheet_parts(plan, visit.outlines))
+        plan, _results = saved_plan(connection, number)
+        (origin,) = plans.listing(connection, number)
+    return visit.page("sheets", about=_about(origin), **sheet_parts(plan, visit.outlines))
 
 
 @router.get("/plans/{number}/plan.{kind}")
@@ -102,13 +104,15 @@ def plan_file(visit: Analyst, number: Number, kind: Literal["csv", "geojson"]) -
     )
 
 
-def _options(connection: Connection) -> list[Field]:
+def _headings(connection: Connection) -> list[Heading]:
+    """The analyses of the latest run. None before the first."""
     run = nights.find(connection, None, None)
-    headings = nights.headings(connection, run) if run else []
-    analyses, first = (
-        {one.key: _(one.title) for one in headings},
-        run and nights.foremost(headings).key,
-    )
+    return nights.headings(connection, run) if run else []
+
+
+def _options(headings: list[Heading]) -> list[Field]:
+    analyses = {one.key: _(one.title) for one in headings}
+    first = nights.foremost(headings).key if headings else None
     return [
         Field("tests", _("Tests available"), low=1, high=MOST_TESTS, required=True),
         Field("mobile", _("Mobile units"), 0, high=1000),
@@ -153,18 +157,19 @@ def _accuracy() -> list[Field]:
 
 def _listing(visit: Visit, values: Mapping[str, Any], problem: str | None = None) -> Response:
     with visit.database() as connection:
-        fields = _options(connection) if nights.find(connection, None, None) else []
-        made = plans.listing(connection)
+        headings, made = _headings(connection), plans.listing(connection)
+    fields = _options(headings) if headings else []
     form = {"fields": fields, "usual": _USUAL_FIELDS, "values": values}
     return visit.page("plans", 422 if problem else 200, None, plans=made, problem=problem, **form)
 
 
 def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     with visit.database() as connection:
-        (plan, results), fields = saved_plan(connection, number), _options(connection)
-        about, announced = _about(connection, number), plans.announced(connection)
-        values = vars(plan.planning) | {"analysis": plans.listing(connection, number)[0]["key"]}
+        plan, results = saved_plan(connection, number)
+        (origin,) = plans.listing(connection, number)
+        fields, announced = _options(_headings(connection)), plans.announced(connection)
         access.audit(connection, "export", f"plan {number} page", visit.who)
+    values = vars(plan.planning) | {"analysis": origin["key"]}
     values |= {name: f"{100 * values[name]:g}" for name in _PERCENTS if values[name] is not None}
     for at, line in enumerate(plan.lines):
         if own := [one for one in results if (one.zone, one.site) == (line.zone, line.site)]:
@@ -178,7 +183,7 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
         422 if problem else 200,
         map=visit.draw(plan_layers(plan)),
         plan=plan,
-        about=about,
+        about=_about(origin),
         teams=[own[0].site for own in teams_of(plan)],
         found=evaluate(plan, results),
         announced=announced and announced["id"] == number,
@@ -191,8 +196,7 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     )
 
 
-def _about(connection: Connection, number: int) -> str:
-    (origin,) = plans.listing(connection, number)
+def _about(origin: dict[str, Any]) -> str:
     return f"{_(origin['title'])}, {day(origin['day'])}"
 
 

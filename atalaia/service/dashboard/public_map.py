@@ -73,14 +73,10 @@ def _files(city: City) -> dict[str, str]:
 def _parts(city: City) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """What the page shows, and the zones as GeoJSON features."""
     with city.database.borrow() as connection:
-        published, announced = (
-            runs.published(connection, with_zones=True),
-            plans.announced(connection),
-        )
-        plan, units = (
-            announced and saved_plan(connection, announced["id"])[0],
-            sites.every(connection),
-        )
+        published = runs.published(connection, with_zones=True)
+        announced = plans.announced(connection)
+        plan = announced and saved_plan(connection, announced["id"])[0]
+        units = sites.every(connection)
     teams: dict[str, Line] = {}
     if plan:  # a site in a zone that is withheld would give the zone away
         open_zones = {

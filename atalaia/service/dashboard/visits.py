@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
@@ -48,7 +49,7 @@ class Visit:
     def can_change(self) -> bool:
         return self.staff is not None and self.staff.role == "analyst"
 
-    @property
+    @cached_property
     def outlines(self) -> Ground:
         return outlines_of(self.city.stored.territory)
 
