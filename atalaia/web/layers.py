@@ -50,7 +50,7 @@ def new_canvas(on_earth: bool) -> folium.Map:
 def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
     on_earth = result._locations.rows.space.on_earth
-    extent = float(np.ptp(shapely.total_bounds(backdrop.outlines).reshape(2, 2), axis=0).max())
+    extent = extent_of(backdrop.outlines)
     decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
     canvas = new_canvas(on_earth)
     layers: dict[str, Any] = {"map": canvas}
@@ -110,6 +110,11 @@ def _rates(backdrop: Backdrop) -> list[tuple[int, Any, Any]]:
         )
         for c in np.unique(classes)
     ]
+
+
+def extent_of(shapes: Any) -> float:
+    """The longer side of the box around them."""
+    return float(np.ptp(shapely.total_bounds(shapes).reshape(2, 2), axis=0).max())
 
 
 def lighten(shapes: Any, extent: float, decimals: int) -> Any:

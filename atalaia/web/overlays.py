@@ -14,7 +14,7 @@ import shapely
 
 from atalaia.web import leaflet
 from atalaia.web.language import _, rounded
-from atalaia.web.layers import as_features, lighten, new_canvas
+from atalaia.web.layers import as_features, extent_of, lighten, new_canvas
 from atalaia.web.pages import render_page, static_text
 
 NO_DATA = "#e3e3e3"
@@ -83,7 +83,7 @@ def draw_overlays(
     """Later overlays lie above earlier ones. Those with the very same `shapes` share one copy."""
     canvas, overlays = new_canvas(on_earth=True), [one for one in overlays if len(one.shapes)]
     bounds, frame = shapely.total_bounds(outlines).reshape(2, 2), outlines
-    extent = max(float(np.ptp(bounds, axis=0).max()), 1e-3)
+    extent = max(extent_of(outlines), 1e-3)
     if (shapely.get_dimensions(outlines) == 0).all():  # points have no outline to frame them
         bounds += np.array([[-1], [1]]) * (0.08 * extent if len(outlines) > 1 else 10)
         frame = [shapely.box(*bounds.ravel())]

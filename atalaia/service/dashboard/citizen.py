@@ -12,7 +12,7 @@ from atalaia.service.dashboard.forms import Field
 from atalaia.service.dashboard.routing import Anyone, page_router
 from atalaia.settings.model import Settings
 from atalaia.web.language import _, marks
-from atalaia.web.layers import lighten
+from atalaia.web.layers import extent_of, lighten
 from atalaia.web.overlays import place_names
 from atalaia.web.wording import length
 
@@ -63,8 +63,7 @@ def form(visit: Anyone) -> Response:
 def ground(visit: Anyone) -> Response:
     """For the map, which only those who ask for it download."""
     shapes = visit.outlines.shapes
-    extent = float(np.ptp(shapely.total_bounds(shapes).reshape(2, 2), axis=0).max())
-    outlines = [one.__geo_interface__ for one in lighten(shapes, extent, 5)]
+    outlines = [one.__geo_interface__ for one in lighten(shapes, extent_of(shapes), 5)]
     return JSONResponse({"outlines": outlines, "names": place_names(shapes, visit.outlines.names)})
 
 

@@ -115,17 +115,17 @@ def _options(headings: list[Heading]) -> list[Field]:
     first = nights.foremost(headings).key if headings else None
     return [
         Field("tests", _("Tests available"), low=1, high=MOST_TESTS, required=True),
-        Field("mobile", _("Mobile units"), 0, high=1000),
+        Field("mobile", _("Mobile units"), Planning.mobile, high=1000),
         Field(
             "comparison_share",
             _("For comparison, %"),
-            20,
+            round(100 * Planning.comparison_share),
             high=100,
             whole=False,
             hint=_("Drawn outside the zones, to judge the plan by."),
         ),
         Field("analysis", _("Analysis"), first, choices=analyses),
-        Field("walk_m", _("Walking distance, metres"), 1000, 50, 100_000),
+        Field("walk_m", _("Walking distance, metres"), Planning.walk_m, 50, 100_000),
         Field(
             "capacity",
             _("Tests a site can do"),
@@ -135,7 +135,14 @@ def _options(headings: list[Heading]) -> list[Field]:
             hint=_("Where it is not known. Empty is no limit."),
         ),
         Field("max_sites", _("Most sites"), None, 1, 500, hint=_("Empty is one for ten tests.")),
-        Field("uptake", _("Residents who could be tested, %"), 20, 0.1, 100, whole=False),
+        Field(
+            "uptake",
+            _("Residents who could be tested, %"),
+            round(100 * Planning.uptake),
+            0.1,
+            100,
+            whole=False,
+        ),
         Field(
             "positivity",
             _("Usual positivity, %"),
