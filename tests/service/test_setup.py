@@ -69,7 +69,7 @@ def test_the_wrong_key_or_database_is_refused(home, new_database):
 
 def test_real_neighbourhoods(blank, shared):
     bairros = shared / "data" / "recife_bairros.geojson"
-    init_city(blank, boundary=bairros, areas=bairros, area_key="bairro_nom")
+    init_city(blank, boundary=bairros, areas=bairros, area_key="bairro_nom", timezone=town.TIMEZONE)
     assert town.query(blank, "SELECT count(*), bool_and(ST_IsValid(geom)) FROM area") == [
         (94, True)
     ]
