@@ -1,6 +1,7 @@
 """The package works once installed, away from the checkout."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -32,25 +33,31 @@ def repository(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def place(tmp_path_factory):
+    """Both routes install here, so that the second finds the kernels that the first compiled."""
+    return tmp_path_factory.mktemp("installed")
+
+
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_demo_runs_from_an_installed_package(repository, tmp_path, route):
+def test_the_demo_runs_from_an_installed_package(repository, place, tmp_path, route):
     source = f"git+{repository.as_uri()}"
     if route == "wheel":
         run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", repository)
         (source,) = (tmp_path / "dist").glob("*.whl")
     # A new environment that borrows this one's dependencies, but not its Atalaia.
-    run(sys.executable, "-m", "venv", tmp_path / "env")
-    run(tmp_path / "env" / "bin" / "pip", "install", "--no-deps", source)
-    (packages,) = (tmp_path / "env").glob("lib/python*/site-packages")
+    python = place / "env" / "bin" / "python"
+    run(sys.executable, "-m", "venv", "--clear", "--without-pip", place / "env")
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", source)
+    (packages,) = (place / "env").glob("lib/python*/site-packages")
+    for file in packages.rglob("*.py"):
+        os.utime(file, (0, 0))  # Numba knows a source by its path, size and time
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     where = "import atalaia; print(atalaia.__file__)"
-    assert run(tmp_path / "env" / "bin" / "python", "-c", where, cwd=tmp_path).startswith(
-        str(packages)
-    )
+    assert run(python, "-c", where, cwd=tmp_path).startswith(str(packages))
 
-    said = run(
-        tmp_path / "env" / "bin" / "atalaia", "demo", "--no-serve", "--out", "out", cwd=tmp_path
-    )
+    demo = [python.with_name("atalaia"), "demo", "--no-serve", "--out", "out"]
+    said = run(*demo, cwd=tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": str(place / "kernels")})
     city = json.loads((tmp_path / "out" / "generated-city" / "result.json").read_text())
     assert (city["totals"]["cases"], city["totals"]["controls"]) == (1583, 798)
     assert city["run"]["mask_radius_m"] == 500
