@@ -1,6 +1,8 @@
 """Space-time scans of tables, with answers worked out by hand or by SaTScan."""
 
 import json
+import socket
+from contextlib import suppress
 from datetime import date, timedelta
 
 import numpy as np
@@ -173,6 +175,11 @@ def test_bad_settings(period, options, message):
         scan_table(daily(), period=Period(**period), **options)
 
 
-def test_a_distributed_cluster_gives_the_threads_result():
+@pytest.mark.filterwarnings("error:Port")
+def test_a_distributed_cluster_gives_the_threads_result_though_dasks_port_is_taken():
     threads = scan_table(daily(), period=PROSPECTIVE)
-    assert scan_table(daily(), period=PROSPECTIVE, scheduler="local") == threads
+    with socket.socket() as other:
+        with suppress(OSError):  # taken already
+            other.bind(("127.0.0.1", 8787))
+            other.listen()
+        assert scan_table(daily(), period=PROSPECTIVE, scheduler="local") == threads

@@ -100,6 +100,8 @@ def open_runner(scheduler: str | None) -> Iterator[Runner]:
                     threads_per_worker=1,
                     host="127.0.0.1",
                     dashboard_address=None,
+                    # With no dashboard it still opens a port, by default 8787.
+                    scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
                     silence_logs=logging.CRITICAL,
                 )
             )

@@ -40,7 +40,7 @@ def test_the_order_of_rows_changes_nothing():
 
 def test_a_distributed_cluster_gives_the_threads_result():
     city, shares = generate_city(), []
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         address = cluster.scheduler_address
         result = scan_table(city, replicates=1100, scheduler=address, progress=shares.append)

@@ -98,7 +98,7 @@ def test_postgres_stopped_mid_stream(private, how):
 def test_a_dask_worker_killed_mid_scan(home):
     town.load_outbreak(home)
     town.load(home, "reports", town.as_well(town.scattered(np.random.default_rng(1), 7000, "q")))
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         pids, killed_at = list(client.run(os.getpid).values()), []
 
