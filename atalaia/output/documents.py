@@ -12,7 +12,7 @@ import shapely
 
 from atalaia._version import __version__
 from atalaia.analysis import ScanResult
-from atalaia.plan.zones import Zone
+from atalaia.plan.zones import Zone, outside_zones
 from atalaia.scan.clusters import Cluster, Tally
 from atalaia.spreadsheet import csv_text
 from atalaia.web.backdrop import Backdrop
@@ -55,6 +55,7 @@ def result_document(result: ScanResult, title: str, credit: str) -> dict[str, An
         "notes": result.notes,
         "clusters": [cluster_record(one, rows.space.on_earth) for one in result.clusters],
         "zones": [zone_record(zone) for zone in result.zones],
+        "outside": outside_zones(result._locations, result.clusters)._asdict(),
     }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special, stats
 
 from atalaia.geo.space import Floats
-from atalaia.plan.model import OUTSIDE, FieldResult, Findings, Forecast, Target
+from atalaia.plan.model import OUTSIDE, Counts, FieldResult, Findings, Forecast, Target
 
 Evidence = tuple[Any, FieldResult]  # where a result was found: a zone's shape, or None outside
 
@@ -20,25 +20,23 @@ _RECORDS_TO_FIELD_SD = 0.5
 _STEPS = np.linspace(-6, 6, 241)
 
 
-def _beyond(findings: Findings, zone: Target | None = None) -> tuple[float, float, float]:
-    """The cases, people and expected cases outside every zone."""
-    whole = np.array([findings.cases, findings.population, findings.cases], float)
-    rest = whole.copy()
-    for one in findings.zones:
-        rest -= np.multiply([one.cases, one.population, one.expected], -1 if one.overlap else 1)
-    if min(rest[0], rest[2]) <= 0 or (rest > whole).any() or rest[0] >= rest[1]:
-        # As when three clusters meet, and some people are counted twice.
-        rest = whole - ([zone.cases, zone.population, zone.expected] if zone else 0)
-    return rest[0], rest[1], rest[2]
+def _beyond(findings: Findings, zone: Target | None = None) -> Counts:
+    """What is outside every zone; or if that leaves nothing to compare with, outside this one."""
+    rest = findings.outside
+    if min(rest.cases, rest.expected) > 0 and (rest.controls > 0 or findings.model != "bernoulli"):
+        return rest
+    own = (zone.cases, zone.population, zone.expected) if zone else (0, 0, 0)
+    cases = findings.cases - own[0]
+    return Counts(cases, findings.population - own[1] - cases, findings.cases - own[2])
 
 
 def shrunk_ratio(zone: Target, findings: Findings) -> tuple[float, float, float]:
     """The log odds or rate ratio to outside the zones: observed, shrunk, and its variance."""
-    cases, people, expected = _beyond(findings, zone)
+    cases, controls, expected = _beyond(findings, zone)
     inside, outside = zone.cases + 0.5, cases + 0.5
     variance = 1 / inside + 1 / outside
     if findings.model == "bernoulli":
-        well, others = zone.population - zone.cases + 0.5, people - cases + 0.5
+        well, others = zone.population - zone.cases + 0.5, controls + 0.5
         variance += 1 / well + 1 / others
     else:
         well, others = zone.expected + 0.5, expected + 0.5
@@ -77,9 +75,9 @@ def forecast(
         doubted=False,
         geometry=None,
     )
-    forecasts = [_summary(rest, 0, 0, outside, baselines, weights)]
+    forecasts = [_summary(findings, rest, 0, 0, outside, baselines, weights)]
     for zone, raw, shrunk, own, odds, given in zones:
-        forecasts.append(_summary(zone, raw, shrunk, own, odds, weights[:, None] * given))
+        forecasts.append(_summary(findings, zone, raw, shrunk, own, odds, weights[:, None] * given))
     return forecasts
 
 
@@ -100,8 +98,8 @@ def positives(tests: int, expectation: Forecast) -> tuple[float, int, int]:
 
 def _baseline(findings: Findings, positivity: float | None) -> tuple[float, float]:
     if positivity is None and findings.of_tests:
-        cases, people, _ = _beyond(findings)
-        return float(special.logit(cases / people)), math.hypot(_KNOWN_BASELINE_SD, cases**-0.5)
+        cases, controls, _ = _beyond(findings)
+        return math.log(cases / controls), math.hypot(_KNOWN_BASELINE_SD, cases**-0.5)
     spread = _UNKNOWN_BASELINE_SD if positivity is None else _KNOWN_BASELINE_SD
     # So that the mean of the positivity, and not its median, is near the one that was given.
     return float(special.logit(positivity or STUDY_POSITIVITY)) * math.sqrt(
@@ -131,6 +129,7 @@ def _fit(log_odds: Floats, results: Sequence[FieldResult]) -> Floats:
 
 
 def _summary(
+    findings: Findings,
     zone: Target,
     raw: float,
     shrunk: float,
@@ -150,6 +149,7 @@ def _summary(
         expected=zone.expected,
         raw_ratio=math.exp(raw),
         ratio=math.exp(shrunk),
+        of_odds=findings.model == "bernoulli",
         doubted=zone.doubted,
         field_tested=sum(one.tested for one in results),
         field_positive=sum(one.positive for one in results),

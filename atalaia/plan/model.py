@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from atalaia.geo.space import Floats
 from atalaia.plan.options import Planning
@@ -40,6 +40,14 @@ class Target:
     geometry: Any = field(repr=False)
 
 
+class Counts(NamedTuple):
+    """`controls` are 0 but in the Bernoulli model."""
+
+    cases: float
+    controls: float
+    expected: float
+
+
 @dataclass(frozen=True, eq=False)
 class Ground:
     """Polygons with the people and the cases in each. `people` may only be those on record."""
@@ -66,6 +74,7 @@ class Findings:
     of_tests: bool
     chance_llr: float
     zones: tuple[Target, ...]
+    outside: Counts
     ground: Ground
     homes: Ground | None = None
     outlines: Ground | None = None
@@ -73,7 +82,10 @@ class Findings:
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast:
-    """A zone's positivity, as a beta distribution, and what lies behind it."""
+    """A zone's positivity, as a beta distribution, and what lies behind it.
+
+    Its ratios to outside the zones are `of_odds`, or else of rates.
+    """
 
     zone: int
     overlap: bool
@@ -82,6 +94,7 @@ class Forecast:
     expected: float
     raw_ratio: float
     ratio: float
+    of_odds: bool
     doubted: bool
     field_tested: int
     field_positive: int

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any, Literal
 
 import numpy as np
 import shapely
 
 from atalaia.geo.areas import polygons_only
+from atalaia.plan.model import Counts
 from atalaia.scan.clusters import Cluster, Tally, member_areas, tally
 from atalaia.scan.locations import Locations
 from atalaia.scan.rows import Ints
@@ -47,6 +48,20 @@ def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zo
         _zone(rank, cluster, [cluster], cluster.geometry)
         for rank, cluster in enumerate(significant, len(zones) + 1)
     ]
+
+
+def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> Counts:
+    """What is in no significant cluster, on the days that each lasts."""
+    significant = [cluster for cluster in clusters if cluster.significant]
+    cases = locations.cases.sum()
+    rest = np.array([cases, locations.population.sum(), cases], float)
+    for start, end in pairwise(sorted({edge for one in significant for edge in one._span})):
+        inside = np.zeros(len(locations.xy), bool)
+        for one in significant:
+            inside[one._locations] |= one._span[0] <= start < one._span[1]
+        rest -= [part[inside[locations.of_row]].sum() for part in locations.during((start, end))]
+    controls = round(rest[1] - rest[0]) if locations.rows.model == "bernoulli" else 0
+    return Counts(round(rest[0]), controls, max(float(rest[2]), 0))
 
 
 def _overlaps(clusters: Sequence[Cluster]) -> list[_Overlap]:

@@ -36,14 +36,16 @@ def reason(plan: Plan, line: Line) -> str:
         return _("Drawn by population outside the zones, so that the plan can be judged.")
     zone = plan.forecast(line.zone)
     clauses = [
-        _("Two clusters meet here") if zone.overlap else _("It is a significant cluster"),
+        _("Significant clusters meet here") if zone.overlap else _("It is a significant cluster"),
         _(
             "it had {cases} where {n} were expected",
             cases=counted(zone.cases, "{n} case", "{n} cases"),
             n=number(zone.expected, 1),
         ),
         _(
-            "its risk is put at {n} times the rest, down from the {n2} observed",
+            "its odds ratio to outside the zones is put at {n}, down from the {n2} observed"
+            if zone.of_odds
+            else "its rate ratio to outside the zones is put at {n}, down from the {n2} observed",
             n=number(zone.ratio, 1),
             n2=number(zone.raw_ratio, 1),
         ),

@@ -134,7 +134,7 @@ def test_a_plain_plane_and_results_of_the_first_release(tmp_path):
         1: 40,
     }
     document = json.loads((tmp_path / "result.json").read_text())
-    del document["chance_llr"], document["of_tests"]
+    del document["chance_llr"], document["of_tests"], document["outside"]
     (tmp_path / "result.json").write_text(json.dumps(document))
     (tmp_path / "ground.geojson").unlink()
     assert by_zone(plan_tests(Planning(tests=50), scan=tmp_path)) == {1: 50}
