@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Literal
 
 import numpy as np
-from scipy import stats
+from scipy.special import gammaincinv
 
 from atalaia.geo.space import Floats
 from atalaia.sim.checked import Result
@@ -50,8 +50,8 @@ def point_prevalence(cases: Floats, people: float, under_reporting: Estimate) ->
     """For counts of cases who are still infectious, with Garwood's exact Poisson interval."""
     if not people > 0:
         return []
-    low = np.where(cases > 0, stats.gamma.ppf(0.025, np.maximum(cases, 1)), 0)
-    counted = np.column_stack([cases, low, stats.gamma.ppf(0.975, cases + 1)]) / people
+    low = np.where(cases > 0, gammaincinv(np.maximum(cases, 1), 0.025), 0)
+    counted = np.column_stack([cases, low, gammaincinv(cases + 1, 0.975)]) / people
     estimates = (product(Estimate(*row), under_reporting) for row in counted.tolist())
     return [Estimate(*(min(float(f"{part:.6g}"), 1) for part in one)) for one in estimates]
 

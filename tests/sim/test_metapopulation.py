@@ -243,3 +243,9 @@ def test_gravity():
     trips = gravity(np.array([[0, 0], [0.1, 0], [0.2, 0.0]]), people, Gravity()) * people
     assert trips == pytest.approx(trips.T)
     assert (trips.sum(), trips[0, 1] / trips[0, 2]) == pytest.approx((8000, 2), rel=1e-4)
+
+
+def test_the_series_for_the_chance_of_infection():
+    forces = np.append(np.geomspace(1e-15, 60, 400), [0, 0.999, 1, 1.001, 1e12])
+    kernels._chances_of.py_func(forces, 0.5, chances := np.empty(len(forces)))
+    assert chances == pytest.approx(-np.expm1(-forces / 2), rel=1e-12, abs=0)

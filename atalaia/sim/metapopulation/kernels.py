@@ -13,6 +13,7 @@ BANDED = (INFECTED, NEW, DEAD)
 STEPS = 32
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _LEAST_FOR_REJECTION = 10
+_INVERSES = tuple(1 / term for term in range(12, 1, -1))
 
 
 @inline
@@ -81,7 +82,7 @@ def binomials(stream: Any, counts: Any, chances: Any, work: Any, drawn: Any) -> 
         rare = min(chances[at], 1 - chances[at])
         candidates[at], heights[at] = _propose(float(counts[at]), rare, u, v)
         uniforms[at] = u
-    used = 2 * size
+    used, known, log_common, odds = 2 * size, 0.0, 0.0, 0.0
     for at in range(size):
         n, rare, k = float(counts[at]), min(chances[at], 1 - chances[at]), 0.0
         if n * rare >= _LEAST_FOR_REJECTION:
@@ -90,7 +91,9 @@ def binomials(stream: Any, counts: Any, chances: Any, work: Any, drawn: Any) -> 
                 k, height = _propose(n, rare, _uniform(start, used), _uniform(start, used + 1))
                 used += 2
         elif uniforms[at] > 1 - n * rare:  # or else it is surely 0
-            u, chance, odds = uniforms[at], math.exp(n * math.log(1 - rare)), rare / (1 - rare)
+            if rare != known:  # a row often has one chance
+                known, log_common, odds = rare, math.log(1 - rare), rare / (1 - rare)
+            u, chance = uniforms[at], math.exp(n * log_common)
             while u > chance and k < min(n, 100):
                 u, k = u - chance, k + 1
                 chance *= odds * (n + 1 - k) / k
@@ -120,6 +123,19 @@ def _add(into: Any, weight: float, row: Any, other_weight: float, other_row: Any
         into[at] += first * row[at] + second * other_row[at]
 
 
+@inline
+def _chances_of(forces: Any, exposure: float, chances: Any) -> None:
+    """1 - exp(-hazard). Its series is right to 12 digits below a half, and has no branch."""
+    for at in range(len(chances)):
+        hazard, total = forces[at] * exposure, 1.0
+        for inverse in _INVERSES:
+            total = 1 - hazard * inverse * total
+        chances[at] = hazard * total
+    for at in range(len(chances)):
+        if forces[at] * exposure > 0.5:
+            chances[at] = 1 - math.exp(-forces[at] * exposure)
+
+
 @kernel
 def advance(
     stream: Any,
@@ -137,8 +153,7 @@ def advance(
         for patch in range(state.shape[2]):
             well, ill = state[SUSCEPTIBLE, age, patch], state[INFECTED, age, patch]
             dying, caught = fatality[age, patch], state[NEW, age, patch]
-            for at in range(len(ill)):
-                chances[at] = 1 - math.exp(-force[patch, at] * exposure[age, patch])
+            _chances_of(force[patch], exposure[age, patch], chances)
             binomials(stream, well, chances, work, caught)
             for at in range(len(ill)):
                 chances[at] = dying + (1 - dying) * recovery[at]
@@ -151,6 +166,32 @@ def advance(
                 ill[at] += caught[at] - left[at]
                 state[RECOVERED, age, patch, at] += left[at] - dead[at]
                 state[DEAD, age, patch, at] += dead[at]
+
+
+@kernel
+def add_up(state: Any, by_patch: Any, by_replicate: Any) -> None:
+    """Add each kind's people to its totals, in one pass."""
+    for kind in range(len(state)):
+        wholes = by_replicate[kind]
+        for age in range(2):
+            for patch in range(state.shape[2]):
+                row, total = state[kind, age, patch], 0
+                for at in range(len(row)):
+                    wholes[at] += row[at]
+                    total += row[at]
+                by_patch[kind, patch] += total
+
+
+@kernel
+def mark_explosions(ill: Any, limits: Any, over: Any, counts: Any) -> None:
+    """Mark, and count, the replicates that have passed each patch's limit."""
+    for patch in range(ill.shape[1]):
+        young, elderly, marks, total = ill[0, patch], ill[1, patch], over[patch], 0
+        limit = limits[patch]
+        for at in range(len(marks)):
+            marks[at] |= young[at] + elderly[at] > limit
+            total += marks[at]
+        counts[patch] += total
 
 
 @kernel

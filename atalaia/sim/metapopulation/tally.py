@@ -8,8 +8,8 @@ import numpy as np
 
 from atalaia.geo.space import Floats
 from atalaia.scan.rows import Ints
-from atalaia.sim.metapopulation import dynamics
-from atalaia.sim.metapopulation.kernels import BANDED, INFECTED, NEW, STEPS, count_in_bins
+from atalaia.sim.metapopulation import dynamics, kernels
+from atalaia.sim.metapopulation.kernels import BANDED, INFECTED, NEW, STEPS
 from atalaia.sim.metapopulation.measures import Schedule
 from atalaia.sim.metapopulation.region import Region
 from atalaia.sim.metapopulation.study import Study
@@ -51,30 +51,30 @@ def run_blocks(
     slots = {week: at for at, week in enumerate(banded_weeks(study, region) if banded else [])}
     most = int(region.population.max()) * (weeks if study.dynamics == "paper" else 1)
     shape = len(slots), len(BANDED), patches, STEPS * max(most.bit_length() - 4, 2)
-    exploded, sums = np.zeros((patches + 1, weeks), int), np.zeros((weeks, NEW + 1, patches), int)
+    exploded, sums = np.zeros((weeks, patches + 1), int), np.zeros((weeks, NEW + 1, patches), int)
     histograms, wholes = np.zeros(shape, np.int32), []
-    limits = study.threshold * np.append(region.population, region.population.sum())[:, None]
+    limits = (study.threshold * np.append(region.population, region.population.sum())).astype(int)
     steps = dynamics.paper if study.dynamics == "paper" else dynamics.conserving
     for block in blocks:
         count = min(size, study.replicates - block * size)
         random = np.random.default_rng([study.seed, block])
-        over = np.zeros((patches + 1, count), bool)
-        wholes.append(np.zeros((len(BANDED), weeks, count), int))
-        states = steps(region, study.disease, schedule, count, random)
-        for week, state in enumerate(states):
-            ill = state[INFECTED].sum(axis=0)
-            over |= np.vstack([ill, ill.sum(axis=0)]) > limits
-            exploded[:, week] += over.sum(axis=1)
+        over, totals = (
+            np.zeros((patches + 1, count), np.uint8),
+            np.zeros((weeks, NEW + 1, count), int),
+        )
+        for week, state in enumerate(steps(region, study.disease, schedule, count, random)):
+            kernels.add_up(state, sums[week], totals[week])
+            kernels.mark_explosions(state[INFECTED], limits, over, exploded[week])
+            over[-1] |= totals[week, INFECTED] > limits[-1]
+            exploded[week, -1] += np.count_nonzero(over[-1])
             if not banded and over[-1].all():
-                exploded[-1, week + 1 :] += count
+                exploded[week + 1 :, -1] += count
                 break
-            if banded:
-                sums[week] += state.sum(axis=3).sum(axis=1)
-                for at, kind in enumerate(BANDED):
-                    wholes[-1][at, week] = state[kind].sum(axis=(0, 1))
-                    if week in slots:
-                        count_in_bins(state[kind], _DOUBLINGS, histograms[slots[week], at])
-    return Tally(exploded, sums, np.concatenate(wholes, axis=2), histograms)
+            if week in slots:
+                for kind, bins in zip(BANDED, histograms[slots[week]], strict=True):
+                    kernels.count_in_bins(state[kind], _DOUBLINGS, bins)
+        wholes.append(totals[:, BANDED].swapaxes(0, 1))
+    return Tally(exploded.T, sums, np.concatenate(wholes, axis=2), histograms)
 
 
 def merge(one: Tally, other: Tally) -> Tally:

@@ -1,13 +1,13 @@
 """Who meets whom. A row is the people at risk; the bands come first, and then the workers."""
 
 import numpy as np
-from scipy import stats
+from scipy.special import ndtr
 
 from atalaia.geo.space import Floats
 
 _GENERATED_CONTACTS = np.array([14, 14, 14, 14, 14, 14, 10, 7, 5])
 _GENERATED_OWN_BAND = 0.3
-_INCUBATION = stats.lognorm(0.418, scale=np.exp(1.621))  # Lauer et al., doi:10.7326/M20-0504
+_LOG_MEAN, _LOG_SD = 1.621, 0.418  # of incubation: Lauer et al., doi:10.7326/M20-0504
 
 
 def generated_matrix(ages: Floats) -> Floats:
@@ -28,7 +28,7 @@ def from_five_year_bands(matrix: Floats, ages: Floats) -> Floats:
 
 def escaping(days: int) -> float:
     """The share of infected travellers whose incubation outlasts a quarantine."""
-    return float(_INCUBATION.sf(days))
+    return float(ndtr((_LOG_MEAN - np.log(days)) / _LOG_SD)) if days else 1.0
 
 
 def with_workers(public: Floats, ages: Floats, workers: float) -> Floats:
