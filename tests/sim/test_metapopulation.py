@@ -82,9 +82,11 @@ def test_corrections_keep_the_total_and_leave_no_negative_day(counts):
     ],
 )
 def test_the_binomial_sampler_follows_scipys_distribution(n, p):
-    drawn = np.zeros(400_000, np.int64)
-    stream, work = np.array([7], np.uint64), np.empty((3, len(drawn)))
-    kernels.binomials(stream, drawn + n, drawn + p, work, drawn)
+    """Among draws of other kinds, since a row's are sorted by kind and done together."""
+    counts, chances = np.tile([n, 0, 5, 900], 400_000), np.tile([p, 0.5, 0.2, 0.4], 400_000)
+    row, stream = np.empty_like(counts), np.array([7], np.uint64)
+    kernels.binomials(stream, counts, chances, *kernels.scratch(len(row)), row)
+    drawn = row[::4]
     edges = np.unique(stats.binom.ppf([1e-4, *np.linspace(0.01, 0.99, 50), 1 - 1e-4], n, p))
     edges = edges[edges < n]
     expected = np.diff([0, *stats.binom.cdf(edges, n, p), 1]) * len(drawn)

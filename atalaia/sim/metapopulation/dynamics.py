@@ -58,7 +58,7 @@ def conserving(
     rate = (rate * doubt / np.where(gained > 0, gained, 1) ** 2).astype(np.float32)
     weights = disease.exposure.array().astype(np.float32)[:, None, None]
     present = np.empty((patches, size), np.float32)
-    work, drawn = np.empty((4, size)), np.empty((2, size), np.int64)
+    work, drawn = kernels.scratch(size)
     yield state
     for exposure, travel, fatality in zip(*vars(schedule).values(), strict=True):
         young, elderly = state[INFECTED].astype(np.float32) * weights

@@ -12,7 +12,7 @@ BANDED = (INFECTED, NEW, DEAD)
 # A histogram's bins are exact below twice this, and then this many to each doubling.
 STEPS = 32
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_LEAST_FOR_REJECTION = 10
+_LEAST_FOR_REJECTION, _MOST_BY_INVERSION = 10, 100
 _INVERSES = tuple(1 / term for term in range(12, 1, -1))
 
 
@@ -23,6 +23,11 @@ def _uniform(start: Any, at: int) -> Any:
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return (np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+def scratch(size: int) -> tuple[Any, Any]:
+    """Room for `advance`. Of the floats, rows 0 to 2 are `binomials`' and 3 to 7 `_invert`'s."""
+    return np.empty((9, size)), np.empty((4, size), np.int64)
 
 
 @helper
@@ -69,35 +74,60 @@ def _accepts(n: float, p: float, k: float, height: float) -> bool:
     return bool(height * below <= above if k > mode else height * above <= below)
 
 
+@helper
+def _invert(size: int, work: Any) -> None:
+    """Add up the probabilities of 0, 1, 2... until each uniform is reached, all in step."""
+    left, chances, odds, counts, found = work[3], work[4], work[5], work[6], work[7]
+    for k in range(1, _MOST_BY_INVERSION + 1):
+        going, inverse = 0, 1 / k
+        for at in range(size):
+            more = (left[at] > chances[at]) & (k <= counts[at])
+            going += more
+            found[at] += more
+            left[at] -= chances[at]
+            chances[at] *= odds[at] * (counts[at] + 1 - k) * inverse
+        if not going:
+            return
+
+
 @kernel
-def binomials(stream: Any, counts: Any, chances: Any, work: Any, drawn: Any) -> None:
+def binomials(stream: Any, counts: Any, chances: Any, work: Any, lists: Any, drawn: Any) -> None:
     """A draw for each count and chance. NumPy's sampler sets itself up anew for each.
 
-    The first loop has no branch, so the processor does several replicates at once.
+    Random branches are slow, so the draws that need more work are listed, and then done together.
     """
     size, start = len(drawn), stream[0]
-    candidates, heights, uniforms = work[0], work[1], work[2]
+    found, heights, uniforms, doubtful, small = work[0], work[1], work[2], lists[0], lists[1]
     for at in range(size):
         u, v = _uniform(start, 2 * at), _uniform(start, 2 * at + 1)
-        rare = min(chances[at], 1 - chances[at])
-        candidates[at], heights[at] = _propose(float(counts[at]), rare, u, v)
-        uniforms[at] = u
-    used, known, log_common, odds = 2 * size, 0.0, 0.0, 0.0
+        n, rare = float(counts[at]), min(chances[at], 1 - chances[at])
+        k, height = _propose(n, rare, u, v)
+        large = n * rare >= _LEAST_FOR_REJECTION
+        found[at], heights[at] = k if large else 0.0, height if large else 0.0
+        uniforms[at] = 0.0 if large | (u <= 1 - n * rare) else u  # under that, it is surely 0
+    doubts, smalls, used = 0, 0, 2 * size
     for at in range(size):
-        n, rare, k = float(counts[at]), min(chances[at], 1 - chances[at]), 0.0
-        if n * rare >= _LEAST_FOR_REJECTION:
-            k, height = candidates[at], heights[at]
-            while height > 0 and not _accepts(n, rare, k, height):
-                k, height = _propose(n, rare, _uniform(start, used), _uniform(start, used + 1))
-                used += 2
-        elif uniforms[at] > 1 - n * rare:  # or else it is surely 0
-            if rare != known:  # a row often has one chance
-                known, log_common, odds = rare, math.log(1 - rare), rare / (1 - rare)
-            u, chance = uniforms[at], math.exp(n * log_common)
-            while u > chance and k < min(n, 100):
-                u, k = u - chance, k + 1
-                chance *= odds * (n + 1 - k) / k
-        drawn[at] = int(n - k if chances[at] > 0.5 else k)
+        doubtful[doubts], small[smalls] = at, at
+        doubts, smalls = doubts + (heights[at] > 0), smalls + (uniforms[at] > 0)
+    for at in doubtful[:doubts]:
+        n, rare = float(counts[at]), min(chances[at], 1 - chances[at])
+        k, height = found[at], heights[at]
+        while height > 0 and not _accepts(n, rare, k, height):
+            k, height = _propose(n, rare, _uniform(start, used), _uniform(start, used + 1))
+            used += 2
+        found[at] = k
+    known, log_common, odds = 0.0, 0.0, 0.0
+    for slot, at in enumerate(small[:smalls]):
+        n, rare = float(counts[at]), min(chances[at], 1 - chances[at])
+        if rare != known:  # a row often has one chance
+            known, log_common, odds = rare, math.log(1 - rare), rare / (1 - rare)
+        work[3, slot], work[4, slot] = uniforms[at], math.exp(n * log_common)
+        work[5, slot], work[6, slot], work[7, slot] = odds, n, 0
+    _invert(smalls, work)
+    for slot, at in enumerate(small[:smalls]):
+        found[at] = work[7, slot]
+    for at in range(size):
+        drawn[at] = counts[at] - int(found[at]) if chances[at] > 0.5 else int(found[at])
     stream[0] = start + np.uint64(used) * _GOLDEN
 
 
@@ -148,19 +178,19 @@ def advance(
     drawn: Any,
 ) -> None:
     """A week of infections, recoveries and deaths, in whole people. The last two are scratch."""
-    chances, left, dead = work[3], drawn[0], drawn[1]
+    chances, left, dead, lists = work[8], drawn[0], drawn[1], drawn[2:]
     for age in range(2):
         for patch in range(state.shape[2]):
             well, ill = state[SUSCEPTIBLE, age, patch], state[INFECTED, age, patch]
             dying, caught = fatality[age, patch], state[NEW, age, patch]
             _chances_of(force[patch], exposure[age, patch], chances)
-            binomials(stream, well, chances, work, caught)
+            binomials(stream, well, chances, work, lists, caught)
             for at in range(len(ill)):
                 chances[at] = dying + (1 - dying) * recovery[at]
-            binomials(stream, ill, chances, work, left)
+            binomials(stream, ill, chances, work, lists, left)
             for at in range(len(ill)):
                 chances[at] = dying / chances[at]
-            binomials(stream, left, chances, work, dead)
+            binomials(stream, left, chances, work, lists, dead)
             for at in range(len(ill)):
                 well[at] -= caught[at]
                 ill[at] += caught[at] - left[at]
