@@ -1,9 +1,17 @@
 """What a city has stored depends on these values, so no release may change them."""
 
 import hashlib
+import json
+from pathlib import Path
+
+import pytest
 
 from atalaia.city import key_check
+from atalaia.output.plans import plan_csv, plan_document, plan_of
+from atalaia.output.risk import result_files
+from atalaia.plan.trends import AreaShare
 from atalaia.store.migrate import MIGRATIONS
+from atalaia.web.risk.report import stored_result
 from tests import town
 from tests.town import HOME, KEY
 
@@ -46,3 +54,32 @@ def test_records_keep_their_pseudonyms_and_masked_positions(home):
 def test_released_migrations_are_not_edited():
     found = {f.name: hashlib.sha256(f.read_bytes()).hexdigest()[:16] for f in MIGRATIONS.iterdir()}
     assert found.items() >= RELEASED.items()
+
+
+def stored(name):
+    """A document as release 0.1.0 stores it, for the generated town. Never make these again."""
+    return json.loads((Path(__file__).parent / "stored_generated" / f"{name}.json").read_bytes())
+
+
+def holds(new, old):
+    """Later releases may add fields."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+@pytest.mark.parametrize("name", ["prevalence", "metapopulation", "vaccination"])
+def test_a_stored_model_opens_whole(name):
+    found = stored_result(stored(name))
+    assert holds(found.model_dump(mode="json"), stored(name))
+    assert "Nordeste" in result_files(found, town.districts().geometry.to_numpy())["report.html"]
+
+
+def test_a_stored_plan_and_blind_spots_open_whole():
+    old, areas = stored("plan"), stored("participation")["areas"]
+    del old["atalaia_version"]
+    assert holds(plan_document(plan_of(old)), old)
+    assert "Nordeste" in plan_csv(plan_of(old))
+    assert holds([vars(AreaShare(**one)) for one in areas], areas)
