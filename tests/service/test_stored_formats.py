@@ -57,7 +57,7 @@ def test_released_migrations_are_not_edited():
 
 
 def stored(name):
-    """A document as release 0.1.0 stores it, for the generated town. Never make these again."""
+    """A document as release 0.2.0 stores it, for the generated town. Never make these again."""
     return json.loads((Path(__file__).parent / "stored_generated" / f"{name}.json").read_bytes())
 
 
