@@ -32,7 +32,7 @@ def trend_parts(trends: Trends) -> dict[str, Any]:
         "trends": trends,
         "sources_chart": _series_chart(trends, ("official", "ill")),
         "reporting_chart": _series_chart(trends, ("reporting",)),
-        "lag_chart": _lag_chart(trends),
+        "lag_chart": _lag_chart(trends) if trends.lags and _comparable(trends) else None,
         "fits": named_fits(trends),
         "verdict": lead_sentence(trends),
         "participation": participation_sentences(trends),
@@ -48,7 +48,7 @@ def named_fits(trends: Trends) -> list[tuple[str, Regression]]:
 
 
 def lead_sentence(trends: Trends) -> str:
-    if not (any(trends.ill.counts) and any(trends.official.counts)):
+    if not _comparable(trends):
         return _("The sources cannot be compared, as one has no cases in these days.")
     if trends.lead is None:
         return _("Neither source clearly leads the other.")
@@ -73,6 +73,8 @@ def participation_sentences(trends: Trends) -> list[str]:
     )
     if not any(area.population for area in who.areas):
         return [sent, _("Blind spots need areas with populations.")]
+    if not any(area.participants for area in who.areas):
+        return [sent, _("Blind spots need reports, and no area has any.")]
     blind = [area.name for area in who.areas if area.blind]
     return [
         sent,
@@ -83,8 +85,8 @@ def participation_sentences(trends: Trends) -> list[str]:
 
 
 def blind_spot_layer(areas: Sequence[AreaShare], shapes: Any, show: bool = False) -> list[Overlay]:
-    """None unless the areas have populations."""
-    if not any(area.population for area in areas):
+    """None unless the areas have populations, and somebody reports."""
+    if not (any(area.population for area in areas) and any(area.participants for area in areas)):
         return []
     colours = [
         PURPLES[3] if one.blind else PURPLES[0] if one.population else NO_DATA for one in areas
@@ -98,6 +100,10 @@ def blind_spot_layer(areas: Sequence[AreaShare], shapes: Any, show: bool = False
     legend += [(NO_DATA, _("No population"))] * (NO_DATA in colours)
     caption = _("Under half the city's participants a head.")
     return [Overlay(_("Blind spots"), shapes, colours, texts, legend, caption, show)]
+
+
+def _comparable(trends: Trends) -> bool:
+    return any(trends.ill.counts) and any(trends.official.counts)
 
 
 def _series_chart(trends: Trends, keys: tuple[str, ...]) -> str:

@@ -118,3 +118,12 @@ def test_trends_of_an_empty_city(home, tmp_path):
     assert (found.lead, found.official.line, found.participation.active_users) == (None, None, 0)
     with pytest.raises(InputError, match="Trends take from 14"):
         compare_sources(home, start=today(3))
+
+
+def test_a_city_where_nobody_reports_is_not_called_well_covered(home, tmp_path):
+    town.load(home, "cases", [{"area": "Sudeste", "date": today(back)} for back in range(30)])
+    compare_sources(home, out=tmp_path)
+    page = (tmp_path / "trends.html").read_text()
+    assert "Blind spots need reports, and no area has any." in page
+    for claim in ("There are no blind spots", "Enough report", "Which comes first"):
+        assert claim not in page
