@@ -79,7 +79,8 @@ def report_upload_and_run(visit, home, tmp_path):
     expect(phone.get_by_role("status")).to_contain_text("has arrived")
 
     random, (lon, lat) = np.random.default_rng(0), town.HOME.values()
-    town.load(home, "reports", town.as_well(town.scattered(random, 600, "p")))
+    well = town.as_well(town.scattered(random, 600, "p"))
+    town.load(home, "reports", pd.concat([well.assign(date=town.today(1)), well]))
     town.load(
         home,
         "sites",
