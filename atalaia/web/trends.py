@@ -28,10 +28,11 @@ def render_trends(trends: Trends, shapes: Any) -> str:
 
 def trend_parts(trends: Trends) -> dict[str, Any]:
     """What templates/trend_parts.html shows."""
+    anyone = trends.participation.active_users
     return {
         "trends": trends,
         "sources_chart": _series_chart(trends, ("official", "ill")),
-        "reporting_chart": _series_chart(trends, ("reporting",)),
+        "reporting_chart": _series_chart(trends, ("reporting",)) if anyone else None,
         "lag_chart": _lag_chart(trends) if trends.lags and _comparable(trends) else None,
         "fits": named_fits(trends),
         "verdict": lead_sentence(trends),
