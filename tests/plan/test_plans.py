@@ -266,3 +266,15 @@ def test_caruarus_health_units(shared, tmp_path):
         True,
     )
     assert {int(line.site) for line in plan.lines if line.kind == "unit"} <= set(units["CNES"])
+
+
+def test_a_sites_unbroken_name_does_not_push_the_numbers_off_the_sheet(tmp_path, browser):
+    table = five_places().assign(name="_".join(["UNIDADE"] * 12))
+    scanned(tmp_path, five_places())
+    table[["id", "name", "lon", "lat"]].to_csv(tmp_path / "sites.csv", index=False)
+    plan_tests(Planning(tests=40), scan=tmp_path, sites=tmp_path / "sites.csv", out=tmp_path / "p")
+    page = browser.new_page(viewport={"width": 700, "height": 900})
+    page.goto((tmp_path / "p" / "sheets.html").as_uri())
+    edges = "[...document.querySelectorAll('table')].map(one => one.getBoundingClientRect().right)"
+    assert max(page.evaluate(edges)) <= 700
+    page.close()
