@@ -7,35 +7,35 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from atalaia._version import __version__
-from atalaia.errors import AtalaiaError, InputError
+from atalaia.core.errors import AtalaiaError, InputError
 
 if TYPE_CHECKING:
-    from atalaia.analysis import ScanResult, scan_table
-    from atalaia.demo.run import run_demo
     from atalaia.ingest.reading import Reading
-    from atalaia.nightly.replay import replay_nights
-    from atalaia.nightly.run import Night, run_night
-    from atalaia.output.files import write_results
     from atalaia.plan.options import Planning
-    from atalaia.plan.zones import Zone
-    from atalaia.risk.metapopulation import simulate_metapopulation
-    from atalaia.risk.nne import nne_table
-    from atalaia.risk.vaccination import simulate_vaccination
-    from atalaia.satscan.run import run_satscan
+    from atalaia.report.folder import write_results
     from atalaia.scan.clusters import Cluster
     from atalaia.scan.period import Period
-    from atalaia.service.accounts import Accounts
-    from atalaia.service.backup import backup_city, restore_city
-    from atalaia.service.clusters import Clusters
-    from atalaia.service.dashboard.public_map import publish_map
-    from atalaia.service.imports import Imported, import_cases, import_reports, import_sites
-    from atalaia.service.plans import import_results, plan_tests
-    from atalaia.service.server import serve
-    from atalaia.service.setup import init_city
-    from atalaia.service.trends import compare_sources
+    from atalaia.scan.zones import Zone
     from atalaia.sim.nne import Exclusion
     from atalaia.store.batches import Loaded
     from atalaia.store.runs import Analysis
+    from atalaia.web.pages.public_map import publish_map
+    from atalaia.web.server import serve
+    from atalaia.workflows.accounts import Accounts
+    from atalaia.workflows.backup import backup_city, restore_city
+    from atalaia.workflows.cluster_review import Clusters
+    from atalaia.workflows.compare_sources import compare_sources
+    from atalaia.workflows.demo.run import run_demo
+    from atalaia.workflows.imports import Imported, import_cases, import_reports, import_sites
+    from atalaia.workflows.night.replay import replay_nights
+    from atalaia.workflows.night.run import Night, run_night
+    from atalaia.workflows.planning import import_results, plan_tests
+    from atalaia.workflows.satscan.run import run_satscan
+    from atalaia.workflows.scan_table import ScanResult, scan_table
+    from atalaia.workflows.setup import init_city
+    from atalaia.workflows.simulations.metapopulation import simulate_metapopulation
+    from atalaia.workflows.simulations.nne import nne_table
+    from atalaia.workflows.simulations.vaccination import simulate_vaccination
 
 __all__ = [
     "Accounts",
@@ -78,39 +78,39 @@ __all__ = [
 
 # Imported on first use, so that `atalaia --help` does not wait for pandas and Numba.
 _MODULES = {
-    "Accounts": "service.accounts",
+    "Accounts": "workflows.accounts",
     "Analysis": "store.runs",
     "Cluster": "scan.clusters",
-    "Clusters": "service.clusters",
+    "Clusters": "workflows.cluster_review",
     "Exclusion": "sim.nne",
-    "Imported": "service.imports",
+    "Imported": "workflows.imports",
     "Loaded": "store.batches",
-    "Night": "nightly.run",
+    "Night": "workflows.night.run",
     "Period": "scan.period",
     "Planning": "plan.options",
     "Reading": "ingest.reading",
-    "ScanResult": "analysis",
-    "Zone": "plan.zones",
-    "backup_city": "service.backup",
-    "compare_sources": "service.trends",
-    "import_cases": "service.imports",
-    "import_reports": "service.imports",
-    "import_results": "service.plans",
-    "import_sites": "service.imports",
-    "init_city": "service.setup",
-    "nne_table": "risk.nne",
-    "plan_tests": "service.plans",
-    "publish_map": "service.dashboard.public_map",
-    "replay_nights": "nightly.replay",
-    "restore_city": "service.backup",
-    "run_demo": "demo.run",
-    "run_night": "nightly.run",
-    "run_satscan": "satscan.run",
-    "scan_table": "analysis",
-    "serve": "service.server",
-    "simulate_metapopulation": "risk.metapopulation",
-    "simulate_vaccination": "risk.vaccination",
-    "write_results": "output.files",
+    "ScanResult": "workflows.scan_table",
+    "Zone": "scan.zones",
+    "backup_city": "workflows.backup",
+    "compare_sources": "workflows.compare_sources",
+    "import_cases": "workflows.imports",
+    "import_reports": "workflows.imports",
+    "import_results": "workflows.planning",
+    "import_sites": "workflows.imports",
+    "init_city": "workflows.setup",
+    "nne_table": "workflows.simulations.nne",
+    "plan_tests": "workflows.planning",
+    "publish_map": "web.pages.public_map",
+    "replay_nights": "workflows.night.replay",
+    "restore_city": "workflows.backup",
+    "run_demo": "workflows.demo.run",
+    "run_night": "workflows.night.run",
+    "run_satscan": "workflows.satscan.run",
+    "scan_table": "workflows.scan_table",
+    "serve": "web.server",
+    "simulate_metapopulation": "workflows.simulations.metapopulation",
+    "simulate_vaccination": "workflows.simulations.vaccination",
+    "write_results": "report.folder",
 }
 
 if not TYPE_CHECKING:

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from atalaia.errors import InputError
-from atalaia.satscan.keys import SECTIONS
-from atalaia.satscan.run import run_satscan
+from atalaia.core.errors import InputError
+from atalaia.ingest.satscan.keys import SECTIONS
+from atalaia.workflows.satscan.run import run_satscan
 
 Table = list[dict[str, str]]
 

@@ -14,18 +14,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from atalaia.core.runner import Runner
 from atalaia.geo.masking import Mask
-from atalaia.nightly.analysis import Job, analyse
-from atalaia.output import documents
-from atalaia.output.findings import findings_of
 from atalaia.plan.model import OUTSIDE, Findings, Plan, Site
 from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
-from atalaia.scan.schedulers import Runner
-from atalaia.service.plans import outlines_of
+from atalaia.report.plan.findings import findings_of
+from atalaia.report.scan import documents
+from atalaia.report.scan.map_page import backdrop_of
 from atalaia.settings.model import Settings
 from atalaia.store.window import Window
-from atalaia.web.map import backdrop_of
+from atalaia.workflows.night.analysis import Job, analyse
+from atalaia.workflows.planning import outlines_of
 from benchmarks import cities
 
 TESTS = 50

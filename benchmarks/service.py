@@ -15,11 +15,11 @@ import numpy as np
 import pandas as pd
 
 from atalaia import Accounts, import_cases, init_city
-from atalaia.city import City, open_city
-from atalaia.demo.city import homes
-from atalaia.demo.records import generate_districts
 from atalaia.settings.home import Home
 from atalaia.store.binaries import server_programs
+from atalaia.workflows.city import City, open_city
+from atalaia.workflows.demo.city import homes
+from atalaia.workflows.demo.records import generate_districts
 from benchmarks import traffic
 from benchmarks.harness import measure
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from atalaia.demo.city import homes
+from atalaia.workflows.demo.city import homes
 
 
 def _places(random: np.random.Generator, count: int) -> tuple[pd.DataFrame, np.ndarray]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from atalaia.demo.city import homes
+from atalaia.workflows.demo.city import homes
 
 CONNECTIONS = 16
 

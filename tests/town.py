@@ -19,7 +19,7 @@ import tomlkit
 
 import atalaia
 from atalaia import init_city
-from atalaia.city import open_database
+from atalaia.workflows.city import open_database
 
 # Where it is now about noon, so that no test runs across a local midnight.
 TIMEZONE = f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"
@@ -46,7 +46,7 @@ def set_up(home, areas=None, key=KEY, **options):
     """With a fixed key, so that every mask and so every result is the same each time."""
     areas = districts() if areas is None else areas
     options = {"mask_radius_m": 250, "timezone": TIMEZONE} | options
-    with mock.patch("atalaia.service.setup.secrets", token_bytes=lambda _: key):
+    with mock.patch("atalaia.workflows.setup.secrets", token_bytes=lambda _: key):
         return init_city(home, boundary=areas, **{"areas": areas, "area_key": "bairro"} | options)
 
 

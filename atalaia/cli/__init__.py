@@ -27,7 +27,7 @@ from atalaia.cli import (
     trends,
 )
 from atalaia.cli.terminal import say
-from atalaia.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError
 
 # A traceback's local variables could hold someone's position.
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

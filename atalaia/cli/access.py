@@ -10,7 +10,7 @@ from atalaia.cli.options import Home
 from atalaia.cli.terminal import say
 
 if TYPE_CHECKING:
-    from atalaia.service.accounts import Accounts
+    from atalaia.workflows.accounts import Accounts
 
 staff = typer.Typer(help="Manage staff accounts.", no_args_is_help=True)
 feed = typer.Typer(
@@ -19,7 +19,7 @@ feed = typer.Typer(
 
 
 def _accounts(home: Path | None) -> "Accounts":
-    from atalaia.service.accounts import Accounts
+    from atalaia.workflows.accounts import Accounts
 
     return Accounts(home)
 

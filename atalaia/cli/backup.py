@@ -14,7 +14,7 @@ File = Annotated[Path, Argument(metavar="FILE", help="The backup, a zip file.")]
 def backup(file: File, home: Home = None) -> None:
     """Write the city's settings and database to one file."""
     with progress_bar("Backing up"):
-        from atalaia.service.backup import backup_city
+        from atalaia.workflows.backup import backup_city
 
         backup_city(file, home)
     say(f"Wrote {file}. Restoring it needs the city's secret.key, which is not in it.")
@@ -27,7 +27,7 @@ def restore(
 ) -> None:
     """Make a city in a new folder from a backup."""
     with progress_bar("Restoring"):
-        from atalaia.service.backup import restore_city
+        from atalaia.workflows.backup import restore_city
 
         restore_city(file, home, key=key)
     say(f"Restored {file}.")

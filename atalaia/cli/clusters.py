@@ -10,11 +10,11 @@ from typer import Argument, Option
 from atalaia.cli.options import Home
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import say
-from atalaia.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError
 from atalaia.ingest.reading import Reading
 
 if TYPE_CHECKING:
-    from atalaia.service.clusters import Clusters
+    from atalaia.workflows.cluster_review import Clusters
 
 clusters = typer.Typer(help="Follow clusters from night to night.", no_args_is_help=True)
 alerts = typer.Typer(help="See and send alerts.", no_args_is_help=True)
@@ -24,7 +24,7 @@ _CURVE_DAYS = 35
 
 
 def _clusters(home: Path | None) -> "Clusters":
-    from atalaia.service.clusters import Clusters
+    from atalaia.workflows.cluster_review import Clusters
 
     return Clusters(home)
 
@@ -35,7 +35,7 @@ def list_clusters(
     home: Home = None,
 ) -> None:
     """List the clusters that are alive."""
-    from atalaia.output.summary import tracked_line
+    from atalaia.report.scan.summary import tracked_line
 
     say(*[tracked_line(one) for one in _clusters(home).tracked(ended)] or ["None."])
 
@@ -43,7 +43,7 @@ def list_clusters(
 @clusters.command()
 def show(number: Number, home: Home = None) -> None:
     """Show a cluster's nights, its epidemic curve and its notes."""
-    from atalaia.output.summary import tracked_line
+    from atalaia.report.scan.summary import tracked_line
 
     found = _clusters(home).dossier(number)
     say(tracked_line(found), "", "Night       State     Cases  Expected")
@@ -88,9 +88,9 @@ def cases(
     home: Home = None,
 ) -> None:
     """Write a cluster's line list."""
-    from atalaia.output.files import write_together
-    from atalaia.spreadsheet import csv_text
-    from atalaia.store.clusters import LINE_LIST
+    from atalaia.report.folder import write_together
+    from atalaia.report.spreadsheet import csv_text
+    from atalaia.store.tracked_clusters import LINE_LIST
 
     people = _clusters(home).line_list(number, match=match, reading=reading, syndrome=syndrome)
     name, headers = f"cluster-{number}.csv", [*LINE_LIST, *["row"] * (match is not None)]

@@ -19,9 +19,9 @@ def demo(
 ) -> None:
     """Load a generated city into PostGIS, run its nights and serve it; and scan real data."""
     with progress_bar("Preparing (the first time takes longer)"):
-        from atalaia.demo.run import run_demo
-        from atalaia.output.summary import summarise
+        from atalaia.report.scan.summary import summarise
         from atalaia.store.binaries import missing_server
+        from atalaia.workflows.demo.run import run_demo
 
         results = run_demo(out)
     for page, result in results.items():
@@ -30,7 +30,7 @@ def demo(
     if lack := missing_server():
         say("These maps were made from files. The live service needs PostGIS.", lack)
     elif not no_serve:
-        from atalaia.demo.live import serve_demo
+        from atalaia.workflows.demo.live import serve_demo
 
         serve_demo(out, _free_port(), lambda *lines: say("", *lines, "Press Ctrl-C to stop."))
 

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from atalaia.cli.options import DryRun, Home
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.reading import Reading
 from atalaia.settings import DEFAULT_SOURCE
 
@@ -54,8 +54,8 @@ def import_(
     if syndrome is not None and kind != "cases":
         raise InputError("--syndrome is for cases.")
     if kind == "results":
-        from atalaia.service.plans import import_results
-        from atalaia.web.plan_wording import summarise_evaluation
+        from atalaia.report.plan.wording import summarise_evaluation
+        from atalaia.workflows.planning import import_results
 
         judged = import_results(
             file,
@@ -75,7 +75,7 @@ def import_(
         raise InputError("--plan, --sensitivity, --specificity and --out are for results.")
     options: dict[str, Any] = {"dry_run": dry_run, "reading": reading, "refused": refused}
     with progress_bar("Importing"):
-        from atalaia.service import imports
+        from atalaia.workflows import imports
 
         if kind == "cases":
             loaded = imports.import_cases(file, home, source=source, syndrome=syndrome, **options)

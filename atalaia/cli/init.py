@@ -29,7 +29,7 @@ def init(
 ) -> None:
     """Set up a city: its folder, its settings and its database."""
     with progress_bar("Setting up"):
-        from atalaia.service.setup import init_city
+        from atalaia.workflows.setup import init_city
 
         lines = init_city(
             home,

@@ -50,6 +50,6 @@ def nne(
         interval=interval,
         days=days,
     )
-    from atalaia.risk.nne import nne_table
+    from atalaia.workflows.simulations.nne import nne_table
 
     tell(nne_table(table, exclusion, areas=areas, area_key=area_key, reading=reading, out=out), out)

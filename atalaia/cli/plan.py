@@ -76,8 +76,8 @@ def plan(
     )
     out = out or (scan and scan / "plan")
     with progress_bar("Planning"):
-        from atalaia.service.plans import plan_tests
-        from atalaia.web.plan_wording import summarise_plan
+        from atalaia.report.plan.wording import summarise_plan
+        from atalaia.workflows.planning import plan_tests
 
         made = plan_tests(
             planning,

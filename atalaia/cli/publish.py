@@ -14,6 +14,6 @@ def publish(
     home: Home = None,
 ) -> None:
     """Write the public map as static files."""
-    from atalaia.service.dashboard.public_map import publish_map
+    from atalaia.web.pages.public_map import publish_map
 
     say(f"Open the map: {publish_map(home, out=out)}")

@@ -27,8 +27,8 @@ def replay(
 ) -> None:
     """Show when the alarm would have rung, using only what had been reported by each night."""
     with progress_bar("Replaying") as progress:
-        from atalaia.nightly.replay import replay_nights
-        from atalaia.web import wording
+        from atalaia.report import wording
+        from atalaia.workflows.night.replay import replay_nights
 
         found = replay_nights(
             home,

@@ -22,8 +22,8 @@ def run(
 ) -> None:
     """Do the nightly run now, and publish its zones."""
     with progress_bar("Running") as progress:
-        from atalaia.nightly.run import run_night
-        from atalaia.output.summary import summarise, tracked_line
+        from atalaia.report.scan.summary import summarise, tracked_line
+        from atalaia.workflows.night.run import run_night
 
         night = run_night(home, day=as_day(date), out=out, scheduler=scheduler, progress=progress)
     for analysis in night.analyses:

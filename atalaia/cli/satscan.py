@@ -21,8 +21,8 @@ def satscan(
     # Searching the libraries for garbage as they load, and again at exit, costs a second.
     gc.set_threshold(2_000_000)
     with progress_bar("Scanning (the first scan takes longer)") as progress:
-        from atalaia.output.summary import summarise
-        from atalaia.satscan.run import run_satscan
+        from atalaia.report.scan.summary import summarise
+        from atalaia.workflows.satscan.run import run_satscan
 
         result = run_satscan(prm, out, scheduler=scheduler, progress=progress)
     say(result._account.balance(), *summarise(result), "", f"Open the map: {out / 'map.html'}")

@@ -10,7 +10,7 @@ from atalaia.cli.options import AreaKey, DryRun, Scheduler
 from atalaia.cli.period import with_period
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.reading import Reading
 from atalaia.scan.period import Period
 from atalaia.scan.settings import Model, Overlap, ScanSettings
@@ -80,7 +80,7 @@ def scan(
     data |= {"reading": reading, "period": period, "population": population}
     data["covariates"] = covariate or ()
     if dry_run:
-        from atalaia.analysis import describe_table
+        from atalaia.workflows.scan_table import describe_table
 
         say(*describe_table(table, **data))
         say("", "This was a dry run: nothing was scanned.")
@@ -90,9 +90,9 @@ def scan(
     # Searching the libraries for garbage as they load, and again at exit, costs a second.
     gc.set_threshold(2_000_000)
     with progress_bar("Scanning (the first scan takes longer)") as progress:
-        from atalaia.analysis import scan_table
-        from atalaia.output.files import check_destination, write_results
-        from atalaia.output.summary import summarise
+        from atalaia.report.folder import check_destination, write_results
+        from atalaia.report.scan.summary import summarise
+        from atalaia.workflows.scan_table import scan_table
 
         check_destination(out, table, areas, population)
         result = scan_table(

@@ -17,7 +17,7 @@ def serve(
     home: Home = None,
 ) -> None:
     """Take reports and cases, run every night, and show the zones."""
-    from atalaia.service import server
+    from atalaia.web import server
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("atalaia").setLevel(logging.INFO)

@@ -11,7 +11,7 @@ from atalaia.cli.terminal import progress_bar, say
 from atalaia.ingest.reading import Reading
 
 if TYPE_CHECKING:
-    from atalaia.web.risk.report import Found
+    from atalaia.report.risk.page import Found
 
 simulate = Typer(no_args_is_help=True, help="Run epidemic scenarios.")
 
@@ -32,7 +32,7 @@ def metapopulation(
 ) -> None:
     """The risk that an epidemic explodes across linked areas, under different measures."""
     with progress_bar("Simulating") as progress:
-        from atalaia.risk.metapopulation import simulate_metapopulation
+        from atalaia.workflows.simulations.metapopulation import simulate_metapopulation
 
         found = simulate_metapopulation(
             file,
@@ -60,7 +60,7 @@ def vaccination(
 ) -> None:
     """Whom to vaccinate first, and the coverage that herd immunity needs."""
     with progress_bar("Simulating") as progress:
-        from atalaia.risk.vaccination import simulate_vaccination
+        from atalaia.workflows.simulations.vaccination import simulate_vaccination
 
         found = simulate_vaccination(
             file, example=example, out=out, reading=reading, scheduler=scheduler, progress=progress
@@ -69,7 +69,7 @@ def vaccination(
 
 
 def tell(found: "Found", out: Path) -> None:
-    from atalaia.web.risk.report import headlines
+    from atalaia.report.risk.page import headlines
 
     notes = (f"Note: {note}" for note in found.notes)
     say(*headlines(found), *notes, "", f"Open the report: {out / 'report.html'}")

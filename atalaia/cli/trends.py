@@ -23,9 +23,9 @@ def trends(
 ) -> None:
     """Compare citizens' reports with official cases, and show who takes part."""
     with progress_bar("Comparing"):
-        from atalaia.service.trends import compare_sources
-        from atalaia.web import trends as words
-        from atalaia.web.wording import p_text
+        from atalaia.report import trend_report as words
+        from atalaia.report.wording import p_text
+        from atalaia.workflows.compare_sources import compare_sources
 
         found = compare_sources(
             home, start=as_day(start), end=as_day(end), syndrome=syndrome, out=out

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 
 if TYPE_CHECKING:
     import pyproj

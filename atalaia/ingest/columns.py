@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.profiles import PROFILES, Profile, recognise
 from atalaia.ingest.reading import Reading
-from atalaia.ingest.text import as_text, plain, quoted, squeezed, suggestion
+from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggestion
 
 _TRANSLATIONS = {
     "longitude": "lon",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from atalaia.ingest.columns import Layout
-from atalaia.ingest.text import as_text, plain, squeezed
+from atalaia.ingest.values.text import as_text, plain, squeezed
 
 Hint = Literal["status", "cases"]
 

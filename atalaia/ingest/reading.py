@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 from zoneinfo import ZoneInfo
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 
 File = str | os.PathLike[str]
 ProfileName = Literal["sinan", "esus", "sivep", "none"]
@@ -21,7 +21,7 @@ class Reading:
 
     >>> Reading(columns={"area": "NM_BAIRRO"}, date_order="backwards")
     Traceback (most recent call last):
-    atalaia.errors.InputError: date-order must be day-first or month-first, not backwards.
+    atalaia.core.errors.InputError: date-order must be day-first or month-first, not backwards.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from atalaia.errors import InputError, RowError
-from atalaia.ingest.account import Account, Refusal
+from atalaia.core.account import Account, Refusal
+from atalaia.core.errors import InputError, RowError
 from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.reading import Reading
-from atalaia.ingest.text import as_text, listing, quoted
+from atalaia.ingest.values.text import as_text, listing, quoted
 
 Value = TypeVar("Value")
 Column = NDArray[Any]

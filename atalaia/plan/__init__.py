@@ -1,1 +1,1 @@
-"""From clusters to where tests should go."""
+"""Where to send tests, and how well that worked."""

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from atalaia.errors import InputError
-from atalaia.plan.forecast import positives
+from atalaia.core.errors import InputError
 from atalaia.plan.model import Plan
+from atalaia.plan.positivity import positives
 
 
 def adjusted(plan: Plan, tests: Sequence[int], capacities: Mapping[str, int | None]) -> Plan:

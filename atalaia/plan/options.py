@@ -13,7 +13,7 @@ class Planning:
 
     >>> Planning(tests=0)
     Traceback (most recent call last):
-    atalaia.errors.InputError: tests must be a whole number from 1 to 10,000,000, not 0.
+    atalaia.core.errors.InputError: tests must be a whole number from 1 to 10,000,000, not 0.
     """
 
     tests: int

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.geo.space import Floats
 from atalaia.plan import demand, siting
-from atalaia.plan.forecast import STUDY_POSITIVITY, Evidence, forecast, positives
 from atalaia.plan.model import OUTSIDE, Findings, Forecast, Line, Plan, Site
 from atalaia.plan.options import Planning
+from atalaia.plan.positivity import STUDY_POSITIVITY, Evidence, forecast, positives
 from atalaia.plan.spread import spread
 
 NO_CLUSTER = "There is no significant cluster, so the tests are spread by population."

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from atalaia.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError
 from atalaia.geo.space import Floats
 from atalaia.scan.rows import Ints
 

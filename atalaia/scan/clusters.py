@@ -8,12 +8,12 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
+from atalaia.core.runner import Progress, Runner
 from atalaia.geo.areas import polygons_only
 from atalaia.scan.locations import Locations
 from atalaia.scan.period import Period
 from atalaia.scan.reporting import Scan, Window
 from atalaia.scan.rows import Ints
-from atalaia.scan.schedulers import Progress, Runner
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.spatial import spatial_scan
 

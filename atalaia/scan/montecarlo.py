@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from dask.delayed import delayed
 
+from atalaia.core.runner import Progress, Runner, stepper
 from atalaia.scan.kernels.arrays import Floats, Region, Totals, Windows
 from atalaia.scan.kernels.lanes import LANES
 from atalaia.scan.replicates import PER_WORD, assemble, draw_word
-from atalaia.scan.schedulers import Progress, Runner, stepper
 from atalaia.scan.stages import Stage, plan_stage
 from atalaia.scan.tasks import combine, sweep_centres
 

@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 from numbers import Real
 from typing import Literal, get_args
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.scan.settings import Model, check_rules, is_whole, is_within
 
 Kind = Literal["prospective", "retrospective"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal, get_args
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 
 Model = Literal["bernoulli", "poisson", "permutation"]
 Overlap = Literal["none", "centres-apart"]
@@ -19,7 +19,7 @@ class ScanSettings:
 
     >>> ScanSettings(max_share=50)
     Traceback (most recent call last):
-    atalaia.errors.InputError: max-share must be above 0 and at most 1 (0.5 is half), not 50.
+    atalaia.core.errors.InputError: max-share must be above 0 and at most 1 (0.5 is half), not 50.
     """
 
     max_share: float = 0.5

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from dask.delayed import delayed
 
+from atalaia.core.runner import Progress, Runner, stepper
 from atalaia.scan.kernels.arrays import Bests, Contest, Floats, Ints
 from atalaia.scan.kernels.cylinders import observe, sweep_replicates
 from atalaia.scan.montecarlo import CENTRES_A_TASK, runs_of_centres
 from atalaia.scan.pvalues import TIE
 from atalaia.scan.reporting import Candidates, Scan, report
-from atalaia.scan.schedulers import Progress, Runner, stepper
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.shuffles import A_STREAM, as_events, draw_replicates
 from atalaia.scan.stages import build_ladder

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from atalaia.core.runner import Progress, Runner
 from atalaia.scan.kernels.arrays import Floats, Ints, Totals
 from atalaia.scan.montecarlo import simulate
 from atalaia.scan.reporting import Candidates, Scan, report
-from atalaia.scan.schedulers import Progress, Runner
 from atalaia.scan.settings import Model, ScanSettings
 from atalaia.scan.tree import build_region, whole_units
 

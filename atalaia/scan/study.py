@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.scan.kernels.arrays import Floats, History, Ints, Limits, Region, Rules, Totals
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.shuffles import Null, Permutation, Scatter

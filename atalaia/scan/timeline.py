@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.geo.space import Floats
 from atalaia.scan.census import census_shares
 from atalaia.scan.period import Period

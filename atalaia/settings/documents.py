@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import tomlkit
 
-from atalaia.errors import AtalaiaError, InputError
+from atalaia.core.errors import AtalaiaError, InputError
 from atalaia.settings.documents import parse_toml
 from atalaia.settings.model import Settings
 

@@ -36,7 +36,7 @@ class Exclusion:
 
     >>> Exclusion(vaccinated=70)
     Traceback (most recent call last):
-    atalaia.errors.InputError: vaccinated must be a share from 0 to 1 (0.5 is half), not 70.
+    atalaia.core.errors.InputError: vaccinated must be a share from 0 to 1 (0.5 is half), not 70.
     """
 
     variant_factor: float = 1.97

@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.store.database import Connection, execute, scalar
 
 Role = Literal["viewer", "analyst"]

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from atalaia.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError
 
 INSTALL = (
     "On Debian or Ubuntu: sudo apt-get install postgresql-postgis. "

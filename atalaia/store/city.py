@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 import shapely
 
-from atalaia.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError
 from atalaia.geo.areas import Areas
 from atalaia.geo.territory import Territory
 from atalaia.store.database import Connection, execute

@@ -13,7 +13,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import dict_row
 from psycopg_pool import ConnectionPool, PoolTimeout
 
-from atalaia.errors import AtalaiaError, UnavailableError
+from atalaia.core.errors import AtalaiaError, UnavailableError
 
 Connection = psycopg.Connection[dict[str, Any]]
 

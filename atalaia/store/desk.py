@@ -7,8 +7,8 @@ from typing import Any
 
 from psycopg.types.json import Jsonb
 
-from atalaia.errors import NotFoundError
-from atalaia.ingest.account import Refusal
+from atalaia.core.account import Refusal
+from atalaia.core.errors import NotFoundError
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
 

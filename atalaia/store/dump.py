@@ -6,7 +6,7 @@ from pathlib import Path
 
 from psycopg.conninfo import make_conninfo
 
-from atalaia.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError
 from atalaia.store.binaries import client_program
 from atalaia.store.database import Database
 from atalaia.store.migrate import add_postgis, is_empty

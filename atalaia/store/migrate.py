@@ -5,7 +5,7 @@ from importlib.resources.abc import Traversable
 
 import psycopg
 
-from atalaia.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError
 from atalaia.store.database import Connection, execute, scalar
 
 MIGRATIONS = files("atalaia.store") / "migrations"

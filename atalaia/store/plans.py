@@ -7,7 +7,7 @@ from typing import Any
 
 from psycopg.types.json import Jsonb
 
-from atalaia.errors import InputError, NotFoundError
+from atalaia.core.errors import InputError, NotFoundError
 from atalaia.plan.model import FieldResult
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar

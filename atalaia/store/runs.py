@@ -8,7 +8,7 @@ from typing import Any, Literal
 from psycopg.types.json import Jsonb
 
 from atalaia._version import __version__
-from atalaia.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError
 from atalaia.store.database import Connection, execute, scalar
 
 INTERRUPTED = "It was stopped before it finished."

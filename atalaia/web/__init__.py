@@ -1,1 +1,1 @@
-"""Maps and pages."""
+"""All of HTTP: the API, the pages and the server."""

@@ -9,7 +9,7 @@ from scipy import stats
 from atalaia.geo.areas import Areas
 from atalaia.geo.masking import Mask
 from atalaia.geo.territory import Territory
-from atalaia.ingest.territory import read_territory
+from atalaia.ingest.places.territory import read_territory
 from tests import town
 
 EARTH = pyproj.Geod(ellps="WGS84")

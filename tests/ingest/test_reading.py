@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from atalaia import InputError, scan_table
 from atalaia.ingest.files.tables import read_table
-from atalaia.ingest.numbers import read_numbers
-from atalaia.ingest.rows import read_rows
+from atalaia.ingest.scans.scan_rows import read_rows
+from atalaia.ingest.values.numbers import read_numbers
 from tests.samples import blocks, five_places
 
 ROWS = [

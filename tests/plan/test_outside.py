@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from atalaia import Period, Planning, plan_tests, scan_table, write_results
-from atalaia.web.plan_wording import reason
+from atalaia.report.plan.wording import reason
 
 
 def broad_outbreak(days):

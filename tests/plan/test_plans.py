@@ -21,8 +21,8 @@ from atalaia import (
     write_results,
 )
 from atalaia.cli import app
-from atalaia.demo.city import generate_city
-from atalaia.output.plans import plan_document
+from atalaia.report.plan.files import plan_document
+from atalaia.workflows.demo.city import generate_city
 from tests.samples import blocks, five_places, long_outbreak, street
 
 

@@ -52,7 +52,9 @@ def test_caruaru_rows_are_the_shared_table(shared):
 
 
 def test_north_carolina_as_in_satscan_10_3_2():
-    result = scan_table(files("atalaia.demo") / "nc_sids.csv", overlap="none", replicates=9999)
+    result = scan_table(
+        files("atalaia.workflows.demo") / "nc_sids.csv", overlap="none", replicates=9999
+    )
     found = result.clusters[:4]
     assert [(len(c.members), c.cases) for c in found] == [(4, 107), (4, 70), (1, 19), (5, 82)]
     llrs = [17.675984, 14.374725, 7.247434, 3.680362]

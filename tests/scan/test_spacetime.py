@@ -10,12 +10,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from atalaia.core.runner import Runner
 from atalaia.geo.space import Space
 from atalaia.scan import spacetime
 from atalaia.scan.locations import Locations
 from atalaia.scan.period import Period
 from atalaia.scan.rows import Rows
-from atalaia.scan.schedulers import Runner
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.shuffles import draw_replicates
 from atalaia.scan.study import lay_out

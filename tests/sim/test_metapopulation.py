@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from atalaia.scan.schedulers import Runner
+from atalaia.core.runner import Runner
+from atalaia.report.risk.page import headlines
 from atalaia.sim.metapopulation import dynamics, kernels, tally
 from atalaia.sim.metapopulation.growth import estimate_growth, without_corrections
 from atalaia.sim.metapopulation.kernels import DEAD, INFECTED, NEW, RECOVERED, SUSCEPTIBLE
@@ -14,7 +15,6 @@ from atalaia.sim.metapopulation.region import gravity, listed_region
 from atalaia.sim.metapopulation.results import LEVELS, danger
 from atalaia.sim.metapopulation.simulate import simulate
 from atalaia.sim.metapopulation.study import Gravity, Study
-from atalaia.web.risk.report import headlines
 
 ALIKE = {"fatality": {"young": 0, "elderly": 0}, "exposure": {"young": 1, "elderly": 1}}
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
-from atalaia.scan.schedulers import Runner
+from atalaia.core.runner import Runner
 from atalaia.sim.vaccination import contacts
 from atalaia.sim.vaccination.model import PRIORITIES, Model
 from atalaia.sim.vaccination.simulate import simulate

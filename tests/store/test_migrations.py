@@ -55,7 +55,9 @@ def test_a_database_of_the_first_release_is_upgraded_whole(blank, tmp_path):
     first = shutil.copytree(
         MIGRATIONS, tmp_path / "first", ignore=lambda _, names: sorted(names)[3:]
     )
-    with mock.patch("atalaia.service.setup.migrate", lambda connection: migrate(connection, first)):
+    with mock.patch(
+        "atalaia.workflows.setup.migrate", lambda connection: migrate(connection, first)
+    ):
         town.set_up(blank)
     town.query(
         blank,

@@ -10,7 +10,7 @@ from typing import IO
 
 import shapefile
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import WINDOWS, decodes, guess_warning

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import IO
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding, guess_warning

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.files.source import Source
 
 WINDOWS = "cp1252"

@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.columns import Wanted, column_name
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding, guess_warning
 from atalaia.ingest.files.sheet import Rows, Sheet
 from atalaia.ingest.files.source import Source
-from atalaia.ingest.text import listing, quoted
+from atalaia.ingest.values.text import listing, quoted
 
 
 def read_layer(source: Source, key: str | None = None) -> tuple[Any, tuple[str, ...]]:

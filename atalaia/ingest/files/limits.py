@@ -1,6 +1,6 @@
 """Limits on a file, far above real use, so that a wrong or hostile one is refused at once."""
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 
 GB = 10**9
 MOST_BYTES = 4 * GB  # as it is, and unzipped

@@ -7,7 +7,7 @@ from typing import Any
 
 from arro3.io import read_parquet
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.sheet import Rows, Sheet

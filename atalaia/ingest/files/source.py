@@ -11,9 +11,9 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Literal
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.files import limits
-from atalaia.ingest.text import listing, plain, quoted
+from atalaia.ingest.values.text import listing, plain, quoted
 
 Format = Literal["text", "workbook", "dbf", "parquet", "shapes", "zip"]
 

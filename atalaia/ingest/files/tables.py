@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from atalaia.errors import InputError
-from atalaia.ingest.account import Account
+from atalaia.core.account import Account
+from atalaia.core.errors import InputError
 from atalaia.ingest.columns import Layout, Wanted
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.sheet import Rows, Sheet

@@ -11,13 +11,13 @@ from typing import Any
 
 import openpyxl
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.ingest.columns import Layout, Wanted
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.sheet import Rows, Sheet, header_row, is_footnote
 from atalaia.ingest.files.source import Source, zipped_files
 from atalaia.ingest.files.workbook_traps import Traps, find_traps
-from atalaia.ingest.text import as_text, listing, quoted
+from atalaia.ingest.values.text import as_text, listing, quoted
 
 _MOST_ROWS = 2**20  # Excel's own
 _PADDED = re.compile(r"0{2,}|0{5}\\?-0{3}")  # the formats that show an id's or a CEP's zeros

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from atalaia.core.compiler import helper, inline, kernel
 from atalaia.scan.kernels.arrays import Ints, Ladder, Race, Totals
 from atalaia.scan.kernels.lanes import lowest_bit
 from atalaia.scan.kernels.likelihood import MARGIN, fewest_holding, llr
-from atalaia.scan.kernels.options import helper, inline, kernel
 
 # A replicate's best ratio is rounded down to a grade, so that one small table serves them all.
 GRADE_STEP = 0.25

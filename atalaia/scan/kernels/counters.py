@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from atalaia.core.compiler import helper, inline
 from atalaia.scan.kernels.arrays import Bits, Indices, Race, Replicates
 from atalaia.scan.kernels.lanes import load, prefetch, store, zeros
-from atalaia.scan.kernels.options import helper, inline
 
 TALLY_DIGITS = 7
 _TALLY_ROWS = 120  # a multiple of 8 that fits in TALLY_DIGITS

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from atalaia.core.compiler import helper, inline, kernel
 from atalaia.scan.kernels.arrays import (
     Bests,
     Contest,
@@ -25,7 +26,6 @@ from atalaia.scan.kernels.arrays import (
 from atalaia.scan.kernels.bars import GRADE_STEP, GRADES
 from atalaia.scan.kernels.likelihood import could_beat, llr
 from atalaia.scan.kernels.neighbours import between, gather
-from atalaia.scan.kernels.options import helper, inline, kernel
 from atalaia.scan.kernels.sorting import settle
 
 # A ring is expected to add this many standard deviations to the longest window's cases.

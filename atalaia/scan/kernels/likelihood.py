@@ -2,8 +2,8 @@
 
 import math
 
+from atalaia.core.compiler import helper, inline
 from atalaia.scan.kernels.arrays import Totals
-from atalaia.scan.kernels.options import helper, inline
 
 MIN_CASES = 2
 # Every shortcut errs by this share on the side of looking closer, so rounding hides no window.

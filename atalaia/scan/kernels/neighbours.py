@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from atalaia.core.compiler import helper, inline
 from atalaia.scan.kernels.arrays import Limits, Neighbours, Region
 from atalaia.scan.kernels.likelihood import MARGIN
-from atalaia.scan.kernels.options import helper, inline
 from atalaia.scan.kernels.sorting import accumulate, sort_between
 
 _PER_BIN = 8

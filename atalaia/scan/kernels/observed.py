@@ -1,8 +1,8 @@
 """One centre's most likely window in the observed data."""
 
+from atalaia.core.compiler import helper
 from atalaia.scan.kernels.arrays import Neighbours, Region, Totals
 from atalaia.scan.kernels.likelihood import MARGIN, could_beat, llr
-from atalaia.scan.kernels.options import helper
 from atalaia.scan.kernels.sorting import settle
 
 _GUESS_EVERY = 4

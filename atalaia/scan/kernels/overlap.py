@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from atalaia.core.compiler import inline, kernel
 from atalaia.scan.kernels.arrays import Ints, Region
 from atalaia.scan.kernels.likelihood import MARGIN
 from atalaia.scan.kernels.neighbours import between
-from atalaia.scan.kernels.options import inline, kernel
 
 
 @inline

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from atalaia.core.compiler import kernel
 from atalaia.scan.kernels.arrays import Bits, Ints
-from atalaia.scan.kernels.options import kernel
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Exact order within one segment of a centre's neighbours."""
 
+from atalaia.core.compiler import helper, inline
 from atalaia.scan.kernels.arrays import Floats, Indices, Neighbours, Region
-from atalaia.scan.kernels.options import helper, inline
 
 _SHORT = 24
 

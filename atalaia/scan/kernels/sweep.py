@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from atalaia.core.compiler import helper, inline, kernel
 from atalaia.scan.kernels.arrays import (
     Ladder,
     Limits,
@@ -20,7 +21,6 @@ from atalaia.scan.kernels.lanes import LANES, WORDS, any_set, lowest_bit, store,
 from atalaia.scan.kernels.likelihood import could_beat, llr
 from atalaia.scan.kernels.neighbours import between, gather
 from atalaia.scan.kernels.observed import best_window
-from atalaia.scan.kernels.options import helper, inline, kernel
 from atalaia.scan.kernels.sorting import settle
 
 

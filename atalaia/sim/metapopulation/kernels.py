@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from atalaia.scan.kernels.options import helper, inline, kernel
+from atalaia.core.compiler import helper, inline, kernel
 
 SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, NEW = range(5)
 BANDED = (INFECTED, NEW, DEAD)

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.geo.space import Floats
 from atalaia.sim.metapopulation.region import Region
 from atalaia.sim.metapopulation.study import Scenario, Study

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
-from atalaia.errors import InputError, TooLittleDataError
+from atalaia.core.errors import InputError, TooLittleDataError
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import Floats, Sphere
 from atalaia.scan.rows import Ints

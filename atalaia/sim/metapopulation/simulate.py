@@ -7,8 +7,8 @@ from typing import get_args
 import numpy as np
 from dask.delayed import delayed
 
+from atalaia.core.runner import Runner, stepper
 from atalaia.geo.space import Floats
-from atalaia.scan.schedulers import Runner, stepper
 from atalaia.sim.metapopulation import tally
 from atalaia.sim.metapopulation.kernels import DEAD, NEW
 from atalaia.sim.metapopulation.measures import Schedule, schedule_of

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
 from atalaia.geo.space import Floats
 from atalaia.sim.vaccination import contacts
 from atalaia.sim.vaccination.study import Study

@@ -7,9 +7,9 @@ from typing import Literal, get_args
 import numpy as np
 from dask.delayed import delayed
 
-from atalaia.errors import InputError
+from atalaia.core.errors import InputError
+from atalaia.core.runner import Runner, stepper
 from atalaia.geo.space import Floats
-from atalaia.scan.schedulers import Runner, stepper
 from atalaia.sim.checked import Result
 from atalaia.sim.vaccination.contacts import escaping
 from atalaia.sim.vaccination.model import PRIORITIES, First, Model

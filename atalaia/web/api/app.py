@@ -7,13 +7,14 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware.gzip import GZipMiddleware
 
 from atalaia._version import __version__
-from atalaia.city import City
-from atalaia.web.api import citizens, clusters, feeds, public, schemas, sessions, staff
+from atalaia.web.api import citizens, feeds, public, schemas, sessions, staff
+from atalaia.web.api import cluster_routes as clusters
 from atalaia.web.api.auth import Viewer
 from atalaia.web.api.context import Context
 from atalaia.web.api.errors import RefusedError, handle_errors
 from atalaia.web.api.guard import Guard
 from atalaia.web.api.inbox import Inbox
+from atalaia.workflows.city import City
 
 
 def create_app(

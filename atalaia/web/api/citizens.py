@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Request
 from limits import RateLimitItemPerHour
 
-from atalaia.ingest.intake import Intake
+from atalaia.ingest.records.intake import Intake
 from atalaia.store import access, participants
 from atalaia.web.api import schemas
 from atalaia.web.api.auth import Participant, unknown_participant

@@ -11,9 +11,9 @@ from limits import RateLimitItem
 from limits.storage import MemoryStorage
 from limits.strategies import MovingWindowRateLimiter
 
-from atalaia.city import City
 from atalaia.web.api.errors import RefusedError
 from atalaia.web.api.inbox import Inbox
+from atalaia.workflows.city import City
 
 
 class Limiter:

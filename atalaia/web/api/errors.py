@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from atalaia.errors import InputError, NotFoundError, UnavailableError
+from atalaia.core.errors import InputError, NotFoundError, UnavailableError
 
 log = logging.getLogger(__name__)
 

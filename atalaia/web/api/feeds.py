@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 from fastapi import APIRouter, Request
 
-from atalaia.errors import RowError
-from atalaia.ingest.outcomes import ERASES
-from atalaia.ingest.records import RecordReader
+from atalaia.core.errors import RowError
+from atalaia.ingest.records.outcomes import ERASES
+from atalaia.ingest.records.reader import RecordReader
 from atalaia.ingest.table import Table
-from atalaia.ingest.text import plain
+from atalaia.ingest.values.text import plain
 from atalaia.store import batches
 from atalaia.store.batches import Kind, Loaded
 from atalaia.web.api import schemas

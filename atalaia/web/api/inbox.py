@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from fastapi.concurrency import run_in_threadpool
 
-from atalaia.city import City
-from atalaia.ingest.positions import FAR
+from atalaia.ingest.places.positions import FAR
 from atalaia.store import participants
 from atalaia.store.participants import Outcome, Report
 from atalaia.web.api.errors import RefusedError
+from atalaia.workflows.city import City
 
 _MOST_TOGETHER = 500
 

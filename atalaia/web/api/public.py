@@ -13,7 +13,7 @@ from prometheus_client import (
     generate_latest,
 )
 
-from atalaia.errors import UnavailableError
+from atalaia.core.errors import UnavailableError
 from atalaia.store import runs
 from atalaia.web.api.context import context
 

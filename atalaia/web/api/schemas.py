@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
 
-from atalaia.ingest.intake import AGE_BANDS
+from atalaia.ingest.records.intake import AGE_BANDS
 from atalaia.store.access import LONGEST_PASSWORD, Role
-from atalaia.store.clusters import LONGEST_NOTE
-from atalaia.store.clusters import Status as ReviewStatus
+from atalaia.store.tracked_clusters import LONGEST_NOTE
+from atalaia.store.tracked_clusters import Status as ReviewStatus
 
 MOST_IN_A_BATCH = 1000
 

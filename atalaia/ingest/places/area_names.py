@@ -1,0 +1,100 @@
+"""Each row's area, from its neighbourhood, municipality or postcode."""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+
+from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
+from atalaia.ingest.table import Table
+from atalaia.ingest.values.text import MISSING, quoted, squeezed
+from atalaia.scan.rows import Ints
+
+_MOST_SUGGESTIONS = 200  # each compares the text with every area
+_FEWEST_TO_SHOW, _FEWEST_UNLIKE_ANY = 3, 10
+
+
+class AreaNames:
+    """Reads the parts of one file. `key` is a column named like the polygons' own."""
+
+    def __init__(self, gazetteer: Gazetteer, key: str | None, among: str) -> None:
+        self.gazetteer, self._key, self._among = gazetteer, key, among
+        self._near = lru_cache(None)(gazetteer.near)
+        self._municipalities: set[str] = set()
+
+    def column(self, table: Table) -> str | None:
+        """The column that names areas, if there is one."""
+        names = ["neighbourhood", "postcode", "municipality"]
+        if self.gazetteer.is_ibge:
+            names = ["municipality", *names]
+        elif not self.gazetteer.has_aliases:
+            names = ["neighbourhood", "municipality", "postcode"]
+        return next(filter(table.has, ["area", self._key or "area", *names]), None)
+
+    def residents(self, table: Table, ask: bool) -> Table:
+        """Those of the municipality asked for. With `ask` one must be: all have a Centro."""
+        wanted, column = table.reading.municipality, self.column(table)
+        ask &= column is not None and table.has("municipality") and not self.gazetteer.is_ibge
+        if wanted == "all" or (wanted is None and not ask):
+            return table
+        codes, cells = table.distinct("municipality")
+        towns = np.array([_town(cell) for cell in cells], object)
+        is_code = np.array([bool(ibge_code(cell)) for cell in cells], bool)[codes]
+        given = (towns != "")[codes]
+        if coded := 2 * is_code.sum() > given.sum():
+            table.refuse(given & ~is_code, "municipality is not an IBGE code.", "municipality")
+        if wanted is not None:
+            if given.any() and coded != bool(ibge_code(wanted)):
+                table.fail(
+                    f"give --municipality as its {'IBGE code' if coded else 'name'}, as here."
+                )
+            table.refuse(~given, "municipality is empty.", "municipality")
+            others = (towns != _town(wanted))[codes]
+            return table.leave_out(others, f"their municipality is not {quoted(wanted)}.")
+        self._municipalities.update(filter(None, towns))
+        same = table.layout.found[column or ""] == table.layout.found["municipality"]
+        if len(self._municipalities) > 1 and not same:
+            commonest = quoted(cells[np.bincount(codes, given).argmax()])
+            table.fail(
+                "its people live in several municipalities, whose neighbourhoods may share names. "
+                f"Give --municipality with yours (the commonest is {commonest}), or with all."
+            )
+        return table
+
+    def numbers(self, table: Table, column: str, personal: bool) -> Ints:
+        """Each row's area, or -1 where it names none. Rows that name an unknown one are refused.
+
+        People put their address in such fields, so with `personal` few values are ever shown.
+        """
+        codes, cells, numbers = self._find(table, column)
+        if self.gazetteer.has_aliases and table.has("postcode") and column != "postcode":
+            numbers = np.where(numbers < 0, self._find(table, "postcode")[2], numbers)
+        causes = np.full(len(cells), "", object)
+        counts = np.bincount(codes[numbers < 0], minlength=len(cells))
+        for code in np.flatnonzero(counts):
+            if cells[code] not in MISSING:
+                causes[code] = self._cause(column, cells[code], counts[code], personal)
+        table.refuse_each(np.where(numbers < 0, causes[codes], ""), column)
+        return numbers
+
+    def _find(self, table: Table, column: str) -> tuple[Ints, list[str], Ints]:
+        codes, cells = table.distinct(column)
+        found = [-1 if (number := self.gazetteer.find(cell)) is None else number for cell in cells]
+        return codes, cells, np.array(found, np.int64)[codes]
+
+    def _cause(self, column: str, text: str, count: int, personal: bool) -> str:
+        if squeezed(text) in ("total", "totais", "totalgeral", "grandtotal"):
+            return "it is the total of other rows. Remove it."
+        near = self._near(text) if self._near.cache_info().currsize < _MOST_SUGGESTIONS else ""
+        could_be_address = column == "postcode" or (
+            re.search(r"[\d,@]", text) and not ibge_code(text)
+        )
+        could_be_name = not near and (len(text.split()) > 3 or count < _FEWEST_UNLIKE_ANY)
+        if personal and (could_be_address or could_be_name or count < _FEWEST_TO_SHOW):
+            return f"{column} is not {self._among}. {near * (column != 'postcode')}".strip()
+        advice = near or "Check it, or list it in a file for --aliases."
+        return f"{column} {quoted(text)} is not {self._among}. {advice}"
+
+
+def _town(text: str) -> str:
+    return "" if text in MISSING else ibge_code(text) or squeezed(text)

@@ -1,0 +1,99 @@
+"""The names and codes that an area goes by. A near miss is suggested, and never taken."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggestion
+
+# A state's two digits, four for the municipality, and perhaps a check digit.
+_IBGE = re.compile(r"(?:1[1-7]|2[1-9]|3[1235]|4[1-3]|5[0-3])\d{4}\d?", re.ASCII)
+# The municipalities whose codes IBGE issued with an irregular check digit.
+_IRREGULAR = "2201919 2201988 2202251 2611533 3117836 3152131 4305871 5203939 5203962"
+_SPELLINGS: tuple[Callable[[str], str], ...] = (str, plain, squeezed)
+
+
+def ibge_code(text: str) -> str | None:
+    """A municipality's six digits, if the text is its code of six or seven.
+
+    >>> ibge_code("2611606"), ibge_code("261160"), ibge_code("2611607")
+    ('261160', '261160', None)
+    """
+    if not _IBGE.fullmatch(text := text.removesuffix(".0")):
+        return None
+    weighted = "".join(str(int(digit) * (1 + at % 2)) for at, digit in enumerate(text[:6]))
+    valid = text[6:] in ("", str(-sum(map(int, weighted)) % 10)) or text in _IRREGULAR
+    return text[:6] if valid else None
+
+
+class Gazetteer:
+    """Finds an area's number by its key, or else by a user's alias, or else by its name."""
+
+    def __init__(self, keys: list[str], names: list[str], aliases: Any = None) -> None:
+        self.keys, self.names = keys, names
+        named = [key for key in keys if key]
+        self.is_ibge = 2 * sum(map(bool, map(ibge_code, named))) > len(named)
+        self._indexes = [(one, _index(map(one, keys))) for one in _SPELLINGS]
+        if self.is_ibge:
+            self._indexes.append((_code, _index(map(_code, keys))))
+        self._indexes.append((squeezed, _index(map(squeezed, names))))
+        self.has_aliases = aliases is not None
+        if aliases is not None:
+            self._indexes.insert(-1, (_alias, self._read_aliases(aliases)))
+
+    def find(self, text: str) -> int | None:
+        """None if no area goes by this, or if two do."""
+        for spelling, index in self._indexes:
+            if (number := index.get(spelling(text))) is not None:
+                return number
+        # A column of numbers with gaps is written as 10001.0 by pandas and R.
+        return self.find(text[:-2]) if re.fullmatch(r"\d+\.0", text) else None
+
+    def near(self, text: str) -> str:
+        """A question that names the nearest area, or nothing."""
+        if text.isdigit():
+            same = (key for key in self.keys if key.lstrip("0") == text.lstrip("0"))
+            if key := next(same, None):
+                return f"Did you mean {quoted(key)}? A spreadsheet may have dropped its zeros."
+        return suggestion(text, filter(None, [*self.keys, *self.names]))
+
+    def _read_aliases(self, given: Any) -> dict[str, int]:
+        table = read_table(given)
+        target = next(filter(table.has, ("area", "neighbourhood", "municipality")), "area")
+        column = next(filter(table.has, ("alias", "postcode", "name")), "alias")
+        table.refuse_each(np.array([table.broken.get(i, "") for i in table.frame.index], object))
+        index: dict[str, int] = {}
+        for at, (alias, area) in enumerate(
+            zip(table.text(column), table.text(target), strict=True)
+        ):
+            if (number := self.find(area)) is None:
+                table.fail(f"{quoted(area)} is not one of the areas. {self.near(area)}".strip(), at)
+            if not _alias(alias):
+                table.fail(f"{column} is empty.", at)
+            own = next((i[s(alias)] for s, i in self._indexes[:-1] if s(alias) in i), number)
+            if index.setdefault(_alias(alias), number) != number or own != number:
+                table.fail(f"{quoted(alias)} already stands for another area.", at)
+        return index
+
+
+def _code(text: str) -> str:
+    return ibge_code(text) or ""
+
+
+def _alias(text: str) -> str:
+    """A CEP is the same with or without its dot and hyphen."""
+    text = as_text(text).removesuffix(".0")
+    return re.sub("[.-]", "", text) if re.fullmatch(r"\d\d\.?\d{3}-\d{3}", text) else squeezed(text)
+
+
+def _index(spellings: Iterable[str]) -> dict[str, int]:
+    numbers = defaultdict(list)
+    for number, spelling in enumerate(spellings):
+        numbers[spelling].append(number)
+    return {
+        spelling: found[0] for spelling, found in numbers.items() if spelling and len(found) == 1
+    }

@@ -1,0 +1,77 @@
+"""Where the people in an import live. An exact position goes no further than this module."""
+
+import numpy as np
+import pandas as pd
+
+from atalaia.geo.space import Floats
+from atalaia.ingest.columns import KNOWN_COLUMNS, column_name
+from atalaia.ingest.places.area_names import AreaNames
+from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.places.positions import Piles, refuse_far
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.records.intake import NO_AREAS, Intake
+from atalaia.ingest.table import Column, Table
+from atalaia.ingest.values.numbers import read_numbers
+
+
+def city_area_names(intake: Intake, reading: Reading) -> AreaNames:
+    """The city's areas, with any aliases that the user gave."""
+    known = intake.gazetteer
+    if reading.aliases is not None:
+        known = Gazetteer(known.keys, known.names, reading.aliases)
+    key = column_name(intake.settings.area_key or "")
+    # Polygons keyed by "name" do not make a case's name its area.
+    return AreaNames(known, None if key in KNOWN_COLUMNS else key, "one of the city's")
+
+
+def exact_places(table: Table, names: AreaNames, personal: bool = True) -> tuple[Floats, Column]:
+    """Each row's position (NaN if it has none), and else its area's number."""
+    lonlat, column = np.full((len(table.rows), 2), np.nan), names.column(table)
+    if has_points := table.has("lon") or table.has("lat"):
+        lonlat = np.column_stack([read_numbers(table, n, "degrees", True) for n in ("lon", "lat")])
+    elif column is None:
+        table.missing("a place: the columns lon and lat, or area")
+    blank = np.isnan(lonlat)
+    table.refuse(blank[:, 0] > blank[:, 1], "lon is empty, and lat is not.", "lon")
+    table.refuse(blank[:, 1] > blank[:, 0], "lat is empty, and lon is not.", "lat")
+    numbers, unplaced = np.full(len(lonlat), -1), table.only(blank[:, 0])
+    if column is not None and unplaced.rows:
+        if not names.gazetteer.keys:
+            unplaced.refuse(np.array(unplaced.text(column)) != "", f"area {NO_AREAS}", column)
+        numbers[blank[:, 0]] = names.numbers(unplaced, column, personal)
+    if has_points or column is None:
+        table.refuse(
+            blank[:, 0] & (numbers < 0), "it has no place: give lat and lon, or area.", "lat"
+        )
+    else:
+        table.refuse(numbers < 0, f"it has no {column}: {table.header(column)} is empty.", column)
+    return lonlat, np.where(numbers < 0, None, numbers)  # type: ignore[call-overload]
+
+
+class Homes:
+    """Reads the parts of one file or request."""
+
+    def __init__(self, intake: Intake, reading: Reading) -> None:
+        self._intake, self._names = intake, city_area_names(intake, reading)
+        self.piles = Piles()
+
+    def residents(self, table: Table) -> Table:
+        """The rows of the municipality that was asked for."""
+        by_name = not table.has("lon") and self._names.column(table) != "area"
+        return self._names.residents(table, ask=by_name)
+
+    def read(self, table: Table) -> tuple[Floats, Column]:
+        """As `exact_places`, with no position far from the city."""
+        lonlat, areas = exact_places(table, self._names)
+        placed = pd.isna(areas)
+        refuse_far(table.only(placed), lonlat[placed], self._intake.far)
+        return lonlat, areas
+
+    def masked(self, table: Table, people: Column, lonlat: Floats) -> tuple[Column, Column]:
+        """Masked longitudes and latitudes, None where a row has only an area."""
+        placed = ~np.isnan(lonlat[:, 0])
+        masked = np.full(lonlat.shape, None)
+        masked[placed] = self._intake.masked(people[placed].tolist(), lonlat[placed])
+        if placed.any():
+            self.piles.add(lonlat[placed], people[placed], table.only(placed).rows)
+        return masked[:, 0], masked[:, 1]

@@ -1,0 +1,109 @@
+"""Where each row of a scan's table is: at its coordinates, in a named area, or both."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from atalaia.core.errors import InputError
+from atalaia.geo.areas import Areas
+from atalaia.geo.space import CARTESIAN, Floats, Space, Sphere
+from atalaia.ingest.columns import column_name
+from atalaia.ingest.places.area_names import AreaNames
+from atalaia.ingest.places.coordinates import read_coordinates
+from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.places.shapes import Polygons, gather_areas, read_polygons
+from atalaia.ingest.table import Table
+from atalaia.scan.rows import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """`area_of` is None where the areas are only outlines; `keys` are those of each row's area.
+
+    `exact` is whether the rows gave their own coordinates.
+    """
+
+    space: Space
+    xy: Floats
+    areas: Areas | None = None
+    area_of: Ints | None = None
+    keys: list[str] | None = None
+    exact: bool = True
+
+
+class PlaceReader:
+    """Coordinates place a row where it has them. Its area then only gives zones their shape."""
+
+    def __init__(self, table: Table, crs: object, given: Any, area_key: str | None) -> None:
+        if given is None and (area_key is not None or table.reading.aliases is not None):
+            option = "--area-key" if area_key is not None else "--aliases"
+            raise InputError(f"{option} needs --areas, the file of polygons.")
+        self._crs, self._key = crs, area_key
+        self._plain = Space() if str(crs).strip().lower() == CARTESIAN else Sphere()
+        self.polygons: Polygons | None = None
+        keys, names, among = list[str](), list[str](), ""
+        if given is not None:
+            self.polygons = read_polygons(given, area_key, self._plain.on_earth)
+            areas, account = self.polygons.areas, self.polygons.table.account
+            keys, names, among = areas.keys, areas.names, f"among the polygons of {areas.source}"
+            table.account.understood |= account.understood
+            table.account.warn(*account.warnings)
+        gazetteer = Gazetteer(keys, names, table.reading.aliases)
+        self._names = AreaNames(gazetteer, area_key and column_name(area_key), among)
+
+    def residents(self, table: Table, personal: bool) -> Table:
+        """The rows of the municipality that was asked for."""
+        by_name = self.polygons is not None and not (table.has("lon") or table.has("x"))
+        return self._names.residents(table, ask=personal and by_name)
+
+    def read(self, table: Table, personal: bool) -> Places:
+        """With `personal`, a row is a person."""
+        placed = read_coordinates(table, self._crs)
+        if self.polygons is None:
+            if placed is None:
+                table.missing("a place: the columns lon and lat, or x and y, or area with --areas")
+            return _with_own_polygons(table, *placed, self._crs)
+        areas = self.polygons.areas
+        if (column := self._area_column(table, placed is not None, personal)) is None:
+            if placed is None:
+                table.missing("the column area, to find each row's polygon")
+            return Places(*placed, areas)
+        area_of = self._names.numbers(table, column, personal)
+        table.refuse(area_of < 0, f"it has no {column}: {table.header(column)} is empty.", column)
+        keys = [areas.keys[number] for number in area_of.tolist()]
+        if placed is None:
+            return Places(self._plain, areas.centres()[area_of], areas, area_of, keys, exact=False)
+        return Places(*placed, areas, area_of, keys)
+
+    def _area_column(self, table: Table, has_points: bool, personal: bool) -> str | None:
+        if self._key is None:
+            if has_points:
+                return None
+            source = self.polygons and self.polygons.areas.source
+            raise InputError(f"{source}: give --area-key, its column that names the areas.")
+        column = next(filter(table.has, ("area", column_name(self._key))), None)
+        other = None if has_points else self._names.column(table)
+        if column in (None, "id") and table.has("id") and not personal:
+            if not has_points and other in (None, "id"):
+                return "id"
+            ids = set(table.text("id"))
+            if 2 * len(ids.intersection(self._names.gazetteer.keys)) > len(ids):
+                return "id"
+            column = None  # the ids are people's
+        return column or other
+
+
+def _with_own_polygons(table: Table, space: Space, xy: Floats, crs: object) -> Places:
+    """A GeoDataFrame of polygons brings its own areas."""
+    frame: Any = table.frame
+    if getattr(frame, "active_geometry_name", None) is None:
+        return Places(space, xy)
+    if not (shapely.area(shapely.make_valid(frame.geometry.to_numpy())) > 0).all():
+        return Places(space, xy)
+    if frame.crs is None and space.on_earth:
+        frame = frame.set_crs(crs)
+    keys = [str(row) for row in range(len(frame))]
+    areas = gather_areas(table.source, frame, keys, [""] * len(keys), space.on_earth)
+    return Places(space, xy, areas, np.arange(len(keys)))

@@ -1,0 +1,1 @@
+"""What a city stores: cases, reports, sites and field results."""

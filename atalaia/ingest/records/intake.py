@@ -1,0 +1,84 @@
+"""The door to the store: identifiers become pseudonyms, and positions are masked."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from atalaia.core.errors import InputError
+from atalaia.geo.masking import Mask
+from atalaia.geo.space import Floats
+from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.values.days import check_day
+from atalaia.ingest.values.text import as_text, plain, quoted
+from atalaia.settings.model import Settings
+from atalaia.settings.syndromes import SYMPTOMS
+
+AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
+NO_AREAS = "cannot be used: the city was set up without areas. Give lon and lat."
+REMEMBERED = 2**17  # hashes, as the same people come back in every part of a large file
+
+
+class Intake:
+    """One city's rules for a record. Reading a bad value raises ValueError with the cause."""
+
+    def __init__(self, settings: Settings, mask: Mask, key: bytes) -> None:
+        self.settings, self._mask, self._key = settings, mask, key
+        self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
+        self._symptoms |= {name: name for name in settings.symptoms}
+        self._seed = lru_cache(REMEMBERED)(lambda who: int(self.pseudonym("mask", who)[:16], 16))
+        areas = mask.territory.areas
+        self.gazetteer = Gazetteer(areas.keys, areas.names) if areas else Gazetteer([], [])
+
+    def pseudonym(self, *parts: str) -> str:
+        """32 hexadecimal digits that stand for the parts, and tell nothing without the key."""
+        return keyed_hash(self._key, *parts)
+
+    def far(self, lonlat: Floats) -> NDArray[np.bool_]:
+        """The positions that are too far from the city to be taken."""
+        return self._mask.territory.far(lonlat)
+
+    def masked(self, people: Sequence[str], lonlat: Floats) -> Floats:
+        """The masked positions of pseudonyms, none of whom is far."""
+        return self._mask.apply(np.array(list(map(self._seed, people)), np.uint64), lonlat)
+
+    def symptoms(self, given: str | Iterable[str]) -> str:
+        """Known symptoms, sorted and joined with ";". None at all means well."""
+        words = filter(str.strip, re.split("[;,|]", given)) if isinstance(given, str) else given
+        names = set()
+        for word in words:
+            if (name := self._symptoms.get(plain(word.replace("-", " ")))) is None:
+                known = ", ".join(self.settings.symptoms)
+                raise ValueError(f"has {quoted(word)}, which is not one of {known}.")
+            names.add(name)
+        return ";".join(sorted(names))
+
+    def area(self, given: str) -> int:
+        """An area's number, from its key in any case and with or without accents."""
+        if not self.gazetteer.keys:
+            raise ValueError(NO_AREAS)
+        if (number := self.gazetteer.find(as_text(given))) is None:
+            # The value is not shown: people put their address in such fields.
+            raise ValueError(f"is not one of the city's. {self.gazetteer.near(given)}".strip())
+        return number
+
+    def day(self, day: date) -> date:
+        """A day that has begun in the city."""
+        return check_day(day, self.settings.today())
+
+    def night(self, day: date) -> None:
+        """The same check, of a date that a user gave to a command."""
+        try:
+            self.day(day)
+        except ValueError as error:
+            raise InputError(f"The date {day} {error}") from None
+
+
+def keyed_hash(key: bytes, *parts: str) -> str:
+    """Stored pseudonyms are made with this, so it must never change."""
+    message = "".join(f"{len(part)}:{part}" for part in parts).encode("utf-8", "surrogatepass")
+    return hashlib.blake2b(message, key=key, digest_size=16).hexdigest()

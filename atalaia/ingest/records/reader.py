@@ -1,0 +1,241 @@
+"""Tables of official cases and of partners' reports, made fit to store.
+
+Only the columns read here go any further, so names, phones and addresses never do.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from atalaia.core.errors import InputError
+from atalaia.ingest.columns import column_name
+from atalaia.ingest.places.homes import Homes
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.records.identities import read_ids, record_ids
+from atalaia.ingest.records.intake import AGE_BANDS, REMEMBERED, Intake
+from atalaia.ingest.records.outcomes import (
+    CONTROL,
+    ERASES,
+    OPEN,
+    OTHER,
+    WITHDRAWN,
+    Outcomes,
+    diseases,
+    is_classified,
+    read_outcomes,
+)
+from atalaia.ingest.table import Column, Table
+from atalaia.ingest.values.cells import by_value, one_of, yes_or_no
+from atalaia.ingest.values.days import Days
+from atalaia.ingest.values.numbers import read_numbers
+
+_QUESTIONS = ("contact_with_case", "sought_care", "elderly_at_home")
+_COUNTS = ("cases", "controls", "positive", "tested")
+_FORMS = (["cases"], ["cases", "controls"], ["positive", "tested"])
+_MOST_IN_A_ROW = 10**7
+_UNKNOWN_SYMPTOM = "has a word that is not one of the symptoms that the manual lists."
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Masked records by column, and the pseudonyms of those taken back."""
+
+    columns: dict[str, Column]
+    withdrawn: list[str]
+    rows: Sequence[Hashable] = ()  # of cases, in their file
+
+
+class RecordReader:
+    """Reads the parts of one file or request. Ids are `source`'s own, and may recur in another.
+
+    A part may be read again without its faulty rows, so nothing is kept until its last check.
+    """
+
+    def __init__(
+        self,
+        intake: Intake,
+        source: str,
+        whole: Callable[[], Iterable[Table]],
+        reading: Reading | None = None,
+        syndrome: str | None = None,
+    ) -> None:
+        settings = intake.settings
+        if syndrome not in (None, *settings.definitions):
+            raise InputError(f"syndrome must be one of {', '.join(settings.definitions)}.")
+        self._intake, self._source, self._syndrome = intake, source, syndrome
+        reading = reading or Reading()
+        self._days = Days(ZoneInfo(reading.timezone or settings.timezone), settings.today(), whole)
+        self._homes = Homes(intake, reading)
+        self._pseudonym = lru_cache(REMEMBERED)(intake.pseudonym)
+        self._tally: Counter[str] = Counter()
+        self._seen: Counter[str] = Counter()
+
+    def reports(self, table: Table) -> Batch:
+        """A row is one participant's report on one day."""
+        table = self._homes.residents(table)
+        people = self._pseudonyms("participant", read_ids(table, "participant", needed=True))
+        gone = np.zeros(len(people), bool)
+        if not table.is_guess("status"):
+            gone = by_value(table, "status", one_of(ERASES)).astype(bool)
+        table = table.only(~gone)
+        if gone.any() and gone.all():
+            return Batch({}, people[gone].tolist())
+        table.column("symptoms")  # without it, everyone would seem well
+        lonlat, areas = self._homes.read(table)
+        days = self._days.column(table, "notified" if table.has("notified") else "date", True)
+        onsets = np.full(len(days), None)
+        # Onset is part of what makes a report the same in a later file, so no synonym adds it.
+        if not (table.is_guess("onset") and table.has("date")):
+            onsets = self._days.column(table, "onset")
+        known = ~pd.isna(onsets)
+        late = onsets[known] > days[known]
+        table.only(known).refuse(late, "onset is after the report's date.", "onset")
+        columns = {"participant": people[~gone], "area_id": areas, "day": days, "onset": onsets}
+        columns["symptoms"] = self._symptoms(table)
+        for name in _QUESTIONS:
+            columns[name] = by_value(table, name, yes_or_no)
+        columns["age_band"] = by_value(table, "age_band", one_of({b: b for b in AGE_BANDS}))
+        columns["lon"], columns["lat"] = self._homes.masked(table, people[~gone], lonlat)
+        return Batch(columns, people[gone].tolist())
+
+    def cases(self, table: Table) -> Batch:
+        """A row is one person's notification or test, or an area's count for a day."""
+        table = self._homes.residents(table)
+        ids = self._pseudonyms("id", record_ids(table, self._days))
+        outcomes = read_outcomes(table, has_id=~pd.isna(ids))
+        gone, unknown = (
+            (outcomes == WITHDRAWN) & ~pd.isna(ids),
+            (outcomes == WITHDRAWN) & pd.isna(ids),
+        )
+        if not is_classified(table):
+            table.refuse(unknown, "id is needed to withdraw a case.", "id")
+        keep = outcomes <= OPEN
+        table.leave_out(unknown, "they were cancelled.")
+        table.leave_out(outcomes == OTHER, "their status is not among the values given.")
+        if len(keep) and not keep.any():
+            return Batch({}, ids[gone].tolist())
+        table = table.only(keep)
+        return Batch(self._cases(table, ids[keep], outcomes[keep]), ids[gone].tolist(), table.rows)
+
+    def notes(self) -> tuple[str, ...]:
+        """What shows once the whole file is read."""
+        notes = [*self._days.warnings(), *self._homes.piles.warnings("people")]
+        if self._tally:
+            positive, untested, negative = map(
+                self._tally.get, ("positive", "untested", "negative")
+            )
+            notes.append(
+                f"Counted as cases: {positive:,} with a positive result and {untested:,} with "
+                f"no result. Negative tests: {negative:,}."
+            )
+        return tuple(notes)
+
+    def _cases(self, table: Table, ids: Column, outcomes: Outcomes) -> dict[str, Column]:
+        lonlat, areas = self._homes.read(table)
+        days, notified = self._days.of_cases(table)
+        columns = {"day": days, "notified_on": notified, "area_id": areas}
+        columns["settled_on"] = self._days.column(table, "settled", lax=True)
+        columns |= _counts(table, outcomes)
+        # Many people on one point, beside controls masked one by one, would look like a cluster.
+        stacked = (columns["cases"] + columns["negatives"] > 1) & pd.isna(areas)
+        table.refuse(stacked, "it counts several people at one point. Give area, not lon and lat.")
+        columns["symptoms"] = self._symptoms(table)
+        people = self._pseudonyms("participant", read_ids(table, "participant"))
+        columns["syndrome"] = self._syndromes(table)
+        # An area's counts for a day add up to one record, which a later file replaces.
+        counted = bool(_counted(table))
+        columns["adds_up"] = counted & pd.isna(ids) & pd.isna(people) & ~pd.isna(areas)
+        content = [columns[name] for name in ("day", "area_id", "syndrome", "symptoms", "tested")]
+        content += [people, (columns["negatives"] > 0) & ~columns["adds_up"]]
+        content += [notified] * table.has("notified")
+        if is_classified(table) and pd.isna(ids).any():
+            table.account.warn(
+                "Rows without an id cannot be corrected by a later file: one that is discarded "
+                "later would stay a case too. Export the notification number with them."
+            )
+        for row in np.flatnonzero(pd.isna(ids)):
+            position = f"{lonlat[row, 0]:.6f} {lonlat[row, 1]:.6f}"
+            parts = position, *(str(column[row]) for column in content)
+            ids[row] = self._content_id(parts, twins_differ=not columns["adds_up"][row])
+        self._tally.update(
+            positive=int(columns["cases"][columns["tested"]].sum()),
+            untested=int(columns["cases"][~columns["tested"]].sum()),
+            negative=int(columns["negatives"].sum()),
+        )
+        columns["id"], columns["person"] = ids, np.where(pd.isna(people), ids, people)
+        columns["lon"], columns["lat"] = self._homes.masked(table, columns["person"], lonlat)
+        return columns
+
+    def _symptoms(self, table: Table) -> Column:
+        # An export's symptoms are in its own words, and its cases were defined when notified.
+        if table.layout.profile and "symptoms" not in map(column_name, table.reading.columns):
+            return np.full(len(table.rows), None)
+        return by_value(table, "symptoms", self._intake.symptoms, discreet=_UNKNOWN_SYMPTOM)
+
+    def _syndromes(self, table: Table) -> Column:
+        settings = self._intake.settings
+        named = by_value(table, "syndrome", one_of({name: name for name in settings.definitions}))
+        if self._syndrome is not None:
+            named[pd.isna(named)] = self._syndrome
+        elif table.layout.profile:
+            found = diseases(table)
+            if (other := (found == "other") & pd.isna(named)).any():
+                table.fail("say which syndrome its disease is, with --syndrome.", other.argmax())
+            named = np.where(pd.isna(named) & (found != ""), found, named)
+            if pd.isna(named).any():
+                first = settings.nightly.watch[0]
+                table.account.warn(f"They count as {first}. For another, give --syndrome.")
+        if self._syndrome or table.layout.profile:
+            for name in sorted(set(named) - {None, *settings.nightly.watch}):
+                table.account.warn(f"They count as {name}: add it to watch in atalaia.toml.")
+        return named
+
+    def _pseudonyms(self, name: str, ids: Column) -> Column:
+        codes, distinct = pd.factorize(ids)
+        known = [self._pseudonym(name, self._source, one) for one in distinct]
+        return np.array([*known, None], object)[codes]
+
+    def _content_id(self, content: Iterable[str], twins_differ: bool) -> str:
+        """An id for a row without one, which is the same in the next import."""
+        base = self._intake.pseudonym("row", self._source, *content)
+        self._seen[base] += twins_differ
+        return self._intake.pseudonym(base, str(self._seen[base] * twins_differ))
+
+
+def _counted(table: Table) -> list[str]:
+    """The columns of counts. Synonyms are taken only where they alone make a table of counts."""
+    found = list(filter(table.has, _COUNTS))
+    if sure := [name for name in found if not table.is_guess(name)]:
+        return sure if sure in _FORMS else found
+    return found if found in _FORMS and not table.has("result") else []
+
+
+def _counts(table: Table, outcomes: Outcomes) -> dict[str, Column]:
+    """Cases, negative tests, and whether the cases were tested."""
+    counted = _counted(table)
+    if not counted:
+        if not table.has("id") and not table.layout.profile:
+            table.ask_about("cases", "hold counts, where a row would otherwise be one person")
+        negatives = (outcomes == CONTROL).astype(int)
+        return {"cases": 1 - negatives, "negatives": negatives, "tested": outcomes != OPEN}
+    if counted not in _FORMS or table.has("result"):
+        table.fail(
+            f"it has {' and '.join(counted + ['result'] * table.has('result'))}, and should "
+            "give result, or cases, or cases and controls, or positive and tested."
+        )
+    numbers = [read_numbers(table, name, "count") for name in counted]
+    for name, values in zip(counted, numbers, strict=True):
+        bad = (values < 0) | (values % 1 != 0) | (values > _MOST_IN_A_ROW)
+        table.refuse(bad, f"{name} is {{}}, which is not a count of people.", name)
+    cases, last = numbers[0].astype(int), numbers[-1].astype(int)
+    negatives = last if "controls" in counted else last - cases
+    table.refuse(negatives < 0, "positive is above tested.", "positive")
+    table.refuse(
+        (outcomes == CONTROL) & (cases > 0), "it counts cases that are discarded.", "status"
+    )
+    return {"cases": cases, "negatives": negatives, "tested": np.full(len(cases), len(counted) > 1)}

@@ -1,0 +1,1 @@
+"""SaTScan's parameter files and data files."""

@@ -1,0 +1,69 @@
+"""The population file."""
+
+from functools import cache
+
+from atalaia.core.errors import InputError
+from atalaia.ingest.satscan.counts import Record, check_covariates
+from atalaia.ingest.satscan.dates import Calendar
+from atalaia.ingest.satscan.places import Places
+from atalaia.ingest.satscan.records import DataFile
+from atalaia.ingest.satscan.text import as_number, shown
+
+
+def read_censuses(file: DataFile, places: Places, calendar: Calendar) -> list[Record]:
+    """An id, a date, a population, and then covariates. Records that are alike add up."""
+    records, day_of = [], cache(calendar.census_day)
+    instants: dict[int, bool] = {}
+    for line, cells in file:
+        if len(cells) < 3:
+            cause = "it needs an id, a date and a population, parted by spaces or SourceDelimiter."
+            raise file.fault(line, cause)
+        if (place := places.find(file, line, cells[0])) is None:
+            continue
+        try:
+            day, instant = day_of(cells[1])
+        except InputError as error:
+            raise file.fault(line, error) from None
+        if (people := as_number(cells[2])) is None or not 0 <= people < 1e15:
+            raise file.fault(line, f"the population {shown(cells[2])} is not a number from 0.")
+        if instants.setdefault(day.toordinal(), instant) != instant:
+            raise file.fault(line, "an earlier record gives this date with another precision.")
+        records.append(Record(line, place, people, day.toordinal(), tuple(cells[3:]), instant))
+    if not any(record.amount for record in records):
+        raise InputError(f"{file.source.name}: it has no population at the study's places.")
+    check_covariates(file, records, records[0], f"line {records[0].line}")
+    if gaps := _gaps(records, instants):
+        file.account.warn(
+            f"Some ids or groups in {file.name} lack a date that others have. "
+            "As in SaTScan, their population on that date is 0."
+        )
+    return records + gaps
+
+
+def check_populations(
+    file: DataFile, cases: list[Record], censuses: list[Record], places: Places
+) -> None:
+    """Cases need people at their location, and people somewhere with their covariates."""
+    check_covariates(file, cases, censuses[0], "the population file")
+    spots = list(map(tuple, places.xy.tolist()))
+    peopled = {spots[record.place] for record in censuses if record.amount}
+    groups = {record.covariates for record in censuses if record.amount}
+    for record in cases:
+        if spots[record.place] not in peopled:
+            raise file.fault(record.line, "this id has cases, and no population.")
+        if record.covariates not in groups:
+            raise file.fault(
+                record.line, "no population has these covariates. Check their spelling."
+            )
+
+
+def _gaps(records: list[Record], instants: dict[int, bool]) -> list[Record]:
+    """A census of nobody wherever a series lacks a date. Only those beside its own dates matter."""
+    days = sorted(instants)
+    beside = {day: days[max(at - 1, 0) : at + 2] for at, day in enumerate(days)}
+    given = {(record.place, record.covariates, record.day) for record in records}
+    needed = {(place, group, near) for place, group, day in given for near in beside[day]}
+    return [
+        Record(0, place, 0, day, group, instants[day])
+        for place, group, day in sorted(needed - given)
+    ]

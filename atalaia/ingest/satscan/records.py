@@ -1,0 +1,132 @@
+"""The records of a data file: plain text, or text or dBase as SaTScan's file wizard maps it."""
+
+import csv
+import re
+from collections.abc import Iterator
+from datetime import date
+from pathlib import PureWindowsPath
+from typing import Any
+
+from atalaia.core.account import Account
+from atalaia.core.errors import InputError
+from atalaia.ingest.columns import Wanted
+from atalaia.ingest.files import dbf
+from atalaia.ingest.files.source import existing_source
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.satscan.dates import UNSPECIFIED
+from atalaia.ingest.satscan.parameters import Parameters
+from atalaia.ingest.satscan.paths import find_file, with_date
+from atalaia.ingest.satscan.text import read_lines
+from atalaia.ingest.values.text import as_text, quoted
+
+Records = Iterator[tuple[int, list[str]]]
+
+# What a field map may hold in place of a column. The braces take the record's number.
+_CONSTANTS = {
+    "oneCount": "1",
+    "generatedId": "location{}",
+    "unspecifiedPopDate": UNSPECIFIED,
+    "": "",
+    "0": "",
+}
+_WORD = re.compile(r"\S+", re.ASCII)
+
+
+class DataFile:
+    """The file that a key names. Its records are counted in `account` as they are read."""
+
+    def __init__(self, prm: Parameters, key: str, account: Account, today: date) -> None:
+        self._prm, self._key, self.account = prm, key, account
+        if not (name := with_date(prm.text(key).strip('"'), today)):
+            raise prm.fault(key, "this analysis needs that file")
+        if (found := find_file(name, prm.path.parent)) is None:
+            last = quoted(PureWindowsPath(name).name)
+            raise prm.fault(key, f"there is no such file. Put {last} beside the parameter file")
+        self.source = existing_source(str(found[0]), found[0])
+        self.name = self.source.path.name
+        if not found[1]:
+            beside = self.source.path.relative_to(prm.path.parent).as_posix()
+            account.warn(f"{key} is not where it is said to be. {beside} was read in its place.")
+
+    def __iter__(self) -> Records:
+        """Each record's line and cells."""
+        if self.source.format not in ("text", "dbf"):
+            raise InputError(f"{self.source.name}: {self._key} must be text or dBase.")
+        fields, count = self._field_map(), 0
+        records = self._dbase() if self.source.format == "dbf" else self._text()
+        for count, (line, cells) in enumerate(records, 1):
+            self.account.read += 1
+            if fields:
+                try:
+                    cells = [cells[f] if isinstance(f, int) else f.format(count) for f in fields]
+                except IndexError:
+                    cause = f"it has fewer columns than {self._key}-SourceFieldMap calls for."
+                    raise self.fault(line, cause) from None
+            yield line, cells
+        if not count:
+            raise InputError(f"{self.source.name}: the file has no records.")
+
+    def fault(self, line: int, cause: object) -> InputError:
+        place = "row" if self.source.format == "dbf" else "line"
+        return InputError(f"{self.source.name}, {place} {line}: {cause}")
+
+    def _field_map(self) -> list[int | str]:
+        key = f"{self._key}-SourceFieldMap"
+        items = [item.strip(' "') for item in self._prm.text(key).split(",")]
+        if not all(item in _CONSTANTS or re.fullmatch(r"[1-9]\d{0,3}", item) for item in items):
+            raise self._prm.fault(
+                key, "must list column numbers, oneCount, generatedId or unspecifiedPopDate"
+            )
+        fields: list[int | str] = [_CONSTANTS[i] if i in _CONSTANTS else int(i) - 1 for i in items]
+        while fields and fields[-1] == "":
+            fields.pop()
+        return fields
+
+    def _character(self, name: str, default: str) -> str:
+        if len(value := self._prm.text(key := f"{self._key}-{name}") or default) > 1:
+            raise self._prm.fault(key, "must be one character")
+        return value
+
+    def _text(self) -> Records:
+        prm, skip, header = (
+            self._prm,
+            f"{self._key}-SourceSkip",
+            f"{self._key}-SourceFirstRowHeader",
+        )
+        skipped = (prm.whole(skip) if prm.text(skip) else 0) + (
+            prm.flag(header) if prm.text(header) else 0
+        )
+        delimiter = self._character("SourceDelimiter", " ")
+        if (quote := self._character("SourceGrouper", '"')) == delimiter:
+            raise prm.fault(f"{self._key}-SourceDelimiter", "must differ from SourceGrouper")
+        for line, text in read_lines(self.source, self.account):
+            try:
+                if line > skipped and any(cells := _split(text, delimiter, quote)):
+                    yield line, cells
+            except csv.Error:
+                raise self.fault(
+                    line, "a quotation mark is out of place or never closed."
+                ) from None
+
+    def _dbase(self) -> Records:
+        with dbf.open_sheet(self.source, Wanted(Reading())) as sheet:
+            self.account.warn(*(f"{self.name}: {warning}" for warning in sheet.warnings))
+            for row, cells in sheet.rows(range(len(sheet.headers))):
+                yield row, list(map(_as_written, cells))
+
+
+def _split(text: str, delimiter: str, quote: str) -> list[str]:
+    spaced = delimiter == " "
+    if quote in text:
+        text = text.replace("\t", " ") if spaced else text
+        options: dict[str, Any] = {"skipinitialspace": True, "strict": True}
+        cells = next(csv.reader([text.strip()], delimiter=delimiter, quotechar=quote, **options))
+    elif spaced and text.isascii():
+        return text.split()
+    else:
+        cells = _WORD.findall(text) if spaced else text.split(delimiter)
+    return [cell for cell in map(as_text, cells) if cell or not spaced]
+
+
+def _as_written(cell: Any) -> str:
+    return f"{cell.year}/{cell.month}/{cell.day}" if isinstance(cell, date) else as_text(cell)

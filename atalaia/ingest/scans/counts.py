@@ -1,0 +1,114 @@
+"""The cases and people of a table, and the model that they call for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from atalaia.geo.space import Floats
+from atalaia.ingest.records.outcomes import discarded
+from atalaia.ingest.table import Table
+from atalaia.ingest.values.numbers import read_numbers
+from atalaia.scan.rows import Ints
+from atalaia.scan.settings import Model
+
+# NumPy draws hypergeometric replicates only below the first; sums are exact below the second.
+_MOST_PEOPLE = {"bernoulli": 10**9, "poisson": 10**15, "permutation": 1}
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """`column` is where the people came from: controls, tested or population; or None, if not
+    from the table."""
+
+    model: Model
+    column: str | None
+    cases: Ints
+    population: Floats
+
+
+def read_counts(
+    table: Table, model: Model | None, by_cases: Callable[[], Model | None], dated: bool
+) -> Counts:
+    """Bernoulli where there are controls or tests, else Poisson, unless a model is asked for.
+
+    `by_cases` gives the model for a table of cases alone, if there can be one.
+    """
+    sources = ["controls", "tested", "population"]
+    among = _first(table, sources[::-1] if model == "poisson" else sources)
+    counted = _first(table, ["positive", "cases"] if among == "tested" else ["cases", "positive"])
+    if counted is None:
+        table.missing("the column cases (or positive)")
+    among = None if model == "permutation" else among
+    if among is None and model != "permutation" and (model == "bernoulli" or not by_cases()):
+        table.missing("a column to compare the cases with: controls, tested or population")
+    if table.reading.case_values or table.reading.control_values:
+        table.fail("it has counts, and --case-values and --control-values are for a row a person.")
+    model = model or (by_cases() if among is None else None)
+    model = model or ("poisson" if among == "population" else "bernoulli")
+
+    cases = _read(table, counted, whole=True)
+    table.refuse(discarded(table) & (cases > 0), "it counts cases that are discarded.", "status")
+    if among is None:
+        return Counts(model, None, cases.astype(np.int64), np.zeros(len(cases)))
+    # A dated row's population is a census, which not every row need give.
+    census = dated and model == "poisson" and among == "population"
+    people = _read(table, among, model == "bernoulli" or among != "population", blank_ok=census)
+    if census:
+        return Counts(model, among, cases.astype(np.int64), people)
+    if dated and model == "poisson":
+        table.fail("the Poisson model over time needs population. Use --model bernoulli.")
+    if among == "controls":
+        people += cases
+    table.refuse(cases > people, f"there are more cases than people: {counted} is above {among}.")
+    _refuse_total(table, cases, people)
+    return Counts(model, among, cases.astype(np.int64), people)
+
+
+def check_comparable(table: Table, counts: Counts) -> None:
+    """Refuse a table that has nothing to scan."""
+    model, cases, people = counts.model, counts.cases, counts.population
+    if not table.account.read:
+        table.fail("there are no rows under the header.")
+    others = (
+        " ".join(["", *table.account.notes()]) if table.account.used < table.account.read else ""
+    )
+    if not cases.any():
+        table.fail(f"there are no cases in any row.{others}")
+    if (model == "bernoulli" or counts.column == "controls") and cases.sum() == people.sum():
+        advice = " Say which are with --control-values." * table.has("status")
+        table.fail(f"there are no controls: everyone is a case.{advice}{others}")
+    if people.sum() >= _MOST_PEOPLE[model]:
+        advice = " Use --model poisson." if model == "bernoulli" else ""
+        table.fail(f"the {model} model takes fewer than {_MOST_PEOPLE[model]:,} people.{advice}")
+
+
+def _first(table: Table, names: list[str]) -> str | None:
+    """A column under our own name comes before one under a synonym."""
+    found = list(filter(table.has, names))
+    return next((one for one in found if not table.is_guess(one)), next(iter(found), None))
+
+
+def _read(table: Table, name: str, whole: bool, blank_ok: bool = False) -> Floats:
+    dashes = table.column(name).isin(["-"]).to_numpy()
+    table.refuse(dashes, f"{name} is '-', which is not a number. Write 0 if it means none.", name)
+    values = np.nan_to_num(read_numbers(table, name, "count", blank_ok))
+    table.refuse(values < 0, f"{name} is {{}}, and a count cannot be negative.", name)
+    table.refuse(values > 1e15, f"{name} is {{}}, which is too large to be a count.", name)
+    fractions = values[values % 1 != 0]
+    if len(fractions) and values.max() < 1000 and np.allclose(fractions, fractions.round(3), 0):
+        table.account.warn(f"{name} has decimals. Has a spreadsheet taken 29.176 for 29 people?")
+    if whole:
+        table.refuse(values % 1 != 0, f"{name} is {{}}, and must be a whole number.", name)
+    return values
+
+
+def _refuse_total(table: Table, cases: Floats, people: Floats) -> None:
+    """A spreadsheet's last row may add up the others, and would count everyone twice."""
+    if not len(cases):
+        return
+    adds_up = 2 * cases[-1] == cases.sum() and np.isclose(2 * people[-1], people.sum(), atol=0)
+    named = any("total" in str(cell).lower() for cell in table.frame.iloc[-1])
+    if adds_up and cases[-1] and (named or len(cases) > 4):
+        last = np.arange(len(cases)) == len(cases) - 1
+        table.refuse(last, "it is the total of the rows above. Remove it.")

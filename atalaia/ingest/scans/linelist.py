@@ -1,0 +1,76 @@
+"""A table with a row a person, made into cases and controls for a scan."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from atalaia.ingest.records.identities import read_ids, record_ids
+from atalaia.ingest.records.outcomes import CASE, CONTROL, OPEN, OTHER, WITHDRAWN, read_outcomes
+from atalaia.ingest.scans.counts import Counts
+from atalaia.ingest.scans.timing import OUTSIDE
+from atalaia.ingest.table import Table
+from atalaia.ingest.values.days import Days
+from atalaia.scan.settings import Model
+
+
+def is_line_list(table: Table) -> bool:
+    """Whether it has no counts."""
+    return not any(map(table.has, ("cases", "positive", "controls", "tested", "population")))
+
+
+def read_people(
+    table: Table,
+    model: Model | None,
+    days: Days,
+    by_cases: Model | None,
+    outside: NDArray[np.bool_],
+) -> tuple[Table, Counts]:
+    """The rows that count, each person once. `outside` are those not of the study period.
+
+    The model is Bernoulli if some are controls, and else `by_cases`.
+    """
+    if not table.has("id") and not table.layout.profile:
+        table.ask_about("cases", "hold counts, where a row would otherwise be one person")
+    outcomes, ids = read_outcomes(table), pd.Series(record_ids(table, days), dtype=object)
+    people = pd.Series(read_ids(table, "participant"), dtype=object)
+    # A later row corrects an earlier one. Of a person's records, one as a case comes first.
+    again = np.array(ids.notna() & ids.duplicated(keep="last"))
+    ranked = people.iloc[outcomes.argsort(kind="stable")].dropna()
+    ranked = ranked[~(again | outside)[ranked.index]]
+    again[ranked.index[ranked.duplicated()]] = True
+    table.account.duplicated += int(again.sum())
+    table = table.only(~again).leave_out(outside[~again], OUTSIDE)
+    outcomes = outcomes[~again & ~outside]
+
+    sorts = table.has("status") or table.has("result")
+    if model is None:
+        # Without a status it may be a table of counts, under a name that we do not know.
+        sure = sorts or table.layout.profile or by_cases == "permutation"
+        model = by_cases if by_cases and sure and not (outcomes == CONTROL).any() else "bernoulli"
+    if model == "bernoulli" and not sorts:
+        table.missing("the column cases (or positive), or status or result for a row a person")
+    causes = {
+        WITHDRAWN: "they were cancelled or withdrawn.",
+        OTHER: "their status is in neither --case-values nor --control-values.",
+    }
+    if model == "bernoulli":
+        causes[OPEN] = "they are neither confirmed nor discarded."
+    else:
+        causes[CONTROL] = "they are discarded or negative."
+    for outcome, cause in causes.items():
+        unwanted = outcomes == outcome
+        table, outcomes = table.leave_out(unwanted, cause), outcomes[~unwanted]
+    cases = np.asarray(outcomes != CONTROL, np.int64)
+    if sorts:
+        confirmed, other = int((outcomes == CASE).sum()), int((outcomes != CASE).sum())
+        table.account.warn(
+            f"Cases: {confirmed:,} confirmed or positive. "
+            f"Controls: {other:,} discarded or negative."
+            if model == "bernoulli"
+            else f"Cases: {confirmed:,} confirmed or positive, and {other:,} not yet settled."
+        )
+    else:
+        table.account.warn("Each row is taken as one case, as there is no column cases.")
+    if model == "bernoulli":
+        return table, Counts(model, "controls", cases, np.ones(len(cases)))
+    return table, Counts(model, None, cases, np.zeros(len(cases)))

@@ -1,0 +1,186 @@
+"""A table made ready for a scan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from atalaia.core.errors import InputError
+from atalaia.geo.space import Sphere
+from atalaia.ingest.places.positions import Piles, warn_of_strays
+from atalaia.ingest.places.row_places import PlaceReader, Places
+from atalaia.ingest.scans.counts import Counts, check_comparable, read_counts
+from atalaia.ingest.scans.linelist import is_line_list, read_people
+from atalaia.ingest.scans.populations import by_area, with_censuses, with_residents
+from atalaia.ingest.scans.timing import OUTSIDE, Strata, read_days, scan_days, settle
+from atalaia.ingest.table import Table, check_enough, sift
+from atalaia.scan.period import Period
+from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Ints, Rows
+from atalaia.scan.settings import Model
+
+
+def read_rows(
+    table: Table,
+    model: Model | None,
+    crs: object,
+    polygons: Any,
+    area_key: str | None,
+    period: Period | None = None,
+    covariates: Sequence[str] = (),
+    censuses: Table | None = None,
+) -> Rows:
+    """Check every row, and place it by its coordinates or else at its area's centroid.
+
+    A line list goes on without its faulty rows. In a table of counts one row may be a whole
+    district, so a fault stops it.
+    """
+    if model not in (None, *get_args(Model)):
+        raise InputError(f"model must be {' or '.join(get_args(Model))}, not {model}.")
+    if censuses is not None and (model not in (None, "poisson") or table.has("population")):
+        table.fail("--population is for the Poisson model, and a table with no population.")
+    model = "poisson" if censuses is not None else model
+    reader, personal = PlaceReader(table, crs, polygons, area_key), is_line_list(table)
+    days, strata = scan_days(table, period), Strata(covariates)
+
+    def residents() -> Any:
+        return reader.polygons and reader.polygons.populations
+
+    def by_cases() -> Model | None:
+        if period and period.time and model != "poisson":
+            return "permutation"
+        return "poisson" if censuses is not None or residents() is not None else None
+
+    def read(part: Table) -> tuple[Table, Counts, Places, Ints | None, Ints | None, Period | None]:
+        part, settled, dates = reader.residents(part, personal), period, None
+        if personal:
+            reader.read(part, personal)
+            part.account.remarks["Rows placed: {}."] += len(part.rows)
+            outside, index = np.zeros(len(part.rows), bool), part.frame.index
+            if period is not None:
+                settled, outside = settle(period, dates := read_days(part, days, ~outside))
+            part, counts = read_people(part, model, days, by_cases(), outside)
+            dates = None if dates is None else dates[index.isin(part.frame.index)]
+        else:
+            counts = read_counts(part, model, by_cases, period is not None)
+            if period is not None:
+                counted = counts.cases + counts.population * (counts.model == "bernoulli") > 0
+                dates = read_days(part, days, counted)
+                # A row with people and no case may be a census of any year.
+                census = (counts.population > 0) & ~counted
+                settled, outside = settle(period, np.where(census, UNDATED, dates))
+                part.account.left_out[OUTSIDE] += int(outside.sum())
+        return part, counts, reader.read(part, personal), dates, strata.read(part), settled
+
+    refuse = table.reading.bad_rows == "refuse" or (personal and table.reading.bad_rows is None)
+    kept, counts, places, dates, groups, settled = sift(table, read, refuse)
+    check_enough(table)
+    check_comparable(kept, counts)
+    table.account.warn(*days.warnings())
+    ids = _ids(kept, places, personal)
+    if counts.column == "population":
+        _check_population_repeats(kept, places, counts, dates, groups)
+    _check_positions(kept, places, counts, ids, dated=dates is not None and not personal)
+    rows = Rows(
+        model=counts.model,
+        space=places.space,
+        xy=places.xy,
+        cases=counts.cases,
+        population=counts.population,
+        ids=ids or _row_numbers(kept, places, by_place=dates is not None and not personal),
+        labels=_labels(kept, places, counts, ids, personal),
+        areas=places.areas,
+        area_of=places.area_of,
+        days=dates,
+        strata=groups,
+        period=settled,
+    )
+    if censuses is not None:
+        rows = with_censuses(rows, censuses, reader, strata)
+    elif counts.column is None and counts.model == "poisson":
+        rows = with_residents(kept, rows, residents())
+    elif personal and places.area_of is not None and not places.exact and dates is None:
+        rows = by_area(rows, np.bincount(places.area_of, rows.population).astype(float))
+    if (rows.xy == rows.xy[0]).all():
+        table.fail("every row is at the same place, so there are no places to compare.")
+    return replace(
+        rows, of_tests=counts.model == "bernoulli" and (personal or counts.column == "tested")
+    )
+
+
+def _row_numbers(table: Table, places: Places, by_place: bool) -> list[str]:
+    """Each row's own number, or that of the first row at its place."""
+    first, inverse = np.unique(places.xy @ [1, 1j], return_index=True, return_inverse=True)[1:]
+    return [str(table.rows[at]) for at in (first[inverse] if by_place else range(len(inverse)))]
+
+
+def _ids(table: Table, places: Places, personal: bool) -> list[str] | None:
+    """The id column, or else the areas' names if each stands for one place."""
+    official = personal and (table.layout.profile is not None or not places.exact)
+    if not official and table.has("id") and any(ids := table.text("id")):
+        if personal:
+            return ids if all(ids) else None
+        table.refuse(np.array([not one for one in ids]), "id is empty.")
+        table.refuse(_moved(ids, places), "id {} is at another place in an earlier row.", "id")
+        return ids
+    keys = places.keys or (table.text("area") if table.has("area") else None)
+    return keys if keys and all(keys) and not _moved(keys, places).any() else None
+
+
+def _moved(ids: list[str], places: Places) -> Any:
+    codes, _ = pd.factorize(np.array(ids, object))
+    first = np.unique(codes, return_index=True)[1]
+    return (places.xy != places.xy[first[codes]]).any(axis=1)
+
+
+def _check_population_repeats(
+    table: Table, places: Places, counts: Counts, days: Ints | None, strata: Ints | None
+) -> None:
+    """Rows add up, which is right for age groups and wrong for one population on every day."""
+    rows = pd.DataFrame(np.column_stack([places.xy, counts.population]))[counts.population > 0]
+    rows[3], rows[4] = (0 if one is None else one[rows.index] for one in (days, strata))
+    again = rows.duplicated([0, 1, 3, 4])
+    crowds = rows[2][again] >= PLACE_PEOPLE
+    if crowds.any() and again.equals(rows.duplicated()):
+        table.fail(
+            "it repeats the place and the population of an earlier row, which would count those "
+            "people twice. Add up each place's cases in one row.",
+            int(rows.index[again][0]),
+        )
+
+
+def _check_positions(
+    table: Table, places: Places, counts: Counts, ids: list[str] | None, dated: bool
+) -> None:
+    if not places.exact:
+        return
+    if isinstance(places.space, Sphere):
+        warn_of_strays(table, places.xy, places.areas)
+    if ids or (
+        counts.population.max() <= 1 and not dated
+    ):  # or else a place's rows may just be its days
+        piles = Piles()
+        piles.add(places.xy, np.array(ids, object) if ids else table.frame.index, table.rows)
+        table.account.warn(*piles.warnings("records"))
+
+
+def _labels(
+    table: Table, places: Places, counts: Counts, ids: list[str] | None, personal: bool
+) -> list[str]:
+    """A name that stands for few people may be a person's, so only its area's name is used."""
+    blank = [""] * len(counts.cases)
+    areas = table.text("area") if table.has("area") else blank
+    if places.keys and places.areas is not None and places.area_of is not None:
+        areas = [places.areas.names[i] or places.areas.keys[i] for i in places.area_of.tolist()]
+    if personal:
+        return areas
+    names = table.text("name") if table.has("name") else blank
+    labels = [
+        next(filter(None, given), "") for given in zip(names, areas, ids or blank, strict=True)
+    ]
+    people = pd.Series(np.maximum(counts.population, counts.cases)).groupby(
+        [np.array(labels, object), *places.xy.T]
+    )
+    large = (people.transform("sum") >= PLACE_PEOPLE).tolist()
+    return [one if many else area for one, area, many in zip(labels, areas, large, strict=True)]

@@ -1,0 +1,1 @@
+"""The files of the simulations and of the NNE."""

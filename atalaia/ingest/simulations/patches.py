@@ -1,0 +1,89 @@
+"""The tables behind a region's patches: cases by area and day, populations, and trips."""
+
+from datetime import date
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from atalaia.geo.space import Floats
+from atalaia.ingest.places.area_names import AreaNames
+from atalaia.ingest.records.outcomes import discarded
+from atalaia.ingest.scans.linelist import is_line_list, read_people
+from atalaia.ingest.table import Table
+from atalaia.ingest.values.days import Days
+from atalaia.ingest.values.numbers import read_numbers
+from atalaia.scan.rows import Ints
+
+LONGEST_DAYS = 3660
+_FEWEST_RISES = 10
+
+
+def read_daily(table: Table, names: AreaNames, until: date | None) -> tuple[Floats, date]:
+    """Cases by area and day, up to `until` or the last. A table of counts may take some back."""
+    personal, zone = is_line_list(table), table.reading.timezone
+    table = names.residents(table, ask=personal)
+    reader = Days(ZoneInfo(zone) if zone else None, None, lambda: [table])
+    if personal:
+        table, counts = read_people(table, "poisson", reader, None, np.zeros(len(table.rows), bool))
+        cases = counts.cases.astype(float)
+    else:
+        cases = _counts(table, next(filter(table.has, ("cases", "positive")), "cases"), signed=True)
+        table.refuse(
+            discarded(table) & (cases > 0), "it counts cases that are discarded.", "status"
+        )
+    days = reader.of_cases(table)[0]
+    areas = _areas(table, names, names.column(table) or "area", personal)
+    if not len(days):
+        table.fail("no row gives a day's cases in one of the areas.")
+    last = until or max(days)
+    back = last.toordinal() - np.array([day.toordinal() for day in days])
+    table.leave_out(back < 0, f"they are after {last}.")
+    table.leave_out(back >= LONGEST_DAYS, "they are over ten years old.")
+    if until and until > max(days):
+        table.account.warn(
+            f"The cases end on {max(days)}, and the days since count as having none."
+        )
+    own = (back >= 0) & (back < LONGEST_DAYS)
+    daily = np.zeros((len(names.gazetteer.keys), max(back[own].max(initial=0) + 1, 8)))
+    np.add.at(daily, (areas[own], -1 - back[own]), cases[own])
+    rises = np.concatenate([np.diff(row[row != 0]) for row in daily])
+    if (rises > 0).sum() > max(_FEWEST_RISES, 4 * (rises < 0).sum()):
+        table.account.warn("The counts seldom fall. They must be new cases, not running totals.")
+    return daily, last
+
+
+def read_populations(table: Table, names: AreaNames) -> tuple[Floats, Floats]:
+    """Each area's people, and those aged 60 and over. NaN is for what is not given."""
+    areas = _areas(table, names, names.column(table) or "area")
+    table.refuse(np.bincount(areas)[areas] > 1, "its area has more than one row.")
+    people, elderly = np.full((2, len(names.gazetteer.keys)), np.nan)
+    people[areas] = _counts(table, "population")
+    if table.has("elderly"):
+        elderly[areas] = _counts(table, "elderly")
+        table.refuse((elderly > people)[areas], "elderly is above population.", "elderly")
+    return people, elderly
+
+
+def read_trips(table: Table, names: AreaNames) -> Floats:
+    """People a week, by destination and origin. Rows for one pair add up."""
+    if not table.rows:
+        table.fail("there are no rows under the header.")
+    origins, destinations = (_areas(table, names, one) for one in ("origin", "destination"))
+    values = read_numbers(table, "trips", "count")
+    table.refuse(values < 0, "trips is {}, and cannot be negative.", "trips")
+    trips = np.zeros((len(names.gazetteer.keys),) * 2)
+    np.add.at(trips, (destinations, origins), values)
+    return trips
+
+
+def _areas(table: Table, names: AreaNames, column: str, personal: bool = False) -> Ints:
+    areas = names.numbers(table, column, personal)
+    table.refuse(areas < 0, f"it has no {column}: {table.header(column)} is empty.", column)
+    return areas
+
+
+def _counts(table: Table, name: str, signed: bool = False) -> Floats:
+    values = read_numbers(table, name, "count")
+    bad = (values % 1 != 0) | (np.abs(values) > 2e10) | (values < 0) & (not signed)
+    table.refuse(bad, f"{name} is {{}}, which is not a number of people.", name)
+    return values

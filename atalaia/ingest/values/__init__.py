@@ -1,0 +1,1 @@
+"""One cell at a time: dates, numbers, words and text."""

@@ -1,0 +1,149 @@
+"""Days as files write them. The order of day and month is settled for a whole column."""
+
+import re
+from collections.abc import Callable, Collection
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+from atalaia.ingest.reading import DateOrder
+from atalaia.ingest.values.text import as_text, plain
+
+_TIME = (
+    r"(?:(?:T|,? +)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)?"
+    r"(?: ?(?P<half>[AP])M)? ?(?:(?P<utc>Z|UTC|GMT)|(?P<offset>[+-]\d\d(?::?\d\d)?))?)?"
+)
+_YEAR_LAST, _YEAR_FIRST, _DAY_AND_NAME, _NAME_AND_DAY = (
+    re.compile(pattern + _TIME, re.ASCII | re.IGNORECASE)
+    for pattern in (
+        r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)",
+        r"(\d{4})[/.-](\d\d?)[/.-](\d\d?)",
+        r"(\d\d?)o?(?: de |[ /.-]?)([a-z]{3,9})\.?(?: de |, |[ /.-]?)(\d{4}|\d\d)",
+        r"([a-z]{3,9})\.? (\d\d?),? (\d{4})",
+    )
+)
+_ENGLISH = "january february march april may june july august september october november december"
+_PORTUGUESE = "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro"
+_MONTHS = f"{_ENGLISH} {_PORTUGUESE} dezembro".split()
+_SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
+# 1980 to 2079. Days counted from 1960 or 1970, as SAS, Stata and R count them, fall below.
+_SERIALS, _SERIAL_ZERO = range(29221, 65746), date(1899, 12, 30)
+_ASK = "Give --date-order day-first or month-first, or write dates as 2020-05-31."
+
+
+class DoubtError(Exception):
+    """The file does not show how a column is to be read, so none of it can be."""
+
+
+class DayReader:
+    """`evidence` gives the column's distinct cells, then those of the file's other dates.
+
+    It is called only if a date has its year last. `usual` is the order that the file's system
+    documents. With no `zone`, a time keeps its own offset, which must not be UTC.
+
+    >>> read = DayReader(ZoneInfo("America/Recife"), lambda: [["05/03/2020", "25/03/2020"]]).read
+    >>> {str(read(one)) for one in ("05/03/2020", "2020-03-06T01:30:00Z", "43895", "5 mar 2020")}
+    {'2020-03-05'}
+    """
+
+    def __init__(
+        self,
+        zone: ZoneInfo | None,
+        evidence: Callable[[], list[Collection[object]]],
+        order: DateOrder | None = None,
+        usual: DateOrder | None = None,
+    ) -> None:
+        self._zone, self._evidence, self._given, self._usual = zone, evidence, order, usual
+        self.forms: dict[str, None] = {}
+        self.utc_times: set[time] = set()
+
+    def read(self, text: str) -> date:
+        """The local day. Raises ValueError with the cause, or DoubtError."""
+        try:
+            moment = self._moment(text if text.isascii() else plain(text).replace("_", " "))
+            if moment.tzinfo is None:
+                return moment.date()
+            if not moment.utcoffset():
+                self.utc_times.add(moment.time())
+                if self._zone is None:
+                    raise DoubtError("has times in UTC. Give --timezone, such as America/Recife.")
+            self.forms[f"times turned into days in {self._zone or 'their own zone'}"] = None
+            return (moment.astimezone(self._zone) if self._zone else moment).date()
+        except (ValueError, OverflowError):
+            raise ValueError("is not a day such as 2020-05-31 or 31/05/2020.") from None
+
+    def _moment(self, text: str) -> datetime:
+        if (found := _SERIAL.fullmatch(text)) and int(found[1]) in _SERIALS:
+            self.forms["spreadsheet serials, from 1900"] = None
+            return datetime.combine(_SERIAL_ZERO + timedelta(int(found[1])), time())
+        if found := _YEAR_LAST.fullmatch(text):
+            day, mark, month, year = found.group(1, 2, 3, 4)
+            if mark == "-" and len(year) == 2 and not self._given:
+                raise DoubtError(f"has years of two digits, which could be first or last. {_ASK}")
+            if int(day) != int(month):
+                self.forms[self._order] = None
+                day, month = (day, month) if self._order == "day-first" else (month, day)
+        elif found := _DAY_AND_NAME.fullmatch(text) or _NAME_AND_DAY.fullmatch(text):
+            self.forms["months by name"] = None
+            day, name = sorted(found.group(1, 2))
+            year = found[3]
+            month = str([one.startswith(name.lower()) for one in _MONTHS].index(True) % 12 + 1)
+        elif found := _YEAR_FIRST.fullmatch(text):
+            self.forms["year first"] = None
+            year, month, day = found.group(1, 2, 3)
+        elif self._given and re.fullmatch(r"\d{4}20\d\d", text):
+            return self._moment(f"{text[:2]}/{text[2:4]}/{text[4:]}")
+        elif "W" not in text:  # a week is not a day
+            moment = datetime.fromisoformat(text)
+            self.forms["year first"] = None
+            return moment
+        else:
+            raise ValueError
+        if len(year) == 2:
+            year = ("20" if int(year) < 70 else "19") + year
+        return datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}{_clock(found)}")
+
+    @cached_property
+    def _order(self) -> DateOrder:
+        columns = self._evidence()
+        _check_not_half_converted(columns[0])
+        if self._given:
+            return self._given
+        for cells in columns:
+            found = _year_last(cells)
+            day_first, month_first = (any(12 < one[at] <= 31 for one in found) for at in (0, 1))
+            if day_first and month_first:
+                raise DoubtError(f"has day and month written both ways. {_ASK}")
+            if day_first or month_first:
+                return "day-first" if day_first else "month-first"
+        if self._usual is None:
+            raise DoubtError(f"has day and month written so that either could be the day. {_ASK}")
+        return self._usual
+
+
+def _clock(found: re.Match[str]) -> str:
+    """The time of day matters only where it has an offset."""
+    if not (offset := "Z" if found["utc"] else found["offset"]):
+        return ""
+    hour = int(found["hour"])
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] in "Pp")
+    return f"T{hour:02}:{found['minute']}{offset}"
+
+
+def _year_last(cells: Collection[object]) -> list[tuple[int, int]]:
+    found = (_YEAR_LAST.fullmatch(as_text(cell)) for cell in cells)
+    return [(int(one[1]), int(one[3])) for one in found if one]
+
+
+def _check_not_half_converted(cells: Collection[object]) -> None:
+    """A spreadsheet set to the other order turns 05/03 into 3 May, and leaves 25/03 as text."""
+    texts = (_SERIAL.fullmatch(as_text(cell)) for cell in cells)
+    days = [_SERIAL_ZERO + timedelta(int(one[1])) for one in texts if one]
+    days += [cell for cell in cells if isinstance(cell, date) and cell == cell]
+    swappable = any(day.day != day.month for day in days) and all(day.day <= 12 for day in days)
+    if swappable and all(max(parts) > 12 for parts in _year_last(cells)):
+        raise DoubtError(
+            "is half dates and half text, as when a spreadsheet has swapped day and month "
+            "wherever it could. Use the file as it was first exported."
+        )

@@ -1,0 +1,112 @@
+"""The day that each row of a table belongs to."""
+
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
+from datetime import date, time
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from atalaia.ingest.table import Column, Table
+from atalaia.ingest.values.cells import by_value
+from atalaia.ingest.values.dates import DayReader
+
+EARLIEST_DAY = date(1900, 1, 1)
+# Earlier than this, an onset is nearly always a date of birth or a slip in the year.
+LONGEST_DELAY_DAYS = 180
+_DATES = ("date", "onset", "notified", "settled")
+
+
+def check_day(day: date, today: date | None) -> date:
+    """A day that could be a record's. Raises ValueError with the cause."""
+    if today is not None and day > today:
+        raise ValueError("is in the future.")
+    if day < EARLIEST_DAY:
+        raise ValueError(f"is before {EARLIEST_DAY.year}.")
+    return day
+
+
+class Days:
+    """Reads the dates of one file. `whole` gives its parts afresh, to settle day and month."""
+
+    def __init__(
+        self, zone: ZoneInfo | None, today: date | None, whole: Callable[[], Iterable[Table]]
+    ) -> None:
+        self._zone, self._today, self._whole = zone, today, whole
+        self._readers: dict[str, DayReader] = {}
+        self._span: list[date] = []
+
+    def column(self, table: Table, name: str, needed: bool = False, lax: bool = False) -> Column:
+        """Each row's date, or None. With `lax`, None also stands for what is not a day."""
+        if name not in self._readers:
+            usual = table.layout.profile.date_order if table.layout.profile else None
+            self._readers[name] = DayReader(
+                self._zone, lambda: self._evidence(name), table.reading.date_order, usual
+            )
+        reader = self._readers[name]
+
+        def read(text: str) -> date | None:
+            with suppress(*[ValueError] * lax):
+                return check_day(reader.read(text), self._today)
+            return None
+
+        days = by_value(table, name, read, needed)
+        if reader.forms:
+            table.account.understood[f"Dates in {name}"] = "; ".join(reader.forms)
+        return days
+
+    def of_cases(self, table: Table) -> tuple[Column, Column]:
+        """The day of each case, which is its onset where that is credible, and of its notice."""
+        name = next(filter(table.has, _DATES[:3]), "date")
+        if name == "notified" or not table.has("notified"):
+            days = self.column(table, name, needed=True)
+            notified = days if name == "notified" else np.full(len(days), None)
+        else:
+            days, notified = self._with_fallback(table, name)
+        if len(days):
+            self._span = [
+                min(*self._span, days.min(), date.max),
+                max(*self._span, days.max(), date.min),
+            ]
+            table.account.understood["Days"] = f"{self._span[0]} to {self._span[1]}, from {name}"
+        return days, notified
+
+    def warnings(self) -> list[str]:
+        """What shows only once the whole file is read."""
+        return [
+            f"Every time in {name} is midnight UTC, which may be the day before in {self._zone}. "
+            "If they are plain dates, save them without a time."
+            for name, reader in self._readers.items()
+            if reader.utc_times == {time()} and str(self._zone) != "UTC"
+        ]
+
+    def _with_fallback(self, table: Table, name: str) -> tuple[Column, Column]:
+        onset, notified = (self.column(table, one, lax=True) for one in (name, "notified"))
+        missing = pd.isna(onset)
+        table.refuse(
+            missing & pd.isna(notified),
+            f"neither {name} nor notified is a day such as 2020-05-31 that has begun.",
+            name,
+        )
+        delay = (notified.astype("M8[D]") - onset.astype("M8[D]")) / np.timedelta64(1, "D")
+        absurd = (delay < 0) | (delay > LONGEST_DELAY_DAYS)
+        remarks = table.account.remarks
+        remarks["Dated by notification, as onset is missing or no day: {}."] += int(missing.sum())
+        remarks[
+            f"Dated by notification, as onset is after it or over {LONGEST_DELAY_DAYS} days "
+            "before: {}."
+        ] += int(absurd.sum())
+        return np.where(missing | absurd, notified, onset), notified
+
+    def _evidence(self, name: str) -> list[Collection[object]]:
+        return [self._cells[name], *(self._cells[other] for other in _DATES if other != name)]
+
+    @cached_property
+    def _cells(self) -> dict[str, set[object]]:
+        cells: dict[str, set[object]] = {name: set() for name in _DATES}
+        for part in self._whole():
+            for name in filter(part.has, _DATES):
+                cells[name].update(part.frame[name].dropna().tolist())
+        return cells

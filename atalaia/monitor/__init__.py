@@ -1,0 +1,1 @@
+"""What is happening in a city: clusters followed from night to night, and trends."""

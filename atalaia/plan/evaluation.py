@@ -1,0 +1,149 @@
+"""What the field found, against the comparison and against the plan."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from scipy import stats
+from scipy.stats.contingency import relative_risk
+
+from atalaia.plan.model import OUTSIDE, FieldResult, Plan
+from atalaia.plan.positivity import Evidence, positives
+
+_Z = float(stats.norm.ppf(0.975))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Positivity:
+    """`corrected` allows for the tests' errors, and is None where none were given."""
+
+    tested: int
+    positive: int
+    share: Estimate
+    corrected: Estimate | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneCheck:
+    """A zone's results, and the positives that the plan predicted for that many of those tests."""
+
+    zone: int
+    found: Positivity
+    predicted: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """Ratios are inside over outside. They and `p_value` are None until both have been tested."""
+
+    inside: Positivity | None
+    outside: Positivity | None
+    ratio: Estimate | None
+    corrected_ratio: Estimate | None
+    p_value: float | None
+    zones: tuple[ZoneCheck, ...]
+
+
+def evaluate(plan: Plan, results: Sequence[FieldResult]) -> Evaluation:
+    """Intervals of a share are Clopper and Pearson's, and of a ratio Katz's."""
+    groups = [[one for one in results if (one.zone == OUTSIDE) == out] for out in (False, True)]
+    inside, outside = map(_positivity, groups)
+    ratio = corrected = p_value = None
+    if inside and outside:
+        cells = [(one.positive, one.tested - one.positive) for one in (inside, outside)]
+        p_value = float(stats.fisher_exact(cells).pvalue)
+        ratio = _ratio(inside, outside)
+        if inside.corrected or outside.corrected:
+            corrected = _corrected_ratio(*groups)
+    checks = []
+    for zone in sorted({one.zone for one in results}, key=lambda zone: (zone == OUTSIDE, zone)):
+        own = [one for one in results if one.zone == zone]
+        if found := _positivity(own):
+            checks.append(ZoneCheck(zone=zone, found=found, predicted=_predicted(plan, zone, own)))
+    return Evaluation(
+        inside=inside,
+        outside=outside,
+        ratio=ratio,
+        corrected_ratio=corrected,
+        p_value=p_value,
+        zones=tuple(checks),
+    )
+
+
+def as_evidence(plan: Plan, results: Sequence[FieldResult]) -> list[Evidence]:
+    """For the next plan, whose zones may be others."""
+    return [(plan.forecast(one.zone).geometry, one) for one in results]
+
+
+def _pooled(results: Sequence[FieldResult]) -> tuple[int, int, float, float]:
+    """Tested, positive, the share of the well who test positive, and how much more the ill do."""
+    tested = sum(one.tested for one in results)
+    false = sum(one.tested * (1 - one.specificity) for one in results) / (tested or 1)
+    true = sum(one.tested * one.sensitivity for one in results) / (tested or 1)
+    return tested, sum(one.positive for one in results), false, true - false
+
+
+def _positivity(results: Sequence[FieldResult]) -> Positivity | None:
+    tested, positive, false, gain = _pooled(results)
+    if not tested:
+        return None
+    bounds = stats.binomtest(positive, tested).proportion_ci()
+    seen = positive / tested, float(bounds.low), float(bounds.high)
+    # Rogan and Gladen's correction.
+    true = Estimate(*(min(max((share - false) / gain, 0), 1) for share in seen))
+    return Positivity(
+        tested=tested,
+        positive=positive,
+        share=Estimate(*seen),
+        corrected=true if gain < 1 else None,
+    )
+
+
+def _ratio(inside: Positivity, outside: Positivity) -> Estimate | None:
+    if not inside.positive + outside.positive:
+        return None
+    if inside.positive and outside.positive:
+        risk = relative_risk(inside.positive, inside.tested, outside.positive, outside.tested)
+        return Estimate(float(risk.relative_risk), *map(float, risk.confidence_interval()))
+    # With no positive on one side, the one finite bound comes from adding a half to each count.
+    shares = [(one.positive + 0.5) / (one.tested + 0.5) for one in (inside, outside)]
+    variance = sum(1 / (one.positive + 0.5) - 1 / (one.tested + 0.5) for one in (inside, outside))
+    around = _around(shares[0] / shares[1], variance)
+    return (
+        Estimate(math.inf, around.low, math.inf) if inside.positive else Estimate(0, 0, around.high)
+    )
+
+
+def _corrected_ratio(*groups: Sequence[FieldResult]) -> Estimate | None:
+    """By the delta method. None where false positives alone could explain one side."""
+    shares, variance = [], 0.0
+    for tested, positive, false, gain in map(_pooled, groups):
+        if (seen := positive / tested) <= false:
+            return None
+        shares.append(min((seen - false) / gain, 1))
+        variance += seen * (1 - seen) / tested / (seen - false) ** 2
+    return _around(shares[0] / shares[1], variance)
+
+
+def _around(ratio: float, log_variance: float) -> Estimate:
+    reach = math.exp(min(_Z * math.sqrt(log_variance), 700))
+    return Estimate(ratio, ratio / reach, ratio * reach)
+
+
+def _predicted(plan: Plan, zone: int, results: Sequence[FieldResult]) -> Estimate:
+    """The forecast is of infection, and is seen here through the tests that were used."""
+    tested, _, false, gain = _pooled(results)
+    ill = plan.forecast(zone)
+    mean = false + gain * ill.positivity
+    variance = gain**2 * ill.positivity * (1 - ill.positivity) / (ill.alpha + ill.beta + 1)
+    size = mean * (1 - mean) / variance - 1
+    return Estimate(*positives(tested, replace(ill, alpha=mean * size, beta=(1 - mean) * size)))

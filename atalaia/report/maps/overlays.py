@@ -1,0 +1,147 @@
+"""A folium map of layers, each with its legend.
+
+No text of the user's goes through folium, which runs its output through Jinja again. It travels
+beside the map as data, and static/overlays.js sets it with `textContent`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import folium
+import numpy as np
+import shapely
+
+from atalaia.core.language import _, rounded
+from atalaia.report.maps import leaflet
+from atalaia.report.pages import render_page, static_text
+from atalaia.report.scan.map_drawing import as_features, extent_of, lighten, new_canvas
+
+NO_DATA = "#e3e3e3"
+# ColorBrewer's, which run from light to dark under every common colour blindness.
+BLUES = ("#eff3ff", "#bdd7e7", "#6baed6", "#2171b5")
+GREENS = ("#edf8e9", "#bae4b3", "#74c476", "#238b45")
+ORANGES = ("#feedde", "#fdbe85", "#fd8d3c", "#d94701")
+PURPLES = ("#f2f0f7", "#cbc9e2", "#9e9ac8", "#6a51a3")
+_MOST_NAMES = 600
+_CLASS_EDGES = (0.4, 0.7, 0.9)
+_SHADING = {"color": "#7a8691", "weight": 0.4, "fillOpacity": 0.75, "radius": 9}
+_OUTLINES = {"color": "#7a8691", "weight": 1, "fill": False, "interactive": False}
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """Shapes or points. Each has a colour, lines of text whose first is its name, and perhaps a
+    badge. Of the overlays with no `style`, which shade the ground, one is shown at a time."""
+
+    name: str
+    shapes: Any
+    colours: Sequence[str]
+    texts: Sequence[Sequence[str]]
+    legend: Sequence[tuple[str, str]]
+    caption: str = ""
+    show: bool = False
+    style: dict[str, Any] | None = None
+    badges: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class OverlayMap:
+    """What a page needs: the map's element, folium's script, and the data for overlays.js."""
+
+    element: str
+    script: str
+    data: dict[str, Any]
+
+
+def shaded(
+    name: str,
+    shapes: Any,
+    values: Any,
+    palette: Sequence[str],
+    texts: Sequence[Sequence[str]],
+    caption: str,
+    show: bool = False,
+) -> Overlay:
+    """In four classes between round numbers, of which the darkest is about a tenth."""
+    known = values[~np.isnan(values)]
+    quantiles: Any = np.quantile(known[known > 0], _CLASS_EDGES) if known.any() else []
+    edges = sorted({float(f"{one:.2g}") for one in quantiles})
+    classes = np.searchsorted(edges, values, side="right")
+    colours = [NO_DATA if np.isnan(v) else palette[c] for v, c in zip(values, classes, strict=True)]
+    labels = [_("Under {n}", n=rounded(edges[0])) if edges else "0"]
+    labels += [_("From {n}", n=rounded(edge)) for edge in edges]
+    legend = [*zip(palette, labels, strict=False), (NO_DATA, _("No data"))]
+    return Overlay(
+        name, shapes, colours, texts, [one for one in legend if one[0] in colours], caption, show
+    )
+
+
+def draw_overlays(
+    overlays: Sequence[Overlay], outlines: Any, names: Sequence[str] = ()
+) -> OverlayMap:
+    """Later overlays lie above earlier ones. Those with the very same `shapes` share one copy."""
+    canvas, overlays = new_canvas(on_earth=True), [one for one in overlays if len(one.shapes)]
+    bounds, frame = shapely.total_bounds(outlines).reshape(2, 2), outlines
+    extent = max(extent_of(outlines), 1e-3)
+    if (shapely.get_dimensions(outlines) == 0).all():  # points have no outline to frame them
+        bounds += np.array([[-1], [1]]) * (0.08 * extent if len(outlines) > 1 else 10)
+        frame = [shapely.box(*bounds.ravel())]
+    sources = {id(shapes): shapes for shapes in (frame, *(one.shapes for one in overlays))}
+    layers = []
+    for shapes in sources.values():
+        light = lighten(np.array(shapes, object), extent, 5)
+        data = as_features(range(len(light)), light, [{}] * len(light))
+        layers.append(folium.GeoJson(data, show=False).add_to(canvas).get_name())
+    canvas.render()
+    figure: Any = canvas.get_root()
+    told = [
+        {key: value for key, value in vars(one).items() if key != "shapes"}
+        | {"source": list(sources).index(id(one.shapes)), "style": one.style or _SHADING}
+        | {"shades": not one.style, "spots": badge_spots(one.shapes) if one.badges else []}
+        for one in overlays
+    ]
+    data = {
+        "bounds": bounds[:, ::-1].tolist(),
+        "outlines": _OUTLINES,
+        "layers": told,
+        "names": place_names(outlines, names),
+        "words": {"in": _("Zoom in"), "out": _("Zoom out"), "close": _("Close")},
+    }
+    call = f"setUpOverlays({canvas.get_name()}, [{', '.join(layers)}]);"
+    return OverlayMap(canvas.get_name(), f"{figure.script.render()}\n{call}", data)
+
+
+def place_names(shapes: Any, names: Sequence[str]) -> list[list[Any]]:
+    """Names with their latitude and longitude, from the largest area's."""
+    largest = np.argsort(-shapely.area(shapes))[: _MOST_NAMES * any(names)]
+    return [[names[at], _spot(shapes[at])] for at in largest if names[at]]
+
+
+def badge_spots(shapes: Sequence[Any]) -> list[list[float]]:
+    """Latitude and longitude in each shape: if it can be, where no later one covers it."""
+    spots, above = [], shapely.Polygon()
+    for shape in reversed(shapes):
+        seen = shapely.make_valid(shape).difference(above)
+        spots.append(_spot(seen if seen.area > shape.area / 20 else shape))
+        above = above.union(seen) if shape.area else above
+    return spots[::-1]
+
+
+def render_with_map(template: str, drawn: OverlayMap | None, **values: Any) -> str:
+    """A page that stands alone as a file, with any map's code inside it."""
+    styles, scripts = [], []
+    if drawn is not None:
+        styles = [leaflet.styles(), static_text("overlays.css")]
+        scripts = [
+            leaflet.script(),
+            static_text("names.js"),
+            static_text("overlays.js"),
+            drawn.script,
+        ]
+    return render_page(template, map=drawn, styles=styles, scripts=scripts, **values)
+
+
+def _spot(shape: Any) -> list[float]:
+    point = shape.point_on_surface()
+    return [round(point.y, 5), round(point.x, 5)]

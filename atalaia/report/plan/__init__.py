@@ -1,0 +1,1 @@
+"""A test plan as files, as field sheets and in words."""

@@ -1,0 +1,144 @@
+"""A plan and its evaluation as files. docs/plan.md is the format's contract."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from atalaia._version import __version__
+from atalaia.core.errors import InputError
+from atalaia.plan.evaluation import Evaluation
+from atalaia.plan.model import OUTSIDE, FieldResult, Forecast, Ground, Line, Plan
+from atalaia.plan.options import Planning
+from atalaia.report.pages import render_page
+from atalaia.report.plan import wording as plan_wording
+from atalaia.report.plan.sheets import render_sheets
+from atalaia.report.scan.documents import to_json
+from atalaia.report.spreadsheet import csv_text
+
+FORMAT = 1
+PLAN_FILES = ("plan.csv", "plan.geojson", "sheets.html", "plan.json")
+RESULT_FILES = ("evaluation.html", "evaluation.json")
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    """The content of plan.json."""
+    forecasts = [
+        vars(one)
+        | {"geometry": one.geometry and shapely.orient_polygons(one.geometry).__geo_interface__}
+        for one in plan.forecasts
+    ]
+    parts = {
+        "planning": vars(plan.planning),
+        "lines": list(map(vars, plan.lines)),
+        "forecasts": forecasts,
+    }
+    document: dict[str, Any] = json.loads(
+        to_json({"format": FORMAT, "atalaia_version": __version__} | vars(plan) | parts)
+    )
+    return document
+
+
+def plan_of(document: dict[str, Any]) -> Plan:
+    if document["format"] > FORMAT:
+        raise InputError("A newer Atalaia made this plan. Upgrade this one.")
+    forecasts = []
+    for one in document["forecasts"]:
+        shape = one["geometry"] and shapely.geometry.shape(one["geometry"])
+        forecasts.append(Forecast(**{**one, "places": tuple(one["places"]), "geometry": shape}))
+    return Plan(
+        **{name: document[name] for name in ("id", "title", "on_earth", "covered", "gap")},
+        planning=Planning(**document["planning"]),
+        lines=tuple(Line(**one) for one in document["lines"]),
+        forecasts=tuple(forecasts),
+        notes=tuple(document["notes"]),
+    )
+
+
+def plan_rows(plan: Plan) -> list[dict[str, Any]]:
+    """A row a line, as in the CSV and the GeoJSON."""
+    axes = ("lon", "lat") if plan.on_earth else ("x", "y")
+    return [
+        {
+            "plan": plan.id,
+            "zone": "outside" if line.zone == OUTSIDE else line.zone,
+            "site": line.site,
+            "name": line.name,
+            "kind": line.kind,
+            **dict(zip(axes, (line.lon, line.lat), strict=True)),
+            "tests": line.tests,
+            "expected_positives": round(line.positives, 1),
+            "low": line.low,
+            "high": line.high,
+            "reason": plan_wording.reason(plan, line),
+        }
+        for line in plan.lines
+    ]
+
+
+def plan_csv(plan: Plan) -> str:
+    """Its last two columns are blank, for the field's results."""
+    rows = plan_rows(plan)
+    return csv_text([*rows[0], "tested", "positive"], ([*row.values(), "", ""] for row in rows))
+
+
+def plan_geojson(plan: Plan) -> str:
+    features = [
+        {
+            "type": "Feature",
+            "properties": row,
+            "geometry": {"type": "Point", "coordinates": [line.lon, line.lat]},
+        }
+        for row, line in zip(plan_rows(plan), plan.lines, strict=True)
+    ]
+    return to_json({"type": "FeatureCollection", "features": features})
+
+
+def plan_files(plan: Plan, outlines: Ground) -> dict[str, str]:
+    texts = (
+        plan_csv(plan),
+        plan_geojson(plan),
+        render_sheets(plan, outlines),
+        to_json(plan_document(plan), 1),
+    )
+    return dict(zip(PLAN_FILES, texts, strict=True))
+
+
+def evaluation_files(
+    plan: Plan, results: Sequence[FieldResult], found: Evaluation
+) -> dict[str, str]:
+    """An infinite ratio is null in the JSON."""
+
+    def finite(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        return {name: None if value == math.inf else value for name, value in pairs}
+
+    document = {"format": FORMAT, "plan": plan.id, **asdict(found, dict_factory=finite)}
+    page = render_page("evaluation.html", plan=plan, found=found, say=plan_wording)
+    return dict(
+        zip(
+            RESULT_FILES,
+            (page, to_json(document | {"results": list(map(vars, results))}, 1)),
+            strict=True,
+        )
+    )
+
+
+def read_plan_folder(folder: Path) -> tuple[Plan, list[FieldResult]]:
+    """A plan made from files, and any results that it has."""
+    if not (folder / "plan.json").is_file():
+        raise InputError(f"{folder}: it holds no plan.json. Name the --out folder of a plan.")
+    try:
+        plan, done = (
+            plan_of(json.loads((folder / "plan.json").read_bytes())),
+            folder / "evaluation.json",
+        )
+        results = json.loads(done.read_bytes())["results"] if done.is_file() else []
+        return plan, [FieldResult(**one) for one in results]
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, shapely.GEOSException) as error:
+        raise InputError(f"{folder}: its plan is damaged. Make it again.") from error

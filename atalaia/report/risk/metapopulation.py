@@ -1,0 +1,124 @@
+"""Metapopulation risk in words, charts and layers."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from atalaia.core.language import _, percent, rounded
+from atalaia.report import charts
+from atalaia.report.maps.overlays import ORANGES, PURPLES, Overlay, shaded
+from atalaia.sim.metapopulation.results import SOON_WEEKS, Danger, Outcome, Risk
+from atalaia.sim.metapopulation.study import NO_MEASURES
+
+_MANY_INFECTED = 0.1
+_COLOURS = dict(zip(("negligible", "considerable", "high", "critical"), ORANGES, strict=True))
+
+
+def category(key: str) -> str:
+    return {
+        "critical": _("Critical"),
+        "high": _("High"),
+        "considerable": _("Considerable"),
+        "negligible": _("Negligible"),
+    }[key]
+
+
+def name(one: Outcome) -> str:
+    """A user's own is not translated."""
+    return _(one.name) if one.name == NO_MEASURES else one.name
+
+
+def verdict(one: Danger) -> str:
+    text = _(
+        "{kind}: a {share} chance of explosion.",
+        kind=category(one.category),
+        share=percent(one.risk, 1),
+    )
+    if one.median_week is None:
+        return text
+    return f"{text} {_('Half of the runs explode by week {n}.', n=one.median_week)}"
+
+
+def headlines(risk: Risk) -> Iterator[str]:
+    yield _(
+        "Explosion means that over {share} of people are infected at once.",
+        share=f"{rounded(100 * risk.threshold)}%",
+    )
+    for one in risk.scenarios:
+        toll = _(
+            "About {count} infections in {n} weeks.",
+            count=rounded(round(sum(one.means["new"]))),
+            n=risk.weeks,
+        )
+        yield f"{name(one)}. {verdict(one)}" + f" {toll}" * (risk.dynamics != "paper")
+    many = _MANY_INFECTED * sum(one.population for one in risk.patches)
+    if any(one.category == "negligible" and sum(one.means["new"]) > many for one in risk.scenarios):
+        yield _("Only an explosion is unlikely: the epidemic is still large.")
+    if sweep := risk.sweep:
+        who = _("the young") if sweep.age == "young" else _("the elderly")
+        text = _(
+            "In {name}, isolating {who} for up to {n} weeks does not bring the risk to {kind}."
+            if sweep.shortest is None
+            else "In {name}, {who} must isolate for {n} weeks to bring the risk to {kind}.",
+            name=sweep.scenario,
+            who=who,
+            n=len(sweep.tried) - 1,
+            kind=category(sweep.category).lower(),
+        )
+        caution = _("That may only put the explosion off beyond the last week.")
+        yield f"{text} {caution}" if sweep.shortest else text
+
+
+def layers(risk: Risk, shapes: Any, show: bool) -> Iterator[Overlay]:
+    for number, one in enumerate(risk.scenarios):
+        pairs = list(zip(risk.patches, one.patches, strict=True))
+        rates = np.array([1e5 * found.soon / patch.population for patch, found in pairs])
+        weeks = min(SOON_WEEKS, risk.weeks)
+        texts = [
+            [
+                patch.name,
+                verdict(found),
+                _(
+                    "About {count} infections in {n} weeks.",
+                    count=rounded(round(found.soon)),
+                    n=weeks,
+                ),
+            ]
+            for patch, found in pairs
+        ]
+        if not number:
+            caption = _("For each 100,000 people, in the next {n} weeks.", n=weeks)
+            yield shaded(_("Simulated infections"), shapes, rates, PURPLES, texts, caption, show)
+        yield Overlay(
+            _("Simulated risk") + f": {name(one)}" * (len(risk.scenarios) > 1),
+            shapes,
+            [_COLOURS[found.category] for found in one.patches],
+            texts,
+            [(colour, category(key)) for key, colour in _COLOURS.items()],
+            _("The chance and speed of explosion."),
+        )
+
+
+def ranked(risk: Risk, one: Outcome) -> list[tuple[Any, Any]]:
+    return sorted(zip(risk.patches, one.patches, strict=True), key=lambda pair: pair[1].rank)
+
+
+def explosion_chart(risk: Risk) -> str:
+    with charts.drawing(3.2 + 0.2 * len(risk.scenarios), columns=2) as chart:
+        for at, one in enumerate(risk.scenarios):
+            chances = 100 * np.array(one.exploded)
+            chart.axes.plot(chances, label=charts.label(name(one)), **charts.line_style(at))
+        chart.axes.set(xlabel=_("Week"), ylabel=_("Chance of explosion, %"), ylim=(-2, 102))
+    return charts.as_image(chart.svg)
+
+
+def band_chart(bands: Any, label: str) -> str:
+    low, lower, middle, upper, high = np.array(bands).T
+    weeks = np.arange(len(middle))
+    with charts.drawing(2.6) as chart:
+        chart.axes.fill_between(weeks, low, high, color="#d4e4f0", label=_("90% of runs"))
+        chart.axes.fill_between(weeks, lower, upper, color="#9dc0dc", label=_("Half of them"))
+        chart.axes.plot(weeks, middle, color=charts.BLUE, label=_("Median"))
+        chart.axes.set(xlabel=_("Week"), ylabel=label, ylim=(0, max(1.05 * high.max(), 1)))
+    return charts.as_image(chart.svg)

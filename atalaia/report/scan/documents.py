@@ -1,0 +1,187 @@
+"""A result as JSON, GeoJSON and CSV. docs/results.md is the format's contract."""
+
+import json
+import math
+from collections.abc import Sequence
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from atalaia._version import __version__
+from atalaia.report.scan.backdrop import Backdrop
+from atalaia.report.spreadsheet import csv_text
+from atalaia.scan.clusters import Cluster, Tally
+from atalaia.scan.zones import Zone, outside_zones
+from atalaia.workflows.scan_table import ScanResult
+
+FORMAT = 1
+_NO_LIMITS = (("min_cases", 2), ("min_risk", None))
+
+
+def heading(title: str, credit: str) -> dict[str, Any]:
+    """What every result.json starts with."""
+    return {"format": FORMAT, "atalaia_version": __version__, "title": title, "credit": credit}
+
+
+def result_document(result: ScanResult, title: str, credit: str) -> dict[str, Any]:
+    """The content of result.json."""
+    settings, rows = result._settings, result._locations.rows
+    timed = result._locations.timeline is not None
+    controls = result.population - result.cases if result.model == "bernoulli" else None
+    return {
+        **heading(title, credit),
+        "settings": {
+            "table": result._source and Path(result._source).name,
+            "model": result.model,
+            "crs": rows.space.name,
+            "areas": rows.areas and Path(rows.areas.source).name,
+            "area_key": result._area_key,
+            **{k: v for k, v in vars(settings).items() if timed or (k, v) not in _NO_LIMITS},
+            **_period_record(result),
+        },
+        "totals": {
+            "rows": len(rows.ids),
+            "locations": len(result._locations.xy),
+            "cases": result.cases,
+            "controls": controls,
+            "population": result.population,
+        },
+        **({"input": result._account.totals()} if result._account.read else {}),
+        "of_tests": rows.of_tests,
+        "chance_llr": result.clusters[0]._chance_llr if result.clusters else None,
+        "notes": result.notes,
+        "clusters": [cluster_record(one, rows.space.on_earth) for one in result.clusters],
+        "zones": [zone_record(zone) for zone in result.zones],
+        "outside": outside_zones(result._locations, result.clusters)._asdict(),
+    }
+
+
+def _period_record(result: ScanResult) -> dict[str, Any]:
+    """The settings of time, with the days and the trend that were settled on."""
+    if (timeline := result._locations.timeline) is None:
+        return {}
+    record = vars(timeline.period) | {"trend_percent": timeline.trend_percent}
+    if timeline.edges is not None:
+        record |= {"start": str(timeline.edges[0]), "end": str(timeline.edges[-1] - timedelta(1))}
+    return record | {"covariates": result._covariates}
+
+
+def cluster_record(cluster: Cluster, on_earth: bool) -> dict[str, Any]:
+    """One cluster, as it stands in result.json."""
+    return {
+        "rank": cluster.rank,
+        "significant": cluster.significant,
+        "llr": cluster.llr,
+        "p_value": cluster.p_value,
+        "gumbel_p_value": cluster.gumbel_p_value,
+        **({"recurrence_days": cluster.recurrence_days} if cluster.start else {}),
+        "centre": dict(zip(_axes(on_earth), cluster.centre, strict=True)),
+        "radius": cluster.radius,
+        "radius_unit": "m" if on_earth else "plane",
+        **_tally_record(cluster),
+    }
+
+
+def zone_record(zone: Zone) -> dict[str, Any]:
+    """One zone, as it stands in result.json."""
+    head = {"rank": zone.rank, "kind": zone.kind, "clusters": zone.clusters}
+    return {**head, "p_value": zone.p_value, **_tally_record(zone)}
+
+
+def _tally_record(part: Tally) -> dict[str, Any]:
+    return {
+        **({"start": str(part.start), "end": str(part.end)} if part.start else {}),
+        "cases": part.cases,
+        "population": part.population,
+        "expected": part.expected,
+        "relative_risk": part.relative_risk if math.isfinite(part.relative_risk) else None,
+        "population_check": part.population_check,
+        "warnings": part.warnings,
+        "places": part.places,
+        "members": part.members,
+    }
+
+
+def _axes(on_earth: bool) -> tuple[str, str]:
+    return ("lon", "lat") if on_earth else ("x", "y")
+
+
+def flat(record: dict[str, Any]) -> dict[str, Any]:
+    """A record fit for a row: the centre in two columns, and the number of members for ids."""
+    row = dict(record)
+    row.update({f"centre_{axis}": value for axis, value in row.pop("centre", {}).items()})
+    row["member_count"] = len(row.pop("members"))
+    return row
+
+
+def feature_collection(
+    parts: Sequence[Cluster | Zone], records: Sequence[dict[str, Any]]
+) -> dict[str, Any]:
+    """Shapes with their records, wound as RFC 7946 asks."""
+    features = [
+        {
+            "type": "Feature",
+            "id": part.rank,
+            "properties": flat(record),
+            "geometry": shapely.orient_polygons(part.geometry).__geo_interface__,
+        }
+        for part, record in zip(parts, records, strict=True)
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def ground_collection(backdrop: Backdrop) -> dict[str, Any]:
+    """The areas, places or squares under the zones, with their counts."""
+    shapes = shapely.orient_polygons(backdrop.shapes)
+    columns = (
+        backdrop.labels or [""] * len(shapes),
+        backdrop.cases,
+        backdrop.people,
+        backdrop.expected,
+    )
+    features = [
+        {
+            "type": "Feature",
+            "properties": {
+                "name": name,
+                "cases": int(cases),
+                "people": people,
+                "expected": round(due, 3),
+            },
+            "geometry": json.loads(shape),
+        }
+        for shape, name, cases, people, due in zip(
+            shapely.to_geojson(shapes), *columns, strict=True
+        )
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def to_json(document: dict[str, Any], indent: int | None = None) -> str:
+    """Strict JSON: a NaN or an infinity is an error, not a word that other programs reject."""
+    options: dict[str, Any] = {"allow_nan": False, "ensure_ascii": False, "indent": indent}
+    return json.dumps(document, default=np.generic.item, **options) + "\n"
+
+
+def clusters_csv(records: Sequence[dict[str, Any]], on_earth: bool) -> str:
+    """A row for each cluster."""
+    columns = [
+        *("rank", "significant", "cases", "population", "expected", "relative_risk", "llr"),
+        *("p_value", "gumbel_p_value", *(f"centre_{axis}" for axis in _axes(on_earth))),
+        *(
+            "radius",
+            "radius_unit",
+            "member_count",
+            "population_check",
+            "warnings",
+            "places",
+            "members",
+        ),
+    ]
+    if records and "start" in records[0]:
+        columns += ["start", "end", "recurrence_days"]
+    rows = (flat(record) | {"members": record["members"]} for record in records)
+    return csv_text(columns, ([row[column] for column in columns] for row in rows))

@@ -1,0 +1,139 @@
+"""The folium map. No text of the user's goes in: folium runs its output through Jinja again."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import folium
+import numpy as np
+import shapely
+
+from atalaia.report.scan.backdrop import Backdrop
+from atalaia.workflows.scan_table import ScanResult
+
+# Zones are vermilion and amber, and rates take ColorBrewer's blues: distinct under
+# every common colour blindness. Overlaps also differ in lightness and in the weight of the line.
+ZONE_STYLES = {
+    "overlap": {"color": "#5c2000", "weight": 3, "fillColor": "#d55e00", "fillOpacity": 0.85},
+    "cluster": {"color": "#a85a00", "weight": 2.5, "fillColor": "#ffb62e", "fillOpacity": 0.6},
+}
+RATE_CLASSES = (
+    (0.8, "#eff3ff", "under 0.8 times"),
+    (1.2, "#c6dbef", "0.8 to 1.2 times"),
+    (2.0, "#6baed6", "1.2 to 2 times"),
+    (math.inf, "#2171b5", "twice or more"),
+)
+_OTHER_STYLE = {"color": "#444444", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.03}
+_OUTLINE_STYLE = {"color": "#7a8691", "weight": 1, "fill": False}
+_MOST_VERTICES = 12_000
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The map, and its layers by the names that map.js knows them by."""
+
+    map: folium.Map
+    layers: dict[str, Any]
+
+
+def new_canvas(on_earth: bool) -> folium.Map:
+    """A map with no tiles, which asks for nothing from the network."""
+    zooms: dict[str, Any] = {} if on_earth else {"minZoom": -40, "maxZoom": 40}
+    canvas = folium.Map(
+        tiles=None, crs="EPSG3857" if on_earth else "Simple", zoomSnap=0.25, **zooms
+    )
+    canvas.default_js, canvas.default_css, canvas.glyphicons_css = [], [], ""
+    return canvas
+
+
+def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
+    """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
+    on_earth = result._locations.rows.space.on_earth
+    extent = extent_of(backdrop.outlines)
+    decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
+    canvas = new_canvas(on_earth)
+    layers: dict[str, Any] = {"map": canvas}
+    for height, pane in enumerate(("rates", "outlines", "others", "zones"), 401):
+        folium.map.CustomPane(pane, z_index=height, pointer_events=True).add_to(canvas)
+
+    def add(key: str, name: str, features: list[tuple[int, Any, Any]], **options: Any) -> None:
+        if features:
+            ids, shapes, styles = zip(*features, strict=True)
+            data = as_features(ids, lighten(np.array(shapes), extent, decimals), styles)
+            style = folium.JsCode("feature => feature.properties.style")
+            layer = folium.GeoJson(data, name=name, style=style, smooth_factor=0.2, **options)
+            layers[key] = layer.add_to(canvas)
+
+    zones = [
+        (i, zone.geometry, ZONE_STYLES[zone.kind] | {"className": f"zone zone-{zone.kind}"})
+        for i, zone in enumerate(result.zones)
+    ]
+    others = [
+        (i, c.geometry, _OTHER_STYLE) for i, c in enumerate(result.clusters) if not c.significant
+    ]
+    outlines = [(i, shape, _OUTLINE_STYLE) for i, shape in enumerate(backdrop.outlines)]
+    add("zones", "Priority zones", zones[::-1], pane="zones")
+    add("others", "Clusters that may be chance", others, pane="others", show=False)
+    dot = folium.CircleMarker(radius=6, fill=True, pane="rates")
+    add("rates", "Case rate", _rates(backdrop), pane="rates", marker=dot)
+    add("outlines", "Outlines", outlines, pane="outlines", interactive=False)
+    areas = result._locations.rows.areas
+    if any(backdrop.labels or (areas.names if areas else [])):
+        layers["names"] = folium.FeatureGroup("Place names").add_to(canvas)
+    if on_earth:
+        # Off at first: asking for tiles tells their server where the reader is looking.
+        streets = "Streets (needs the internet)"
+        folium.TileLayer("OpenStreetMap", name=streets, overlay=True, show=False).add_to(canvas)
+    layers["control"] = folium.LayerControl(collapsed=False).add_to(canvas)
+    return Drawing(canvas, layers)
+
+
+def _rates(backdrop: Backdrop) -> list[tuple[int, Any, Any]]:
+    peopled = np.flatnonzero(backdrop.expected > 0)
+    ratios = backdrop.cases[peopled] / backdrop.expected[peopled]
+    classes = np.searchsorted([top for top, _, _ in RATE_CLASSES], ratios, side="right")
+    styles = [
+        {"fillColor": colour, "fillOpacity": 0.8, "color": "#7a8691", "weight": 0.5}
+        for _, colour, _ in RATE_CLASSES
+    ]
+    if backdrop.labels is not None:
+        return [
+            (int(i), backdrop.shapes[i], styles[c]) for i, c in zip(peopled, classes, strict=True)
+        ]
+    # Cells of one class are merged: the page holds their colour, and none of their counts.
+    return [
+        (
+            int(c),
+            shapely.union_all(backdrop.shapes[peopled[classes == c]]),
+            styles[c] | {"weight": 0},
+        )
+        for c in np.unique(classes)
+    ]
+
+
+def extent_of(shapes: Any) -> float:
+    """The longer side of the box around them."""
+    return float(np.ptp(shapely.total_bounds(shapes).reshape(2, 2), axis=0).max())
+
+
+def lighten(shapes: Any, extent: float, decimals: int) -> Any:
+    """Drop detail that is too fine to see, from shapes that have a great deal of it."""
+    for fraction in (20_000, 5000, 2000, 1000, 500):
+        if shapely.get_num_coordinates(shapes).sum() <= _MOST_VERTICES:
+            break
+        shapes = shapely.simplify(shapes, extent / fraction)
+    return shapely.transform(shapes, lambda xy: xy.round(decimals))
+
+
+def as_features(ids: Sequence[int], shapes: Any, styles: Sequence[Any]) -> dict[str, Any]:
+    features = [
+        {
+            "type": "Feature",
+            "id": i,
+            "properties": {"style": s},
+            "geometry": shape.__geo_interface__,
+        }
+        for i, shape, s in zip(ids, shapes, styles, strict=True)
+    ]
+    return {"type": "FeatureCollection", "features": features}

@@ -1,0 +1,104 @@
+"""The map page: one file that needs no network."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from atalaia._version import __version__
+from atalaia.report import wording
+from atalaia.report.maps import leaflet
+from atalaia.report.pages import render_page, static_text
+from atalaia.report.scan.backdrop import Backdrop, build_backdrop
+from atalaia.report.scan.map_drawing import RATE_CLASSES, ZONE_STYLES, draw
+from atalaia.workflows.scan_table import ScanResult
+
+
+def backdrop_of(result: ScanResult) -> Backdrop:
+    """Over the days of the most likely cluster, where the scan has days."""
+    timeline = result._locations.timeline
+    whole = (0, timeline.intervals if timeline else 1)
+    return build_backdrop(result._locations, result.clusters[0]._span if result.clusters else whole)
+
+
+def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) -> str:
+    """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
+    drawing = draw(result, backdrop)
+    figure: Any = drawing.map.get_root()
+    drawing.map.render()
+    return render_page(
+        "map.html",
+        title=title,
+        credit=credit,
+        result=result,
+        say=wording,
+        version=__version__,
+        backdrop=backdrop,
+        rate_classes=RATE_CLASSES,
+        zone_styles=ZONE_STYLES,
+        map_id=drawing.map.get_name(),
+        layers={key: layer.get_name() for key, layer in drawing.layers.items()},
+        data=_page_data(result, backdrop),
+        styles=[leaflet.styles(), static_text("map.css")],
+        scripts=[
+            leaflet.script(),
+            figure.script.render(),
+            *map(static_text, ("names.js", "map.js")),
+        ],
+    )
+
+
+def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
+    places, in_zones = [], {place for zone in result.zones for place in zone.places}
+    if backdrop.labels is not None:
+        spots = _spots(backdrop.shapes)
+        places = [
+            {
+                "name": label,
+                "at": spot,
+                "counts": f"{wording.plural(cases, 'case')} among {people:,.0f}"
+                if result._locations.timeline is None
+                else f"{wording.plural(cases, 'case')}, where {expected:,.1f} were expected",
+                "weight": people / result.population + (label in in_zones),
+            }
+            for label, spot, cases, people, expected in zip(
+                backdrop.labels,
+                spots,
+                backdrop.cases,
+                backdrop.people,
+                backdrop.expected,
+                strict=True,
+            )
+        ]
+    areas = result._locations.rows.areas
+    names = places
+    if backdrop.labels is None and areas is not None:
+        names = [
+            {"name": name, "at": at, "weight": name in in_zones}
+            for name, at in zip(areas.names, _spots(areas.shapes), strict=True)
+        ]
+    everything = [*backdrop.outlines, *(zone.geometry for zone in result.zones)]
+    bounds = shapely.total_bounds(np.array(everything)).reshape(2, 2)
+    return {
+        "onEarth": result._locations.rows.space.on_earth,
+        "bounds": bounds[:, ::-1].tolist(),
+        "places": places,
+        "names": None if names is places else names,
+        "badges": _badges(result),
+    }
+
+
+def _spots(shapes: Any) -> Any:
+    """A point inside each shape, latitude first as Leaflet has it."""
+    return shapely.get_coordinates(shapely.point_on_surface(shapes)).round(5)[:, ::-1].tolist()
+
+
+def _badges(result: ScanResult) -> list[list[float]]:
+    """A spot for each zone's number, clear of the zones above it where that can be."""
+    spots, above = [], shapely.Polygon()
+    for zone in result.zones:
+        free = zone.geometry.difference(above)
+        spot = shapely.point_on_surface(zone.geometry if free.is_empty else free)
+        spots.append([round(spot.y, 5), round(spot.x, 5)])
+        above = above.union(zone.geometry)
+    return spots

@@ -1,0 +1,145 @@
+"""Trends as charts, sentences and a layer of blind spots."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from atalaia.core.language import _, counted, number
+from atalaia.monitor.correlation import Regression
+from atalaia.monitor.trends import AreaShare, Trends
+from atalaia.report import charts, wording
+from atalaia.report.maps.overlays import NO_DATA, PURPLES, Overlay, draw_overlays, render_with_map
+
+
+def names() -> dict[str, str]:
+    return {
+        "official": _("Official cases"),
+        "ill": _("Citizens with symptoms"),
+        "reporting": _("Citizens reporting"),
+    }
+
+
+def render_trends(trends: Trends, shapes: Any) -> str:
+    areas = trends.participation.areas
+    layers = blind_spot_layer(areas, shapes, show=True)
+    drawn = draw_overlays(layers, shapes, [one.name for one in areas]) if layers else None
+    return render_with_map("trends.html", drawn, **trend_parts(trends))
+
+
+def trend_parts(trends: Trends) -> dict[str, Any]:
+    """What templates/trend_parts.html shows."""
+    anyone = trends.participation.active_users
+    return {
+        "trends": trends,
+        "sources_chart": _series_chart(trends, ("official", "ill")),
+        "reporting_chart": _series_chart(trends, ("reporting",)) if anyone else None,
+        "lag_chart": _lag_chart(trends) if trends.lags and _comparable(trends) else None,
+        "fits": named_fits(trends),
+        "verdict": lead_sentence(trends),
+        "participation": participation_sentences(trends),
+    }
+
+
+def named_fits(trends: Trends) -> list[tuple[str, Regression]]:
+    fits = [
+        (_("{name}, by day", name=name), getattr(trends, key).line) for key, name in names().items()
+    ]
+    fits.append((_("Official cases, by citizens with symptoms"), trends.official_on_ill))
+    return [(name, fit) for name, fit in fits if fit]
+
+
+def lead_sentence(trends: Trends) -> str:
+    if not _comparable(trends):
+        return _("The sources cannot be compared, as one has no cases in these days.")
+    if trends.lead is None:
+        return _("Neither source clearly leads the other.")
+    days, r = (
+        counted(abs(trends.lead.days), "{n} day", "{n} days"),
+        number(trends.lead.detrended_r, 2),
+    )
+    if trends.lead.days == 0:
+        return _("The two sources move together, on the same day (r = {r}).", r=r)
+    if trends.lead.days > 0:
+        return _("Citizens' reports lead official cases by about {days} (r = {r}).", days=days, r=r)
+    return _("Citizens' reports follow official cases by about {days} (r = {r}).", days=days, r=r)
+
+
+def participation_sentences(trends: Trends) -> list[str]:
+    who = trends.participation
+    sent = _(
+        "{users} sent {reports}, or {n} each a week.",
+        users=counted(who.active_users, "{n} active user", "{n} active users"),
+        reports=counted(who.reports, "{n} report", "{n} reports"),
+        n=number(who.reports_a_user_a_week, 1),
+    )
+    if not any(area.population for area in who.areas):
+        return [sent, _("Blind spots need areas with populations.")]
+    if not any(area.participants for area in who.areas):
+        return [sent, _("Blind spots need reports, and no area has any.")]
+    blind = [area.name for area in who.areas if area.blind]
+    return [
+        sent,
+        f"{_('Blind spots')}: {wording.listed(blind)}."
+        if blind
+        else _("There are no blind spots."),
+    ]
+
+
+def blind_spot_layer(areas: Sequence[AreaShare], shapes: Any, show: bool = False) -> list[Overlay]:
+    """None unless the areas have populations, and somebody reports."""
+    if not (any(area.population for area in areas) and any(area.participants for area in areas)):
+        return []
+    colours = [
+        PURPLES[3] if one.blind else PURPLES[0] if one.population else NO_DATA for one in areas
+    ]
+    texts = [
+        [one.name, _("Participants: {n}.", n=one.participants)]
+        + [_("Residents: {n}.", n=one.population or 0)] * bool(one.population)
+        for one in areas
+    ]
+    legend = [(PURPLES[3], _("Few report")), (PURPLES[0], _("Enough report"))]
+    legend += [(NO_DATA, _("No population"))] * (NO_DATA in colours)
+    caption = _("Under half the city's participants a head.")
+    return [Overlay(_("Blind spots"), shapes, colours, texts, legend, caption, show)]
+
+
+def _comparable(trends: Trends) -> bool:
+    return any(trends.ill.counts) and any(trends.official.counts)
+
+
+def _series_chart(trends: Trends, keys: tuple[str, ...]) -> str:
+    days = [trends.start + timedelta(at) for at in range(len(trends.official.counts))]
+    marks = {
+        "official": (charts.VERMILION, "o", "-"),
+        "ill": (charts.BLUE, "^", "--"),
+        "reporting": (charts.GREY, "s", "-"),
+    }
+    with charts.drawing() as chart:
+        for key in keys:
+            series, (colour, marker, line) = getattr(trends, key), marks[key]
+            chart.axes.plot(days, series.counts, marker, color=colour, ms=3.5, alpha=0.55)
+            chart.axes.plot(days, series.loess, line, color=colour, lw=2.2, label=names()[key])
+        chart.axes.set(ylabel=_("People a day"), ylim=(0, None))
+    return charts.as_image(chart.svg)
+
+
+def _lag_chart(trends: Trends) -> str:
+    days = [lag.days for lag in trends.lags]
+    with charts.drawing(2.8) as chart:
+        chart.axes.bar(
+            days,
+            [lag.detrended_r for lag in trends.lags],
+            color=charts.BLUE,
+            label=_("Less their straight lines"),
+        )
+        chart.axes.plot(
+            days, [lag.r for lag in trends.lags], ".-", color=charts.GREY, label=_("As they are")
+        )
+        chart.axes.axhline(0, color="black", lw=0.6)
+        chart.axes.xaxis.get_major_locator().set_params(integer=True)
+        chart.axes.set(
+            xlabel=_("Days by which citizens' reports come first"),
+            ylabel=_("Correlation"),
+            ylim=(-1, 1),
+        )
+    return charts.as_image(chart.svg)

@@ -1,1 +1,0 @@
-"""Analyses described by SaTScan's own files."""

@@ -1,1 +1,0 @@
-"""What a health department does with its city: set up, import, serve, back up."""

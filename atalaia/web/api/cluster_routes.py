@@ -1,0 +1,66 @@
+"""Routes for staff: the clusters that are followed, and the alerts that were raised."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Path, Request, Response
+
+from atalaia.report import charts
+from atalaia.report.spreadsheet import csv_text
+from atalaia.store import alerts
+from atalaia.store import tracked_clusters as clusters
+from atalaia.store.tracked_clusters import LINE_LIST, Dossier, Tracked
+from atalaia.web.api import schemas
+from atalaia.web.api.auth import Analyst, signed_in
+from atalaia.web.api.context import context
+from atalaia.web.api.staff import Limit
+
+router = APIRouter(prefix="/api/v1", tags=["staff"], dependencies=[Depends(signed_in)])
+
+ClusterId = Annotated[int, Path(ge=1, lt=2**31)]
+
+
+@router.get("/clusters")
+def list_clusters(request: Request, ended: bool = False, limit: Limit = 100) -> list[Tracked]:
+    """The clusters that are alive, strongest first; with `ended`, the others after them."""
+    with context(request).city.database.borrow() as connection:
+        return clusters.listing(connection, ended, limit)
+
+
+@router.get("/clusters/{cluster}")
+def dossier(cluster: ClusterId, request: Request) -> Dossier:
+    """A cluster with its epidemic curve, its signals and its notes."""
+    with context(request).city.database.borrow() as connection:
+        return clusters.dossier(connection, cluster)
+
+
+@router.patch("/clusters/{cluster}")
+def review(cluster: ClusterId, change: schemas.Review, staff: Analyst, request: Request) -> Dossier:
+    """Set a cluster's status, add a note, or both."""
+    with context(request).city.database.borrow() as connection:
+        clusters.review(connection, cluster, change.status, change.note, staff.name)
+        return clusters.dossier(connection, cluster)
+
+
+@router.get("/clusters/{cluster}/curve.svg", response_class=Response)
+def curve(cluster: ClusterId, request: Request) -> Response:
+    """The epidemic curve, drawn."""
+    found = dossier(cluster, request)
+    return Response(
+        charts.epidemic_curve(found.curve, found.start, found.end), media_type="image/svg+xml"
+    )
+
+
+@router.get("/clusters/{cluster}/cases.csv", response_class=Response)
+def line_list(cluster: ClusterId, staff: Analyst, request: Request) -> Response:
+    """The line list. Every request is audited."""
+    with context(request).city.database.borrow() as connection:
+        people = clusters.line_list(connection, cluster, staff.name)
+    headers = {"Content-Disposition": f'attachment; filename="cluster-{cluster}.csv"'}
+    return Response(csv_text(LINE_LIST, (one.values() for one in people)), 200, headers, "text/csv")
+
+
+@router.get("/alerts")
+def list_alerts(request: Request, limit: Limit = 30) -> list[dict[str, Any]]:
+    """The latest alerts, with how many receivers have each."""
+    with context(request).city.database.borrow() as connection:
+        return alerts.recent(connection, limit)

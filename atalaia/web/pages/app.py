@@ -1,0 +1,24 @@
+"""The API with the pages beside it."""
+
+from collections.abc import Callable
+
+from fastapi import FastAPI
+
+from atalaia.web.api.app import create_app
+from atalaia.web.pages import assets, citizen, data, entrance, public_map, scenarios, today
+from atalaia.web.pages import cluster_pages as clusters
+from atalaia.web.pages import plan_pages as plans
+from atalaia.web.pages import trend_page as trends
+from atalaia.web.pages.background import Background
+from atalaia.web.pages.uploads import MOST_BYTES, Uploads
+from atalaia.workflows.city import City
+
+PAGES = assets, entrance, today, clusters, plans, trends, scenarios, data, public_map, citizen
+
+
+def create_site(city: City, run_now: Callable[[], None]) -> FastAPI:
+    app = create_app(
+        city, run_now, [one.router for one in PAGES], {"/data/upload": MOST_BYTES + 10**4}
+    )
+    app.state.simulations, app.state.uploads = Background(), Uploads(city)
+    return app

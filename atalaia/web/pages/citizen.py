@@ -1,0 +1,98 @@
+"""The page that citizens report from. static/citizen.js sends its answers to the API."""
+
+import numpy as np
+import shapely
+from fastapi import Response
+from fastapi.responses import JSONResponse
+
+from atalaia.core.language import _, marks
+from atalaia.ingest.records.intake import AGE_BANDS
+from atalaia.ingest.values.text import plain
+from atalaia.report.maps.overlays import place_names
+from atalaia.report.scan.map_drawing import extent_of, lighten
+from atalaia.report.wording import length
+from atalaia.settings.model import Settings
+from atalaia.web.pages import assets
+from atalaia.web.pages.forms import Field
+from atalaia.web.pages.routing import Anyone, page_router
+
+router = page_router()
+
+_MARGIN_DEGREES = 0.03
+
+
+@router.get("/report")
+def form(visit: Anyone) -> Response:
+    settings, territory = visit.city.settings, visit.city.stored.territory
+    areas = territory.areas
+    named = (
+        sorted(zip(areas.keys, areas.labels, strict=True), key=lambda one: plain(one[1]))
+        if areas
+        else []
+    )
+    blank, bounds = {"": "—"}, shapely.total_bounds(territory.shapes).reshape(2, 2)[:, ::-1]
+    yes_or_no = blank | {"yes": _("Yes"), "no": _("No")}
+    return visit.page(
+        "citizen",
+        mask=marks(length(visit.city.stored.mask_radius_m, True)),
+        keep_days=settings.reports.keep_days,
+        today=settings.today(),
+        symptoms=symptom_names(settings),
+        areas=Field("area", _("Or choose your neighbourhood"), choices=blank | dict(named)),
+        extras=[
+            Field("age_band", _("Age"), choices=blank | {one: one for one in AGE_BANDS}),
+            Field(
+                "contact_with_case", _("Have you been with someone who is ill?"), choices=yes_or_no
+            ),
+            Field("sought_care", _("Have you sought care?"), choices=yes_or_no),
+            Field(
+                "elderly_at_home", _("Do you live with someone aged 60 or over?"), choices=yes_or_no
+            ),
+        ],
+        data={
+            "consent": settings.reports.consent_version,
+            "bounds": (bounds + np.array([[-1], [1]]) * _MARGIN_DEGREES).tolist(),
+            "styles": list(map(assets.address, ["leaflet.css", "overlays.css"])),
+            "scripts": list(map(assets.address, ["leaflet.js", "names.js"])),
+            "words": _words(),
+        },
+    )
+
+
+@router.get("/report/areas")
+def ground(visit: Anyone) -> Response:
+    """For the map, which only those who ask for it download."""
+    shapes = visit.outlines.shapes
+    outlines = [one.__geo_interface__ for one in lighten(shapes, extent_of(shapes), 5)]
+    return JSONResponse({"outlines": outlines, "names": place_names(shapes, visit.outlines.names)})
+
+
+def symptom_names(settings: Settings) -> dict[str, str]:
+    """A city's own symptoms go by their names."""
+    return {name: _(name.replace("_", " ").capitalize()) for name in settings.symptoms}
+
+
+def _words() -> dict[str, str]:
+    return {
+        "sending": _("Sending…"),
+        "sent": _("Thank you. Your report has arrived. Come back tomorrow."),
+        "waiting": _(
+            "No connection yet. Your report is kept, and is sent while this page is open."
+        ),
+        "enough": _("Two reports a day is the most. Come back tomorrow."),
+        "old": _("A report waited over a day, and was not sent. Tell us how you feel now."),
+        "changed": _("The terms have changed. Open this page again, and report once more."),
+        "refused": _("The report could not be used. Check it, and send it again."),
+        "far": _("That place is outside the city. Choose another, and report again."),
+        "outside": _("That place is outside the city."),
+        "none": _("Tick a symptom, or press “I feel well”."),
+        "locating": _("Looking for your location…"),
+        "unlocated": _("That did not find your place. Try another way."),
+        "position": _("Your home is kept on this phone."),
+        "already": _("You have reported today."),
+        "unmoved": _("Move the map until the cross is over your home."),
+        "deleted": _("Your data has been deleted."),
+        "undeleted": _("No connection: your data has not been deleted. Try again."),
+        "in": _("Zoom in"),
+        "out": _("Zoom out"),
+    }

@@ -1,0 +1,136 @@
+"""The layers of the dashboard's maps."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from atalaia.core.language import _
+from atalaia.geo.space import degree_m
+from atalaia.monitor.trends import AreaShare
+from atalaia.plan.model import Plan, Site
+from atalaia.report.maps.overlays import BLUES, GREENS, Overlay, shaded
+from atalaia.report.plan import wording as plan_wording
+from atalaia.report.plan.sheets import teams_of
+from atalaia.report.risk.page import risk_layers, stored_result
+from atalaia.report.trend_report import blind_spot_layer
+from atalaia.report.wording import named
+from atalaia.web.pages.night_view import NightView, figures, zone_name
+
+_OVERLAP, _CLUSTER, _UNIT, _TEAM = "#d55e00", "#ffb62e", "#009e73", "#1c2630"
+_ZONE_STYLE = {"color": "#7a3500", "weight": 2.5, "fillOpacity": 0.55, "className": "zone"}
+
+
+def night_layers(night: NightView, areas: Any, sites: Sequence[Site]) -> Iterator[Overlay]:
+    """From the lowest up. `areas` are the shapes of the city's."""
+    for layer in night.layers:
+        if layer.document and not layer.is_model:
+            yield from blind_spot_layer(
+                [AreaShare(**one) for one in layer.document["areas"]], areas
+            )
+        elif layer.document:
+            yield from risk_layers(stored_result(layer.document), areas)
+    yield from _densities(night)
+    clusters = night.clusters[::-1]
+    colours = [_CLUSTER if one.significant else "#8a96a0" for one in clusters]
+    yield Overlay(
+        _("Clusters"),
+        [one.shape for one in clusters],
+        colours,
+        [[named(one.places) or _("Cluster"), figures(one)] for one in clusters],
+        [(_CLUSTER, _("Significant")), ("#8a96a0", _("May be chance"))],
+        style={"color": "#333333", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.25},
+    )
+    texts = [[zone_name(one), figures(one), *map(_, one.warnings)] for one in night.zones]
+    yield zone_layer([(one.shape, one.kind == "overlap") for one in night.zones], texts)
+    yield site_layer(sites)
+
+
+def zone_layer(
+    zones: Sequence[tuple[Any, bool]], texts: Sequence[Sequence[str]], numbered: bool = True
+) -> Overlay:
+    """`zones` are shapes in rank order, and whether each is an overlap. The first lies on top."""
+    colours = [_OVERLAP if overlap else _CLUSTER for _shape, overlap in zones]
+    legend = [(_OVERLAP, _("Where clusters overlap")), (_CLUSTER, _("Zone"))]
+    return Overlay(
+        _("Priority zones"),
+        [shape for shape, _overlap in zones][::-1],
+        colours[::-1],
+        texts[::-1],
+        [one for one in legend if one[0] in colours],
+        show=True,
+        style=_ZONE_STYLE,
+        badges=[str(rank) for rank in range(len(zones), 0, -1)] if numbered else (),
+    )
+
+
+def site_layer(sites: Sequence[Site], show: bool = False) -> Overlay:
+    """Those whose position is their own."""
+    sure = [one for one in sites if one.doubt in (None, "outside")]
+    return Overlay(
+        _("Health units"),
+        [shapely.Point(one.lon, one.lat) for one in sure],
+        [_UNIT] * len(sure),
+        [[one.name] for one in sure],
+        [(_UNIT, _("Health unit"))],
+        show=show,
+        style={"color": "white", "weight": 1.5, "fillOpacity": 1, "radius": 6},
+    )
+
+
+def team_layer(spots: Sequence[tuple[float, float]], texts: Sequence[Sequence[str]]) -> Overlay:
+    return Overlay(
+        _("Testing sites"),
+        [shapely.Point(one) for one in spots],
+        [_TEAM] * len(spots),
+        texts,
+        [(_TEAM, _("Testing site"))],
+        show=True,
+        style={"color": "white", "weight": 2, "fillOpacity": 1, "radius": 12, "className": "team"},
+        badges=[str(number + 1) for number in range(len(spots))],
+    )
+
+
+def plan_layers(plan: Plan) -> list[Overlay]:
+    zones, teams = plan.forecasts[1:], teams_of(plan)
+    names = [[plan_wording.zone_name(plan, one.zone)] for one in zones]
+    texts = [
+        [plan_wording.site_name(own[0])]
+        + [
+            f"{plan_wording.zone_name(plan, one.zone)}: {plan_wording.tests(one.tests)}"
+            for one in own
+        ]
+        for own in teams
+    ]
+    return [
+        zone_layer([(one.geometry, one.overlap) for one in zones], names, numbered=False),
+        team_layer([(own[0].lon, own[0].lat) for own in teams], texts),
+    ]
+
+
+def _densities(night: NightView) -> Iterator[Overlay]:
+    if not night.ground:
+        return
+    shapes = np.array([shapely.geometry.shape(one["geometry"]) for one in night.ground], object)
+    names, cases, people = (
+        np.array([one["properties"][key] for one in night.ground])
+        for key in ("name", "cases", "people")
+    )
+    if not (areas := shapely.area(shapes)).all():
+        return
+    km2 = areas * degree_m(shapes[0].centroid.y).prod() / 1e6
+    kinds = [(_("Case density"), _("Cases"), cases, BLUES)]
+    if night.result["settings"]["model"] == "bernoulli":
+        kinds.insert(0, (_("Control density"), _("Controls"), people - cases, GREENS))
+    for name, what, counts, palette in kinds:
+        texts = [
+            [place or what, _("{n} here.", n=count)]
+            for place, count in zip(names.tolist(), counts.tolist(), strict=True)
+        ]
+        caption = (
+            _("For each km².")
+            if any(names)
+            else _("For each km². Squares with under five people are blank.")
+        )
+        yield shaded(name, shapes, counts / km2, palette, texts, caption, palette is BLUES)

@@ -1,0 +1,59 @@
+"""The clusters that are followed."""
+
+from dataclasses import replace
+
+import shapely
+from fastapi import Response
+
+from atalaia.core.language import _
+from atalaia.report import charts
+from atalaia.store import nights
+from atalaia.store import tracked_clusters as clusters
+from atalaia.web.pages import night_view as tell
+from atalaia.web.pages.citizen import symptom_names
+from atalaia.web.pages.city_layers import zone_layer
+from atalaia.web.pages.forms import Field
+from atalaia.web.pages.routing import Analyst, Number, Viewer, page_router, see
+
+router = page_router()
+
+
+@router.get("/clusters")
+def listing(visit: Viewer) -> Response:
+    with visit.database() as connection:
+        found = clusters.listing(connection, ended=True, limit=200)
+        titles = [nights.cluster_finding(connection, one.id)["title"] for one in found]
+    return visit.page("clusters", clusters=list(zip(found, titles, strict=True)), tell=tell)
+
+
+@router.get("/clusters/{number}")
+def dossier(visit: Viewer, number: Number) -> Response:
+    with visit.database() as connection:
+        cluster = clusters.dossier(connection, number)
+        finding = nights.cluster_finding(connection, number)
+        people = clusters.line_list(connection, number, visit.who) if visit.can_change else []
+    texts = [[_("Cluster {n}", n=number), tell.figures(cluster)]]
+    layer = zone_layer([(shapely.from_wkb(finding["shape"]), False)], texts, numbered=False)
+    return visit.page(
+        "cluster",
+        map=visit.draw([replace(layer, name=_("Cluster"), legend=[])]),
+        cluster=cluster,
+        finding=finding,
+        people=people,
+        curve=charts.as_image(charts.epidemic_curve(cluster.curve, cluster.start, cluster.end)),
+        status=_status(),
+        symptoms=symptom_names(visit.city.settings),
+        tell=tell,
+    )
+
+
+@router.post("/clusters/{number}")
+def review(visit: Analyst, number: Number) -> Response:
+    note = str(visit.form.get("note", "")).replace("\r\n", "\n").strip()
+    with visit.database() as connection:
+        clusters.review(connection, number, _status().read(visit.form), note or None, visit.who)
+    return see(f"/clusters/{number}#notes")
+
+
+def _status() -> Field:
+    return Field("status", _("Review"), choices=tell.statuses())

@@ -1,0 +1,115 @@
+"""Loading files, running now, and the history of both."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+from fastapi import Query, Response
+from starlette.datastructures import UploadFile
+
+from atalaia.core.account import Refusal, refused_csv
+from atalaia.core.errors import InputError
+from atalaia.core.language import _
+from atalaia.store import access, desk, layers, nights, runs
+from atalaia.web.api.context import context
+from atalaia.web.api.staff import Newest
+from atalaia.web.pages.forms import Field, read_form
+from atalaia.web.pages.nights import data_freshness, layer_names
+from atalaia.web.pages.reading_form import reading_fields
+from atalaia.web.pages.routing import Analyst, Number, Viewer, download, page_router, see
+from atalaia.web.pages.uploads import MOST_BYTES, Uploads
+from atalaia.web.pages.visits import Visit
+
+router = page_router()
+
+
+@router.get("/data")
+def overview(
+    visit: Viewer, newest: Newest = None, after: Annotated[int | None, Query(ge=0)] = None
+) -> Response:
+    """With `after`, it waits for a run later than that one."""
+    with visit.database() as connection:
+        history, failures = runs.history(connection, 30, newest), defaultdict(list)
+        for row in layers.failures(connection, [one["id"] for one in history]):
+            failures[row["run_id"]].append((layer_names()[row["name"]], row["message"]))
+        uploads = desk.recent_uploads(connection)
+        freshness = data_freshness(nights.freshness(connection))
+    begun = after is None or any(one["id"] > after for one in history)
+    return visit.page(
+        "data",
+        runs=history,
+        failures=failures,
+        waiting=not begun or any(one["status"] == "running" for one in history),
+        uploads=uploads,
+        freshness=freshness,
+        kind=_kind(),
+        most=MOST_BYTES,
+    )
+
+
+@router.post("/data/run")
+def run_now(visit: Analyst) -> Response:
+    with visit.database() as connection:
+        access.audit(connection, "run_now", "", visit.who)
+        latest = max((one["id"] for one in runs.history(connection, 1)), default=0)
+    context(visit.request).run_now()
+    return see(f"/data?after={latest}#runs")
+
+
+@router.post("/data/upload")
+def upload(visit: Analyst) -> Response:
+    file, uploads = visit.form.get("file"), _uploads(visit)
+    if not isinstance(file, UploadFile) or not file.size:
+        raise InputError(_("The file is empty, or none was chosen."))
+    token = uploads.add(visit.who, file.filename or "", _kind().read(visit.form), file.file.read())
+    uploads.read(uploads.find(token, visit.who), {})
+    return see(f"/data/uploads/{token}")
+
+
+@router.get("/data/uploads/{token}")
+def understood(visit: Analyst, token: str) -> Response:
+    found = _uploads(visit).find(token, visit.who)
+    fields = reading_fields(visit.city.settings, found.kind)
+    return visit.page("upload", upload=found, fields=fields, here=f"/data/uploads/{token}")
+
+
+@router.post("/data/uploads/{token}/{action}")
+def decide(visit: Analyst, token: str, action: Literal["check", "confirm", "discard"]) -> Response:
+    uploads = _uploads(visit)
+    found = uploads.find(token, visit.who)
+    if action == "discard":
+        uploads.discard(token)
+        return see("/data")
+    fields = reading_fields(visit.city.settings, found.kind)
+    uploads.read(found, read_form(fields, visit.form) if action == "check" else None)
+    return see(f"/data/uploads/{token}")
+
+
+@router.get("/data/uploads/{token}/refused.csv")
+def refused_so_far(visit: Analyst, token: str) -> Response:
+    found = _uploads(visit).find(token, visit.who).found
+    return _refused(found._refusals if found else ())
+
+
+@router.get("/data/loaded/{number}/refused.csv")
+def refused_then(visit: Analyst, number: Number) -> Response:
+    with visit.database() as connection:
+        return _refused(desk.refused_rows(connection, number))
+
+
+def _kind() -> Field:
+    kinds = {
+        "cases": _("Official cases"),
+        "reports": _("Reports from a partner app"),
+        "sites": _("Health units"),
+    }
+    return Field("kind", _("What it holds"), "cases", choices=kinds)
+
+
+def _uploads(visit: Visit) -> Uploads:
+    found: Uploads = visit.request.app.state.uploads
+    return found
+
+
+def _refused(rows: Iterable[Refusal]) -> Response:
+    return download("refused.csv", refused_csv(one._replace(reason=_(one.reason)) for one in rows))

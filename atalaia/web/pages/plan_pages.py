@@ -1,0 +1,230 @@
+"""Making a plan, adjusting it, printing it, and entering its results."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
+
+from fastapi import Response
+
+from atalaia.core.errors import InputError
+from atalaia.core.language import _, day
+from atalaia.plan.adjust import adjusted
+from atalaia.plan.evaluation import evaluate
+from atalaia.plan.model import FieldResult, Plan
+from atalaia.plan.options import MOST_TESTS, Planning
+from atalaia.report.plan import wording as plan_wording
+from atalaia.report.plan.files import plan_csv, plan_document, plan_geojson
+from atalaia.report.plan.sheets import sheet_parts, teams_of
+from atalaia.store import access, nights, plans, sites
+from atalaia.store.database import Connection
+from atalaia.store.nights import Heading
+from atalaia.web.pages.city_layers import plan_layers
+from atalaia.web.pages.forms import Field, read_form
+from atalaia.web.pages.routing import Analyst, Number, Viewer, download, page_router, see
+from atalaia.web.pages.visits import Visit
+from atalaia.workflows.planning import plan_for_city, saved_plan
+
+router = page_router()
+
+_PERCENTS = ("comparison_share", "uptake", "positivity")
+_USUAL_FIELDS = 3
+
+
+@router.get("/plans")
+def listing(visit: Viewer) -> Response:
+    return _listing(visit, visit.request.query_params)
+
+
+@router.post("/plans")
+def make(visit: Analyst) -> Response:
+    try:
+        with visit.database() as connection, connection.transaction():
+            given = read_form(_options(_headings(connection)), visit.form)
+            key = given.pop("analysis")
+            given |= {name: given[name] / 100 for name in _PERCENTS if given[name] is not None}
+            plan = plan_for_city(visit.city, connection, Planning(**given), key, visit.who)
+    except InputError as error:
+        return _listing(visit, visit.form, str(error))
+    return see(f"/plans/{plan.id}")
+
+
+@router.get("/plans/{number}")
+def show(visit: Viewer, number: Number) -> Response:
+    return _show(visit, number)
+
+
+@router.post("/plans/{number}/adjust")
+def adjust(visit: Analyst, number: Number) -> Response:
+    with visit.database() as connection:
+        plan, _results = saved_plan(connection, number)
+        try:
+            tests = [_count(visit, f"tests{at}", _("Tests")) or 0 for at in range(len(plan.lines))]
+            new = adjusted(plan, tests, {one.id: one.capacity for one in sites.every(connection)})
+        except InputError as error:
+            return _show(visit, number, str(error))
+        (origin,) = plans.listing(connection, number)
+        made = plans.add(connection, origin["analysis_id"], plan_document(new), visit.who)
+    return see(f"/plans/{made}")
+
+
+@router.post("/plans/{number}/results")
+def enter_results(visit: Analyst, number: Number) -> Response:
+    with visit.database() as connection:
+        plan, _results = saved_plan(connection, number)
+        try:
+            entered, sites_shown = list(_entered(visit, plan)), {one.site for one in plan.lines}
+            plans.add_results(connection, number, entered, visit.who, cleared=sites_shown)
+        except InputError as error:
+            return _show(visit, number, str(error))
+    return see(f"/plans/{number}#results")
+
+
+@router.post("/plans/{number}/{action}")
+def announce(visit: Analyst, number: Number, action: Literal["announce", "withdraw"]) -> Response:
+    with visit.database() as connection:
+        plans.document(connection, number)
+        plans.announce(connection, number if action == "announce" else None, visit.who)
+    return see(f"/plans/{number}")
+
+
+@router.get("/plans/{number}/sheets")
+def sheets(visit: Viewer, number: Number) -> Response:
+    with visit.database() as connection:
+        plan, _results = saved_plan(connection, number)
+        (origin,) = plans.listing(connection, number)
+    return visit.page("sheets", about=_about(origin), **sheet_parts(plan, visit.outlines))
+
+
+@router.get("/plans/{number}/plan.{kind}")
+def plan_file(visit: Analyst, number: Number, kind: Literal["csv", "geojson"]) -> Response:
+    with visit.database() as connection:
+        plan, _results = saved_plan(connection, number)
+        access.audit(connection, "export", f"plan {number} {kind}", visit.who)
+    return download(
+        f"plan-{number}.{kind}", plan_csv(plan) if kind == "csv" else plan_geojson(plan)
+    )
+
+
+def _headings(connection: Connection) -> list[Heading]:
+    """The analyses of the latest run. None before the first."""
+    run = nights.find(connection, None, None)
+    return nights.headings(connection, run) if run else []
+
+
+def _options(headings: list[Heading]) -> list[Field]:
+    analyses = {one.key: _(one.title) for one in headings}
+    first = nights.foremost(headings).key if headings else None
+    return [
+        Field("tests", _("Tests available"), low=1, high=MOST_TESTS, required=True),
+        Field("mobile", _("Mobile units"), Planning.mobile, high=1000),
+        Field(
+            "comparison_share",
+            _("For comparison, %"),
+            round(100 * Planning.comparison_share),
+            high=100,
+            whole=False,
+            hint=_("Drawn outside the zones, to judge the plan by."),
+        ),
+        Field("analysis", _("Analysis"), first, choices=analyses),
+        Field("walk_m", _("Walking distance, metres"), Planning.walk_m, 50, 100_000),
+        Field(
+            "capacity",
+            _("Tests a site can do"),
+            None,
+            1,
+            MOST_TESTS,
+            hint=_("Where it is not known. Empty is no limit."),
+        ),
+        Field("max_sites", _("Most sites"), None, 1, 500, hint=_("Empty is one for ten tests.")),
+        Field(
+            "uptake",
+            _("Residents who could be tested, %"),
+            round(100 * Planning.uptake),
+            0.1,
+            100,
+            whole=False,
+        ),
+        Field(
+            "positivity",
+            _("Usual positivity, %"),
+            None,
+            0.1,
+            99,
+            whole=False,
+            hint=_("Outside the zones, if you know it."),
+        ),
+    ]
+
+
+def _accuracy() -> list[Field]:
+    return [
+        Field("sensitivity", _("Sensitivity of the test, %"), 100, 1, 100, whole=False),
+        Field("specificity", _("Specificity of the test, %"), 100, 1, 100, whole=False),
+    ]
+
+
+def _listing(visit: Visit, values: Mapping[str, Any], problem: str | None = None) -> Response:
+    with visit.database() as connection:
+        headings, made = _headings(connection), plans.listing(connection)
+    fields = _options(headings) if headings else []
+    form = {"fields": fields, "usual": _USUAL_FIELDS, "values": values}
+    return visit.page("plans", 422 if problem else 200, None, plans=made, problem=problem, **form)
+
+
+def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
+    with visit.database() as connection:
+        plan, results = saved_plan(connection, number)
+        (origin,) = plans.listing(connection, number)
+        fields, announced = _options(_headings(connection)), plans.announced(connection)
+        access.audit(connection, "export", f"plan {number} page", visit.who)
+    values = vars(plan.planning) | {"analysis": origin["key"]}
+    values |= {name: f"{100 * values[name]:g}" for name in _PERCENTS if values[name] is not None}
+    for at, line in enumerate(plan.lines):
+        if own := [one for one in results if (one.zone, one.site) == (line.zone, line.site)]:
+            values |= {
+                f"{name}{at}": sum(getattr(one, name) for one in own)
+                for name in ("tested", "positive")
+            }
+            values |= {one.name: f"{100 * getattr(own[0], one.name):g}" for one in _accuracy()}
+    return visit.page(
+        "plan",
+        422 if problem else 200,
+        map=visit.draw(plan_layers(plan)),
+        plan=plan,
+        about=_about(origin),
+        teams=[own[0].site for own in teams_of(plan)],
+        found=evaluate(plan, results),
+        announced=announced and announced["id"] == number,
+        fields=fields,
+        usual=_USUAL_FIELDS,
+        accuracy=_accuracy(),
+        values=values | dict(visit.form),
+        problem=problem,
+        say=plan_wording,
+    )
+
+
+def _about(origin: dict[str, Any]) -> str:
+    return f"{_(origin['title'])}, {day(origin['day'])}"
+
+
+def _count(visit: Visit, name: str, label: str) -> int | None:
+    count: int | None = Field(name, label, high=MOST_TESTS).read(visit.form)
+    return count
+
+
+def _entered(visit: Visit, plan: Plan) -> Iterator[FieldResult]:
+    accuracy = {name: value / 100 for name, value in read_form(_accuracy(), visit.form).items()}
+    if sum(accuracy.values()) <= 1:
+        raise InputError(_("Sensitivity and specificity must add up to more than 100%."))
+    for at, line in enumerate(plan.lines):
+        tested = _count(visit, f"tested{at}", _("Tested"))
+        positive, site = _count(visit, f"positive{at}", _("Positive")), plan_wording.site_name(line)
+        if tested is None and positive is None:
+            continue
+        if tested is None or positive is None:
+            raise InputError(_("At {site}, give both the tested and the positive.", site=site))
+        if positive > tested:
+            raise InputError(_("At {site}, there are more positives than tests.", site=site))
+        yield FieldResult(
+            zone=line.zone, site=line.site, tested=tested, positive=positive, **accuracy
+        )

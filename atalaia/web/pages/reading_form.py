@@ -1,0 +1,76 @@
+"""The reader's options, as a form."""
+
+import re
+from typing import Any
+
+from atalaia.core.language import _
+from atalaia.ingest.reading import Reading, parse_columns
+from atalaia.settings.model import Settings
+from atalaia.web.pages.forms import Field
+
+
+def reading_fields(settings: Settings, kind: str) -> list[Field]:
+    """Each label has the option that the reader's messages name."""
+    auto, listed = {"": _("As the file shows")}, _("Several go with ; between them.")
+    fields = [
+        Field("columns", _("Columns") + " (--column)", hint=f"area=NM_BAIRRO. {listed}"),
+        Field("ignore", _("Columns to ignore") + " (--ignore)", hint=listed),
+        Field(
+            "municipality",
+            _("Municipality") + " (--municipality)",
+            hint=_("Its IBGE code or name, or all."),
+        ),
+        Field(
+            "date_order",
+            _("Dates") + " (--date-order)",
+            choices=auto | {"day-first": _("Day first"), "month-first": _("Month first")},
+        ),
+        Field(
+            "decimal",
+            _("Decimal mark") + " (--decimal)",
+            choices=auto | {"comma": _("Comma"), "point": _("Point")},
+        ),
+        Field(
+            "encoding",
+            _("Encoding") + " (--encoding)",
+            choices=auto | {one: one for one in ("utf-8", "cp1252", "cp850")},
+        ),
+        Field(
+            "bad_rows",
+            _("Faulty rows") + " (--bad-rows)",
+            choices={
+                "": _("Refuse them, if they are the fewer"),
+                "refuse": _("Refuse them"),
+                "stop": _("Stop"),
+            },
+        ),
+    ]
+    if kind == "cases":
+        systems = {
+            "sinan": "SINAN",
+            "esus": "e-SUS Notifica",
+            "sivep": "SIVEP-Gripe",
+            "none": _("None of these"),
+        }
+        syndromes = {name: _(one.title) for name, one in settings.definitions.items()}
+        fields += [
+            Field("syndrome", _("Syndrome") + " (--syndrome)", choices=auto | syndromes),
+            Field("profile", _("System") + " (--profile)", choices=auto | systems),
+            Field("case_values", _("Statuses of cases") + " (--case-values)", hint=listed),
+            Field("control_values", _("Statuses of controls") + " (--control-values)", hint=listed),
+        ]
+    return fields + [Field("source", _("Source") + " (--source)")] * (kind != "sites")
+
+
+def reading_of(options: dict[str, Any]) -> Reading:
+    lists: dict[str, Any] = {
+        name: [one.strip() for one in re.split(marks, options.get(name) or "") if one.strip()]
+        for name, marks in (
+            ("columns", ";"),
+            ("ignore", ";"),
+            ("case_values", "[;,]"),
+            ("control_values", "[;,]"),
+        )
+    }
+    lists["columns"] = parse_columns(lists["columns"])
+    return Reading(**options | lists)

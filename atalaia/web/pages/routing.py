@@ -1,0 +1,121 @@
+"""What every page's route shares: who may use it, its language, and how its errors are shown."""
+
+from collections.abc import Callable, Coroutine
+from dataclasses import replace
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Path, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import RedirectResponse
+from fastapi.routing import APIRoute
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from atalaia.core.errors import AtalaiaError, NotFoundError, UnavailableError
+from atalaia.core.language import LANGUAGES, _, speaking
+from atalaia.web.api.auth import MaybeStaff, check_csrf
+from atalaia.web.api.errors import RefusedError
+from atalaia.web.pages.visits import Visit
+
+Number = Annotated[int, Path(ge=1, lt=2**31)]
+
+_LANGUAGE_COOKIE = "atalaia_language"
+
+
+def see(address: str) -> Response:
+    return RedirectResponse(address, 303)
+
+
+def download(name: str, content: str | bytes) -> Response:
+    """`name` is ours, never a user's."""
+    kind = "text/csv" if name.endswith(".csv") else "application/octet-stream"
+    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, kind)
+
+
+class _InMemory(MultiPartParser):
+    """An uploaded file holds exact positions, so it is never spooled to disk."""
+
+    spool_max_size = 2**40
+
+
+async def _anyone(request: Request) -> Visit:
+    return Visit(request)
+
+
+async def _viewer(request: Request, staff: MaybeStaff) -> Visit:
+    if staff is None:
+        raise RefusedError(401, "Sign in first.")
+    request.state.staff = staff
+    return Visit(request, staff)
+
+
+async def _analyst(visit: Annotated[Visit, Depends(_viewer)]) -> Visit:
+    if not visit.can_change:
+        raise RefusedError(403, _("Only an analyst may do this."))
+    return await posted(visit) if visit.request.method == "POST" else visit
+
+
+async def posted(visit: Visit) -> Visit:
+    """With its form, once that is known to come from one of our pages."""
+    request = visit.request
+    if request.headers.get("content-type", "").startswith("multipart/form-data"):
+        try:
+            form = await _InMemory(request.headers, request.stream(), max_files=1).parse()
+        except MultiPartException:
+            raise RefusedError(422, _("The form did not arrive whole. Send it again.")) from None
+    else:
+        form = await request.form(max_fields=5000)
+    if not check_csrf(request, str(form.get("csrf", ""))):
+        raise RefusedError(403, _("That page was out of date. Open it again."))
+    return replace(visit, form=form)
+
+
+Anyone = Annotated[Visit, Depends(_anyone)]
+Viewer = Annotated[Visit, Depends(_viewer)]
+Analyst = Annotated[Visit, Depends(_analyst)]
+
+
+class _Page(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def in_its_language(request: Request) -> Response:
+            asked = request.query_params.get("lang")
+            with speaking(_language(request, asked)):
+                try:
+                    response = await handle(request)
+                except (AtalaiaError, HTTPException, RequestValidationError) as error:
+                    response = _refusal(
+                        Visit(request, getattr(request.state, "staff", None)), error
+                    )
+            if asked in LANGUAGES:
+                response.set_cookie(_LANGUAGE_COOKIE, asked, 400 * 86_400, httponly=True)
+            return response
+
+        return in_its_language
+
+
+def page_router() -> APIRouter:
+    return APIRouter(include_in_schema=False, route_class=_Page)
+
+
+def _language(request: Request, asked: str | None) -> str:
+    accepted = (
+        one.strip()[:2].lower() for one in request.headers.get("accept-language", "").split(",")
+    )
+    wishes = asked, request.cookies.get(_LANGUAGE_COOKIE), *accepted
+    return next((one for one in wishes if one in LANGUAGES), "en")
+
+
+def _refusal(visit: Visit, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        status, problem = error.status_code, error.detail
+    elif isinstance(error, UnavailableError):
+        status, problem = 503, _("The service is unavailable. Try again soon.")
+    elif isinstance(error, RequestValidationError):
+        status, problem = 404, _("There is nothing at this address.")
+    else:
+        status, problem = 404 if isinstance(error, NotFoundError) else 422, str(error)
+    if status == 401:
+        return visit.page("sign_in", 401, next="/" * (visit.request.method != "GET"))
+    return visit.page("problem", status, problem=problem)

@@ -1,0 +1,121 @@
+"""Running scenarios in the background, and comparing them."""
+
+from typing import Annotated, Literal
+
+from fastapi import Query, Response
+from pydantic import Field
+
+from atalaia.core.errors import InputError, NotFoundError
+from atalaia.core.language import _
+from atalaia.report.risk import metapopulation
+from atalaia.report.risk.page import headlines, report_parts, stored_result
+from atalaia.sim.metapopulation.results import Risk
+from atalaia.store import desk
+from atalaia.store.desk import SavedScenario
+from atalaia.web.pages.background import Background, failure
+from atalaia.web.pages.forms import read_form
+from atalaia.web.pages.routing import Analyst, Number, Viewer, page_router, see
+from atalaia.web.pages.visits import Visit
+from atalaia.workflows.simulations.what_if import forms, run_what_if
+
+router = page_router()
+
+Chosen = Annotated[list[Annotated[int, Field(ge=1, lt=2**31)]] | None, Query(alias="id")]
+
+_MOST_WAITING, _MOST_COMPARED = 5, 7
+
+
+@router.get("/scenarios")
+def listing(visit: Viewer) -> Response:
+    return _listing(visit)
+
+
+@router.post("/scenarios/{model}")
+def start(visit: Analyst, model: Literal["metapopulation", "vaccination"]) -> Response:
+    city, background = visit.city, _background(visit)
+    try:
+        choices = read_form(forms()[model].fields, visit.form)
+        if len(background.progress) >= _MOST_WAITING:
+            raise InputError(_("Several scenarios are waiting. Try again when one has finished."))
+    except InputError as error:
+        return _listing(visit, model, str(error))
+    with visit.database() as connection:
+        number = desk.add_scenario(connection, visit.who, choices["name"], model, choices)
+
+    def job() -> None:
+        document = error = None
+        try:
+            try:
+                document = run_what_if(
+                    city, model, choices, lambda done: background.progress.update({number: done})
+                )
+            except Exception as fault:
+                error = failure(fault)
+            with city.database.connect() as connection:
+                desk.finish_scenario(connection, number, document, error)
+        finally:
+            del background.progress[number]
+
+    background.progress[number] = 0
+    background.submit(job)
+    return see("/scenarios")
+
+
+@router.get("/scenarios/compare")
+def compare(visit: Viewer, chosen: Chosen = None) -> Response:
+    if not 2 <= len(chosen or ()) <= _MOST_COMPARED:
+        return _listing(visit, None, _("Tick from 2 to {n} scenarios.", n=_MOST_COMPARED))
+    saved = _finished(visit, chosen or [])
+    results = [stored_result(one.document or {}) for one in saved]
+    compared = [
+        (one, forms()[one.model].told(one.choices), headlines(found))
+        for one, found in zip(saved, results, strict=True)
+    ]
+    risks, together = [one for one in results if isinstance(one, Risk)], None
+    if len(risks) > 1:
+        together = risks[0].model_copy(update={"scenarios": [one.scenarios[0] for one in risks]})
+    return visit.page(
+        "compare", compared=compared, found=together, view=metapopulation, details=False
+    )
+
+
+@router.get("/scenarios/{number}")
+def show(visit: Viewer, number: Number) -> Response:
+    (saved,) = _finished(visit, [number])
+    drawn, values = report_parts(stored_result(saved.document or {}), visit.outlines.shapes)
+    return visit.page(
+        "result",
+        map=drawn,
+        title=saved.name,
+        choices=forms()[saved.model].told(saved.choices),
+        **values,
+    )
+
+
+def _background(visit: Visit) -> Background:
+    found: Background = visit.request.app.state.simulations
+    return found
+
+
+def _finished(visit: Visit, numbers: list[int]) -> list[SavedScenario]:
+    with visit.database() as connection:
+        saved = [one for one in desk.scenarios(connection, numbers) if one.done]
+    if len(saved) < len(set(numbers)):
+        raise NotFoundError(_("There is nothing at this address."))
+    return saved
+
+
+def _listing(visit: Visit, tried: str | None = None, problem: str | None = None) -> Response:
+    progress = dict(_background(visit).progress)  # first, or one that ends now would seem stopped
+    with visit.database() as connection:
+        saved = desk.recent_scenarios(connection)
+    values = {"saved": saved, "progress": progress, "models": forms(), "values": visit.form}
+    return visit.page(
+        "scenarios",
+        422 if problem else 200,
+        None,
+        has_people=visit.outlines.are_residents,
+        tried=tried,
+        problem=problem,
+        **values,
+    )

@@ -1,0 +1,125 @@
+"""Uploaded files. They hold exact positions, so they wait in memory, and not for long."""
+
+import os
+import re
+import secrets
+import tempfile
+import threading
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from atalaia.core.errors import InputError, NotFoundError
+from atalaia.core.language import _
+from atalaia.settings import DEFAULT_SOURCE
+from atalaia.store import desk
+from atalaia.web.pages.background import Background, failure
+from atalaia.web.pages.reading_form import reading_of
+from atalaia.workflows.city import City
+from atalaia.workflows.imports import Imported, ImportJob
+
+MOST_BYTES = 60 * 10**6
+_MOST_WAITING, _KEPT_S, _PATIENCE_S = 4, 1800, 4
+_IN_MEMORY = "/dev/shm"
+
+
+@dataclass
+class Upload:
+    """`found` is from its last reading, which `stored` it or only checked it."""
+
+    who: str
+    name: str
+    kind: str
+    content: bytes
+    options: dict[str, Any] = field(default_factory=dict)
+    found: Imported | None = None
+    error: str = ""
+    stored: bool = False
+    busy: bool = False
+    folder: str = ""
+
+    def plain(self, message: str) -> str:
+        """With the file's name alone."""
+        return message.replace(f"{self.folder}{os.sep}", "")
+
+
+class Uploads:
+    def __init__(self, city: City) -> None:
+        self._city, self._background = city, Background()
+        self._waiting: dict[str, Upload] = {}
+        self._lock = threading.Lock()
+
+    def add(self, who: str, name: str, kind: str, content: bytes) -> str:
+        """Its token. It takes the place of any that the same person left waiting."""
+        name = re.sub(r"[^\w .()-]", "_", re.split(r"[/\\]", name)[-1]).lstrip(".")[-60:] or "file"
+        with self._lock:
+            self._waiting = {
+                t: one for t, one in self._waiting.items() if one.who != who or one.busy
+            }
+            if sum(bool(one.content) for one in self._waiting.values()) >= _MOST_WAITING:
+                raise InputError(_("Several files are waiting to be confirmed. Try again later."))
+            self._waiting[token := secrets.token_hex(8)] = Upload(who, name, kind, content)
+        expiry = threading.Timer(_KEPT_S, self.discard, [token])
+        expiry.daemon = True
+        expiry.start()
+        return token
+
+    def find(self, token: str, who: str) -> Upload:
+        if (upload := self._waiting.get(token)) is None or upload.who != who:
+            raise NotFoundError(_("That file is no longer waiting. Upload it again."))
+        return upload
+
+    def discard(self, token: str) -> None:
+        with self._lock:
+            self._waiting.pop(token, None)
+
+    def read(self, upload: Upload, options: dict[str, Any] | None) -> None:
+        """Check it with these options, or with None store it as it was checked."""
+        with self._lock:
+            if upload.busy or upload.stored or (options is None and upload.found is None):
+                return
+            upload.busy, upload.options = True, upload.options if options is None else options
+        done = threading.Event()
+
+        def job() -> None:
+            try:
+                upload.found, upload.error = self._load(upload, dry_run=options is not None), ""
+                if options is None:
+                    upload.stored, upload.content = True, b""
+            except Exception as error:
+                upload.found, upload.error = None, upload.plain(failure(error))
+            upload.busy = False
+            done.set()
+
+        self._background.submit(job)
+        done.wait(_PATIENCE_S)
+
+    def _load(self, upload: Upload, dry_run: bool) -> Imported:
+        options, parent = (
+            dict(upload.options),
+            _IN_MEMORY if os.access(_IN_MEMORY, os.W_OK) else None,
+        )
+        source, syndrome = (
+            options.pop("source", None) or DEFAULT_SOURCE,
+            options.pop("syndrome", None),
+        )
+        with (
+            tempfile.TemporaryDirectory(dir=parent) as upload.folder,
+            self._city.database.connect() as connection,
+        ):
+            (path := Path(upload.folder, upload.name)).write_bytes(upload.content)
+            job = ImportJob(
+                self._city, connection, path, dry_run, reading_of(options), None, upload.who
+            )
+            with connection.transaction():
+                found = job.load(upload.kind, source, syndrome)
+                if not dry_run:
+                    desk.add_upload(
+                        connection,
+                        upload.who,
+                        upload.name,
+                        upload.kind,
+                        found.balance,
+                        found._refusals,
+                    )
+            return found

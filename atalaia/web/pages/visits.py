@@ -1,0 +1,110 @@
+"""One request for a page: its visitor, and the page that answers it."""
+
+import base64
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse
+from starlette.datastructures import FormData
+
+from atalaia.core.language import LANGUAGES, day, locale
+from atalaia.plan.model import Ground
+from atalaia.report.maps.overlays import Overlay, OverlayMap, draw_overlays
+from atalaia.report.pages import render_page
+from atalaia.store.access import Staff
+from atalaia.store.database import Connection
+from atalaia.web.api.auth import COOKIE, csrf_token
+from atalaia.web.api.context import context
+from atalaia.web.pages import assets
+from atalaia.workflows.city import City
+from atalaia.workflows.planning import outlines_of
+
+_SECTIONS = ("clusters", "plans", "trends", "scenarios", "data")
+
+
+@dataclass(frozen=True)
+class Visit:
+    """`form` is what was posted."""
+
+    request: Request
+    staff: Staff | None = None
+    form: FormData = field(default_factory=FormData)
+
+    @property
+    def city(self) -> City:
+        return context(self.request).city
+
+    @property
+    def who(self) -> str:
+        return self.staff.name if self.staff else ""
+
+    @property
+    def can_change(self) -> bool:
+        return self.staff is not None and self.staff.role == "analyst"
+
+    @cached_property
+    def outlines(self) -> Ground:
+        return outlines_of(self.city.stored.territory)
+
+    @contextmanager
+    def database(self) -> Iterator[Connection]:
+        """Not from the pool, which is kept for citizens' reports."""
+        with self.city.database.connect() as connection:
+            yield connection
+
+    def moment(self, when: datetime) -> str:
+        return day(when.astimezone(self.city.settings.zone))
+
+    def draw(self, overlays: list[Overlay]) -> OverlayMap:
+        return draw_overlays(overlays, self.outlines.shapes, self.outlines.names)
+
+    def page(
+        self, name: str, /, code: int = 200, map: OverlayMap | None = None, **values: Any
+    ) -> Response:
+        url, first = self.request.url, self.request.url.path.split("/")[1]
+        here = url.path if self.request.method == "GET" else f"/{first * (first in _SECTIONS)}"
+        query = [pair for pair in self.request.query_params.multi_items() if pair[0] != "lang"]
+        usual = {
+            "city": self.city.settings.name,
+            "staff": self.staff,
+            "can_change": self.can_change,
+            "csrf": self.staff and csrf_token(self.request, self.request.cookies[COOKIE]),
+            "section": f"/{first}" if first in _SECTIONS else "/",
+            "languages": other_languages(
+                lambda one: f"{here}?{urlencode([*query, ('lang', one)])}"
+            ),
+            "asset": assets.address,
+            "moment": self.moment,
+            "problem": None,
+        }
+        text = render_page(f"dashboard/{name}.html", map=map, **usual | values)
+        return HTMLResponse(
+            text, code, {"Content-Security-Policy": f"{policy(map)}; frame-ancestors 'none'"}
+        )
+
+
+def policy(drawn: OverlayMap | None) -> str:
+    """The one script that a page may carry is folium's, known by its hash."""
+    own = ""
+    if drawn:
+        own = (
+            f" 'sha256-{base64.b64encode(hashlib.sha256(drawn.script.encode()).digest()).decode()}'"
+        )
+    return (
+        f"default-src 'none'; script-src 'self'{own}; style-src 'self'; "
+        "img-src 'self' data: https://tile.openstreetmap.org; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'"
+    )
+
+
+def other_languages(address: Callable[[str], str]) -> list[tuple[str, str, str]]:
+    return [
+        (one, name, address(one)) for one, name in LANGUAGES.items() if not locale().startswith(one)
+    ]

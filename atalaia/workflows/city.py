@@ -1,0 +1,62 @@
+"""A city that is open: its settings, its database, and its rules for records."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from atalaia.core.errors import AtalaiaError
+from atalaia.geo.masking import Mask
+from atalaia.ingest.records.intake import Intake, keyed_hash
+from atalaia.settings.home import Home, read_key
+from atalaia.settings.model import Settings
+from atalaia.store import city as stored_city
+from atalaia.store.city import StoredCity
+from atalaia.store.database import Database
+from atalaia.store.migrate import is_empty, migrate
+
+
+@dataclass(frozen=True)
+class City:
+    home: Home
+    settings: Settings
+    database: Database
+    stored: StoredCity
+    intake: Intake
+
+
+def key_check(key: bytes) -> str:
+    """What the database keeps to recognise the key."""
+    return keyed_hash(key, "key check")
+
+
+@contextmanager
+def open_database(home: Home) -> Iterator[Database]:
+    """The database named by ATALAIA_DATABASE_URL, or else the folder's private one."""
+    if home.database_url:
+        yield Database(home.database_url)
+        return
+    from atalaia.store.private import private_server  # which only Unix can import
+
+    with private_server(home.database_folder) as address:
+        yield Database(address)
+
+
+@contextmanager
+def open_city(home: Home) -> Iterator[City]:
+    """Connect, and bring the database up to this release."""
+    settings, key = home.settings(), read_key(home.key_file)
+    if not home.database_url and not (home.database_folder / "data").exists():
+        raise AtalaiaError(f"{home.folder} has no database of its own. Set ATALAIA_DATABASE_URL.")
+    with open_database(home) as database:
+        with database.connect() as connection:
+            if in_use := not is_empty(connection):
+                migrate(connection)
+            stored = stored_city.load(connection) if in_use else None
+        if stored is None:
+            raise AtalaiaError("The database holds no city. Check ATALAIA_DATABASE_URL.")
+        if stored.key_check != key_check(key):
+            raise AtalaiaError(
+                f"{home.key_file} is not the key that this database was set up with."
+            )
+        mask = Mask(stored.territory, stored.mask_radius_m)
+        yield City(home, settings, database, stored, Intake(settings, mask, key))

@@ -1,0 +1,89 @@
+"""A city's clusters and alerts, for staff."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from atalaia.core.errors import InputError
+from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.records.reader import RecordReader
+from atalaia.ingest.table import sift
+from atalaia.report import alert_text as messages
+from atalaia.settings.home import Folder, Home
+from atalaia.store import alerts
+from atalaia.store import tracked_clusters as clusters
+from atalaia.store.database import Connection
+from atalaia.store.tracked_clusters import Dossier, Status, Tracked
+from atalaia.workflows.alerts.watch import attend
+from atalaia.workflows.city import City, open_city
+
+
+class Clusters:
+    """The clusters that the nightly runs follow in the city in `home`, and their alerts."""
+
+    def __init__(self, home: Folder = None) -> None:
+        self._home = Home.find(home)
+
+    def tracked(self, ended: bool = False) -> list[Tracked]:
+        """Those alive, strongest first; with `ended`, the others too."""
+        with self._open() as (_, connection):
+            return clusters.listing(connection, ended)
+
+    def dossier(self, cluster: int) -> Dossier:
+        with self._open() as (_, connection):
+            return clusters.dossier(connection, cluster)
+
+    def review(
+        self, cluster: int, *, status: Status | None = None, note: str | None = None
+    ) -> None:
+        """Set a status, add a note, or both."""
+        with self._open() as (_, connection):
+            clusters.review(connection, cluster, status, note, None)
+
+    def line_list(
+        self,
+        cluster: int,
+        *,
+        match: str | os.PathLike[str] | None = None,
+        reading: Reading | None = None,
+        syndrome: str | None = None,
+    ) -> list[dict[str, Any]]:
+        """Everyone who has been in the cluster.
+
+        No id is stored, so `match` takes the file that was imported, with the `reading` and
+        `syndrome` that it was imported with, and adds each person's `row` in it.
+        """
+        with self._open() as (city, connection):
+            people = clusters.line_list(connection, cluster, None)
+            if match is None:
+                return people
+            row_of: dict[str, Any] = {}
+            for source in {one["source"] for one in people if one["outcome"] != "self-reported"}:
+                table = read_table(match, reading, list(filter(None, [city.settings.area_key])))
+                reader = RecordReader(city.intake, source, [table].copy, reading, syndrome)
+                batch = sift(table, reader.cases, refuse=True)
+                row_of |= dict(zip(batch.columns.get("id", ()), batch.rows, strict=True))
+            return [one | {"row": row_of.get(one["pseudonym"])} for one in people]
+
+    def alerts(self, limit: int = 30) -> list[dict[str, Any]]:
+        """The latest alerts, with how many receivers have each and why others do not."""
+        with self._open() as (_, connection):
+            return alerts.recent(connection, limit)
+
+    def send_alerts(self, test: bool = False) -> list[str]:
+        """Send all that waits, and perhaps a test. Returns why any was not sent."""
+        with self._open() as (city, connection):
+            if not (targets := city.settings.alerts.targets):
+                raise InputError("Nobody gets alerts. List emails or webhooks under [alerts].")
+            if test:
+                cause = f"test {secrets.token_hex(8)}"
+                alerts.add(connection, cause, messages.trial(city.settings), targets)
+            return attend(city, at_once=True)
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[City, Connection]]:
+        with open_city(self._home) as city, city.database.connect() as connection:
+            yield city, connection

@@ -1,0 +1,89 @@
+"""The generated city as a health department would hold it: districts, cases and reports."""
+
+from datetime import date, timedelta
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from atalaia.geo.space import Floats
+from atalaia.ingest.records.intake import AGE_BANDS
+from atalaia.workflows.demo.city import CASES, OUTBREAKS, generate_city, homes, infected, to_lonlat
+
+_DISTRICTS = 30
+_RESIDENTS = 300_000
+_UNHEARD = 12_000  # more residents, of whom none reports: a blind spot
+_UNWELL_PARTICIPANTS = 63  # with the 798 controls, the study's 861 users
+_DAYS = 14
+_SITES = 14
+_AGES = (0.08, 0.27, 0.25, 0.18, 0.12, 0.06, 0.03, 0.01)
+
+
+def generate_districts() -> geopandas.GeoDataFrame:
+    """Invented districts that cover everyone in the generated city, with their populations."""
+    random = np.random.default_rng(1)
+    everyone = shapely.multipoints(generate_city()[["lon", "lat"]])
+    outline = everyone.convex_hull.buffer(0.004, quad_segs=3)
+    cells = shapely.voronoi_polygons(
+        shapely.multipoints(homes(random, _DISTRICTS)), extend_to=outline
+    )
+    shapes = shapely.intersection(shapely.get_parts(cells), outline)
+    unheard = to_lonlat(random.normal([-3000, 2600], 200, (_UNHEARD, 2)))
+    residents = np.vstack([homes(random, _RESIDENTS), unheard]).T
+    return geopandas.GeoDataFrame(
+        {
+            "district": [f"Bairro {number:02}" for number in range(1, len(shapes) + 1)],
+            "population": [int(shapely.contains_xy(shape, *residents).sum()) for shape in shapes],
+        },
+        geometry=shapes,
+        crs="EPSG:4326",
+    )
+
+
+def generate_records(last_day: date) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Six weeks of official cases and participants' reports, of which the last two are the study's.
+
+    The first outbreak has grown for three weeks and the second for one. The third is of today.
+    """
+    random, city = np.random.default_rng(2), generate_city()
+
+    def dated(table: pd.DataFrame, backs: Any) -> pd.DataFrame:
+        return table.assign(date=[last_day - timedelta(int(back)) for back in backs])
+
+    def others(prefix: str, lonlat: Floats, **columns: str) -> pd.DataFrame:
+        ids = [f"generated-{prefix}-{number}" for number in range(len(lonlat))]
+        return pd.DataFrame(lonlat.round(6), columns=["lon", "lat"]).assign(id=ids, **columns)
+
+    spans = np.repeat([_DAYS, 7, 1], [one.cases for one in OUTBREAKS])
+    backs = random.integers(_DAYS, size=CASES)
+    backs[: len(spans)] = spans * random.triangular(0, 0, 1, len(spans))
+    cases = [
+        dated(city.loc[city["cases"] == 1, ["id", "lon", "lat"]], backs),
+        dated(others("first", infected(random, OUTBREAKS[0])[:25]), random.integers(_DAYS, 21, 25)),
+        dated(others("earlier", homes(random, 1900)), _before(random, 1900)),
+    ]
+    well = city.loc[city["controls"] == 1, ["id", "lon", "lat"]].assign(symptoms="")
+    unwell = others("unwell", homes(random, _UNWELL_PARTICIPANTS), symptoms="fever;cough")
+    people = pd.concat([well, unwell], ignore_index=True)
+    people["age_band"] = random.choice(AGE_BANDS[1:], len(people), p=_AGES)
+    recent = people.loc[people.index.repeat(random.integers(1, 4, len(people)))]
+    past = people.sample(2 * len(recent), replace=True, random_state=random)
+    reports = [
+        dated(recent, random.integers(_DAYS, size=len(recent))),
+        dated(past, _before(random, len(past))),
+    ]
+    return pd.concat(cases), pd.concat(reports).rename(columns={"id": "participant"})
+
+
+def generate_sites() -> pd.DataFrame:
+    lon, lat = homes(np.random.default_rng(3), _SITES).round(5).T
+    names = [f"UBS {number:02}" for number in range(1, _SITES + 1)]
+    return pd.DataFrame({"name": names, "lon": lon, "lat": lat, "capacity": 30})
+
+
+def _before(random: np.random.Generator, count: int) -> Any:
+    """Days back in the four weeks before the study's two, with more in the later ones."""
+    weights = np.linspace(1, 0.5, 2 * _DAYS)
+    return _DAYS + random.choice(2 * _DAYS, count, p=weights / weights.sum())

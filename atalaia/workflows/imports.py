@@ -1,0 +1,209 @@
+"""Loading files of cases, of reports and of sites."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from pathlib import Path
+
+from atalaia.core.account import Refusal, refused_csv
+from atalaia.core.errors import AtalaiaError
+from atalaia.ingest.files.source import split_part
+from atalaia.ingest.files.tables import read_parts, read_table
+from atalaia.ingest.places.homes import city_area_names
+from atalaia.ingest.reading import File, Reading
+from atalaia.ingest.records.reader import Batch, RecordReader
+from atalaia.ingest.records.sites import read_sites
+from atalaia.ingest.table import Table, check_enough, sift
+from atalaia.ingest.values.text import listing
+from atalaia.report.folder import write_together
+from atalaia.settings import DEFAULT_SOURCE
+from atalaia.settings.home import Folder, Home
+from atalaia.store import access, batches, sites
+from atalaia.store.batches import Kind, Loaded
+from atalaia.store.database import Connection
+from atalaia.workflows.city import City, open_city
+
+ROWS_A_PART = 50_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Imported(Loaded):
+    """What became of a file's rows. `refused` and `left_out` are part of `read` too.
+
+    `balance` says so in a sentence, and `understood` says how the file was read.
+    """
+
+    refused: int
+    left_out: int
+    refused_file: Path | None
+    balance: str
+    understood: tuple[str, ...]
+    _refusals: list[Refusal] = field(repr=False, compare=False)
+
+
+def import_cases(
+    file: File,
+    home: Folder = None,
+    *,
+    source: str = DEFAULT_SOURCE,
+    dry_run: bool = False,
+    reading: Reading | None = None,
+    syndrome: str | None = None,
+    refused: File | None = None,
+) -> Imported:
+    """Add, correct or withdraw official cases. An import that fails stores nothing.
+
+    With a `reading`, or for an official export, faulty rows are listed in the file `refused` (by
+    default in the city's folder) and the rest are stored. Otherwise they raise `InputError`.
+    """
+    with _open(file, home, dry_run, reading, refused) as job:
+        return job.records("cases", source, syndrome)
+
+
+def import_reports(
+    file: File,
+    home: Folder = None,
+    *,
+    source: str = DEFAULT_SOURCE,
+    dry_run: bool = False,
+    reading: Reading | None = None,
+    refused: File | None = None,
+) -> Imported:
+    """Add a partner app's reports. Faulty rows are treated as by `import_cases`."""
+    with _open(file, home, dry_run, reading, refused) as job:
+        return job.records("reports", source, None)
+
+
+def import_sites(
+    file: File,
+    home: Folder = None,
+    *,
+    dry_run: bool = False,
+    reading: Reading | None = None,
+    refused: File | None = None,
+) -> Imported:
+    """Add or correct health units. Faulty rows are treated as by `import_cases`."""
+    with _open(file, home, dry_run, reading, refused) as job:
+        return job.sites()
+
+
+@dataclass(frozen=True)
+class ImportJob:
+    """One file on its way into an open city. `who` is as for the audit trail."""
+
+    city: City
+    connection: Connection
+    file: File
+    dry_run: bool
+    reading: Reading | None
+    refused: Path | None
+    who: str | None = None
+
+    @property
+    def extra(self) -> list[str]:
+        return list(filter(None, [self.city.settings.area_key]))
+
+    def refuses(self, table: Table) -> bool:
+        if self.reading is None:
+            return table.layout.profile is not None
+        return self.reading.bad_rows != "stop"
+
+    def load(self, kind: str, source: str, syndrome: str | None) -> Imported:
+        if kind == "sites":
+            return self.sites()
+        return self.records("cases" if kind == "cases" else "reports", source, syndrome)
+
+    def sites(self) -> Imported:
+        table, territory = (
+            read_table(self.file, self.reading, self.extra),
+            self.city.stored.territory,
+        )
+        names = city_area_names(self.city.intake, table.reading)
+        found = sift(table, lambda part: read_sites(part, territory, names), self.refuses(table))
+        if not table.account.read:
+            table.fail("there are no rows under the header.")
+        return self.store(table, "sites", lambda: sites.merge(self.connection, found), tuple)
+
+    def records(self, kind: Kind, source: str, syndrome: str | None) -> Imported:
+        def whole() -> Iterator[Table]:
+            return read_parts(self.file, ROWS_A_PART, self.reading, self.extra)
+
+        access.check_name(source)
+        reader, parts = (
+            RecordReader(self.city.intake, source, whole, self.reading, syndrome),
+            whole(),
+        )
+        first = next(parts)
+        read: Callable[[Table], Batch] = getattr(reader, kind)
+        each = (sift(part, read, self.refuses(part)) for part in chain([first], parts))
+
+        def load() -> Loaded:
+            return batches.load(self.connection, kind, source, each)
+
+        return self.store(first, f"{kind} as {source}", load, reader.notes)
+
+    def store(
+        self,
+        table: Table,
+        what: str,
+        load: Callable[[], Loaded],
+        notes: Callable[[], tuple[str, ...]],
+    ) -> Imported:
+        """Nothing is committed until the refused rows are safely listed."""
+        account = table.account
+        with self.connection.transaction(force_rollback=self.dry_run):
+            loaded = load()
+            check_enough(table)
+            name = Path(self.file).name
+            access.audit(self.connection, "import", f"{account.read} {what} from {name}", self.who)
+            listed = self.refused if account.refused else None
+            if listed is not None:
+                write_together(listed.parent, {listed.name: refused_csv(account.refused)})
+        if not self.dry_run:
+            batches.refresh_statistics(self.connection, loaded)
+        if self.refused is not None and listed is None and self.refused.is_file():
+            write_together(self.refused.parent, {self.refused.name: refused_csv([])})
+        account.duplicated += loaded.unchanged + loaded.merged
+        if loaded.merged and table.has("id"):
+            account.warn(
+                "Rows that repeat an id replaced the earlier row, and are in the counts below. "
+                "If they are different people, give --ignore id."
+            )
+        unused = [f"Columns not used: {listing(table.unused())}."] if table.unused() else []
+        said = (*account.notes(), *unused * (table.layout.profile is None), *notes())
+        merged = account.duplicated - loaded.unchanged
+        account.left_out["over the limit"] += loaded.over_limit
+        return Imported(
+            **vars(replace(loaded, read=account.read, merged=merged, notes=said)),
+            refused=len(account.refused),
+            left_out=account.left_out.total() - loaded.over_limit,
+            refused_file=listed,
+            balance=account.balance(),
+            understood=table.describe(),
+            _refusals=account.refused,
+        )
+
+
+@contextmanager
+def _open(
+    file: File, home: Folder, dry_run: bool, reading: Reading | None, refused: File | None
+) -> Iterator[ImportJob]:
+    place, path = Home.find(home), split_part(os.fspath(file))[0]
+    target = (
+        Path(refused)
+        if refused
+        else place.folder / "refused" / f"{path.name.removesuffix('.csv')}.csv"
+    )
+    if target.is_dir() or (refused and target.is_file() and not _is_a_list(target)):
+        raise AtalaiaError(f"{target}: it is not a list of refused rows, so it is not replaced.")
+    with open_city(place) as city, city.database.connect() as connection:
+        yield ImportJob(
+            city, connection, file, dry_run, reading, target if refused or not dry_run else None
+        )
+
+
+def _is_a_list(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.readline(100) in (refused_csv([]).encode(), b"")

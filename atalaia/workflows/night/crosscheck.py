@@ -1,0 +1,69 @@
+"""Whether a cluster also stands against the resident population, or only against the controls."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import bdtrc
+
+from atalaia.core.runner import Runner
+from atalaia.geo.space import Sphere
+from atalaia.geo.territory import Territory
+from atalaia.scan.clusters import Cluster, PopulationCheck, find_clusters
+from atalaia.scan.locations import Locations
+from atalaia.scan.rows import Rows
+from atalaia.scan.settings import ScanSettings
+from atalaia.workflows.night.population import Population
+
+UNEVEN = (
+    "Its areas have no more cases than their population would suggest: "
+    "uneven participation may be all that it shows."
+)
+_RAISED_P = 0.05
+
+
+class CrossCheck:
+    """A Poisson scan of the same cases by area. Areas with no stated population take no part."""
+
+    def __init__(
+        self, people: Population, territory: Territory, settings: ScanSettings, runner: Runner
+    ) -> None:
+        self._people = people
+        # A last entry stands for "in no area", which is area -1.
+        self._residents = np.zeros(territory.area_count + 1)
+        if territory.populations is not None:
+            self._residents[:-1] = np.nan_to_num(territory.populations)
+        self._cases = self._by_area(np.arange(len(people.area_of)))
+        self._in_cluster = np.zeros(len(self._cases), bool)
+        known = np.flatnonzero(self._residents)
+        self.possible = territory.areas is not None and len(known) > 1 and bool(self._cases.any())
+        if self.possible and territory.areas is not None:
+            ids = [territory.areas.keys[area] for area in known]
+            counts = self._cases[known], self._residents[known]
+            rows = Rows("poisson", Sphere(), territory.areas.centres()[known], *counts, ids, ids)
+            locations = Locations(rows)
+            for cluster in find_clusters(locations, settings, runner):
+                self._in_cluster[known[locations.rows_at(cluster._locations)]] |= (
+                    cluster.significant
+                )
+
+    def mark(self, cluster: Cluster, locations: Locations) -> Cluster:
+        """The cluster with its verdict, and a warning if that is "participation"."""
+        rows = locations.rows_at(cluster._locations)
+        own = self._by_area(rows)
+        if not self.possible or 2 * own.sum() < cluster.cases:
+            return cluster
+        # Its areas are the fewest that hold four fifths of its cases, so a rim cannot dilute it.
+        ranked = np.argsort(-own, kind="stable")
+        areas = ranked[: np.searchsorted(own[ranked].cumsum(), 0.8 * own.sum()) + 1]
+        share = min(self._residents[areas].sum() / self._residents.sum(), 1)
+        if bdtrc(self._cases[areas].sum() - 1, self._cases.sum(), share) >= _RAISED_P:
+            warnings = (*cluster.warnings, UNEVEN)
+            return replace(cluster, population_check="participation", warnings=warnings)
+        agreed = 2 * own[self._in_cluster].sum() >= own.sum()
+        verdict: PopulationCheck = "confirmed" if agreed else "inconclusive"
+        return replace(cluster, population_check=verdict)
+
+    def _by_area(self, rows: np.ndarray) -> np.ndarray:
+        cases = np.zeros(len(self._residents), np.int64)
+        np.add.at(cases, self._people.area_of[rows], self._people.rows.cases[rows])
+        return np.where(self._residents > 0, cases, 0)

@@ -1,0 +1,32 @@
+"""A night's signals, joined to the clusters of earlier nights, and the alerts that follow."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from atalaia.monitor.tracking import follow
+from atalaia.report import alert_text as messages
+from atalaia.store import alerts
+from atalaia.store import tracked_clusters as clusters
+from atalaia.store.database import Connection
+from atalaia.store.tracked_clusters import Tracked
+from atalaia.workflows.night.analysis import Job, Outcome
+
+
+def follow_clusters(
+    connection: Connection, run: int, day: date, done: Sequence[tuple[Job, Outcome]]
+) -> tuple[Tracked, ...]:
+    """The clusters that are alive or have just ended. An earlier night changes none."""
+    if not clusters.is_latest_night(connection, day):
+        return ()
+    live = []
+    for job, outcome in done:
+        names, settings = (job.syndrome, job.name), job.city.settings
+        known = clusters.tracks(connection, *names, day, outcome.signals)
+        for step in follow(known, outcome.signals):
+            live.append(number := clusters.record(connection, run, day, *names, step))
+            if step.alert:
+                content = messages.cluster(settings, day, *names, number, step)
+                cause = f"cluster {number} {step.state} {day}"
+                alerts.add(connection, cause, content, settings.alerts.targets)
+    ended = clusters.end_others(connection, live)
+    return tuple(clusters.find(connection, number) for number in [*live, *ended])

@@ -1,0 +1,163 @@
+"""Past nights run again on what was known at the time. Nothing is stored, and nobody is alerted."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from datetime import date, timedelta
+from itertools import count
+from pathlib import Path
+
+from atalaia.core.errors import InputError
+from atalaia.core.runner import open_runner
+from atalaia.monitor.tracking import State, Step, Track, follow
+from atalaia.report import charts, wording
+from atalaia.report.folder import check_destination, write_together
+from atalaia.report.pages import render_page
+from atalaia.report.spreadsheet import csv_text
+from atalaia.settings.home import Folder, Home
+from atalaia.store import access
+from atalaia.store.window import hindsight, read_window
+from atalaia.workflows.city import City, open_city
+from atalaia.workflows.night.analysis import Job, analyse
+
+MOST_NIGHTS = 3660
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sighting:
+    """A cluster on one night of a replay. `alarm` is whether an alert would have been sent."""
+
+    day: date
+    syndrome: str
+    analysis: str
+    cluster: int
+    state: State
+    alarm: bool
+    start: date
+    end: date
+    cases: int
+    expected: float
+    p_value: float
+    recurrence_days: float | None
+    places: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replay:
+    """What the nights would have shown. `notes` say where hindsight could not be avoided."""
+
+    nights: int
+    sightings: tuple[Sighting, ...]
+    notes: tuple[str, ...]
+
+
+def replay_nights(
+    home: Folder = None,
+    *,
+    start: date,
+    end: date,
+    syndrome: str | None = None,
+    analysis: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Replay:
+    """Replay each night from `start` to `end`: by default, every analysis that is watched.
+
+    `out` gets replay.csv and replay.html.
+    """
+    if out is not None:
+        check_destination(Path(out))
+    with open_city(Home.find(home)) as city, city.database.connect() as connection:
+        nights, chosen = _nights(city, start, end), _chosen(city, syndrome, analysis)
+        sightings, numbers, empty = [], count(1), 0
+        tracks: dict[tuple[str, str], list[Track]] = {names: [] for names in chosen}
+        with open_runner(scheduler or city.settings.nightly.scheduler) as runner:
+            for done, night in enumerate(nights, 1):
+                for names, known in tracks.items():
+                    job = Job(city, night, *names, method := city.settings.method(names[1]))
+                    window = read_window(
+                        connection, *method.days(night), method.uses_reports, night
+                    )
+                    outcome = analyse(job, window, runner)
+                    empty += outcome.result is None
+                    for step in follow(known, outcome.signals):
+                        sightings.append(_remember(job, step, known, numbers))
+                if progress:
+                    progress(done / len(nights))
+        first = min(city.settings.method(name).days(start)[0] for _, name in chosen)
+        notes = _notes(empty, len(nights) * len(chosen), *hindsight(connection, first, end))
+        replay = Replay(nights=len(nights), sightings=tuple(sightings), notes=notes)
+        if out is not None:
+            access.audit(connection, "export", f"replay to {Path(out).absolute()}")
+            write_together(Path(out), _files(city, replay, nights, chosen))
+    return replay
+
+
+def _nights(city: City, start: date, end: date) -> list[date]:
+    city.intake.night(start)
+    city.intake.night(end)
+    if not 0 <= (end - start).days < MOST_NIGHTS:
+        raise InputError(f"A replay takes from 1 to {MOST_NIGHTS:,} nights, from start to end.")
+    return [start + timedelta(offset) for offset in range((end - start).days + 1)]
+
+
+def _chosen(city: City, syndrome: str | None, analysis: str | None) -> list[tuple[str, str]]:
+    settings = city.settings
+    for what, name, known in (
+        ("syndrome", syndrome, settings.definitions),
+        ("analysis", analysis, settings.analysis_names),
+    ):
+        if name is not None and name not in known:
+            raise InputError(f"{what} must be one of {', '.join(known)}.")
+    syndromes = [syndrome] if syndrome else settings.nightly.watch
+    return [
+        (s, name) for s in syndromes for name in ([analysis] if analysis else settings.methods(s))
+    ]
+
+
+def _remember(job: Job, step: Step, known: list[Track], numbers: Iterator[int]) -> Sighting:
+    track, signal, state, alarm = step.track, step.signals[0], step.state, step.alert
+    if track.id is None:
+        track.id = next(numbers)
+        known.append(track)
+    track.cases = signal.cases
+    track.alerted = signal.cases if alarm and state == "growing" else track.alerted
+    figures = {k: v for k, v in vars(signal).items() if k in Sighting.__dataclass_fields__}
+    figures |= {"syndrome": job.syndrome, "analysis": job.name}
+    return Sighting(day=job.night, cluster=track.id, state=state, alarm=alarm, **figures)
+
+
+def _notes(empty: int, scans: int, not_notified: int, not_settled: int) -> tuple[str, ...]:
+    notes = {
+        f"Scans with too little data: {empty:,} of {scans:,}.": empty,
+        f"Records with no day of notification, taken as known on their own day: {not_notified:,}. "
+        "Real alarms would have come later.": not_notified,
+        f"Records with no day of closing, whose final classification was used: {not_settled:,}. "
+        "At the time, those later discarded would have been cases.": not_settled,
+    }
+    return tuple(text for text, applies in notes.items() if applies)
+
+
+def _files(
+    city: City, replay: Replay, nights: Sequence[date], chosen: list[tuple[str, str]]
+) -> dict[str, str]:
+    parts = []
+    for names in chosen:
+        own = [one for one in replay.sightings if (one.syndrome, one.analysis) == names]
+        marks = [(one.day, one.cluster, one.alarm) for one in own]
+        chart = charts.as_image(charts.alarm_chart(nights[0], nights[-1], marks)) if own else None
+        parts.append((city.settings.title(*names), chart, [one for one in own if one.alarm]))
+    page = render_page(
+        "replay.html",
+        title=city.settings.name,
+        nights=nights,
+        replay=replay,
+        parts=parts,
+        say=wording,
+    )
+    rows = (vars(one).values() for one in replay.sightings)
+    return {
+        "replay.csv": csv_text([one.name for one in fields(Sighting)], rows),
+        "replay.html": page,
+    }

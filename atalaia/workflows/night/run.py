@@ -1,0 +1,113 @@
+"""The nightly run."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cache, partial
+from pathlib import Path
+
+from atalaia.core.errors import UnavailableError, explain
+from atalaia.core.runner import open_runner
+from atalaia.report.folder import check_destination, write_together
+from atalaia.settings.home import Folder, Home
+from atalaia.store import access, participants, runs
+from atalaia.store.layers import Layer
+from atalaia.store.runs import Analysis
+from atalaia.store.tracked_clusters import Tracked
+from atalaia.store.window import read_window
+from atalaia.workflows.alerts.watch import attend
+from atalaia.workflows.city import City, open_city
+from atalaia.workflows.night.analysis import Job, analyse, present
+from atalaia.workflows.night.following import follow_clusters
+from atalaia.workflows.night.layers import make_layers, write_layers
+
+
+@dataclass(frozen=True, kw_only=True)
+class Night:
+    """A published run: the analyses of each syndrome that is watched, and the clusters followed.
+
+    `unsent` says why any alert could not be sent yet. `layers` are the simulations and the NNE.
+    """
+
+    id: int
+    day: date
+    analyses: tuple[Analysis, ...]
+    clusters: tuple[Tracked, ...] = ()
+    unsent: tuple[str, ...] = ()
+    layers: tuple[Layer, ...] = ()
+
+
+def run_night(
+    home: Folder = None,
+    *,
+    day: date | None = None,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Night:
+    """Scan the window that ends on `day` (today, by default), publish its zones, and send alerts.
+
+    `out` also gets the first analysis's files, and a folder for each other's and each layer's.
+    """
+    if out is not None:
+        check_destination(Path(out))
+    with open_city(Home.find(home)) as city:
+        unsent: list[str] = []
+        try:
+            night = _run(city, day or city.settings.today(), scheduler, progress)
+        finally:
+            with suppress(UnavailableError):  # they wait in the outbox
+                unsent = attend(city)
+        if out is not None:
+            with city.database.connect() as connection:
+                access.audit(connection, "export", f"run {night.id} to {Path(out).absolute()}")
+            for number, analysis in enumerate(night.analyses):
+                write_together(Path(out, analysis.key if number else ""), analysis._files)
+        layers = make_layers(
+            city, night.id, night.day, scheduler or city.settings.nightly.scheduler
+        )
+        if out is not None:
+            write_layers(city, layers, Path(out, "layers"))
+    return replace(night, unsent=tuple(unsent), layers=layers)
+
+
+def _run(
+    city: City, day: date, scheduler: str | None, progress: Callable[[float], None] | None
+) -> Night:
+    settings, nightly = city.settings, city.settings.nightly
+    city.intake.night(day)
+    jobs = [
+        Job(city, day, syndrome, name, method)
+        for syndrome in nightly.watch
+        for name, method in settings.methods(syndrome).items()
+    ]
+    record = {
+        **nightly.model_dump(mode="json", exclude={"scheduler"}),
+        "timezone": settings.timezone,
+        "mask_radius_m": city.stored.mask_radius_m,
+        "definitions": {name: settings.definitions[name].model_dump() for name in nightly.watch},
+        "methods": {job.name: job.method.model_dump(mode="json") for job in jobs},
+    }
+    # One connection holds the lock and publishes, so a run that has lost its lock cannot publish.
+    with city.database.connect() as connection:
+        run = runs.start(connection, day, nightly.seed, record)
+        try:
+            participants.expire(connection, settings.reports.keep_days)
+            window, done = cache(partial(read_window, connection)), []
+            with open_runner(scheduler or nightly.scheduler) as runner:
+                for job in jobs:
+                    records = window(*job.method.days(day), job.method.uses_reports)
+                    done.append((job, analyse(job, records, runner, progress)))
+            analyses = tuple(present(*one) for one in done)
+            with connection.transaction():
+                followed = follow_clusters(connection, run, day, done)
+                runs.publish(connection, run, analyses)
+        except BaseException as error:
+            with suppress(Exception):  # the connection may be what failed
+                runs.fail(
+                    connection, explain(error) if isinstance(error, Exception) else runs.INTERRUPTED
+                )
+            raise
+    return Night(id=run, day=day, analyses=analyses, clusters=followed)

@@ -1,0 +1,1 @@
+"""Running a SaTScan parameter file, and answering in SaTScan's own tables."""

@@ -1,0 +1,84 @@
+"""From a parameter file to a folder of results."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from atalaia.core.account import Account
+from atalaia.core.errors import InputError
+from atalaia.core.runner import open_runner
+from atalaia.ingest.satscan.data import read_data
+from atalaia.ingest.satscan.job import Job, differences, read_job
+from atalaia.ingest.satscan.parameters import read_parameters
+from atalaia.ingest.satscan.paths import table_stem, with_date
+from atalaia.ingest.satscan.records import DataFile
+from atalaia.ingest.satscan.refusals import file_keys
+from atalaia.ingest.satscan.weekdays import locate
+from atalaia.report.folder import (
+    REFUSED,
+    RESULT_FILES,
+    check_destination,
+    refused_file,
+    render_files,
+    write_together,
+)
+from atalaia.scan.clusters import find_clusters
+from atalaia.scan.rows import Rows
+from atalaia.workflows.satscan.tables import render_tables
+from atalaia.workflows.scan_table import ScanResult, conclude
+
+
+def run_satscan(
+    prm: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> ScanResult:
+    """Run the analysis in a SaTScan parameter file, and write its results into the folder `out`.
+
+    They are those of `write_results`, and SaTScan's .col and .gis tables. `progress` is called
+    with the share done. Bad input, or a setting that is not supported, raises `InputError`.
+    """
+    parameters, folder, account = read_parameters(Path(prm)), Path(out), Account()
+    job, today = read_job(parameters), datetime.now().astimezone().date()
+    files = {key: DataFile(parameters, key, account, today) for key in file_keys(parameters)}
+    stem = table_stem(with_date(parameters.text("ResultsFile"), today), parameters.path)
+    names = f"{stem}.col.txt", f"{stem}.gis.txt"
+    inputs = parameters.path, *(file.source.path for file in files.values())
+    check_destination(folder, *inputs, names=(*RESULT_FILES, REFUSED, *names))
+    rows, count = read_data(parameters, job, files)
+    notes = (*account.notes(), *differences(parameters, job))
+    try:
+        result = _scan(rows, job, notes, scheduler, progress)
+    except InputError as error:
+        raise InputError(f"{parameters.path}: {error}") from error
+    covariates = tuple(f"covariate {number + 1}" for number in range(count))
+    result = replace(result, _source=os.fspath(prm), _account=account, _covariates=covariates)
+    texts = dict(zip(names, render_tables(result, job), strict=True))
+    texts |= refused_file(account, folder)
+    title = parameters.text("ResultsTitle") or parameters.path.name
+    write_together(folder, texts | render_files(result, title, ""))
+    return result
+
+
+def _scan(
+    rows: Rows,
+    job: Job,
+    notes: tuple[str, ...],
+    scheduler: str | None,
+    progress: Callable[[float], None] | None,
+) -> ScanResult:
+    """The zones come from only those clusters that the file asks for."""
+    locations, remarks = locate(rows)
+    notes += remarks
+    with open_runner(scheduler) as runner:
+        clusters = find_clusters(locations, job.settings, runner, progress)
+    if len(clusters) > job.most_clusters > 1:
+        notes += (f"As in SaTScan, only the first {job.most_clusters} clusters are reported.",)
+    clusters = clusters[: job.most_clusters]
+    if job.period.time == "prospective":
+        clusters = [replace(c, recurrence_days=job.days_between_runs / c.p_value) for c in clusters]
+    return conclude(locations, clusters, job.settings, notes)

@@ -1,0 +1,164 @@
+"""From a table to its clusters and priority zones."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from atalaia.core.account import Account
+from atalaia.core.errors import InputError
+from atalaia.core.runner import open_runner
+from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.scans.scan_rows import read_rows
+from atalaia.ingest.table import Table
+from atalaia.scan.clusters import Cluster, find_clusters
+from atalaia.scan.locations import Locations
+from atalaia.scan.period import Period
+from atalaia.scan.rows import Rows
+from atalaia.scan.settings import Model, Overlap, ScanSettings
+from atalaia.scan.zones import Zone, priority_zones
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanResult:
+    """What a scan found. docs/results.md describes each field."""
+
+    model: Model
+    cases: int
+    population: float
+    clusters: tuple[Cluster, ...]
+    zones: tuple[Zone, ...]
+    notes: tuple[str, ...]
+    _settings: ScanSettings = field(repr=False)
+    _source: str | None = field(default=None, repr=False, compare=False)
+    _area_key: str | None = field(default=None, repr=False, compare=False)
+    _locations: Locations = field(repr=False, compare=False)
+    _covariates: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _account: Account = field(default_factory=Account, repr=False, compare=False)
+
+
+def scan_table(
+    table: "pd.DataFrame | str | os.PathLike[str]",
+    *,
+    model: Model | None = None,
+    crs: str | int | None = None,
+    areas: "GeoDataFrame | str | os.PathLike[str] | None" = None,
+    area_key: str | None = None,
+    max_share: float = ScanSettings.max_share,
+    max_radius_m: float | None = None,
+    overlap: Overlap = ScanSettings.overlap,
+    replicates: int = ScanSettings.replicates,
+    seed: int = ScanSettings.seed,
+    alpha: float = ScanSettings.alpha,
+    min_cases: int = ScanSettings.min_cases,
+    min_risk: float | None = None,
+    period: Period | None = None,
+    covariates: Sequence[str] = (),
+    population: "pd.DataFrame | str | os.PathLike[str] | None" = None,
+    reading: Reading | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> ScanResult:
+    """Run Kulldorff's scan, in space or with a `period` in time too, on a frame or a file.
+
+    The options are those of `atalaia scan`. `progress` is called with the share done.
+    Bad input raises `InputError`.
+
+    >>> table = pd.DataFrame({
+    ...     "id": ["A", "B", "C", "D", "E"],
+    ...     "lon": [-35.98, -35.97, -35.95, -35.93, -35.90],
+    ...     "lat": [-8.28, -8.28, -8.29, -8.27, -8.30],
+    ...     "cases": [30, 25, 5, 4, 6],
+    ...     "controls": [70, 75, 95, 96, 94],
+    ... })
+    >>> first = scan_table(table).clusters[0]
+    >>> first.members, first.cases, round(first.relative_risk, 1), first.p_value
+    (('A', 'B'), 55, 5.5, 0.001)
+    """
+    settings = ScanSettings(
+        max_share=max_share,
+        max_radius_m=max_radius_m,
+        overlap=overlap,
+        replicates=replicates,
+        seed=seed,
+        alpha=alpha,
+        min_cases=min_cases,
+        min_risk=min_risk,
+    )
+    read, rows = _read(table, model, crs, areas, area_key, reading, period, covariates, population)
+    notes = read.account.notes()
+    if read.has("date") and period is None:
+        notes += ("The column date was not used: this scan looks at space alone.",)
+    locations = Locations(rows)
+    with open_runner(scheduler) as runner:
+        clusters = find_clusters(locations, settings, runner, progress)
+    source = None if isinstance(table, pd.DataFrame) else os.fspath(table)
+    return replace(
+        conclude(locations, clusters, settings, notes),
+        _source=source,
+        _area_key=area_key,
+        _covariates=tuple(covariates),
+        _account=read.account,
+    )
+
+
+def describe_table(table: Any, **options: Any) -> list[str]:
+    """How `scan_table` would understand a table, given those of its options that bear on that."""
+    read, rows = _read(table, **options)
+    found = f"Model: {rows.model}, with {Locations(rows).cases.sum():,} cases"
+    return [read.account.balance(), *read.account.notes(), "", *read.describe(), found]
+
+
+def _read(
+    table: Any,
+    model: Model | None,
+    crs: object,
+    areas: Any,
+    area_key: str | None,
+    reading: Reading | None,
+    period: Period | None,
+    covariates: Sequence[str],
+    population: Any,
+) -> tuple[Table, Rows]:
+    if isinstance(covariates, str):
+        raise InputError('covariates is a list of columns, such as ["age", "sex"].')
+    extra, censuses = [*filter(None, [area_key]), *covariates], None
+    read = read_table(table, reading, extra)
+    if population is not None:
+        censuses = read_table(population, Reading(decimal=read.reading.decimal), extra)
+    return read, read_rows(read, model, crs, areas, area_key, period, covariates, censuses)
+
+
+def conclude(
+    locations: Locations, clusters: list[Cluster], settings: ScanSettings, notes: tuple[str, ...]
+) -> ScanResult:
+    """Add the zones, and notes on what the scan could not have found."""
+    people = float(locations.population.sum())
+    period, least_p = locations.rows.period, 1 / (settings.replicates + 1)
+    if period and period.recurrence_days:
+        too_few = period.interval_days * (settings.replicates + 1) < period.recurrence_days
+    else:
+        too_few = least_p >= settings.alpha
+    if too_few:
+        notes += ("With so few replicates no cluster can be significant. Ask for more.",)
+    if large := int((locations.population > settings.max_share * people).sum()):
+        notes += (
+            f"{large:,} of the locations hold more than max-share ({settings.max_share:g}) "
+            "of the population, and so can be in no cluster.",
+        )
+    return ScanResult(
+        model=locations.rows.model,
+        cases=int(locations.cases.sum()),
+        population=int(people) if people.is_integer() else people,
+        clusters=tuple(clusters),
+        zones=tuple(priority_zones(locations, clusters)),
+        notes=notes,
+        _settings=settings,
+        _locations=locations,
+    )

@@ -1,0 +1,107 @@
+"""A metapopulation scenario, from its files to its results."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from atalaia.core.account import Account
+from atalaia.core.errors import InputError
+from atalaia.core.runner import open_runner
+from atalaia.ingest.columns import column_name
+from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.places.area_names import AreaNames
+from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.reading import File, Reading
+from atalaia.ingest.simulations.patches import read_daily, read_populations, read_trips
+from atalaia.ingest.simulations.scenarios import ScenarioFile, find_scenario
+from atalaia.ingest.table import check_enough, sift
+from atalaia.report.folder import REFUSED, check_destination, refused_file, write_together
+from atalaia.report.risk.files import EXAMPLE, METAPOPULATION_FILES, metapopulation_files
+from atalaia.settings.documents import checked, parse_toml
+from atalaia.sim.metapopulation.region import Region, fitted_region, listed_region
+from atalaia.sim.metapopulation.results import Risk
+from atalaia.sim.metapopulation.simulate import simulate
+from atalaia.sim.metapopulation.study import Study
+
+
+def simulate_metapopulation(
+    file: File | None = None,
+    *,
+    example: str | None = None,
+    out: File | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    reading: Reading | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Risk:
+    """Run a scenario's file or an example, and write its tables and report into `out`.
+
+    `replicates` and `seed` come before the file's. `reading` is for its table of cases.
+    """
+    source = find_scenario("metapopulation", file, example)
+    study = parse_toml(Study, source.text, source.name)
+    asked = {"replicates": replicates, "seed": seed}
+    study = checked(Study, vars(study) | {k: v for k, v in asked.items() if v is not None}, "")
+    if out is not None:
+        named = [source.beside(one) for one in vars(study.files).values() if isinstance(one, str)]
+        names = [*METAPOPULATION_FILES, REFUSED, *[EXAMPLE] * bool(example)]
+        check_destination(Path(out), source.path, *named, names=names)
+    region, account = read_region(study, source, reading or Reading())
+    with open_runner(scheduler) as runner, source.blamed():
+        risk, bands = simulate(study, region, runner, progress)
+    if out is not None:
+        files = {EXAMPLE: source.text} if example else {}
+        files |= refused_file(account, Path(out))
+        write_together(Path(out), files | metapopulation_files(risk, region.shapes, bands))
+    return risk
+
+
+def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[Region, Account]:
+    """The patches, and what became of the rows of their cases."""
+    given = study.files
+    if study.patches:
+        with source.blamed():
+            region = listed_region(study)
+        return with_mobility(region, study, source, reading), Account()
+    polygons = source.polygons(given.areas, given.area_key)
+    if polygons is None or given.cases is None:
+        raise InputError(f"{source.name}: give [[patches]], or else areas and cases in [files].")
+    areas, key = polygons.areas, given.area_key or ""
+    gazetteer = Gazetteer(areas.keys, areas.names, reading.aliases)
+    names = AreaNames(gazetteer, column_name(key), f"among the polygons of {areas.source}")
+    people, elderly = polygons.populations, np.full(len(areas.keys), np.nan)
+    if given.populations:
+        table = read_table(source.beside(given.populations), _plain(reading), [key])
+        people, elderly = sift(table, lambda part: read_populations(part, names), refuse=False)
+    if people is None:
+        raise InputError(f"{areas.source}: it has no column population. Give files.populations.")
+    table = read_table(source.beside(given.cases), reading, [key])
+    daily, day = sift(
+        table, lambda part: read_daily(part, names, given.until), reading.bad_rows != "stop"
+    )
+    check_enough(table)
+    with source.blamed(*table.account.notes()):
+        region = fitted_region(study, areas, people, elderly, daily, day)
+    notes = (table.account.balance(), *table.account.notes(), *region.notes)
+    return with_mobility(replace(region, notes=notes), study, source, reading), table.account
+
+
+def with_mobility(region: Region, study: Study, source: ScenarioFile, reading: Reading) -> Region:
+    """With the trips of the scenario's table, if it names one."""
+    if not study.files.mobility:
+        return region
+    table = read_table(source.beside(study.files.mobility), _plain(reading))
+    gazetteer = Gazetteer(region.keys, region.names, reading.aliases)
+    names = AreaNames(gazetteer, None, "one of the patches")
+    trips = sift(table, lambda part: read_trips(part, names), refuse=False)
+    try:
+        return region.with_trips(trips)
+    except InputError as error:
+        table.fail(str(error))
+
+
+def _plain(reading: Reading) -> Reading:
+    return Reading(decimal=reading.decimal, encoding=reading.encoding)

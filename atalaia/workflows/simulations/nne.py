@@ -1,0 +1,73 @@
+"""NNEs for a table of prevalence."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from atalaia.core.errors import InputError
+from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.places.shapes import read_polygons
+from atalaia.ingest.reading import File, Reading
+from atalaia.ingest.simulations.prevalence import read_prevalence
+from atalaia.ingest.table import Table, check_enough, sift
+from atalaia.ingest.values.text import quoted
+from atalaia.report.folder import REFUSED, check_destination, refused_file, write_together
+from atalaia.report.risk.files import NNE_FILES, nne_files
+from atalaia.sim.nne import Exclusion
+from atalaia.sim.prevalence import AreaPrevalence, Prevalence
+
+
+def nne_table(
+    table: Any,
+    exclusion: Exclusion | None = None,
+    *,
+    areas: Any = None,
+    area_key: str | None = None,
+    reading: Reading | None = None,
+    out: File | None = None,
+) -> Prevalence:
+    """From a file or DataFrame of `area,prevalence[,low,high]`. The result's `needed` are the NNEs.
+
+    With `areas`, a file of polygons or a GeoDataFrame, the report has a map.
+    """
+    if (areas is None) != (area_key is None):
+        raise InputError(
+            "--areas and --area-key go together: the polygons, and their names' column."
+        )
+    if out is not None:
+        inputs = [Path(one) for one in (table, areas) if isinstance(one, str | Path)]
+        check_destination(Path(out), *inputs, names=[*NNE_FILES, REFUSED])
+    given = read_table(table, reading)
+    if not given.account.read:
+        given.fail("there are no rows under the header.")
+    estimates = sift(given, read_prevalence, refuse=given.reading.bad_rows == "refuse")
+    check_enough(given)
+    names, shapes = list(estimates), None
+    if areas is not None:
+        names, shapes = _placed(given, names, areas, area_key)
+    found = Prevalence(
+        title=Path(given.source).name,
+        areas=tuple(
+            AreaPrevalence(key=key, name=name, series=(one,))
+            for name, (key, one) in zip(names, estimates.items(), strict=True)
+        ),
+        exclusion=exclusion or Exclusion(),
+        notes=(given.account.balance(), *given.account.notes()),
+    )
+    if out is not None:
+        files = refused_file(given.account, Path(out))
+        write_together(Path(out), files | nne_files(found, shapes))
+    return found
+
+
+def _placed(table: Table, keys: list[str], given: Any, key: str | None) -> tuple[list[str], Any]:
+    areas = read_polygons(given, key).areas
+    gazetteer = Gazetteer(areas.keys, areas.names, table.reading.aliases)
+    numbers: list[Any] = list(map(gazetteer.find, keys))
+    if None in numbers:
+        lost = keys[numbers.index(None)]
+        cause = f"{quoted(lost)} is not among the polygons of {areas.source}."
+        table.fail(f"{cause} {gazetteer.near(lost)}".strip())
+    return np.array(areas.labels, object)[numbers].tolist(), areas.shapes[numbers]
