@@ -23,8 +23,8 @@ from atalaia.report.plan.findings import findings_of
 from atalaia.report.scan import documents
 from atalaia.report.scan.map_page import backdrop_of
 from atalaia.settings.model import Settings
-from atalaia.store.window import Window
-from atalaia.workflows.night.analysis import Job, analyse
+from atalaia.store.window import WindowRecords
+from atalaia.workflows.night.analysis import AnalysisJob, analyse
 from atalaia.workflows.planning import outlines_of
 from benchmarks import cities
 
@@ -46,8 +46,10 @@ def scan(city: cities.City, radius_m: float, seed: int) -> Findings:
     well = people[city.well[at]].assign(reports=1, symptom_days=[{}] * int(city.well.sum()))
     settings = Settings(timezone="UTC")
     opened = SimpleNamespace(settings=settings, stored=SimpleNamespace(territory=city.territory))
-    job = Job(opened, NIGHT, "sindrome_gripal", "study", settings.method("study"))
-    result = analyse(job, Window(well, cases.assign(tested=False, syndrome=None)), Runner()).result
+    job = AnalysisJob(opened, NIGHT, "sindrome_gripal", "study", settings.method("study"))
+    result = analyse(
+        job, WindowRecords(well, cases.assign(tested=False, syndrome=None)), Runner()
+    ).result
     document = documents.result_document(result, "generated", "")
     files = {
         "result.json": document,

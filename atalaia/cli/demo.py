@@ -30,7 +30,7 @@ def demo(
     if lack := missing_server():
         say("These maps were made from files. The live service needs PostGIS.", lack)
     elif not no_serve:
-        from atalaia.workflows.demo.live import serve_demo
+        from atalaia.web.demo_server import serve_demo
 
         serve_demo(out, _free_port(), lambda *lines: say("", *lines, "Press Ctrl-C to stop."))
 

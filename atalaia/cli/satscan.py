@@ -25,5 +25,5 @@ def satscan(
         from atalaia.workflows.satscan.run import run_satscan
 
         result = run_satscan(prm, out, scheduler=scheduler, progress=progress)
-    say(result._account.balance(), *summarise(result), "", f"Open the map: {out / 'map.html'}")
+    say(result.basis.account.balance(), *summarise(result), "", f"Open the map: {out / 'map.html'}")
     gc.freeze()

@@ -110,8 +110,8 @@ def scan(
             progress=progress,
         )
         page = write_results(result, out)
-    say(result._account.balance(), *summarise(result), "")
-    if result._account.refused:
+    say(result.basis.account.balance(), *summarise(result), "")
+    if result.basis.account.refused:
         say(f"The refused rows are listed in {out / 'refused.csv'}")
     say(f"Open the map: {page}")
     gc.freeze()

@@ -4,13 +4,15 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from atalaia.core.language import shown
+
 
 def say(*lines: str, error: bool = False) -> None:
     """Print lines as plain text: no control character in a user's label reaches the terminal."""
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
     for line in lines:
-        plain = "".join(character if character.isprintable() else " " for character in line)
+        plain = "".join(character if character.isprintable() else " " for character in shown(line))
         print(plain.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
 
 

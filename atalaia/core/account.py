@@ -1,11 +1,9 @@
 """What became of every row of a file, and how the file was understood."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
-
-from atalaia.report.spreadsheet import csv_text
 
 _MOST_REASONS_SHOWN = 8
 
@@ -19,7 +17,7 @@ class Refusal(NamedTuple):
 
 
 @dataclass
-class Account:
+class RowAccount:
     """Shared by all the parts of one file.
 
     `left_out` are sound rows that the analysis has no use for, by cause. `remarks` count rows that
@@ -55,7 +53,7 @@ class Account:
 
     def balance(self) -> str:
         """
-        >>> Account(read=1200, duplicated=2).balance()
+        >>> RowAccount(read=1200, duplicated=2).balance()
         'Rows: 1,200 read, 1,198 used, 2 duplicated, 0 refused.'
         """
         counts = {name.replace("_", " "): count for name, count in self.totals().items()}
@@ -85,14 +83,6 @@ class Account:
             *(f"Left out {_rows(n)}: {cause}" for cause, n in self.left_out.items() if n),
             *(text.replace("{}", f"{n:,}", 1) for text, n in self.remarks.items() if n),
         )
-
-
-def refused_csv(refusals: Iterable[Refusal]) -> str:
-    """Refused rows, in the file's order, with nothing of their content."""
-    rows = [(row if isinstance(row, int) else str(row), *rest) for row, *rest in refusals]
-    return csv_text(
-        Refusal._fields, sorted(rows, key=lambda one: (isinstance(one[0], str), one[0]))
-    )
 
 
 def _rows(count: int) -> str:

@@ -18,7 +18,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No runtime (_nrt): its atomic reference counts make threads fight over shared arrays.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _PRIVATE = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_HERE = Path(__file__).parent
 # _QuickCache leans on Numba's internals, so it serves only releases it was tested with.
 _QUICK_CACHE_RELEASES = ("0.68.",)
 
@@ -49,7 +48,7 @@ def helper(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code between runs."""
     dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
-    if folder := _cache_folder():
+    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
         # Numba reads the setting once, here, so other libraries' caches are not moved.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -63,12 +62,14 @@ def kernel(function: Function) -> Function:
 
 
 @cache
-def _cache_folder() -> Path | None:
+def _cache_folder(package: Path) -> Path | None:
     # Numba notices a change only in a kernel's own file, not in those of its helpers.
     # Naming the folder after all of them keeps an upgrade from running stale code.
-    sources = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
+    sources = b"".join(
+        path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))]
+    )
     name = "kernels-" + hashlib.sha256(sources).hexdigest()[:16]
-    for parent in _cache_parents():
+    for parent in _cache_parents(package):
         try:
             (parent / name).mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=parent / name).close()
@@ -78,10 +79,10 @@ def _cache_folder() -> Path | None:
     return None
 
 
-def _cache_parents() -> Iterator[Path]:
+def _cache_parents(package: Path) -> Iterator[Path]:
     if numba.config.CACHE_DIR:
         yield Path(numba.config.CACHE_DIR)
-    yield _HERE / "__pycache__"
+    yield package / "__pycache__"
     yield platformdirs.user_cache_path("atalaia")
     if hasattr(os, "getuid"):
         # A service account may have no home. Cached code is run, so nobody else may write it.

@@ -1,6 +1,8 @@
 """The errors Atalaia raises on purpose. Their text is written for the user."""
 
-from typing import Any
+from collections.abc import Hashable
+
+from atalaia.core.messages import Message, joined
 
 
 class AtalaiaError(Exception):
@@ -22,11 +24,11 @@ class TooLittleDataError(InputError):
 class RowError(InputError):
     """One row is at fault. A batch's sender is told the parts; a file's, the whole sentence."""
 
-    def __init__(self, where: str, cause: str, row: Any, column: str | None) -> None:
-        super().__init__(f"{where}: {cause}")
+    def __init__(self, where: str, cause: str, row: Hashable, column: str | None) -> None:
+        super().__init__(joined([where, cause], ": "))
         self.where, self.cause, self.row, self.column = where, cause, row, column
 
-    def __reduce__(self) -> tuple[type["RowError"], tuple[str, str, Any, str | None]]:
+    def __reduce__(self) -> tuple[type["RowError"], tuple[str, str, Hashable, str | None]]:
         return RowError, (self.where, self.cause, self.row, self.column)
 
 
@@ -34,8 +36,18 @@ class UnavailableError(AtalaiaError):
     """The database cannot be reached. Trying again later may work."""
 
 
+def message_of(error: BaseException) -> str:
+    """The message that an error was raised with. `str(error)` would give only its English."""
+    given = error.args[0] if len(error.args) == 1 else None
+    return given if isinstance(given, Message) else str(error)
+
+
 def explain(error: Exception) -> str:
-    """Other errors' text could hold someone's record."""
+    """What a user may be told. The text of an unexpected error could hold someone's record."""
     if isinstance(error, AtalaiaError):
-        return str(error)
-    return f"An unexpected {type(error).__name__}. The service's log has the details."
+        return message_of(error)
+    return Message(
+        "error.unexpected",
+        "An unexpected {kind}. The service's log has the details.",
+        kind=type(error).__name__,
+    )

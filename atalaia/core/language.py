@@ -1,22 +1,60 @@
-"""English and Portuguese. Pages are written in English, and locale/pages.po has the rest."""
+"""The language that is being spoken, and how texts, numbers and dates are put into it.
+
+Every text is written in English. Each other language is one catalogue in the folder `locale`.
+"""
 
 import math
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import date, datetime
-from typing import Any
+from datetime import date
+from functools import cache
+from importlib.resources import files
 
-from atalaia.core.retelling import FIELD, MARKS, catalogue, retold
+from atalaia.core.errors import InputError
+from atalaia.core.messages import ENGLISH, English, Message, plain_values
 
-LANGUAGES = {"pt": "Português", "en": "English"}
+DEFAULT_LANGUAGE = "en"
 
-_speaking: ContextVar[str] = ContextVar("language", default="en")
+_speaking: ContextVar[str] = ContextVar("language", default=DEFAULT_LANGUAGE)
+
+
+@cache
+def languages() -> dict[str, str]:
+    """Each language's code with the name of its locale, such as "pt" with "pt_BR"."""
+    names = sorted(file.name for file in (files("atalaia.core") / "locale").iterdir())
+    locales = [name.removesuffix(".po") for name in names if name.endswith(".po")]
+    return {one.partition("_")[0]: one for one in [*locales, DEFAULT_LANGUAGE]}
+
+
+def language_name(language: str) -> str:
+    """What a language calls itself.
+
+    >>> language_name("pt")
+    'Português'
+    """
+    from babel import Locale
+
+    return str(Locale(language).language_name).capitalize()
+
+
+def check_language(language: str) -> None:
+    if language not in languages():
+        known = ", ".join(sorted(languages()))
+        raise InputError(
+            Message(
+                "language.unknown",
+                "language must be one of {known}, not {given}.",
+                known=known,
+                given=language,
+            )
+        )
 
 
 @contextmanager
 def speaking(language: str) -> Iterator[None]:
+    """Show every text in this language, until the block ends."""
+    check_language(language)
     token = _speaking.set(language)
     try:
         yield
@@ -24,35 +62,42 @@ def speaking(language: str) -> Iterator[None]:
         _speaking.reset(token)
 
 
+def spoken() -> str:
+    """The code of the language that is being spoken."""
+    return _speaking.get()
+
+
 def locale() -> str:
-    return {"pt": "pt_BR", "en": "en"}[_speaking.get()]
+    return languages()[spoken()]
 
 
-def _(text: str, /, **values: Any) -> str:
-    """A text with its fields filled in; or, with no values, any finished sentences.
+def _(text: str, /, **values: object) -> str:
+    """A text that is shown at once, in the language that is being spoken.
+
+    It has the same fields as a `Message`. A text that is raised, returned or stored before it is
+    shown must be a `Message`, since its reader's language is not yet known.
 
     >>> with speaking("pt"):
-    ...     _("Zone {n}", n=1200), _("1,200 cases")
-    ('Zona 1.200', '1.200 casos')
+    ...     _("Zone {n}", n=1200)
+    'Zona 1.200'
     """
-    if _speaking.get() == "en":
-        return _filled(text, values)
-    if values or text in catalogue("pages"):
-        return _filled(catalogue("pages").get(text, text), values)
-    return retold(text)
+    grammar = _grammar()
+    template = grammar.template(text)
+    return grammar.fill(template, plain_values(values)) if values else template
 
 
-def counted(count: float, one: str, many: str) -> str:
-    return _(one if count == 1 else many, n=count)
+def shown(text: str) -> str:
+    """A message in the language that is being spoken. Any other text stays as it is."""
+    return _grammar().text(text)
 
 
-def spanned(value: str, low: Any, high: Any) -> str:
+def spanned(value: str, low: object, high: object) -> str:
     """A value with its interval."""
     return _("{value} ({low} to {high})", value=value, low=low, high=high)
 
 
 def number(value: float, digits: int = 0) -> str:
-    return "∞" if math.isinf(value) else marks(f"{value:z,.{digits}f}")
+    return "∞" if math.isinf(value) else _grammar().number(value, f"z,.{digits}f")
 
 
 def percent(share: float, digits: int = 0) -> str:
@@ -68,21 +113,22 @@ def rounded(value: float) -> str:
 
 
 def marks(english: str) -> str:
-    """A number's decimal and thousands marks."""
-    return english if _speaking.get() == "en" else english.translate(MARKS)
+    """A number that is already written in English, with this language's decimal and group marks."""
+    return _grammar().marks(english)
 
 
 def day(when: date) -> str:
     """With the time, if it has one."""
-    clock = " %H:%M" * isinstance(when, datetime)
-    return f"{when:{'%Y-%m-%d' if _speaking.get() == 'en' else '%d/%m/%Y'}{clock}}"
+    return _grammar().day(when)
 
 
-def _filled(text: str, values: dict[str, Any]) -> str:
-    def shown(field: re.Match[str]) -> str:
-        value = values.get(field[1], field[0])
-        if isinstance(value, date):
-            return day(value)
-        return number(value) if isinstance(value, int | float) else str(value)
+def _grammar() -> English:
+    if spoken() == DEFAULT_LANGUAGE:
+        return ENGLISH
+    from atalaia.core.catalogue import catalogue  # Babel is loaded only for another language
 
-    return FIELD.sub(shown, text) if values else text
+    return catalogue(locale())
+
+
+def counted(count: float, one: str, many: str) -> str:
+    return _(one if count == 1 else many, n=count)

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from atalaia.geo.space import EARTH_RADIUS_M, Floats
+from atalaia.core.types import Floats
+from atalaia.geo.space import EARTH_RADIUS_M
 
 _MOST_CELLS = 3000
 _SMALLEST_CELL_M = 200

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.geo.territory import METRES_A_DEGREE, Territory
 
 Seeds = NDArray[np.uint64]

@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from atalaia.core.errors import InputError
+from atalaia.core.types import Floats
 
 if TYPE_CHECKING:
     import pyproj
 
-Floats = NDArray[np.float64]
 
 # SaTScan's sphere. With its radius and its unit, distances that tie there tie here.
 EARTH_RADIUS_KM = 6367.0

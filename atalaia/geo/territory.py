@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas
-from atalaia.geo.space import Floats
 
 # No degree on the WGS 84 ellipsoid is longer, so a distance reckoned with this is never too short.
 METRES_A_DEGREE = 111_700.0

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from atalaia.core.account import Account, Refusal
+from atalaia.core.account import Refusal, RowAccount
 from atalaia.core.errors import InputError, RowError
+from atalaia.core.types import Column
 from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.values.text import as_text, listing, quoted
 
 Value = TypeVar("Value")
-Column = NDArray[Any]
 
 # In a shifted row any cell could be a name, a document's number or a coordinate.
 _HARMLESS = re.compile(r".{0,3}|[-+]?\d{1,7}(?:[.,]\d\d?)?|#[A-Z/0]+[!?]?")
@@ -44,7 +44,7 @@ class Table:
     rows: Sequence[Hashable]
     layout: Layout
     reading: Reading
-    account: Account
+    account: RowAccount
     delimiter: str | None = None
     broken: Mapping[int, str] = field(default_factory=dict)
     hints: Mapping[Hint, str] = field(default_factory=dict)
@@ -66,7 +66,7 @@ class Table:
         if getattr(given, "active_geometry_name", None) is not None:
             frame = frame.set_geometry(given.geometry.rename("geometry"))
         hints = find_hints(layout, given.head(SAMPLE_ROWS).to_numpy(object).tolist())
-        return cls(source, frame, rows, layout, reading, Account(read=len(given)), hints=hints)
+        return cls(source, frame, rows, layout, reading, RowAccount(read=len(given)), hints=hints)
 
     def has(self, *names: str) -> bool:
         """Whether all these columns are there."""
@@ -174,7 +174,7 @@ class Table:
         raise error
 
 
-def sift(table: Table, read: Callable[[Table], Value], refuse: bool) -> Value:
+def read_valid_rows(table: Table, read: Callable[[Table], Value], refuse: bool) -> Value:
     """Read a table. With `refuse`, faulty rows go into its account and the rest are read afresh.
 
     Each check finds all its rows at once, so the number of tries does not grow with the table.

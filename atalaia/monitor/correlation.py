@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal, stats
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 
 FEWEST_DAYS = 14
 MOST_LAG_DAYS = 14

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.monitor.correlation import Lag, Regression, blind_spots, lagged, regress, smooth
 
 

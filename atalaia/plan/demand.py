@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from atalaia.geo.space import Floats, degree_m
+from atalaia.core.types import Floats, Ints
+from atalaia.geo.space import degree_m
 from atalaia.plan.model import Findings, Ground
-from atalaia.scan.rows import Ints
 
 NODES_A_ZONE = 100
 NODES_OUTSIDE = 3000

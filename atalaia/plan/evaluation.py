@@ -14,7 +14,7 @@ _Z = float(stats.norm.ppf(0.975))
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Interval:
     """A value with its 95% interval."""
 
     value: float
@@ -28,8 +28,8 @@ class Positivity:
 
     tested: int
     positive: int
-    share: Estimate
-    corrected: Estimate | None
+    share: Interval
+    corrected: Interval | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class ZoneCheck:
 
     zone: int
     found: Positivity
-    predicted: Estimate
+    predicted: Interval
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +47,8 @@ class Evaluation:
 
     inside: Positivity | None
     outside: Positivity | None
-    ratio: Estimate | None
-    corrected_ratio: Estimate | None
+    ratio: Interval | None
+    corrected_ratio: Interval | None
     p_value: float | None
     zones: tuple[ZoneCheck, ...]
 
@@ -99,31 +99,31 @@ def _positivity(results: Sequence[FieldResult]) -> Positivity | None:
     bounds = stats.binomtest(positive, tested).proportion_ci()
     seen = positive / tested, float(bounds.low), float(bounds.high)
     # Rogan and Gladen's correction.
-    true = Estimate(*(min(max((share - false) / gain, 0), 1) for share in seen))
+    true = Interval(*(min(max((share - false) / gain, 0), 1) for share in seen))
     return Positivity(
         tested=tested,
         positive=positive,
-        share=Estimate(*seen),
+        share=Interval(*seen),
         corrected=true if gain < 1 else None,
     )
 
 
-def _ratio(inside: Positivity, outside: Positivity) -> Estimate | None:
+def _ratio(inside: Positivity, outside: Positivity) -> Interval | None:
     if not inside.positive + outside.positive:
         return None
     if inside.positive and outside.positive:
         risk = relative_risk(inside.positive, inside.tested, outside.positive, outside.tested)
-        return Estimate(float(risk.relative_risk), *map(float, risk.confidence_interval()))
+        return Interval(float(risk.relative_risk), *map(float, risk.confidence_interval()))
     # With no positive on one side, the one finite bound comes from adding a half to each count.
     shares = [(one.positive + 0.5) / (one.tested + 0.5) for one in (inside, outside)]
     variance = sum(1 / (one.positive + 0.5) - 1 / (one.tested + 0.5) for one in (inside, outside))
     around = _around(shares[0] / shares[1], variance)
     return (
-        Estimate(math.inf, around.low, math.inf) if inside.positive else Estimate(0, 0, around.high)
+        Interval(math.inf, around.low, math.inf) if inside.positive else Interval(0, 0, around.high)
     )
 
 
-def _corrected_ratio(*groups: Sequence[FieldResult]) -> Estimate | None:
+def _corrected_ratio(*groups: Sequence[FieldResult]) -> Interval | None:
     """By the delta method. None where false positives alone could explain one side."""
     shares, variance = [], 0.0
     for tested, positive, false, gain in map(_pooled, groups):
@@ -134,16 +134,16 @@ def _corrected_ratio(*groups: Sequence[FieldResult]) -> Estimate | None:
     return _around(shares[0] / shares[1], variance)
 
 
-def _around(ratio: float, log_variance: float) -> Estimate:
+def _around(ratio: float, log_variance: float) -> Interval:
     reach = math.exp(min(_Z * math.sqrt(log_variance), 700))
-    return Estimate(ratio, ratio / reach, ratio * reach)
+    return Interval(ratio, ratio / reach, ratio * reach)
 
 
-def _predicted(plan: Plan, zone: int, results: Sequence[FieldResult]) -> Estimate:
+def _predicted(plan: Plan, zone: int, results: Sequence[FieldResult]) -> Interval:
     """The forecast is of infection, and is seen here through the tests that were used."""
     tested, _, false, gain = _pooled(results)
     ill = plan.forecast(zone)
     mean = false + gain * ill.positivity
     variance = gain**2 * ill.positivity * (1 - ill.positivity) / (ill.alpha + ill.beta + 1)
     size = mean * (1 - mean) / variance - 1
-    return Estimate(*positives(tested, replace(ill, alpha=mean * size, beta=(1 - mean) * size)))
+    return Interval(*positives(tested, replace(ill, alpha=mean * size, beta=(1 - mean) * size)))

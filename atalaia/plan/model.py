@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.plan.options import Planning
 from atalaia.scan.settings import Model
+from atalaia.scan.zones import OutsideCounts
 
 Doubt = Literal["placeholder", "outside", "area"]
 
@@ -40,14 +41,6 @@ class Target:
     geometry: Any = field(repr=False)
 
 
-class Counts(NamedTuple):
-    """`controls` are 0 but in the Bernoulli model."""
-
-    cases: float
-    controls: float
-    expected: float
-
-
 @dataclass(frozen=True, eq=False)
 class Ground:
     """Polygons with the people and the cases in each. `people` may only be those on record."""
@@ -74,7 +67,7 @@ class Findings:
     of_tests: bool
     chance_llr: float
     zones: tuple[Target, ...]
-    outside: Counts
+    outside: OutsideCounts
     ground: Ground
     homes: Ground | None = None
     outlines: Ground | None = None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from atalaia.scan.settings import check_rules, is_whole, is_within
+from atalaia.core.checks import check_rules, is_whole, is_within
 
 MOST_TESTS = 10**7
 

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from atalaia.core.errors import InputError
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.plan import demand, siting
 from atalaia.plan.model import OUTSIDE, Findings, Forecast, Line, Plan, Site
 from atalaia.plan.options import Planning
@@ -97,7 +97,7 @@ class _Maker:
             set(nodes.group.tolist()) - set(nodes.group[reach.any(0)].tolist())
         )
         lines = planning.max_sites or self._places(tests)
-        problem = siting.Problem(
+        problem = siting.SitingProblem(
             zone=nodes.group - 1,
             usable=nodes.people * self._uptake,
             cases=nodes.cases,

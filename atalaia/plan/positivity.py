@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from atalaia.geo.space import Floats
-from atalaia.plan.model import OUTSIDE, Counts, FieldResult, Findings, Forecast, Target
+from atalaia.core.types import Floats
+from atalaia.plan.model import OUTSIDE, FieldResult, Findings, Forecast, Target
+from atalaia.scan.zones import OutsideCounts
 
 Evidence = tuple[Any, FieldResult]  # where a result was found: a zone's shape, or None outside
 
@@ -20,14 +21,14 @@ _RECORDS_TO_FIELD_SD = 0.5
 _STEPS = np.linspace(-6, 6, 241)
 
 
-def _beyond(findings: Findings, zone: Target | None = None) -> Counts:
+def _beyond(findings: Findings, zone: Target | None = None) -> OutsideCounts:
     """What is outside every zone; or if that leaves nothing to compare with, outside this one."""
     rest = findings.outside
     if min(rest.cases, rest.expected) > 0 and (rest.controls > 0 or findings.model != "bernoulli"):
         return rest
     own = (zone.cases, zone.population, zone.expected) if zone else (0, 0, 0)
     cases = findings.cases - own[0]
-    return Counts(cases, findings.population - own[1] - cases, findings.cases - own[2])
+    return OutsideCounts(cases, findings.population - own[1] - cases, findings.cases - own[2])
 
 
 def shrunk_ratio(zone: Target, findings: Findings) -> tuple[float, float, float]:

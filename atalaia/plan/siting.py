@@ -15,15 +15,14 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from atalaia.core.errors import AtalaiaError
-from atalaia.geo.space import Floats
-from atalaia.scan.rows import Ints
+from atalaia.core.types import Floats, Ints
 
 GAP = 1e-4
 _SLACK = 1e-6  # so that shares of people that add up to a whole number reach it
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Problem:
+class SitingProblem:
     """Nodes have a `zone` (from 0), the tests they can use, and cases. `reach` is site by node.
 
     `worth` is that of a test in each zone. A line is one site serving one zone.
@@ -50,7 +49,7 @@ class Siting:
     gap: float
 
 
-def solve(problem: Problem, time_limit_s: float, gap: float = GAP) -> Siting:
+def solve(problem: SitingProblem, time_limit_s: float, gap: float = GAP) -> Siting:
     """The time limit is for all three programmes."""
     tests = np.zeros((len(problem.worth), len(problem.capacity)), np.int64)
     model, deadline = _Model(problem), time.monotonic() + time_limit_s
@@ -92,7 +91,7 @@ def solve(problem: Problem, time_limit_s: float, gap: float = GAP) -> Siting:
 class _Model:
     """The variables are each line's tests and use, each site's use, and each node's cover."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: SitingProblem) -> None:
         zones, sites, nodes = len(problem.worth), len(problem.capacity), len(problem.zone)
         site, node = problem.reach.nonzero()
         pairs, line = np.unique(problem.zone[node] * sites + site, return_inverse=True)
@@ -142,7 +141,9 @@ def _membership(group: Ints, groups: int) -> Any:
     )
 
 
-def _share_out(problem: Problem, model: _Model, used: Any, reached: Any, given: Floats) -> Floats:
+def _share_out(
+    problem: SitingProblem, model: _Model, used: Any, reached: Any, given: Floats
+) -> Floats:
     """The nearest, in whole tests, to each line's share of its zone's cases."""
     if not (lines := len(given)):
         return given

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from atalaia.geo.space import Floats
-from atalaia.scan.rows import Ints
+from atalaia.core.types import Floats, Ints
 
 
 def spread(

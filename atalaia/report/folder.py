@@ -7,12 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from atalaia.core.account import Account, refused_csv
+from atalaia.core.account import RowAccount
 from atalaia.core.errors import AtalaiaError
 from atalaia.report.pages import render_page
+from atalaia.report.refused_rows import refused_csv
 from atalaia.report.scan import documents
 from atalaia.report.scan.map_page import backdrop_of, render_map
-from atalaia.workflows.scan_table import ScanResult
+from atalaia.scan.result import ScanResult
 
 # result.json comes last: a folder that has it has the rest of that run too.
 RESULT_FILES = (
@@ -33,21 +34,21 @@ def write_results(
 
     `title` and `credit` head the map. Earlier results there are replaced; other files are kept.
     """
-    source = Path(result._source) if result._source else None
+    source = Path(result.basis.source) if result.basis.source else None
     check_destination(Path(out), source)
     title = title or (
         source.name
         if source
         else "Space-time scan"
-        if result._locations.timeline
+        if result.basis.locations.timeline
         else "Spatial scan"
     )
-    files = refused_file(result._account, Path(out)) | render_files(result, title, credit)
+    files = refused_file(result.basis.account, Path(out)) | render_files(result, title, credit)
     write_together(Path(out), files)
     return Path(out, "map.html")
 
 
-def refused_file(account: Account, out: Path) -> dict[str, str]:
+def refused_file(account: RowAccount, out: Path) -> dict[str, str]:
     """The refused rows, if any. An earlier run's list is emptied, so as not to seem this one's."""
     wanted = account.refused or (out / REFUSED).exists()
     return {REFUSED: refused_csv(account.refused)} if wanted else {}
@@ -59,7 +60,7 @@ def render_files(
     """The text of each of `RESULT_FILES`. `extra` fields go into result.json."""
     document = {**documents.result_document(result, title, credit), **(extra or {})}
     texts = (
-        documents.clusters_csv(document["clusters"], result._locations.rows.space.on_earth),
+        documents.clusters_csv(document["clusters"], result.basis.locations.rows.space.on_earth),
         documents.to_json(documents.feature_collection(result.clusters, document["clusters"])),
         documents.to_json(documents.feature_collection(result.zones, document["zones"])),
         documents.to_json(documents.ground_collection(backdrop := backdrop_of(result))),

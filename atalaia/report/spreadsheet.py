@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from atalaia.core.language import shown
+
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _LONGEST_CELL = 32_000  # a spreadsheet's cell holds 32,767 characters
 
@@ -26,11 +28,12 @@ def csv_text(headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, tuple):
-        value = " | ".join(value)
+        value = " | ".join(map(shown, value))
         if len(value) > _LONGEST_CELL:
             value = value[:_LONGEST_CELL].rpartition(" | ")[0] + " | … (all are in result.json)"
     if not isinstance(value, str):
         return value
+    value = shown(value)
     # A reader that splits rows on ";", as in Brazil, may not honour the quotes around this cell.
     return "".join("'" * _could_run(piece) + piece for piece in re.split(r"(?<=[;\t\r\n])", value))
 

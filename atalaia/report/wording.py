@@ -8,8 +8,8 @@ from typing import Any
 from atalaia.core.language import _
 from atalaia.scan.clusters import Cluster, Tally
 from atalaia.scan.period import Period
+from atalaia.scan.result import ScanResult
 from atalaia.scan.zones import Zone
-from atalaia.workflows.scan_table import ScanResult
 
 CONFIRMED = "A scan against the resident population finds it too."
 _PLACES_NAMED = 4
@@ -55,8 +55,8 @@ def days(start: date, end: date) -> str:
 
 def totals(result: ScanResult) -> str:
     """What was scanned."""
-    where = plural(len(result._locations.xy), "location")
-    if (timeline := result._locations.timeline) and timeline.edges:
+    where = plural(len(result.basis.locations.xy), "location")
+    if (timeline := result.basis.locations.timeline) and timeline.edges:
         where += f", {days(timeline.edges[0], timeline.edges[-1] - timedelta(1))}"
     if result.model == "permutation":
         return f"{plural(result.cases, 'case')}, at {where}."
@@ -69,10 +69,10 @@ def totals(result: ScanResult) -> str:
 
 def method(result: ScanResult) -> str:
     """How it was scanned."""
-    settings, timeline = result._settings, result._locations.timeline
+    settings, timeline = result.basis.settings, result.basis.locations.timeline
     period = timeline.period if timeline else Period()
     adjusted = ["weekday"] * period.adjust_weekday
-    adjusted += ["covariates"] * (result._locations.rows.strata is not None)
+    adjusted += ["covariates"] * (result.basis.locations.rows.strata is not None)
     if timeline and timeline.trend_percent is not None:
         adjusted.append(f"a trend of {timeline.trend_percent:+.3g}% a year")
     parts = [

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from atalaia.geo.space import Floats
-from atalaia.scan.rows import UNDATED, Ints, Rows
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.rows import UNDATED, Rows
 
 
 def census_shares(rows: Rows, place_of: Ints, edges: Ints) -> tuple[Ints, Floats]:

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 
 from atalaia.core.runner import Progress, Runner
+from atalaia.core.types import Ints
 from atalaia.geo.areas import polygons_only
 from atalaia.scan.locations import Locations
 from atalaia.scan.period import Period
 from atalaia.scan.reporting import Scan, Window
-from atalaia.scan.rows import Ints
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.spatial import spatial_scan
 
@@ -39,9 +39,24 @@ class Tally:
     end: date | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class ClusterWindow:
+    """A cluster in the scan's own terms: the numbers of its locations and of its time intervals.
+
+    `chance_llr` is the mean of the replicates' greatest log likelihood ratios.
+    """
+
+    locations: Ints
+    span: tuple[int, int]
+    chance_llr: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Cluster(Tally):
-    """A window with a raised rate. docs/results.md describes each field."""
+    """A window with a raised rate. docs/results.md describes each field.
+
+    `window` is for Atalaia's own use, and may change in any release.
+    """
 
     rank: int
     llr: float
@@ -52,9 +67,7 @@ class Cluster(Tally):
     centre: tuple[float, float]
     radius: float
     geometry: Any = field(repr=False)
-    _locations: Ints = field(repr=False, compare=False)
-    _chance_llr: float = field(default=0, repr=False, compare=False)
-    _span: tuple[int, int] = field(default=(0, 1), repr=False, compare=False)
+    window: ClusterWindow = field(repr=False, compare=False)
 
 
 def find_clusters(
@@ -81,9 +94,7 @@ def find_clusters(
             centre=tuple(space.to_map(locations.xy[[window.centre]])[0].tolist()),
             radius=space.radius_m(window.distance),
             geometry=_shape(locations, window),
-            _locations=window.members,
-            _span=window.span,
-            _chance_llr=float(scan.maxima.mean()),
+            window=ClusterWindow(window.members, window.span, float(scan.maxima.mean())),
         )
         clusters.append(cluster)
     return clusters

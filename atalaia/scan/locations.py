@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atalaia.geo.space import Floats
-from atalaia.scan.rows import Ints, Rows
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.rows import Rows
 
 if TYPE_CHECKING:
     from atalaia.scan.timeline import Span, Timeline

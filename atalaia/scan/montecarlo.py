@@ -8,7 +8,8 @@ import numpy as np
 from dask.delayed import delayed
 
 from atalaia.core.runner import Progress, Runner, stepper
-from atalaia.scan.kernels.arrays import Floats, Region, Totals, Windows
+from atalaia.core.types import Floats
+from atalaia.scan.kernels.arrays import LocationTree, Totals, Windows
 from atalaia.scan.kernels.lanes import LANES
 from atalaia.scan.replicates import PER_WORD, assemble, draw_word
 from atalaia.scan.stages import Stage, plan_stage
@@ -23,7 +24,7 @@ _TASKS_A_THREAD = 8
 
 
 def simulate(
-    region: Region,
+    region: LocationTree,
     totals: Totals,
     most_people: int,
     most_distance: float,

@@ -8,8 +8,9 @@ from datetime import date, datetime, timedelta
 from numbers import Real
 from typing import Literal, get_args
 
+from atalaia.core.checks import check_rules, is_whole, is_within
 from atalaia.core.errors import InputError
-from atalaia.scan.settings import Model, check_rules, is_whole, is_within
+from atalaia.scan.settings import Model
 
 Kind = Literal["prospective", "retrospective"]
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atalaia.scan.kernels.arrays import Bits, Ints, Region, Replicates, Totals
+from atalaia.core.types import Ints
+from atalaia.scan.kernels.arrays import Bits, LocationTree, Replicates, Totals
 from atalaia.scan.kernels.lanes import WORDS
 from atalaia.scan.kernels.packing import pack
 
@@ -36,7 +37,7 @@ def draw(people: Ints, totals: Totals, seed: int, word: int, count: int) -> Ints
     return random.multivariate_hypergeometric(people, cases, size=count, method="marginals")
 
 
-def draw_word(region: Region, totals: Totals, seed: int, word: int, count: int) -> Word:
+def draw_word(region: LocationTree, totals: Totals, seed: int, word: int, count: int) -> Word:
     """Draw and pack one word. Locations are taken in coordinate order, whatever the tree's."""
     people = np.empty_like(region.people)
     people[region.tie] = region.people
@@ -49,7 +50,7 @@ def draw_word(region: Region, totals: Totals, seed: int, word: int, count: int) 
     return Word(starts, words)
 
 
-def assemble(region: Region, *words: Word) -> Replicates:
+def assemble(region: LocationTree, *words: Word) -> Replicates:
     """Lay up to 16 words side by side, in the tree's order."""
     depths = [np.diff(word.starts)[region.tie] for word in words]
     digits = np.max(depths, axis=0)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atalaia.scan.kernels.arrays import Floats, Ints, Region
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.kernels.arrays import LocationTree
 from atalaia.scan.kernels.overlap import list_members, mark_overlapping
 from atalaia.scan.pvalues import TIE, gumbel_p, monte_carlo_p
 from atalaia.scan.settings import Overlap
@@ -44,7 +45,12 @@ class Scan:
 
 
 def report(
-    points: Floats, region: Region, given: Ints, found: Candidates, maxima: Floats, overlap: Overlap
+    points: Floats,
+    region: LocationTree,
+    given: Ints,
+    found: Candidates,
+    maxima: Floats,
+    overlap: Overlap,
 ) -> Scan:
     """Go down the ranks, dropping what overlaps a reported window in both space and time."""
     left, windows = _rank(found, given, maxima), []

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import Areas
-from atalaia.geo.space import Floats, Space
+from atalaia.geo.space import Space
 from atalaia.scan.period import Period
 from atalaia.scan.settings import Model
-
-Ints = NDArray[np.int64]
 
 # A row with fewer people may be a person or a household, and is not named or marked on a map.
 PLACE_PEOPLE = 20

@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Literal, get_args
 
-from atalaia.core.errors import InputError
+from atalaia.core.checks import check_rules, is_whole, is_within
 
 Model = Literal["bernoulli", "poisson", "permutation"]
 Overlap = Literal["none", "centres-apart"]
@@ -51,20 +50,5 @@ class ScanSettings:
         )
 
 
-def check_rules(*rules: tuple[str, object, bool, str]) -> None:
-    """Each is a setting's name, its value, whether that is valid, and what would be."""
-    for name, value, valid, rule in rules:
-        if not valid:
-            raise InputError(f"{name} must be {rule}, not {value}.")
-
-
 _SHARE = "above 0 and at most 1 (0.5 is half)"
 _COUNT = f"a whole number from 1 to {MAX_REPLICATES:,}"
-
-
-def is_within(value: object, most: float) -> bool:
-    return isinstance(value, Real) and math.isfinite(value) and 0 < float(value) <= most
-
-
-def is_whole(value: object, least: int, most: int) -> bool:
-    return isinstance(value, Integral) and least <= int(value) <= most

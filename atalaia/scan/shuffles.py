@@ -8,7 +8,8 @@ from typing import Protocol
 
 import numpy as np
 
-from atalaia.scan.kernels.arrays import Events, Floats, Ints
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.kernels.arrays import Events
 
 A_STREAM = 16  # replicates
 

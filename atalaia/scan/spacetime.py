@@ -9,7 +9,8 @@ import numpy as np
 from dask.delayed import delayed
 
 from atalaia.core.runner import Progress, Runner, stepper
-from atalaia.scan.kernels.arrays import Bests, Contest, Floats, Ints
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.kernels.arrays import Bests, Contest
 from atalaia.scan.kernels.cylinders import observe, sweep_replicates
 from atalaia.scan.montecarlo import CENTRES_A_TASK, runs_of_centres
 from atalaia.scan.pvalues import TIE
@@ -17,7 +18,7 @@ from atalaia.scan.reporting import Candidates, Scan, report
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.shuffles import A_STREAM, as_events, draw_replicates
 from atalaia.scan.stages import build_ladder
-from atalaia.scan.study import Study, lay_out
+from atalaia.scan.study import SpaceTimeArrays, lay_out
 from atalaia.scan.tasks import new_neighbours
 from atalaia.scan.timeline import Timeline
 
@@ -78,19 +79,25 @@ def spacetime_scan(
     return report(points, study.region, study.given, candidates, maxima, settings.overlap)
 
 
-def _lanes(study: Study) -> int:
+def _lanes(study: SpaceTimeArrays) -> int:
     """How many replicates a task takes, so that their cases fit in memory."""
     cases = study.history.cases
     events = max(len(cases) // 4 + 1, min(cases.size, int(study.totals.cases * _share(study))))
     return max(min(_EVENTS_A_TASK // events, MOST_LANES) // A_STREAM, 1) * A_STREAM
 
 
-def _share(study: Study) -> float:
+def _share(study: SpaceTimeArrays) -> float:
     return float(study.history.measure[:, -1].sum() / study.totals.people)
 
 
 def _simulate(
-    study: Study, seed: int, first: int, stop: int, lanes: int, first_centre: int, stop_centre: int
+    study: SpaceTimeArrays,
+    seed: int,
+    first: int,
+    stop: int,
+    lanes: int,
+    first_centre: int,
+    stop_centre: int,
 ) -> Floats:
     """Some replicates' greatest ratios over some centres."""
     region, depth = study.region, study.depth
@@ -121,7 +128,9 @@ def _simulate(
     return contest.best[: stop - first]
 
 
-def _observe(study: Study, intervals: int, floor: float, first: int, stop: int) -> list[_Found]:
+def _observe(
+    study: SpaceTimeArrays, intervals: int, floor: float, first: int, stop: int
+) -> list[_Found]:
     """These centres' best windows, of those above the floor."""
     region, rules, near = study.region, study.rules, new_neighbours(study.region)
     shape, points = (rules.ends, rules.longest + 1), np.column_stack(region[:3])

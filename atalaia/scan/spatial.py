@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from atalaia.core.runner import Progress, Runner
-from atalaia.scan.kernels.arrays import Floats, Ints, Totals
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.kernels.arrays import Totals
 from atalaia.scan.montecarlo import simulate
 from atalaia.scan.reporting import Candidates, Scan, report
 from atalaia.scan.settings import Model, ScanSettings

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atalaia.scan.kernels.arrays import Floats, Ints, Ladder, Limits, Region, Totals
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.kernels.arrays import Ladder, Limits, LocationTree, Totals
 from atalaia.scan.kernels.bars import GRADE_STEP, GRADES, fill_safe_counts
 from atalaia.scan.kernels.likelihood import MARGIN, MIN_CASES
 
@@ -27,7 +28,9 @@ class Stage:
     ladder: Ladder
 
 
-def plan_stage(region: Region, totals: Totals, most_people: int, most_distance: float) -> Stage:
+def plan_stage(
+    region: LocationTree, totals: Totals, most_people: int, most_distance: float
+) -> Stage:
     """Prepare a pass whose windows stop at these limits."""
     least = int(region.people[region.people > 0].min())
     ladder = build_ladder(least, max(most_people, least), totals)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from atalaia.core.errors import InputError
-from atalaia.scan.kernels.arrays import Floats, History, Ints, Limits, Region, Rules, Totals
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.kernels.arrays import History, Limits, LocationTree, Rules, Totals
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.shuffles import Null, Permutation, Scatter
 from atalaia.scan.timeline import Timeline
@@ -19,10 +20,10 @@ _WHOLE = 2.0**60
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class SpaceTimeArrays:
     """All that a task needs. `given` is each of the tree's locations in the timeline's numbers."""
 
-    region: Region
+    region: LocationTree
     given: Ints
     limits: Limits
     history: History
@@ -36,7 +37,9 @@ class Study:
         return int(self.history.cases.shape[1]) - 1
 
 
-def lay_out(points: Floats, timeline: Timeline, settings: ScanSettings, distance: float) -> Study:
+def lay_out(
+    points: Floats, timeline: Timeline, settings: ScanSettings, distance: float
+) -> SpaceTimeArrays:
     """`distance` is the greatest radius, in the unit of `points`."""
     model, period, intervals = timeline.rows.model, timeline.period, timeline.intervals
     shortest, longest = period.lengths(intervals) if period.time else (1, 1)
@@ -72,7 +75,7 @@ def lay_out(points: Floats, timeline: Timeline, settings: ScanSettings, distance
         cells = np.flatnonzero(flat := measure[by_coordinate].ravel())
         rest = max(float(sizes.sum() - flat.sum()), 0) * (depth < intervals)
         null = Scatter(cells, flat[cells].cumsum(), rest, total, bernoulli)
-    return Study(region, given, limits, history, rules, totals, null)
+    return SpaceTimeArrays(region, given, limits, history, rules, totals, null)
 
 
 def _running(grid: Floats | Ints) -> Ints:

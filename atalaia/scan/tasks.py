@@ -4,15 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atalaia.scan.kernels.arrays import (
-    Floats,
-    Neighbours,
-    Race,
-    Region,
-    Replicates,
-    Totals,
-    Windows,
-)
+from atalaia.core.types import Floats
+from atalaia.scan.kernels.arrays import LocationTree, Neighbours, Race, Replicates, Totals, Windows
 from atalaia.scan.kernels.counters import LOOK_AHEAD, TALLY_DIGITS
 from atalaia.scan.kernels.lanes import LANES
 from atalaia.scan.kernels.sweep import sweep
@@ -21,7 +14,7 @@ from atalaia.scan.stages import Stage
 
 
 @dataclass(frozen=True)
-class Swept:
+class CentreResults:
     """Each replicate's greatest ratio so far, and the best windows of the centres swept."""
 
     best: Floats
@@ -31,13 +24,13 @@ class Swept:
 def sweep_centres(
     first: int,
     stop: int,
-    region: Region,
+    region: LocationTree,
     totals: Totals,
     stage: Stage,
     replicates: Replicates,
-    before: Swept | None,
+    before: CentreResults | None,
     observe: bool,
-) -> Swept:
+) -> CentreResults:
     """Scan the centres from `first` up to `stop`, starting from an earlier stage's maxima."""
     size, ladder = len(region.x), stage.ladder
     if replicates.rows.ctypes.data % 64:  # as it is after a journey to a worker
@@ -59,17 +52,17 @@ def sweep_centres(
     windows = Windows(np.zeros(centres), np.zeros(centres, np.int64), np.zeros(centres, np.int64))
     near = new_neighbours(region)
     sweep(first, stop, near, region, stage.limits, replicates, totals, ladder, race, windows)
-    return Swept(race.best, windows)
+    return CentreResults(race.best, windows)
 
 
-def combine(*parts: Swept) -> Swept:
+def combine(*parts: CentreResults) -> CentreResults:
     """Join the results of consecutive runs of centres."""
     columns = zip(*(part.windows for part in parts), strict=True)
     best = np.max([part.best for part in parts], axis=0)
-    return Swept(best, Windows(*map(np.concatenate, columns)))
+    return CentreResults(best, Windows(*map(np.concatenate, columns)))
 
 
-def new_neighbours(region: Region) -> Neighbours:
+def new_neighbours(region: LocationTree) -> Neighbours:
     """Room for any one centre's neighbours."""
     size, nodes = len(region.x), len(region.spans)
     order, cuts, keys, bins, spare, spare_bins, pending = np.zeros(

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from atalaia.core.errors import InputError
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats, Ints
 from atalaia.scan.census import census_shares
 from atalaia.scan.period import Period
-from atalaia.scan.rows import Ints, Rows
+from atalaia.scan.rows import Rows
 
 Span = tuple[int, int]  # a window's first interval, and the one after its last
 

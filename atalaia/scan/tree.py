@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from atalaia.scan.kernels.arrays import Floats, Ints, Region
+from atalaia.core.types import Floats, Ints
+from atalaia.scan.kernels.arrays import LocationTree
 
 _LEAF = 32
 
@@ -17,7 +18,7 @@ def whole_units(population: Floats) -> Ints:
     return np.where(population > 0, np.maximum(np.rint(scaled), 1), 0).astype(np.int64)
 
 
-def build_region(points: Floats, people: Ints, cases: Ints) -> Region:
+def build_region(points: Floats, people: Ints, cases: Ints) -> LocationTree:
     """Arrange locations in a balanced tree. `tie` keeps each one's place in the arguments."""
     order = np.arange(len(points))
     edges = np.array([0, len(points)])
@@ -38,4 +39,6 @@ def build_region(points: Floats, people: Ints, cases: Ints) -> Region:
         edges = np.sort(np.concatenate([edges, middles]))
     x, y, z = (np.ascontiguousarray(column) for column in placed.T)
     tie = order.astype(np.uint32)
-    return Region(x, y, z, tie, people[order], cases[order], np.vstack(boxes), np.vstack(spans))
+    return LocationTree(
+        x, y, z, tie, people[order], cases[order], np.vstack(boxes), np.vstack(spans)
+    )

@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import combinations, pairwise
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
 
+from atalaia.core.types import Ints
 from atalaia.geo.areas import polygons_only
-from atalaia.plan.model import Counts
 from atalaia.scan.clusters import Cluster, Tally, member_areas, tally
 from atalaia.scan.locations import Locations
-from atalaia.scan.rows import Ints
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +23,14 @@ class Zone(Tally):
     clusters: tuple[int, ...]
     p_value: float
     geometry: Any = field(repr=False)
+
+
+class OutsideCounts(NamedTuple):
+    """`controls` are 0 but in the Bernoulli model."""
+
+    cases: float
+    controls: float
+    expected: float
 
 
 @dataclass(frozen=True)
@@ -50,28 +57,28 @@ def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zo
     ]
 
 
-def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> Counts:
+def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> OutsideCounts:
     """What is in no significant cluster, on the days that each lasts."""
     significant = [cluster for cluster in clusters if cluster.significant]
     cases = locations.cases.sum()
     rest = np.array([cases, locations.population.sum(), cases], float)
-    for start, end in pairwise(sorted({edge for one in significant for edge in one._span})):
+    for start, end in pairwise(sorted({edge for one in significant for edge in one.window.span})):
         inside = np.zeros(len(locations.xy), bool)
         for one in significant:
-            inside[one._locations] |= one._span[0] <= start < one._span[1]
+            inside[one.window.locations] |= one.window.span[0] <= start < one.window.span[1]
         rest -= [part[inside[locations.of_row]].sum() for part in locations.during((start, end))]
     controls = round(rest[1] - rest[0]) if locations.rows.model == "bernoulli" else 0
-    return Counts(round(rest[0]), controls, max(float(rest[2]), 0))
+    return OutsideCounts(round(rest[0]), controls, max(float(rest[2]), 0))
 
 
 def _overlaps(clusters: Sequence[Cluster]) -> list[_Overlap]:
     """What each pair shares in space and time, joined where those share a location in turn."""
     overlaps: list[_Overlap] = []
     for a, b in combinations(clusters, 2):
-        span = max(a._span[0], b._span[0]), min(a._span[1], b._span[1])
+        span = max(a.window.span[0], b.window.span[0]), min(a.window.span[1], b.window.span[1])
         if span[0] >= span[1] or not a.geometry.intersects(b.geometry):
             continue
-        members, pairs = np.intersect1d(a._locations, b._locations), [(a, b)]
+        members, pairs = np.intersect1d(a.window.locations, b.window.locations), [(a, b)]
         if len(members):
             apart = []
             for other in overlaps:

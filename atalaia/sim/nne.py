@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
-from atalaia.scan.settings import check_rules, is_whole, is_within
+from atalaia.core.checks import check_rules, is_whole, is_within
 
 Interval = Literal["prevalence", "attack-rate", "both"]
 

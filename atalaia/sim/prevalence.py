@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammaincinv
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.sim.checked import Result
 from atalaia.sim.nne import ATTACK_RATES, Estimate, Exclusion, Needed, needed, product
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from psycopg.sql import SQL, Identifier
 
-from atalaia.ingest.records.reader import Batch
+from atalaia.core.batch import Batch
 from atalaia.store.database import Connection, execute, sql
 
 Kind = Literal["cases", "reports"]

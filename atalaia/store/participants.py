@@ -11,7 +11,7 @@ Outcome = Literal["stored", "repeated", "limit", "unknown"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Report:
+class MaskedReport:
     """A checked report. Its position is a masked one."""
 
     participant: str
@@ -32,7 +32,7 @@ def enrol(connection: Connection, participant: str, consent_version: str) -> Non
     execute(connection, "enrol", id=participant, consent_version=consent_version)
 
 
-def submit(connection: Connection, reports: list[Report]) -> list[Outcome]:
+def submit(connection: Connection, reports: list[MaskedReport]) -> list[Outcome]:
     """Store each report, unless it is a retry, the day's third, or nobody's. One commit."""
     rows = [vars(report) | {"line": line} for line, report in enumerate(reports)]
     rows.sort(key=lambda row: row["participant"])  # every process takes their locks in one order

@@ -30,7 +30,7 @@ class Analysis:
     message: str
     inputs: Mapping[str, Any]
     result: Any
-    _files: Mapping[str, str] = field(repr=False, compare=False)
+    files: Mapping[str, str] = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +66,7 @@ def publish(connection: Connection, run: int, analyses: Sequence[Analysis]) -> N
         for analysis in analyses:
             values = vars(analysis) | {"run": run, "inputs": Jsonb(analysis.inputs)}
             number = scalar(connection, "add_analysis", **values)
-            for name, content in analysis._files.items():
+            for name, content in analysis.files.items():
                 execute(connection, "add_file", analysis=number, name=name, content=content)
             if analysis.result is not None:
                 _add_findings(connection, number, "cluster", analysis.result.clusters)

@@ -1,53 +1,22 @@
 """Clusters as they are followed from night to night, with what staff say of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 from psycopg.types.json import Jsonb
 
 from atalaia.core.errors import InputError, NotFoundError
-from atalaia.monitor.tracking import Curve, Signal, State, Step, Track
+from atalaia.monitor.dossier import Dossier, Status, Tracked
+from atalaia.monitor.tracking import Curve, Signal, Step, Track
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
-
-Status = Literal["unreviewed", "investigating", "confirmed", "dismissed", "closed"]
 
 LONGEST_NOTE = 4000
 LINE_LIST = (
     *("pseudonym", "source", "day", "notified", "area", "outcome", "cases", "symptoms"),
     *("first_signal", "last_signal"),
 )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Tracked:
-    """A cluster, with the figures of its last signal. docs/clusters.md describes each field."""
-
-    id: int
-    syndrome: str
-    analysis: str
-    state: State
-    status: Status
-    first_signal: date
-    last_signal: date
-    start: date
-    end: date
-    cases: int
-    expected: float
-    p_value: float
-    recurrence_days: float | None
-    places: list[str]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Dossier(Tracked):
-    """The same, with its epidemic curve, its signals from the first, and its notes."""
-
-    curve: Curve
-    signals: list[dict[str, Any]]
-    notes: list[dict[str, Any]]
 
 
 def is_latest_night(connection: Connection, day: date) -> bool:

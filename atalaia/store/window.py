@@ -11,7 +11,7 @@ _TYPES = {"lon": float, "lat": float, "area_id": float, "inside": bool}
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class WindowRecords:
     """The columns are those of sql/window.sql."""
 
     participants: pd.DataFrame
@@ -24,7 +24,7 @@ def read_window(
     last: date,
     with_reports: bool = True,
     as_of: date | None = None,
-) -> Window:
+) -> WindowRecords:
     """Both tables as they stood at one moment, or with only what had been reported by `as_of`."""
     frames, values = (
         [],
@@ -37,7 +37,7 @@ def read_window(
             found = execute(connection, query, **values)
             names = [column.name for column in found.description or []]
             frames.append(pd.DataFrame(found.fetchall(), columns=names).astype(_TYPES))
-    return Window(*frames)
+    return WindowRecords(*frames)
 
 
 def hindsight(connection: Connection, first: date, last: date) -> tuple[int, int]:

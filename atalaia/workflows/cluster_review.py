@@ -10,13 +10,13 @@ from atalaia.core.errors import InputError
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.reader import RecordReader
-from atalaia.ingest.table import sift
+from atalaia.ingest.table import read_valid_rows
+from atalaia.monitor.dossier import Dossier, Status, Tracked
 from atalaia.report import alert_text as messages
 from atalaia.settings.home import Folder, Home
 from atalaia.store import alerts
 from atalaia.store import tracked_clusters as clusters
 from atalaia.store.database import Connection
-from atalaia.store.tracked_clusters import Dossier, Status, Tracked
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
 
@@ -64,7 +64,7 @@ class Clusters:
             for source in {one["source"] for one in people if one["outcome"] != "self-reported"}:
                 table = read_table(match, reading, list(filter(None, [city.settings.area_key])))
                 reader = RecordReader(city.intake, source, [table].copy, reading, syndrome)
-                batch = sift(table, reader.cases, refuse=True)
+                batch = read_valid_rows(table, reader.cases, refuse=True)
                 row_of |= dict(zip(batch.columns.get("id", ()), batch.rows, strict=True))
             return [one | {"row": row_of.get(one["pseudonym"])} for one in people]
 

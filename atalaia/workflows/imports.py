@@ -7,17 +7,19 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
-from atalaia.core.account import Refusal, refused_csv
+from atalaia.core.account import Refusal
+from atalaia.core.batch import Batch
 from atalaia.core.errors import AtalaiaError
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.places.homes import city_area_names
 from atalaia.ingest.reading import File, Reading
-from atalaia.ingest.records.reader import Batch, RecordReader
+from atalaia.ingest.records.reader import RecordReader
 from atalaia.ingest.records.sites import read_sites
-from atalaia.ingest.table import Table, check_enough, sift
+from atalaia.ingest.table import Table, check_enough, read_valid_rows
 from atalaia.ingest.values.text import listing
 from atalaia.report.folder import write_together
+from atalaia.report.refused_rows import refused_csv
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, batches, sites
@@ -40,7 +42,7 @@ class Imported(Loaded):
     refused_file: Path | None
     balance: str
     understood: tuple[str, ...]
-    _refusals: list[Refusal] = field(repr=False, compare=False)
+    refusals: list[Refusal] = field(repr=False, compare=False)
 
 
 def import_cases(
@@ -121,7 +123,9 @@ class ImportJob:
             self.city.stored.territory,
         )
         names = city_area_names(self.city.intake, table.reading)
-        found = sift(table, lambda part: read_sites(part, territory, names), self.refuses(table))
+        found = read_valid_rows(
+            table, lambda part: read_sites(part, territory, names), self.refuses(table)
+        )
         if not table.account.read:
             table.fail("there are no rows under the header.")
         return self.store(table, "sites", lambda: sites.merge(self.connection, found), tuple)
@@ -137,7 +141,7 @@ class ImportJob:
         )
         first = next(parts)
         read: Callable[[Table], Batch] = getattr(reader, kind)
-        each = (sift(part, read, self.refuses(part)) for part in chain([first], parts))
+        each = (read_valid_rows(part, read, self.refuses(part)) for part in chain([first], parts))
 
         def load() -> Loaded:
             return batches.load(self.connection, kind, source, each)
@@ -182,7 +186,7 @@ class ImportJob:
             refused_file=listed,
             balance=account.balance(),
             understood=table.describe(),
-            _refusals=account.refused,
+            refusals=account.refused,
         )
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from atalaia.core.checks import check_rules, is_within
 from atalaia.core.errors import AtalaiaError, InputError
 from atalaia.geo.territory import Territory
 from atalaia.ingest.files.tables import read_table
@@ -17,7 +18,7 @@ from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records.field_results import plan_named, read_results
 from atalaia.ingest.records.sites import read_sites
-from atalaia.ingest.table import check_enough, sift
+from atalaia.ingest.table import check_enough, read_valid_rows
 from atalaia.plan.evaluation import Evaluation, as_evidence, evaluate
 from atalaia.plan.model import FieldResult, Findings, Ground, Plan, Site
 from atalaia.plan.options import Planning
@@ -25,7 +26,6 @@ from atalaia.plan.planner import NO_CLUSTER, make_plan
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.plan import files as plan_files
 from atalaia.report.plan import findings as result_files
-from atalaia.scan.settings import check_rules, is_within
 from atalaia.settings.home import Folder, Home
 from atalaia.store import plans, runs
 from atalaia.store import sites as stored_sites
@@ -36,7 +36,7 @@ EVIDENCE_DAYS = 14
 
 
 @dataclass(frozen=True, kw_only=True)
-class Judged:
+class JudgedPlan:
     """A plan, what all its results so far show, and what became of the file's rows."""
 
     plan: Plan
@@ -148,7 +148,7 @@ def import_results(
     dry_run: bool = False,
     reading: Reading | None = None,
     out: File | None = None,
-) -> Judged:
+) -> JudgedPlan:
     """Record a plan's field results, all of them or none, and judge the plan.
 
     `plan` is its number, by default the file's or else the latest; or the folder of a plan from
@@ -162,13 +162,15 @@ def import_results(
     table = read_table(file, reading)
 
     def read(made: Plan) -> list[FieldResult]:
-        return sift(table, lambda part: read_results(part, made, sensitivity, specificity), False)
+        return read_valid_rows(
+            table, lambda part: read_results(part, made, sensitivity, specificity), False
+        )
 
-    def judge(made: Plan, results: list[FieldResult], *folders: File | None) -> Judged:
+    def judge(made: Plan, results: list[FieldResult], *folders: File | None) -> JudgedPlan:
         found = evaluate(made, results)
         for folder in filter(None, () if dry_run else folders):
             write_together(Path(folder), plan_files.evaluation_files(made, results, found))
-        return Judged(
+        return JudgedPlan(
             plan=made,
             evaluation=found,
             balance=table.account.balance(),
@@ -202,7 +204,7 @@ def _listed(
         table.fail("sites have lon and lat, and this scan is on a plain plane.")
     region = Territory(shapely.union_all(findings.ground.shapes).convex_hull, None, None)
     names = AreaNames(Gazetteer([], []), None, "")
-    units = sift(
+    units = read_valid_rows(
         table, lambda part: read_sites(part, region, names), table.reading.bad_rows != "stop"
     )
     check_enough(table)

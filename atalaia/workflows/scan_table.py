@@ -2,45 +2,25 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from atalaia.core.account import Account
 from atalaia.core.errors import InputError
 from atalaia.core.runner import open_runner
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.scans.scan_rows import read_rows
 from atalaia.ingest.table import Table
-from atalaia.scan.clusters import Cluster, find_clusters
+from atalaia.scan.clusters import find_clusters
 from atalaia.scan.locations import Locations
 from atalaia.scan.period import Period
+from atalaia.scan.result import ScanBasis, ScanResult, conclude
 from atalaia.scan.rows import Rows
 from atalaia.scan.settings import Model, Overlap, ScanSettings
-from atalaia.scan.zones import Zone, priority_zones
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
-
-
-@dataclass(frozen=True, kw_only=True)
-class ScanResult:
-    """What a scan found. docs/results.md describes each field."""
-
-    model: Model
-    cases: int
-    population: float
-    clusters: tuple[Cluster, ...]
-    zones: tuple[Zone, ...]
-    notes: tuple[str, ...]
-    _settings: ScanSettings = field(repr=False)
-    _source: str | None = field(default=None, repr=False, compare=False)
-    _area_key: str | None = field(default=None, repr=False, compare=False)
-    _locations: Locations = field(repr=False, compare=False)
-    _covariates: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    _account: Account = field(default_factory=Account, repr=False, compare=False)
 
 
 def scan_table(
@@ -99,13 +79,8 @@ def scan_table(
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, settings, runner, progress)
     source = None if isinstance(table, pd.DataFrame) else os.fspath(table)
-    return replace(
-        conclude(locations, clusters, settings, notes),
-        _source=source,
-        _area_key=area_key,
-        _covariates=tuple(covariates),
-        _account=read.account,
-    )
+    basis = ScanBasis(locations, settings, source, area_key, tuple(covariates), read.account)
+    return conclude(basis, clusters, notes)
 
 
 def describe_table(table: Any, **options: Any) -> list[str]:
@@ -133,32 +108,3 @@ def _read(
     if population is not None:
         censuses = read_table(population, Reading(decimal=read.reading.decimal), extra)
     return read, read_rows(read, model, crs, areas, area_key, period, covariates, censuses)
-
-
-def conclude(
-    locations: Locations, clusters: list[Cluster], settings: ScanSettings, notes: tuple[str, ...]
-) -> ScanResult:
-    """Add the zones, and notes on what the scan could not have found."""
-    people = float(locations.population.sum())
-    period, least_p = locations.rows.period, 1 / (settings.replicates + 1)
-    if period and period.recurrence_days:
-        too_few = period.interval_days * (settings.replicates + 1) < period.recurrence_days
-    else:
-        too_few = least_p >= settings.alpha
-    if too_few:
-        notes += ("With so few replicates no cluster can be significant. Ask for more.",)
-    if large := int((locations.population > settings.max_share * people).sum()):
-        notes += (
-            f"{large:,} of the locations hold more than max-share ({settings.max_share:g}) "
-            "of the population, and so can be in no cluster.",
-        )
-    return ScanResult(
-        model=locations.rows.model,
-        cases=int(locations.cases.sum()),
-        population=int(people) if people.is_integer() else people,
-        clusters=tuple(clusters),
-        zones=tuple(priority_zones(locations, clusters)),
-        notes=notes,
-        _settings=settings,
-        _locations=locations,
-    )

@@ -7,7 +7,7 @@ from jinja2 import Environment, nodes
 
 import atalaia
 from atalaia.core.language import _, number, percent, rounded, speaking
-from atalaia.core.retelling import FIELD, catalogue
+from atalaia.core.uncoded import FIELD, catalogue
 from atalaia.settings.syndromes import SYMPTOMS
 
 SOURCE = Path(atalaia.__file__).parent

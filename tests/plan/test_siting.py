@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from atalaia.plan.siting import Problem, solve
+from atalaia.plan.siting import SitingProblem, solve
 from atalaia.plan.spread import spread
 
 
@@ -46,7 +46,7 @@ def every_plan(problem, shape):
 def test_the_plan_is_the_best_of_all(seed):
     random = np.random.default_rng(seed)
     zones, sites, nodes = random.integers([1, 2, 3], [3, 5, 9])
-    problem = Problem(
+    problem = SitingProblem(
         zone=random.integers(0, zones, nodes),
         usable=random.choice([0.5, 1, 3], nodes),
         cases=random.integers(1, 20, nodes).astype(float),
@@ -68,7 +68,7 @@ def test_the_plan_is_the_best_of_all(seed):
 
 
 def test_a_zones_tests_are_shared_as_its_cases_are():
-    problem = Problem(
+    problem = SitingProblem(
         zone=np.zeros(2, int),
         usable=np.full(2, 99.0),
         cases=np.array([30.0, 10]),

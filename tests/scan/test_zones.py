@@ -38,7 +38,7 @@ def test_zones_of_areas_are_their_polygons():
 
 def test_an_overlap_with_a_low_rate_is_no_zone():
     result = scan_table(long_outbreak(), max_share=0.15)
-    lowered = scan_table(street([10] * 8 + [60, 62, 1, 58, 56] + [10] * 7))._locations
+    lowered = scan_table(street([10] * 8 + [60, 62, 1, 58, 56] + [10] * 7)).basis.locations
     assert [zone.kind for zone in priority_zones(lowered, result.clusters)] == ["cluster"] * 2
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from atalaia.core.account import Account
+from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
 from atalaia.ingest.columns import Layout, Wanted
 from atalaia.ingest.files import limits
@@ -41,7 +41,7 @@ def read_parts(
     source = find_source(path, (*TABLE_SUFFIXES, *SHAPE_SUFFIXES))
     if source.part is not None and source.format not in ("workbook", "shapes"):
         raise InputError(f"{source.name}: only a workbook, a GeoPackage or a zip has parts.")
-    wanted, account = Wanted(reading or Reading(), extra), Account()
+    wanted, account = Wanted(reading or Reading(), extra), RowAccount()
     reader = import_module(f"{__package__}.{_READERS.get(source.format, source.format)}")
     with reader.open_sheet(source, wanted) as sheet:
         limits.check(source.name, len(sheet.headers), limits.MOST_COLUMNS, "columns")

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from atalaia.core.types import Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, quoted, squeezed
-from atalaia.scan.rows import Ints
 
 _MOST_SUGGESTIONS = 200  # each compares the text with every area
 _FEWEST_TO_SHOW, _FEWEST_UNLIKE_ANY = 3, 10

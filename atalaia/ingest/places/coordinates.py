@@ -3,7 +3,8 @@
 import numpy as np
 import shapely
 
-from atalaia.geo.space import CARTESIAN, Floats, Projection, Space, Sphere, space_of
+from atalaia.core.types import Floats
+from atalaia.geo.space import CARTESIAN, Projection, Space, Sphere, space_of
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.numbers import Kind, read_numbers
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Column, Floats
 from atalaia.ingest.columns import KNOWN_COLUMNS, column_name
 from atalaia.ingest.places.area_names import AreaNames
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.positions import Piles, refuse_far
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.intake import NO_AREAS, Intake
-from atalaia.ingest.table import Column, Table
+from atalaia.ingest.table import Table
 from atalaia.ingest.values.numbers import read_numbers
 
 

@@ -11,8 +11,8 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas
-from atalaia.geo.space import Floats
 from atalaia.geo.territory import METRES_A_DEGREE, NEARBY_M
 from atalaia.ingest.table import Table
 

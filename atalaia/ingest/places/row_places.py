@@ -7,15 +7,15 @@ import numpy as np
 import shapely
 
 from atalaia.core.errors import InputError
+from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import Areas
-from atalaia.geo.space import CARTESIAN, Floats, Space, Sphere
+from atalaia.geo.space import CARTESIAN, Space, Sphere
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.places.area_names import AreaNames
 from atalaia.ingest.places.coordinates import read_coordinates
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.shapes import Polygons, gather_areas, read_polygons
 from atalaia.ingest.table import Table
-from atalaia.scan.rows import Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ import pandas as pd
 import shapely
 
 from atalaia.core.errors import InputError
+from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas, polygons_only
-from atalaia.geo.space import Floats
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.source import SHAPE_SUFFIXES, find_source
 from atalaia.ingest.reading import Reading

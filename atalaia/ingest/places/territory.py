@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from atalaia.core.errors import InputError
+from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas, polygons_only
-from atalaia.geo.space import Floats
 from atalaia.geo.territory import METRES_A_DEGREE, Territory
 from atalaia.ingest.places.shapes import read_polygons
 from atalaia.ingest.values.text import quoted

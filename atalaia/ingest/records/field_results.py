@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.numbers import read_numbers

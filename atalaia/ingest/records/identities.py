@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
+from atalaia.core.types import Column
 from atalaia.ingest.places.gazetteer import ibge_code
 from atalaia.ingest.profiles import SINAN
-from atalaia.ingest.table import Column, Table
+from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.text import squeezed

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atalaia.core.errors import InputError
+from atalaia.core.types import Floats
 from atalaia.geo.masking import Mask
-from atalaia.geo.space import Floats
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.values.days import check_day
 from atalaia.ingest.values.text import as_text, plain, quoted

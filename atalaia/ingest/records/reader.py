@@ -4,15 +4,16 @@ Only the columns read here go any further, so names, phones and addresses never 
 """
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
+from atalaia.core.batch import Batch
 from atalaia.core.errors import InputError
+from atalaia.core.types import Column
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.places.homes import Homes
 from atalaia.ingest.reading import Reading
@@ -29,7 +30,7 @@ from atalaia.ingest.records.outcomes import (
     is_classified,
     read_outcomes,
 )
-from atalaia.ingest.table import Column, Table
+from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value, one_of, yes_or_no
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.numbers import read_numbers
@@ -39,15 +40,6 @@ _COUNTS = ("cases", "controls", "positive", "tested")
 _FORMS = (["cases"], ["cases", "controls"], ["positive", "tested"])
 _MOST_IN_A_ROW = 10**7
 _UNKNOWN_SYMPTOM = "has a word that is not one of the symptoms that the manual lists."
-
-
-@dataclass(frozen=True, eq=False)
-class Batch:
-    """Masked records by column, and the pseudonyms of those taken back."""
-
-    columns: dict[str, Column]
-    withdrawn: list[str]
-    rows: Sequence[Hashable] = ()  # of cases, in their file
 
 
 class RecordReader:

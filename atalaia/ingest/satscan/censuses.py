@@ -5,12 +5,12 @@ from functools import cache
 from atalaia.core.errors import InputError
 from atalaia.ingest.satscan.counts import Record, check_covariates
 from atalaia.ingest.satscan.dates import Calendar
-from atalaia.ingest.satscan.places import Places
+from atalaia.ingest.satscan.places import SatscanLocations
 from atalaia.ingest.satscan.records import DataFile
 from atalaia.ingest.satscan.text import as_number, shown
 
 
-def read_censuses(file: DataFile, places: Places, calendar: Calendar) -> list[Record]:
+def read_censuses(file: DataFile, places: SatscanLocations, calendar: Calendar) -> list[Record]:
     """An id, a date, a population, and then covariates. Records that are alike add up."""
     records, day_of = [], cache(calendar.census_day)
     instants: dict[int, bool] = {}
@@ -41,7 +41,7 @@ def read_censuses(file: DataFile, places: Places, calendar: Calendar) -> list[Re
 
 
 def check_populations(
-    file: DataFile, cases: list[Record], censuses: list[Record], places: Places
+    file: DataFile, cases: list[Record], censuses: list[Record], places: SatscanLocations
 ) -> None:
     """Cases need people at their location, and people somewhere with their covariates."""
     check_covariates(file, cases, censuses[0], "the population file")

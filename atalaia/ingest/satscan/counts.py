@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from atalaia.core.errors import InputError
 from atalaia.ingest.satscan.dates import Calendar, Unit, could_be_day_first
-from atalaia.ingest.satscan.places import Places
+from atalaia.ingest.satscan.places import SatscanLocations
 from atalaia.ingest.satscan.records import DataFile
 from atalaia.ingest.satscan.text import shown
 
@@ -25,7 +25,9 @@ class Record(NamedTuple):
     instant: bool = False
 
 
-def read_counts(file: DataFile, places: Places, calendar: Calendar, strict: bool) -> list[Record]:
+def read_counts(
+    file: DataFile, places: SatscanLocations, calendar: Calendar, strict: bool
+) -> list[Record]:
     """An id, a count, a date unless there are none, and then covariates.
 
     Unless `strict`, records outside the study period are left out.

@@ -6,14 +6,14 @@ import numpy as np
 
 from atalaia.ingest.satscan.censuses import check_populations, read_censuses
 from atalaia.ingest.satscan.counts import Record, check_covariates, read_counts
-from atalaia.ingest.satscan.job import Job
+from atalaia.ingest.satscan.job import SatscanJob
 from atalaia.ingest.satscan.parameters import Parameters
-from atalaia.ingest.satscan.places import Places, read_places
+from atalaia.ingest.satscan.places import SatscanLocations, read_places
 from atalaia.ingest.satscan.records import DataFile
 from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Rows
 
 
-def read_data(prm: Parameters, job: Job, files: Mapping[str, DataFile]) -> tuple[Rows, int]:
+def read_data(prm: Parameters, job: SatscanJob, files: Mapping[str, DataFile]) -> tuple[Rows, int]:
     """The rows, and how many covariates part them into strata. `files` go by their keys."""
     strict_places = not prm.whole("GeographicalCoordinatesCheckType", most=1)
     strict_days = not prm.whole("StudyPeriodCheckType", most=1)
@@ -36,7 +36,9 @@ def read_data(prm: Parameters, job: Job, files: Mapping[str, DataFile]) -> tuple
     return rows, 0 if rows.strata is None else len(cases[0].covariates)
 
 
-def _as_rows(job: Job, places: Places, cases: list[Record], among: list[Record]) -> Rows:
+def _as_rows(
+    job: SatscanJob, places: SatscanLocations, cases: list[Record], among: list[Record]
+) -> Rows:
     """Each id also gets an empty row, so that it is a centre even if it has no record."""
     centres = [Record(0, place, 0, UNDATED, cases[0].covariates) for place in places.index.values()]
     _, place_of, amounts, days, groups, instants = zip(*centres, *cases, *among, strict=True)

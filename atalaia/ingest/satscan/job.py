@@ -27,7 +27,7 @@ class PValue(IntEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Job:
+class SatscanJob:
     """`replicates` are those that the file asks for, which may be none."""
 
     model: Model
@@ -43,7 +43,7 @@ class Job:
     days_between_runs: float
 
 
-def read_job(prm: Parameters) -> Job:
+def read_job(prm: Parameters) -> SatscanJob:
     """Refuses what is not supported, and then any value that cannot be used."""
     check_supported(prm)
     model, calendar = MODELS[prm.whole("ModelType")], read_calendar(prm)
@@ -52,7 +52,7 @@ def read_job(prm: Parameters) -> Job:
     replicates = prm.whole("MonteCarloReps", most=MAX_REPLICATES)
     p_value = PValue(prm.whole("PValueReportType", most=PValue.GUMBEL))
     most = _MOST_CLUSTERS if replicates else _MOST_UNTESTED
-    return Job(
+    return SatscanJob(
         model=model,
         space=space,
         calendar=calendar,
@@ -97,7 +97,7 @@ _P_VALUE_NOTES = {
 }
 
 
-def differences(prm: Parameters, job: Job) -> list[str]:
+def differences(prm: Parameters, job: SatscanJob) -> list[str]:
     """What the file asks for that is not done, or done otherwise, and leaves the clusters alone."""
     notes = []
     if not job.replicates:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from atalaia.core.account import Account
+from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
 from atalaia.ingest.files.source import existing_source
 from atalaia.ingest.satscan.keys import DEFAULTS
@@ -74,7 +74,7 @@ def read_parameters(path: Path) -> Parameters:
     """Not configparser, which has no line numbers and takes an indented key for part of a value."""
     entries: dict[str, Entry] = {}
     section = ""
-    for number, raw in read_lines(existing_source(str(path), path), Account()):
+    for number, raw in read_lines(existing_source(str(path), path), RowAccount()):
         if not (line := raw.strip()) or line.startswith((";", "#")):
             continue
         if heading := re.fullmatch(r"\[(.*)\]", _REMARK.sub("", line)):

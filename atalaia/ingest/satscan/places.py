@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from atalaia.core.errors import InputError
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.ingest.satscan.records import DataFile
 from atalaia.ingest.satscan.text import as_number, shown
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
+class SatscanLocations:
     """`index` numbers the ids. Unless `strict`, records of any other id are left out."""
 
     index: dict[str, int]
@@ -34,7 +34,7 @@ class Places:
         return None
 
 
-def read_places(file: DataFile, on_earth: bool, strict: bool) -> Places:
+def read_places(file: DataFile, on_earth: bool, strict: bool) -> SatscanLocations:
     """An id, then latitude and longitude, or x and y."""
     found: dict[str, tuple[float, float]] = {}
     for line, cells in file:
@@ -52,7 +52,7 @@ def read_places(file: DataFile, on_earth: bool, strict: bool) -> Places:
             "The .col and .gis tables name each location by its first id in alphabetical order."
         )
     index = {name: number for number, name in enumerate(found)}
-    return Places(index, np.array(list(found.values())), strict)
+    return SatscanLocations(index, np.array(list(found.values())), strict)
 
 
 def _point(file: DataFile, line: int, cells: list[str], on_earth: bool) -> tuple[float, float]:

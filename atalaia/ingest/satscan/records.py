@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import PureWindowsPath
 from typing import Any
 
-from atalaia.core.account import Account
+from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import dbf
@@ -35,7 +35,7 @@ _WORD = re.compile(r"\S+", re.ASCII)
 class DataFile:
     """The file that a key names. Its records are counted in `account` as they are read."""
 
-    def __init__(self, prm: Parameters, key: str, account: Account, today: date) -> None:
+    def __init__(self, prm: Parameters, key: str, account: RowAccount, today: date) -> None:
         self._prm, self._key, self.account = prm, key, account
         if not (name := with_date(prm.text(key).strip('"'), today)):
             raise prm.fault(key, "this analysis needs that file")

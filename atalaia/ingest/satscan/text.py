@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from atalaia.core.account import Account
+from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import WINDOWS, detect_encoding
@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _LIKE_A_COORDINATE = re.compile(r"\d[.,]\d{3}")
 
 
-def read_lines(source: Source, account: Account) -> Iterator[tuple[int, str]]:
+def read_lines(source: Source, account: RowAccount) -> Iterator[tuple[int, str]]:
     """Each line and its number, whatever the encoding and the line ends."""
     try:
         encoding = detect_encoding(source)

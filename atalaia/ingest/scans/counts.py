@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats, Ints
 from atalaia.ingest.records.outcomes import discarded
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.numbers import read_numbers
-from atalaia.scan.rows import Ints
 from atalaia.scan.settings import Model
 
 # NumPy draws hypergeometric replicates only below the first; sums are exact below the second.
@@ -17,7 +16,7 @@ _MOST_PEOPLE = {"bernoulli": 10**9, "poisson": 10**15, "permutation": 1}
 
 
 @dataclass(frozen=True, eq=False)
-class Counts:
+class TableCounts:
     """`column` is where the people came from: controls, tested or population; or None, if not
     from the table."""
 
@@ -29,7 +28,7 @@ class Counts:
 
 def read_counts(
     table: Table, model: Model | None, by_cases: Callable[[], Model | None], dated: bool
-) -> Counts:
+) -> TableCounts:
     """Bernoulli where there are controls or tests, else Poisson, unless a model is asked for.
 
     `by_cases` gives the model for a table of cases alone, if there can be one.
@@ -50,22 +49,22 @@ def read_counts(
     cases = _read(table, counted, whole=True)
     table.refuse(discarded(table) & (cases > 0), "it counts cases that are discarded.", "status")
     if among is None:
-        return Counts(model, None, cases.astype(np.int64), np.zeros(len(cases)))
+        return TableCounts(model, None, cases.astype(np.int64), np.zeros(len(cases)))
     # A dated row's population is a census, which not every row need give.
     census = dated and model == "poisson" and among == "population"
     people = _read(table, among, model == "bernoulli" or among != "population", blank_ok=census)
     if census:
-        return Counts(model, among, cases.astype(np.int64), people)
+        return TableCounts(model, among, cases.astype(np.int64), people)
     if dated and model == "poisson":
         table.fail("the Poisson model over time needs population. Use --model bernoulli.")
     if among == "controls":
         people += cases
     table.refuse(cases > people, f"there are more cases than people: {counted} is above {among}.")
     _refuse_total(table, cases, people)
-    return Counts(model, among, cases.astype(np.int64), people)
+    return TableCounts(model, among, cases.astype(np.int64), people)
 
 
-def check_comparable(table: Table, counts: Counts) -> None:
+def check_comparable(table: Table, counts: TableCounts) -> None:
     """Refuse a table that has nothing to scan."""
     model, cases, people = counts.model, counts.cases, counts.population
     if not table.account.read:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from atalaia.ingest.records.identities import read_ids, record_ids
 from atalaia.ingest.records.outcomes import CASE, CONTROL, OPEN, OTHER, WITHDRAWN, read_outcomes
-from atalaia.ingest.scans.counts import Counts
+from atalaia.ingest.scans.counts import TableCounts
 from atalaia.ingest.scans.timing import OUTSIDE
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
@@ -24,7 +24,7 @@ def read_people(
     days: Days,
     by_cases: Model | None,
     outside: NDArray[np.bool_],
-) -> tuple[Table, Counts]:
+) -> tuple[Table, TableCounts]:
     """The rows that count, each person once. `outside` are those not of the study period.
 
     The model is Bernoulli if some are controls, and else `by_cases`.
@@ -72,5 +72,5 @@ def read_people(
     else:
         table.account.warn("Each row is taken as one case, as there is no column cases.")
     if model == "bernoulli":
-        return table, Counts(model, "controls", cases, np.ones(len(cases)))
-    return table, Counts(model, None, cases, np.zeros(len(cases)))
+        return table, TableCounts(model, "controls", cases, np.ones(len(cases)))
+    return table, TableCounts(model, None, cases, np.zeros(len(cases)))

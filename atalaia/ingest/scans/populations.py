@@ -5,10 +5,11 @@ from datetime import date
 
 import numpy as np
 
-from atalaia.geo.space import Floats, Sphere
+from atalaia.core.types import Floats
+from atalaia.geo.space import Sphere
 from atalaia.ingest.places.row_places import PlaceReader
 from atalaia.ingest.scans.timing import Strata
-from atalaia.ingest.table import Table, sift
+from atalaia.ingest.table import Table, read_valid_rows
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.numbers import read_numbers
@@ -94,7 +95,7 @@ def with_censuses(rows: Rows, table: Table, reader: PlaceReader, strata: Strata)
 
     if not table.account.read:
         table.fail("there are no rows under the header.")
-    censuses = sift(table, read, refuse=False)
+    censuses = read_valid_rows(table, read, refuse=False)
     if censuses.areas is not None and censuses.area_of is not None:
         labels = [censuses.areas.names[a] or censuses.areas.keys[a] for a in censuses.area_of]
         censuses = replace(censuses, labels=labels)

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from atalaia.core.errors import InputError
+from atalaia.core.types import Ints
 from atalaia.geo.space import Sphere
 from atalaia.ingest.places.positions import Piles, warn_of_strays
 from atalaia.ingest.places.row_places import PlaceReader, Places
-from atalaia.ingest.scans.counts import Counts, check_comparable, read_counts
+from atalaia.ingest.scans.counts import TableCounts, check_comparable, read_counts
 from atalaia.ingest.scans.linelist import is_line_list, read_people
 from atalaia.ingest.scans.populations import by_area, with_censuses, with_residents
 from atalaia.ingest.scans.timing import OUTSIDE, Strata, read_days, scan_days, settle
-from atalaia.ingest.table import Table, check_enough, sift
+from atalaia.ingest.table import Table, check_enough, read_valid_rows
 from atalaia.scan.period import Period
-from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Ints, Rows
+from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Rows
 from atalaia.scan.settings import Model
 
 
@@ -52,7 +53,9 @@ def read_rows(
             return "permutation"
         return "poisson" if censuses is not None or residents() is not None else None
 
-    def read(part: Table) -> tuple[Table, Counts, Places, Ints | None, Ints | None, Period | None]:
+    def read(
+        part: Table,
+    ) -> tuple[Table, TableCounts, Places, Ints | None, Ints | None, Period | None]:
         part, settled, dates = reader.residents(part, personal), period, None
         if personal:
             reader.read(part, personal)
@@ -74,7 +77,7 @@ def read_rows(
         return part, counts, reader.read(part, personal), dates, strata.read(part), settled
 
     refuse = table.reading.bad_rows == "refuse" or (personal and table.reading.bad_rows is None)
-    kept, counts, places, dates, groups, settled = sift(table, read, refuse)
+    kept, counts, places, dates, groups, settled = read_valid_rows(table, read, refuse)
     check_enough(table)
     check_comparable(kept, counts)
     table.account.warn(*days.warnings())
@@ -135,7 +138,7 @@ def _moved(ids: list[str], places: Places) -> Any:
 
 
 def _check_population_repeats(
-    table: Table, places: Places, counts: Counts, days: Ints | None, strata: Ints | None
+    table: Table, places: Places, counts: TableCounts, days: Ints | None, strata: Ints | None
 ) -> None:
     """Rows add up, which is right for age groups and wrong for one population on every day."""
     rows = pd.DataFrame(np.column_stack([places.xy, counts.population]))[counts.population > 0]
@@ -151,7 +154,7 @@ def _check_population_repeats(
 
 
 def _check_positions(
-    table: Table, places: Places, counts: Counts, ids: list[str] | None, dated: bool
+    table: Table, places: Places, counts: TableCounts, ids: list[str] | None, dated: bool
 ) -> None:
     if not places.exact:
         return
@@ -166,7 +169,7 @@ def _check_positions(
 
 
 def _labels(
-    table: Table, places: Places, counts: Counts, ids: list[str] | None, personal: bool
+    table: Table, places: Places, counts: TableCounts, ids: list[str] | None, personal: bool
 ) -> list[str]:
     """A name that stands for few people may be a person's, so only its area's name is used."""
     blank = [""] * len(counts.cases)

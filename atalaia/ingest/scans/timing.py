@@ -8,12 +8,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from atalaia.core.types import Ints
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.text import MISSING, squeezed
 from atalaia.scan.period import Period
-from atalaia.scan.rows import UNDATED, Ints
+from atalaia.scan.rows import UNDATED
 
 OUTSIDE = "they are outside the study period."
 

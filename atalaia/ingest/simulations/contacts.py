@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from atalaia.core.errors import InputError
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import Reading
-from atalaia.ingest.table import Table, sift
+from atalaia.ingest.table import Table, read_valid_rows
 from atalaia.ingest.values.numbers import read_numbers
 from atalaia.ingest.values.text import as_text
 from atalaia.sim.vaccination.study import BANDS
@@ -25,7 +25,9 @@ def read_matrix(path: Path, reading: Reading | None) -> Floats:
     headers = read_table(path, reading, BANDS).layout.headers
     if "" in headers:  # the labels' column often has no header
         reading = replace(reading, columns={"id": ""})
-    return sift(read_table(path, reading, [*BANDS, *filter(None, headers)]), _read, refuse=False)
+    return read_valid_rows(
+        read_table(path, reading, [*BANDS, *filter(None, headers)]), _read, refuse=False
+    )
 
 
 def _read(table: Table) -> Floats:

@@ -5,14 +5,13 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats, Ints
 from atalaia.ingest.places.area_names import AreaNames
 from atalaia.ingest.records.outcomes import discarded
 from atalaia.ingest.scans.linelist import is_line_list, read_people
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.numbers import read_numbers
-from atalaia.scan.rows import Ints
 
 LONGEST_DAYS = 3660
 _FEWEST_RISES = 10

@@ -5,7 +5,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from atalaia.ingest.table import Column, Table
+from atalaia.core.types import Column
+from atalaia.ingest.table import Table
 from atalaia.ingest.values.dates import DoubtError
 from atalaia.ingest.values.text import MISSING, plain
 

@@ -9,7 +9,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from atalaia.ingest.table import Column, Table
+from atalaia.core.types import Column
+from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.dates import DayReader
 

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, as_text
 

@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from atalaia.core.language import marks
-from atalaia.geo.space import Floats, degree_m
+from atalaia.core.types import Floats
+from atalaia.geo.space import degree_m
 from atalaia.plan.model import Ground
 from atalaia.report import charts, wording
 

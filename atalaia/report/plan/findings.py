@@ -12,8 +12,9 @@ from scipy.spatial import KDTree
 
 from atalaia.core.errors import InputError
 from atalaia.geo.areas import polygons_only
-from atalaia.plan.model import Counts, Findings, Ground, Target
+from atalaia.plan.model import Findings, Ground, Target
 from atalaia.report.scan.documents import FORMAT
+from atalaia.scan.zones import OutsideCounts
 
 FILES = ("result.json", "zones.geojson", "ground.geojson")
 
@@ -76,17 +77,17 @@ def _findings(result: dict[str, Any], shapes: list[Any], ground: Ground) -> Find
         # The greatest of n ratios by chance is about log n.
         chance_llr=result.get("chance_llr") or math.log(totals.get("locations", 1)),
         zones=tuple(zones),
-        outside=Counts(**result["outside"]) if "outside" in result else _rest(totals, zones),
+        outside=OutsideCounts(**result["outside"]) if "outside" in result else _rest(totals, zones),
         ground=ground,
     )
 
 
-def _rest(totals: dict[str, Any], zones: list[Target]) -> Counts:
+def _rest(totals: dict[str, Any], zones: list[Target]) -> OutsideCounts:
     """For results that do not count what is outside the zones. Exact where only pairs overlap."""
     rest = np.array([totals.get(key, 0) for key in ("cases", "population", "cases")], float)
     for one in zones:
         rest -= np.multiply([one.cases, one.population, one.expected], -1 if one.overlap else 1)
-    return Counts(rest[0], rest[1] - rest[0] if totals.get("controls") else 0, rest[2])
+    return OutsideCounts(rest[0], rest[1] - rest[0] if totals.get("controls") else 0, rest[2])
 
 
 def _shape(feature: dict[str, Any]) -> Any:

@@ -3,7 +3,7 @@
 import math
 
 from atalaia.core.language import _, counted, marks, number, percent, spanned
-from atalaia.plan.evaluation import Estimate, Evaluation, Positivity, ZoneCheck
+from atalaia.plan.evaluation import Evaluation, Interval, Positivity, ZoneCheck
 from atalaia.plan.model import OUTSIDE, Line, Plan
 from atalaia.report.wording import p_text, places
 
@@ -101,11 +101,11 @@ def summarise_plan(plan: Plan) -> list[str]:
     return lines
 
 
-def share(estimate: Estimate) -> str:
+def share(estimate: Interval) -> str:
     return spanned(*(percent(part, 1) for part in vars(estimate).values()))
 
 
-def ratio(estimate: Estimate) -> str:
+def ratio(estimate: Interval) -> str:
     if math.isinf(estimate.value):
         return _("at least {n}", n=number(estimate.low, 2))
     return spanned(number(estimate.value, 1), number(estimate.low, 2), number(estimate.high, 2))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.report.risk.page import Found, render_report
 from atalaia.report.scan.documents import to_json
 from atalaia.report.spreadsheet import csv_text

@@ -8,7 +8,7 @@ import numpy as np
 from atalaia.core.language import _, percent, rounded
 from atalaia.report import charts
 from atalaia.report.maps.overlays import ORANGES, PURPLES, Overlay, shaded
-from atalaia.sim.metapopulation.results import SOON_WEEKS, Danger, Outcome, Risk
+from atalaia.sim.metapopulation.results import SOON_WEEKS, Danger, Risk, ScenarioOutcome
 from atalaia.sim.metapopulation.study import NO_MEASURES
 
 _MANY_INFECTED = 0.1
@@ -24,7 +24,7 @@ def category(key: str) -> str:
     }[key]
 
 
-def name(one: Outcome) -> str:
+def name(one: ScenarioOutcome) -> str:
     """A user's own is not translated."""
     return _(one.name) if one.name == NO_MEASURES else one.name
 
@@ -100,7 +100,7 @@ def layers(risk: Risk, shapes: Any, show: bool) -> Iterator[Overlay]:
         )
 
 
-def ranked(risk: Risk, one: Outcome) -> list[tuple[Any, Any]]:
+def ranked(risk: Risk, one: ScenarioOutcome) -> list[tuple[Any, Any]]:
     return sorted(zip(risk.patches, one.patches, strict=True), key=lambda pair: pair[1].rank)
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from atalaia.core.types import Ints
 from atalaia.geo.grid import bin_points
 from atalaia.report import wording
 from atalaia.scan.locations import Locations
-from atalaia.scan.rows import PLACE_PEOPLE, Ints
+from atalaia.scan.rows import PLACE_PEOPLE
 
 FEWEST_IN_A_CELL = 5
 _MOST_DOTS = 1500

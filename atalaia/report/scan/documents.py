@@ -14,8 +14,8 @@ from atalaia._version import __version__
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.report.spreadsheet import csv_text
 from atalaia.scan.clusters import Cluster, Tally
+from atalaia.scan.result import ScanResult
 from atalaia.scan.zones import Zone, outside_zones
-from atalaia.workflows.scan_table import ScanResult
 
 FORMAT = 1
 _NO_LIMITS = (("min_cases", 2), ("min_risk", None))
@@ -28,45 +28,45 @@ def heading(title: str, credit: str) -> dict[str, Any]:
 
 def result_document(result: ScanResult, title: str, credit: str) -> dict[str, Any]:
     """The content of result.json."""
-    settings, rows = result._settings, result._locations.rows
-    timed = result._locations.timeline is not None
+    settings, rows = result.basis.settings, result.basis.locations.rows
+    timed = result.basis.locations.timeline is not None
     controls = result.population - result.cases if result.model == "bernoulli" else None
     return {
         **heading(title, credit),
         "settings": {
-            "table": result._source and Path(result._source).name,
+            "table": result.basis.source and Path(result.basis.source).name,
             "model": result.model,
             "crs": rows.space.name,
             "areas": rows.areas and Path(rows.areas.source).name,
-            "area_key": result._area_key,
+            "area_key": result.basis.area_key,
             **{k: v for k, v in vars(settings).items() if timed or (k, v) not in _NO_LIMITS},
             **_period_record(result),
         },
         "totals": {
             "rows": len(rows.ids),
-            "locations": len(result._locations.xy),
+            "locations": len(result.basis.locations.xy),
             "cases": result.cases,
             "controls": controls,
             "population": result.population,
         },
-        **({"input": result._account.totals()} if result._account.read else {}),
+        **({"input": result.basis.account.totals()} if result.basis.account.read else {}),
         "of_tests": rows.of_tests,
-        "chance_llr": result.clusters[0]._chance_llr if result.clusters else None,
+        "chance_llr": result.clusters[0].window.chance_llr if result.clusters else None,
         "notes": result.notes,
         "clusters": [cluster_record(one, rows.space.on_earth) for one in result.clusters],
         "zones": [zone_record(zone) for zone in result.zones],
-        "outside": outside_zones(result._locations, result.clusters)._asdict(),
+        "outside": outside_zones(result.basis.locations, result.clusters)._asdict(),
     }
 
 
 def _period_record(result: ScanResult) -> dict[str, Any]:
     """The settings of time, with the days and the trend that were settled on."""
-    if (timeline := result._locations.timeline) is None:
+    if (timeline := result.basis.locations.timeline) is None:
         return {}
     record = vars(timeline.period) | {"trend_percent": timeline.trend_percent}
     if timeline.edges is not None:
         record |= {"start": str(timeline.edges[0]), "end": str(timeline.edges[-1] - timedelta(1))}
-    return record | {"covariates": result._covariates}
+    return record | {"covariates": result.basis.covariates}
 
 
 def cluster_record(cluster: Cluster, on_earth: bool) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from atalaia.report.scan.backdrop import Backdrop
-from atalaia.workflows.scan_table import ScanResult
+from atalaia.scan.result import ScanResult
 
 # Zones are vermilion and amber, and rates take ColorBrewer's blues: distinct under
 # every common colour blindness. Overlaps also differ in lightness and in the weight of the line.
@@ -49,7 +49,7 @@ def new_canvas(on_earth: bool) -> folium.Map:
 
 def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
-    on_earth = result._locations.rows.space.on_earth
+    on_earth = result.basis.locations.rows.space.on_earth
     extent = extent_of(backdrop.outlines)
     decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
     canvas = new_canvas(on_earth)
@@ -78,7 +78,7 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     dot = folium.CircleMarker(radius=6, fill=True, pane="rates")
     add("rates", "Case rate", _rates(backdrop), pane="rates", marker=dot)
     add("outlines", "Outlines", outlines, pane="outlines", interactive=False)
-    areas = result._locations.rows.areas
+    areas = result.basis.locations.rows.areas
     if any(backdrop.labels or (areas.names if areas else [])):
         layers["names"] = folium.FeatureGroup("Place names").add_to(canvas)
     if on_earth:

@@ -11,14 +11,16 @@ from atalaia.report.maps import leaflet
 from atalaia.report.pages import render_page, static_text
 from atalaia.report.scan.backdrop import Backdrop, build_backdrop
 from atalaia.report.scan.map_drawing import RATE_CLASSES, ZONE_STYLES, draw
-from atalaia.workflows.scan_table import ScanResult
+from atalaia.scan.result import ScanResult
 
 
 def backdrop_of(result: ScanResult) -> Backdrop:
     """Over the days of the most likely cluster, where the scan has days."""
-    timeline = result._locations.timeline
+    timeline = result.basis.locations.timeline
     whole = (0, timeline.intervals if timeline else 1)
-    return build_backdrop(result._locations, result.clusters[0]._span if result.clusters else whole)
+    return build_backdrop(
+        result.basis.locations, result.clusters[0].window.span if result.clusters else whole
+    )
 
 
 def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) -> str:
@@ -57,7 +59,7 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
                 "name": label,
                 "at": spot,
                 "counts": f"{wording.plural(cases, 'case')} among {people:,.0f}"
-                if result._locations.timeline is None
+                if result.basis.locations.timeline is None
                 else f"{wording.plural(cases, 'case')}, where {expected:,.1f} were expected",
                 "weight": people / result.population + (label in in_zones),
             }
@@ -70,7 +72,7 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
                 strict=True,
             )
         ]
-    areas = result._locations.rows.areas
+    areas = result.basis.locations.rows.areas
     names = places
     if backdrop.labels is None and areas is not None:
         names = [
@@ -80,7 +82,7 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
     everything = [*backdrop.outlines, *(zone.geometry for zone in result.zones)]
     bounds = shapely.total_bounds(np.array(everything)).reshape(2, 2)
     return {
-        "onEarth": result._locations.rows.space.on_earth,
+        "onEarth": result.basis.locations.rows.space.on_earth,
         "bounds": bounds[:, ::-1].tolist(),
         "places": places,
         "names": None if names is places else names,

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from atalaia.report import wording
 from atalaia.scan.clusters import Cluster
-from atalaia.workflows.scan_table import ScanResult
+from atalaia.scan.result import ScanResult
 
 if TYPE_CHECKING:
-    from atalaia.store.tracked_clusters import Tracked
+    from atalaia.monitor.dossier import Tracked
 
 _MOST_SHOWN = 10
 
@@ -20,7 +20,7 @@ def summarise(result: ScanResult) -> list[str]:
     significant = [cluster for cluster in result.clusters if cluster.significant]
     shown = significant[:_MOST_SHOWN] or result.clusters[:1]
     for cluster in shown:
-        lines += ["", *_describe(cluster, result._locations.rows.space.on_earth)]
+        lines += ["", *_describe(cluster, result.basis.locations.rows.space.on_earth)]
     if rest := len(result.clusters) - len(shown):
         chance = "" if len(significant) > len(shown) else ", which may be chance"
         lines += ["", f"clusters.csv lists {wording.plural(rest, 'more cluster')}{chance}."]

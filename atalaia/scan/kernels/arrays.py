@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from atalaia.core.types import Floats, Ints
+
 Indices = NDArray[np.uint32]
 Bits = NDArray[np.uint64]
 
@@ -19,7 +19,7 @@ class Totals(NamedTuple):
     bernoulli: bool
 
 
-class Region(NamedTuple):
+class LocationTree(NamedTuple):
     """Locations in a k-d tree. Node 1 is the root, and node n has children 2n and 2n + 1."""
 
     x: Floats

@@ -3,7 +3,8 @@
 import numpy as np
 
 from atalaia.core.compiler import helper, inline, kernel
-from atalaia.scan.kernels.arrays import Ints, Ladder, Race, Totals
+from atalaia.core.types import Ints
+from atalaia.scan.kernels.arrays import Ladder, Race, Totals
 from atalaia.scan.kernels.lanes import lowest_bit
 from atalaia.scan.kernels.likelihood import MARGIN, fewest_holding, llr
 

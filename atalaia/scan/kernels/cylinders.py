@@ -9,17 +9,17 @@ import math
 import numpy as np
 
 from atalaia.core.compiler import helper, inline, kernel
+from atalaia.core.types import Ints
 from atalaia.scan.kernels.arrays import (
     Bests,
     Contest,
     Events,
     History,
     Indices,
-    Ints,
     Ladder,
     Limits,
+    LocationTree,
     Neighbours,
-    Region,
     Rules,
     Totals,
 )
@@ -34,7 +34,7 @@ _RING_WIDTH_SD = 1.0
 
 @helper
 def _order(
-    near: Neighbours, region: Region, centre: int, limits: Limits, hint: float
+    near: Neighbours, region: LocationTree, centre: int, limits: Limits, hint: float
 ) -> tuple[int, float]:
     """Put a centre's largest window in exact order. Returns its size, and `gather`'s distance."""
     segments, reach = gather(near, region, centre, limits, hint)
@@ -163,7 +163,7 @@ def sweep_replicates(
     first: int,
     stop: int,
     near: Neighbours,
-    region: Region,
+    region: LocationTree,
     limits: Limits,
     history: History,
     events: Events,
@@ -193,7 +193,7 @@ def observe(
     centre: int,
     hint: float,
     near: Neighbours,
-    region: Region,
+    region: LocationTree,
     limits: Limits,
     history: History,
     bests: Bests,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from atalaia.core.compiler import helper, inline
-from atalaia.scan.kernels.arrays import Limits, Neighbours, Region
+from atalaia.scan.kernels.arrays import Limits, LocationTree, Neighbours
 from atalaia.scan.kernels.likelihood import MARGIN
 from atalaia.scan.kernels.sorting import accumulate, sort_between
 
@@ -13,14 +13,14 @@ _PER_BIN = 8
 
 
 @inline
-def between(region: Region, a: int, b: int) -> float:
+def between(region: LocationTree, a: int, b: int) -> float:
     """Straight-line distance, which on a sphere orders locations as the great circle does."""
     dx, dy, dz = region.x[a] - region.x[b], region.y[a] - region.y[b], region.z[a] - region.z[b]
     return math.sqrt(dx * dx + dy * dy + dz * dz)
 
 
 @inline
-def _box_distances(region: Region, node: int, centre: int) -> tuple[float, float]:
+def _box_distances(region: LocationTree, node: int, centre: int) -> tuple[float, float]:
     """Squared distances to the nearest and the farthest point of a node's box."""
     nearest = farthest = 0.0
     for axis, value in enumerate((region.x[centre], region.y[centre], region.z[centre])):
@@ -31,7 +31,9 @@ def _box_distances(region: Region, node: int, centre: int) -> tuple[float, float
 
 
 @inline
-def _find_runs(near: Neighbours, region: Region, centre: int, reach: float) -> tuple[int, int]:
+def _find_runs(
+    near: Neighbours, region: LocationTree, centre: int, reach: float
+) -> tuple[int, int]:
     """List runs of locations that cover all within reach. Returns how many runs and locations."""
     limit = reach * reach * (1 + MARGIN)
     first_leaf = len(region.spans) // 2
@@ -56,7 +58,7 @@ def _find_runs(near: Neighbours, region: Region, centre: int, reach: float) -> t
 
 
 @helper
-def _bin_by_distance(near: Neighbours, region: Region, centre: int, reach: float) -> int:
+def _bin_by_distance(near: Neighbours, region: LocationTree, centre: int, reach: float) -> int:
     """Counting sort on squared distance. Returns the number of bins, whose ends are in `bins`."""
     runs, found = _find_runs(near, region, centre, reach)
     count = found // _PER_BIN + 1
@@ -90,7 +92,7 @@ def _bin_by_distance(near: Neighbours, region: Region, centre: int, reach: float
 
 @helper
 def gather(
-    near: Neighbours, region: Region, centre: int, limits: Limits, hint: float
+    near: Neighbours, region: LocationTree, centre: int, limits: Limits, hint: float
 ) -> tuple[int, float]:
     """Fill `near` for a centre, given a distance beyond which no window of it grows.
 

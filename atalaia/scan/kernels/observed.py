@@ -1,7 +1,7 @@
 """One centre's most likely window in the observed data."""
 
 from atalaia.core.compiler import helper
-from atalaia.scan.kernels.arrays import Neighbours, Region, Totals
+from atalaia.scan.kernels.arrays import LocationTree, Neighbours, Totals
 from atalaia.scan.kernels.likelihood import MARGIN, could_beat, llr
 from atalaia.scan.kernels.sorting import settle
 
@@ -10,7 +10,7 @@ _GUESS_EVERY = 4
 
 @helper
 def best_window(
-    near: Neighbours, region: Region, segments: int, totals: Totals
+    near: Neighbours, region: LocationTree, segments: int, totals: Totals
 ) -> tuple[float, int]:
     """The greatest ratio, and the number of locations in the smallest window that has it."""
     # Of a sample of windows, the one with the best z-score rules out most of the others.

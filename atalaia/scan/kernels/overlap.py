@@ -4,19 +4,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atalaia.core.compiler import inline, kernel
-from atalaia.scan.kernels.arrays import Ints, Region
+from atalaia.core.types import Ints
+from atalaia.scan.kernels.arrays import LocationTree
 from atalaia.scan.kernels.likelihood import MARGIN
 from atalaia.scan.kernels.neighbours import between
 
 
 @inline
-def _holds(region: Region, centre: int, last: int, radius: float, location: int) -> bool:
+def _holds(region: LocationTree, centre: int, last: int, radius: float, location: int) -> bool:
     distance = between(region, centre, location)
     return distance < radius or (distance == radius and region.tie[location] <= region.tie[last])
 
 
 @kernel
-def list_members(region: Region, centre: int, last: int, members: Ints) -> None:
+def list_members(region: LocationTree, centre: int, last: int, members: Ints) -> None:
     """Fill `members` with the locations of the window that ends at `last`."""
     radius, found = between(region, centre, last), 0
     for location in range(len(region.x)):
@@ -27,7 +28,7 @@ def list_members(region: Region, centre: int, last: int, members: Ints) -> None:
 
 @kernel
 def mark_overlapping(
-    region: Region,
+    region: LocationTree,
     centres: Ints,
     lasts: Ints,
     members: Ints,

@@ -3,7 +3,8 @@
 import numpy as np
 
 from atalaia.core.compiler import kernel
-from atalaia.scan.kernels.arrays import Bits, Ints
+from atalaia.core.types import Ints
+from atalaia.scan.kernels.arrays import Bits
 
 
 @kernel

@@ -1,7 +1,8 @@
 """Exact order within one segment of a centre's neighbours."""
 
 from atalaia.core.compiler import helper, inline
-from atalaia.scan.kernels.arrays import Floats, Indices, Neighbours, Region
+from atalaia.core.types import Floats
+from atalaia.scan.kernels.arrays import Indices, LocationTree, Neighbours
 
 _SHORT = 24
 
@@ -63,7 +64,7 @@ def _spread(near: Neighbours, tie: Indices, start: int, stop: int) -> None:
 
 
 @inline
-def accumulate(near: Neighbours, region: Region, start: int, stop: int) -> None:
+def accumulate(near: Neighbours, region: LocationTree, start: int, stop: int) -> None:
     """Bring the running totals up to date between two positions."""
     people, cases = near.people[start], near.cases[start]
     order = near.order[start:stop]
@@ -75,7 +76,7 @@ def accumulate(near: Neighbours, region: Region, start: int, stop: int) -> None:
 
 
 @inline
-def sort_between(near: Neighbours, region: Region, start: int, stop: int) -> None:
+def sort_between(near: Neighbours, region: LocationTree, start: int, stop: int) -> None:
     """Order by distance, and by coordinate on a tie."""
     if stop - start > _SHORT:
         _spread(near, region.tie, start, stop)
@@ -84,7 +85,7 @@ def sort_between(near: Neighbours, region: Region, start: int, stop: int) -> Non
 
 
 @helper
-def settle(near: Neighbours, region: Region, segment: int) -> None:
+def settle(near: Neighbours, region: LocationTree, segment: int) -> None:
     """Put a segment in exact order, if it is not yet."""
     if not near.settled[segment]:
         near.settled[segment] = True

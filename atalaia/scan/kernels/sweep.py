@@ -8,9 +8,9 @@ from atalaia.core.compiler import helper, inline, kernel
 from atalaia.scan.kernels.arrays import (
     Ladder,
     Limits,
+    LocationTree,
     Neighbours,
     Race,
-    Region,
     Replicates,
     Totals,
     Windows,
@@ -27,7 +27,7 @@ from atalaia.scan.kernels.sorting import settle
 @inline
 def _walk_back(
     near: Neighbours,
-    region: Region,
+    region: LocationTree,
     replicates: Replicates,
     totals: Totals,
     ring: tuple[int, int],
@@ -53,7 +53,7 @@ def _walk_back(
 @helper
 def _run_replicates(
     near: Neighbours,
-    region: Region,
+    region: LocationTree,
     replicates: Replicates,
     totals: Totals,
     ladder: Ladder,
@@ -98,7 +98,7 @@ def sweep(
     first: int,
     stop: int,
     near: Neighbours,
-    region: Region,
+    region: LocationTree,
     limits: Limits,
     replicates: Replicates,
     totals: Totals,

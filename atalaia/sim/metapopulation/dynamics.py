@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from atalaia.geo.space import Floats
-from atalaia.scan.rows import Ints
+from atalaia.core.types import Floats, Ints
 from atalaia.sim.metapopulation import kernels
 from atalaia.sim.metapopulation.kernels import DEAD, INFECTED, NEW, RECOVERED, SUSCEPTIBLE
-from atalaia.sim.metapopulation.measures import Schedule
+from atalaia.sim.metapopulation.measures import WeeklyMeasures
 from atalaia.sim.metapopulation.region import Region
 from atalaia.sim.metapopulation.study import Disease
 
@@ -43,7 +42,7 @@ def transmission(region: Region, disease: Disease) -> Floats:
 
 
 def conserving(
-    region: Region, disease: Disease, schedule: Schedule, size: int, random: Generator
+    region: Region, disease: Disease, schedule: WeeklyMeasures, size: int, random: Generator
 ) -> Iterator[Ints]:
     """A chain binomial. Travellers take their contacts with them, and are counted at home."""
     state, patches = _start(region, size), len(region.keys)
@@ -70,7 +69,7 @@ def conserving(
 
 
 def paper(
-    region: Region, disease: Disease, schedule: Schedule, size: int, random: Generator
+    region: Region, disease: Disease, schedule: WeeklyMeasures, size: int, random: Generator
 ) -> Iterator[Ints]:
     """The paper's projection matrix. Infection takes nobody from the susceptible."""
     state, ceiling = _start(region, size).astype(float), region.population[:, None]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 
 
 class Growth(NamedTuple):

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from atalaia.core.errors import InputError
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.sim.metapopulation.region import Region
 from atalaia.sim.metapopulation.study import Scenario, Study
 
@@ -14,7 +14,7 @@ _AGES = {None: slice(2), "young": slice(1), "elderly": slice(1, 2)}
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class WeeklyMeasures:
     """Each is by week, age and patch. `fatality` is the share of the infected who die in a week."""
 
     exposure: Floats
@@ -22,7 +22,7 @@ class Schedule:
     fatality: Floats
 
 
-def schedule_of(scenario: Scenario, study: Study, region: Region) -> Schedule:
+def schedule_of(scenario: Scenario, study: Study, region: Region) -> WeeklyMeasures:
     ones = np.ones((study.weeks, 2, len(region.keys)))
     levels = {"exposure": ones * study.disease.exposure.array()[:, None]}
     levels |= {"travel": ones.copy(), "fatality": ones.copy()}
@@ -33,7 +33,7 @@ def schedule_of(scenario: Scenario, study: Study, region: Region) -> Schedule:
             if (level := getattr(measure, name)) is not None:
                 values[weeks, _AGES[measure.age], where] = level
     levels["fatality"] *= study.disease.fatality.array()[:, None]
-    return Schedule(**levels)
+    return WeeklyMeasures(**levels)
 
 
 def _find(name: str, region: Region, scenario: Scenario) -> int:

@@ -9,9 +9,9 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from atalaia.core.errors import InputError, TooLittleDataError
+from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import Areas
-from atalaia.geo.space import Floats, Sphere
-from atalaia.scan.rows import Ints
+from atalaia.geo.space import Sphere
 from atalaia.sim.metapopulation.growth import (
     Growth,
     estimate_growth,

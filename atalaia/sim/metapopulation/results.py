@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.sim.checked import Result
 from atalaia.sim.metapopulation.study import Age, Category
 
@@ -36,7 +36,7 @@ class PatchRisk(Danger):
     deaths: float
 
 
-class Outcome(Danger):
+class ScenarioOutcome(Danger):
     """One scenario. `exploded` is the chance by each week, and `deaths` are cumulative."""
 
     name: str
@@ -78,7 +78,7 @@ class Risk(Result):
     threshold: float
     day: date | None
     patches: tuple[PatchStart, ...]
-    scenarios: tuple[Outcome, ...]
+    scenarios: tuple[ScenarioOutcome, ...]
     sweep: Swept | None
     notes: tuple[str, ...]
 

@@ -8,18 +8,18 @@ import numpy as np
 from dask.delayed import delayed
 
 from atalaia.core.runner import Runner, stepper
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.sim.metapopulation import tally
 from atalaia.sim.metapopulation.kernels import DEAD, NEW
-from atalaia.sim.metapopulation.measures import Schedule, schedule_of
+from atalaia.sim.metapopulation.measures import WeeklyMeasures, schedule_of
 from atalaia.sim.metapopulation.region import Region
 from atalaia.sim.metapopulation.results import (
     LEVELS,
     SOON_WEEKS,
-    Outcome,
     PatchRisk,
     PatchStart,
     Risk,
+    ScenarioOutcome,
     Swept,
     danger,
 )
@@ -37,7 +37,7 @@ def simulate(
     Every scenario has the same seed.
     """
     schedules = [schedule_of(one, study, region) for one in study.scenarios]
-    outcomes, bands, stages = list[Outcome](), [], len(schedules) + bool(study.sweep)
+    outcomes, bands, stages = list[ScenarioOutcome](), [], len(schedules) + bool(study.sweep)
 
     def report(share: float) -> None:
         if progress:
@@ -72,21 +72,23 @@ def simulate(
 def _run(
     study: Study,
     region: Region,
-    schedule: Schedule,
+    schedule: WeeklyMeasures,
     runner: Runner,
     report: Callable[[float], None] | None,
-) -> tally.Tally:
+) -> tally.ReplicateSums:
     """With nobody to `report` to, only explosions are counted."""
     blocks = np.arange(-(-study.replicates // tally.block_size(region)))
     shares = np.array_split(blocks, min(len(blocks), _TASKS_A_THREAD * runner.threads))
     given = [delayed(one, traverse=False) for one in (study, region, schedule)]
     parts = [delayed(tally.run_blocks)(*given, own.tolist(), bool(report)) for own in shares]
     step = stepper(report, len(parts))
-    found: tally.Tally = runner.compute(reduce(delayed(tally.merge), parts), parts, step)
+    found: tally.ReplicateSums = runner.compute(reduce(delayed(tally.merge), parts), parts, step)
     return found
 
 
-def _outcome(name: str, found: tally.Tally, replicates: int, region: Region) -> Outcome:
+def _outcome(
+    name: str, found: tally.ReplicateSums, replicates: int, region: Region
+) -> ScenarioOutcome:
     exploded, means = found.exploded / replicates, found.sums / replicates
     infections = means[:, NEW].sum(axis=0)
     dangers = list(map(danger, exploded[:-1]))
@@ -105,7 +107,7 @@ def _outcome(name: str, found: tally.Tally, replicates: int, region: Region) -> 
     ]
     levels = np.quantile(found.wholes, LEVELS, axis=2, method="inverted_cdf")
     infected, new, deaths = levels.transpose(1, 2, 0).tolist()
-    return Outcome(
+    return ScenarioOutcome(
         **vars(danger(exploded[-1])),
         name=name,
         exploded=exploded[-1].tolist(),

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.sim.checked import Checked, Label, Latitude, Longitude, People, Share
 
 Category = Literal["critical", "high", "considerable", "negligible"]

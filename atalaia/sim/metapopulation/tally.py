@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from atalaia.geo.space import Floats
-from atalaia.scan.rows import Ints
+from atalaia.core.types import Floats, Ints
 from atalaia.sim.metapopulation import dynamics, kernels
 from atalaia.sim.metapopulation.kernels import BANDED, INFECTED, NEW, STEPS
-from atalaia.sim.metapopulation.measures import Schedule
+from atalaia.sim.metapopulation.measures import WeeklyMeasures
 from atalaia.sim.metapopulation.region import Region
 from atalaia.sim.metapopulation.study import Study
 
@@ -19,7 +18,7 @@ _DOUBLINGS = np.array([number.bit_length() for number in range(1024)], np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class ReplicateSums:
     """`exploded` counts replicates by patch (the last is the whole) and week.
 
     `sums` are by week, kind and patch; `wholes` by banded kind, week and replicate; and
@@ -44,8 +43,8 @@ def banded_weeks(study: Study, region: Region) -> list[int]:
 
 
 def run_blocks(
-    study: Study, region: Region, schedule: Schedule, blocks: Sequence[int], banded: bool
-) -> Tally:
+    study: Study, region: Region, schedule: WeeklyMeasures, blocks: Sequence[int], banded: bool
+) -> ReplicateSums:
     """Without `banded`, only the whole's explosions are counted in full."""
     size, patches, weeks = block_size(region), len(region.keys), study.weeks + 1
     slots = {week: at for at, week in enumerate(banded_weeks(study, region) if banded else [])}
@@ -74,11 +73,11 @@ def run_blocks(
                 for kind, bins in zip(BANDED, histograms[slots[week]], strict=True):
                     kernels.count_in_bins(state[kind], _DOUBLINGS, bins)
         wholes.append(totals[:, BANDED].swapaxes(0, 1))
-    return Tally(exploded.T, sums, np.concatenate(wholes, axis=2), histograms)
+    return ReplicateSums(exploded.T, sums, np.concatenate(wholes, axis=2), histograms)
 
 
-def merge(one: Tally, other: Tally) -> Tally:
-    return Tally(
+def merge(one: ReplicateSums, other: ReplicateSums) -> ReplicateSums:
+    return ReplicateSums(
         one.exploded + other.exploded,
         one.sums + other.sums,
         np.concatenate([one.wholes, other.wholes], axis=2),

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 
 _GENERATED_CONTACTS = np.array([14, 14, 14, 14, 14, 14, 10, 7, 5])
 _GENERATED_OWN_BAND = 0.3

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from atalaia.core.errors import InputError
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.sim.vaccination import contacts
 from atalaia.sim.vaccination.study import Study
 

@@ -9,7 +9,7 @@ from dask.delayed import delayed
 
 from atalaia.core.errors import InputError
 from atalaia.core.runner import Runner, stepper
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.sim.checked import Result
 from atalaia.sim.vaccination.contacts import escaping
 from atalaia.sim.vaccination.model import PRIORITIES, First, Model

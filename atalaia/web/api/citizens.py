@@ -63,14 +63,14 @@ def withdraw(participant: Participant, request: Request) -> None:
 
 def _check(
     intake: Intake, given: schemas.Report, participant: str, key: str | None
-) -> participants.Report:
+) -> participants.MaskedReport:
     area = None
     if given.lon is given.lat is None and given.area is not None:
         area = _read("area", intake.area, given.area)
     elif given.lon is None or given.lat is None:
         absent = "lat" if given.lat is None else "lon"
         raise RefusedError(422, f"{absent} is missing: give lat and lon, or area.", absent)
-    return participants.Report(
+    return participants.MaskedReport(
         participant=participant,
         day=intake.settings.today(),
         idempotency_key=key and intake.pseudonym("retry", participant, key),

@@ -4,11 +4,12 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Path, Request, Response
 
+from atalaia.monitor.dossier import Dossier, Tracked
 from atalaia.report import charts
 from atalaia.report.spreadsheet import csv_text
 from atalaia.store import alerts
 from atalaia.store import tracked_clusters as clusters
-from atalaia.store.tracked_clusters import LINE_LIST, Dossier, Tracked
+from atalaia.store.tracked_clusters import LINE_LIST
 from atalaia.web.api import schemas
 from atalaia.web.api.auth import Analyst, signed_in
 from atalaia.web.api.context import context

@@ -11,7 +11,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from atalaia.ingest.places.positions import FAR
 from atalaia.store import participants
-from atalaia.store.participants import Outcome, Report
+from atalaia.store.participants import MaskedReport, Outcome
 from atalaia.web.api.errors import RefusedError
 from atalaia.workflows.city import City
 
@@ -20,7 +20,7 @@ _MOST_TOGETHER = 500
 
 @dataclass
 class _Waiting:
-    report: Report  # without its position, until that is masked
+    report: MaskedReport  # without its position, until that is masked
     exact: tuple[float, float] | None = field(repr=False)
     answer: "asyncio.Future[Outcome]"
 
@@ -33,7 +33,7 @@ class Inbox:
         self._waiting: list[_Waiting] = []
         self._worker: asyncio.Task[None] | None = None
 
-    async def submit(self, report: Report, exact: tuple[float, float] | None) -> Outcome:
+    async def submit(self, report: MaskedReport, exact: tuple[float, float] | None) -> Outcome:
         """Store a report at the mask of its exact longitude and latitude, if it has those."""
         waiting = _Waiting(report, exact, asyncio.get_running_loop().create_future())
         self._waiting.append(waiting)
@@ -67,6 +67,6 @@ class Inbox:
         for one, (lon, lat) in zip(near, masked.tolist(), strict=True):
             one.report = replace(one.report, lon=lon, lat=lat)
 
-    def _store(self, reports: list[Report]) -> list[Outcome]:
+    def _store(self, reports: list[MaskedReport]) -> list[Outcome]:
         with self._city.database.borrow() as connection:
             return participants.submit(connection, reports)

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
 
 from atalaia.ingest.records.intake import AGE_BANDS
+from atalaia.monitor.dossier import Status as ReviewStatus
 from atalaia.store.access import LONGEST_PASSWORD, Role
 from atalaia.store.tracked_clusters import LONGEST_NOTE
-from atalaia.store.tracked_clusters import Status as ReviewStatus
 
 MOST_IN_A_BATCH = 1000
 

@@ -7,10 +7,12 @@ from typing import Annotated, Literal
 from fastapi import Query, Response
 from starlette.datastructures import UploadFile
 
-from atalaia.core.account import Refusal, refused_csv
+from atalaia.core.account import Refusal
 from atalaia.core.errors import InputError
 from atalaia.core.language import _
-from atalaia.store import access, desk, layers, nights, runs
+from atalaia.report.refused_rows import refused_csv
+from atalaia.store import access, layers, nights, runs
+from atalaia.store import uploads as stored_uploads
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Newest
 from atalaia.web.pages.forms import Field, read_form
@@ -32,7 +34,7 @@ def overview(
         history, failures = runs.history(connection, 30, newest), defaultdict(list)
         for row in layers.failures(connection, [one["id"] for one in history]):
             failures[row["run_id"]].append((layer_names()[row["name"]], row["message"]))
-        uploads = desk.recent_uploads(connection)
+        uploads = stored_uploads.recent_uploads(connection)
         freshness = data_freshness(nights.freshness(connection))
     begun = after is None or any(one["id"] > after for one in history)
     return visit.page(
@@ -88,13 +90,13 @@ def decide(visit: Analyst, token: str, action: Literal["check", "confirm", "disc
 @router.get("/data/uploads/{token}/refused.csv")
 def refused_so_far(visit: Analyst, token: str) -> Response:
     found = _uploads(visit).find(token, visit.who).found
-    return _refused(found._refusals if found else ())
+    return _refused(found.refusals if found else ())
 
 
 @router.get("/data/loaded/{number}/refused.csv")
 def refused_then(visit: Analyst, number: Number) -> Response:
     with visit.database() as connection:
-        return _refused(desk.refused_rows(connection, number))
+        return _refused(stored_uploads.refused_rows(connection, number))
 
 
 def _kind() -> Field:

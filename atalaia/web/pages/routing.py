@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from atalaia.core.errors import AtalaiaError, NotFoundError, UnavailableError
-from atalaia.core.language import LANGUAGES, _, speaking
+from atalaia.core.language import _, languages, speaking
 from atalaia.web.api.auth import MaybeStaff, check_csrf
 from atalaia.web.api.errors import RefusedError
 from atalaia.web.pages.visits import Visit
@@ -88,7 +88,7 @@ class _Page(APIRoute):
                     response = _refusal(
                         Visit(request, getattr(request.state, "staff", None)), error
                     )
-            if asked in LANGUAGES:
+            if asked in languages():
                 response.set_cookie(_LANGUAGE_COOKIE, asked, 400 * 86_400, httponly=True)
             return response
 
@@ -104,7 +104,7 @@ def _language(request: Request, asked: str | None) -> str:
         one.strip()[:2].lower() for one in request.headers.get("accept-language", "").split(",")
     )
     wishes = asked, request.cookies.get(_LANGUAGE_COOKIE), *accepted
-    return next((one for one in wishes if one in LANGUAGES), "en")
+    return next((one for one in wishes if one in languages()), "en")
 
 
 def _refusal(visit: Visit, error: Exception) -> Response:

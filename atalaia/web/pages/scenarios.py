@@ -10,13 +10,14 @@ from atalaia.core.language import _
 from atalaia.report.risk import metapopulation
 from atalaia.report.risk.page import headlines, report_parts, stored_result
 from atalaia.sim.metapopulation.results import Risk
-from atalaia.store import desk
-from atalaia.store.desk import SavedScenario
+from atalaia.store import scenarios as stored_scenarios
+from atalaia.store.scenarios import SavedScenario
 from atalaia.web.pages.background import Background, failure
 from atalaia.web.pages.forms import read_form
 from atalaia.web.pages.routing import Analyst, Number, Viewer, page_router, see
+from atalaia.web.pages.scenario_forms import forms
 from atalaia.web.pages.visits import Visit
-from atalaia.workflows.simulations.what_if import forms, run_what_if
+from atalaia.workflows.simulations.what_if import run_what_if
 
 router = page_router()
 
@@ -40,7 +41,9 @@ def start(visit: Analyst, model: Literal["metapopulation", "vaccination"]) -> Re
     except InputError as error:
         return _listing(visit, model, str(error))
     with visit.database() as connection:
-        number = desk.add_scenario(connection, visit.who, choices["name"], model, choices)
+        number = stored_scenarios.add_scenario(
+            connection, visit.who, choices["name"], model, choices
+        )
 
     def job() -> None:
         document = error = None
@@ -52,7 +55,7 @@ def start(visit: Analyst, model: Literal["metapopulation", "vaccination"]) -> Re
             except Exception as fault:
                 error = failure(fault)
             with city.database.connect() as connection:
-                desk.finish_scenario(connection, number, document, error)
+                stored_scenarios.finish_scenario(connection, number, document, error)
         finally:
             del background.progress[number]
 
@@ -99,7 +102,7 @@ def _background(visit: Visit) -> Background:
 
 def _finished(visit: Visit, numbers: list[int]) -> list[SavedScenario]:
     with visit.database() as connection:
-        saved = [one for one in desk.scenarios(connection, numbers) if one.done]
+        saved = [one for one in stored_scenarios.scenarios(connection, numbers) if one.done]
     if len(saved) < len(set(numbers)):
         raise NotFoundError(_("There is nothing at this address."))
     return saved
@@ -108,7 +111,7 @@ def _finished(visit: Visit, numbers: list[int]) -> list[SavedScenario]:
 def _listing(visit: Visit, tried: str | None = None, problem: str | None = None) -> Response:
     progress = dict(_background(visit).progress)  # first, or one that ends now would seem stopped
     with visit.database() as connection:
-        saved = desk.recent_scenarios(connection)
+        saved = stored_scenarios.recent_scenarios(connection)
     values = {"saved": saved, "progress": progress, "models": forms(), "values": visit.form}
     return visit.page(
         "scenarios",

@@ -12,7 +12,7 @@ from typing import Any
 from atalaia.core.errors import InputError, NotFoundError
 from atalaia.core.language import _
 from atalaia.settings import DEFAULT_SOURCE
-from atalaia.store import desk
+from atalaia.store import uploads as stored_uploads
 from atalaia.web.pages.background import Background, failure
 from atalaia.web.pages.reading_form import reading_of
 from atalaia.workflows.city import City
@@ -114,12 +114,12 @@ class Uploads:
             with connection.transaction():
                 found = job.load(upload.kind, source, syndrome)
                 if not dry_run:
-                    desk.add_upload(
+                    stored_uploads.add_upload(
                         connection,
                         upload.who,
                         upload.name,
                         upload.kind,
                         found.balance,
-                        found._refusals,
+                        found.refusals,
                     )
             return found

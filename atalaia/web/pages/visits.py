@@ -14,7 +14,7 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from starlette.datastructures import FormData
 
-from atalaia.core.language import LANGUAGES, day, locale
+from atalaia.core.language import day, language_name, languages, spoken
 from atalaia.plan.model import Ground
 from atalaia.report.maps.overlays import Overlay, OverlayMap, draw_overlays
 from atalaia.report.pages import render_page
@@ -105,6 +105,4 @@ def policy(drawn: OverlayMap | None) -> str:
 
 
 def other_languages(address: Callable[[str], str]) -> list[tuple[str, str, str]]:
-    return [
-        (one, name, address(one)) for one, name in LANGUAGES.items() if not locale().startswith(one)
-    ]
+    return [(one, language_name(one), address(one)) for one in languages() if one != spoken()]

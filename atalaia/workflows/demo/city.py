@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from atalaia.geo.space import Floats, travel
+from atalaia.core.types import Floats
+from atalaia.geo.space import travel
 
 CENTRE = (-35.976, -8.283)
 CASES, CONTROLS = 1583, 798

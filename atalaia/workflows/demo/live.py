@@ -1,33 +1,29 @@
 """The generated city in PostGIS. It has a private database, whatever the environment names."""
 
 import os
-import secrets
 import shutil
-from collections.abc import Callable
 from pathlib import Path
 
 from atalaia.core.errors import AtalaiaError
 from atalaia.settings.home import Home
 from atalaia.store.private import in_use
 from atalaia.store.runs import Analysis
-from atalaia.web.server import serve
-from atalaia.workflows.accounts import Accounts
 from atalaia.workflows.city import open_city
 from atalaia.workflows.demo.records import generate_districts
-from atalaia.workflows.demo.weeks import ACCOUNT, live_through
+from atalaia.workflows.demo.weeks import live_through
 from atalaia.workflows.setup import init_city
 
 _TIMEZONE = "America/Recife"
 _MARK = "GENERATED.txt"
 
 
-def _home(out: str | os.PathLike[str]) -> Home:
+def demo_home(out: str | os.PathLike[str]) -> Home:
     return Home(Path(out, "city").absolute(), database_url=None)
 
 
 def run_live_city(out: Path, results: Path) -> Analysis:
     """Set the city up afresh, import its files, and run its nights."""
-    home = _home(out)
+    home = demo_home(out)
     if home.folder.exists():
         if not (home.folder / _MARK).exists() or in_use(home.database_folder):
             raise AtalaiaError(
@@ -42,12 +38,3 @@ def run_live_city(out: Path, results: Path) -> Analysis:
     init_city(home, boundary=districts, mask_radius_m=500, **options)
     with open_city(home) as city:  # keeps its server up between the steps
         return live_through(city, results)
-
-
-def serve_demo(out: Path, port: int, announce: Callable[[str, str], None]) -> None:
-    """Serve the city that `run_live_city` made, with a new random password."""
-    home, password = _home(out), secrets.token_hex(8)
-    with open_city(home):
-        Accounts(home).add_staff(ACCOUNT, password, "analyst")
-        sign_in = f"Sign in as {ACCOUNT}, with the password {password}"
-        serve(home, port=port, on_ready=lambda address: announce(f"Serving at {address}", sign_in))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from atalaia.geo.space import Floats
+from atalaia.core.types import Floats
 from atalaia.ingest.records.intake import AGE_BANDS
 from atalaia.workflows.demo.city import CASES, OUTBREAKS, generate_city, homes, infected, to_lonlat
 

@@ -9,9 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 from atalaia.report.folder import check_destination, render_files, write_together
+from atalaia.scan.result import ScanResult
 from atalaia.store.binaries import missing_server
 from atalaia.workflows.demo.city import generate_city
-from atalaia.workflows.scan_table import ScanResult, scan_table
+from atalaia.workflows.scan_table import scan_table
 
 _CITY_TITLE = "A generated city at Caruaru's coordinates"
 _CITY_CREDIT = "Generated data: the people are invented and three outbreaks are planted."

@@ -9,8 +9,10 @@ from atalaia.ingest.reading import Reading
 from atalaia.plan.model import OUTSIDE, FieldResult
 from atalaia.plan.options import Planning
 from atalaia.settings import DEFAULT_SOURCE
-from atalaia.store import desk, plans
+from atalaia.store import plans
+from atalaia.store import scenarios as stored_scenarios
 from atalaia.store import tracked_clusters as clusters
+from atalaia.store import uploads as stored_uploads
 from atalaia.store.database import Connection
 from atalaia.store.runs import Analysis
 from atalaia.workflows.city import City
@@ -18,7 +20,7 @@ from atalaia.workflows.demo.records import generate_records, generate_sites
 from atalaia.workflows.imports import ImportJob
 from atalaia.workflows.night.run import run_night
 from atalaia.workflows.planning import plan_for_city
-from atalaia.workflows.simulations.what_if import forms, run_what_if
+from atalaia.workflows.simulations.what_if import USUAL_CHOICES, run_what_if
 
 ACCOUNT = "demo"
 _EARLIER_NIGHTS = (21, 14, 7, 2, 1)
@@ -42,7 +44,9 @@ def live_through(city: City, results: Path) -> Analysis:
             table.to_csv(file := city.home.folder / f"generated_{kind}.csv", index=False)
             job = ImportJob(city, connection, file, False, Reading(), None, ACCOUNT)
             found = job.load(kind, DEFAULT_SOURCE, None)
-            desk.add_upload(connection, ACCOUNT, file.name, kind, found.balance, found._refusals)
+            stored_uploads.add_upload(
+                connection, ACCOUNT, file.name, kind, found.balance, found.refusals
+            )
         for back in _EARLIER_NIGHTS:
             run_night(city.home, day=today - timedelta(back))
         _test_in_the_field(city, connection)
@@ -54,9 +58,13 @@ def live_through(city: City, results: Path) -> Analysis:
             connection, min(one.id for one in night.clusters), "investigating", note, ACCOUNT
         )
         for model, own in _SCENARIOS:
-            choices = {one.name: one.default for one in forms()[model].fields} | own
-            number = desk.add_scenario(connection, ACCOUNT, str(own["name"]), model, choices)
-            desk.finish_scenario(connection, number, run_what_if(city, model, choices, None), None)
+            choices = {**USUAL_CHOICES[model], **own}
+            number = stored_scenarios.add_scenario(
+                connection, ACCOUNT, str(own["name"]), model, choices
+            )
+            stored_scenarios.finish_scenario(
+                connection, number, run_what_if(city, model, choices, None), None
+            )
     return night.analyses[0]
 
 

@@ -11,15 +11,15 @@ from atalaia.report import wording
 from atalaia.report.folder import render_files, render_no_result
 from atalaia.scan.clusters import find_clusters
 from atalaia.scan.locations import Locations
+from atalaia.scan.result import ScanBasis, ScanResult, conclude
 from atalaia.settings.methods import Method
 from atalaia.store.runs import Analysis
-from atalaia.store.window import Window
+from atalaia.store.window import WindowRecords
 from atalaia.workflows.city import City
 from atalaia.workflows.night.blur import blur
 from atalaia.workflows.night.crosscheck import CrossCheck
-from atalaia.workflows.night.population import Population, choose
+from atalaia.workflows.night.population import ScannedPeople, choose
 from atalaia.workflows.night.signals import find_signals
-from atalaia.workflows.scan_table import ScanResult, conclude
 
 FEWEST = 5
 _COMPARISONS = {
@@ -35,7 +35,7 @@ _CASES_ALONE = {
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class AnalysisJob:
     """What is to be scanned on one night."""
 
     city: City
@@ -46,26 +46,28 @@ class Job:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class AnalysisOutcome:
     """A result with its signals, or else why there is too little to scan."""
 
-    people: Population
+    people: ScannedPeople
     result: ScanResult | None
     lack: str
     signals: list[Signal]
 
 
-def analyse(job: Job, window: Window, runner: Runner, progress: Progress | None = None) -> Outcome:
+def analyse(
+    job: AnalysisJob, window: WindowRecords, runner: Runner, progress: Progress | None = None
+) -> AnalysisOutcome:
     """Scan the window, if it holds enough."""
     city, method = job.city, job.method
     people = choose(window, city.stored.territory, city.settings, job.syndrome, method, job.night)
     if lack := _lack(people, method):
-        return Outcome(people, None, lack, [])
+        return AnalysisOutcome(people, None, lack, [])
     result = _scan(job, people, runner, progress)
-    return Outcome(people, result, "", find_signals(result, people, method.days(job.night)))
+    return AnalysisOutcome(people, result, "", find_signals(result, people, method.days(job.night)))
 
 
-def present(job: Job, outcome: Outcome) -> Analysis:
+def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
     """The outcome with its map and tables."""
     settings, method, result = job.city.settings, job.method, outcome.result
     title, (first, last) = settings.title(job.syndrome, job.name), method.days(job.night)
@@ -98,11 +100,11 @@ def present(job: Job, outcome: Outcome) -> Analysis:
         message=outcome.lack if result is None else wording.verdict(result),
         inputs=outcome.people.inputs,
         result=result,
-        _files=files,
+        files=files,
     )
 
 
-def _lack(people: Population, method: Method) -> str:
+def _lack(people: ScannedPeople, method: Method) -> str:
     cases, controls = people.inputs["cases"], people.inputs["controls"]
     if method.model == "bernoulli" and min(cases, controls) < FEWEST:
         found = f"{wording.plural(cases, 'case')} and {wording.plural(controls, 'control')}"
@@ -120,7 +122,7 @@ def _lack(people: Population, method: Method) -> str:
     return ""
 
 
-def _unused(people: Population, method: Method) -> tuple[str, ...]:
+def _unused(people: ScannedPeople, method: Method) -> tuple[str, ...]:
     """Sentences on records that the reader may have expected to count."""
     inputs, sentences = people.inputs, []
     if others := inputs["official_records_of_other_syndromes"]:
@@ -132,7 +134,9 @@ def _unused(people: Population, method: Method) -> tuple[str, ...]:
     return tuple(sentences)
 
 
-def _scan(job: Job, people: Population, runner: Runner, progress: Progress | None) -> ScanResult:
+def _scan(
+    job: AnalysisJob, people: ScannedPeople, runner: Runner, progress: Progress | None
+) -> ScanResult:
     method, settings, locations = job.method, job.method.scan(), Locations(people.rows)
     clusters = find_clusters(locations, settings, runner, progress)
     if method.model == "bernoulli" and method.time is None:
@@ -148,4 +152,4 @@ def _scan(job: Job, people: Population, runner: Runner, progress: Progress | Non
     if left_out := people.inputs["outside_the_city"] + people.inputs["outside_every_area"]:
         who = wording.plural(left_out, "person", "people")
         notes += (f"Left out for being outside the city or its areas: {who}.",)
-    return conclude(locations, clusters, settings, notes)
+    return conclude(ScanBasis(locations, settings), clusters, notes)

@@ -12,7 +12,7 @@ from atalaia.scan.clusters import Cluster, PopulationCheck, find_clusters
 from atalaia.scan.locations import Locations
 from atalaia.scan.rows import Rows
 from atalaia.scan.settings import ScanSettings
-from atalaia.workflows.night.population import Population
+from atalaia.workflows.night.population import ScannedPeople
 
 UNEVEN = (
     "Its areas have no more cases than their population would suggest: "
@@ -25,7 +25,7 @@ class CrossCheck:
     """A Poisson scan of the same cases by area. Areas with no stated population take no part."""
 
     def __init__(
-        self, people: Population, territory: Territory, settings: ScanSettings, runner: Runner
+        self, people: ScannedPeople, territory: Territory, settings: ScanSettings, runner: Runner
     ) -> None:
         self._people = people
         # A last entry stands for "in no area", which is area -1.
@@ -42,13 +42,13 @@ class CrossCheck:
             rows = Rows("poisson", Sphere(), territory.areas.centres()[known], *counts, ids, ids)
             locations = Locations(rows)
             for cluster in find_clusters(locations, settings, runner):
-                self._in_cluster[known[locations.rows_at(cluster._locations)]] |= (
+                self._in_cluster[known[locations.rows_at(cluster.window.locations)]] |= (
                     cluster.significant
                 )
 
     def mark(self, cluster: Cluster, locations: Locations) -> Cluster:
         """The cluster with its verdict, and a warning if that is "participation"."""
-        rows = locations.rows_at(cluster._locations)
+        rows = locations.rows_at(cluster.window.locations)
         own = self._by_area(rows)
         if not self.possible or 2 * own.sum() < cluster.cases:
             return cluster

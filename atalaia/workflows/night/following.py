@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from datetime import date
 
+from atalaia.monitor.dossier import Tracked
 from atalaia.monitor.tracking import follow
 from atalaia.report import alert_text as messages
 from atalaia.store import alerts
 from atalaia.store import tracked_clusters as clusters
 from atalaia.store.database import Connection
-from atalaia.store.tracked_clusters import Tracked
-from atalaia.workflows.night.analysis import Job, Outcome
+from atalaia.workflows.night.analysis import AnalysisJob, AnalysisOutcome
 
 
 def follow_clusters(
-    connection: Connection, run: int, day: date, done: Sequence[tuple[Job, Outcome]]
+    connection: Connection, run: int, day: date, done: Sequence[tuple[AnalysisJob, AnalysisOutcome]]
 ) -> tuple[Tracked, ...]:
     """The clusters that are alive or have just ended. An earlier night changes none."""
     if not clusters.is_latest_night(connection, day):

@@ -9,8 +9,8 @@ import numpy as np
 
 from atalaia.core.errors import InputError, TooLittleDataError
 from atalaia.core.runner import Progress, Runner
+from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas
-from atalaia.geo.space import Floats
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.simulations.scenarios import ScenarioFile, find_scenario
 from atalaia.monitor.trends import AreaShare, area_shares

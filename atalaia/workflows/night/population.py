@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from atalaia.core.types import Ints
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
-from atalaia.scan.rows import UNDATED, Ints, Rows
+from atalaia.scan.rows import UNDATED, Rows
 from atalaia.settings.methods import Method
 from atalaia.settings.model import Settings
-from atalaia.store.window import Window
+from atalaia.store.window import WindowRecords
 
 _COLUMNS = ["cases", "controls", "lon", "lat", "area_id", "inside", "day", "record", "person"]
 _MOST_LEFT_OUT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Population:
+class ScannedPeople:
     """`rows` go to the scan, and `inputs` account for everyone.
 
     Beside each row are its area or -1, its day, and the pseudonyms of its record and its person,
@@ -41,13 +42,13 @@ class Population:
 
 
 def choose(
-    window: Window,
+    window: WindowRecords,
     territory: Territory,
     settings: Settings,
     syndrome: str,
     method: Method,
     night: date,
-) -> Population:
+) -> ScannedPeople:
     """Apply the case definition and the comparison that the settings ask for."""
     own, people = _compare(window, settings, syndrome, method)
     vague = _few_without_a_position(people[people["inside"]]) if method.model != "poisson" else []
@@ -98,7 +99,7 @@ def choose(
         period=method.period(night) if method.time else None,
     )
     pseudonyms = placed["record"].to_numpy(), placed["person"].to_numpy()
-    return Population(rows, area_of, days, *pseudonyms, inputs)
+    return ScannedPeople(rows, area_of, days, *pseudonyms, inputs)
 
 
 def _few_without_a_position(people: pd.DataFrame) -> list[int]:
@@ -112,7 +113,7 @@ def _few_without_a_position(people: pd.DataFrame) -> list[int]:
 
 
 def _compare(
-    window: Window, settings: Settings, syndrome: str, method: Method
+    window: WindowRecords, settings: Settings, syndrome: str, method: Method
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The syndrome's official records, and everyone who is a case or a control."""
     definition, participants, records = (

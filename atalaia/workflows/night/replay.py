@@ -18,7 +18,7 @@ from atalaia.settings.home import Folder, Home
 from atalaia.store import access
 from atalaia.store.window import hindsight, read_window
 from atalaia.workflows.city import City, open_city
-from atalaia.workflows.night.analysis import Job, analyse
+from atalaia.workflows.night.analysis import AnalysisJob, analyse
 
 MOST_NIGHTS = 3660
 
@@ -75,7 +75,7 @@ def replay_nights(
         with open_runner(scheduler or city.settings.nightly.scheduler) as runner:
             for done, night in enumerate(nights, 1):
                 for names, known in tracks.items():
-                    job = Job(city, night, *names, method := city.settings.method(names[1]))
+                    job = AnalysisJob(city, night, *names, method := city.settings.method(names[1]))
                     window = read_window(
                         connection, *method.days(night), method.uses_reports, night
                     )
@@ -116,7 +116,7 @@ def _chosen(city: City, syndrome: str | None, analysis: str | None) -> list[tupl
     ]
 
 
-def _remember(job: Job, step: Step, known: list[Track], numbers: Iterator[int]) -> Sighting:
+def _remember(job: AnalysisJob, step: Step, known: list[Track], numbers: Iterator[int]) -> Sighting:
     track, signal, state, alarm = step.track, step.signals[0], step.state, step.alert
     if track.id is None:
         track.id = next(numbers)

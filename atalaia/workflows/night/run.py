@@ -10,16 +10,16 @@ from pathlib import Path
 
 from atalaia.core.errors import UnavailableError, explain
 from atalaia.core.runner import open_runner
+from atalaia.monitor.dossier import Tracked
 from atalaia.report.folder import check_destination, write_together
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, participants, runs
 from atalaia.store.layers import Layer
 from atalaia.store.runs import Analysis
-from atalaia.store.tracked_clusters import Tracked
 from atalaia.store.window import read_window
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
-from atalaia.workflows.night.analysis import Job, analyse, present
+from atalaia.workflows.night.analysis import AnalysisJob, analyse, present
 from atalaia.workflows.night.following import follow_clusters
 from atalaia.workflows.night.layers import make_layers, write_layers
 
@@ -64,7 +64,7 @@ def run_night(
             with city.database.connect() as connection:
                 access.audit(connection, "export", f"run {night.id} to {Path(out).absolute()}")
             for number, analysis in enumerate(night.analyses):
-                write_together(Path(out, analysis.key if number else ""), analysis._files)
+                write_together(Path(out, analysis.key if number else ""), analysis.files)
         layers = make_layers(
             city, night.id, night.day, scheduler or city.settings.nightly.scheduler
         )
@@ -79,7 +79,7 @@ def _run(
     settings, nightly = city.settings, city.settings.nightly
     city.intake.night(day)
     jobs = [
-        Job(city, day, syndrome, name, method)
+        AnalysisJob(city, day, syndrome, name, method)
         for syndrome in nightly.watch
         for name, method in settings.methods(syndrome).items()
     ]

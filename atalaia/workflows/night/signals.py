@@ -5,18 +5,20 @@ from datetime import date, timedelta
 import numpy as np
 
 from atalaia.monitor.tracking import Curve, Signal
-from atalaia.workflows.night.population import Population
-from atalaia.workflows.scan_table import ScanResult
+from atalaia.scan.result import ScanResult
+from atalaia.workflows.night.population import ScannedPeople
 
 _CURVE_DAYS = 90
 
 
-def find_signals(result: ScanResult, people: Population, days: tuple[date, date]) -> list[Signal]:
+def find_signals(
+    result: ScanResult, people: ScannedPeople, days: tuple[date, date]
+) -> list[Signal]:
     """`days` are the first and the last that were scanned."""
-    locations, cases, signals = result._locations, people.rows.cases, []
+    locations, cases, signals = result.basis.locations, people.rows.cases, []
     offsets, length = (people.days - days[0].toordinal()).clip(0), (days[1] - days[0]).days + 1
     for cluster in filter(lambda one: one.significant, result.clusters):
-        at = locations.rows_at(cluster._locations)
+        at = locations.rows_at(cluster.window.locations)
         start, end = cluster.start or days[0], cluster.end or days[1]
         observed = np.bincount(offsets[at], cases[at], length)
         if cluster.start and locations.timeline:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from atalaia.core.account import Account
+from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
 from atalaia.core.runner import open_runner
 from atalaia.ingest.satscan.data import read_data
-from atalaia.ingest.satscan.job import Job, differences, read_job
+from atalaia.ingest.satscan.job import SatscanJob, differences, read_job
 from atalaia.ingest.satscan.parameters import read_parameters
 from atalaia.ingest.satscan.paths import table_stem, with_date
 from atalaia.ingest.satscan.records import DataFile
@@ -25,9 +25,9 @@ from atalaia.report.folder import (
     write_together,
 )
 from atalaia.scan.clusters import find_clusters
+from atalaia.scan.result import ScanBasis, ScanResult, conclude
 from atalaia.scan.rows import Rows
 from atalaia.workflows.satscan.tables import render_tables
-from atalaia.workflows.scan_table import ScanResult, conclude
 
 
 def run_satscan(
@@ -42,7 +42,7 @@ def run_satscan(
     They are those of `write_results`, and SaTScan's .col and .gis tables. `progress` is called
     with the share done. Bad input, or a setting that is not supported, raises `InputError`.
     """
-    parameters, folder, account = read_parameters(Path(prm)), Path(out), Account()
+    parameters, folder, account = read_parameters(Path(prm)), Path(out), RowAccount()
     job, today = read_job(parameters), datetime.now().astimezone().date()
     files = {key: DataFile(parameters, key, account, today) for key in file_keys(parameters)}
     stem = table_stem(with_date(parameters.text("ResultsFile"), today), parameters.path)
@@ -56,7 +56,8 @@ def run_satscan(
     except InputError as error:
         raise InputError(f"{parameters.path}: {error}") from error
     covariates = tuple(f"covariate {number + 1}" for number in range(count))
-    result = replace(result, _source=os.fspath(prm), _account=account, _covariates=covariates)
+    basis = replace(result.basis, source=os.fspath(prm), account=account, covariates=covariates)
+    result = replace(result, basis=basis)
     texts = dict(zip(names, render_tables(result, job), strict=True))
     texts |= refused_file(account, folder)
     title = parameters.text("ResultsTitle") or parameters.path.name
@@ -66,7 +67,7 @@ def run_satscan(
 
 def _scan(
     rows: Rows,
-    job: Job,
+    job: SatscanJob,
     notes: tuple[str, ...],
     scheduler: str | None,
     progress: Callable[[float], None] | None,
@@ -81,4 +82,4 @@ def _scan(
     clusters = clusters[: job.most_clusters]
     if job.period.time == "prospective":
         clusters = [replace(c, recurrence_days=job.days_between_runs / c.p_value) for c in clusters]
-    return conclude(locations, clusters, job.settings, notes)
+    return conclude(ScanBasis(locations, job.settings), clusters, notes)

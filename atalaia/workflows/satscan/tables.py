@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from atalaia.geo.space import Floats
-from atalaia.ingest.satscan.job import LEAST_REPLICATES_FOR_P, Job, PValue
+from atalaia.core.types import Floats
+from atalaia.ingest.satscan.job import LEAST_REPLICATES_FOR_P, PValue, SatscanJob
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.locations import Locations
+from atalaia.scan.result import ScanResult
 from atalaia.workflows.satscan.layout import Column, Value, inert, table_text
-from atalaia.workflows.scan_table import ScanResult
 
 _LEAST_GUMBEL_P = 1e-17
 _GUMBEL_BELOW_RANK = 10
@@ -16,12 +16,12 @@ _COUNTS = ("OBS", "EXP", "ODE", "RR", "POP")
 _COUNTS_IN_COL = ("OBSERVED", "EXPECTED", "ODE", "REL_RISK", "POPULATION")
 
 
-def render_tables(result: ScanResult, job: Job) -> tuple[str, str]:
+def render_tables(result: ScanResult, job: SatscanJob) -> tuple[str, str]:
     """The text of the .col table and of the .gis table."""
-    locations, clusters, members = result._locations, [], []
+    locations, clusters, members = result.basis.locations, [], []
     names = _names(locations)
     for cluster in result.clusters:
-        at = cluster._locations
+        at = cluster.window.locations
         shared = {"CLUSTER": cluster.rank, **_evidence(cluster, job)}
         totals = _counts(cluster.cases, cluster.expected, cluster.population, result.cases)
         clusters.append(
@@ -32,7 +32,8 @@ def render_tables(result: ScanResult, job: Job) -> tuple[str, str]:
         )
         shared |= {f"CLU_{name}": value for name, value in zip(_COUNTS, totals, strict=True)}
         cases, people, expected = (
-            np.bincount(locations.of_row, column) for column in locations.during(cluster._span)
+            np.bincount(locations.of_row, column)
+            for column in locations.during(cluster.window.span)
         )
         for one in at:
             own = _counts(cases[one], expected[one], people[one], result.cases)
@@ -45,7 +46,7 @@ def render_tables(result: ScanResult, job: Job) -> tuple[str, str]:
     return table_text(col, clusters, job.headers), table_text(gis, members, job.headers)
 
 
-def _columns(job: Job, id_width: int) -> tuple[list[Column], list[Column]]:
+def _columns(job: SatscanJob, id_width: int) -> tuple[list[Column], list[Column]]:
     name, rank = Column("LOC_ID", width=id_width), Column("CLUSTER", 0)
     evidence = [Column("P_VALUE", len(str(job.replicates)))]
     evidence += [Column("RECURR_INT", 0)] * (job.period.time == "prospective")
@@ -63,7 +64,7 @@ def _columns(job: Job, id_width: int) -> tuple[list[Column], list[Column]]:
     return col, gis + axes[2:]
 
 
-def _axes(job: Job) -> tuple[str, ...]:
+def _axes(job: SatscanJob) -> tuple[str, ...]:
     on_earth = ("LATITUDE", "LONGITUDE", "LOC_LAT", "LOC_LONG")
     return on_earth if job.space.on_earth else ("X", "Y", "LOC_X", "LOC_Y")
 
@@ -75,25 +76,25 @@ def _names(locations: Locations) -> list[str]:
     return [inert(least[place]) for place in range(len(least))]
 
 
-def _place(job: Job, name: str, xy: Floats) -> dict[str, Value]:
+def _place(job: SatscanJob, name: str, xy: Floats) -> dict[str, Value]:
     point = (xy[::-1] if job.space.on_earth else xy).tolist()
     return {"LOC_ID": name, **dict(zip(_axes(job), point * 2, strict=True))}
 
 
-def _window(cluster: Cluster, locations: Locations, job: Job) -> dict[str, Value]:
+def _window(cluster: Cluster, locations: Locations, job: SatscanJob) -> dict[str, Value]:
     calendar, metres = job.calendar, 1000 if job.space.on_earth else 1
     return {
         "RADIUS": cluster.radius / metres,
-        "SPAN": job.space.radius_m(_diameter(locations.points[cluster._locations])) / metres,
+        "SPAN": job.space.radius_m(_diameter(locations.points[cluster.window.locations])) / metres,
         "START_DATE": calendar.written(cluster.start or calendar.start),
         "END_DATE": calendar.written(cluster.end or calendar.end),
-        "NUMBER_LOC": len(cluster._locations),
+        "NUMBER_LOC": len(cluster.window.locations),
         "LLR": cluster.llr,
         "TEST_STAT": cluster.llr,
     }
 
 
-def _evidence(cluster: Cluster, job: Job) -> dict[str, Value]:
+def _evidence(cluster: Cluster, job: SatscanJob) -> dict[str, Value]:
     if job.replicates < LEAST_REPLICATES_FOR_P:
         return dict.fromkeys(("P_VALUE", "RECURR_INT", "GBL_PVALUE"))
     p, gumbel = cluster.p_value, cluster.gumbel_p_value

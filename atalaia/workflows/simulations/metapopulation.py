@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from atalaia.core.account import Account
+from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
 from atalaia.core.runner import open_runner
 from atalaia.ingest.columns import column_name
@@ -16,7 +16,7 @@ from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.simulations.patches import read_daily, read_populations, read_trips
 from atalaia.ingest.simulations.scenarios import ScenarioFile, find_scenario
-from atalaia.ingest.table import check_enough, sift
+from atalaia.ingest.table import check_enough, read_valid_rows
 from atalaia.report.folder import REFUSED, check_destination, refused_file, write_together
 from atalaia.report.risk.files import EXAMPLE, METAPOPULATION_FILES, metapopulation_files
 from atalaia.settings.documents import checked, parse_toml
@@ -59,13 +59,13 @@ def simulate_metapopulation(
     return risk
 
 
-def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[Region, Account]:
+def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[Region, RowAccount]:
     """The patches, and what became of the rows of their cases."""
     given = study.files
     if study.patches:
         with source.blamed():
             region = listed_region(study)
-        return with_mobility(region, study, source, reading), Account()
+        return with_mobility(region, study, source, reading), RowAccount()
     polygons = source.polygons(given.areas, given.area_key)
     if polygons is None or given.cases is None:
         raise InputError(f"{source.name}: give [[patches]], or else areas and cases in [files].")
@@ -75,11 +75,13 @@ def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[R
     people, elderly = polygons.populations, np.full(len(areas.keys), np.nan)
     if given.populations:
         table = read_table(source.beside(given.populations), _plain(reading), [key])
-        people, elderly = sift(table, lambda part: read_populations(part, names), refuse=False)
+        people, elderly = read_valid_rows(
+            table, lambda part: read_populations(part, names), refuse=False
+        )
     if people is None:
         raise InputError(f"{areas.source}: it has no column population. Give files.populations.")
     table = read_table(source.beside(given.cases), reading, [key])
-    daily, day = sift(
+    daily, day = read_valid_rows(
         table, lambda part: read_daily(part, names, given.until), reading.bad_rows != "stop"
     )
     check_enough(table)
@@ -96,7 +98,7 @@ def with_mobility(region: Region, study: Study, source: ScenarioFile, reading: R
     table = read_table(source.beside(study.files.mobility), _plain(reading))
     gazetteer = Gazetteer(region.keys, region.names, reading.aliases)
     names = AreaNames(gazetteer, None, "one of the patches")
-    trips = sift(table, lambda part: read_trips(part, names), refuse=False)
+    trips = read_valid_rows(table, lambda part: read_trips(part, names), refuse=False)
     try:
         return region.with_trips(trips)
     except InputError as error:

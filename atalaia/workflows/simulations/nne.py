@@ -11,7 +11,7 @@ from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.shapes import read_polygons
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.simulations.prevalence import read_prevalence
-from atalaia.ingest.table import Table, check_enough, sift
+from atalaia.ingest.table import Table, check_enough, read_valid_rows
 from atalaia.ingest.values.text import quoted
 from atalaia.report.folder import REFUSED, check_destination, refused_file, write_together
 from atalaia.report.risk.files import NNE_FILES, nne_files
@@ -42,7 +42,7 @@ def nne_table(
     given = read_table(table, reading)
     if not given.account.read:
         given.fail("there are no rows under the header.")
-    estimates = sift(given, read_prevalence, refuse=given.reading.bad_rows == "refuse")
+    estimates = read_valid_rows(given, read_prevalence, refuse=given.reading.bad_rows == "refuse")
     check_enough(given)
     names, shapes = list(estimates), None
     if areas is not None:

@@ -9,8 +9,8 @@ import shapely
 
 from atalaia.core.errors import InputError
 from atalaia.core.runner import Runner, open_runner
+from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas
-from atalaia.geo.space import Floats
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.simulations.contacts import country_matrix, read_matrix
 from atalaia.ingest.simulations.scenarios import ScenarioFile, find_scenario

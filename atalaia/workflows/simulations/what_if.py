@@ -1,60 +1,27 @@
 """The few values that staff set for a scenario, and the study that each set makes."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
-from atalaia.core.language import _, rounded
 from atalaia.core.runner import open_runner
 from atalaia.sim.metapopulation import study as metapopulation
 from atalaia.sim.vaccination import study as vaccination
-from atalaia.web.pages.forms import Field
 from atalaia.workflows.city import City
 from atalaia.workflows.night.models import Models
 
-
-@dataclass(frozen=True)
-class Form:
-    title: str
-    fields: list[Field]
-
-    def told(self, choices: Mapping[str, Any]) -> str:
-        chosen = [(one.label, choices.get(one.name)) for one in self.fields[1:]]
-        return " ".join(
-            f"{label}: {rounded(value)}." for label, value in chosen if value is not None
-        )
-
-
-def forms() -> dict[str, Form]:
-    name = Field("name", _("Name"), required=True, longest=60)
-    measures = [
-        Field("young_weeks", _("Weeks of isolation, under 60"), 4, high=52),
-        Field("elderly_weeks", _("Weeks of isolation, 60 and over"), 8, high=52),
-        Field("contact", _("Contacts left in isolation, %"), 40, high=100),
-        Field("travel", _("Travel left in isolation, %"), 100, high=100),
-        Field("fatality", _("Deaths left by treatment, %"), 100, high=100),
-        Field("threshold", _("Infected at once for an explosion, %"), 25, 0.01, 100, whole=False),
-        Field(
-            "growth",
-            _("Growth a week"),
-            None,
-            0,
-            20,
-            whole=False,
-            hint=_("Empty takes it from the cases; 2 doubles them."),
-        ),
-    ]
-    doses = [
-        Field("r0", "R0", 1.8, 0.1, 20, whole=False),
-        Field("efficacy", _("Efficacy, %"), 90, 1, 100),
-        Field("coverage", _("Doses, % of people"), 30, 1, 100),
-        Field("refusal", _("Refusal, %"), 30, 0, 100),
-        Field("immune", _("Already immune, %"), 0, 0, 99),
-    ]
-    return {
-        "metapopulation": Form(_("Isolation, travel and treatment"), [name, *measures]),
-        "vaccination": Form(_("Vaccination"), [name, *doses]),
-    }
+# Shares are in percent, as the forms show them.
+USUAL_CHOICES: dict[str, dict[str, float | None]] = {
+    "metapopulation": {
+        "young_weeks": 4,
+        "elderly_weeks": 8,
+        "contact": 40,
+        "travel": 100,
+        "fatality": 100,
+        "threshold": 25,
+        "growth": None,
+    },
+    "vaccination": {"r0": 1.8, "efficacy": 90, "coverage": 30, "refusal": 30, "immune": 0},
+}
 
 
 def run_what_if(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from atalaia import InputError, Reading
 from atalaia.ingest.files.tables import read_table
-from atalaia.ingest.table import sift
+from atalaia.ingest.table import read_valid_rows
 from atalaia.ingest.values.days import Days
 
 RECIFE = ZoneInfo("America/Recife")
@@ -34,7 +34,7 @@ some_days = st.lists(st.dates(date(2002, 1, 1), date(2040, 1, 1)), min_size=1, m
 def days_of(columns, zone=RECIFE, **options):
     table = read_table(pd.DataFrame(columns, dtype=object), Reading(**options))
     reader = Days(zone, None, lambda: [table])
-    days = sift(table, reader.of_cases, refuse=options.get("bad_rows") == "refuse")[0]
+    days = read_valid_rows(table, reader.of_cases, refuse=options.get("bad_rows") == "refuse")[0]
     return days.tolist(), [*table.account.notes(), *reader.warnings()]
 
 

@@ -138,7 +138,8 @@ def test_relaxed_checks_leave_records_out_and_count_them(run):
     result = run(files, **PERMUTATION, StudyPeriodCheckType=1, GeographicalCoordinatesCheckType=1)
     assert found(result) == OUTBREAK
     assert (
-        result._account.balance() == "Rows: 81 read, 77 used, 1 duplicated, 0 refused, 3 left out."
+        result.basis.account.balance()
+        == "Rows: 81 read, 77 used, 1 duplicated, 0 refused, 3 left out."
     )
     assert "Left out 2 rows: in data.cas, outside the study period." in result.notes
 
@@ -155,7 +156,7 @@ def test_covariates_standardise(run):
     }
     result = run(files, ModelType=0)
     assert found(result) == (("A",), 25, 20 / 2 + 20 / 10)
-    assert result._covariates == ("covariate 1",)
+    assert result.basis.covariates == ("covariate 1",)
 
 
 def test_a_missing_census_is_nobody(run):

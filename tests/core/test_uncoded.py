@@ -11,16 +11,16 @@ import pytest
 import shapely
 
 import atalaia
-from atalaia.core.account import Account, Refusal
+from atalaia.core.account import Refusal, RowAccount
 from atalaia.core.errors import InputError, explain
-from atalaia.core.retelling import FIELD, catalogue, retold
+from atalaia.core.uncoded import FIELD, catalogue, retold
 from atalaia.geo.masking import Mask
 from atalaia.geo.territory import Territory
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.intake import Intake
 from atalaia.ingest.records.reader import RecordReader
-from atalaia.ingest.table import check_enough, sift
+from atalaia.ingest.table import check_enough, read_valid_rows
 from atalaia.ingest.values.text import listing, quoted
 from atalaia.plan.options import Planning
 from atalaia.settings.model import Settings
@@ -46,7 +46,7 @@ def read(tmp_path, monkeypatch):
     def cases(text, refuse=False, name="casos.csv"):
         Path(name).write_text(text, "utf-8")
         table = read_table(name)
-        sift(table, RecordReader(intake, "file", lambda: [table]).cases, refuse)
+        read_valid_rows(table, RecordReader(intake, "file", lambda: [table]).cases, refuse)
         check_enough(table)
         return table
 
@@ -129,7 +129,7 @@ def test_how_a_file_was_understood(read):
 
 
 def test_each_count_has_its_own_singular_or_plural():
-    account = Account(
+    account = RowAccount(
         read=1203,
         refused=[Refusal(1150, "data", "date is before 1900.")],
         left_out=Counter({"they were cancelled.": 2}),
@@ -220,7 +220,7 @@ def test_every_entry_keeps_its_fields_and_is_the_one_that_matches():
         text = re.sub(r"\[[^][|]*\|([^][|]*)\]", r"\1", text)
         return FIELD.sub(lambda field: values.get(field[1].rstrip("2345"), "é"), text)
 
-    for text, translated in catalogue("sentences").items():
+    for text, translated in catalogue().items():
         assert sorted(FIELD.findall(text)) == sorted(FIELD.findall(translated))
         assert retold(filled(text, english)) == filled(translated, portuguese)
 
@@ -243,5 +243,5 @@ def test_no_entry_is_dead():
 
     assert is_dead("Nobody ever wrote this.")
     joined_word_by_word = ("Refused 1 row ", "profile must be ")
-    dead = filter(is_dead, catalogue("sentences"))
+    dead = filter(is_dead, catalogue())
     assert not [text for text in dead if not text.startswith(joined_word_by_word)]

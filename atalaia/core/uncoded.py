@@ -1,8 +1,10 @@
-"""Finished English sentences, put into Portuguese.
+"""The English sentences that releases 0.1.0 and 0.2.0 stored, put into Portuguese.
 
-Results, warnings and errors are made and stored in English. They are matched, a sentence at a time,
-against the entries of locale/sentences.po. One that does not end as a sentence does must reach the
-end of the text. A field is read by its name, less any digits:
+Those releases kept no code with a message. So their texts are matched, a sentence at a time,
+against the entries of uncoded.po. Nothing new belongs there: a new text is a `Message`.
+
+An entry that does not end as a sentence does must reach the end of the text. A field is read by
+its name, less any digits:
 
 - `n` is a number, and `day` a date;
 - `word` is one word, such as a column's name, `quoted` a value in quotes, and `list` some of these;
@@ -34,10 +36,10 @@ _LONGEST, _MOST_SENTENCES, _DEEPEST = 4000, 60, 6
 
 
 @cache
-def catalogue(name: str) -> dict[str, str]:
+def catalogue() -> dict[str, str]:
     from babel.messages.pofile import read_po
 
-    with (files("atalaia.core") / "locale" / f"{name}.po").open("rb") as file:
+    with (files("atalaia.core") / "uncoded.po").open("rb") as file:
         return {str(one.id): str(one.string) for one in read_po(file) if one.id}
 
 
@@ -122,5 +124,5 @@ def _patterns() -> list[tuple[re.Pattern[str], str]]:
         free = [name for name in FIELD.findall(entry) if _kind(name) not in _SHAPES]
         return -len(FIELD.sub("", entry)), len(free)
 
-    entries = catalogue("sentences")
+    entries = catalogue()
     return [(_pattern(entry), entries[entry]) for entry in sorted(entries, key=rank)]

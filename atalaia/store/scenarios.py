@@ -1,4 +1,4 @@
-"""The scenarios that staff have run, and the files that they have uploaded."""
+"""The scenarios that staff have run."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,8 +7,6 @@ from typing import Any
 
 from psycopg.types.json import Jsonb
 
-from atalaia.core.account import Refusal
-from atalaia.core.errors import NotFoundError
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
 
@@ -50,20 +48,3 @@ def recent_scenarios(connection: Connection) -> list[SavedScenario]:
 
 def scenarios(connection: Connection, ids: Sequence[int]) -> list[SavedScenario]:
     return [SavedScenario(**row) for row in execute(connection, "scenarios", ids=list(ids))]
-
-
-def add_upload(
-    connection: Connection, who: str, name: str, kind: str, balance: str, refused: Sequence[Refusal]
-) -> None:
-    values = {"who": who, "name": name, "kind": kind, "balance": balance}
-    execute(connection, "add_upload", **values, refused=Jsonb(refused))
-
-
-def recent_uploads(connection: Connection) -> list[dict[str, Any]]:
-    return execute(connection, "list_uploads").fetchall()
-
-
-def refused_rows(connection: Connection, upload: int) -> list[Refusal]:
-    if (rows := scalar(connection, "upload_refused", upload=upload)) is None:
-        raise NotFoundError("There is no such upload.")
-    return [Refusal(*row) for row in rows]

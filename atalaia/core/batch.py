@@ -1,0 +1,15 @@
+"""Records on their way from a reader to the store."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from atalaia.core.types import Column
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Masked records by column, and the pseudonyms of those taken back."""
+
+    columns: dict[str, Column]
+    withdrawn: list[str]
+    rows: Sequence[Hashable] = ()  # of cases, in their file

@@ -1,0 +1,38 @@
+"""A cluster that is followed from night to night, as staff see it."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from atalaia.monitor.tracking import Curve, State
+
+Status = Literal["unreviewed", "investigating", "confirmed", "dismissed", "closed"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tracked:
+    """A cluster, with the figures of its last signal. docs/clusters.md describes each field."""
+
+    id: int
+    syndrome: str
+    analysis: str
+    state: State
+    status: Status
+    first_signal: date
+    last_signal: date
+    start: date
+    end: date
+    cases: int
+    expected: float
+    p_value: float
+    recurrence_days: float | None
+    places: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dossier(Tracked):
+    """The same, with its epidemic curve, its signals from the first, and its notes."""
+
+    curve: Curve
+    signals: list[dict[str, Any]]
+    notes: list[dict[str, Any]]
