@@ -1,4 +1,4 @@
-# docs/deploy.md has the steps. Only the service has a published port, and only on loopback.
+# docs/how-to/deploy.md has the steps. Only the service has a published port, and only on loopback.
 x-atalaia: &atalaia
   build:
     context: ..

@@ -1,4 +1,4 @@
-"""Moves each position to a random one nearby. docs/privacy.md gives the reasons.
+"""Moves each position to a random one nearby. docs/methods/privacy.md gives the reasons.
 
 Each person has an endless secret list of grids, spaced one mask across. Their masked position is
 the first point, of those grids, that is within the radius and in the same cell of the territory.

@@ -17,7 +17,7 @@ BadRows = Literal["stop", "refuse"]
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """How to read a table. docs/files.md describes each field; None leaves it to the file.
+    """How to read a table. docs/reference/files.md describes each field; None leaves it to the file.
 
     >>> Reading(columns={"area": "NM_BAIRRO"}, date_order="backwards")
     Traceback (most recent call last):

@@ -43,7 +43,7 @@ class Participation:
 
 @dataclass(frozen=True, kw_only=True)
 class Trends:
-    """docs/plan.md describes each field. `lead` is the lag that stands clear of chance, if any."""
+    """docs/methods/plan.md describes each field. `lead` is the lag that stands clear of chance, if any."""
 
     title: str
     start: date

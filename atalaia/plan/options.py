@@ -9,7 +9,7 @@ MOST_TESTS = 10**7
 
 @dataclass(frozen=True, kw_only=True)
 class Planning:
-    """The options of a plan. docs/plan.md describes each.
+    """The options of a plan. docs/methods/plan.md describes each.
 
     >>> Planning(tests=0)
     Traceback (most recent call last):

@@ -1,4 +1,4 @@
-"""How many of a zone's tests will be positive. docs/plan.md gives the reasons for each step."""
+"""How many of a zone's tests will be positive. docs/methods/plan.md gives the reasons for each step."""
 
 import math
 from collections.abc import Sequence

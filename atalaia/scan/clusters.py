@@ -53,7 +53,7 @@ class ClusterWindow:
 
 @dataclass(frozen=True, kw_only=True)
 class Cluster(Tally):
-    """A window with a raised rate. docs/results.md describes each field.
+    """A window with a raised rate. docs/reference/results.md describes each field.
 
     `window` is for Atalaia's own use, and may change in any release.
     """

@@ -24,7 +24,7 @@ _AGGREGATE = re.compile(r"(?:([1-9]\d{0,4}) ?)?(?:(day|week|month|year)s?)?")
 class Period:
     """When to look. With no `time`, the days from `start` to `end` are scanned in space alone.
 
-    docs/spacetime.md describes each field.
+    docs/methods/spacetime.md describes each field.
 
     >>> weeks = Period(time="prospective", aggregate="week")
     >>> [f"{day:%d %b}" for day in weeks.edges(date(2024, 1, 1), date(2024, 1, 24))]

@@ -26,7 +26,7 @@ class ScanBasis:
 
 @dataclass(frozen=True, kw_only=True)
 class ScanResult:
-    """What a scan found. docs/results.md describes each field.
+    """What a scan found. docs/reference/results.md describes each field.
 
     `basis` is for Atalaia's own use, and may change in any release.
     """

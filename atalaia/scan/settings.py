@@ -14,7 +14,7 @@ MAX_REPLICATES = 999_999
 
 @dataclass(frozen=True, kw_only=True)
 class ScanSettings:
-    """The options of a scan. docs/scan.md describes each.
+    """The options of a scan. docs/methods/scan.md describes each.
 
     >>> ScanSettings(max_share=50)
     Traceback (most recent call last):

@@ -1,4 +1,4 @@
-"""Kulldorff's space-time scans, as a Dask graph. docs/spacetime.md states their rules."""
+"""Kulldorff's space-time scans, as a Dask graph. docs/methods/spacetime.md states their rules."""
 
 import math
 from collections.abc import Iterator

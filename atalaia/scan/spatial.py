@@ -1,4 +1,4 @@
-"""Kulldorff's purely spatial scan. docs/scan.md states its rules."""
+"""Kulldorff's purely spatial scan. docs/methods/scan.md states its rules."""
 
 import math
 

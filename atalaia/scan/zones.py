@@ -16,7 +16,7 @@ from atalaia.scan.locations import Locations
 
 @dataclass(frozen=True, kw_only=True)
 class Zone(Tally):
-    """A place to test. docs/results.md describes each field."""
+    """A place to test. docs/reference/results.md describes each field."""
 
     rank: int
     kind: Literal["overlap", "cluster"]

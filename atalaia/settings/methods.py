@@ -30,7 +30,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 class Method(BaseModel):
-    """One analysis. docs/settings.md describes each field."""
+    """One analysis. docs/reference/settings.md describes each field."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 

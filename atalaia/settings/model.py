@@ -1,4 +1,4 @@
-"""What atalaia.toml may say. docs/settings.md describes each setting."""
+"""What atalaia.toml may say. docs/reference/settings.md describes each setting."""
 
 from datetime import date, datetime, time
 from typing import Annotated, Literal, Self

@@ -32,7 +32,7 @@ BANDS = (0, 250, 1000, 10_000, 100_000, 1_000_000)
 
 @dataclass(frozen=True, kw_only=True)
 class Exclusion:
-    """The options of an NNE. docs/nne.md describes each.
+    """The options of an NNE. docs/methods/nne.md describes each.
 
     >>> Exclusion(vaccinated=70)
     Traceback (most recent call last):

@@ -1,4 +1,4 @@
-"""The commands of docs/files.md, on real files as they were published."""
+"""The commands of docs/reference/files.md, on real files as they were published."""
 
 import json
 

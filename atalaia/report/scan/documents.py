@@ -1,4 +1,4 @@
-"""A result as JSON, GeoJSON and CSV. docs/results.md is the format's contract."""
+"""A result as JSON, GeoJSON and CSV. docs/reference/results.md is the format's contract."""
 
 import json
 import math

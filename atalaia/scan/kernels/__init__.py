@@ -1,1 +1,1 @@
-"""Numba kernels. Callers check the input and allocate every array; see docs/engine.md."""
+"""Numba kernels. Callers check the input and allocate every array; see docs/development/engine.md."""

@@ -49,7 +49,7 @@ class HerdCell(Result):
 
 
 class Vaccination(Result):
-    """docs/vaccination.md describes each field. `places` are names and populations."""
+    """docs/methods/vaccination.md describes each field. `places` are names and populations."""
 
     model: Literal["vaccination"] = "vaccination"
     title: str

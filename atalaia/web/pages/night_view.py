@@ -67,7 +67,7 @@ class NightView:
             inputs, act = self.result["run"]["inputs"], _("Load recent cases, and run again.")
             if inputs["official_records"] >= _ENOUGH_RECORDS:
                 act = _("The cases loaded do not fit this analysis.") + " "
-                act += _("Ask whoever runs the server to choose another (docs/first-day.md).")
+                act += _("Ask whoever runs the server to choose another (docs/how-to/first-day.md).")
             return [(news[0], unknown), (_("What should we do?"), act)]
         if not self.zones:
             where = _("No place has more cases than chance would explain.")

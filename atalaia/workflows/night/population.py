@@ -54,7 +54,7 @@ def choose(
     vague = _few_without_a_position(people[people["inside"]]) if method.model != "poisson" else []
     people = people.drop(vague)
     inside = people.loc[people["inside"], _COLUMNS]
-    # One record known only by its area puts everyone at their area: docs/privacy.md says why.
+    # One record known only by its area puts everyone at their area: docs/methods/privacy.md says why.
     by_area = bool(inside["lon"].isna().any()) or method.model == "poisson"
     placed = inside[inside["area_id"].notna()] if by_area else inside
     residents = np.zeros(len(placed))
