@@ -7,9 +7,9 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends postgresql-client-15 \
     && rm -rf /var/lib/apt/lists/*
 
-COPY pyproject.toml README.md LICENSE /source/
+COPY pyproject.toml README.md LICENSE requirements/lock.txt /source/
 COPY atalaia /source/atalaia
-RUN pip install --no-cache-dir /source \
+RUN pip install --no-cache-dir --constraint /source/lock.txt /source \
     && useradd --uid 1000 --create-home atalaia \
     && install -d -o atalaia -m 700 /city
 
