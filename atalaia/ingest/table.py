@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from itertools import compress
 from typing import Any, NoReturn, TypeVar
 
@@ -12,7 +13,8 @@ from numpy.typing import NDArray
 
 from atalaia.core.account import Refusal, RowAccount
 from atalaia.core.errors import InputError, RowError
-from atalaia.core.types import Column
+from atalaia.core.messages import Message, joined, listed
+from atalaia.core.types import Bools, Column
 from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.reading import Reading
@@ -27,7 +29,7 @@ _HARMLESS = re.compile(r".{0,3}|[-+]?\d{1,7}(?:[.,]\d\d?)?|#[A-Z/0]+[!?]?")
 class FaultyRowsError(RowError):
     """Rows with a fault of their own, so that the file could be read without them."""
 
-    labels: Any
+    labels: pd.Index
     refusals: list[Refusal]
 
 
@@ -46,7 +48,7 @@ class Table:
     reading: Reading
     account: RowAccount
     delimiter: str | None = None
-    broken: Mapping[int, str] = field(default_factory=dict)
+    broken: Mapping[int, Message] = field(default_factory=dict)
     hints: Mapping[Hint, str] = field(default_factory=dict)
 
     @classmethod
@@ -59,7 +61,8 @@ class Table:
         extra: Collection[str] = (),
     ) -> "Table":
         """A table from a DataFrame or a GeoDataFrame."""
-        reading, given = reading or Reading(), given.reset_index(drop=True)
+        reading = reading or Reading()
+        given = given.reset_index(drop=True)
         layout = Wanted(reading, extra).layout(source, list(given.columns))
         columns = {name: given.iloc[:, at[0]] for name, at in layout.found.items()}
         frame: Any = pd.DataFrame(columns, index=given.index)
@@ -84,10 +87,18 @@ class Table:
     def column(self, name: str) -> "pd.Series[Any]":
         """The one column with this name."""
         if not self.has(name):
-            self.missing(f"the column {name}")
+            self.missing(Message("table.the_column", "the column {name}", name=name))
         if len(found := self.layout.found[name]) > 1:
-            headers = " and ".join(quoted(self.layout.headers[at]) for at in found)
-            self.fail(f"the columns {headers} both mean {name}. Remove or rename one.")
+            headers = [quoted(self.layout.headers[at]) for at in found]
+            both = reduce(lambda first, last: listed([first, last]), headers)
+            self.fail(
+                Message(
+                    "table.two_columns",
+                    "the columns {headers} both mean {name}. Remove or rename one.",
+                    headers=both,
+                    name=name,
+                )
+            )
         self.account.columns_used.add(name)
         return self.frame[name]
 
@@ -100,12 +111,17 @@ class Table:
         codes, cells = pd.factorize(self.column(name).to_numpy(object), use_na_sentinel=False)
         return codes, list(map(as_text, cells))
 
-    def ask_about(self, hint: Hint, doubt: str) -> None:
+    def ask_about(self, hint: Hint, doubt: Message) -> None:
         """Stop if an unknown column seems to be this one of ours."""
         if header := self.hints.get(hint):
             self.fail(
-                f"the column {quoted(header)} seems to {doubt}. "
-                f"Give --column {quoted(f'{hint}={header}')}, or else --ignore {quoted(header)}."
+                Message(
+                    "table.unknown_column",
+                    "the column {header} seems to {doubt}. Give --column {mapping}, or else --ignore {header}.",
+                    header=quoted(header),
+                    doubt=doubt,
+                    mapping=quoted(f"{hint}={header}"),
+                )
             )
 
     def unused(self) -> list[str]:
@@ -113,65 +129,108 @@ class Table:
         used = {self.layout.found[name][0] for name in self.account.columns_used}
         return [one for at, one in enumerate(self.layout.headers) if one and at not in used]
 
-    def describe(self) -> tuple[str, ...]:
-        """How the file was understood, once it has been read."""
+    def describe(self, profile: bool = True) -> tuple[Message, ...]:
+        """How the file was understood, once it has been read. The profile's line can be left out."""
+        none = Message("table.none", "none")
         used = [name for name in self.layout.found if name in self.account.columns_used]
-        lines = self.account.understood | {
-            "Profile": self.layout.profile.title if self.layout.profile else "none",
-            "Columns": ", ".join(f"{name} = {quoted(self.header(name))}" for name in used),
-            "Columns not used": listing(self.unused()) or "none",
-        }
-        return tuple(f"{topic}: {text}" for topic, text in lines.items())
+        lines = dict(self.account.understood)
+        if profile:
+            title = self.layout.profile.title if self.layout.profile else none
+            lines[Message("table.profile", "Profile")] = title
+        lines[Message("table.columns", "Columns")] = ", ".join(
+            f"{name} = {quoted(self.header(name))}" for name in used
+        )
+        lines[Message("table.columns_not_used", "Columns not used")] = (
+            listing(self.unused()) or none
+        )
+        return tuple(
+            Message("table.understood", "{topic}: {text}", topic=topic, text=text)
+            for topic, text in lines.items()
+        )
 
-    def missing(self, what: str) -> NoReturn:
+    def missing(self, what: Message) -> NoReturn:
         """Refuse a table that lacks columns, saying which of ours it has."""
         # Other headers are not shown: in a file with no header row they are someone's record.
         known = ", ".join(name for name in self.layout.found if name in KNOWN_COLUMNS)
         self.fail(
-            f"the header row lacks {what}. Recognised columns: {known or 'none'}. "
-            "Name any other with --column OURS=THEIRS."
+            Message(
+                "table.missing",
+                "the header row lacks {what}. Recognised columns: {known}. "
+                "Name any other with --column OURS=THEIRS.",
+                what=what,
+                known=known or Message("table.no_known_columns", "none"),
+            )
         )
 
-    def only(self, keep: Any) -> "Table":
+    def only(self, keep: Bools) -> "Table":
         """Some of the rows, under their own numbers."""
         if keep.all():
             return self
         return replace(self, frame=self.frame[keep], rows=list(compress(self.rows, keep)))
 
-    def leave_out(self, unwanted: Any, cause: str) -> "Table":
+    def leave_out(self, unwanted: Bools, cause: Message) -> "Table":
         """The other rows. These are sound, but of no use here, and are counted."""
         self.account.left_out[cause] += int(unwanted.sum())
         return self.only(~unwanted)
 
-    def fail(self, cause: str, position: int | None = None, column: str | None = None) -> NoReturn:
+    def fail(
+        self, cause: Message, position: int | None = None, column: str | None = None
+    ) -> NoReturn:
         """Refuse the whole table, perhaps for what one row shows."""
         if position is None:
-            raise InputError(f"{self.source}: {cause}")
+            raise InputError(joined([self.source, cause], ": "))
         row = self.rows[position]
-        raise RowError(f"{self.source}, row {row}", cause, row, column)
+        raise RowError(self._where(row), cause, row, column)
 
-    def refuse(self, bad: Any, cause: str, column: str | None = None) -> None:
-        """Refuse the bad rows, if any. The first one's cell in `column` takes the place of {}."""
-        if bad.any():
-            shown = cause
-            if column is not None and "{}" in cause:
-                cell = as_text(self.column(column).iloc[int(bad.argmax())])
-                harmless = column == "id" or _HARMLESS.fullmatch(cell)
-                shown = cause.replace("{}", quoted(cell) if harmless else "…", 1)
-            causes = np.array(["", cause.replace("{}", "…", 1)], object)
-            self.refuse_each(causes[np.asarray(bad, np.intp)], column, shown)
+    def refuse(self, bad: Bools, cause: Message, column: str | None = None) -> None:
+        """Refuse the bad rows, if any.
 
-    def refuse_each(self, causes: Column, column: str | None = None, shown: str = "") -> None:
-        """Refuse the rows that have a cause. `shown` may say more of the first, in a message."""
+        The cause may have a field `{cell}`, made with `cell="…"`. The error then shows the first bad
+        row's cell in `column`, if it is harmless. The list of refused rows never shows a cell.
+        """
+        if not bad.any():
+            return
+        first = cause
+        if not isinstance(cause, Message):  # PLAIN
+            cause = Message.restored(
+                "plain",
+                cause.replace("{}", "…", 1),
+                {"cell": "…"} if "{}" in cause else {},
+                cause.replace("{}", "{cell}", 1),
+            )
+            first = cause
+        if column is not None and "cell" in cause.values:
+            cell = as_text(self.column(column).iloc[int(bad.argmax())])
+            if column == "id" or _HARMLESS.fullmatch(cell):
+                first = cause.with_values(cell=quoted(cell))
+        causes = np.array(["", cause], object)
+        self.refuse_each(causes[np.asarray(bad, np.intp)], column, first)
+
+    def refuse_each(
+        self, causes: Column, column: str | None = None, first: Message | None = None
+    ) -> None:
+        """Refuse the rows that have a cause. `causes` is an array of objects, with "" for no cause.
+
+        The error gives the first row's cause, or else `first`, which may say more about that row.
+        """
         if not len(at := np.flatnonzero(causes != "")):
             return
-        others = "1 more row has" if len(at) == 2 else f"{len(at) - 1:,} more rows have"
-        cause = (shown or causes[at[0]]) + (f" {others} the same fault." if len(at) > 1 else "")
-        row, header = self.rows[at[0]], self.header(column) if column in self.layout.found else ""
-        error = FaultyRowsError(f"{self.source}, row {row}", cause, row, column)
-        error.labels, once = self.frame.index[at], {one: one for one in causes[at].tolist()}
-        error.refusals = [Refusal(self.rows[i], header, once[causes[i]]) for i in at.tolist()]
+        cause = first or causes[at[0]]
+        if len(at) > 1:
+            others = Message(
+                "table.same_fault", "{n} more {n|row has|rows have} the same fault.", n=len(at) - 1
+            )
+            cause = joined([cause, others])
+        row = self.rows[at[0]]
+        header = self.header(column) if column in self.layout.found else ""
+        shared = {one: one for one in causes[at].tolist()}  # equal causes are kept in memory once
+        error = FaultyRowsError(self._where(row), cause, row, column)
+        error.labels = self.frame.index[at]
+        error.refusals = [Refusal(self.rows[i], header, shared[causes[i]]) for i in at.tolist()]
         raise error
+
+    def _where(self, row: Hashable) -> Message:
+        return Message("table.row", "{source}, row {row}", source=self.source, row=str(row))
 
 
 def read_valid_rows(table: Table, read: Callable[[Table], Value], refuse: bool) -> Value:
@@ -198,10 +257,28 @@ def read_valid_rows(table: Table, read: Callable[[Table], Value], refuse: bool) 
 def check_enough(table: Table) -> None:
     """A file with more faulty rows than sound ones has probably been misunderstood."""
     account = table.account
-    refused, sound = len(account.refused), account.read - len(account.refused)
+    refused = len(account.refused)
+    sound = account.read - refused
     if refused > sound and (table.reading.bad_rows is None or not sound):
-        advice = " To use the rest, add --bad-rows refuse." if sound else ""
-        reason = account.reasons()[0]
-        table.fail(f"{refused:,} of its {account.read:,} rows cannot be used. {reason}{advice}")
+        sentences = [
+            Message(
+                "table.too_many_refused",
+                "{refused} of its {read} rows cannot be used.",
+                refused=refused,
+                read=account.read,
+            ),
+            account.reasons()[0],
+        ]
+        if sound:
+            sentences.append(
+                Message("table.use_the_rest", "To use the rest, add --bad-rows refuse.")
+            )
+        table.fail(joined(sentences))
     if account.left_out.total() and not account.used + account.duplicated:
-        table.fail(f"none of its rows is used. {' '.join(account.notes())}")
+        table.fail(
+            Message(
+                "table.none_used",
+                "none of its rows is used. {notes}",
+                notes=joined(account.notes()),
+            )
+        )

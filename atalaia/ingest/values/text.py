@@ -9,9 +9,14 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from atalaia.core.messages import Message, joined
+
 # What R, SQL and JavaScript write in a cell that has no value.
 MISSING = frozenset({"", "NA", "N/A", "n/a", "NULL", "null", "None", "nan", "NaN", "NaT"})
 MISSING |= {"undefined"}
+
+# Stands where a message is expected and there is nothing to say.
+NOTHING = joined([])
 
 
 def plain(text: object) -> str:
@@ -47,17 +52,23 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 40 else text[:39] + "…")
 
 
-def listing(values: Iterable[object], most: int = 20) -> str:
+def listing(values: Iterable[object], most: int = 20) -> Message:
     """Quoted values, and how many more there are."""
     shown = list(map(quoted, values))
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" * (len(shown) > most))
+    first = joined(shown[:most], ", ")
+    if len(shown) <= most:
+        return first
+    return Message("text.and_more", "{first} and {n:d} more", first=first, n=len(shown) - most)
 
 
-def suggestion(given: str, known: Iterable[str]) -> str:
-    """
+def suggestion(given: str, known: Iterable[str]) -> Message:
+    """A question that offers the nearest known name. It is empty if none is near.
+
     >>> suggestion("SAO JOAO", ["Centro", "São João"])
     "Did you mean 'São João'?"
     """
     names = {plain(name): name for name in known}
     near = get_close_matches(plain(given)[:100], list(names), n=1)
-    return f"Did you mean {quoted(names[near[0]])}?" if near else ""
+    if not near:
+        return NOTHING
+    return Message("text.did_you_mean", "Did you mean {name}?", name=quoted(names[near[0]]))
