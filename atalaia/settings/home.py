@@ -9,6 +9,7 @@ import tomlkit
 
 from atalaia.core.errors import AtalaiaError, InputError
 from atalaia.settings.documents import parse_toml
+from atalaia.settings.language import SETTINGS_FILE, city_folder
 from atalaia.settings.model import Settings
 
 KEY_BYTES = 32
@@ -26,12 +27,11 @@ class Home:
         """The folder given, or else ATALAIA_HOME, or else the current one."""
         if isinstance(folder, Home):
             return folder
-        path = Path(folder or os.environ.get("ATALAIA_HOME") or ".")
-        return cls(path.absolute(), os.environ.get("ATALAIA_DATABASE_URL") or None)
+        return cls(city_folder(folder), os.environ.get("ATALAIA_DATABASE_URL") or None)
 
     @property
     def settings_file(self) -> Path:
-        return self.folder / "atalaia.toml"
+        return self.folder / SETTINGS_FILE
 
     @property
     def key_file(self) -> Path:
@@ -61,10 +61,14 @@ def parse_settings(text: str, source: str) -> Settings:
     return parse_toml(Settings, text, source)
 
 
-def new_settings(name: str, timezone: str, area_key: str | None = None) -> str:
+def new_settings(
+    name: str, timezone: str, area_key: str | None = None, language: str | None = None
+) -> str:
     """The text of a new city's atalaia.toml."""
     document = tomlkit.parse((files("atalaia.settings") / "template.toml").read_text("utf-8"))
     document.update(name=name, timezone=timezone)
+    if language is not None:
+        document["language"] = language
     if area_key is not None:
         document["area_key"] = area_key
     return tomlkit.dumps(document)

@@ -1,21 +1,23 @@
 """The analyses that a night can run for a syndrome."""
 
 from datetime import date, timedelta
-from typing import Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from atalaia.core.messages import Message
 from atalaia.scan.period import Kind, Period
 from atalaia.scan.settings import Model, Overlap, ScanSettings
+from atalaia.sim.checked import KEEP_MESSAGE
 
 Comparison = Literal["official", "official_and_symptomatic", "tests"]
 
 STUDY = "study"
-# What each changes of the study's analysis, which [nightly] sets.
-PRESETS: dict[str, dict[str, Any]] = {
+# The section [nightly] sets the study's analysis. Each preset lists what it changes in that.
+PRESETS: dict[str, dict[str, object]] = {
     STUDY: {},
     "nyc": {
-        "title": "emerging clusters",
+        "title": Message("method.nyc_title", "emerging clusters"),
         "model": "permutation",
         "time": "prospective",
         "comparison": "official",
@@ -35,7 +37,7 @@ class Method(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     preset: Literal["study", "nyc"] = "study"
-    title: str = Field(default="", max_length=80, pattern=r"^[^\x00-\x1f]*$")
+    title: Annotated[str, Field(max_length=80, pattern=r"^[^\x00-\x1f]*$"), KEEP_MESSAGE] = ""
     model: Model = "bernoulli"
     time: Kind | None = None
     comparison: Comparison = "official"

@@ -13,6 +13,8 @@ from pydantic import (
     model_validator,
 )
 
+from atalaia.core.language import DEFAULT_LANGUAGE, check_language
+from atalaia.core.messages import Message, joined
 from atalaia.scan.settings import Overlap, ScanSettings
 from atalaia.settings.methods import PRESETS as ANALYSES
 from atalaia.settings.methods import STUDY, Comparison, Method
@@ -94,6 +96,7 @@ class Alerts(_Section):
 class Settings(_Section):
     name: str = Field(default="Atalaia", min_length=1, max_length=80, pattern=r"^[^\x00-\x1f]*$")
     timezone: str
+    language: str = DEFAULT_LANGUAGE
     area_key: str | None = None
     nightly: Nightly = Nightly()
     reports: Reports = Reports()
@@ -137,14 +140,19 @@ class Settings(_Section):
             return syndrome == (named or self.nightly.watch[0])
         return self.definitions[syndrome].matches(set(symptoms.split(";")))
 
-    def title(self, syndrome: str, analysis: str) -> str:
-        return ", ".join(
-            filter(None, [self.definitions[syndrome].title, self.method(analysis).title])
-        )
+    def title(self, syndrome: str, analysis: str) -> Message:
+        """Titles that Atalaia supplies can be translated. A city's own are shown as written."""
+        return joined([self.definitions[syndrome].title, self.method(analysis).title], ", ")
 
     def today(self) -> date:
         """The city's day, which is not always the server's."""
         return datetime.now(self.zone).date()
+
+    @field_validator("language")
+    @classmethod
+    def _known_language(cls, language: str) -> str:
+        check_language(language)
+        return language
 
     @field_validator("timezone")
     @classmethod

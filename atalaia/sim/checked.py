@@ -1,9 +1,29 @@
 """The base of every scenario and result, and the kinds of number in them."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+)
 
+from atalaia.core.messages import Message
+
+
+def _keep_message(value: object, check: ValidatorFunctionWrapHandler) -> object:
+    checked = check(value)
+    return value if isinstance(value, Message) else checked
+
+
+# Pydantic turns a message into plain text, which loses its code. A field with this mark keeps it.
+KEEP_MESSAGE = WrapValidator(_keep_message)
+
+Text = Annotated[str, KEEP_MESSAGE]
 Share = Annotated[float, Field(ge=0, le=1)]
 People = Annotated[int, Field(ge=0, le=2 * 10**10)]
 Label = Annotated[str, Field(min_length=1, max_length=120, pattern=r"^[^\x00-\x1f]*$")]
@@ -18,9 +38,10 @@ class Checked(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _true_is_not_one(cls, value: Any, about: Any) -> Any:
-        if isinstance(value, bool) and cls.model_fields[about.field_name].annotation is not bool:
-            raise ValueError("it cannot be true or false")
+    def _true_is_not_one(cls, value: object, about: ValidationInfo) -> object:
+        wanted = cls.model_fields[about.field_name or ""].annotation
+        if isinstance(value, bool) and wanted is not bool:
+            raise ValueError(Message("setting.not_boolean", "it cannot be true or false"))
         return value
 
 
