@@ -1,11 +1,12 @@
 """Named polygons: neighbourhoods, postcodes, municipalities."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from atalaia.core.types import Floats, Shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,20 +16,20 @@ class Areas:
     source: str
     keys: list[str]
     names: list[str]
-    shapes: NDArray[Any]
+    shapes: Shapes
 
     @property
     def labels(self) -> list[str]:
         """Each area's name, or else its key."""
         return [name or key for name, key in zip(self.names, self.keys, strict=True)]
 
-    def centres(self) -> NDArray[np.float64]:
+    def centres(self) -> Floats:
         """The centroids, which stand for the areas in a scan."""
         return np.asarray(shapely.get_coordinates(shapely.centroid(self.shapes)))
 
 
-def polygons_only(shape: Any) -> Any:
-    """A valid shape, less the stray lines and points that repairs and overlays leave."""
+def polygons_only(shape: BaseGeometry) -> shapely.Polygon | shapely.MultiPolygon:
+    """Make a shape valid, and drop the stray lines and points that repairs and overlays leave."""
     valid = shape if shapely.is_valid(shape) else shapely.make_valid(shape)
     if isinstance(valid, shapely.Polygon | shapely.MultiPolygon):
         return valid

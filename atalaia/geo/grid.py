@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from atalaia.core.types import Floats
+from atalaia.core.types import Floats, Shapes
 from atalaia.geo.space import EARTH_RADIUS_M
 
 _MOST_CELLS = 3000
@@ -23,12 +22,16 @@ class Grid:
     """The occupied cells, and the cell of each point."""
 
     side: float  # metres on the globe
-    cells: NDArray[Any]
+    cells: Shapes
     cell_of: NDArray[np.intp]
 
 
 def bin_points(points: Floats, people: Floats, on_earth: bool) -> Grid:
-    """The finest grid of round size with few cells, in which the typical person has company."""
+    """Choose the finest grid whose side is a round number, and which meets two conditions.
+
+    It has few enough cells for a light map. And at least half of the people are in cells that
+    hold `_TYPICAL_PEOPLE` or more, unless that would take cells over an eighth of the map's width.
+    """
     unit = np.ones(2)
     if on_earth:
         latitude = math.radians(round(float(np.median(points[:, 1]))))

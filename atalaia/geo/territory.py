@@ -2,13 +2,12 @@
 
 import threading
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
-from atalaia.core.types import Floats
+from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.areas import Areas
 
 # No degree on the WGS 84 ellipsoid is longer, so a distance reckoned with this is never too short.
@@ -20,8 +19,12 @@ SLIVER_M = 25.0
 class Territory:
     """Divides the world into cells: each area, the rest of the city, and everywhere else."""
 
-    def __init__(self, boundary: Any, areas: Areas | None, populations: Floats | None) -> None:
-        self.boundary, self.areas, self.populations = boundary, areas, populations
+    def __init__(
+        self, boundary: BaseGeometry, areas: Areas | None, populations: Floats | None
+    ) -> None:
+        self.boundary = boundary
+        self.areas = areas
+        self.populations = populations
         self.area_count = len(areas.keys) if areas else 0
         self.shapes = np.array([*(areas.shapes if areas else []), boundary], object)
         self.outside = len(self.shapes)
@@ -30,14 +33,14 @@ class Territory:
         self._lock = threading.Lock()  # GEOS builds a prepared shape's index as it is used
 
     @cached_property
-    def _surroundings(self) -> Any:
+    def _surroundings(self) -> BaseGeometry:
         margin = NEARBY_M / METRES_A_DEGREE
         rough = shapely.simplify(self.shapes, margin / 50)
         shape = shapely.union_all(shapely.buffer(rough, margin))
         shapely.prepare(shape)
         return shape
 
-    def cells(self, lonlat: Floats) -> NDArray[np.int64]:
+    def cells(self, lonlat: Floats) -> Ints:
         """Each point's cell. Where areas overlap the first wins, as it does in the store."""
         with self._lock:
             point, shape = self._tree.query(shapely.points(lonlat))
@@ -46,7 +49,7 @@ class Territory:
         np.minimum.at(cells, point[inside], shape[inside])
         return cells
 
-    def home_cells(self, lonlat: Floats) -> NDArray[np.int64]:
+    def home_cells(self, lonlat: Floats) -> Ints:
         """The cells that positions are masked within.
 
         Polygons seldom meet exactly, and the sliver between two would hide nobody. So a point
@@ -55,7 +58,8 @@ class Territory:
         cells = self.cells(lonlat)
         loose = np.flatnonzero(cells >= self.area_count)
         if len(loose):
-            margin, xy = SLIVER_M / METRES_A_DEGREE, lonlat[loose]
+            margin = SLIVER_M / METRES_A_DEGREE
+            xy = lonlat[loose]
             with self._lock:
                 point, shape = self._tree.query(shapely.box(*(xy - margin).T, *(xy + margin).T))
                 better = shape < cells[loose[point]]
@@ -64,7 +68,7 @@ class Territory:
             np.minimum.at(cells, loose[point[near]], shape[near])
         return cells
 
-    def far(self, lonlat: Floats) -> NDArray[np.bool_]:
+    def far(self, lonlat: Floats) -> Bools:
         """Whether each point is more than about `NEARBY_M` from the boundary and every area."""
         with self._lock:
             return np.asarray(~shapely.intersects_xy(self._surroundings, lonlat))

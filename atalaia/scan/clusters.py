@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.runner import Progress, Runner
 from atalaia.core.types import Ints
@@ -66,7 +67,7 @@ class Cluster(Tally):
     significant: bool
     centre: tuple[float, float]
     radius: float
-    geometry: Any = field(repr=False)
+    geometry: BaseGeometry = field(repr=False)
     window: ClusterWindow = field(repr=False, compare=False)
 
 
@@ -151,7 +152,7 @@ def tally(locations: Locations, members: Ints, span: tuple[int, int]) -> Tally:
     )
 
 
-def member_areas(locations: Locations, members: Ints) -> Any:
+def member_areas(locations: Locations, members: Ints) -> BaseGeometry | None:
     """The union of the members' polygons, or None if the rows name no areas."""
     rows = locations.rows
     if rows.areas is None or rows.area_of is None:
@@ -160,7 +161,7 @@ def member_areas(locations: Locations, members: Ints) -> Any:
     return polygons_only(shapely.union_all(shapes))
 
 
-def _shape(locations: Locations, window: Window) -> Any:
+def _shape(locations: Locations, window: Window) -> BaseGeometry:
     if (areas := member_areas(locations, window.members)) is not None:
         return areas
     space, distance = locations.rows.space, window.distance

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import combinations, pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Ints
 from atalaia.geo.areas import polygons_only
@@ -22,7 +23,7 @@ class Zone(Tally):
     kind: Literal["overlap", "cluster"]
     clusters: tuple[int, ...]
     p_value: float
-    geometry: Any = field(repr=False)
+    geometry: BaseGeometry = field(repr=False)
 
 
 class OutsideCounts(NamedTuple):
@@ -92,14 +93,14 @@ def _overlaps(clusters: Sequence[Cluster]) -> list[_Overlap]:
     return overlaps
 
 
-def _shape(locations: Locations, overlap: _Overlap) -> Any:
+def _shape(locations: Locations, overlap: _Overlap) -> BaseGeometry:
     if (areas := member_areas(locations, overlap.members)) is not None:
         return areas
     lenses = [a.geometry.intersection(b.geometry) for a, b in overlap.pairs]
     return polygons_only(shapely.union_all(lenses))
 
 
-def _zone(rank: int, counts: Tally, clusters: Sequence[Cluster], geometry: Any) -> Zone:
+def _zone(rank: int, counts: Tally, clusters: Sequence[Cluster], geometry: BaseGeometry) -> Zone:
     ranks = tuple(sorted({cluster.rank for cluster in clusters}))
     # An overlap inherits what holds for every one of its clusters.
     shared = [text for text in clusters[0].warnings if all(text in c.warnings for c in clusters)]
