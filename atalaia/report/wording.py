@@ -1,18 +1,57 @@
-"""A result in plain words, for the terminal and the map alike."""
+"""A result in plain words, for the terminal and the map alike.
+
+Each function returns a message, so that its words can be stored or put inside another message.
+"""
 
 import math
 from collections.abc import Sequence
 from datetime import date, timedelta
-from typing import Any
+from typing import Protocol
 
-from atalaia.core.language import _
+from atalaia.core import messages
+from atalaia.core.messages import Message, joined
 from atalaia.scan.clusters import Cluster, Tally
 from atalaia.scan.period import Period
 from atalaia.scan.result import ScanResult
 from atalaia.scan.zones import Zone
 
-CONFIRMED = "A scan against the resident population finds it too."
+CONFIRMED = Message("result.confirmed", "A scan against the resident population finds it too.")
+STATES = {
+    "new": Message("result.state_new", "new"),
+    "ongoing": Message("result.state_ongoing", "ongoing"),
+    "growing": Message("result.state_growing", "growing"),
+    "ended": Message("result.state_ended", "ended"),
+}
+STATUSES = {
+    "unreviewed": Message("result.status_unreviewed", "unreviewed"),
+    "investigating": Message("result.status_investigating", "investigating"),
+    "confirmed": Message("result.status_confirmed", "confirmed"),
+    "dismissed": Message("result.status_dismissed", "dismissed"),
+    "closed": Message("result.status_closed", "closed"),
+}
 _PLACES_NAMED = 4
+
+
+class HasPlaces(Protocol):
+    """A cluster, a zone or anything else that names its places."""
+
+    @property
+    def places(self) -> Sequence[str]: ...
+
+
+class NightFigures(HasPlaces, Protocol):
+    """What is known of a followed cluster on one night."""
+
+    @property
+    def start(self) -> date: ...
+    @property
+    def end(self) -> date: ...
+    @property
+    def cases(self) -> int: ...
+    @property
+    def expected(self) -> float: ...
+    @property
+    def p_value(self) -> float: ...
 
 
 def plural(count: float, one: str, many: str | None = None) -> str:
@@ -23,135 +62,225 @@ def plural(count: float, one: str, many: str | None = None) -> str:
     return f"{count:,.0f} {one if count == 1 else many or one + 's'}"
 
 
-def listed(items: Sequence[object]) -> str:
+def listed(items: Sequence[object]) -> Message:
     """
     >>> listed([1, 2, 3])
     '1, 2 and 3'
     """
-    *first, last = map(str, items)
-    return _("{first} and {last}", first=", ".join(first), last=last) if first else last
+    return messages.listed(items)
 
 
-def p_text(p: float) -> str:
+def p_text(p: float) -> Message:
     """Three significant digits, so that a small p is never rounded to 0.
 
     >>> p_text(0.094), p_text(0.0001), p_text(3.21e-17)
     ('0.094', '0.0001', '3.2e-17')
     """
-    return f"{float(f'{p:.3g}'):.8f}".rstrip("0").rstrip(".") if p >= 1e-4 else f"{p:.1e}"
+    if p >= 1e-4:
+        return Message("result.p_digits", "{p:.3g}", p=p)
+    return Message("result.p_exponent", "{p:.1e}", p=p)
 
 
-def length(value: float, on_earth: bool) -> str:
+def length(value: float, on_earth: bool) -> Message:
     """Metres or kilometres, or the plane's own unit."""
-    if not on_earth:
-        return f"{value:,.4g} units" if value < 1000 else f"{value:,.0f} units"
-    return f"{value:,.0f} m" if value < 1000 else f"{value / 1000:,.1f} km"
+    if on_earth and value < 1000:
+        return Message("result.metres", "{n} m", n=value)
+    if on_earth:
+        return Message("result.kilometres", "{n:,.1f} km", n=value / 1000)
+    if value < 1000:
+        return Message("result.few_units", "{n:,.4g} units", n=value)
+    return Message("result.many_units", "{n} units", n=value)
 
 
-def days(start: date, end: date) -> str:
+def days(start: date, end: date) -> Message:
     """A span of days, both included."""
-    return f"on {start}" if start == end else f"from {start} to {end}"
+    if start == end:
+        return Message("result.on_day", "on {day}", day=start)
+    return Message("result.from_day_to_day", "from {start} to {end}", start=start, end=end)
 
 
-def totals(result: ScanResult) -> str:
+def totals(result: ScanResult) -> Message:
     """What was scanned."""
-    where = plural(len(result.basis.locations.xy), "location")
-    if (timeline := result.basis.locations.timeline) and timeline.edges:
-        where += f", {days(timeline.edges[0], timeline.edges[-1] - timedelta(1))}"
+    locations = result.basis.locations
+    where = Message("result.locations", "{n} {n|location|locations}", n=len(locations.xy))
+    if (timeline := locations.timeline) and timeline.edges:
+        where = joined([where, days(timeline.edges[0], timeline.edges[-1] - timedelta(1))], ", ")
     if result.model == "permutation":
-        return f"{plural(result.cases, 'case')}, at {where}."
+        return Message(
+            "result.total_cases", "{n} {n|case|cases}, at {where}.", n=result.cases, where=where
+        )
     if result.model == "bernoulli":
-        others = f"and {plural(result.population - result.cases, 'control')}"
-    else:
-        others = f"in a population of {result.population:,.0f}"
-    return f"{plural(result.cases, 'case')} {others}, at {where}."
+        return Message(
+            "result.total_cases_and_controls",
+            "{n} {n|case|cases} and {controls} {controls|control|controls}, at {where}.",
+            n=result.cases,
+            controls=result.population - result.cases,
+            where=where,
+        )
+    return Message(
+        "result.total_cases_in_population",
+        "{n} {n|case|cases} in a population of {people}, at {where}.",
+        n=result.cases,
+        people=result.population,
+        where=where,
+    )
 
 
-def method(result: ScanResult) -> str:
+def method(result: ScanResult) -> Message:
     """How it was scanned."""
     settings, timeline = result.basis.settings, result.basis.locations.timeline
     period = timeline.period if timeline else Period()
-    adjusted = ["weekday"] * period.adjust_weekday
-    adjusted += ["covariates"] * (result.basis.locations.rows.strata is not None)
+    scans = {
+        None: Message("result.spatial_scan", "Kulldorff's spatial scan"),
+        "prospective": Message(
+            "result.prospective_scan", "Kulldorff's prospective space-time scan"
+        ),
+        "retrospective": Message(
+            "result.retrospective_scan", "Kulldorff's retrospective space-time scan"
+        ),
+    }
+    models = {
+        "bernoulli": Message("result.bernoulli_model", "Bernoulli model"),
+        "poisson": Message("result.poisson_model", "Poisson model"),
+        "permutation": Message("result.permutation_model", "permutation model"),
+    }
+    parts = [scans[period.time], models[result.model]]
+    if adjustments := _adjustments(result):
+        parts.append(Message("result.adjusted", "adjusted for {what}", what=listed(adjustments)))
+    parts.append(
+        Message("result.replicates", "{n} {n|replicate|replicates}", n=settings.replicates)
+    )
+    if period.recurrence_days is None:
+        return Message(
+            "result.method_by_p",
+            "{scan}. Significant means p < {alpha:g}.",
+            scan=joined(parts, ", "),
+            alpha=settings.alpha,
+        )
+    return Message(
+        "result.method_by_recurrence",
+        "{scan}. Significant means a recurrence interval of {n} {n|day|days} or more.",
+        scan=joined(parts, ", "),
+        n=period.recurrence_days,
+    )
+
+
+def _adjustments(result: ScanResult) -> list[Message]:
+    timeline = result.basis.locations.timeline
+    adjustments = []
+    if timeline and timeline.period.adjust_weekday:
+        adjustments.append(Message("result.weekday", "weekday"))
+    if result.basis.locations.rows.strata is not None:
+        adjustments.append(Message("result.covariates", "covariates"))
     if timeline and timeline.trend_percent is not None:
-        adjusted.append(f"a trend of {timeline.trend_percent:+.3g}% a year")
-    parts = [
-        f"Kulldorff's {f'{period.time} space-time' if period.time else 'spatial'} scan",
-        f"{result.model if result.model == 'permutation' else result.model.title()} model",
-        *([f"adjusted for {listed(adjusted)}"] if adjusted else []),
-        plural(settings.replicates, "replicate"),
-    ]
-    rule = f"p < {settings.alpha:g}"
-    if period.recurrence_days is not None:
-        rule = f"a recurrence interval of {plural(period.recurrence_days, 'day')} or more"
-    return f"{', '.join(parts)}. Significant means {rule}."
+        adjustments.append(
+            Message("result.trend", "a trend of {n:+.3g}% a year", n=timeline.trend_percent)
+        )
+    return adjustments
 
 
-def verdict(result: ScanResult) -> str:
+def verdict(result: ScanResult) -> Message:
     """The answer in one sentence."""
     if not result.zones:
-        return "No significant cluster: no place has more cases than chance would explain."
-    found = plural(sum(cluster.significant for cluster in result.clusters), "significant cluster")
-    return f"{found}. Test first in zone 1."
+        return Message(
+            "result.no_cluster",
+            "No significant cluster: no place has more cases than chance would explain.",
+        )
+    return Message(
+        "result.clusters_found",
+        "{n} significant {n|cluster|clusters}. Test first in zone 1.",
+        n=sum(cluster.significant for cluster in result.clusters),
+    )
 
 
-def origin(zone: Zone) -> str:
+def origin(zone: Zone) -> Message:
     """Which clusters make a zone."""
     if zone.kind == "overlap":
-        return f"where clusters {listed(zone.clusters)} overlap"
-    return f"cluster {zone.clusters[0]}"
+        return Message(
+            "result.zone_of_overlap", "where clusters {ranks} overlap", ranks=listed(zone.clusters)
+        )
+    return Message("result.zone_of_cluster", "cluster {rank:d}", rank=zone.clusters[0])
 
 
-def places(part: Any) -> str:
+def places(part: HasPlaces) -> Message:
     """The names of the places with the greatest excess, if the table has names."""
     return named(part.places)
 
 
-def named(names: Sequence[str]) -> str:
-    if len(names) > _PLACES_NAMED:
-        return listed([*names[:_PLACES_NAMED], _("{n} more", n=len(names) - _PLACES_NAMED)])
-    return listed(names) if names else ""
+def named(names: Sequence[str]) -> Message:
+    """The first few names, and how many more there are."""
+    if len(names) <= _PLACES_NAMED:
+        return listed(names)
+    more = Message("result.more_places", "{n} more", n=len(names) - _PLACES_NAMED)
+    return listed([*names[:_PLACES_NAMED], more])
 
 
-def sighting(part: Any) -> str:
+def sighting(part: NightFigures) -> Message:
     """A followed cluster's figures on one night."""
-    where = f" in {places(part)}" if part.places else ""
-    return (
-        f"{plural(part.cases, 'case')}{where} {days(part.start, part.end)}, "
-        f"where {part.expected:,.1f} were expected; p = {p_text(part.p_value)}."
+    scope = days(part.start, part.end)
+    if part.places:
+        scope = Message("result.in_places", "in {places} {days}", places=places(part), days=scope)
+    return Message(
+        "result.sighting",
+        "{n} {n|case|cases} {scope}, where {expected:,.1f} were expected; p = {p}.",
+        n=part.cases,
+        scope=scope,
+        expected=part.expected,
+        p=p_text(part.p_value),
     )
 
 
-def whereabouts(cluster: Cluster, on_earth: bool) -> str:
+def whereabouts(cluster: Cluster, on_earth: bool) -> Message:
     """The circle. Its centre may be a home, so it is given only to about 100 m."""
     x, y = cluster.centre
-    centre = f"latitude {y:.3f}, longitude {x:.3f}" if on_earth else f"x {x:g}, y {y:g}"
+    if on_earth:
+        centre = Message("result.on_earth", "latitude {y:.3f}, longitude {x:.3f}", x=x, y=y)
+    else:
+        centre = Message("result.on_plane", "x {x:g}, y {y:g}", x=x, y=y)
     if cluster.radius == 0:
-        return f"One location, at {centre}."
-    return f"Within {length(cluster.radius, on_earth)} of {centre}."
+        return Message("result.one_location", "One location, at {centre}.", centre=centre)
+    radius = length(cluster.radius, on_earth)
+    return Message("result.circle", "Within {radius} of {centre}.", radius=radius, centre=centre)
 
 
-def counts(part: Tally) -> str:
+def counts(part: Tally) -> Message:
     """Observed against expected."""
-    among = f"among {plural(part.population, 'person', 'people')}"
-    scope = days(part.start, part.end) if part.start and part.end else among
-    return f"{plural(part.cases, 'case')} {scope}, where {part.expected:,.1f} were expected."
+    if part.start and part.end:
+        scope = days(part.start, part.end)
+    else:
+        scope = Message("result.among_people", "among {n} {n|person|people}", n=part.population)
+    return Message(
+        "result.counts",
+        "{n} {n|case|cases} {scope}, where {expected:,.1f} were expected.",
+        n=part.cases,
+        scope=scope,
+        expected=part.expected,
+    )
 
 
-def risk(part: Tally) -> str:
+def risk(part: Tally) -> Message:
     """The relative risk."""
     if math.isinf(part.relative_risk):
-        return "Every case is here, so the relative risk is infinite"
-    return f"Relative risk {part.relative_risk:,.2f}"
+        return Message(
+            "result.infinite_risk", "Every case is here, so the relative risk is infinite"
+        )
+    return Message("result.relative_risk", "Relative risk {risk:,.2f}", risk=part.relative_risk)
 
 
-def evidence(part: Cluster | Zone) -> str:
+def evidence(part: Cluster | Zone) -> Message:
     """The p-values. An overlap has none of its own."""
+    p = p_text(part.p_value)
     if isinstance(part, Zone) and part.kind == "overlap":
-        return f"each cluster has p = {p_text(part.p_value)} or less"
-    text = f"p = {p_text(part.p_value)}"
+        return Message("result.p_of_overlap", "each cluster has p = {p} or less", p=p)
+    text = Message("result.p_value", "p = {p}", p=p)
     if isinstance(part, Cluster) and part.gumbel_p_value is not None:
-        text += f" (Gumbel p = {p_text(part.gumbel_p_value)})"
+        gumbel = p_text(part.gumbel_p_value)
+        text = Message("result.p_with_gumbel", "p = {p} (Gumbel p = {gumbel})", p=p, gumbel=gumbel)
     if isinstance(part, Cluster) and part.recurrence_days is not None:
-        text += f"; chance gives one as strong every {plural(round(part.recurrence_days), 'day')}"
+        recurrence = Message(
+            "result.recurrence",
+            "chance gives one as strong every {n} {n|day|days}",
+            n=round(part.recurrence_days),
+        )
+        text = joined([text, recurrence], "; ")
     return text

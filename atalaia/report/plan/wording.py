@@ -1,10 +1,16 @@
-"""A plan and its results in plain words."""
+"""A plan and its results in plain words.
+
+A line's reason is a message, since plan.geojson keeps it in English. Everything else is shown at
+once, and so is in the language that is being spoken.
+"""
 
 import math
+from collections.abc import Iterator
 
-from atalaia.core.language import _, counted, marks, number, percent, spanned
+from atalaia.core.language import _, number, percent, shown, spanned
+from atalaia.core.messages import Message, joined
 from atalaia.plan.evaluation import Evaluation, Interval, Positivity, ZoneCheck
-from atalaia.plan.model import OUTSIDE, Line, Plan
+from atalaia.plan.model import OUTSIDE, Forecast, Line, Plan
 from atalaia.report.wording import p_text, places
 
 _SIGNIFICANT = 0.05
@@ -17,57 +23,76 @@ def title(plan: Plan) -> str:
 def zone_name(plan: Plan, zone: int) -> str:
     if zone == OUTSIDE:
         return _("Outside the zones") if len(plan.forecasts) > 1 else _("Everywhere")
-    named = places(plan.forecast(zone))
-    return _("Zone {n}", n=zone) + f" ({named})" * bool(named)
+    name = _("Zone {n}", n=zone)
+    named = shown(places(plan.forecast(zone)))
+    return f"{name} ({named})" if named else name
 
 
 def site_name(line: Line) -> str:
     if line.kind == "unit":
         return line.name
-    kind = _("Mobile unit {id}" if line.kind == "mobile" else "Meeting point {id}", id=line.site)
-    return _("{site}, in {area}", site=kind, area=line.name) if line.name else kind
+    if line.kind == "mobile":
+        site = _("Mobile unit {id}", id=line.site)
+    else:
+        site = _("Meeting point {id}", id=line.site)
+    return _("{site}, in {area}", site=site, area=line.name) if line.name else site
 
 
-def reason(plan: Plan, line: Line) -> str:
+def reason(plan: Plan, line: Line) -> Message:
     """Why these tests go here, in one sentence."""
-    if line.zone == OUTSIDE:
-        if len(plan.forecasts) == 1:
-            return _("There are no zones, so these go by population.")
-        return _("Drawn by population outside the zones, so that the plan can be judged.")
-    zone = plan.forecast(line.zone)
-    clauses = [
-        _("Significant clusters meet here") if zone.overlap else _("It is a significant cluster"),
-        _(
-            "it had {cases} where {n} were expected",
-            cases=counted(zone.cases, "{n} case", "{n} cases"),
-            n=number(zone.expected, 1),
-        ),
-        _(
-            "its odds ratio to outside the zones is put at {n}, down from the {n2} observed"
-            if zone.of_odds
-            else "its rate ratio to outside the zones is put at {n}, down from the {n2} observed",
-            n=number(zone.ratio, 1),
-            n2=number(zone.raw_ratio, 1),
-        ),
-    ]
-    if zone.doubted:
-        clauses.append(_("uneven participation may explain some of that"))
-    if zone.field_tested:
-        clauses.append(
-            _(
-                "{n} of {n2} earlier tests here were positive",
-                n=zone.field_positive,
-                n2=zone.field_tested,
-            )
+    if line.zone != OUTSIDE:
+        return joined([joined(_reason_clauses(plan.forecast(line.zone)), "; "), "."], "")
+    if len(plan.forecasts) == 1:
+        return Message("plan_reason.no_zones", "There are no zones, so these go by population.")
+    return Message(
+        "plan_reason.comparison",
+        "Drawn by population outside the zones, so that the plan can be judged.",
+    )
+
+
+def _reason_clauses(zone: Forecast) -> Iterator[Message]:
+    if zone.overlap:
+        yield Message("plan_reason.overlap", "Significant clusters meet here")
+    else:
+        yield Message("plan_reason.cluster", "It is a significant cluster")
+    yield Message(
+        "plan_reason.counts",
+        "it had {n} {n|case|cases} where {expected:,.1f} were expected",
+        n=zone.cases,
+        expected=zone.expected,
+    )
+    if zone.of_odds:
+        yield Message(
+            "plan_reason.odds_ratio",
+            "its odds ratio to outside the zones is put at {ratio:,.1f}, "
+            "down from the {observed:,.1f} observed",
+            ratio=zone.ratio,
+            observed=zone.raw_ratio,
         )
-    return "; ".join(clauses) + "."
+    else:
+        yield Message(
+            "plan_reason.rate_ratio",
+            "its rate ratio to outside the zones is put at {ratio:,.1f}, "
+            "down from the {observed:,.1f} observed",
+            ratio=zone.ratio,
+            observed=zone.raw_ratio,
+        )
+    if zone.doubted:
+        yield Message("plan_reason.participation", "uneven participation may explain some of that")
+    if zone.field_tested:
+        yield Message(
+            "plan_reason.earlier_tests",
+            "{positive} of {tested} earlier tests here were positive",
+            positive=zone.field_positive,
+            tested=zone.field_tested,
+        )
 
 
 def headline(plan: Plan) -> str:
     return _(
-        "{tests} at {sites}, with about {n} positive.",
+        "{tests} at {sites} {sites|site|sites}, with about {n} positive.",
         tests=tests(plan.tests),
-        sites=counted(len({line.site for line in plan.lines}), "{n} site", "{n} sites"),
+        sites=len({line.site for line in plan.lines}),
         n=sum(line.positives for line in plan.lines),
     )
 
@@ -87,17 +112,21 @@ def expectation(line: Line) -> str:
 
 
 def summarise_plan(plan: Plan) -> list[str]:
-    lines = [f"Plan {plan.id}: {headline(plan)}" if plan.id else headline(plan)]
-    lines += [f"{quality(plan)} The solver's gap is {plan.gap:.2%}."] * bool(quality(plan))
-    lines += [*(f"Note: {note}" for note in plan.notes)]
+    lines = [headline(plan)]
+    if plan.id:
+        lines = [_("Plan {id:d}: {headline}", id=plan.id, headline=headline(plan))]
+    if achieved := quality(plan):
+        lines.append(_("{quality} The solver's gap is {gap:.2%}.", quality=achieved, gap=plan.gap))
+    lines += [_("Note: {note}", note=note) for note in plan.notes]
     for zone in dict.fromkeys(line.zone for line in plan.lines):
         own = [line for line in plan.lines if line.zone == zone]
         lines += ["", f"{zone_name(plan, zone)}: {tests(sum(one.tests for one in own))}"]
-        lines.append(f"  {reason(plan, own[0])}")
-        lines += [
-            f"  {one.tests:>6,} at {site_name(one)}; expect {expectation(one)} positive"
-            for one in own
-        ]
+        lines.append(f"  {shown(reason(plan, own[0]))}")
+        for one in own:
+            where = _(
+                "at {site}; expect {range} positive", site=site_name(one), range=expectation(one)
+            )
+            lines.append(f"  {number(one.tests):>6} {where}")
     return lines
 
 
@@ -144,7 +173,7 @@ def comparison(found: Evaluation) -> list[str]:
             _(
                 "Ratio {ratio}; Fisher's exact p = {p}.",
                 ratio=ratio(found.ratio),
-                p=marks(p_text(found.p_value)),
+                p=p_text(found.p_value),
             )
         )
     if found.corrected_ratio:
@@ -156,12 +185,17 @@ def comparison(found: Evaluation) -> list[str]:
 
 def summarise_evaluation(plan: Plan, found: Evaluation) -> list[str]:
     checks = [
-        f"{zone_name(plan, one.zone)}: {one.found.positive:,} positive of {one.found.tested:,}, "
-        f"where the plan predicted {prediction(one)}."
+        _(
+            "{zone}: {positive} positive of {tested}, where the plan predicted {range}.",
+            zone=zone_name(plan, one.zone),
+            positive=one.found.positive,
+            tested=one.found.tested,
+            range=prediction(one),
+        )
         for one in found.zones
     ]
     return [judgement(found), *comparison(found), "", *checks]
 
 
 def tests(count: int) -> str:
-    return counted(count, "{n} test", "{n} tests")
+    return _("{n} {n|test|tests}", n=count)
