@@ -6,17 +6,22 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+if TYPE_CHECKING:
+    from numba.core.base import BaseContext
+    from numba.core.compiler import CompileResult
+    from numba.core.typing import Signature
+
+Function = TypeVar("Function", bound=Callable[..., object])
 
 # No fastmath: distances must round as SaTScan's do, or tied neighbours change places.
 # No runtime (_nrt): its atomic reference counts make threads fight over shared arrays.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, bool | str] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _PRIVATE = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # _QuickCache leans on Numba's internals, so it serves only releases it was tested with.
 _QUICK_CACHE_RELEASES = ("0.68.",)
@@ -28,7 +33,9 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
     Kernels without the runtime call nothing that those imports set up.
     """
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def load_overload(
+        self, sig: "Signature", target_context: "BaseContext"
+    ) -> "CompileResult | None":
         loaded = self._load_overload(sig, target_context)
         if loaded is None:
             target_context.refresh()

@@ -16,7 +16,7 @@ from atalaia.scan.stages import Stage, plan_stage
 from atalaia.scan.tasks import combine, sweep_centres
 
 # A replicate's maximum mostly lies in a small window. A first pass over windows this many times
-# smaller is cheap, and hands every task of the full pass bars that are nearly final.
+# smaller is cheap, and hands every task of the full pass thresholds that are nearly final.
 WARM_UP_DIVISOR = 64
 WARM_UP_FROM_LOCATIONS = 1000
 CENTRES_A_TASK = 500

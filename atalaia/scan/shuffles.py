@@ -11,10 +11,10 @@ import numpy as np
 from atalaia.core.types import Floats, Ints
 from atalaia.scan.kernels.arrays import Events
 
-A_STREAM = 16  # replicates
+REPLICATES_A_STREAM = 16  # replicates
 
 
-class Null(Protocol):
+class NullModel(Protocol):
     """How a model deals its cases out."""
 
     def draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
@@ -72,12 +72,14 @@ class Scatter:
         return self.cells[counts > 0], counts[counts > 0]
 
 
-def draw_replicates(null: Null, seed: int, first: int, stop: int) -> list[tuple[Ints, Ints]]:
+def draw_replicates(null: NullModel, seed: int, first: int, stop: int) -> list[tuple[Ints, Ints]]:
     """Every 16 have a stream of their own, so no split of the work changes a replicate."""
     drawn = []
-    for start in range(first, stop, A_STREAM):
-        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(start // A_STREAM,)))
-        drawn += [null.draw(random) for _ in range(min(A_STREAM, stop - start))]
+    for start in range(first, stop, REPLICATES_A_STREAM):
+        random = np.random.default_rng(
+            np.random.SeedSequence(seed, spawn_key=(start // REPLICATES_A_STREAM,))
+        )
+        drawn += [null.draw(random) for _ in range(min(REPLICATES_A_STREAM, stop - start))]
     return drawn
 
 

@@ -10,14 +10,14 @@ from dask.delayed import delayed
 
 from atalaia.core.runner import Progress, Runner, stepper
 from atalaia.core.types import Floats, Ints
-from atalaia.scan.kernels.arrays import Bests, Contest
+from atalaia.scan.kernels.arrays import BestCircles, SpaceTimeSearch
 from atalaia.scan.kernels.cylinders import observe, sweep_replicates
 from atalaia.scan.montecarlo import CENTRES_A_TASK, runs_of_centres
 from atalaia.scan.pvalues import TIE
 from atalaia.scan.reporting import Candidates, Scan, report
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.shuffles import A_STREAM, as_events, draw_replicates
-from atalaia.scan.stages import build_ladder
+from atalaia.scan.shuffles import REPLICATES_A_STREAM, as_events, draw_replicates
+from atalaia.scan.stages import build_threshold_table
 from atalaia.scan.study import SpaceTimeArrays, lay_out
 from atalaia.scan.tasks import new_neighbours
 from atalaia.scan.timeline import Timeline
@@ -83,7 +83,10 @@ def _lanes(study: SpaceTimeArrays) -> int:
     """How many replicates a task takes, so that their cases fit in memory."""
     cases = study.history.cases
     events = max(len(cases) // 4 + 1, min(cases.size, int(study.totals.cases * _share(study))))
-    return max(min(_EVENTS_A_TASK // events, MOST_LANES) // A_STREAM, 1) * A_STREAM
+    return (
+        max(min(_EVENTS_A_TASK // events, MOST_LANES) // REPLICATES_A_STREAM, 1)
+        * REPLICATES_A_STREAM
+    )
 
 
 def _share(study: SpaceTimeArrays) -> float:
@@ -103,10 +106,10 @@ def _simulate(
     region, depth = study.region, study.depth
     position = region.tie.argsort()
     events = as_events(draw_replicates(study.null, seed, first, stop), lanes, depth, position)
-    ladder = build_ladder(1, max(int(study.history.measure[:, -1].sum()), 1), study.totals)
-    contest = Contest(
+    table = build_threshold_table(1, max(int(study.history.measure[:, -1].sum()), 1), study.totals)
+    search = SpaceTimeSearch(
         best=np.zeros(lanes),
-        bars=np.repeat(ladder.safe[0].astype(np.int32)[:, None], lanes, axis=1),
+        thresholds=np.repeat(table.safe[0].astype(np.int32)[:, None], lanes, axis=1),
         counts=np.zeros(depth * lanes, np.int32),
         sums=np.zeros((depth + 1, lanes), np.int32),
         core=np.zeros(depth + 1, np.int64),
@@ -120,12 +123,12 @@ def _simulate(
         study.limits,
         study.history,
         events,
-        contest,
-        ladder,
+        search,
+        table,
         study.rules,
         study.totals,
     )
-    return contest.best[: stop - first]
+    return search.best[: stop - first]
 
 
 def _observe(
@@ -137,15 +140,15 @@ def _observe(
     found, reach = [], math.inf
     for centre in range(first, stop):
         totals = np.zeros((3, study.depth + 1), np.int64)
-        bests = Bests(np.full(shape, floor), np.zeros(shape, np.int64), totals)
+        circles = BestCircles(np.full(shape, floor), np.zeros(shape, np.int64), totals)
         hint = reach + math.dist(points[centre], points[max(centre - 1, 0)])
         reach = observe(
-            centre, hint, near, region, study.limits, study.history, bests, rules, study.totals
+            centre, hint, near, region, study.limits, study.history, circles, rules, study.totals
         )
-        recent, length = bests.size.nonzero()
+        recent, length = circles.size.nonzero()
         ratios, sizes, stops = (
-            bests.llr[recent, length],
-            bests.size[recent, length],
+            circles.llr[recent, length],
+            circles.size[recent, length],
             intervals - recent,
         )
         for at in _choose(ratios, sizes, stops - length, stops, intervals):

@@ -7,9 +7,9 @@ import numpy as np
 
 from atalaia.core.errors import InputError
 from atalaia.core.types import Floats, Ints
-from atalaia.scan.kernels.arrays import History, Limits, LocationTree, Rules, Totals
+from atalaia.scan.kernels.arrays import History, Limits, LocationTree, Totals, WindowRules
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.shuffles import Null, Permutation, Scatter
+from atalaia.scan.shuffles import NullModel, Permutation, Scatter
 from atalaia.scan.timeline import Timeline
 from atalaia.scan.tree import build_region, whole_units
 
@@ -27,9 +27,9 @@ class SpaceTimeArrays:
     given: Ints
     limits: Limits
     history: History
-    rules: Rules
+    rules: WindowRules
     totals: Totals
-    null: Null
+    null: NullModel
 
     @property
     def depth(self) -> int:
@@ -66,11 +66,13 @@ def lay_out(
     )
     ends = 1 if period.time == "prospective" else intervals
     risk = float(settings.min_risk or 0)
-    rules = Rules(ends, shortest, longest, int(settings.min_cases), risk, model == "permutation")
+    rules = WindowRules(
+        ends, shortest, longest, int(settings.min_cases), risk, model == "permutation"
+    )
     limits = Limits(math.floor(settings.max_share * people.sum()), float(distance), math.inf)
     # Replicates are drawn in the order of the coordinates, whatever that of the rows or the tree.
     if model == "permutation":
-        null: Null = _permutation(timeline, by_coordinate.argsort(), depth)
+        null: NullModel = _permutation(timeline, by_coordinate.argsort(), depth)
     else:
         cells = np.flatnonzero(flat := measure[by_coordinate].ravel())
         rest = max(float(sizes.sum() - flat.sum()), 0) * (depth < intervals)

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from atalaia.core.types import Floats
-from atalaia.scan.kernels.arrays import LocationTree, Neighbours, Race, Replicates, Totals, Windows
+from atalaia.scan.kernels.arrays import (
+    LocationTree,
+    Neighbours,
+    Replicates,
+    SpatialSearch,
+    Totals,
+    Windows,
+)
 from atalaia.scan.kernels.counters import LOOK_AHEAD, TALLY_DIGITS
 from atalaia.scan.kernels.lanes import LANES
 from atalaia.scan.kernels.sweep import sweep
@@ -32,27 +39,27 @@ def sweep_centres(
     observe: bool,
 ) -> CentreResults:
     """Scan the centres from `first` up to `stop`, starting from an earlier stage's maxima."""
-    size, ladder = len(region.x), stage.ladder
+    size, table = len(region.x), stage.table
     if replicates.rows.ctypes.data % 64:  # as it is after a journey to a worker
         rows = aligned_rows(len(replicates.rows))
         rows[:] = replicates.rows
         replicates = replicates._replace(rows=rows)
-    race = Race(
+    search = SpatialSearch(
         best=np.zeros(LANES) if before is None else before.best.copy(),
-        grades=np.full(LANES, -1),
-        bars=aligned_rows(ladder.safe.shape[1] * ladder.digits),
-        counts=aligned_rows(ladder.digits + TALLY_DIGITS),
+        llr_bins=np.full(LANES, -1),
+        thresholds=aligned_rows(table.safe.shape[1] * table.digits),
+        counts=aligned_rows(table.digits + TALLY_DIGITS),
         masks=aligned_rows(2),
         flagged=aligned_rows(1),
         deep=np.zeros(size + LOOK_AHEAD, np.uint32),
         picked=np.zeros(size + LOOK_AHEAD, np.uint32),
     )
-    race.masks[1] = ~race.masks[0]
+    search.masks[1] = ~search.masks[0]
     centres = (stop - first) * observe
     windows = Windows(np.zeros(centres), np.zeros(centres, np.int64), np.zeros(centres, np.int64))
     near = new_neighbours(region)
-    sweep(first, stop, near, region, stage.limits, replicates, totals, ladder, race, windows)
-    return CentreResults(race.best, windows)
+    sweep(first, stop, near, region, stage.limits, replicates, totals, table, search, windows)
+    return CentreResults(search.best, windows)
 
 
 def combine(*parts: CentreResults) -> CentreResults:

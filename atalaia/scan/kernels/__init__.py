@@ -1,1 +1,4 @@
-"""Numba kernels. Callers check the input and allocate every array; see docs/development/engine.md."""
+"""Numba kernels. Their callers check the input and allocate every array.
+
+docs/development/engine.md explains how they work.
+"""

@@ -41,12 +41,15 @@ class Limits(NamedTuple):
 
 
 class Neighbours(NamedTuple):
-    """One centre's neighbours, in segments: in order between segments, not always within one."""
+    """One centre's neighbours, in segments.
+
+    The segments are in order of distance. The locations within a segment may not be.
+    """
 
     order: Indices
     distance: Floats  # by location
     people: Ints  # running total before each position of `order`
-    cases: Ints  # likewise
+    cases: Ints  # the same running total for cases
     cuts: Indices  # segment s covers positions cuts[s] to cuts[s + 1]
     fewest: Ints  # no window that ends in segment s has fewer people
     settled: NDArray[np.bool_]  # segment s is in exact order
@@ -71,29 +74,31 @@ class Replicates(NamedTuple):
     most_digits: int
 
 
-class Ladder(NamedTuple):
-    """safe[g, j]: no window of levels[j] people or more beats grade g with so few cases.
+class ThresholdTable(NamedTuple):
+    """How many cases a window can hold without beating a given log likelihood ratio.
 
-    Up to the next level, each further person makes slopes[j] more cases safe.
+    Take any window of `levels[j]` people or more. With `safe[b, j]` cases or fewer, its ratio is
+    at most the lower edge of bin b. Up to the next level, each further person allows `slopes[j]`
+    more cases.
     """
 
     levels: Ints  # ends with a level that is never reached
     safe: Ints
     slopes: Floats
-    digits: int
+    digits: int  # how many binary digits a count of cases needs
 
 
-class Race(NamedTuple):
+class SpatialSearch(NamedTuple):
     """The state of one task's search for each replicate's greatest likelihood ratio."""
 
     best: Floats
-    grades: Ints
-    bars: Bits  # each replicate's safe count at each level, in binary like the replicates
-    counts: Bits  # the window's cases, likewise
+    llr_bins: Ints  # the bin of each replicate's best ratio
+    thresholds: Bits  # each replicate's safe count at each level, in binary like the replicates
+    counts: Bits  # each replicate's cases in the window, also in binary
     masks: Bits  # a row of zeros and a row of ones
-    flagged: Bits
-    deep: Indices
-    picked: Indices
+    flagged: Bits  # the replicates whose count is above their threshold
+    deep: Indices  # the locations whose counts have a further binary digit
+    picked: Indices  # the rows that hold that digit
 
 
 class Windows(NamedTuple):
@@ -109,10 +114,10 @@ class History(NamedTuple):
 
     cases: Ints
     measure: Ints
-    bulk: Floats  # its expected cases in a window of the longest length
+    expected: Floats  # its expected cases in a window of the longest length
 
 
-class Rules(NamedTuple):
+class WindowRules(NamedTuple):
     """Which space-time windows count. A window ends fewer than `ends` intervals from the last."""
 
     ends: int
@@ -135,19 +140,25 @@ class Events(NamedTuple):
     cases: NDArray[np.int32]
 
 
-class Contest(NamedTuple):
-    """The state of one task's search for each lane's greatest space-time ratio."""
+class SpaceTimeSearch(NamedTuple):
+    """The state of one task's search for each lane's greatest space-time ratio.
+
+    The last three fields are totals over the last 0, 1, 2 … intervals.
+    """
 
     best: Floats
-    bars: NDArray[np.int32]  # by level and lane
+    thresholds: NDArray[np.int32]  # by level and lane
     counts: NDArray[np.int32]  # the circle's cases, by slot
-    sums: NDArray[np.int32]  # and over the last 0, 1, 2 … intervals, by lane
-    core: Ints  # its measure likewise, up to the ring's first location
-    rim: Ints  # and up to its last
+    sums: NDArray[np.int32]  # the circle's cases, by lane
+    inner: Ints  # the measure of the circle that ends at the ring's first location
+    outer: Ints  # the measure of the circle that ends at the ring's last location
 
 
-class Bests(NamedTuple):
-    """One centre's best circle for each window, by intervals from the last and by length."""
+class BestCircles(NamedTuple):
+    """One centre's best circle for each window of time.
+
+    A row is how many intervals before the last the window ends, and a column is its length.
+    """
 
     llr: Floats
     size: Ints

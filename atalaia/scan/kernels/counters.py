@@ -1,12 +1,10 @@
 """Arithmetic on 1,024 counters at once, each binary digit of them in a row of its own."""
 
-from typing import Any
-
 import numpy as np
 
 from atalaia.core.compiler import helper, inline
-from atalaia.scan.kernels.arrays import Bits, Indices, Race, Replicates
-from atalaia.scan.kernels.lanes import load, prefetch, store, zeros
+from atalaia.scan.kernels.arrays import Bits, Indices, Replicates, SpatialSearch
+from atalaia.scan.kernels.lanes import Lanes, load, prefetch, store, zeros
 
 TALLY_DIGITS = 7
 _TALLY_ROWS = 120  # a multiple of 8 that fits in TALLY_DIGITS
@@ -16,14 +14,14 @@ LOOK_AHEAD = 32
 
 
 @inline
-def _add(a: Any, b: Any, c: Any) -> tuple[Any, Any]:
+def _add(a: Lanes, b: Lanes, c: Lanes) -> tuple[Lanes, Lanes]:
     """A full adder: the sum digit and the carry."""
     odd = a ^ b
     return odd ^ c, a ^ (odd & (a ^ c))
 
 
 @inline
-def _carry_on(counts: Bits, carry: Any, start: int, stop: int) -> None:
+def _carry_on(counts: Bits, carry: Lanes, start: int, stop: int) -> None:
     for digit in range(start, stop):
         old = load(counts, digit)
         store(counts, digit, old ^ carry)
@@ -31,7 +29,7 @@ def _carry_on(counts: Bits, carry: Any, start: int, stop: int) -> None:
 
 
 @inline
-def _add_digit(counts: Bits, digit: int, value: Any, carry: Any) -> Any:
+def _add_digit(counts: Bits, digit: int, value: Lanes, carry: Lanes) -> Lanes:
     total, carry = _add(load(counts, digit), value, carry)
     store(counts, digit, total)
     return carry
@@ -39,11 +37,16 @@ def _add_digit(counts: Bits, digit: int, value: Any, carry: Any) -> Any:
 
 @helper
 def _add_rows(counts: Bits, digits: int, shift: int, rows: Bits, picked: Indices) -> None:
-    """Add 2 ** shift for each bit set in the picked rows (Harley and Seal's carry-save tree)."""
+    """Add 2 ** shift for each bit that is set in the picked rows.
+
+    This is Harley and Seal's carry-save tree. It adds eight rows at a time to a small tally, whose
+    binary digits are d0 to d6, and then adds the tally to the counts.
+    """
     for first in range(0, len(picked), _TALLY_ROWS):
         part = picked[first : first + _TALLY_ROWS]
         d0 = d1 = d2 = d3 = d4 = d5 = d6 = zeros()
-        i, size = np.uint64(0), np.uint64(len(part))
+        size = np.uint64(len(part))
+        i = np.uint64(0)
         while i < size:
             for ahead in range(LOOK_AHEAD - 8, LOOK_AHEAD):
                 prefetch(rows, part[i + np.uint64(ahead)])
@@ -55,8 +58,9 @@ def _add_rows(counts: Bits, digits: int, shift: int, rows: Bits, picked: Indices
                 d0, a = _add(d0, load(rows, eight[4]), load(rows, eight[5]))
                 d0, b = _add(d0, load(rows, eight[6]), load(rows, eight[7]))
             else:
-                # Past the end stands the row of zeros.
-                rest, blank = part[i:], len(rows) - 1
+                # Fewer than eight rows are left, so the row of zeros fills the other places.
+                rest = part[i:]
+                blank = len(rows) - 1
                 left = len(rest)
                 d0, a = _add(d0, load(rows, rest[0]), load(rows, rest[1] if left > 1 else blank))
                 a1, a2 = rest[2] if left > 2 else blank, rest[3] if left > 3 else blank
@@ -88,38 +92,42 @@ def _row(replicates: Replicates, location: int, digit: int) -> int:
 
 
 @inline
-def add_locations(race: Race, digits: int, replicates: Replicates, locations: Indices) -> None:
+def add_locations(
+    search: SpatialSearch, digits: int, replicates: Replicates, locations: Indices
+) -> None:
     """Add the locations' cases to the window's, in every replicate."""
-    digit, rows = 0, locations
+    digit = 0
+    rows = locations
     # While many locations have a digit, sum that digit of all of them together.
     while len(locations) > _FEW:
-        _add_rows(race.counts, digits, digit, replicates.rows, rows)
+        _add_rows(search.counts, digits, digit, replicates.rows, rows)
         digit += 1
         if digit == replicates.most_digits:
             return
         kept = np.uint64(0)
         for location in locations:
-            race.deep[kept] = location
-            race.picked[kept] = _row(replicates, location, digit)
+            search.deep[kept] = location
+            search.picked[kept] = _row(replicates, location, digit)
             kept += np.uint64(replicates.digits[location] > digit)
-        locations, rows = race.deep[:kept], race.picked[:kept]
+        locations, rows = search.deep[:kept], search.picked[:kept]
     for location in locations:
-        carry, top = zeros(), int(replicates.digits[location])
+        carry = zeros()
+        top = int(replicates.digits[location])
         for place in range(digit, top):
             value = load(replicates.rows, _row(replicates, location, place))
-            carry = _add_digit(race.counts, place, value, carry)
-        _carry_on(race.counts, carry, top, digits)
+            carry = _add_digit(search.counts, place, value, carry)
+        _carry_on(search.counts, carry, top, digits)
 
 
 @inline
-def above(race: Race, digits: int, level: int, lift: int) -> Any:
-    """The lanes whose count is greater than their bar at a level, plus `lift`."""
+def above(search: SpatialSearch, digits: int, level: int, allowance: int) -> Lanes:
+    """The lanes whose count is greater than their threshold at a level, plus `allowance`."""
     greater = carry = zeros()
     for digit in range(digits):
-        count = load(race.counts, digit)
-        bar = load(race.bars, level * digits + digit)
-        bar, carry = _add(bar, load(race.masks, (lift >> digit) & 1), carry)
-        greater = greater ^ ((count ^ bar) & (greater ^ count))
+        count = load(search.counts, digit)
+        threshold = load(search.thresholds, level * digits + digit)
+        threshold, carry = _add(threshold, load(search.masks, (allowance >> digit) & 1), carry)
+        greater = greater ^ ((count ^ threshold) & (greater ^ count))
     return greater
 
 

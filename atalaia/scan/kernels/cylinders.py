@@ -1,7 +1,8 @@
 """Space-time windows: a circle, over the intervals from `recent` up to `early`, counted backwards.
 
-A circle grows a ring of locations at a time. Its count at the ring's rim, against its measure at
-the ring's first location, bounds every window within, so few rings are looked at closely.
+A circle grows by a ring of locations at a time. No circle that ends inside the ring has more cases
+than the ring's largest circle, or less measure than its smallest. The ratio of those two numbers is
+therefore an upper bound for the whole ring, and most rings need no closer look.
 """
 
 import math
@@ -11,22 +12,22 @@ import numpy as np
 from atalaia.core.compiler import helper, inline, kernel
 from atalaia.core.types import Ints
 from atalaia.scan.kernels.arrays import (
-    Bests,
-    Contest,
+    BestCircles,
     Events,
     History,
     Indices,
-    Ladder,
     Limits,
     LocationTree,
     Neighbours,
-    Rules,
+    SpaceTimeSearch,
+    ThresholdTable,
     Totals,
+    WindowRules,
 )
-from atalaia.scan.kernels.bars import GRADE_STEP, GRADES
 from atalaia.scan.kernels.likelihood import could_beat, llr
 from atalaia.scan.kernels.neighbours import between, gather
 from atalaia.scan.kernels.sorting import settle
+from atalaia.scan.kernels.thresholds import LLR_BIN_WIDTH, LLR_BINS
 
 # A ring is expected to add this many standard deviations to the longest window's cases.
 _RING_WIDTH_SD = 1.0
@@ -47,10 +48,11 @@ def _order(
 def _ring_end(
     order: Indices, history: History, first: int, size: int, held: float
 ) -> tuple[int, float]:
-    held += history.bulk[order[first]]
-    stop, ceiling = first + 1, held + _RING_WIDTH_SD * math.sqrt(held)
-    while stop < size and held + history.bulk[order[stop]] <= ceiling:
-        held += history.bulk[order[stop]]
+    held += history.expected[order[first]]
+    stop = first + 1
+    ceiling = held + _RING_WIDTH_SD * math.sqrt(held)
+    while stop < size and held + history.expected[order[stop]] <= ceiling:
+        held += history.expected[order[stop]]
         stop += 1
     return stop, held
 
@@ -62,7 +64,7 @@ def _add(total: Ints, row: Ints) -> None:
 
 
 @inline
-def _ratio(cases: int, measure: int, best: float, rules: Rules, totals: Totals) -> float:
+def _ratio(cases: int, measure: int, best: float, rules: WindowRules, totals: Totals) -> float:
     """The window's ratio, or 0 if it does not count or cannot beat `best`."""
     if cases < rules.min_cases or measure <= 0:
         return 0.0
@@ -76,12 +78,13 @@ def _ratio(cases: int, measure: int, best: float, rules: Rules, totals: Totals) 
 
 
 @helper
-def _raise_best(contest: Contest, ladder: Ladder, lane: int, ratio: float) -> None:
-    old, contest.best[lane] = contest.best[lane], ratio
-    grade = min(int(ratio / GRADE_STEP), GRADES - 1)
-    if grade != int(old / GRADE_STEP):
-        for level in range(ladder.safe.shape[1]):
-            contest.bars[level, lane] = ladder.safe[grade, level]
+def _raise_best(search: SpaceTimeSearch, table: ThresholdTable, lane: int, ratio: float) -> None:
+    old = search.best[lane]
+    search.best[lane] = ratio
+    llr_bin = min(int(ratio / LLR_BIN_WIDTH), LLR_BINS - 1)
+    if llr_bin != int(old / LLR_BIN_WIDTH):
+        for level in range(table.safe.shape[1]):
+            search.thresholds[level, lane] = table.safe[llr_bin, level]
 
 
 @helper
@@ -92,14 +95,16 @@ def _walk_back(
     safe: int,
     history: History,
     events: Events,
-    contest: Contest,
-    rules: Rules,
+    search: SpaceTimeSearch,
+    rules: WindowRules,
     totals: Totals,
 ) -> float:
-    """One replicate's best ratio, after this window of time over each circle of the ring."""
-    (recent, early), lanes, best = window, len(contest.best), contest.best[lane]
-    cases = int(contest.sums[early, lane] - contest.sums[recent, lane])
-    measure = contest.rim[early] - contest.rim[recent]
+    """Try each circle of the ring in one window of time. Returns the replicate's best ratio."""
+    recent, early = window
+    lanes = len(search.best)
+    best = search.best[lane]
+    cases = int(search.sums[early, lane] - search.sums[recent, lane])
+    measure = search.outer[early] - search.outer[recent]
     for position in range(len(ring) - 1, -1, -1):
         if cases <= safe:
             break
@@ -118,44 +123,50 @@ def _run_ring(
     ring: Indices,
     history: History,
     events: Events,
-    contest: Contest,
-    ladder: Ladder,
-    rules: Rules,
+    search: SpaceTimeSearch,
+    table: ThresholdTable,
+    rules: WindowRules,
     totals: Totals,
 ) -> None:
-    lanes, depth, counts = len(contest.best), len(contest.rim) - 1, contest.counts
+    lanes = len(search.best)
+    depth = len(search.outer) - 1
+    counts = search.counts
     for position in range(len(ring)):
         location = int(ring[position])
-        _add(contest.rim, history.measure[location])
+        _add(search.outer, history.measure[location])
         if position == 0:
             for at in range(depth + 1):
-                contest.core[at] = contest.rim[at]
+                search.inner[at] = search.outer[at]
         first, stop = events.starts[location * lanes], events.starts[(location + 1) * lanes]
         slots, cases = events.slots[first:stop], events.cases[first:stop]
         for event in range(len(slots)):
             counts[slots[event]] += cases[event]
     for back in range(depth):
-        before, after, own = contest.sums[back], contest.sums[back + 1], counts[back * lanes :]
+        before, after = search.sums[back], search.sums[back + 1]
+        own = counts[back * lanes :]
         for lane in range(lanes):
             after[lane] = before[lane] + own[lane]
     for recent in range(rules.ends):
-        before, level = contest.sums[recent], 0
+        before = search.sums[recent]
+        level = 0
         for early in range(recent + rules.shortest, min(recent + rules.longest, depth) + 1):
-            least = contest.core[early] - contest.core[recent]
-            while least >= ladder.levels[level + 1]:
+            least = search.inner[early] - search.inner[recent]
+            while least >= table.levels[level + 1]:
                 level += 1
-            lift = int(ladder.slopes[level] * max(least - ladder.levels[level], 0))
-            after, bars = contest.sums[early], contest.bars[level]
-            narrow, flagged = np.int32(lift), False  # in 32 bits, many lanes go at once
+            allowance = int(table.slopes[level] * max(least - table.levels[level], 0))
+            after = search.sums[early]
+            thresholds = search.thresholds[level]
+            narrow = np.int32(allowance)  # in 32 bits, the processor compares many lanes at once
+            flagged = False
             for lane in range(lanes):
-                flagged |= bool(np.int32(after[lane] - before[lane] - bars[lane]) > narrow)
+                flagged |= bool(np.int32(after[lane] - before[lane] - thresholds[lane]) > narrow)
             for lane in range(lanes if flagged else 0):
-                safe = max(bars[lane] + lift, rules.min_cases - 1)
+                safe = max(thresholds[lane] + allowance, rules.min_cases - 1)
                 if after[lane] - before[lane] > safe:
                     ratio = _walk_back(
-                        ring, (recent, early), lane, safe, history, events, contest, rules, totals
+                        ring, (recent, early), lane, safe, history, events, search, rules, totals
                     )
-                    _raise_best(contest, ladder, lane, ratio)
+                    _raise_best(search, table, lane, ratio)
 
 
 @kernel
@@ -167,24 +178,24 @@ def sweep_replicates(
     limits: Limits,
     history: History,
     events: Events,
-    contest: Contest,
-    ladder: Ladder,
-    rules: Rules,
+    search: SpaceTimeSearch,
+    table: ThresholdTable,
+    rules: WindowRules,
     totals: Totals,
 ) -> None:
-    """Raise `contest.best` over these centres' windows."""
+    """Raise `search.best` over these centres' windows."""
     reach = math.inf
     for centre in range(first, stop):
         hint = reach + between(region, centre, max(centre - 1, 0))
         size, reach = _order(near, region, centre, limits, hint)
-        for slot in range(len(contest.counts)):
-            contest.counts[slot] = 0
-        for at in range(len(contest.rim)):
-            contest.rim[at] = 0
+        for slot in range(len(search.counts)):
+            search.counts[slot] = 0
+        for at in range(len(search.outer)):
+            search.outer[at] = 0
         start, held = 0, 0.0
         while start < size:
             end, held = _ring_end(near.order, history, start, size, held)
-            _run_ring(near.order[start:end], history, events, contest, ladder, rules, totals)
+            _run_ring(near.order[start:end], history, events, search, table, rules, totals)
             start = end
 
 
@@ -196,20 +207,21 @@ def observe(
     region: LocationTree,
     limits: Limits,
     history: History,
-    bests: Bests,
-    rules: Rules,
+    circles: BestCircles,
+    rules: WindowRules,
     totals: Totals,
 ) -> float:
-    """Raise `bests` over one centre's observed windows. Returns `gather`'s distance."""
+    """Update `circles` with one centre's observed windows. Returns `gather`'s distance."""
     size, reach = _order(near, region, centre, limits, hint)
-    cases, measure, rim = bests.totals[0], bests.totals[1], bests.totals[2]
-    start, held, depth = 0, 0.0, len(cases) - 1
+    cases, measure, rim = circles.totals[0], circles.totals[1], circles.totals[2]
+    depth = len(cases) - 1
+    start, held = 0, 0.0
     while start < size:
         end, held = _ring_end(near.order, history, start, size, held)
         for position in range(start, end):
             _add(rim, history.cases[near.order[position]])
         for recent in range(rules.ends):
-            ratios = bests.llr[recent]
+            ratios = circles.llr[recent]
             for length in range(rules.shortest, min(rules.longest, depth - recent) + 1):
                 early = recent + length
                 most, among = rim[early] - rim[recent], measure[early] - measure[recent]
@@ -224,7 +236,7 @@ def observe(
                     among += history.measure[at, early] - history.measure[at, recent]
                     ratio = _ratio(count, among, ratios[length], rules, totals)
                     if ratio > ratios[length]:
-                        ratios[length], bests.size[recent, length] = ratio, position + 1
+                        ratios[length], circles.size[recent, length] = ratio, position + 1
         for position in range(start, end):
             _add(measure, history.measure[near.order[position]])
         for at in range(depth + 1):

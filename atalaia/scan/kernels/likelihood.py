@@ -24,7 +24,11 @@ def _term(observed: float, expected: float, difference: float) -> float:
 
 @helper
 def llr(cases: float, people: float, totals: Totals) -> float:
-    """The ratio, or 0 for a window with too few cases or no raised rate."""
+    """The ratio, or 0 for a window with too few cases or no raised rate.
+
+    It is the sum of observed × log(observed / expected) over the cases inside and outside the
+    window. The Bernoulli model adds the same two terms for the controls.
+    """
     extra = excess(cases, people, totals)
     if cases < MIN_CASES or extra <= 0:
         return 0.0

@@ -35,8 +35,9 @@ def mark_overlapping(
     centres_apart: bool,
     clashes: NDArray[np.bool_],
 ) -> None:
-    """Mark the circles that may not stand beside the first, whose `members` are given."""
-    reported, clashes[0] = centres[0], True
+    """Mark the circles that overlap the first too much to be reported. `members` are its own."""
+    reported = centres[0]
+    clashes[0] = True
     reported_radius = between(region, reported, lasts[0])
     for window in range(1, len(centres)):
         centre, last = centres[window], lasts[window]

@@ -28,7 +28,8 @@ def _spread(near: Neighbours, tie: Indices, start: int, stop: int) -> None:
     Afterwards no location is more than `_SHORT` places from its own, however crowded the run.
     """
     order, bins, pending = near.order, near.spare_bins, near.pending
-    pending[0], pending[1], waiting = start, stop, 2
+    pending[0], pending[1] = start, stop
+    waiting = 2
     while waiting:
         waiting -= 2
         start, stop = pending[waiting], pending[waiting + 1]

@@ -6,22 +6,22 @@ import numpy as np
 
 from atalaia.core.compiler import helper, inline, kernel
 from atalaia.scan.kernels.arrays import (
-    Ladder,
     Limits,
     LocationTree,
     Neighbours,
-    Race,
     Replicates,
+    SpatialSearch,
+    ThresholdTable,
     Totals,
     Windows,
 )
-from atalaia.scan.kernels.bars import raise_bars
 from atalaia.scan.kernels.counters import above, add_locations, location_count, window_count
 from atalaia.scan.kernels.lanes import LANES, WORDS, any_set, lowest_bit, store, zeros
 from atalaia.scan.kernels.likelihood import could_beat, llr
 from atalaia.scan.kernels.neighbours import between, gather
 from atalaia.scan.kernels.observed import best_window
 from atalaia.scan.kernels.sorting import settle
+from atalaia.scan.kernels.thresholds import raise_thresholds
 
 
 @inline
@@ -36,7 +36,10 @@ def _walk_back(
     safe: int,
     best: float,
 ) -> float:
-    """One replicate's best ratio, after the windows of a ring at whose rim it has `cases`."""
+    """Try each window of a ring, from the largest down. Returns the replicate's best ratio.
+
+    `cases` is the replicate's count in the ring's largest window.
+    """
     for segment in range(ring[1] - 1, ring[0] - 1, -1):
         if cases <= safe:
             break
@@ -56,40 +59,45 @@ def _run_replicates(
     region: LocationTree,
     replicates: Replicates,
     totals: Totals,
-    ladder: Ladder,
-    race: Race,
+    table: ThresholdTable,
+    search: SpatialSearch,
     segments: int,
     grain: float,
 ) -> None:
-    """Grow the window a ring of segments at a time, and walk a ring only for who may win in it."""
-    for digit in range(len(race.counts)):
-        store(race.counts, digit, zeros())
+    """Grow the window by a ring of segments at a time.
+
+    A ring's windows are tried one by one only for the replicates that pass their threshold in it.
+    """
+    for digit in range(len(search.counts)):
+        store(search.counts, digit, zeros())
     first = level = 0
     while first < segments:
         fewest = near.fewest[first]
-        while fewest >= ladder.levels[level + 1]:
+        while fewest >= table.levels[level + 1]:
             level += 1
-        lift = int(ladder.slopes[level] * max(fewest - ladder.levels[level], 0))
-        stop, ceiling = first + 1, fewest + int(math.sqrt(grain * fewest))
+        allowance = int(table.slopes[level] * max(fewest - table.levels[level], 0))
+        stop = first + 1
+        ceiling = fewest + int(math.sqrt(grain * fewest))
         while stop < segments and near.fewest[stop] < ceiling:
             stop += 1
         ring = near.order[near.cuts[first] : near.cuts[stop]]
-        add_locations(race, ladder.digits, replicates, ring)
-        flagged = above(race, ladder.digits, level, lift)
+        add_locations(search, table.digits, replicates, ring)
+        flagged = above(search, table.digits, level, allowance)
         if any_set(flagged):
-            store(race.flagged, 0, flagged)
+            store(search.flagged, 0, flagged)
             for word in range(WORDS):
-                bits = race.flagged[0, word]
+                bits = search.flagged[0, word]
                 while bits:
                     lane = 64 * word + lowest_bit(bits)
                     bits &= bits - np.uint64(1)
-                    cases = window_count(race.counts, ladder.digits, lane)
-                    safe, old = ladder.safe[race.grades[lane], level] + lift, race.best[lane]
-                    race.best[lane] = _walk_back(
+                    cases = window_count(search.counts, table.digits, lane)
+                    safe = table.safe[search.llr_bins[lane], level] + allowance
+                    old = search.best[lane]
+                    search.best[lane] = _walk_back(
                         near, region, replicates, totals, (first, stop), lane, cases, safe, old
                     )
-                    if race.best[lane] > old:
-                        raise_bars(race, ladder, lane)
+                    if search.best[lane] > old:
+                        raise_thresholds(search, table, lane)
         first = stop
 
 
@@ -102,13 +110,13 @@ def sweep(
     limits: Limits,
     replicates: Replicates,
     totals: Totals,
-    ladder: Ladder,
-    race: Race,
+    table: ThresholdTable,
+    search: SpatialSearch,
     windows: Windows,
 ) -> None:
-    """Raise `race.best` over these centres' windows, and fill `windows` unless it is empty."""
+    """Raise `search.best` over these centres' windows, and fill `windows` unless it is empty."""
     for lane in range(LANES):
-        raise_bars(race, ladder, lane)
+        raise_thresholds(search, table, lane)
     reach = math.inf
     for centre in range(first, stop):
         # The disc that overfilled the last centre's window lies within this distance.
@@ -118,4 +126,4 @@ def sweep(
             ratio, size = best_window(near, region, segments, totals)
             windows.llr[centre - first], windows.size[centre - first] = ratio, size
             windows.last[centre - first] = near.order[size - 1] if size else centre
-        _run_replicates(near, region, replicates, totals, ladder, race, segments, limits.grain)
+        _run_replicates(near, region, replicates, totals, table, search, segments, limits.grain)
