@@ -1,9 +1,14 @@
-"""What an alert says. It leaves the department, so it holds no more than the public map does:
-no count, and no place for a cluster of under five cases."""
+"""What an alert says, in the city's language.
+
+An alert leaves the health department, so it holds no more than the public map does. It gives no
+count, and it names no place for a cluster of fewer than five cases.
+"""
 
 from datetime import date, datetime
-from typing import Any
 
+from atalaia.core.language import shown, speaking
+from atalaia.core.messages import Message, joined, listed
+from atalaia.core.types import JsonObject
 from atalaia.monitor.tracking import Step
 from atalaia.report import wording
 from atalaia.settings.model import Settings
@@ -11,24 +16,55 @@ from atalaia.settings.model import Settings
 FEWEST_TO_PLACE = 5
 _MOST_PLACES = 4
 
-Content = dict[str, Any]
-
 
 def cluster(
     settings: Settings, day: date, syndrome: str, name: str, number: int, step: Step
-) -> Content:
-    signal, title = step.signals[0], settings.title(syndrome, name)
+) -> JsonObject:
+    """The alert for a cluster that is new or is growing."""
+    signal = step.signals[0]
+    title = settings.title(syndrome, name)
+    if step.state == "growing":
+        subject = Message(
+            "alert.growing_subject",
+            "growing cluster {number:d}, {title}",
+            number=number,
+            title=title,
+        )
+        news = Message(
+            "alert.growing",
+            "The run for {day} shows that cluster {number:d} is growing.",
+            day=day,
+            number=number,
+        )
+    else:
+        subject = Message(
+            "alert.new_subject", "new cluster {number:d}, {title}", number=number, title=title
+        )
+        news = Message(
+            "alert.new",
+            "The run for {day} shows that cluster {number:d} is new.",
+            day=day,
+            number=number,
+        )
+    sentences = [news]
     places = signal.places[:_MOST_PLACES] if signal.cases >= FEWEST_TO_PLACE else ()
-    where = f" It is in {wording.listed(places)}." if places else ""
-    strength = f"p = {wording.p_text(signal.p_value)}"
-    if signal.recurrence_days is not None:
-        every = wording.plural(round(signal.recurrence_days), "day")
-        strength = f"Chance gives one as strong every {every}"
+    if places:
+        sentences.append(Message("alert.places", "It is in {places}.", places=listed(places)))
+    if signal.recurrence_days is None:
+        sentences.append(Message("alert.p_value", "p = {p}.", p=wording.p_text(signal.p_value)))
+    else:
+        sentences.append(
+            Message(
+                "alert.recurrence",
+                "Chance gives one as strong every {n} {n|day|days}.",
+                n=round(signal.recurrence_days),
+            )
+        )
     return _content(
         settings,
         f"cluster_{step.state}",
-        f"{step.state} cluster {number}, {title}",
-        f"The run for {day} shows that cluster {number} is {step.state}.{where} {strength}.",
+        subject,
+        joined(sentences),
         day=str(day),
         cluster=number,
         syndrome=syndrome,
@@ -39,28 +75,44 @@ def cluster(
     )
 
 
-def failed_run(settings: Settings, day: date) -> Content:
-    text = f"The run for {day} failed, so the zones may be out of date. Staff pages give the cause."
-    return _content(settings, "run_failed", "a run failed", text, day=str(day))
+def failed_run(settings: Settings, day: date) -> JsonObject:
+    subject = Message("alert.failed_subject", "a run failed")
+    text = Message(
+        "alert.failed",
+        "The run for {day} failed, so the zones may be out of date. Staff pages give the cause.",
+        day=day,
+    )
+    return _content(settings, "run_failed", subject, text, day=str(day))
 
 
-def quiet_feed(settings: Settings, name: str, heard_at: datetime) -> Content:
-    since = heard_at.astimezone(settings.zone).date()
-    text = f"{name} has sent nothing since {since}. Without its records, an outbreak can be missed."
-    return _content(settings, "feed_quiet", f"{name} has gone quiet", text, feed=name)
+def quiet_feed(settings: Settings, name: str, heard_at: datetime) -> JsonObject:
+    subject = Message("alert.quiet_subject", "{name} has gone quiet", name=name)
+    text = Message(
+        "alert.quiet",
+        "{name} has sent nothing since {day}. Without its records, an outbreak can be missed.",
+        name=name,
+        day=heard_at.astimezone(settings.zone).date(),
+    )
+    return _content(settings, "feed_quiet", subject, text, feed=name)
 
 
-def trial(settings: Settings) -> Content:
-    return _content(settings, "test", "a test of alerts", "Alerts reach you. Nothing is wrong.")
+def trial(settings: Settings) -> JsonObject:
+    subject = Message("alert.test_subject", "a test of alerts")
+    text = Message("alert.test", "Alerts reach you. Nothing is wrong.")
+    return _content(settings, "test", subject, text)
 
 
-def _content(settings: Settings, kind: str, subject: str, text: str, **facts: Any) -> Content:
+def _content(
+    settings: Settings, kind: str, subject: Message, text: Message, **facts: object
+) -> JsonObject:
+    with speaking(settings.language):
+        heading, body = shown(subject), shown(text)
     # Chat services read <...> in a webhook's text as a link or a mention.
-    text = text.translate(str.maketrans("<>", "\u2039\u203a"))
+    body = body.translate(str.maketrans("<>", "\u2039\u203a"))
     return {
         "kind": kind,
         "city": settings.name,
-        "subject": f"{settings.name}: {subject}",
-        "text": "\n".join(filter(None, [text, settings.alerts.link])),
+        "subject": f"{settings.name}: {heading}",
+        "text": "\n".join(filter(None, [body, settings.alerts.link])),
         **facts,
     }

@@ -6,13 +6,15 @@ import re
 import secrets
 import threading
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
-from typing import Any, Literal, get_args
+from typing import Literal, TypedDict, cast, get_args
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.store.database import Connection, execute, scalar
 
 Role = Literal["viewer", "analyst"]
@@ -31,6 +33,14 @@ class Staff:
     role: Role
 
 
+class AuditEntry(TypedDict):
+    id: int
+    at: datetime
+    who: str
+    action: str
+    detail: str
+
+
 def new_token() -> str:
     return secrets.token_hex(32)
 
@@ -39,26 +49,30 @@ def check_name(name: str) -> str:
     """Names of accounts and sources are plain, as they go into logs and the audit trail."""
     if not re.fullmatch(NAME, name):
         raise InputError(
-            "A name is up to 64 lower-case letters, digits and . _ @ - with no spaces."
+            Message(
+                "access.bad_name",
+                "A name is up to 64 lower-case letters, digits and . _ @ - with no spaces.",
+            )
         )
     return name
 
 
 def add_staff(connection: Connection, name: str, role: Role, password: str) -> None:
     if role not in get_args(Role):
-        raise InputError("The role must be viewer or analyst.")
+        raise InputError(Message("access.bad_role", "The role must be viewer or analyst."))
     values = {"name": check_name(name), "role": role, "password_hash": _hash(password)}
-    _change(connection, "add_staff", f"{name} already has an account.", **values)
+    taken = Message("access.account_exists", "{name} already has an account.", name=name)
+    _change(connection, "add_staff", taken, **values)
 
 
 def set_password(connection: Connection, name: str, password: str) -> None:
     """This also signs the account out everywhere."""
     values = {"name": check_name(name), "password_hash": _hash(password)}
-    _change(connection, "set_password", f"{name} has no account.", **values)
+    _change(connection, "set_password", _no_account(name), **values)
 
 
 def remove_staff(connection: Connection, name: str) -> None:
-    _change(connection, "remove_staff", f"{name} has no account.", name=check_name(name))
+    _change(connection, "remove_staff", _no_account(name), name=check_name(name))
 
 
 def list_staff(connection: Connection) -> list[Staff]:
@@ -71,7 +85,7 @@ def password_hash(connection: Connection, name: str) -> str | None:
 
 
 def password_matches(stored: str | None, password: str) -> bool:
-    """Takes as long for a name that has no account."""
+    """A name with no account takes as long to check, so the time does not reveal who has one."""
     with _HASHING:
         try:
             return _HASHER.verify(stored or _nobodys_hash(), password)
@@ -99,13 +113,17 @@ def add_feed(connection: Connection, name: str) -> str:
     """A token for a new feed, or for one whose token was revoked."""
     token = new_token()
     values = {"name": check_name(name), "token_hash": _digest(token)}
-    _change(connection, "add_feed", f"{name} has a token. Revoke it to get another.", **values)
+    taken = Message(
+        "access.token_exists", "{name} has a token. Revoke it to get another.", name=name
+    )
+    _change(connection, "add_feed", taken, **values)
     execute(connection, "hear_source", source=name)  # its silence is counted from now
     return token
 
 
 def revoke_feed(connection: Connection, name: str) -> None:
-    _change(connection, "revoke_feed", f"There is no feed {name}.", name=check_name(name))
+    unknown = Message("access.no_feed", "There is no feed {name}.", name=name)
+    _change(connection, "revoke_feed", unknown, name=check_name(name))
 
 
 def list_feeds(connection: Connection) -> dict[str, bool]:
@@ -127,22 +145,33 @@ def audit(connection: Connection, action: str, detail: str, who: str | None = No
     execute(connection, "audit", who=actor(who), action=action, detail=detail)
 
 
-def audit_trail(
-    connection: Connection, limit: int, newest: int | None = None
-) -> list[dict[str, Any]]:
-    return execute(connection, "audit_trail", limit=limit, newest=newest).fetchall()
+def audit_trail(connection: Connection, limit: int, newest: int | None = None) -> list[AuditEntry]:
+    rows = execute(connection, "audit_trail", limit=limit, newest=newest).fetchall()
+    return cast(list[AuditEntry], rows)
 
 
-def _change(connection: Connection, query: str, if_none: str, **values: Any) -> None:
+def _no_account(name: str) -> Message:
+    return Message("access.no_account", "{name} has no account.", name=name)
+
+
+def _change(connection: Connection, query: str, if_none: Message, **values: object) -> None:
+    """Run a statement and audit it. `if_none` is the error if it changes no row."""
     with connection.transaction():
         if not execute(connection, query, **values).rowcount:
             raise InputError(if_none)
-        audit(connection, query, values["name"])
+        audit(connection, query, str(values["name"]))
 
 
 def _hash(password: str) -> str:
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-        raise InputError(f"A password has {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters.")
+        raise InputError(
+            Message(
+                "access.password_length",
+                "A password has {shortest} to {longest} characters.",
+                shortest=SHORTEST_PASSWORD,
+                longest=LONGEST_PASSWORD,
+            )
+        )
     return _HASHER.hash(password)
 
 

@@ -2,16 +2,31 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
-from typing import Any
+from typing import TypedDict, cast
 
 from psycopg.types.json import Jsonb
 
+from atalaia.core.stored_messages import recalled
+from atalaia.core.types import JsonObject
 from atalaia.store import runs
 from atalaia.store.database import Connection, execute
+from atalaia.store.texts import messages_column
+
+
+class AlertSummary(TypedDict):
+    """`sent` and `waiting` count receivers, and `errors` say why the alert has not reached some."""
+
+    id: int
+    at: datetime
+    kind: str
+    subject: str
+    sent: int
+    waiting: int
+    errors: list[str]
 
 
 def add(
-    connection: Connection, cause: str, content: Mapping[str, Any], targets: Sequence[str]
+    connection: Connection, cause: str, content: Mapping[str, object], targets: Sequence[str]
 ) -> None:
     """Nothing happens if this cause has had its alert."""
     execute(connection, "add_alert", cause=cause, content=Jsonb(content), targets=list(targets))
@@ -20,14 +35,15 @@ def add(
 def deliver(
     connection: Connection,
     targets: Sequence[str],
-    send: Callable[[str, dict[str, Any]], str | None],
+    send: Callable[[str, JsonObject], str | None],
     at_once: bool = False,
 ) -> list[str]:
     """Send what is due, or with `at_once` all that waits. `send` returns an error, or None.
 
     A receiver that fails is not tried again in this pass. Returns the errors.
     """
-    left, errors = list(targets), []
+    left = list(targets)
+    errors = []
     while left:
         with connection.transaction():
             row = execute(connection, "next_delivery", targets=left, at_once=at_once).fetchone()
@@ -35,7 +51,12 @@ def deliver(
                 break
             content = {"id": row["id"], "at": row["at"].isoformat(), **row["content"]}
             error = send(row["target"], content)
-            execute(connection, "mark_unsent" if error else "mark_sent", error=error, **row)
+            if error:
+                execute(
+                    connection, "mark_unsent", error=error, messages=messages_column(error), **row
+                )
+            else:
+                execute(connection, "mark_sent", **row)
         if error:
             left.remove(row["target"])
             errors.append(error)
@@ -43,11 +64,15 @@ def deliver(
 
 
 def failing_since(connection: Connection) -> tuple[int, date] | None:
-    """If a run has failed since the one that is up: that one's number, and the failed run's day."""
+    """The number of the published run, and the day of the first run that has failed since.
+
+    It is None if no run has failed since. A run that was killed counts as failed.
+    """
     live = runs.in_progress(connection)
     rows = execute(connection, "runs_since_the_good_one").fetchall()
     if not live and not runs.in_progress(connection):
-        # Read again: one that was running may have begun and been published between the looks.
+        # No run holds the lock, so a row that says "running" is of a run that was killed. But a
+        # whole run may have begun and ended between the two checks, so the rows are read again.
         rows = [row for row in execute(connection, "runs_since_the_good_one") if row in rows]
     else:
         rows = [row for row in rows if row["status"] == "failed"]
@@ -62,5 +87,9 @@ def quiet_sources(
     return {row["name"]: row["heard_at"] for row in rows}
 
 
-def recent(connection: Connection, limit: int) -> list[dict[str, Any]]:
-    return execute(connection, "list_alerts", limit=limit).fetchall()
+def recent(connection: Connection, limit: int) -> list[AlertSummary]:
+    rows = execute(connection, "list_alerts", limit=limit).fetchall()
+    for row in rows:
+        records = row.pop("messages_by_error")
+        row["errors"] = [recalled(error, records[error]) for error in row["errors"]]
+    return cast(list[AlertSummary], rows)

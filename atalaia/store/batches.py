@@ -35,7 +35,8 @@ def load(connection: Connection, kind: Kind, source: str, batches: Iterable[Batc
     with connection.transaction():
         execute(connection, "allow_bulk_work")
         execute(connection, f"stage_{kind}")
-        staged, gone = 0, []
+        staged = 0
+        gone = []
         for batch in batches:
             staged += _copy(connection, batch, staged)
             gone += batch.withdrawn
@@ -49,7 +50,8 @@ def load(connection: Connection, kind: Kind, source: str, batches: Iterable[Batc
         if staged or gone:
             execute(connection, "hear_source", source=source)
         (counts,) = execute(connection, f"merge_{kind}", source=source)
-    found = sum(map({*dropped, *erased}.__contains__, gone))
+    removed = {*dropped, *erased}
+    found = sum(one in removed for one in gone)
     return Loaded(
         read=staged + len(gone),
         unchanged=staged - len(dropped) - sum(counts.values()),

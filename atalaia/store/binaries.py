@@ -3,11 +3,13 @@
 import shutil
 from pathlib import Path
 
-from atalaia.core.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError, message_of
+from atalaia.core.messages import Message
 
-INSTALL = (
-    "On Debian or Ubuntu: sudo apt-get install postgresql-postgis. "
-    "Or set ATALAIA_DATABASE_URL to a PostGIS database."
+INSTALL = Message(
+    "binaries.how_to_install",
+    "On Debian or Ubuntu: sudo apt-get install postgresql-postgis. Or set "
+    "ATALAIA_DATABASE_URL to a PostGIS database.",
 )
 
 
@@ -35,10 +37,21 @@ def server_programs(release: str | None = None) -> Path:
         if fits and (folder / "postgres").exists() and _has_postgis(folder):
             return folder
     if release is None:
-        raise AtalaiaError(f"PostgreSQL with PostGIS is not installed. {INSTALL}")
+        raise AtalaiaError(
+            Message(
+                "binaries.no_server",
+                "PostgreSQL with PostGIS is not installed. {advice}",
+                advice=INSTALL,
+            )
+        )
     raise AtalaiaError(
-        f"This city's database needs PostgreSQL {release} with PostGIS "
-        f"(postgresql-{release}-postgis-3). To change release, restore a backup into a new folder."
+        Message(
+            "binaries.other_release",
+            "This city's database needs PostgreSQL {release} with PostGIS "
+            "(postgresql-{release}-postgis-3). To change release, restore a backup into "
+            "a new folder.",
+            release=release,
+        )
     )
 
 
@@ -47,7 +60,7 @@ def missing_server() -> str | None:
     try:
         server_programs()
     except AtalaiaError as error:
-        return str(error)
+        return message_of(error)
     return None
 
 
@@ -56,7 +69,11 @@ def client_program(name: str, release: int) -> Path:
     found = [folder / name for folder in _candidates() if (folder / name).exists()]
     if not found:
         raise AtalaiaError(
-            f"{name} is not installed. On Debian: apt-get install postgresql-client."
+            Message(
+                "binaries.no_client",
+                "{name} is not installed. On Debian: apt-get install postgresql-client.",
+                name=name,
+            )
         )
     same = [path for path in found if path.parts[-3].removeprefix("pgsql-") == str(release)]
     return (same or found)[0]

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
 from atalaia.geo.areas import Areas
 from atalaia.geo.territory import Territory
 from atalaia.store.database import Connection, execute
@@ -27,7 +28,11 @@ def create(connection: Connection, ground: Territory, mask_radius_m: float, key_
     """Store a new city. Call it inside a transaction."""
     values = {"mask_radius_m": mask_radius_m, "key_check": key_check, "shape": ground.boundary.wkb}
     if not execute(connection, "create_city", **values).rowcount:
-        raise AtalaiaError("This database already holds a city. Use another database.")
+        raise AtalaiaError(
+            Message(
+                "city.database_taken", "This database already holds a city. Use another database."
+            )
+        )
     if ground.areas is None:
         return
     for number, key in enumerate(ground.areas.keys):
@@ -52,5 +57,5 @@ def load(connection: Connection) -> StoredCity | None:
         keys, names, people, shapes = map(list, zip(*(row.values() for row in rows), strict=True))
         areas = Areas("areas", keys, names, shapely.from_wkb(shapes))
         populations = np.array(people, float) if set(people) != {None} else None
-    territory = Territory(shapely.from_wkb(city["shape"]), areas, populations)
+    territory = Territory(shapely.from_wkb(bytes(city["shape"])), areas, populations)
     return StoredCity(territory, city["mask_radius_m"], city["key_check"].hex, city["created_at"])

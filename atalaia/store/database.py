@@ -10,12 +10,13 @@ from typing import Any
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from psycopg.rows import dict_row
+from psycopg.rows import DictRow, dict_row
 from psycopg_pool import ConnectionPool, PoolTimeout
 
 from atalaia.core.errors import AtalaiaError, UnavailableError
+from atalaia.core.messages import Message
 
-Connection = psycopg.Connection[dict[str, Any]]
+Connection = psycopg.Connection[DictRow]
 
 # A server that has vanished without a word is given up on within about half a minute.
 _TIMEOUTS = {"connect_timeout": 5, "keepalives_idle": 15, "keepalives_interval": 5}
@@ -37,12 +38,12 @@ def sql(name: str) -> str:
     return _queries()[name]
 
 
-def execute(connection: Connection, query: str, /, **values: Any) -> psycopg.Cursor[dict[str, Any]]:
+def execute(connection: Connection, query: str, /, **values: object) -> psycopg.Cursor[DictRow]:
     """Run a named statement."""
     return connection.execute(sql(query), values or None)
 
 
-def scalar(connection: Connection, query: str, /, **values: Any) -> Any:
+def scalar(connection: Connection, query: str, /, **values: object) -> Any:
     """A named statement's first value, or None if it gives no row."""
     row = execute(connection, query, **values).fetchone()
     return next(iter(row.values())) if row else None
@@ -56,7 +57,10 @@ class Database:
             self.options: dict[str, Any] = {**_TIMEOUTS, **conninfo_to_dict(address)}
         except psycopg.Error:  # whose text may hold the password
             raise AtalaiaError(
-                "ATALAIA_DATABASE_URL must look like postgresql://user:password@host/database."
+                Message(
+                    "database.bad_address",
+                    "ATALAIA_DATABASE_URL must look like postgresql://user:password@host/database.",
+                )
             ) from None
         self._options: dict[str, Any] = self.options | {"autocommit": True, "row_factory": dict_row}
         self._pool: ConnectionPool[Connection] | None = None
@@ -71,7 +75,13 @@ class Database:
         except psycopg.OperationalError as error:
             raise _unavailable(error) from error
         except psycopg.errors.InsufficientPrivilege as error:
-            raise AtalaiaError(f"The database refuses: {error.diag.message_primary}.") from error
+            raise AtalaiaError(
+                Message(
+                    "database.refuses",
+                    "The database refuses: {cause}.",
+                    cause=error.diag.message_primary,
+                )
+            ) from error
 
     @contextmanager
     def borrow(self) -> Iterator[Connection]:
@@ -92,7 +102,8 @@ class Database:
     def pooled(self) -> Iterator[None]:
         """Keep connections open for `borrow`."""
         logging.getLogger("psycopg.pool").setLevel(logging.ERROR)
-        # Giving up soon keeps the pause between attempts short: the next request tries afresh.
+        # The pool waits longer after each failed attempt to connect. It is told to give up early,
+        # so that the next request starts again with a short wait.
         with ConnectionPool[Connection](
             kwargs=self._options,
             configure=_configure,
@@ -110,4 +121,10 @@ def _configure(connection: Connection) -> None:
 
 
 def _unavailable(error: psycopg.Error) -> UnavailableError:
-    return UnavailableError(f"The database is not available: {str(error).splitlines()[0]}")
+    return UnavailableError(
+        Message(
+            "database.unavailable",
+            "The database is not available: {cause}",
+            cause=str(error).splitlines()[0],
+        )
+    )

@@ -42,19 +42,22 @@ class _Server:
     def __init__(self, folder: Path, programs: Path) -> None:
         self.folder, self.programs = folder, programs
         self.seen_as = str(folder)
-        self.child: Any = None
+        self.child: subprocess.Popen[bytes] | None = None
         self.options: dict[str, Any] = {"cwd": "/", "env": {"PATH": os.defpath, "LC_ALL": "C"}}
         if os.geteuid() == 0:
             # PostgreSQL refuses root, and its user may be unable to enter the folders above this
             # one, such as /root. An open descriptor lets it in here, and nowhere else.
-            owner, descriptor = folder.stat(), os.open(folder, os.O_RDONLY)
+            owner = folder.stat()
+            descriptor = os.open(folder, os.O_RDONLY)
             self.seen_as = f"/proc/self/fd/{descriptor}"
             self.options |= {"user": owner.st_uid, "group": owner.st_gid, "extra_groups": []}
             self.options["pass_fds"] = [descriptor]
 
-    def _start(self, program: str, data: str, *words: str, **options: Any) -> Any:
+    def _start(
+        self, program: str, data: str, *words: str, stdout: int | None = None
+    ) -> subprocess.Popen[bytes]:
         command = [str(self.programs / program), "-D", f"{self.seen_as}/{data}", *words]
-        return subprocess.Popen(command, **self.options, **options)
+        return subprocess.Popen(command, stdout=stdout, **self.options)
 
     def create(self) -> None:
         if not (self.folder / "data").exists():
@@ -64,7 +67,7 @@ class _Server:
                 sys.exit(1)
             (self.folder / aside).rename(self.folder / "data")
 
-    def revive(self) -> None:
+    def ensure_running(self) -> None:
         """Start the server unless it runs: as our child, or left by a keeper that was killed."""
         if self.child is not None and self.child.poll() is None:
             return
@@ -90,15 +93,17 @@ def keep(folder: Path, programs: Path, own_lock: int) -> None:
     asked: list[int] = []
     signal.signal(signal.SIGTERM, lambda number, _: asked.append(number))
     os.pwrite(own_lock, str(os.getpid()).encode(), 0)
-    users, server = os.open(folder / "users.lock", os.O_RDWR), _Server(folder, programs)
+    users = os.open(folder / "users.lock", os.O_RDWR)
+    server = _Server(folder, programs)
     server.create()
-    checked, has_run = -float("inf"), False
+    checked = -float("inf")
+    has_run = False
     try:
         while not asked and not try_lock(users):
             if time.monotonic() - checked > _RESTART_AFTER_S:
                 if server.child is not None and server.child.poll() and not has_run:
                     break  # it cannot start, and whoever is waiting should hear so
-                server.revive()
+                server.ensure_running()
                 checked = time.monotonic()
             has_run = has_run or server.is_ready()
             time.sleep(0.05)

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal
+from typing import Literal, TypedDict, cast
 
 from psycopg.types.json import Jsonb
 
+from atalaia.core.types import JsonObject
 from atalaia.store.database import Connection, execute
+from atalaia.store.texts import messages_column, with_messages
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,28 +18,44 @@ class Layer:
     name: str
     status: Literal["published", "too_little_data", "failed"]
     message: str = ""
-    document: dict[str, Any] | None = field(default=None, repr=False)
-
-    @property
-    def is_model(self) -> bool:
-        """A model's result has a report and files of its own. Blind spots are only mapped."""
-        return self.name != "participation"
+    document: JsonObject | None = field(default=None, repr=False)
 
 
-def cases_by_area_and_day(connection: Connection, first: date, last: date) -> list[dict[str, Any]]:
+class CasesOfAreaAndDay(TypedDict):
+    area_id: int
+    day: date
+    syndrome: str | None
+    symptoms: str
+    cases: int
+
+
+class LayerFailure(TypedDict):
+    run_id: int
+    name: str
+    message: str
+
+
+def cases_by_area_and_day(
+    connection: Connection, first: date, last: date
+) -> list[CasesOfAreaAndDay]:
     with connection.transaction():
         execute(connection, "allow_bulk_work")
-        return execute(connection, "cases_by_area_and_day", first=first, last=last).fetchall()
+        rows = execute(connection, "cases_by_area_and_day", first=first, last=last).fetchall()
+    return cast(list[CasesOfAreaAndDay], rows)
 
 
 def add(connection: Connection, run: int, layer: Layer) -> None:
     document = layer.document and Jsonb(layer.document)
-    execute(connection, "add_layer", run=run, **vars(layer) | {"document": document})
+    values = vars(layer) | {"document": document, "messages": messages_column(layer.message)}
+    execute(connection, "add_layer", run=run, **values)
 
 
 def of_run(connection: Connection, run: int) -> list[Layer]:
-    return [Layer(**row) for row in execute(connection, "layers", run=run)]
+    return [
+        Layer(**with_messages(row, "message")) for row in execute(connection, "layers", run=run)
+    ]
 
 
-def failures(connection: Connection, runs: list[int]) -> list[dict[str, Any]]:
-    return execute(connection, "failed_layers", runs=runs).fetchall()
+def failures(connection: Connection, runs: list[int]) -> list[LayerFailure]:
+    rows = execute(connection, "failed_layers", runs=runs)
+    return [cast(LayerFailure, with_messages(row, "message")) for row in rows]

@@ -6,6 +6,7 @@ from importlib.resources.abc import Traversable
 import psycopg
 
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
 from atalaia.store.database import Connection, execute, scalar
 
 MIGRATIONS = files("atalaia.store") / "migrations"
@@ -21,7 +22,12 @@ def migrate(connection: Connection, folder: Traversable = MIGRATIONS) -> None:
         execute(connection, "create_migration_table")
         current = _version(connection)  # again: another process may have held the lock
         if current > max(scripts):
-            raise AtalaiaError("A newer Atalaia has upgraded this database. Upgrade this one too.")
+            raise AtalaiaError(
+                Message(
+                    "migrate.newer_database",
+                    "A newer Atalaia has upgraded this database. Upgrade this one too.",
+                )
+            )
         for number in sorted(number for number in scripts if number > current):
             connection.execute(scripts[number].read_bytes())
             execute(connection, "record_migration", number=number)
@@ -34,8 +40,11 @@ def add_postgis(connection: Connection) -> None:
         execute(connection, "create_postgis")
     except (psycopg.NotSupportedError, psycopg.errors.InsufficientPrivilege) as error:
         raise AtalaiaError(
-            "The database has no PostGIS. Install it on that server, "
-            "and have an administrator run CREATE EXTENSION postgis in this database."
+            Message(
+                "migrate.no_postgis",
+                "The database has no PostGIS. Install it on that server, and have an "
+                "administrator run CREATE EXTENSION postgis in this database.",
+            )
         ) from error
 
 

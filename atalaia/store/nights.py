@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
+from typing import TypedDict, cast
 
 from atalaia.store.database import Connection, execute
+from atalaia.store.texts import with_messages
 
 
 @dataclass(frozen=True)
 class Run:
-    """`earlier` and `later` are the nearest nights. `followed` is whether it has its changes."""
+    """A published run. `earlier` and `later` are the nearest nights that also have one.
+
+    `followed` is whether this run followed the clusters, so that its changes can be listed.
+    """
 
     id: int
     day: date
@@ -48,14 +52,26 @@ class Change:
     before: int | None
 
 
+class ClusterFinding(TypedDict):
+    """A cluster as its last signal found it. `title` and `key` are its analysis's."""
+
+    warnings: list[str]
+    population_check: str | None
+    relative_risk: float | None
+    title: str
+    key: str
+    shape: bytes
+
+
 def find(connection: Connection, run: int | None, day: date | None) -> Run | None:
-    """By its number, or else the last one up to a day, or else the one that is up."""
+    """By its number, or else the last one up to a day, or else the latest."""
     row = execute(connection, "night", run=run, day=day).fetchone()
     return Run(**row) if row else None
 
 
 def headings(connection: Connection, run: Run) -> list[Heading]:
-    return [Heading(**row) for row in execute(connection, "analyses_of_run", run=run.id)]
+    rows = execute(connection, "analyses_of_run", run=run.id)
+    return [Heading(**with_messages(row, "title", "message")) for row in rows]
 
 
 def foremost(among: list[Heading]) -> Heading:
@@ -64,11 +80,9 @@ def foremost(among: list[Heading]) -> Heading:
 
 
 def changes(connection: Connection, run: Run) -> list[Change]:
-    rows = (
-        execute(connection, "changes", run=run.id, day=run.day, earlier=run.earlier)
-        if run.followed
-        else ()
-    )
+    if not run.followed:
+        return []
+    rows = execute(connection, "changes", run=run.id, day=run.day, earlier=run.earlier)
     return [Change(**row) for row in rows]
 
 
@@ -78,6 +92,6 @@ def freshness(connection: Connection) -> dict[str, date | None]:
     return row
 
 
-def cluster_finding(connection: Connection, cluster: int) -> dict[str, Any]:
+def cluster_finding(connection: Connection, cluster: int) -> ClusterFinding:
     (row,) = execute(connection, "cluster_finding", cluster=cluster)
-    return row
+    return cast(ClusterFinding, with_messages(row, "title", "warnings"))

@@ -2,22 +2,25 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
-from typing import Any
+from datetime import date, datetime
+from typing import TypedDict, cast
 
 from psycopg.types.json import Jsonb
 
 from atalaia.core.errors import InputError, NotFoundError
+from atalaia.core.messages import Message
+from atalaia.core.types import JsonObject
 from atalaia.plan.model import FieldResult
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
+from atalaia.store.texts import with_messages
 
 ANNOUNCED_DAYS = 3
 
 
 @dataclass(frozen=True)
 class Basis:
-    """An analysis of the run that is up."""
+    """An analysis of the latest published run, from which a plan can be made."""
 
     id: int
     run: int
@@ -29,15 +32,44 @@ class Basis:
     message: str
 
 
+class PlanSummary(TypedDict):
+    """Who made a plan, and from which analysis. `tests` were planned, and `tested` were done."""
+
+    id: int
+    made_at: datetime
+    who: str
+    analysis_id: int
+    key: str
+    day: date
+    title: str
+    tests: int | None
+    tested: int | None
+
+
+class Announcement(TypedDict):
+    id: int
+    announced_at: datetime
+
+
 def basis(connection: Connection, key: str | None) -> Basis:
     """The one with this key, or else the first."""
-    found = {row["key"]: Basis(**row) for row in execute(connection, "published_analyses")}
+    rows = execute(connection, "published_analyses")
+    found = {row["key"]: Basis(**with_messages(row, "title", "message")) for row in rows}
     if not found:
         raise InputError(
-            "No run has been published. Do `atalaia run`, or plan --from a scan's folder."
+            Message(
+                "stored_plan.no_run",
+                "No run has been published. Do `atalaia run`, or plan --from a scan's folder.",
+            )
         )
     if key is not None and key not in found:
-        raise InputError(f"analysis must be one of {', '.join(found)}.")
+        raise InputError(
+            Message(
+                "stored_plan.unknown_analysis",
+                "analysis must be one of {names}.",
+                names=", ".join(found),
+            )
+        )
     return found[key or next(iter(found))]
 
 
@@ -46,19 +78,23 @@ def files(connection: Connection, analysis: int, names: Sequence[str]) -> dict[s
     return {row["name"]: row["content"] for row in rows}
 
 
-def add(connection: Connection, analysis: int, document: Mapping[str, Any], who: str | None) -> int:
+def add(
+    connection: Connection, analysis: int, document: Mapping[str, object], who: str | None
+) -> int:
     values = {"analysis": analysis, "who": access.actor(who), "document": Jsonb(document)}
     number = int(scalar(connection, "add_plan", **values))
     access.audit(connection, "plan", f"plan {number}", who)
     return number
 
 
-def document(connection: Connection, plan: int | None) -> dict[str, Any]:
-    """A plan's, or the latest one's."""
+def document(connection: Connection, plan: int | None) -> JsonObject:
+    """The document of this plan, or of the latest if no number is given."""
     row = execute(connection, "plan", plan=plan).fetchone() if 0 < (plan or 1) < 2**31 else None
+    if row is None and plan is None:
+        raise NotFoundError(Message("stored_plan.none", "No plan has been made."))
     if row is None:
         raise NotFoundError(
-            "No plan has been made." if plan is None else f"There is no plan {plan}."
+            Message("stored_plan.not_found", "There is no plan {plan:d}.", plan=plan)
         )
     return {**row["document"], "id": row["id"]}
 
@@ -93,9 +129,10 @@ def add_results(
     return merged
 
 
-def listing(connection: Connection, plan: int | None = None) -> list[dict[str, Any]]:
+def listing(connection: Connection, plan: int | None = None) -> list[PlanSummary]:
     """The latest plans, or one, with who made each and from what."""
-    return execute(connection, "list_plans", plan=plan).fetchall()
+    rows = execute(connection, "list_plans", plan=plan)
+    return [cast(PlanSummary, with_messages(row, "title")) for row in rows]
 
 
 def announce(connection: Connection, plan: int | None, who: str) -> None:
@@ -105,6 +142,7 @@ def announce(connection: Connection, plan: int | None, who: str) -> None:
         access.audit(connection, "announce", f"plan {plan or 'none'}", who)
 
 
-def announced(connection: Connection) -> dict[str, Any] | None:
-    """Its `id` and `announced_at`, until it is too old to send anyone to."""
-    return execute(connection, "announced_plan", days=ANNOUNCED_DAYS).fetchone()
+def announced(connection: Connection) -> Announcement | None:
+    """The plan whose sites are on the public map. It leaves the map after `ANNOUNCED_DAYS`."""
+    row = execute(connection, "announced_plan", days=ANNOUNCED_DAYS).fetchone()
+    return cast(Announcement | None, row)

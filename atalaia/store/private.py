@@ -16,6 +16,7 @@ import psycopg
 from psycopg.conninfo import make_conninfo
 
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
 from atalaia.store.binaries import INSTALL, server_programs
 from atalaia.store.keeper import USER, try_lock
 
@@ -57,7 +58,11 @@ def _server_account() -> tuple[int, int]:
         account = pwd.getpwnam("postgres")
     except KeyError:
         raise AtalaiaError(
-            f"PostgreSQL cannot run as root, and has no account. {INSTALL}"
+            Message(
+                "private_server.no_account",
+                "PostgreSQL cannot run as root, and has no account. {advice}",
+                advice=INSTALL,
+            )
         ) from None
     return account.pw_uid, account.pw_gid
 
@@ -69,14 +74,22 @@ def _open(stack: ExitStack, folder: Path, name: str, flags: int = 0) -> int:
 
 
 def _wait_until_ready(folder: Path, programs: Path, address: str) -> None:
-    deadline, keepers = time.monotonic() + _START_S, 0
+    deadline = time.monotonic() + _START_S
+    keepers = 0
     while time.monotonic() < deadline and keepers <= _MOST_KEEPERS:
         keepers += _start_keeper(folder, programs)
         with suppress(psycopg.OperationalError), psycopg.connect(address, connect_timeout=5):
             return
         time.sleep(0.05)
     last = (folder / "server.log").read_text(errors="replace").strip().splitlines()[-3:]
-    raise AtalaiaError(f"PostgreSQL did not start. {folder / 'server.log'} ends: {' '.join(last)}")
+    raise AtalaiaError(
+        Message(
+            "private_server.did_not_start",
+            "PostgreSQL did not start. {log} ends: {lines}",
+            log=folder / "server.log",
+            lines=" ".join(last),
+        )
+    )
 
 
 def _start_keeper(folder: Path, programs: Path) -> bool:

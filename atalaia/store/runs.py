@@ -3,23 +3,48 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal, NotRequired, TypedDict, cast
 
 from psycopg.types.json import Jsonb
 
 from atalaia._version import __version__
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
+from atalaia.core.types import JsonObject
 from atalaia.store.database import Connection, execute, scalar
+from atalaia.store.texts import messages_column, with_messages
 
-INTERRUPTED = "It was stopped before it finished."
+if TYPE_CHECKING:
+    from atalaia.scan.clusters import Cluster
+    from atalaia.scan.result import ScanResult
+    from atalaia.scan.zones import Zone
+
+INTERRUPTED = Message("run.interrupted", "It was stopped before it finished.")
 _STALE_AFTER_S = 26 * 3600
+
+
+class Inputs(TypedDict):
+    """The records that an analysis read, and what became of the people in them."""
+
+    reports: int
+    participants: int
+    official_records: int
+    official_records_of_other_syndromes: int
+    negative_tests: int
+    cases: int
+    controls: int
+    outside_the_city: int
+    outside_every_area: int
+    precision: Literal["areas", "points"]
+    participants_with_only_an_area: NotRequired[int]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """One analysis of a syndrome. `result` is a `ScanResult`, or None with too little data.
+    """One analysis of a syndrome. `result` is None when there was too little data.
 
-    `key` names it among the night's: the syndrome for its first, and else syndrome.name.
+    `key` names it among the night's analyses. A syndrome's first analysis has the syndrome's name
+    for its key, and each of the others has syndrome.name.
     """
 
     syndrome: str
@@ -28,8 +53,8 @@ class Analysis:
     title: str
     outcome: Literal["scanned", "too_little_data"]
     message: str
-    inputs: Mapping[str, Any]
-    result: Any
+    inputs: Inputs
+    result: "ScanResult | None"
     files: Mapping[str, str] = field(repr=False, compare=False)
 
 
@@ -43,13 +68,41 @@ class Published:
     age_seconds: float
     stale: bool
     outcomes: dict[str, str]
-    zones: list[dict[str, Any]]
+    zones: list[JsonObject]
 
 
-def start(connection: Connection, day: date, seed: int, settings: Mapping[str, Any]) -> int:
+class AnalysisSummary(TypedDict):
+    """An analysis as the history of runs lists it. `files` are the names of its files."""
+
+    syndrome: str
+    title: str
+    outcome: str
+    message: str
+    name: str
+    key: str
+    inputs: Inputs
+    files: list[str]
+
+
+class RunSummary(TypedDict):
+    id: int
+    day: date
+    status: Literal["running", "published", "failed"]
+    started_at: datetime
+    finished_at: datetime | None
+    error: str | None
+    version: str
+    seed: int
+    settings: JsonObject
+    analyses: list[AnalysisSummary]
+
+
+def start(connection: Connection, day: date, seed: int, settings: Mapping[str, object]) -> int:
     """Become the only run, for as long as this connection lives."""
     if not scalar(connection, "try_run_lock"):
-        raise AtalaiaError("Another run is in progress. Wait for it to finish.")
+        raise AtalaiaError(
+            Message("run.in_progress", "Another run is in progress. Wait for it to finish.")
+        )
     fail(connection, INTERRUPTED)
     values = {"day": day, "version": __version__, "seed": seed, "settings": Jsonb(settings)}
     return int(scalar(connection, "start_run", **values))
@@ -57,7 +110,7 @@ def start(connection: Connection, day: date, seed: int, settings: Mapping[str, A
 
 def fail(connection: Connection, error: str) -> None:
     """Record why the run did not finish. Only the holder of the lock may."""
-    execute(connection, "fail_unfinished_runs", error=error)
+    execute(connection, "fail_unfinished_runs", error=error, messages=messages_column(error))
 
 
 def publish(connection: Connection, run: int, analyses: Sequence[Analysis]) -> None:
@@ -65,6 +118,7 @@ def publish(connection: Connection, run: int, analyses: Sequence[Analysis]) -> N
     with connection.transaction():
         for analysis in analyses:
             values = vars(analysis) | {"run": run, "inputs": Jsonb(analysis.inputs)}
+            values["messages"] = messages_column(analysis.title, analysis.message)
             number = scalar(connection, "add_analysis", **values)
             for name, content in analysis.files.items():
                 execute(connection, "add_file", analysis=number, name=name, content=content)
@@ -74,13 +128,24 @@ def publish(connection: Connection, run: int, analyses: Sequence[Analysis]) -> N
         execute(connection, "publish_run", run=run)
 
 
-def _add_findings(connection: Connection, analysis: int, layer: str, parts: Sequence[Any]) -> None:
+def _add_findings(
+    connection: Connection, analysis: int, layer: str, parts: Sequence["Cluster | Zone"]
+) -> None:
+    # Clusters and zones share one table, and each lacks some of the other's fields.
+    absent = {"kind": None, "llr": None, "significant": True, "recurrence_days": None}
     for part in parts:
-        values = {"kind": None, "llr": None, "significant": True, "recurrence_days": None} | vars(
-            part
+        values = (
+            absent
+            | vars(part)
+            | {
+                "analysis": analysis,
+                "layer": layer,
+                "places": list(part.places),
+                "warnings": [str(warning) for warning in part.warnings],
+                "messages": messages_column(part.warnings),
+                "shape": part.geometry.wkb,
+            }
         )
-        values |= {"places": list(part.places), "warnings": list(part.warnings)}
-        values |= {"analysis": analysis, "layer": layer, "shape": part.geometry.wkb}
         execute(connection, "add_finding", **values)
 
 
@@ -88,19 +153,25 @@ def in_progress(connection: Connection) -> bool:
     return bool(scalar(connection, "run_in_progress"))
 
 
-def history(connection: Connection, limit: int, newest: int | None = None) -> list[dict[str, Any]]:
+def history(connection: Connection, limit: int, newest: int | None = None) -> list[RunSummary]:
     """Runs from the newest back. One that was killed could not say so, and is shown as failed."""
     live = in_progress(connection)
     rows = execute(connection, "list_runs", limit=limit, newest=newest).fetchall()
     live = live or in_progress(connection)  # it may have ended, or begun, in between
-    failed = {"status": "failed", "error": INTERRUPTED}
-    return [row | failed if row["status"] == "running" and not live else row for row in rows]
+    found = [with_messages(row, "error") for row in rows]
+    for run in found:
+        run["analyses"] = [with_messages(one, "title", "message") for one in run["analyses"]]
+        if run["status"] == "running" and not live:
+            run.update(status="failed", error=INTERRUPTED)
+    return cast(list[RunSummary], found)
 
 
 def published(connection: Connection, with_zones: bool = False) -> Published | None:
-    """The run that is up, with its public zones as GeoJSON features if they are asked for."""
+    """The last good run, with its public zones as GeoJSON features if they are asked for."""
     if (row := execute(connection, "published", with_zones=with_zones).fetchone()) is None:
         return None
+    for zone in row["zones"]:
+        zone["properties"] = with_messages(zone["properties"], "warnings")
     later = row.pop("later")
     failed = "failed" in later or ("running" in later and not in_progress(connection))
     return Published(**row, stale=failed or row["age_seconds"] > _STALE_AFTER_S)

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from psycopg.types.json import Jsonb
 
+from atalaia.core.types import JsonObject
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
+from atalaia.store.texts import messages_column, with_messages
 
 
 @dataclass(frozen=True)
@@ -20,14 +21,14 @@ class SavedScenario:
     who: str
     name: str
     model: str
-    choices: dict[str, Any]
+    choices: JsonObject
     error: str | None
     done: bool
-    document: dict[str, Any] | None
+    document: JsonObject | None
 
 
 def add_scenario(
-    connection: Connection, who: str, name: str, model: str, choices: Mapping[str, Any]
+    connection: Connection, who: str, name: str, model: str, choices: Mapping[str, object]
 ) -> int:
     values = {"who": who, "name": name, "model": model, "choices": Jsonb(choices)}
     number = int(scalar(connection, "add_scenario", **values))
@@ -36,15 +37,17 @@ def add_scenario(
 
 
 def finish_scenario(
-    connection: Connection, scenario: int, document: Mapping[str, Any] | None, error: str | None
+    connection: Connection, scenario: int, document: Mapping[str, object] | None, error: str | None
 ) -> None:
     values = {"scenario": scenario, "document": document and Jsonb(document), "error": error}
-    execute(connection, "finish_scenario", **values)
+    execute(connection, "finish_scenario", messages=messages_column(error), **values)
 
 
 def recent_scenarios(connection: Connection) -> list[SavedScenario]:
-    return [SavedScenario(**row) for row in execute(connection, "list_scenarios")]
+    rows = execute(connection, "list_scenarios")
+    return [SavedScenario(**with_messages(row, "error")) for row in rows]
 
 
 def scenarios(connection: Connection, ids: Sequence[int]) -> list[SavedScenario]:
-    return [SavedScenario(**row) for row in execute(connection, "scenarios", ids=list(ids))]
+    rows = execute(connection, "scenarios", ids=list(ids))
+    return [SavedScenario(**with_messages(row, "error")) for row in rows]

@@ -1,12 +1,13 @@
 """Clusters as they are followed from night to night, with what staff say of them."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from datetime import date
-from typing import Any, get_args
+from typing import NotRequired, TypedDict, cast, get_args
 
 from psycopg.types.json import Jsonb
 
 from atalaia.core.errors import InputError, NotFoundError
+from atalaia.core.messages import Message
 from atalaia.monitor.dossier import Dossier, Status, Tracked
 from atalaia.monitor.tracking import Curve, Signal, Step, Track
 from atalaia.store import access
@@ -17,6 +18,22 @@ LINE_LIST = (
     *("pseudonym", "source", "day", "notified", "area", "outcome", "cases", "symptoms"),
     *("first_signal", "last_signal"),
 )
+
+
+class LineListEntry(TypedDict):
+    """One person in a cluster. `row` is their row in the imported file, if that was asked for."""
+
+    pseudonym: str
+    source: str
+    day: date | None
+    notified: date | None
+    area: str | None
+    outcome: str
+    cases: int
+    symptoms: str | None
+    first_signal: date
+    last_signal: date
+    row: NotRequired[Hashable]
 
 
 def is_latest_night(connection: Connection, day: date) -> bool:
@@ -41,7 +58,8 @@ def record(
     cluster = step.track.id or scalar(
         connection, "add_cluster", syndrome=syndrome, analysis=analysis
     )
-    first, values = step.signals[0], {"cluster": cluster, "day": day, "state": step.state}
+    first = step.signals[0]
+    values = {"cluster": cluster, "day": day, "state": step.state}
     alerted = first.cases if step.alert and step.state == "growing" else None
     execute(connection, "move_cluster", alerted=alerted, **values)
     execute(connection, "drop_signal", **values)
@@ -60,7 +78,7 @@ def end_others(connection: Connection, live: list[int]) -> list[int]:
 
 
 def listing(connection: Connection, ended: bool, limit: int | None = None) -> list[Tracked]:
-    """Those alive, strongest first, and then perhaps the ended ones."""
+    """The live clusters, strongest first. With `ended`, those that have ended come after them."""
     rows = execute(connection, "list_clusters", cluster=None, ended=ended, limit=limit)
     return [Tracked(**row) for row in rows]
 
@@ -69,7 +87,9 @@ def find(connection: Connection, cluster: int) -> Tracked:
     values = {"cluster": cluster, "ended": True, "limit": 1}
     row = execute(connection, "list_clusters", **values).fetchone() if 0 < cluster < 2**31 else None
     if row is None:
-        raise NotFoundError(f"There is no cluster {cluster}.")
+        raise NotFoundError(
+            Message("tracked.not_found", "There is no cluster {cluster:d}.", cluster=cluster)
+        )
     return Tracked(**row)
 
 
@@ -93,11 +113,23 @@ def review(
 ) -> None:
     """Set a status, add a note, or both. `who` is as for the audit trail."""
     if status is None and note is None:
-        raise InputError("Give a status, a note, or both.")
+        raise InputError(Message("tracked.empty_review", "Give a status, a note, or both."))
     if status not in (None, *get_args(Status)):
-        raise InputError(f"status must be one of {', '.join(get_args(Status))}.")
+        raise InputError(
+            Message(
+                "tracked.unknown_status",
+                "status must be one of {names}.",
+                names=", ".join(get_args(Status)),
+            )
+        )
     if note is not None and not (note.strip() and len(note) <= LONGEST_NOTE and "\0" not in note):
-        raise InputError(f"A note is text of 1 to {LONGEST_NOTE:,} characters.")
+        raise InputError(
+            Message(
+                "tracked.bad_note",
+                "A note is text of 1 to {longest} characters.",
+                longest=LONGEST_NOTE,
+            )
+        )
     with connection.transaction():
         find(connection, cluster)
         if status is not None:
@@ -110,8 +142,8 @@ def review(
         access.audit(connection, "review", f"cluster {cluster} {status or 'note'}", who)
 
 
-def line_list(connection: Connection, cluster: int, who: str | None) -> list[dict[str, Any]]:
+def line_list(connection: Connection, cluster: int, who: str | None) -> list[LineListEntry]:
     """Everyone who has been in the cluster, under `LINE_LIST`. Reading it is audited."""
     find(connection, cluster)
     access.audit(connection, "export", f"cluster {cluster} line list", who)
-    return execute(connection, "line_list", cluster=cluster).fetchall()
+    return cast(list[LineListEntry], execute(connection, "line_list", cluster=cluster).fetchall())

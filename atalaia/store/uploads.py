@@ -1,27 +1,48 @@
 """The files that staff have uploaded, and the rows of them that were refused."""
 
 from collections.abc import Sequence
-from typing import Any
+from datetime import datetime
+from typing import TypedDict, cast
 
 from psycopg.types.json import Jsonb
 
 from atalaia.core.account import Refusal
 from atalaia.core.errors import NotFoundError
-from atalaia.store.database import Connection, execute, scalar
+from atalaia.core.messages import Message
+from atalaia.core.stored_messages import recalled
+from atalaia.store.database import Connection, execute
+from atalaia.store.texts import messages_column, with_messages
+
+
+class UploadSummary(TypedDict):
+    """`balance` says what became of the file's rows, and `refused` counts those refused."""
+
+    id: int
+    at: datetime
+    who: str
+    name: str
+    kind: str
+    balance: str
+    refused: int
 
 
 def add_upload(
     connection: Connection, who: str, name: str, kind: str, balance: str, refused: Sequence[Refusal]
 ) -> None:
     values = {"who": who, "name": name, "kind": kind, "balance": balance}
-    execute(connection, "add_upload", **values, refused=Jsonb(refused))
+    messages = messages_column(balance, refused)
+    execute(connection, "add_upload", **values, refused=Jsonb(refused), messages=messages)
 
 
-def recent_uploads(connection: Connection) -> list[dict[str, Any]]:
-    return execute(connection, "list_uploads").fetchall()
+def recent_uploads(connection: Connection) -> list[UploadSummary]:
+    rows = execute(connection, "list_uploads")
+    return [cast(UploadSummary, with_messages(row, "balance")) for row in rows]
 
 
 def refused_rows(connection: Connection, upload: int) -> list[Refusal]:
-    if (rows := scalar(connection, "upload_refused", upload=upload)) is None:
-        raise NotFoundError("There is no such upload.")
-    return [Refusal(*row) for row in rows]
+    if (stored := execute(connection, "upload_refused", upload=upload).fetchone()) is None:
+        raise NotFoundError(Message("stored_upload.not_found", "There is no such upload."))
+    return [
+        Refusal(row, column, recalled(reason, stored["messages"]))
+        for row, column, reason in stored["refused"]
+    ]

@@ -26,10 +26,8 @@ def read_window(
     as_of: date | None = None,
 ) -> WindowRecords:
     """Both tables as they stood at one moment, or with only what had been reported by `as_of`."""
-    frames, values = (
-        [],
-        {"first": first, "last": last, "with_reports": with_reports, "as_of": as_of},
-    )
+    frames = []
+    values = {"first": first, "last": last, "with_reports": with_reports, "as_of": as_of}
     with connection.transaction():
         execute(connection, "one_snapshot")
         execute(connection, "allow_bulk_work")

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from atalaia._version import __version__
 from atalaia.core.errors import AtalaiaError, InputError
+from atalaia.core.messages import Message
 from atalaia.settings.home import Folder, Home, parse_settings, read_key
 from atalaia.store import access, dump
 from atalaia.store.migrate import migrate
@@ -24,7 +25,13 @@ def backup_city(file: str | os.PathLike[str], home: Folder = None) -> None:
     """Write a new backup, readable only by its owner. The service may be running."""
     target = Path(file).absolute()
     if target.exists() or not target.parent.is_dir():
-        raise AtalaiaError(f"{target}: name a new file, in a folder that exists.")
+        raise AtalaiaError(
+            Message(
+                "backup.bad_target",
+                "{file}: name a new file, in a folder that exists.",
+                file=target,
+            )
+        )
     with (
         open_city(Home.find(home)) as city,
         tempfile.TemporaryDirectory(dir=target.parent, prefix=".backup-") as name,
@@ -53,7 +60,8 @@ def restore_city(
     file: str | os.PathLike[str], home: Folder = None, *, key: str | os.PathLike[str]
 ) -> None:
     """Restore into a new folder and an empty database. `key` is the copy of the secret.key file."""
-    place, secret = Home.find(home), read_key(Path(key))
+    place = Home.find(home)
+    secret = read_key(Path(key))
     with new_home(place), tempfile.TemporaryDirectory(dir=place.folder) as aside:
         settings = _unpack(Path(file), Path(aside, _DUMP), key_check(secret))
         with open_database(place) as database:
@@ -69,13 +77,29 @@ def _unpack(file: Path, dump_file: Path, check: str) -> str:
         with zipfile.ZipFile(file) as archive:
             about = json.loads(archive.read(_MANIFEST))
             if about["format"] > FORMAT:
-                raise AtalaiaError(f"{file}: a newer Atalaia wrote it. Upgrade this one.")
+                raise AtalaiaError(
+                    Message(
+                        "backup.newer",
+                        "{file}: a newer Atalaia wrote it. Upgrade this one.",
+                        file=file,
+                    )
+                )
             if about["key_check"] != check:
-                raise AtalaiaError(f"{file}: the key given is not this city's.")
+                raise AtalaiaError(
+                    Message(
+                        "backup.wrong_key", "{file}: the key given is not this city's.", file=file
+                    )
+                )
             settings = archive.read(_SETTINGS).decode("utf-8-sig")
             with archive.open(_DUMP) as source, dump_file.open("wb") as copy:
                 shutil.copyfileobj(source, copy)
     except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError, EOFError) as error:
-        raise InputError(f"{file}: it is damaged, or is not a backup of Atalaia's.") from error
+        raise InputError(
+            Message(
+                "backup.damaged",
+                "{file}: it is damaged, or is not a backup of Atalaia's.",
+                file=file,
+            )
+        ) from error
     parse_settings(settings, f"{file}, {_SETTINGS}")
     return settings

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.language import DEFAULT_LANGUAGE, spoken
+from atalaia.core.messages import Message
 from atalaia.geo.masking import Mask
 from atalaia.ingest.records.intake import Intake, keyed_hash
 from atalaia.settings.home import Home, read_key
@@ -22,6 +24,13 @@ class City:
     database: Database
     stored: StoredCity
     intake: Intake
+
+    def file_language(self) -> str:
+        """The language in which the city's maps and tables are written.
+
+        It is the city's own, unless the caller is speaking a language other than English.
+        """
+        return self.settings.language if spoken() == DEFAULT_LANGUAGE else spoken()
 
 
 def key_check(key: bytes) -> str:
@@ -44,19 +53,34 @@ def open_database(home: Home) -> Iterator[Database]:
 @contextmanager
 def open_city(home: Home) -> Iterator[City]:
     """Connect, and bring the database up to this release."""
-    settings, key = home.settings(), read_key(home.key_file)
+    settings = home.settings()
+    key = read_key(home.key_file)
     if not home.database_url and not (home.database_folder / "data").exists():
-        raise AtalaiaError(f"{home.folder} has no database of its own. Set ATALAIA_DATABASE_URL.")
+        raise AtalaiaError(
+            Message(
+                "city.no_database",
+                "{folder} has no database of its own. Set ATALAIA_DATABASE_URL.",
+                folder=home.folder,
+            )
+        )
     with open_database(home) as database:
         with database.connect() as connection:
             if in_use := not is_empty(connection):
                 migrate(connection)
             stored = stored_city.load(connection) if in_use else None
         if stored is None:
-            raise AtalaiaError("The database holds no city. Check ATALAIA_DATABASE_URL.")
+            raise AtalaiaError(
+                Message(
+                    "city.empty_database", "The database holds no city. Check ATALAIA_DATABASE_URL."
+                )
+            )
         if stored.key_check != key_check(key):
             raise AtalaiaError(
-                f"{home.key_file} is not the key that this database was set up with."
+                Message(
+                    "city.wrong_key",
+                    "{file} is not the key that this database was set up with.",
+                    file=home.key_file,
+                )
             )
         mask = Mask(stored.territory, stored.mask_radius_m)
         yield City(home, settings, database, stored, Intake(settings, mask, key))

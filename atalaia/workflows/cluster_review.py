@@ -2,21 +2,23 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.reader import RecordReader
 from atalaia.ingest.table import read_valid_rows
 from atalaia.monitor.dossier import Dossier, Status, Tracked
-from atalaia.report import alert_text as messages
+from atalaia.report import alert_text
 from atalaia.settings.home import Folder, Home
 from atalaia.store import alerts
 from atalaia.store import tracked_clusters as clusters
+from atalaia.store.alerts import AlertSummary
 from atalaia.store.database import Connection
+from atalaia.store.tracked_clusters import LineListEntry
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
 
@@ -28,7 +30,7 @@ class Clusters:
         self._home = Home.find(home)
 
     def tracked(self, ended: bool = False) -> list[Tracked]:
-        """Those alive, strongest first; with `ended`, the others too."""
+        """The live clusters, strongest first. With `ended`, those that have ended follow."""
         with self._open() as (_, connection):
             return clusters.listing(connection, ended)
 
@@ -50,7 +52,7 @@ class Clusters:
         match: str | os.PathLike[str] | None = None,
         reading: Reading | None = None,
         syndrome: str | None = None,
-    ) -> list[dict[str, Any]]:
+    ) -> list[LineListEntry]:
         """Everyone who has been in the cluster.
 
         No id is stored, so `match` takes the file that was imported, with the `reading` and
@@ -60,15 +62,17 @@ class Clusters:
             people = clusters.line_list(connection, cluster, None)
             if match is None:
                 return people
-            row_of: dict[str, Any] = {}
+            row_of: dict[str, Hashable] = {}
             for source in {one["source"] for one in people if one["outcome"] != "self-reported"}:
                 table = read_table(match, reading, list(filter(None, [city.settings.area_key])))
                 reader = RecordReader(city.intake, source, [table].copy, reading, syndrome)
                 batch = read_valid_rows(table, reader.cases, refuse=True)
                 row_of |= dict(zip(batch.columns.get("id", ()), batch.rows, strict=True))
-            return [one | {"row": row_of.get(one["pseudonym"])} for one in people]
+            for one in people:
+                one["row"] = row_of.get(one["pseudonym"])
+            return people
 
-    def alerts(self, limit: int = 30) -> list[dict[str, Any]]:
+    def alerts(self, limit: int = 30) -> list[AlertSummary]:
         """The latest alerts, with how many receivers have each and why others do not."""
         with self._open() as (_, connection):
             return alerts.recent(connection, limit)
@@ -77,10 +81,15 @@ class Clusters:
         """Send all that waits, and perhaps a test. Returns why any was not sent."""
         with self._open() as (city, connection):
             if not (targets := city.settings.alerts.targets):
-                raise InputError("Nobody gets alerts. List emails or webhooks under [alerts].")
+                raise InputError(
+                    Message(
+                        "alert.no_receivers",
+                        "Nobody gets alerts. List emails or webhooks under [alerts].",
+                    )
+                )
             if test:
                 cause = f"test {secrets.token_hex(8)}"
-                alerts.add(connection, cause, messages.trial(city.settings), targets)
+                alerts.add(connection, cause, alert_text.trial(city.settings), targets)
             return attend(city, at_once=True)
 
     @contextmanager

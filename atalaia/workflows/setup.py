@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from atalaia.core.errors import AtalaiaError, InputError
+from atalaia.core.language import check_language
+from atalaia.core.messages import Message
 from atalaia.geo.territory import Territory
 from atalaia.ingest.places.territory import read_territory, sizes_m2
 from atalaia.settings import DEFAULT_MASK_RADIUS_M, DEFAULT_TIMEZONE
@@ -40,17 +42,29 @@ def init_city(
     mask_radius_m: float = DEFAULT_MASK_RADIUS_M,
     timezone: str = DEFAULT_TIMEZONE,
     name: str = "Atalaia",
+    language: str | None = None,
     columns: Mapping[str, str] | None = None,
     dry_run: bool = False,
 ) -> list[str]:
     """Make a city's folder and database. Returns sentences on what was chosen.
 
     `columns` can name the areas' `name` and `population`. A dry run only reads the files.
+    `language` is that of the city's alerts and nightly files, and is English unless it is given.
     """
     place = Home.find(home)
     if not _LEAST_MASK_M <= mask_radius_m <= _MOST_MASK_M:
-        raise InputError(f"mask-radius must be from {_LEAST_MASK_M} to {_MOST_MASK_M:,} metres.")
-    settings, key = new_settings(name, timezone, area_key), secrets.token_bytes(KEY_BYTES)
+        raise InputError(
+            Message(
+                "setup.mask_radius",
+                "mask-radius must be from {least} to {most} metres.",
+                least=_LEAST_MASK_M,
+                most=_MOST_MASK_M,
+            )
+        )
+    if language is not None:
+        check_language(language)
+    settings = new_settings(name, timezone, area_key, language=language)
+    key = secrets.token_bytes(KEY_BYTES)
     parse_settings(settings, "")
     territory, understood = read_territory(boundary, areas, area_key, columns)
     if dry_run:
@@ -67,17 +81,29 @@ def init_city(
 def new_home(home: Home) -> Iterator[None]:
     """Claim a folder for a city, and leave it as it was if that fails."""
     parts = (home.settings_file, home.key_file, home.database_folder)
-    existed, claim = home.folder.exists(), home.folder / ".setting-up"
+    existed = home.folder.exists()
+    claim = home.folder / ".setting-up"
     home.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:
         claim.mkdir()
     except FileExistsError:
         raise AtalaiaError(
-            f"{home.folder} is being set up. If it is not, remove {claim}."
+            Message(
+                "setup.under_way",
+                "{folder} is being set up. If it is not, remove {claim}.",
+                folder=home.folder,
+                claim=claim,
+            )
         ) from None
     try:
         if taken := next(filter(Path.exists, parts), None):
-            raise AtalaiaError(f"{taken} exists: this folder already holds a city. Choose another.")
+            raise AtalaiaError(
+                Message(
+                    "setup.folder_taken",
+                    "{path} exists: this folder already holds a city. Choose another.",
+                    path=taken,
+                )
+            )
         try:
             yield
         except BaseException:
@@ -96,20 +122,55 @@ def write_home(home: Home, settings: str, key: bytes) -> None:
     write_private(home.settings_file, settings)
 
 
-def _describe(home: Home, territory: Territory, radius_m: float, timezone: str) -> list[str]:
+def _describe(home: Home, territory: Territory, radius_m: float, timezone: str) -> list[Message]:
     lines = [
-        f"The city is set up in {home.folder}. Its days follow {timezone}.",
-        f"Every position is moved at random by up to {radius_m:,.0f} m before it is stored.",
-        "A wider mask hides homes better, and hides small outbreaks too: one much smaller than "
-        "the mask is often missed. The radius cannot be changed later.",
+        Message(
+            "setup.done",
+            "The city is set up in {folder}. Its days follow {timezone}.",
+            folder=home.folder,
+            timezone=timezone,
+        ),
+        Message(
+            "setup.mask",
+            "Every position is moved at random by up to {radius_m} m before it is stored.",
+            radius_m=radius_m,
+        ),
+        Message(
+            "setup.mask_advice",
+            "A wider mask hides homes better, and hides small outbreaks too: one much "
+            "smaller than the mask is often missed. The radius cannot be changed later.",
+        ),
     ]
     if territory.areas is not None:
-        known = "no column population, so clusters cannot be checked against it"
-        known = known if territory.populations is None else "populations"
-        lines.append(f"It has {territory.area_count:,} areas, with {known}.")
+        if territory.populations is None:
+            lines.append(
+                Message(
+                    "setup.areas_without_populations",
+                    "It has {n} areas, with no column population, so clusters cannot be checked "
+                    "against it.",
+                    n=territory.area_count,
+                )
+            )
+        else:
+            lines.append(
+                Message(
+                    "setup.areas", "It has {n} areas, with populations.", n=territory.area_count
+                )
+            )
         if small := int((sizes_m2(territory.areas) < math.pi * radius_m**2).sum()):
             lines.append(
-                f"A position stays in its own area, and {small:,} of them are smaller than the "
-                "mask: there, a home is hidden only within its area."
+                Message(
+                    "setup.small_areas",
+                    "A position stays in its own area, and {n} of them are smaller than the "
+                    "mask: there, a home is hidden only within its area.",
+                    n=small,
+                )
             )
-    return [*lines, f"Keep a copy of {home.key_file}, away from the backups, which need it."]
+    lines.append(
+        Message(
+            "setup.keep_the_key",
+            "Keep a copy of {file}, away from the backups, which need it.",
+            file=home.key_file,
+        )
+    )
+    return lines

@@ -27,17 +27,18 @@ WHERE sent_at IS NULL AND (due_at <= now() OR %(at_once)s) AND target = ANY (%(t
 ORDER BY alert_id LIMIT 1 FOR UPDATE OF delivery SKIP LOCKED;
 
 -- name: mark_sent
-UPDATE delivery SET sent_at = clock_timestamp(), attempts = attempts + 1, error = NULL
+UPDATE delivery SET sent_at = clock_timestamp(), attempts = attempts + 1, error = NULL, messages = NULL
 WHERE (alert_id, target) = (%(id)s, %(target)s);
 
 -- name: mark_unsent
 -- The pause doubles from a minute to an hour.
-UPDATE delivery SET attempts = attempts + 1, error = %(error)s,
+UPDATE delivery SET attempts = attempts + 1, error = %(error)s, messages = %(messages)s,
     due_at = clock_timestamp() + least(2 ^ least(attempts, 6), 60) * interval '1 minute'
 WHERE (alert_id, target) = (%(id)s, %(target)s);
 
 -- name: list_alerts
 SELECT id, at, content ->> 'kind' AS kind, content ->> 'subject' AS subject,
     count(sent_at) AS sent, count(target) - count(sent_at) AS waiting,
-    coalesce(array_agg(DISTINCT error) FILTER (WHERE error IS NOT NULL), '{}') AS errors
+    coalesce(array_agg(DISTINCT error) FILTER (WHERE error IS NOT NULL), '{}') AS errors,
+    jsonb_object_agg(error, messages) FILTER (WHERE error IS NOT NULL) AS messages_by_error
 FROM alert LEFT JOIN delivery ON alert_id = id GROUP BY id ORDER BY id DESC LIMIT %(limit)s;

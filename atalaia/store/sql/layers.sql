@@ -11,11 +11,12 @@ SELECT placed.area_id, day, syndrome, symptoms, sum(cases)::bigint AS cases FROM
 WHERE placed.area_id IS NOT NULL GROUP BY 1, 2, 3, 4;
 
 -- name: add_layer
-INSERT INTO layer (run_id, name, status, message, document)
-VALUES (%(run)s, %(name)s, %(status)s, %(message)s, %(document)s);
+INSERT INTO layer (run_id, name, status, message, messages, document)
+VALUES (%(run)s, %(name)s, %(status)s, %(message)s, %(messages)s, %(document)s);
 
 -- name: layers
-SELECT name, status, message, document FROM layer WHERE run_id = %(run)s ORDER BY name;
+SELECT name, status, message, messages, document FROM layer WHERE run_id = %(run)s ORDER BY name;
 
 -- name: failed_layers
-SELECT run_id, name, message FROM layer WHERE status = 'failed' AND run_id = ANY (%(runs)s::integer[]);
+SELECT run_id, name, message, messages FROM layer
+WHERE status = 'failed' AND run_id = ANY (%(runs)s::integer[]);

@@ -13,7 +13,7 @@ FROM run r WHERE status = 'published' AND id = coalesce(%(run)s::bigint, id)
 ORDER BY day DESC, id DESC LIMIT 1;
 
 -- name: analyses_of_run
-SELECT id, key, syndrome, name, title, outcome, message,
+SELECT id, key, syndrome, name, title, outcome, message, messages,
     EXISTS (SELECT FROM finding WHERE analysis_id = a.id AND layer = 'zone') AS has_zones
 FROM analysis a WHERE run_id = %(run)s ORDER BY id;
 
@@ -34,7 +34,8 @@ SELECT (SELECT max(day) FROM official_case) AS last_case, (SELECT max(day) FROM 
 
 -- name: cluster_finding
 -- The cluster as its last signal found it.
-SELECT f.warnings, f.population_check, f.relative_risk, a.title, a.key, ST_AsBinary(f.geom) AS shape
+SELECT f.warnings, f.population_check, f.relative_risk, a.title, a.key, ST_AsBinary(f.geom) AS shape,
+    a.messages || f.messages AS messages
 FROM signal s JOIN cluster k ON k.id = s.cluster_id
     JOIN analysis a ON (a.run_id, a.syndrome, a.name) = (s.run_id, k.syndrome, k.analysis)
     JOIN finding f ON (f.analysis_id, f.layer, f.rank) = (a.id, 'cluster', s.ranks[1])

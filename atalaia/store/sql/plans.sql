@@ -1,5 +1,5 @@
 -- name: published_analyses
-SELECT a.id, r.id AS run, r.day, a.key, a.syndrome, a.title, a.outcome, a.message
+SELECT a.id, r.id AS run, r.day, a.key, a.syndrome, a.title, a.outcome, a.message, a.messages
 FROM published_run r JOIN analysis a ON a.run_id = r.id ORDER BY a.id;
 
 -- name: analysis_files
@@ -33,7 +33,7 @@ INSERT INTO field_result VALUES (
 );
 
 -- name: list_plans
-SELECT p.id, p.made_at, p.who, p.analysis_id, a.key, r.day, a.title,
+SELECT p.id, p.made_at, p.who, p.analysis_id, a.key, r.day, a.title, a.messages,
     (SELECT sum((line ->> 'tests')::integer) FROM jsonb_array_elements(document -> 'lines') line) AS tests,
     (SELECT sum(tested) FROM field_result WHERE plan_id = p.id) AS tested
 FROM plan p JOIN analysis a ON a.id = p.analysis_id JOIN run r ON r.id = a.run_id

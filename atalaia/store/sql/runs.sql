@@ -10,15 +10,19 @@ SELECT EXISTS (
 );
 
 -- name: fail_unfinished_runs
-UPDATE run SET status = 'failed', finished_at = now(), error = %(error)s WHERE status = 'running';
+UPDATE run SET status = 'failed', finished_at = now(), error = %(error)s, messages = %(messages)s
+WHERE status = 'running';
 
 -- name: start_run
 INSERT INTO run (day, version, seed, settings)
 VALUES (%(day)s, %(version)s, %(seed)s, %(settings)s) RETURNING id;
 
 -- name: add_analysis
-INSERT INTO analysis (run_id, syndrome, name, key, title, outcome, message, inputs)
-VALUES (%(run)s, %(syndrome)s, %(name)s, %(key)s, %(title)s, %(outcome)s, %(message)s, %(inputs)s)
+INSERT INTO analysis (run_id, syndrome, name, key, title, outcome, message, messages, inputs)
+VALUES (
+    %(run)s, %(syndrome)s, %(name)s, %(key)s, %(title)s, %(outcome)s, %(message)s, %(messages)s,
+    %(inputs)s
+)
 RETURNING id;
 
 -- name: add_file
@@ -28,12 +32,12 @@ INSERT INTO analysis_file (analysis_id, name, content) VALUES (%(analysis)s, %(n
 INSERT INTO finding (
     analysis_id, layer, rank, kind, llr, significant, cases, population, expected,
     relative_risk, p_value, population_check, places, warnings, geom,
-    first_day, last_day, recurrence_days
+    first_day, last_day, recurrence_days, messages
 ) VALUES (
     %(analysis)s, %(layer)s, %(rank)s, %(kind)s, %(llr)s, %(significant)s, %(cases)s,
     %(population)s, %(expected)s, nullif(%(relative_risk)s::float8, 'infinity'), %(p_value)s,
     %(population_check)s, %(places)s, %(warnings)s, ST_Multi(ST_GeomFromWKB(%(shape)s, 4326)),
-    %(start)s, %(end)s, %(recurrence_days)s
+    %(start)s, %(end)s, %(recurrence_days)s, %(messages)s
 );
 
 -- name: publish_run
@@ -43,7 +47,7 @@ UPDATE run SET status = 'published', finished_at = clock_timestamp() WHERE id = 
 SELECT r.*, coalesce((
     SELECT json_agg(json_build_object(
         'syndrome', syndrome, 'title', title, 'outcome', outcome, 'message', message,
-        'name', name, 'key', key, 'inputs', inputs,
+        'name', name, 'key', key, 'inputs', inputs, 'messages', a.messages,
         'files', ARRAY(SELECT f.name FROM analysis_file f WHERE analysis_id = a.id ORDER BY 1)
     ) ORDER BY a.id)
     FROM analysis a WHERE run_id = r.id
@@ -59,8 +63,9 @@ SELECT id, day, finished_at AS published_at,
     ARRAY(
         SELECT ST_AsGeoJSON(z.*, 'geom', 6)::json FROM (
             SELECT syndrome, analysis, rank, kind, p_value, places, warnings,
+                (SELECT messages FROM finding WHERE id = shown.id) AS messages,
                 ST_ForcePolygonCCW(geom) AS geom
-            FROM public_zones WHERE %(with_zones)s ORDER BY id
+            FROM public_zones shown WHERE %(with_zones)s ORDER BY id
         ) z
     ) AS zones
 FROM published_run p;

@@ -3,12 +3,13 @@ INSERT INTO scenario (who, name, model, choices) VALUES (%(who)s, %(name)s, %(mo
 RETURNING id;
 
 -- name: finish_scenario
-UPDATE scenario SET document = %(document)s, error = %(error)s WHERE id = %(scenario)s;
+UPDATE scenario SET document = %(document)s, error = %(error)s, messages = %(messages)s
+WHERE id = %(scenario)s;
 
 -- name: list_scenarios
-SELECT id, at, who, name, model, choices, error, document IS NOT NULL AS done, NULL AS document
+SELECT id, at, who, name, model, choices, error, messages, document IS NOT NULL AS done, NULL AS document
 FROM scenario ORDER BY id DESC LIMIT 50;
 
 -- name: scenarios
-SELECT id, at, who, name, model, choices, error, document IS NOT NULL AS done, document
+SELECT id, at, who, name, model, choices, error, messages, document IS NOT NULL AS done, document
 FROM scenario WHERE id = ANY (%(ids)s::bigint[]) ORDER BY id;

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from atalaia.core.errors import UnavailableError
-from atalaia.report import alert_text as messages
+from atalaia.report import alert_text
 from atalaia.store import alerts
 from atalaia.workflows.alerts import channels
 from atalaia.workflows.city import City
@@ -19,16 +19,20 @@ log = logging.getLogger(__name__)
 
 def attend(city: City, at_once: bool = False) -> list[str]:
     """Raise any alerts that are called for, and send those due. Returns why any were not sent."""
-    settings, own = city.settings, city.settings.alerts
+    settings = city.settings
+    own = settings.alerts
     with city.database.connect() as connection:
         # One alert for a spell of failures or of silence, however long it lasts.
         if failure := alerts.failing_since(connection):
             good, day = failure
             alerts.add(
-                connection, f"failed after {good}", messages.failed_run(settings, day), own.targets
+                connection,
+                f"failed after {good}",
+                alert_text.failed_run(settings, day),
+                own.targets,
             )
         for name, heard in alerts.quiet_sources(connection, own.quiet_hours, own.sources).items():
-            content = messages.quiet_feed(settings, name, heard)
+            content = alert_text.quiet_feed(settings, name, heard)
             alerts.add(connection, f"quiet {name} {heard.timestamp()}", content, own.targets)
         return alerts.deliver(connection, own.targets, partial(channels.send, own), at_once)
 

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
 from atalaia.settings.home import Home
 from atalaia.store.private import in_use
 from atalaia.store.runs import Analysis
@@ -27,14 +28,24 @@ def run_live_city(out: Path, results: Path) -> Analysis:
     if home.folder.exists():
         if not (home.folder / _MARK).exists() or in_use(home.database_folder):
             raise AtalaiaError(
-                f"{home.folder} is in use, or is not the demo's. Choose another --out."
+                Message(
+                    "demo.folder_taken",
+                    "{folder} is in use, or is not the demo's. Choose another --out.",
+                    folder=home.folder,
+                )
             )
         shutil.rmtree(home.folder)
     home.folder.mkdir(mode=0o700, parents=True)
     (home.folder / _MARK).write_text("Generated data. `atalaia demo` replaces this folder.\n")
     districts = generate_districts()
-    name = "Generated data · Dados gerados"
-    options = {"areas": districts, "area_key": "district", "timezone": _TIMEZONE, "name": name}
-    init_city(home, boundary=districts, mask_radius_m=500, **options)
+    init_city(
+        home,
+        boundary=districts,
+        areas=districts,
+        area_key="district",
+        mask_radius_m=500,
+        timezone=_TIMEZONE,
+        name="Generated data · Dados gerados",
+    )
     with open_city(home) as city:  # keeps its server up between the steps
         return live_through(city, results)

@@ -1,20 +1,19 @@
 """The generated city as a health department would hold it: districts, cases and reports."""
 
 from datetime import date, timedelta
-from typing import Any
 
 import geopandas
 import numpy as np
 import pandas as pd
 import shapely
 
-from atalaia.core.types import Floats
+from atalaia.core.types import Floats, Ints
 from atalaia.ingest.records.intake import AGE_BANDS
 from atalaia.workflows.demo.city import CASES, OUTBREAKS, generate_city, homes, infected, to_lonlat
 
 _DISTRICTS = 30
 _RESIDENTS = 300_000
-_UNHEARD = 12_000  # more residents, of whom none reports: a blind spot
+_UNREACHED = 12_000  # more residents, of whom none reports: a blind spot
 _UNWELL_PARTICIPANTS = 63  # with the 798 controls, the study's 861 users
 _DAYS = 14
 _SITES = 14
@@ -24,14 +23,14 @@ _AGES = (0.08, 0.27, 0.25, 0.18, 0.12, 0.06, 0.03, 0.01)
 def generate_districts() -> geopandas.GeoDataFrame:
     """Invented districts that cover everyone in the generated city, with their populations."""
     random = np.random.default_rng(1)
-    everyone = shapely.multipoints(generate_city()[["lon", "lat"]])
+    everyone = shapely.MultiPoint(generate_city()[["lon", "lat"]].to_numpy())
     outline = everyone.convex_hull.buffer(0.004, quad_segs=3)
     cells = shapely.voronoi_polygons(
         shapely.multipoints(homes(random, _DISTRICTS)), extend_to=outline
     )
     shapes = shapely.intersection(shapely.get_parts(cells), outline)
-    unheard = to_lonlat(random.normal([-3000, 2600], 200, (_UNHEARD, 2)))
-    residents = np.vstack([homes(random, _RESIDENTS), unheard]).T
+    unreached = to_lonlat(random.normal([-3000, 2600], 200, (_UNREACHED, 2)))
+    residents = np.vstack([homes(random, _RESIDENTS), unreached]).T
     return geopandas.GeoDataFrame(
         {
             "district": [f"Bairro {number:02}" for number in range(1, len(shapes) + 1)],
@@ -47,9 +46,10 @@ def generate_records(last_day: date) -> tuple[pd.DataFrame, pd.DataFrame]:
 
     The first outbreak has grown for three weeks and the second for one. The third is of today.
     """
-    random, city = np.random.default_rng(2), generate_city()
+    random = np.random.default_rng(2)
+    city = generate_city()
 
-    def dated(table: pd.DataFrame, backs: Any) -> pd.DataFrame:
+    def dated(table: pd.DataFrame, backs: Ints) -> pd.DataFrame:
         return table.assign(date=[last_day - timedelta(int(back)) for back in backs])
 
     def others(prefix: str, lonlat: Floats, **columns: str) -> pd.DataFrame:
@@ -83,7 +83,7 @@ def generate_sites() -> pd.DataFrame:
     return pd.DataFrame({"name": names, "lon": lon, "lat": lat, "capacity": 30})
 
 
-def _before(random: np.random.Generator, count: int) -> Any:
+def _before(random: np.random.Generator, count: int) -> Ints:
     """Days back in the four weeks before the study's two, with more in the later ones."""
     weights = np.linspace(1, 0.5, 2 * _DAYS)
     return _DAYS + random.choice(2 * _DAYS, count, p=weights / weights.sum())

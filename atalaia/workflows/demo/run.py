@@ -8,16 +8,24 @@ from pathlib import Path
 
 import pandas as pd
 
+from atalaia.core.messages import Message
 from atalaia.report.folder import check_destination, render_files, write_together
 from atalaia.scan.result import ScanResult
 from atalaia.store.binaries import missing_server
 from atalaia.workflows.demo.city import generate_city
 from atalaia.workflows.scan_table import scan_table
 
-_CITY_TITLE = "A generated city at Caruaru's coordinates"
-_CITY_CREDIT = "Generated data: the people are invented and three outbreaks are planted."
-_NC_TITLE = "Sudden infant deaths in North Carolina, 1974 to 1984"
-_NC_CREDIT = "Real data from Cressie (1993), Statistics for Spatial Data, by way of libpysal."
+_CITY_TITLE = Message("demo.city_title", "A generated city at Caruaru's coordinates")
+_CITY_CREDIT = Message(
+    "demo.city_credit", "Generated data: the people are invented and three outbreaks are planted."
+)
+_NC_TITLE = Message(
+    "demo.north_carolina_title", "Sudden infant deaths in North Carolina, 1974 to 1984"
+)
+_NC_CREDIT = Message(
+    "demo.north_carolina_credit",
+    "Real data from Cressie (1993), Statistics for Spatial Data, by way of libpysal.",
+)
 
 
 def run_demo(out: str | os.PathLike[str]) -> dict[Path, ScanResult]:
@@ -34,7 +42,9 @@ def run_demo(out: str | os.PathLike[str]) -> dict[Path, ScanResult]:
     else:
         from atalaia.workflows.demo.live import run_live_city
 
-        generated = run_live_city(Path(out), city).result
+        analysis = run_live_city(Path(out), city)
+        assert analysis.result is not None  # the generated city always has enough data
+        generated = analysis.result
         write_together(city, {"table.csv": people})
     births = (files("atalaia.workflows.demo") / "nc_sids.csv").read_text("utf-8")
     real = _scan(counties, births, _NC_TITLE, _NC_CREDIT)

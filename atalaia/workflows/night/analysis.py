@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from atalaia.core.messages import Message, joined
 from atalaia.core.runner import Progress, Runner
 from atalaia.monitor.tracking import Signal
 from atalaia.report import wording
@@ -23,14 +24,18 @@ from atalaia.workflows.night.signals import find_signals
 
 FEWEST = 5
 _COMPARISONS = {
-    "official": "Official cases against participants without symptoms",
-    "official_and_symptomatic": "Official and self-reported cases against well participants",
-    "tests": "Positive against negative tests",
+    "official": Message(
+        "analysis.official_against_well", "Official cases against participants without symptoms"
+    ),
+    "official_and_symptomatic": Message(
+        "analysis.all_against_well", "Official and self-reported cases against well participants"
+    ),
+    "tests": Message("analysis.positive_against_negative", "Positive against negative tests"),
 }
 _CASES_ALONE = {
-    "official": "Official cases",
-    "official_and_symptomatic": "Official and self-reported cases",
-    "tests": "Positive tests",
+    "official": Message("analysis.official_cases", "Official cases"),
+    "official_and_symptomatic": Message("analysis.all_cases", "Official and self-reported cases"),
+    "tests": Message("analysis.positive_tests", "Positive tests"),
 }
 
 
@@ -70,20 +75,16 @@ def analyse(
 def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
     """The outcome with its map and tables."""
     settings, method, result = job.city.settings, job.method, outcome.result
-    title, (first, last) = settings.title(job.syndrome, job.name), method.days(job.night)
-    heading, radius_m = f"{settings.name}: {title}", job.city.stored.mask_radius_m
-    who = (_COMPARISONS if method.model == "bernoulli" else _CASES_ALONE)[method.comparison]
-    credit = (
-        f"{who}{', discarded ones too' * method.count_discarded}, {first} to {last}. "
-        f"Positions are masked by up to {wording.length(radius_m, True)}."
-    )
+    title = settings.title(job.syndrome, job.name)
+    heading = joined([settings.name, title], ": ")
+    credit = _credit(job)
     details = {
         "day": str(job.night),
-        "first_day": str(first),
+        "first_day": str(method.days(job.night)[0]),
         "syndrome": job.syndrome,
         "analysis": job.name,
         "comparison": method.comparison,
-        "mask_radius_m": radius_m,
+        "mask_radius_m": job.city.stored.mask_radius_m,
         "inputs": outcome.people.inputs,
     }
     if result is not None:
@@ -104,40 +105,98 @@ def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
     )
 
 
-def _lack(people: ScannedPeople, method: Method) -> str:
+def _credit(job: AnalysisJob) -> Message:
+    """Who was scanned, on which days, and how far their positions were moved."""
+    method = job.method
+    first, last = method.days(job.night)
+    who = (_COMPARISONS if method.model == "bernoulli" else _CASES_ALONE)[method.comparison]
+    if method.count_discarded:
+        scope = Message(
+            "analysis.scope_with_discarded",
+            "{who}, discarded ones too, {first} to {last}.",
+            who=who,
+            first=first,
+            last=last,
+        )
+    else:
+        scope = Message(
+            "analysis.scope", "{who}, {first} to {last}.", who=who, first=first, last=last
+        )
+    mask = Message(
+        "analysis.mask",
+        "Positions are masked by up to {length}.",
+        length=wording.length(job.city.stored.mask_radius_m, True),
+    )
+    return joined([scope, mask])
+
+
+def _lack(people: ScannedPeople, method: Method) -> Message | None:
+    """Why there is too little to scan, or None if there is enough."""
     cases, controls = people.inputs["cases"], people.inputs["controls"]
     if method.model == "bernoulli" and min(cases, controls) < FEWEST:
-        found = f"{wording.plural(cases, 'case')} and {wording.plural(controls, 'control')}"
-        lack = f"Too little data: {found}, and a scan needs {FEWEST} of each."
-        return " ".join([lack, *_unused(people, method)])
+        lack = Message(
+            "analysis.too_few_cases_or_controls",
+            "Too little data: {cases} {cases|case|cases} and {controls} "
+            "{controls|control|controls}, and a scan needs {fewest} of each.",
+            cases=cases,
+            controls=controls,
+            fewest=FEWEST,
+        )
+        return joined([lack, *_unused(people, method)])
     if method.model == "poisson" and not people.rows.population.any():
-        return "Too little data: the Poisson model needs areas with populations."
+        return Message(
+            "analysis.no_populations",
+            "Too little data: the Poisson model needs areas with populations.",
+        )
     if cases < FEWEST:
-        lack = f"Too little data: {wording.plural(cases, 'case')}, and a scan needs {FEWEST}."
-        return " ".join([lack, *_unused(people, method)])
+        lack = Message(
+            "analysis.too_few_cases",
+            "Too little data: {cases} {cases|case|cases}, and a scan needs {fewest}.",
+            cases=cases,
+            fewest=FEWEST,
+        )
+        return joined([lack, *_unused(people, method)])
     if (people.rows.xy == people.rows.xy[0]).all():
-        return "Too little data: everyone is in one place, so there are no places to compare."
+        return Message(
+            "analysis.one_place",
+            "Too little data: everyone is in one place, so there are no places to compare.",
+        )
     if method.trend == "auto" and not np.ptp(people.days[people.rows.cases > 0]):
-        return "Too little data: every case is of one day, so no trend can be fitted."
-    return ""
+        return Message(
+            "analysis.one_day",
+            "Too little data: every case is of one day, so no trend can be fitted.",
+        )
+    return None
 
 
-def _unused(people: ScannedPeople, method: Method) -> tuple[str, ...]:
+def _unused(people: ScannedPeople, method: Method) -> list[Message]:
     """Sentences on records that the reader may have expected to count."""
-    inputs, sentences = people.inputs, []
+    inputs = people.inputs
+    sentences = []
     if others := inputs["official_records_of_other_syndromes"]:
-        sentences.append(f"Official records that are not of this syndrome: {others:,}.")
+        sentences.append(
+            Message(
+                "analysis.other_syndromes",
+                "Official records that are not of this syndrome: {n}.",
+                n=others,
+            )
+        )
     if method.model == "bernoulli" and inputs["controls"] < FEWEST <= inputs["negative_tests"]:
         sentences.append(
-            'To use negative tests as controls, set comparison = "tests" in atalaia.toml.'
+            Message(
+                "analysis.use_negative_tests",
+                'To use negative tests as controls, set comparison = "tests" in atalaia.toml.',
+            )
         )
-    return tuple(sentences)
+    return sentences
 
 
 def _scan(
     job: AnalysisJob, people: ScannedPeople, runner: Runner, progress: Progress | None
 ) -> ScanResult:
-    method, settings, locations = job.method, job.method.scan(), Locations(people.rows)
+    method = job.method
+    settings = method.scan()
+    locations = Locations(people.rows)
     clusters = find_clusters(locations, settings, runner, progress)
     if method.model == "bernoulli" and method.time is None:
         check = CrossCheck(people, job.city.stored.territory, settings, runner)
@@ -146,10 +205,26 @@ def _scan(
     if not people.by_area:
         clusters = [blur(cluster) for cluster in clusters]
     elif method.model != "poisson":
-        notes += ("Some records name only an area, so everyone was scanned by area.",)
+        notes.append(
+            Message(
+                "analysis.scanned_by_area",
+                "Some records name only an area, so everyone was scanned by area.",
+            )
+        )
     if vague := people.inputs.get("participants_with_only_an_area"):
-        notes += (f"Participants left out for giving only an area: {vague:,}.",)
+        notes.append(
+            Message(
+                "analysis.only_an_area",
+                "Participants left out for giving only an area: {n}.",
+                n=vague,
+            )
+        )
     if left_out := people.inputs["outside_the_city"] + people.inputs["outside_every_area"]:
-        who = wording.plural(left_out, "person", "people")
-        notes += (f"Left out for being outside the city or its areas: {who}.",)
-    return conclude(ScanBasis(locations, settings), clusters, notes)
+        notes.append(
+            Message(
+                "analysis.outside",
+                "Left out for being outside the city or its areas: {n} {n|person|people}.",
+                n=left_out,
+            )
+        )
+    return conclude(ScanBasis(locations, settings), clusters, tuple(notes))

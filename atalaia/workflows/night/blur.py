@@ -1,4 +1,4 @@
-"""A circle's centre is one person's masked position, and its rim another's. Neither is kept."""
+"""Rounding a cluster's circle, whose centre and rim would each give a person's masked position."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,8 @@ RADIUS_STEP_M = 50
 
 def blur(cluster: Cluster) -> Cluster:
     """The circle about the nearest grid point, of a round radius, that covers the cluster."""
-    globe, centre = Sphere(), np.round(cluster.centre, GRID_DECIMALS)
+    globe = Sphere()
+    centre = np.round(cluster.centre, GRID_DECIMALS)
     moved = globe.radius_m(math.dist(*globe.embed(np.array([cluster.centre, centre]))))
     radius = RADIUS_STEP_M * max(math.ceil((cluster.radius + moved) / RADIUS_STEP_M), 2)
     shape = globe.circle(centre, radius)

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import bdtrc
 
+from atalaia.core.messages import Message
 from atalaia.core.runner import Runner
+from atalaia.core.types import Ints
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
 from atalaia.scan.clusters import Cluster, PopulationCheck, find_clusters
@@ -14,9 +16,10 @@ from atalaia.scan.rows import Rows
 from atalaia.scan.settings import ScanSettings
 from atalaia.workflows.night.population import ScannedPeople
 
-UNEVEN = (
-    "Its areas have no more cases than their population would suggest: "
-    "uneven participation may be all that it shows."
+UNEVEN = Message(
+    "crosscheck.uneven_participation",
+    "Its areas have no more cases than their population would suggest: uneven "
+    "participation may be all that it shows.",
 )
 _RAISED_P = 0.05
 
@@ -52,10 +55,13 @@ class CrossCheck:
         own = self._by_area(rows)
         if not self.possible or 2 * own.sum() < cluster.cases:
             return cluster
-        # Its areas are the fewest that hold four fifths of its cases, so a rim cannot dilute it.
+        # The cluster is judged on the fewest areas that hold four fifths of its cases. An area that
+        # it only touches would add many residents and few cases, and hide a real excess.
         ranked = np.argsort(-own, kind="stable")
         areas = ranked[: np.searchsorted(own[ranked].cumsum(), 0.8 * own.sum()) + 1]
         share = min(self._residents[areas].sum() / self._residents.sum(), 1)
+        # If risk were even, the cases in those areas would be binomial, with the areas' share of
+        # the residents as the probability. bdtrc(k - 1, n, p) is the chance of k cases or more.
         if bdtrc(self._cases[areas].sum() - 1, self._cases.sum(), share) >= _RAISED_P:
             warnings = (*cluster.warnings, UNEVEN)
             return replace(cluster, population_check="participation", warnings=warnings)
@@ -63,7 +69,7 @@ class CrossCheck:
         verdict: PopulationCheck = "confirmed" if agreed else "inconclusive"
         return replace(cluster, population_check=verdict)
 
-    def _by_area(self, rows: np.ndarray) -> np.ndarray:
+    def _by_area(self, rows: Ints) -> Ints:
         cases = np.zeros(len(self._residents), np.int64)
         np.add.at(cases, self._people.area_of[rows], self._people.rows.cases[rows])
         return np.where(self._residents > 0, cases, 0)

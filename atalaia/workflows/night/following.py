@@ -5,7 +5,7 @@ from datetime import date
 
 from atalaia.monitor.dossier import Tracked
 from atalaia.monitor.tracking import follow
-from atalaia.report import alert_text as messages
+from atalaia.report import alert_text
 from atalaia.store import alerts
 from atalaia.store import tracked_clusters as clusters
 from atalaia.store.database import Connection
@@ -20,12 +20,14 @@ def follow_clusters(
         return ()
     live = []
     for job, outcome in done:
-        names, settings = (job.syndrome, job.name), job.city.settings
+        settings = job.city.settings
+        names = job.syndrome, job.name
         known = clusters.tracks(connection, *names, day, outcome.signals)
         for step in follow(known, outcome.signals):
-            live.append(number := clusters.record(connection, run, day, *names, step))
+            number = clusters.record(connection, run, day, *names, step)
+            live.append(number)
             if step.alert:
-                content = messages.cluster(settings, day, *names, number, step)
+                content = alert_text.cluster(settings, day, *names, number, step)
                 cause = f"cluster {number} {step.state} {day}"
                 alerts.add(connection, cause, content, settings.alerts.targets)
     ended = clusters.end_others(connection, live)

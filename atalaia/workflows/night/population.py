@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from atalaia.core.types import Ints
+from atalaia.core.types import Ints, Objects
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
 from atalaia.scan.rows import UNDATED, Rows
 from atalaia.settings.methods import Method
 from atalaia.settings.model import Settings
+from atalaia.store.runs import Inputs
 from atalaia.store.window import WindowRecords
 
 _COLUMNS = ["cases", "controls", "lon", "lat", "area_id", "inside", "day", "record", "person"]
@@ -32,9 +32,9 @@ class ScannedPeople:
     rows: Rows
     area_of: Ints
     days: Ints
-    records: Any
-    persons: Any
-    inputs: dict[str, Any]
+    records: Objects
+    persons: Objects
+    inputs: Inputs
 
     @property
     def by_area(self) -> bool:
@@ -54,7 +54,8 @@ def choose(
     vague = _few_without_a_position(people[people["inside"]]) if method.model != "poisson" else []
     people = people.drop(vague)
     inside = people.loc[people["inside"], _COLUMNS]
-    # One record known only by its area puts everyone at their area: docs/methods/privacy.md says why.
+    # If one record is known only by its area, everyone is placed at their area.
+    # docs/methods/privacy.md says why.
     by_area = bool(inside["lon"].isna().any()) or method.model == "poisson"
     placed = inside[inside["area_id"].notna()] if by_area else inside
     residents = np.zeros(len(placed))
@@ -65,7 +66,7 @@ def choose(
         census = pd.DataFrame({"area_id": peopled, "cases": 0, "controls": 0, "day": UNDATED})
         residents = np.append(np.zeros(len(placed)), known[peopled])
         placed = pd.concat([placed, census])
-    inputs = {
+    inputs: Inputs = {
         "reports": int(window.participants["reports"].sum()),
         "participants": len(window.participants),
         "official_records": len(window.cases),
@@ -76,10 +77,13 @@ def choose(
         "outside_the_city": _people(people) - _people(inside),
         "outside_every_area": _people(inside) - _people(placed),
         "precision": "areas" if by_area else "points",
-    } | ({"participants_with_only_an_area": len(vague)} if vague else {})
+    }
+    if vague:
+        inputs["participants_with_only_an_area"] = len(vague)
     area_of = placed["area_id"].fillna(-1).to_numpy(np.int64)
     cases, days = (placed[name].to_numpy(np.int64) for name in ("cases", "day"))
-    areas, bernoulli = territory.areas, method.model == "bernoulli"
+    areas = territory.areas
+    bernoulli = method.model == "bernoulli"
     # A row's id is its area's key, so that no pseudonym reaches a result.
     keys, names = ([*areas.keys, ""], [*areas.names, ""]) if areas else ([""], [""])
     rows = Rows(
@@ -105,9 +109,11 @@ def choose(
 def _few_without_a_position(people: pd.DataFrame) -> list[int]:
     """Participants who gave only an area, if they are few and nobody else did.
 
-    Were they kept, any one citizen could blur a whole city's scan.
+    They are left out. Otherwise one citizen who gave no position would make the whole city be
+    scanned by area.
     """
-    vague, citizens = people["lon"].isna(), people.get("reports", people["lon"] * np.nan).notna()
+    vague = people["lon"].isna()
+    citizens = people.get("reports", people["lon"] * np.nan).notna()
     few = vague.sum() <= _MOST_LEFT_OUT * citizens.sum() and not (vague & ~citizens).any()
     return people.index[vague].tolist() if few else []
 
@@ -116,26 +122,20 @@ def _compare(
     window: WindowRecords, settings: Settings, syndrome: str, method: Method
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The syndrome's official records, and everyone who is a case or a control."""
-    definition, participants, records = (
-        settings.definitions[syndrome],
-        window.participants,
-        window.cases,
-    )
+    definition = settings.definitions[syndrome]
+    participants, records = window.participants, window.cases
     felt = participants["symptom_days"]
     lists = {one for sets in felt for one in sets}
     meets = {one for one in lists if definition.matches(set(one.split(";")))}
     is_own = cache(partial(settings.is_of, syndrome))
     kinds = zip(records["syndrome"].fillna(""), records["symptoms"], strict=True)
-    own, bernoulli = (
-        records[np.array([is_own(*one) for one in kinds], bool)],
-        method.model == "bernoulli",
-    )
+    own = records[np.array([is_own(*one) for one in kinds], bool)]
+    bernoulli = method.model == "bernoulli"
     if method.comparison == "tests":
         tests = own[own["tested"].astype(bool)].rename(columns={"negatives": "controls"})
         return own, _once(tests if bernoulli else tests[tests["cases"] > 0].assign(controls=0))
-    official = own.assign(
-        cases=own["cases"] + own["negatives"] * method.count_discarded, controls=0
-    )
+    counted = own["cases"] + own["negatives"] if method.count_discarded else own["cases"]
+    official = own.assign(cases=counted, controls=0)
     official = _once(official[official["cases"] > 0])
     last_ill = np.array(
         [max(map(one.get, meets & one.keys()), default=0) for one in felt], np.int64

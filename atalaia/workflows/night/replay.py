@@ -8,6 +8,8 @@ from itertools import count
 from pathlib import Path
 
 from atalaia.core.errors import InputError
+from atalaia.core.language import speaking
+from atalaia.core.messages import Message
 from atalaia.core.runner import open_runner
 from atalaia.monitor.tracking import State, Step, Track, follow
 from atalaia.report import charts, wording
@@ -69,18 +71,23 @@ def replay_nights(
     if out is not None:
         check_destination(Path(out))
     with open_city(Home.find(home)) as city, city.database.connect() as connection:
-        nights, chosen = _nights(city, start, end), _chosen(city, syndrome, analysis)
-        sightings, numbers, empty = [], count(1), 0
+        nights = _nights(city, start, end)
+        chosen = _chosen(city, syndrome, analysis)
+        sightings = []
+        numbers = count(1)
+        empty = 0
         tracks: dict[tuple[str, str], list[Track]] = {names: [] for names in chosen}
         with open_runner(scheduler or city.settings.nightly.scheduler) as runner:
             for done, night in enumerate(nights, 1):
                 for names, known in tracks.items():
-                    job = AnalysisJob(city, night, *names, method := city.settings.method(names[1]))
+                    method = city.settings.method(names[1])
+                    job = AnalysisJob(city, night, *names, method)
                     window = read_window(
                         connection, *method.days(night), method.uses_reports, night
                     )
                     outcome = analyse(job, window, runner)
-                    empty += outcome.result is None
+                    if outcome.result is None:
+                        empty += 1
                     for step in follow(known, outcome.signals):
                         sightings.append(_remember(job, step, known, numbers))
                 if progress:
@@ -90,7 +97,8 @@ def replay_nights(
         replay = Replay(nights=len(nights), sightings=tuple(sightings), notes=notes)
         if out is not None:
             access.audit(connection, "export", f"replay to {Path(out).absolute()}")
-            write_together(Path(out), _files(city, replay, nights, chosen))
+            with speaking(city.file_language()):
+                write_together(Path(out), _files(city, replay, nights, chosen))
     return replay
 
 
@@ -98,7 +106,13 @@ def _nights(city: City, start: date, end: date) -> list[date]:
     city.intake.night(start)
     city.intake.night(end)
     if not 0 <= (end - start).days < MOST_NIGHTS:
-        raise InputError(f"A replay takes from 1 to {MOST_NIGHTS:,} nights, from start to end.")
+        raise InputError(
+            Message(
+                "replay.nights",
+                "A replay takes from 1 to {most} nights, from start to end.",
+                most=MOST_NIGHTS,
+            )
+        )
     return [start + timedelta(offset) for offset in range((end - start).days + 1)]
 
 
@@ -109,7 +123,14 @@ def _chosen(city: City, syndrome: str | None, analysis: str | None) -> list[tupl
         ("analysis", analysis, settings.analysis_names),
     ):
         if name is not None and name not in known:
-            raise InputError(f"{what} must be one of {', '.join(known)}.")
+            raise InputError(
+                Message(
+                    "replay.unknown_name",
+                    "{option} must be one of {names}.",
+                    option=what,
+                    names=", ".join(known),
+                )
+            )
     syndromes = [syndrome] if syndrome else settings.nightly.watch
     return [
         (s, name) for s in syndromes for name in ([analysis] if analysis else settings.methods(s))
@@ -117,26 +138,49 @@ def _chosen(city: City, syndrome: str | None, analysis: str | None) -> list[tupl
 
 
 def _remember(job: AnalysisJob, step: Step, known: list[Track], numbers: Iterator[int]) -> Sighting:
-    track, signal, state, alarm = step.track, step.signals[0], step.state, step.alert
+    track = step.track
+    signal = step.signals[0]
     if track.id is None:
         track.id = next(numbers)
         known.append(track)
     track.cases = signal.cases
-    track.alerted = signal.cases if alarm and state == "growing" else track.alerted
+    if step.alert and step.state == "growing":
+        track.alerted = signal.cases
     figures = {k: v for k, v in vars(signal).items() if k in Sighting.__dataclass_fields__}
     figures |= {"syndrome": job.syndrome, "analysis": job.name}
-    return Sighting(day=job.night, cluster=track.id, state=state, alarm=alarm, **figures)
+    return Sighting(day=job.night, cluster=track.id, state=step.state, alarm=step.alert, **figures)
 
 
-def _notes(empty: int, scans: int, not_notified: int, not_settled: int) -> tuple[str, ...]:
-    notes = {
-        f"Scans with too little data: {empty:,} of {scans:,}.": empty,
-        f"Records with no day of notification, taken as known on their own day: {not_notified:,}. "
-        "Real alarms would have come later.": not_notified,
-        f"Records with no day of closing, whose final classification was used: {not_settled:,}. "
-        "At the time, those later discarded would have been cases.": not_settled,
-    }
-    return tuple(text for text, applies in notes.items() if applies)
+def _notes(empty: int, scans: int, not_notified: int, not_settled: int) -> tuple[Message, ...]:
+    notes = []
+    if empty:
+        notes.append(
+            Message(
+                "replay.empty_scans",
+                "Scans with too little data: {n} of {scans}.",
+                n=empty,
+                scans=scans,
+            )
+        )
+    if not_notified:
+        notes.append(
+            Message(
+                "replay.not_notified",
+                "Records with no day of notification, taken as known on their own day: {n}. "
+                "Real alarms would have come later.",
+                n=not_notified,
+            )
+        )
+    if not_settled:
+        notes.append(
+            Message(
+                "replay.not_settled",
+                "Records with no day of closing, whose final classification was used: {n}. "
+                "At the time, those later discarded would have been cases.",
+                n=not_settled,
+            )
+        )
+    return tuple(notes)
 
 
 def _files(

@@ -9,6 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from atalaia.core.errors import UnavailableError, explain
+from atalaia.core.language import speaking
 from atalaia.core.runner import open_runner
 from atalaia.monitor.dossier import Tracked
 from atalaia.report.folder import check_destination, write_together
@@ -50,6 +51,7 @@ def run_night(
     """Scan the window that ends on `day` (today, by default), publish its zones, and send alerts.
 
     `out` also gets the first analysis's files, and a folder for each other's and each layer's.
+    Maps and tables are in the city's language, unless one other than English is being spoken.
     """
     if out is not None:
         check_destination(Path(out))
@@ -69,7 +71,8 @@ def run_night(
             city, night.id, night.day, scheduler or city.settings.nightly.scheduler
         )
         if out is not None:
-            write_layers(city, layers, Path(out, "layers"))
+            with speaking(city.file_language()):
+                write_layers(city, layers, Path(out, "layers"))
     return replace(night, unsent=tuple(unsent), layers=layers)
 
 
@@ -95,12 +98,14 @@ def _run(
         run = runs.start(connection, day, nightly.seed, record)
         try:
             participants.expire(connection, settings.reports.keep_days)
-            window, done = cache(partial(read_window, connection)), []
+            window = cache(partial(read_window, connection))
+            done = []
             with open_runner(scheduler or nightly.scheduler) as runner:
                 for job in jobs:
                     records = window(*job.method.days(day), job.method.uses_reports)
                     done.append((job, analyse(job, records, runner, progress)))
-            analyses = tuple(present(*one) for one in done)
+            with speaking(city.file_language()):
+                analyses = tuple(present(*one) for one in done)
             with connection.transaction():
                 followed = follow_clusters(connection, run, day, done)
                 runs.publish(connection, run, analyses)

@@ -30,7 +30,8 @@ def missed_nights(
 
     `started` gives when each day's last good run began.
     """
-    today, missed = now.astimezone(settings.zone).date(), []
+    today = now.astimezone(settings.zone).date()
+    missed = []
     for day in (today - timedelta(back) for back in range(MADE_UP_NIGHTS)):
         # In UTC, a time that the clocks skip or repeat still comes exactly once.
         due = datetime.combine(day, settings.nightly.at, settings.zone).astimezone(UTC)

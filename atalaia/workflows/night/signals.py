@@ -15,8 +15,11 @@ def find_signals(
     result: ScanResult, people: ScannedPeople, days: tuple[date, date]
 ) -> list[Signal]:
     """`days` are the first and the last that were scanned."""
-    locations, cases, signals = result.basis.locations, people.rows.cases, []
-    offsets, length = (people.days - days[0].toordinal()).clip(0), (days[1] - days[0]).days + 1
+    locations = result.basis.locations
+    cases = people.rows.cases
+    signals = []
+    offsets = (people.days - days[0].toordinal()).clip(0)
+    length = (days[1] - days[0]).days + 1
     for cluster in filter(lambda one: one.significant, result.clusters):
         at = locations.rows_at(cluster.window.locations)
         start, end = cluster.start or days[0], cluster.end or days[1]
