@@ -26,8 +26,10 @@ from atalaia.cli import (
     simulate,
     trends,
 )
+from atalaia.cli.language import HELP, LanguageChoice, add_language_option
 from atalaia.cli.terminal import say
-from atalaia.core.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError, message_of
+from atalaia.core.language import _, speaking
 
 # A traceback's local variables could hold someone's position.
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -50,6 +52,7 @@ app.add_typer(access.staff, name="staff")
 app.add_typer(access.feed, name="feed")
 app.command()(backup.backup)
 app.command()(backup.restore)
+add_language_option(app)
 
 
 def _show_version(asked: bool) -> None:
@@ -60,11 +63,17 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
+    language: Annotated[
+        str | None,
+        typer.Option(metavar="CODE", envvar="ATALAIA_LANGUAGE", show_envvar=False, help=HELP),
+    ] = None,
 ) -> None:
     """Find clusters of disease, and map where to test first."""
+    context.ensure_object(LanguageChoice).asked = language
 
 
 def main() -> None:
@@ -72,14 +81,32 @@ def main() -> None:
     # Nothing here multiplies large matrices, and idle BLAS threads spin while we start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Unwinding lets a command stop its private database server before it exits.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    choice = LanguageChoice()
     try:
-        app(prog_name="atalaia")
+        app(prog_name="atalaia", obj=choice)
     except AtalaiaError as error:
-        say(f"Error: {error}", error=True)
+        with speaking(choice.settled):
+            say(_("Error: {problem}", problem=message_of(error)), error=True)
         sys.exit(1)
     except OSError as error:
         if error.filename is None:
             raise
-        say(f"Error: {error.filename}: {error.strerror}.", error=True)
+        with speaking(choice.settled):
+            problem = f"{error.filename}: {_system_reason(str(error.strerror))}."
+            say(_("Error: {problem}", problem=problem), error=True)
         sys.exit(1)
+
+
+def _system_reason(english: str) -> str:
+    """The operating system gives its reasons in English. The commonest ones are translated."""
+    reasons = {
+        "No such file or directory": _("No such file or directory"),
+        "Permission denied": _("Permission denied"),
+        "Is a directory": _("Is a directory"),
+        "Not a directory": _("Not a directory"),
+        "File exists": _("File exists"),
+        "No space left on device": _("No space left on device"),
+        "Read-only file system": _("Read-only file system"),
+    }
+    return reasons.get(english, english)

@@ -8,6 +8,7 @@ import typer
 
 from atalaia.cli.options import Home
 from atalaia.cli.terminal import say
+from atalaia.core.language import _
 
 if TYPE_CHECKING:
     from atalaia.workflows.accounts import Accounts
@@ -25,10 +26,18 @@ def _accounts(home: Path | None) -> "Accounts":
 
 
 def _password() -> str:
-    """Never an option, which would stay in the shell's history."""
-    if sys.stdin.isatty():
-        return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
-    return sys.stdin.readline().rstrip("\r\n")
+    """A password is never given as an option, because it would stay in the shell's history."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    while True:  # Typer can ask twice by itself, but only in English
+        password = str(typer.prompt(_("Password"), hide_input=True))
+        if password == typer.prompt(_("Repeat for confirmation"), hide_input=True):
+            return password
+        say(_("Error: The two entered values do not match."))
+
+
+def _role_name(role: str) -> str:
+    return _("analyst") if role == "analyst" else _("viewer")
 
 
 @staff.command("add")
@@ -41,47 +50,49 @@ def add_staff(
 ) -> None:
     """Add an account. The password is asked for, or read from standard input."""
     _accounts(home).add_staff(name, _password(), role)
-    say(f"Added {name}, as {role}.")
+    say(_("Added {name}, as {role}.", name=name, role=_role_name(role)))
 
 
 @staff.command("password")
 def set_password(name: str, home: Home = None) -> None:
     """Set a new password, and end the account's sessions."""
     _accounts(home).set_password(name, _password())
-    say(f"Changed the password of {name}.")
+    say(_("Changed the password of {name}.", name=name))
 
 
 @staff.command("remove")
 def remove_staff(name: str, home: Home = None) -> None:
     """Remove an account."""
     _accounts(home).remove_staff(name)
-    say(f"Removed {name}.")
+    say(_("Removed {name}.", name=name))
 
 
 @staff.command("list")
 def list_staff(home: Home = None) -> None:
     """List the accounts."""
-    say(*[f"{name}  {role}" for name, role in _accounts(home).staff().items()] or ["None yet."])
+    lines = [f"{name}  {_role_name(role)}" for name, role in _accounts(home).staff().items()]
+    say(*lines or [_("None yet.")])
 
 
 @feed.command("add")
 def add_feed(name: str, home: Home = None) -> None:
     """Print a token for a new feed, or for a revoked one."""
     say(_accounts(home).add_feed(name))
-    say(f"That is the token of {name}. It cannot be shown again.", error=True)
+    say(_("That is the token of {name}. It cannot be shown again.", name=name), error=True)
 
 
 @feed.command("revoke")
 def revoke_feed(name: str, home: Home = None) -> None:
     """Stop a feed's token from working. Its records stay."""
     _accounts(home).revoke_feed(name)
-    say(f"Revoked the token of {name}.")
+    say(_("Revoked the token of {name}.", name=name))
 
 
 @feed.command("list")
 def list_feeds(home: Home = None) -> None:
     """List the feeds."""
-    feeds = _accounts(home).feeds()
-    say(
-        *[f"{name}  {'active' if on else 'revoked'}" for name, on in feeds.items()] or ["None yet."]
-    )
+    lines = [
+        _("{name}  active", name=name) if active else _("{name}  revoked", name=name)
+        for name, active in _accounts(home).feeds().items()
+    ]
+    say(*lines or [_("None yet.")])

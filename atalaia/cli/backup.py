@@ -7,17 +7,18 @@ from typer import Argument, Option
 
 from atalaia.cli.options import Home
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.core.language import _
 
 File = Annotated[Path, Argument(metavar="FILE", help="The backup, a zip file.")]
 
 
 def backup(file: File, home: Home = None) -> None:
     """Write the city's settings and database to one file."""
-    with progress_bar("Backing up"):
+    with progress_bar(_("Backing up")):
         from atalaia.workflows.backup import backup_city
 
         backup_city(file, home)
-    say(f"Wrote {file}. Restoring it needs the city's secret.key, which is not in it.")
+    say(_("Wrote {file}. Restoring it needs the city's secret.key, which is not in it.", file=file))
 
 
 def restore(
@@ -26,8 +27,8 @@ def restore(
     home: Home = None,
 ) -> None:
     """Make a city in a new folder from a backup."""
-    with progress_bar("Restoring"):
+    with progress_bar(_("Restoring")):
         from atalaia.workflows.backup import restore_city
 
         restore_city(file, home, key=key)
-    say(f"Restored {file}.")
+    say(_("Restored {file}.", file=file))

@@ -1,5 +1,6 @@
 """atalaia clusters, and atalaia alerts"""
 
+from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -11,9 +12,13 @@ from atalaia.cli.options import Home
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import say
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.language import _, day, marks, shown
+from atalaia.core.messages import Message, joined
 from atalaia.ingest.reading import Reading
 
 if TYPE_CHECKING:
+    from atalaia.monitor.dossier import Dossier
+    from atalaia.monitor.tracking import Curve
     from atalaia.workflows.cluster_review import Clusters
 
 clusters = typer.Typer(help="Follow clusters from night to night.", no_args_is_help=True)
@@ -21,6 +26,7 @@ alerts = typer.Typer(help="See and send alerts.", no_args_is_help=True)
 
 Number = Annotated[int, Argument(help="The cluster's number, from `atalaia clusters list`.")]
 _CURVE_DAYS = 35
+_LONGEST_BAR = 40
 
 
 def _clusters(home: Path | None) -> "Clusters":
@@ -37,7 +43,7 @@ def list_clusters(
     """List the clusters that are alive."""
     from atalaia.report.scan.summary import tracked_line
 
-    say(*[tracked_line(one) for one in _clusters(home).tracked(ended)] or ["None."])
+    say(*[tracked_line(one) for one in _clusters(home).tracked(ended)] or [_("None.")])
 
 
 @clusters.command()
@@ -46,17 +52,34 @@ def show(number: Number, home: Home = None) -> None:
     from atalaia.report.scan.summary import tracked_line
 
     found = _clusters(home).dossier(number)
-    say(tracked_line(found), "", "Night       State     Cases  Expected")
-    say(
-        *(f"{s['day']}  {s['state']:8}{s['cases']:7,}{s['expected']:10,.1f}" for s in found.signals)
-    )
-    say("", "Day         Cases  Expected")
-    curve, scale = found.curve, min(40 / max(*found.curve.observed, 1), 1)
-    for at in range(len(curve.observed))[-_CURVE_DAYS:]:
-        day, cases = curve.first_day + timedelta(at), curve.observed[at]
-        say(f"{day}{cases:7,}{curve.expected[at]:10,.1f}  {'#' * round(cases * scale)}".rstrip())
+    say(tracked_line(found), "", *_night_lines(found), "", *_curve_lines(found.curve))
     for note in found.notes:
-        say("", f"{note['at']:%Y-%m-%d %H:%M %Z}, {note['who']}: {note['text']}")
+        say("", f"{day(note['at'])} {note['at']:%Z}, {note['who']}: {note['text']}")
+
+
+def _night_lines(cluster: "Dossier") -> Iterator[str]:
+    from atalaia.report.wording import STATES
+
+    states = [shown(STATES[signal["state"]]) for signal in cluster.signals]
+    width = max(8, *(len(state) + 1 for state in [_("State"), *states]))
+    yield f"{_('Night'):12}{_('State'):{width}}{_('Cases'):>7}{_('Expected'):>10}"
+    for signal, state in zip(cluster.signals, states, strict=True):
+        counts = _counts(signal["cases"], signal["expected"])
+        yield f"{day(signal['day']):12}{state:{width}}{counts}"
+
+
+def _curve_lines(curve: "Curve") -> Iterator[str]:
+    scale = min(_LONGEST_BAR / max(*curve.observed, 1), 1)
+    yield f"{_('Day'):10}{_('Cases'):>7}{_('Expected'):>10}"
+    for at in range(len(curve.observed))[-_CURVE_DAYS:]:
+        cases = curve.observed[at]
+        bar = "#" * round(cases * scale)
+        when = day(curve.first_day + timedelta(at))
+        yield f"{when:10}{_counts(cases, curve.expected[at])}  {bar}".rstrip()
+
+
+def _counts(cases: int, expected: float) -> str:
+    return marks(f"{cases:7,}{expected:10,.1f}")
 
 
 @clusters.command()
@@ -70,7 +93,7 @@ def review(
 ) -> None:
     """Set a cluster's status, add a note, or both."""
     _clusters(home).review(number, status=status, note=note)
-    say(f"Updated cluster {number}.")
+    say(_("Updated cluster {n:d}.", n=number))
 
 
 @clusters.command()
@@ -93,23 +116,38 @@ def cases(
     from atalaia.store.tracked_clusters import LINE_LIST
 
     people = _clusters(home).line_list(number, match=match, reading=reading, syndrome=syndrome)
-    name, headers = f"cluster-{number}.csv", [*LINE_LIST, *["row"] * (match is not None)]
+    name = f"cluster-{number}.csv"
+    headers = LINE_LIST if match is None else [*LINE_LIST, "row"]
     write_together(out, {name: csv_text(headers, (one.values() for one in people))})
-    found = (
-        f", {sum(one['row'] is not None for one in people):,} of them in {match}" if match else ""
-    )
-    say(f"Wrote {out / name}, with {len(people):,} records{found}.")
+    if match is None:
+        say(_("Wrote {file}, with {n} records.", file=out / name, n=len(people)))
+    else:
+        say(
+            _(
+                "Wrote {file}, with {n} records, {matched} of them in {source}.",
+                file=out / name,
+                n=len(people),
+                matched=sum(one["row"] is not None for one in people),
+                source=match,
+            )
+        )
 
 
 @alerts.command("list")
 def list_alerts(home: Home = None) -> None:
     """List the latest alerts, and whether they were sent."""
     lines = [
-        f"{one['at']:%Y-%m-%d %H:%M}  {one['subject']}  (sent {one['sent']}, waiting "
-        f"{one['waiting']}) {' '.join(one['errors'])}".rstrip()
+        _(
+            "{time}  {subject}  (sent {sent:d}, waiting {waiting:d}) {errors}",
+            time=one["at"],
+            subject=one["subject"],
+            sent=one["sent"],
+            waiting=one["waiting"],
+            errors=joined(one["errors"]),
+        ).rstrip()
         for one in _clusters(home).alerts()
     ]
-    say(*lines or ["None yet."])
+    say(*lines or [_("None yet.")])
 
 
 @alerts.command()
@@ -119,5 +157,11 @@ def send(
 ) -> None:
     """Send now the alerts that are waiting."""
     if errors := _clusters(home).send_alerts(test):
-        raise AtalaiaError(f"Not sent, and kept for later. {' '.join(errors)}")
-    say("Every alert has been sent.")
+        raise AtalaiaError(
+            Message(
+                "cli.alerts_not_sent",
+                "Not sent, and kept for later. {reasons}",
+                reasons=joined(errors),
+            )
+        )
+    say(_("Every alert has been sent."))

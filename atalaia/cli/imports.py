@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -10,18 +10,15 @@ from atalaia.cli.options import DryRun, Home
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.errors import InputError
+from atalaia.core.language import _
+from atalaia.core.messages import Message
 from atalaia.ingest.reading import Reading
 from atalaia.settings import DEFAULT_SOURCE
 
+if TYPE_CHECKING:
+    from atalaia.workflows.imports import Imported
+
 _results = partial(Option, rich_help_panel="Results")
-_COUNTS = {
-    "corrected": "corrected",
-    "unchanged": "repeated or already there",
-    "withdrawn": "withdrawn",
-    "not_found": "to withdraw but NOT FOUND under this --source",
-    "merged": "merged with another row of the same id, or area and day",
-    "over_limit": "left out as a person's third report in a day",
-}
 
 
 @with_reading
@@ -52,7 +49,7 @@ def import_(
 ) -> None:
     """Load official cases, a partner app's reports, health units, or a plan's field results."""
     if syndrome is not None and kind != "cases":
-        raise InputError("--syndrome is for cases.")
+        raise InputError(Message("cli.syndrome_is_for_cases", "--syndrome is for cases."))
     if kind == "results":
         from atalaia.report.plan.wording import summarise_evaluation
         from atalaia.workflows.planning import import_results
@@ -67,30 +64,60 @@ def import_(
             reading=reading,
             out=out,
         )
-        say(judged.balance, *[f"They are of plan {judged.plan.id}."] * bool(judged.plan.id), "")
-        say(*summarise_evaluation(judged.plan, judged.evaluation))
+        say(judged.balance)
+        if judged.plan.id:
+            say(_("They are of plan {n:d}.", n=judged.plan.id))
+        say("", *summarise_evaluation(judged.plan, judged.evaluation))
         _say_if_dry(dry_run, judged.understood)
         return
     if (plan, sensitivity, specificity, out) != (None, 1, 1, None):
-        raise InputError("--plan, --sensitivity, --specificity and --out are for results.")
-    options: dict[str, Any] = {"dry_run": dry_run, "reading": reading, "refused": refused}
-    with progress_bar("Importing"):
+        raise InputError(
+            Message(
+                "cli.options_are_for_results",
+                "--plan, --sensitivity, --specificity and --out are for results.",
+            )
+        )
+    with progress_bar(_("Importing")):
         from atalaia.workflows import imports
 
-        if kind == "cases":
-            loaded = imports.import_cases(file, home, source=source, syndrome=syndrome, **options)
-        elif kind == "reports":
-            loaded = imports.import_reports(file, home, source=source, **options)
-        else:
-            loaded = imports.import_sites(file, home, **options)
-    others = [f", {n:,} {words}" for name, words in _COUNTS.items() if (n := getattr(loaded, name))]
-    say(f"Read {loaded.read:,} rows of {kind}: {loaded.stored:,} new{''.join(others)}.")
-    say(loaded.balance, *loaded.notes)
+        loaders = {
+            "cases": partial(imports.import_cases, source=source, syndrome=syndrome),
+            "reports": partial(imports.import_reports, source=source),
+            "sites": partial(imports.import_sites),
+        }
+        loaded = loaders[kind](file, home, dry_run=dry_run, reading=reading, refused=refused)
+    say(_summary(kind, loaded), loaded.balance, *loaded.notes)
     if loaded.refused_file:
-        say(f"The refused rows are listed in {loaded.refused_file}")
+        say(_("The refused rows are listed in {path}", path=loaded.refused_file))
     _say_if_dry(dry_run, loaded.understood)
+
+
+def _summary(kind: str, loaded: "Imported") -> str:
+    """What became of the rows. Only the count of new rows is given when it is 0."""
+    counts = [_("{n} new", n=loaded.stored)]
+    if loaded.corrected:
+        counts.append(_("{n} corrected", n=loaded.corrected))
+    if loaded.unchanged:
+        counts.append(_("{n} repeated or already there", n=loaded.unchanged))
+    if loaded.withdrawn:
+        counts.append(_("{n} withdrawn", n=loaded.withdrawn))
+    if loaded.not_found:
+        counts.append(_("{n} to withdraw but NOT FOUND under this --source", n=loaded.not_found))
+    if loaded.merged:
+        counts.append(
+            _("{n} merged with another row of the same id, or area and day", n=loaded.merged)
+        )
+    if loaded.over_limit:
+        counts.append(_("{n} left out as a person's third report in a day", n=loaded.over_limit))
+    listed = ", ".join(counts)
+    sentences = {
+        "cases": _("Read {n} rows of cases: {counts}.", n=loaded.read, counts=listed),
+        "reports": _("Read {n} rows of reports: {counts}.", n=loaded.read, counts=listed),
+        "sites": _("Read {n} rows of sites: {counts}.", n=loaded.read, counts=listed),
+    }
+    return sentences[kind]
 
 
 def _say_if_dry(dry_run: bool, understood: tuple[str, ...]) -> None:
     if dry_run:
-        say("", *understood, "", "This was a dry run: nothing was stored.")
+        say("", *understood, "", _("This was a dry run: nothing was stored."))

@@ -8,6 +8,7 @@ from typer import Option
 from atalaia.cli.options import AreaKey, DryRun, Home
 from atalaia.cli.reading import Columns
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.core.language import _, spoken
 from atalaia.ingest.reading import parse_columns
 from atalaia.settings import DEFAULT_MASK_RADIUS_M, DEFAULT_TIMEZONE
 
@@ -27,8 +28,8 @@ def init(
     dry_run: DryRun = False,
     home: Home = None,
 ) -> None:
-    """Set up a city: its folder, its settings and its database."""
-    with progress_bar("Setting up"):
+    """Set up a city: its folder, its settings and its database. --language is stored too."""
+    with progress_bar(_("Setting up")):
         from atalaia.workflows.setup import init_city
 
         lines = init_city(
@@ -39,8 +40,12 @@ def init(
             mask_radius_m=mask_radius,
             timezone=timezone,
             name=name,
+            language=spoken(),
             columns=parse_columns(column),
             dry_run=dry_run,
         )
-    after = "Next: `atalaia staff add NAME --role analyst`, then `atalaia serve`."
-    say(*lines, "This was a dry run: nothing was set up." if dry_run else after)
+    say(*lines)
+    if dry_run:
+        say(_("This was a dry run: nothing was set up."))
+    else:
+        say(_("Next: `atalaia staff add NAME --role analyst`, then `atalaia serve`."))

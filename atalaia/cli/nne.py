@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from atalaia.cli.options import AreaKey
 from atalaia.cli.reading import with_reading
-from atalaia.cli.simulate import Out, tell
+from atalaia.cli.simulate import Out, say_findings
 from atalaia.ingest.reading import Reading
 from atalaia.sim.nne import Exclusion, Interval
 
@@ -52,4 +52,5 @@ def nne(
     )
     from atalaia.workflows.simulations.nne import nne_table
 
-    tell(nne_table(table, exclusion, areas=areas, area_key=area_key, reading=reading, out=out), out)
+    found = nne_table(table, exclusion, areas=areas, area_key=area_key, reading=reading, out=out)
+    say_findings(found, out)

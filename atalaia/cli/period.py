@@ -54,6 +54,7 @@ def _period(
 
 
 def _number_or_word(text: str | None) -> Any:
+    """`Period` checks the value, and explains what it takes."""
     try:
         return None if text is None else float(text)
     except ValueError:

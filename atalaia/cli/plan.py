@@ -8,6 +8,7 @@ from typer import Option
 from atalaia.cli.options import Home
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.core.language import _
 from atalaia.ingest.reading import Reading
 from atalaia.plan.options import Planning
 
@@ -75,7 +76,7 @@ def plan(
         seed=seed,
     )
     out = out or (scan and scan / "plan")
-    with progress_bar("Planning"):
+    with progress_bar(_("Planning")):
         from atalaia.report.plan.wording import summarise_plan
         from atalaia.workflows.planning import plan_tests
 
@@ -91,4 +92,4 @@ def plan(
         )
     say(*summarise_plan(made))
     if out is not None:
-        say("", f"Print the field sheets: {out / 'sheets.html'}")
+        say("", _("Print the field sheets: {path}", path=out / "sheets.html"))

@@ -7,6 +7,7 @@ from typer import Option
 
 from atalaia.cli.options import Home
 from atalaia.cli.terminal import say
+from atalaia.core.language import _
 
 
 def publish(
@@ -16,4 +17,4 @@ def publish(
     """Write the public map as static files."""
     from atalaia.web.pages.public_map import publish_map
 
-    say(f"Open the map: {publish_map(home, out=out)}")
+    say(_("Open the map: {path}", path=publish_map(home, out=out)))

@@ -8,6 +8,7 @@ from typer import Option
 
 from atalaia.cli.options import Home, Scheduler, day_option
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.core.language import _
 
 _MOST_SHOWN = 20
 
@@ -26,7 +27,7 @@ def replay(
     home: Home = None,
 ) -> None:
     """Show when the alarm would have rung, using only what had been reported by each night."""
-    with progress_bar("Replaying") as progress:
+    with progress_bar(_("Replaying")) as progress:
         from atalaia.report import wording
         from atalaia.workflows.night.replay import replay_nights
 
@@ -41,12 +42,25 @@ def replay(
             progress=progress,
         )
     alarms = [one for one in found.sightings if one.alarm]
-    say(f"{wording.plural(found.nights, 'night')}, with {wording.plural(len(alarms), 'alarm')}.")
-    say(*(f"Note: {note}" for note in found.notes))
+    say(
+        _(
+            "{nights} {nights|night|nights}, with {alarms} {alarms|alarm|alarms}.",
+            nights=found.nights,
+            alarms=len(alarms),
+        )
+    )
+    say(*(_("Note: {note}", note=note) for note in found.notes))
     for one in alarms[:_MOST_SHOWN]:
         say(
-            f"{one.day}  {one.syndrome}, {one.state} cluster {one.cluster}: {wording.sighting(one)}"
+            _(
+                "{day}  {syndrome}, {state} cluster {n:d}: {figures}",
+                day=one.day,
+                syndrome=one.syndrome,
+                state=wording.STATES[one.state],
+                n=one.cluster,
+                figures=wording.sighting(one),
+            )
         )
     if len(alarms) > _MOST_SHOWN:
-        say(f"and {len(alarms) - _MOST_SHOWN:,} more.")
-    say("", f"Open the page: {out / 'replay.html'}")
+        say(_("and {n} more.", n=len(alarms) - _MOST_SHOWN))
+    say("", _("Open the page: {path}", path=out / "replay.html"))

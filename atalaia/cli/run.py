@@ -2,12 +2,16 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from atalaia.cli.options import Home, Scheduler, as_day, day_option
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.core.language import _, shown
+
+if TYPE_CHECKING:
+    from atalaia.store.layers import Layer
 
 
 def run(
@@ -21,23 +25,29 @@ def run(
     home: Home = None,
 ) -> None:
     """Do the nightly run now, and publish its zones."""
-    with progress_bar("Running") as progress:
+    with progress_bar(_("Running")) as progress:
         from atalaia.report.scan.summary import summarise, tracked_line
         from atalaia.workflows.night.run import run_night
 
         night = run_night(home, day=as_day(date), out=out, scheduler=scheduler, progress=progress)
     for analysis in night.analyses:
         lines = summarise(analysis.result) if analysis.result else [analysis.message]
-        say(f"== {analysis.title} ==", *lines, "")
+        say(f"== {shown(analysis.title)} ==", *lines, "")
     if night.clusters:
-        say("== Clusters followed ==", *map(tracked_line, night.clusters), "")
-    say(
-        *(f"An alert was not sent, and is kept for later. {one}" for one in night.unsent),
-        error=True,
-    )
+        say(f"== {_('Clusters followed')} ==", *map(tracked_line, night.clusters), "")
+    for reason in night.unsent:
+        say(_("An alert was not sent, and is kept for later. {reason}", reason=reason), error=True)
     for layer in night.layers:
-        text = f"Layer {layer.name}: {layer.status.replace('_', ' ')}. {layer.message}"
-        say(text.strip(), error=layer.status == "failed")
-    say(f"Published run {night.id}, for {night.day}.")
+        say(_layer_line(layer), error=layer.status == "failed")
+    say(_("Published run {n:d}, for {day}.", n=night.id, day=night.day))
     if out is not None:
-        say(f"Open the map: {out / 'map.html'}")
+        say(_("Open the map: {path}", path=out / "map.html"))
+
+
+def _layer_line(layer: "Layer") -> str:
+    outcomes = {
+        "published": _("Layer {name}: published.", name=layer.name),
+        "too_little_data": _("Layer {name}: too little data.", name=layer.name),
+        "failed": _("Layer {name}: failed.", name=layer.name),
+    }
+    return f"{outcomes[layer.status]} {shown(layer.message)}".strip()

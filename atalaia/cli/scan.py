@@ -11,6 +11,8 @@ from atalaia.cli.period import with_period
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.errors import InputError
+from atalaia.core.language import _
+from atalaia.core.messages import Message
 from atalaia.ingest.reading import Reading
 from atalaia.scan.period import Period
 from atalaia.scan.settings import Model, Overlap, ScanSettings
@@ -76,20 +78,31 @@ def scan(
     dry_run: DryRun = False,
 ) -> None:
     """Find clusters in a table of cases, and map where to test first."""
-    data: dict[str, Any] = {"model": model, "crs": crs, "areas": areas, "area_key": area_key}
-    data |= {"reading": reading, "period": period, "population": population}
-    data["covariates"] = covariate or ()
+    data: dict[str, Any] = {
+        "model": model,
+        "crs": crs,
+        "areas": areas,
+        "area_key": area_key,
+        "reading": reading,
+        "period": period,
+        "population": population,
+        "covariates": covariate or (),
+    }
     if dry_run:
         from atalaia.workflows.scan_table import describe_table
 
         say(*describe_table(table, **data))
-        say("", "This was a dry run: nothing was scanned.")
+        say("", _("This was a dry run: nothing was scanned."))
         return
     if out is None:
-        raise InputError("Give --out DIR, the folder for the results, or --dry-run.")
+        raise InputError(
+            Message(
+                "cli.out_is_missing", "Give --out DIR, the folder for the results, or --dry-run."
+            )
+        )
     # Searching the libraries for garbage as they load, and again at exit, costs a second.
     gc.set_threshold(2_000_000)
-    with progress_bar("Scanning (the first scan takes longer)") as progress:
+    with progress_bar(_("Scanning (the first scan takes longer)")) as progress:
         from atalaia.report.folder import check_destination, write_results
         from atalaia.report.scan.summary import summarise
         from atalaia.workflows.scan_table import scan_table
@@ -112,6 +125,6 @@ def scan(
         page = write_results(result, out)
     say(result.basis.account.balance(), *summarise(result), "")
     if result.basis.account.refused:
-        say(f"The refused rows are listed in {out / 'refused.csv'}")
-    say(f"Open the map: {page}")
+        say(_("The refused rows are listed in {path}", path=out / "refused.csv"))
+    say(_("Open the map: {path}", path=page))
     gc.freeze()

@@ -7,6 +7,7 @@ from typer import Option
 
 from atalaia.cli.options import Home, Port
 from atalaia.cli.terminal import say
+from atalaia.core.language import _
 
 
 def serve(
@@ -21,4 +22,8 @@ def serve(
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("atalaia").setLevel(logging.INFO)
-    server.serve(home, host=host, port=port, on_ready=lambda address: say(f"Serving at {address}"))
+    server.serve(home, host=host, port=port, on_ready=_announce)
+
+
+def _announce(address: str) -> None:
+    say(_("Serving at {address}", address=address))

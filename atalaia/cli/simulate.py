@@ -8,6 +8,7 @@ from typer import Argument, Option, Typer
 from atalaia.cli.options import Scheduler
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.core.language import _
 from atalaia.ingest.reading import Reading
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def metapopulation(
     scheduler: Scheduler = None,
 ) -> None:
     """The risk that an epidemic explodes across linked areas, under different measures."""
-    with progress_bar("Simulating") as progress:
+    with progress_bar(_("Simulating")) as progress:
         from atalaia.workflows.simulations.metapopulation import simulate_metapopulation
 
         found = simulate_metapopulation(
@@ -44,7 +45,7 @@ def metapopulation(
             scheduler=scheduler,
             progress=progress,
         )
-    tell(found, out)
+    say_findings(found, out)
 
 
 @simulate.command()
@@ -59,17 +60,17 @@ def vaccination(
     scheduler: Scheduler = None,
 ) -> None:
     """Whom to vaccinate first, and the coverage that herd immunity needs."""
-    with progress_bar("Simulating") as progress:
+    with progress_bar(_("Simulating")) as progress:
         from atalaia.workflows.simulations.vaccination import simulate_vaccination
 
         found = simulate_vaccination(
             file, example=example, out=out, reading=reading, scheduler=scheduler, progress=progress
         )
-    tell(found, out)
+    say_findings(found, out)
 
 
-def tell(found: "Found", out: Path) -> None:
+def say_findings(found: "Found", out: Path) -> None:
     from atalaia.report.risk.page import headlines
 
-    notes = (f"Note: {note}" for note in found.notes)
-    say(*headlines(found), *notes, "", f"Open the report: {out / 'report.html'}")
+    notes = (_("Note: {note}", note=note) for note in found.notes)
+    say(*headlines(found), *notes, "", _("Open the report: {path}", path=out / "report.html"))

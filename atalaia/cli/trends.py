@@ -8,6 +8,7 @@ from typer import Option
 
 from atalaia.cli.options import Home, as_day, day_option
 from atalaia.cli.terminal import progress_bar, say
+from atalaia.core.language import _
 
 
 def trends(
@@ -22,7 +23,7 @@ def trends(
     home: Home = None,
 ) -> None:
     """Compare citizens' reports with official cases, and show who takes part."""
-    with progress_bar("Comparing"):
+    with progress_bar(_("Comparing")):
         from atalaia.report import trend_report as words
         from atalaia.report.wording import p_text
         from atalaia.workflows.compare_sources import compare_sources
@@ -30,12 +31,18 @@ def trends(
         found = compare_sources(
             home, start=as_day(start), end=as_day(end), syndrome=syndrome, out=out
         )
-    say(f"{found.title}, {found.start} to {found.end}.")
+    say(_("{title}, {start} to {end}.", title=found.title, start=found.start, end=found.end))
     for name, fit in words.named_fits(found):
         say(
-            f"{name}: slope {fit.slope:.3g}, r {fit.r:.2f}, "
-            f"R² {fit.r_squared:.2f}, p {p_text(fit.p_value)}."
+            _(
+                "{name}: slope {slope:.3g}, r {r:.2f}, R² {r_squared:.2f}, p {p}.",
+                name=name,
+                slope=fit.slope,
+                r=fit.r,
+                r_squared=fit.r_squared,
+                p=p_text(fit.p_value),
+            )
         )
     say(words.lead_sentence(found), *words.participation_sentences(found))
     if out is not None:
-        say("", f"Open the page: {out / 'trends.html'}")
+        say("", _("Open the page: {path}", path=out / "trends.html"))
