@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Callable
 from pathlib import Path
 
+from atalaia.core.language import _
 from atalaia.web.server import serve
 from atalaia.workflows.accounts import Accounts
 from atalaia.workflows.city import open_city
@@ -13,8 +14,15 @@ from atalaia.workflows.demo.weeks import ACCOUNT
 
 def serve_demo(out: Path, port: int, announce: Callable[[str, str], None]) -> None:
     """Serve the city that `run_live_city` made, with a new random password."""
-    home, password = demo_home(out), secrets.token_hex(8)
+    home = demo_home(out)
+    password = secrets.token_hex(8)
     with open_city(home):
         Accounts(home).add_staff(ACCOUNT, password, "analyst")
-        sign_in = f"Sign in as {ACCOUNT}, with the password {password}"
-        serve(home, port=port, on_ready=lambda address: announce(f"Serving at {address}", sign_in))
+        sign_in = _(
+            "Sign in as {name}, with the password {password}", name=ACCOUNT, password=password
+        )
+
+        def on_ready(address: str) -> None:
+            announce(_("Serving at {address}", address=address), sign_in)
+
+        serve(home, port=port, on_ready=on_ready)

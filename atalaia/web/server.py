@@ -7,6 +7,8 @@ from collections.abc import Callable
 import uvicorn
 
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.language import DEFAULT_LANGUAGE, speaking
+from atalaia.core.messages import Message
 from atalaia.settings.home import Folder, Home
 from atalaia.web.pages.app import create_site
 from atalaia.workflows.alerts.watch import watching
@@ -42,7 +44,9 @@ def serve(
             if on_ready:
                 shown = f"[{host}]" if ":" in host else host
                 on_ready(f"http://{shown}:{listener.getsockname()[1]}")
-            uvicorn.Server(config).run([listener])
+            # Requests would inherit the command's language. Each page chooses its visitor's own.
+            with speaking(DEFAULT_LANGUAGE):
+                uvicorn.Server(config).run([listener])
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -51,5 +55,11 @@ def _listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=family, backlog=2048)
     except (OSError, OverflowError) as error:
         raise AtalaiaError(
-            f"Cannot listen on {host}, port {port}. If it is in use, choose another with --port."
+            Message(
+                "server.cannot_listen",
+                "Cannot listen on {host}, port {port:d}. "
+                "If it is in use, choose another with --port.",
+                host=host,
+                port=port,
+            )
         ) from error

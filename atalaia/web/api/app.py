@@ -7,6 +7,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware.gzip import GZipMiddleware
 
 from atalaia._version import __version__
+from atalaia.core.messages import Message
 from atalaia.web.api import citizens, feeds, public, schemas, sessions, staff
 from atalaia.web.api import cluster_routes as clusters
 from atalaia.web.api.auth import Viewer
@@ -52,4 +53,6 @@ def create_app(
 
 async def _everything_else(_: Viewer) -> None:
     """A stranger gets 401 for any other address, and so learns nothing of what exists."""
-    raise RefusedError(404, "There is nothing here. /docs lists the routes.")
+    raise RefusedError(
+        404, Message("api.no_such_route", "There is nothing here. /docs lists the routes.")
+    )

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from datetime import UTC, datetime, time, timedelta
-from typing import Annotated, Any
+from typing import Annotated, TypeVar
 
 from fastapi import APIRouter, Header, Request
 from limits import RateLimitItemPerHour
 
+from atalaia.core.errors import message_of
+from atalaia.core.messages import Message
 from atalaia.ingest.records.intake import Intake
 from atalaia.store import access, participants
 from atalaia.web.api import schemas
@@ -16,6 +18,9 @@ from atalaia.web.api.errors import RefusedError
 
 router = APIRouter(prefix="/api/v1", tags=["participants"])
 
+_Given = TypeVar("_Given")
+_Read = TypeVar("_Read")
+
 
 @router.post("/participants", status_code=201)
 def enrol(enrolment: schemas.Enrolment, request: Request) -> schemas.Enrolled:
@@ -23,10 +28,16 @@ def enrol(enrolment: schemas.Enrolment, request: Request) -> schemas.Enrolled:
     city = context(request).city
     version = city.settings.reports.consent_version
     if enrolment.consent_version not in (None, version):
-        raise RefusedError(409, f"consent_version is now {version}.", "consent_version")
-    token, limit = access.new_token(), RateLimitItemPerHour(city.settings.server.enrolments_an_hour)
+        changed = Message(
+            "api.consent_changed", "consent_version is now {version}.", version=version
+        )
+        raise RefusedError(409, changed, "consent_version")
+    token = access.new_token()
+    limit = RateLimitItemPerHour(city.settings.server.enrolments_an_hour)
     with city.database.borrow() as connection:
-        too_many = "Too many enrolments from this address. Try again later."
+        too_many = Message(
+            "api.too_many_enrolments", "Too many enrolments from this address. Try again later."
+        )
         context(request).limiter.count(too_many, (limit, f"enrol {address_of(request)}"))
         participants.enrol(connection, city.intake.pseudonym("token", token), version)
     return schemas.Enrolled(token=token, consent_version=version)
@@ -49,7 +60,8 @@ async def report(
     if outcome == "limit":
         midnight = datetime.combine(checked.day + timedelta(1), time(), city.settings.zone)
         wait = (midnight - datetime.now(UTC)).total_seconds()
-        raise RefusedError(429, "Two reports a day is the most.", retry_after_s=max(wait, 0))
+        enough = Message("api.daily_limit", "Two reports a day is the most.")
+        raise RefusedError(429, enough, retry_after_s=max(wait, 0))
     return schemas.Reported(repeated=outcome == "repeated")
 
 
@@ -65,11 +77,14 @@ def _check(
     intake: Intake, given: schemas.Report, participant: str, key: str | None
 ) -> participants.MaskedReport:
     area = None
-    if given.lon is given.lat is None and given.area is not None:
+    if given.lon is None and given.lat is None and given.area is not None:
         area = _read("area", intake.area, given.area)
     elif given.lon is None or given.lat is None:
         absent = "lat" if given.lat is None else "lon"
-        raise RefusedError(422, f"{absent} is missing: give lat and lon, or area.", absent)
+        missing = Message(
+            "api.place_missing", "{field} is missing: give lat and lon, or area.", field=absent
+        )
+        raise RefusedError(422, missing, absent)
     return participants.MaskedReport(
         participant=participant,
         day=intake.settings.today(),
@@ -84,8 +99,9 @@ def _check(
     )
 
 
-def _read(field: str, read: Callable[[Any], Any], value: Any) -> Any:
+def _read(field: str, read: Callable[[_Given], _Read], value: _Given) -> _Read:
     try:
         return read(value)
     except ValueError as error:
-        raise RefusedError(422, f"{field} {error}", field) from None
+        problem = Message("api.bad_value", "{field} {cause}", field=field, cause=message_of(error))
+        raise RefusedError(422, problem, field) from None

@@ -1,6 +1,6 @@
 """Routes for staff: the clusters that are followed, and the alerts that were raised."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Request, Response
 
@@ -13,7 +13,7 @@ from atalaia.store.tracked_clusters import LINE_LIST
 from atalaia.web.api import schemas
 from atalaia.web.api.auth import Analyst, signed_in
 from atalaia.web.api.context import context
-from atalaia.web.api.staff import Limit
+from atalaia.web.api.staff import Limit, Rows
 
 router = APIRouter(prefix="/api/v1", tags=["staff"], dependencies=[Depends(signed_in)])
 
@@ -61,7 +61,7 @@ def line_list(cluster: ClusterId, staff: Analyst, request: Request) -> Response:
 
 
 @router.get("/alerts")
-def list_alerts(request: Request, limit: Limit = 30) -> list[dict[str, Any]]:
+def list_alerts(request: Request, limit: Limit = 30) -> Rows:
     """The latest alerts, with how many receivers have each."""
     with context(request).city.database.borrow() as connection:
         return alerts.recent(connection, limit)

@@ -11,6 +11,7 @@ from limits import RateLimitItem
 from limits.storage import MemoryStorage
 from limits.strategies import MovingWindowRateLimiter
 
+from atalaia.core.messages import Message
 from atalaia.web.api.errors import RefusedError
 from atalaia.web.api.inbox import Inbox
 from atalaia.workflows.city import City
@@ -23,7 +24,7 @@ class Limiter:
         self._windows = MovingWindowRateLimiter(MemoryStorage())
         self._lock = threading.Lock()
 
-    def count(self, message: str, *limits: tuple[RateLimitItem, str]) -> None:
+    def count(self, message: Message, *limits: tuple[RateLimitItem, str]) -> None:
         """Count one attempt against every limit, or refuse it and count it against none."""
         with self._lock:
             for limit, key in limits:

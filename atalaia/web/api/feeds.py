@@ -1,12 +1,12 @@
 """Routes for official systems and partner apps. A batch is stored whole, or not at all."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 from fastapi import APIRouter, Request
 
 from atalaia.core.errors import RowError
+from atalaia.core.messages import Message
 from atalaia.ingest.records.outcomes import ERASES
 from atalaia.ingest.records.reader import RecordReader
 from atalaia.ingest.table import Table
@@ -33,11 +33,18 @@ def reports(batch: schemas.ReportBatch, feed: Feed, request: Request) -> Loaded:
     for number, report in enumerate(batch.reports):
         if report.symptoms is None and not ERASES.get(plain(report.status)):
             field = field_path(["reports", number, "symptoms"])
-            raise RefusedError(422, f"{field} is missing. For someone well, send [].", field)
+            missing = Message(
+                "api.symptoms_missing",
+                "{field} is missing. For someone well, send [].",
+                field=field,
+            )
+            raise RefusedError(422, missing, field)
     return _load(request, "reports", feed, batch.reports)
 
 
-def _load(request: Request, kind: Kind, feed: str, items: Sequence[Any]) -> Loaded:
+def _load(
+    request: Request, kind: Kind, feed: str, items: Sequence[schemas.Case | schemas.PartnerReport]
+) -> Loaded:
     city = context(request).city
     rows = [
         item.model_dump(mode="json") | {"symptoms": ";".join(item.symptoms or ())} for item in items
@@ -49,6 +56,9 @@ def _load(request: Request, kind: Kind, feed: str, items: Sequence[Any]) -> Load
         batch = getattr(reader, kind)(table)
     except RowError as error:
         field = field_path([kind, error.row, error.column])
-        raise RefusedError(422, f"{kind}[{error.row}]: {error.cause}", field) from None
+        problem = Message(
+            "api.bad_item", "{item}: {cause}", item=f"{kind}[{error.row}]", cause=error.cause
+        )
+        raise RefusedError(422, problem, field) from None
     with city.database.borrow() as connection:
         return batches.load(connection, kind, feed, [batch])

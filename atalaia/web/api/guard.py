@@ -4,8 +4,10 @@ import asyncio
 from collections.abc import Callable, Mapping
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Message as Event
 
+from atalaia.core.messages import Message
 from atalaia.web.api.errors import RefusedError
 
 MOST_BYTES = 16 * 1024
@@ -34,28 +36,31 @@ class Guard:
             return
         is_small = scope["path"].startswith("/api/") and scope["path"] not in _BATCHES
         most = self.limits.get(scope["path"], MOST_BYTES if is_small else MOST_BATCH_BYTES)
-        declared, received = int(Headers(scope=scope).get("content-length", 0)), 0
+        declared = int(Headers(scope=scope).get("content-length", 0))
+        received = 0
 
-        async def limited() -> Message:
+        async def limited() -> Event:
             nonlocal received
             if declared <= most:
                 try:
                     async with asyncio.timeout(_SILENCE_S):
-                        message = await receive()
+                        event = await receive()
                 except TimeoutError:
-                    raise RefusedError(408, "body stopped arriving.", "body") from None
-                received += len(message.get("body", b""))
+                    stopped = Message("api.body_stopped", "body stopped arriving.")
+                    raise RefusedError(408, stopped, "body") from None
+                received += len(event.get("body", b""))
                 if received <= most:
-                    return message
-            raise RefusedError(413, f"body is larger than {most:,} bytes.", "body")
+                    return event
+            too_large = Message("api.body_too_large", "body is larger than {n} bytes.", n=most)
+            raise RefusedError(413, too_large, "body")
 
-        async def with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                self.on_status(message["status"])
-                headers = MutableHeaders(scope=message)
+        async def with_headers(event: Event) -> None:
+            if event["type"] == "http.response.start":
+                self.on_status(event["status"])
+                headers = MutableHeaders(scope=event)
                 for name, value in _HEADERS.items():
                     headers.setdefault(name, value)
-            await send(message)
+            await send(event)
 
         try:
             await self.app(scope, limited, with_headers)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from fastapi.concurrency import run_in_threadpool
 
+from atalaia.core.messages import Message
 from atalaia.ingest.places.positions import FAR
 from atalaia.store import participants
 from atalaia.store.participants import MaskedReport, Outcome
@@ -16,6 +17,7 @@ from atalaia.web.api.errors import RefusedError
 from atalaia.workflows.city import City
 
 _MOST_TOGETHER = 500
+_TOO_FAR = Message("api.too_far", "{problem} Are they swapped?", problem=FAR)
 
 
 @dataclass
@@ -56,11 +58,13 @@ class Inbox:
                         one.answer.set_exception(error)
 
     def _mask(self, placed: list[_Waiting]) -> None:
-        intake, exact = self._city.intake, np.array([one.exact for one in placed]).reshape(-1, 2)
-        far, near = intake.far(exact), []
+        intake = self._city.intake
+        exact = np.array([one.exact for one in placed]).reshape(-1, 2)
+        far = intake.far(exact)
+        near = []
         for one, is_far in zip(placed, far, strict=True):
             if is_far:
-                one.answer.set_exception(RefusedError(422, f"{FAR} Are they swapped?", "lat"))
+                one.answer.set_exception(RefusedError(422, _TOO_FAR, "lat"))
             else:
                 near.append(one)
         masked = intake.masked([one.report.participant for one in near], exact[~far])

@@ -53,9 +53,12 @@ def health(request: Request) -> dict[str, str]:
 @router.get("/metrics", response_class=Response)
 def metrics(request: Request) -> Response:
     """Figures for Prometheus."""
-    up, published, running = False, None, False
+    published = None
+    up = running = False
     with suppress(UnavailableError), context(request).city.database.borrow() as connection:
-        published, running, up = runs.published(connection), runs.in_progress(connection), True
+        running = runs.in_progress(connection)
+        published = runs.published(connection)
+        up = True
     registry = CollectorRegistry()
     age = published.age_seconds if published else float("inf" if up else "nan")
     for name, meaning, value in (

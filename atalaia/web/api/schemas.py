@@ -1,7 +1,7 @@
 """What requests hold and what answers say. A field that is not listed is refused."""
 
 from datetime import date as Day
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
 
@@ -19,7 +19,7 @@ def _agreed(consent: bool) -> bool:
     return consent
 
 
-def _text(value: Any) -> Any:
+def _text(value: object) -> str:
     if not isinstance(value, str):  # pydantic would take a number for seconds since 1970
         raise ValueError("must be a day such as 2020-05-31")
     return value
@@ -35,6 +35,7 @@ Status = Annotated[Text, Field(examples=["active", "withdrawn"])]
 class Problem(BaseModel):
     message: str
     field: str | None
+    code: str | None = Field(None, description="It stays the same when the message is reworded.")
 
 
 class _Request(BaseModel):

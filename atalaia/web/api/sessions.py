@@ -5,6 +5,7 @@ import re
 from fastapi import APIRouter, Request, Response
 from limits import RateLimitItemPerMinute
 
+from atalaia.core.messages import Message
 from atalaia.store import access
 from atalaia.web.api import schemas
 from atalaia.web.api.auth import COOKIE, Viewer, csrf_token
@@ -24,12 +25,17 @@ def sign_in(given: schemas.SignIn, request: Request, response: Response) -> sche
     """Set the session cookie."""
     # Another site's form cannot send this type, so it cannot sign a visitor in as someone else.
     if not request.headers.get("content-type", "").startswith("application/json"):
-        raise RefusedError(415, "Content-Type must be application/json.", "Content-Type")
-    shared, name, address = context(request), given.name.strip().lower(), address_of(request)
+        not_json = Message("api.not_json", "Content-Type must be application/json.")
+        raise RefusedError(415, not_json, "Content-Type")
+    shared = context(request)
+    name = given.name.strip().lower()
+    address = address_of(request)
     own = (_A_NAME_FROM_AN_ADDRESS, f"pair {address} {name}"), (_A_NAME, f"name {name}")
     with shared.city.database.borrow() as connection:
         stored = access.password_hash(connection, name) if re.fullmatch(access.NAME, name) else None
-    too_many = "Too many attempts. Try again in a quarter of an hour."
+    too_many = Message(
+        "api.too_many_sign_ins", "Too many attempts. Try again in a quarter of an hour."
+    )
     shared.limiter.count(too_many, *own, (_AN_ADDRESS, f"address {address}"))
     staff = None
     if access.password_matches(stored, given.password) and stored:
@@ -38,7 +44,7 @@ def sign_in(given: schemas.SignIn, request: Request, response: Response) -> sche
             if staff := access.session_staff(connection, token):
                 access.audit(connection, "sign_in", "", name)
     if staff is None:
-        raise RefusedError(401, "The name or the password is wrong.")
+        raise RefusedError(401, Message("api.wrong_password", "The name or the password is wrong."))
     for limit in own:
         shared.limiter.forget(*limit)
     secure = request.url.scheme == "https"

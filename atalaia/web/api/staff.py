@@ -1,9 +1,11 @@
 """Routes for staff: runs, their files, and the audit trail."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping, Sequence
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
+from atalaia.core.messages import Message
 from atalaia.store import access, runs
 from atalaia.web.api.auth import Analyst, Viewer, signed_in
 from atalaia.web.api.context import context
@@ -14,6 +16,8 @@ router = APIRouter(prefix="/api/v1", tags=["staff"], dependencies=[Depends(signe
 
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Newest = Annotated[int | None, Query(ge=1, lt=2**31, description="Start from this id, going back.")]
+# Rows are sent as the store gives them. Naming their types would add schemas to the API's manual.
+Rows = Sequence[Mapping[str, object]]
 RunId = Annotated[int, Path(ge=1, lt=2**31)]
 Word = Annotated[str, Path(pattern=r"^[a-z0-9_.]{1,81}$")]
 
@@ -21,7 +25,7 @@ _TYPES = {"html": "text/html", "csv": "text/csv", "geojson": "application/geo+js
 
 
 @router.get("/runs")
-def list_runs(request: Request, limit: Limit = 30, newest: Newest = None) -> list[dict[str, Any]]:
+def list_runs(request: Request, limit: Limit = 30, newest: Newest = None) -> Rows:
     """Runs from the newest back, with their settings, inputs and outcomes."""
     with context(request).city.database.borrow() as connection:
         return runs.history(connection, limit, newest)
@@ -44,19 +48,19 @@ def run_file(run: RunId, syndrome: Word, name: Word, staff: Viewer, request: Req
     """
     is_map = name == "map.html"
     if not is_map and staff.role != "analyst":
-        raise RefusedError(403, "Only an analyst may download this.")
+        raise RefusedError(
+            403, Message("api.analysts_download", "Only an analyst may download this.")
+        )
     with context(request).city.database.borrow() as connection:
         if (content := runs.file(connection, run, syndrome, name)) is None:
-            raise RefusedError(404, "That run has no such file.")
+            raise RefusedError(404, Message("api.no_such_run_file", "That run has no such file."))
         access.audit(connection, "export", f"run {run} {syndrome} {name}", staff.name)
     headers = {} if is_map else {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(content, 200, headers, _TYPES.get(name.rpartition(".")[2], "application/json"))
 
 
 @router.get("/audit")
-def audit_trail(
-    _: Analyst, request: Request, limit: Limit = 100, newest: Newest = None
-) -> list[dict[str, Any]]:
+def audit_trail(_: Analyst, request: Request, limit: Limit = 100, newest: Newest = None) -> Rows:
     """Exports, imports, sign-ins and changes of access, from the newest back."""
     with context(request).city.database.borrow() as connection:
         return access.audit_trail(connection, limit, newest)

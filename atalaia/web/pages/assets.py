@@ -1,4 +1,4 @@
-"""Scripts and styles. An address changes with its file, so browsers keep them for good."""
+"""Scripts and styles. A file's address changes with its content, so browsers can keep it."""
 
 import hashlib
 from functools import cache
@@ -6,6 +6,7 @@ from functools import cache
 from fastapi import APIRouter, Response
 
 from atalaia.core.errors import NotFoundError
+from atalaia.core.messages import Message
 from atalaia.report.maps import leaflet
 from atalaia.report.pages import static_text
 
@@ -44,6 +45,6 @@ async def first_address() -> Response:
 @router.get("/assets/{name}")
 async def asset(name: str) -> Response:
     if name not in _ALL:
-        raise NotFoundError("There is no such file.")
+        raise NotFoundError(Message("pages.no_such_asset", "There is no such file."))
     kind = "text/css" if name.endswith(".css") else "text/javascript"
     return Response(asset_text(name), 200, {"Cache-Control": "max-age=31536000, immutable"}, kind)

@@ -5,7 +5,7 @@ import shapely
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
-from atalaia.core.language import _, marks
+from atalaia.core.language import _
 from atalaia.ingest.records.intake import AGE_BANDS
 from atalaia.ingest.values.text import plain
 from atalaia.report.maps.overlays import place_names
@@ -23,18 +23,20 @@ _MARGIN_DEGREES = 0.03
 
 @router.get("/report")
 def form(visit: Anyone) -> Response:
-    settings, territory = visit.city.settings, visit.city.stored.territory
+    settings = visit.city.settings
+    territory = visit.city.stored.territory
     areas = territory.areas
     named = (
         sorted(zip(areas.keys, areas.labels, strict=True), key=lambda one: plain(one[1]))
         if areas
         else []
     )
-    blank, bounds = {"": "—"}, shapely.total_bounds(territory.shapes).reshape(2, 2)[:, ::-1]
+    blank = {"": "—"}
+    bounds = shapely.total_bounds(territory.shapes).reshape(2, 2)[:, ::-1]
     yes_or_no = blank | {"yes": _("Yes"), "no": _("No")}
     return visit.page(
         "citizen",
-        mask=marks(length(visit.city.stored.mask_radius_m, True)),
+        mask=length(visit.city.stored.mask_radius_m, True),
         keep_days=settings.reports.keep_days,
         today=settings.today(),
         symptoms=symptom_names(settings),
@@ -61,18 +63,41 @@ def form(visit: Anyone) -> Response:
 
 @router.get("/report/areas")
 def ground(visit: Anyone) -> Response:
-    """For the map, which only those who ask for it download."""
+    """The outlines for the map. They are downloaded only when a visitor opens the map."""
     shapes = visit.outlines.shapes
     outlines = [one.__geo_interface__ for one in lighten(shapes, extent_of(shapes), 5)]
     return JSONResponse({"outlines": outlines, "names": place_names(shapes, visit.outlines.names)})
 
 
 def symptom_names(settings: Settings) -> dict[str, str]:
-    """A city's own symptoms go by their names."""
-    return {name: _(name.replace("_", " ").capitalize()) for name in settings.symptoms}
+    """The label of each symptom. A symptom that the city has added is labelled by its name."""
+    labels = {
+        "fever": _("Fever"),
+        "chills": _("Chills"),
+        "sore_throat": _("Sore throat"),
+        "headache": _("Headache"),
+        "cough": _("Cough"),
+        "runny_nose": _("Runny nose"),
+        "loss_of_smell": _("Loss of smell"),
+        "loss_of_taste": _("Loss of taste"),
+        "shortness_of_breath": _("Shortness of breath"),
+        "muscle_pain": _("Muscle pain"),
+        "joint_pain": _("Joint pain"),
+        "malaise": _("Malaise"),
+        "fatigue": _("Fatigue"),
+        "nausea": _("Nausea"),
+        "vomiting": _("Vomiting"),
+        "diarrhoea": _("Diarrhoea"),
+        "rash": _("Rash"),
+        "other": _("Other"),
+    }
+    return {
+        name: labels.get(name, name.replace("_", " ").capitalize()) for name in settings.symptoms
+    }
 
 
 def _words() -> dict[str, str]:
+    """All that the script can say. It never shows the API's own messages, which are English."""
     return {
         "sending": _("Sending…"),
         "sent": _("Thank you. Your report has arrived. Come back tomorrow."),

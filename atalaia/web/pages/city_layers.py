@@ -1,36 +1,32 @@
 """The layers of the dashboard's maps."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from atalaia.core.language import _
+from atalaia.core.language import _, shown
+from atalaia.core.messages import joined
+from atalaia.core.types import Shapes
 from atalaia.geo.space import degree_m
-from atalaia.monitor.trends import AreaShare
 from atalaia.plan.model import Plan, Site
 from atalaia.report.maps.overlays import BLUES, GREENS, Overlay, shaded
 from atalaia.report.plan import wording as plan_wording
 from atalaia.report.plan.sheets import teams_of
-from atalaia.report.risk.page import risk_layers, stored_result
-from atalaia.report.trend_report import blind_spot_layer
 from atalaia.report.wording import named
 from atalaia.web.pages.night_view import NightView, figures, zone_name
+from atalaia.workflows.risk_layers.table import risk_layer
 
 _OVERLAP, _CLUSTER, _UNIT, _TEAM = "#d55e00", "#ffb62e", "#009e73", "#1c2630"
 _ZONE_STYLE = {"color": "#7a3500", "weight": 2.5, "fillOpacity": 0.55, "className": "zone"}
 
 
-def night_layers(night: NightView, areas: Any, sites: Sequence[Site]) -> Iterator[Overlay]:
-    """From the lowest up. `areas` are the shapes of the city's."""
+def night_layers(night: NightView, areas: Shapes, sites: Sequence[Site]) -> Iterator[Overlay]:
+    """A night's layers, from the lowest to the highest. `areas` are the city's areas."""
     for layer in night.layers:
-        if layer.document and not layer.is_model:
-            yield from blind_spot_layer(
-                [AreaShare(**one) for one in layer.document["areas"]], areas
-            )
-        elif layer.document:
-            yield from risk_layers(stored_result(layer.document), areas)
+        if layer.document:
+            yield from risk_layer(layer.name).overlays(layer.document, areas)
     yield from _densities(night)
     clusters = night.clusters[::-1]
     colours = [_CLUSTER if one.significant else "#8a96a0" for one in clusters]
@@ -38,17 +34,19 @@ def night_layers(night: NightView, areas: Any, sites: Sequence[Site]) -> Iterato
         _("Clusters"),
         [one.shape for one in clusters],
         colours,
-        [[named(one.places) or _("Cluster"), figures(one)] for one in clusters],
+        [[shown(named(one.places)) or _("Cluster"), figures(one)] for one in clusters],
         [(_CLUSTER, _("Significant")), ("#8a96a0", _("May be chance"))],
         style={"color": "#333333", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.25},
     )
-    texts = [[zone_name(one), figures(one), *map(_, one.warnings)] for one in night.zones]
+    texts = [[zone_name(one), figures(one), *map(shown, one.warnings)] for one in night.zones]
     yield zone_layer([(one.shape, one.kind == "overlap") for one in night.zones], texts)
     yield site_layer(sites)
 
 
 def zone_layer(
-    zones: Sequence[tuple[Any, bool]], texts: Sequence[Sequence[str]], numbered: bool = True
+    zones: Sequence[tuple[BaseGeometry, bool]],
+    texts: Sequence[Sequence[str]],
+    numbered: bool = True,
 ) -> Overlay:
     """`zones` are shapes in rank order, and whether each is an overlap. The first lies on top."""
     colours = [_OVERLAP if overlap else _CLUSTER for _shape, overlap in zones]
@@ -66,7 +64,7 @@ def zone_layer(
 
 
 def site_layer(sites: Sequence[Site], show: bool = False) -> Overlay:
-    """Those whose position is their own."""
+    """The health units. One is left out if its position is in doubt, unless it is only outside."""
     sure = [one for one in sites if one.doubt in (None, "outside")]
     return Overlay(
         _("Health units"),
@@ -93,12 +91,17 @@ def team_layer(spots: Sequence[tuple[float, float]], texts: Sequence[Sequence[st
 
 
 def plan_layers(plan: Plan) -> list[Overlay]:
-    zones, teams = plan.forecasts[1:], teams_of(plan)
+    zones = plan.forecasts[1:]
+    teams = teams_of(plan)
     names = [[plan_wording.zone_name(plan, one.zone)] for one in zones]
     texts = [
         [plan_wording.site_name(own[0])]
         + [
-            f"{plan_wording.zone_name(plan, one.zone)}: {plan_wording.tests(one.tests)}"
+            shown(
+                joined(
+                    [plan_wording.zone_name(plan, one.zone), plan_wording.tests(one.tests)], ": "
+                )
+            )
             for one in own
         ]
         for own in teams
@@ -119,6 +122,7 @@ def _densities(night: NightView) -> Iterator[Overlay]:
     )
     if not (areas := shapely.area(shapes)).all():
         return
+    # The areas are in square degrees. Within one city, a degree has nearly one length.
     km2 = areas * degree_m(shapes[0].centroid.y).prod() / 1e6
     kinds = [(_("Case density"), _("Cases"), cases, BLUES)]
     if night.result["settings"]["model"] == "bernoulli":

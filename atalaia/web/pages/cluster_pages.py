@@ -9,7 +9,7 @@ from atalaia.core.language import _
 from atalaia.report import charts
 from atalaia.store import nights
 from atalaia.store import tracked_clusters as clusters
-from atalaia.web.pages import night_view as tell
+from atalaia.web.pages import night_view
 from atalaia.web.pages.citizen import symptom_names
 from atalaia.web.pages.city_layers import zone_layer
 from atalaia.web.pages.forms import Field
@@ -23,7 +23,7 @@ def listing(visit: Viewer) -> Response:
     with visit.database() as connection:
         found = clusters.listing(connection, ended=True, limit=200)
         titles = [nights.cluster_finding(connection, one.id)["title"] for one in found]
-    return visit.page("clusters", clusters=list(zip(found, titles, strict=True)), tell=tell)
+    return visit.page("clusters", clusters=list(zip(found, titles, strict=True)), view=night_view)
 
 
 @router.get("/clusters/{number}")
@@ -32,7 +32,7 @@ def dossier(visit: Viewer, number: Number) -> Response:
         cluster = clusters.dossier(connection, number)
         finding = nights.cluster_finding(connection, number)
         people = clusters.line_list(connection, number, visit.who) if visit.can_change else []
-    texts = [[_("Cluster {n}", n=number), tell.figures(cluster)]]
+    texts = [[_("Cluster {n}", n=number), night_view.figures(cluster)]]
     layer = zone_layer([(shapely.from_wkb(finding["shape"]), False)], texts, numbered=False)
     return visit.page(
         "cluster",
@@ -42,8 +42,9 @@ def dossier(visit: Viewer, number: Number) -> Response:
         people=people,
         curve=charts.as_image(charts.epidemic_curve(cluster.curve, cluster.start, cluster.end)),
         status=_status(),
+        outcomes=_outcomes(),
         symptoms=symptom_names(visit.city.settings),
-        tell=tell,
+        view=night_view,
     )
 
 
@@ -55,5 +56,14 @@ def review(visit: Analyst, number: Number) -> Response:
     return see(f"/clusters/{number}#notes")
 
 
+def _outcomes() -> dict[str, str]:
+    return {
+        "confirmed": _("confirmed"),
+        "discarded": _("discarded"),
+        "not settled": _("not settled"),
+        "self-reported": _("self-reported"),
+    }
+
+
 def _status() -> Field:
-    return Field("status", _("Review"), choices=tell.statuses())
+    return Field("status", _("Review"), choices=night_view.statuses())

@@ -10,17 +10,19 @@ from starlette.datastructures import UploadFile
 from atalaia.core.account import Refusal
 from atalaia.core.errors import InputError
 from atalaia.core.language import _
+from atalaia.core.messages import Message
 from atalaia.report.refused_rows import refused_csv
 from atalaia.store import access, layers, nights, runs
 from atalaia.store import uploads as stored_uploads
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Newest
 from atalaia.web.pages.forms import Field, read_form
-from atalaia.web.pages.nights import data_freshness, layer_names
+from atalaia.web.pages.nights import data_freshness
 from atalaia.web.pages.reading_form import reading_fields
 from atalaia.web.pages.routing import Analyst, Number, Viewer, download, page_router, see
 from atalaia.web.pages.uploads import MOST_BYTES, Uploads
 from atalaia.web.pages.visits import Visit
+from atalaia.workflows.risk_layers.table import risk_layer
 
 router = page_router()
 
@@ -29,11 +31,12 @@ router = page_router()
 def overview(
     visit: Viewer, newest: Newest = None, after: Annotated[int | None, Query(ge=0)] = None
 ) -> Response:
-    """With `after`, it waits for a run later than that one."""
+    """`after` is the number of a run. The page then refreshes until a later run has ended."""
     with visit.database() as connection:
-        history, failures = runs.history(connection, 30, newest), defaultdict(list)
+        history = runs.history(connection, 30, newest)
+        failures = defaultdict(list)
         for row in layers.failures(connection, [one["id"] for one in history]):
-            failures[row["run_id"]].append((layer_names()[row["name"]], row["message"]))
+            failures[row["run_id"]].append((risk_layer(row["name"]).title, row["message"]))
         uploads = stored_uploads.recent_uploads(connection)
         freshness = data_freshness(nights.freshness(connection))
     begun = after is None or any(one["id"] > after for one in history)
@@ -60,9 +63,10 @@ def run_now(visit: Analyst) -> Response:
 
 @router.post("/data/upload")
 def upload(visit: Analyst) -> Response:
-    file, uploads = visit.form.get("file"), _uploads(visit)
+    file = visit.form.get("file")
+    uploads = _uploads(visit)
     if not isinstance(file, UploadFile) or not file.size:
-        raise InputError(_("The file is empty, or none was chosen."))
+        raise InputError(Message("pages.no_file", "The file is empty, or none was chosen."))
     token = uploads.add(visit.who, file.filename or "", _kind().read(visit.form), file.file.read())
     uploads.read(uploads.find(token, visit.who), {})
     return see(f"/data/uploads/{token}")
@@ -114,4 +118,4 @@ def _uploads(visit: Visit) -> Uploads:
 
 
 def _refused(rows: Iterable[Refusal]) -> Response:
-    return download("refused.csv", refused_csv(one._replace(reason=_(one.reason)) for one in rows))
+    return download("refused.csv", refused_csv(rows))

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-from atalaia.core.language import _, counted, marks, number, rounded
+from shapely.geometry.base import BaseGeometry
+
+from atalaia.core.language import _, number, rounded, shown
+from atalaia.core.messages import joined
+from atalaia.core.types import JsonObject
+from atalaia.monitor.dossier import Tracked
 from atalaia.report.wording import named, p_text
 from atalaia.store.layers import Layer
 from atalaia.store.nights import Change, Heading, Run
@@ -13,7 +17,7 @@ _ENOUGH_RECORDS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class Finding:
     """A zone or a cluster: the fields of result.json that pages show, and its shape."""
 
     rank: int
@@ -23,7 +27,7 @@ class Part:
     p_value: float
     population_check: str | None
     warnings: list[str]
-    shape: Any
+    shape: BaseGeometry
     kind: str = "cluster"
     clusters: tuple[int, ...] = ()
     significant: bool = True
@@ -34,15 +38,20 @@ class Part:
 
 @dataclass(frozen=True, kw_only=True)
 class NightView:
-    """`result` is its result.json, and `ground` the features of its ground.geojson."""
+    """`result` is the analysis's result.json, and `ground` has the features of its ground.geojson.
+
+    `credit` and `notes` are those of `result`, as messages that can be shown in any language.
+    """
 
     run: Run
     headings: list[Heading]
     shown: Heading
-    result: dict[str, Any]
-    zones: list[Part]
-    clusters: list[Part]
-    ground: list[dict[str, Any]]
+    result: JsonObject
+    credit: str
+    notes: list[str]
+    zones: list[Finding]
+    clusters: list[Finding]
+    ground: list[JsonObject]
     changes: list[Change]
     layers: list[Layer]
 
@@ -54,36 +63,30 @@ class NightView:
         )
         return [one for one in own if one.state in states]
 
-    def followed(self, zone: Part) -> list[Change]:
+    def followed(self, zone: Finding) -> list[Change]:
         """The followed clusters that make a zone."""
         alive = self.changes_of(self.shown, "new", "growing", "ongoing")
         return [one for one in alive if set(one.ranks) & set(zone.clusters)]
 
     def answers(self) -> list[tuple[str, str]]:
-        """The four questions of the morning."""
-        news = _("Is anything new?"), self._news()
+        """The questions that staff ask each morning, each with its answer."""
         if self.shown.outcome != "scanned":
-            unknown = " ".join([_("It cannot be told."), _(self.shown.message), *self._elsewhere()])
-            inputs, act = self.result["run"]["inputs"], _("Load recent cases, and run again.")
-            if inputs["official_records"] >= _ENOUGH_RECORDS:
-                act = _("The cases loaded do not fit this analysis.") + " "
-                act += _("Ask whoever runs the server to choose another (docs/how-to/first-day.md).")
-            return [(news[0], unknown), (_("What should we do?"), act)]
+            unknown = [_("It cannot be told."), shown(self.shown.message), *self._elsewhere()]
+            return [
+                (_("Is anything new?"), " ".join(unknown)),
+                (_("What should we do?"), self._advice_without_a_scan()),
+            ]
         if not self.zones:
             where = _("No place has more cases than chance would explain.")
             sure = _("A small outbreak, or one where few are notified, can go unseen.")
             act = _("Spread the tests by population.")
         else:
-            first, others = self.zones[0], len(self.zones) - 1
+            first = self.zones[0]
             strongest = self.clusters[min(first.clusters) - 1]
-            where, sure = (
-                f"{zone_name(first)}.",
-                sureness(strongest.p_value, strongest.recurrence_days),
-            )
-            if others:
-                where += " " + counted(
-                    others, "There is {n} other zone.", "There are {n} other zones."
-                )
+            where = f"{zone_name(first)}."
+            if others := len(self.zones) - 1:
+                where += " " + _("There {n|is|are} {n} other {n|zone|zones}.", n=others)
+            sure = sureness(strongest.p_value, strongest.recurrence_days)
             act = _("Test first in zone 1.")
             if first.population_check == "participation":
                 sure += " " + _("But uneven participation may explain it.")
@@ -91,40 +94,49 @@ class NightView:
             elif first.warnings and first.population_check != "confirmed":
                 sure += " " + _("But see its warning.")
         return [
-            news,
+            (_("Is anything new?"), self._news()),
             (_("Where?"), where),
             (_("How sure are we?"), sure),
             (_("What should we do?"), act),
         ]
 
+    def _advice_without_a_scan(self) -> str:
+        if self.result["run"]["inputs"]["official_records"] < _ENOUGH_RECORDS:
+            return _("Load recent cases, and run again.")
+        advice = _("Ask whoever runs the server to choose another (docs/how-to/first-day.md).")
+        return f"{_('The cases loaded do not fit this analysis.')} {advice}"
+
     def _news(self) -> str:
         if not self.run.followed or (self.zones and not self.changes):
             return _("Clusters were not followed in this run.")
-        sentences = [
-            counted(count, one, many)
-            for state, one, many in (
-                ("new", "{n} cluster is new.", "{n} clusters are new."),
-                ("growing", "{n} cluster is growing.", "{n} clusters are growing."),
-                ("ongoing", "{n} cluster goes on.", "{n} clusters go on."),
-                ("ended", "{n} cluster has ended.", "{n} clusters have ended."),
-            )
-            if (count := len(self.changes_of(self.shown, state)))
-        ]
         fresh = any(one.state in ("new", "growing") for one in self.changes)
-        return " ".join([_("Yes.") if fresh else _("No."), *sentences, *self._elsewhere()])
+        sentences = [_("Yes.") if fresh else _("No.")]
+        if count := len(self.changes_of(self.shown, "new")):
+            sentences.append(_("{n} {n|cluster is|clusters are} new.", n=count))
+        if count := len(self.changes_of(self.shown, "growing")):
+            sentences.append(_("{n} {n|cluster is|clusters are} growing.", n=count))
+        if count := len(self.changes_of(self.shown, "ongoing")):
+            sentences.append(_("{n} {n|cluster goes|clusters go} on.", n=count))
+        if count := len(self.changes_of(self.shown, "ended")):
+            sentences.append(_("{n} {n|cluster has|clusters have} ended.", n=count))
+        return " ".join([*sentences, *self._elsewhere()])
 
     def _elsewhere(self) -> list[str]:
-        others = [_(one.title) for one in self.headings if one.has_zones and one != self.shown]
-        return [_("There are zones under {names} too.", names="; ".join(others))] * bool(others)
+        """A sentence on the night's other analyses, if any of them has zones."""
+        others = [one.title for one in self.headings if one.has_zones and one != self.shown]
+        if not others:
+            return []
+        return [_("There are zones under {names} too.", names=joined(others, "; "))]
 
 
-def zone_name(zone: Part) -> str:
-    return _("Zone {n}", n=zone.rank) + f": {named(zone.places)}" * bool(zone.places)
+def zone_name(zone: Finding) -> str:
+    name = _("Zone {n}", n=zone.rank)
+    return f"{name}: {shown(named(zone.places))}" if zone.places else name
 
 
-def figures(part: Any) -> str:
+def figures(part: Finding | Tracked) -> str:
     """Observed against expected."""
-    cases = counted(part.cases, "{n} case", "{n} cases")
+    cases = _("{n} {n|case|cases}", n=part.cases)
     if part.start:
         first, last = (date.fromisoformat(str(one)) for one in (part.start, part.end))
         cases = _("{cases} from {day} to {day2}", cases=cases, day=first, day2=last)
@@ -132,18 +144,18 @@ def figures(part: Any) -> str:
         "{cases}, where {n} were expected (p = {p}).",
         cases=cases,
         n=number(part.expected, 1),
-        p=marks(p_text(part.p_value)),
+        p=p_text(part.p_value),
     )
 
 
 def sureness(p_value: float, recurrence_days: float | None) -> str:
-    word = (
-        _("Very sure.")
-        if p_value <= 0.002
-        else _("Fairly sure.")
-        if p_value < 0.05
-        else _("Not very sure.")
-    )
+    """A p-value in words. Chance gives a p-value of p or less about once in 1 / p scans."""
+    if p_value <= 0.002:
+        word = _("Very sure.")
+    elif p_value < 0.05:
+        word = _("Fairly sure.")
+    else:
+        word = _("Not very sure.")
     if recurrence_days:
         text = _(
             "Chance alone gives one as strong about every {n} days.",

@@ -1,62 +1,61 @@
 """A stored night, read for its pages."""
 
 import json
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from datetime import date
-from typing import Any
 
 import shapely
 
 from atalaia.core.errors import NotFoundError
-from atalaia.core.language import _, counted
+from atalaia.core.language import _, shown
+from atalaia.core.messages import Message
+from atalaia.core.stored_messages import MessageRecord, recalled
+from atalaia.core.types import JsonObject
 from atalaia.store import access, layers, nights, plans, runs
 from atalaia.store.database import Connection
-from atalaia.web.pages.night_view import NightView, Part
+from atalaia.web.pages.night_view import Finding, NightView
 from atalaia.web.pages.visits import Visit
 from atalaia.workflows.city import City
 
 SHAPE_FILES = ("zones.geojson", "clusters.geojson", "ground.geojson")
+NO_RUN = Message("pages.no_run", "No run was published by then.")
 _OLD_CASES_DAYS = 3
 
 
 def open_night(
     visit: Visit, connection: Connection, run: int | None, day: date | None, key: str | None
 ) -> NightView | None:
-    """None before the first run. Opening it is audited, as its counts can be small."""
+    """It is None before the first run. Opening a night is audited, as its counts can be small."""
     if (found := nights.find(connection, run, day)) is None:
         if run or day:
-            raise NotFoundError(_("No run was published by then."))
+            raise NotFoundError(NO_RUN)
         return None
     headings = nights.headings(connection, found)
-    shown = next((one for one in headings if one.key == key), nights.foremost(headings))
-    files = plans.files(connection, shown.id, ["result.json", *SHAPE_FILES])
+    heading = next((one for one in headings if one.key == key), nights.foremost(headings))
+    files = plans.files(connection, heading.id, ["result.json", *SHAPE_FILES])
     zones, clusters, ground = (
         json.loads(files.get(name, '{"features": []}'))["features"] for name in SHAPE_FILES
     )
-    access.audit(connection, "export", f"run {found.id} {shown.key} page", visit.who)
+    access.audit(connection, "export", f"run {found.id} {heading.key} page", visit.who)
+    result = json.loads(files["result.json"])
+    record = result.get("messages")
     return NightView(
         run=found,
         headings=headings,
-        shown=shown,
-        result=json.loads(files["result.json"]),
-        zones=list(map(_part, zones)),
-        clusters=list(map(_part, clusters)),
+        shown=heading,
+        result=result,
+        credit=recalled(result["credit"], record),
+        notes=[recalled(text, record) for text in result["notes"]],
+        zones=[_finding(one, record) for one in zones],
+        clusters=[_finding(one, record) for one in clusters],
         ground=ground,
         changes=nights.changes(connection, found),
         layers=layers.of_run(connection, found.id),
     )
 
 
-def layer_names() -> dict[str, str]:
-    return {
-        "prevalence": _("Prevalence and NNE"),
-        "metapopulation": _("Simulated risk"),
-        "vaccination": _("Vaccination"),
-        "participation": _("Blind spots"),
-    }
-
-
-def data_freshness(days: dict[str, Any]) -> str:
+def data_freshness(days: Mapping[str, date | None]) -> str:
     """`days` are those of `nights.freshness`."""
     case, report = days["last_case"], days["last_report"]
     return " ".join(
@@ -67,21 +66,26 @@ def data_freshness(days: dict[str, Any]) -> str:
     )
 
 
-def standing(visit: Visit, connection: Connection, night: NightView | None) -> dict[str, Any]:
-    """Whether the night is the one that is up, how fresh it is, and what to beware of."""
-    published, latest = runs.published(connection), runs.history(connection, 1)
-    is_up, warnings = night is None or (published and published.id == night.run.id), []
+@dataclass(frozen=True)
+class RunStatus:
+    """`is_up` says whether the night is the one that is now published."""
+
+    is_up: bool
+    freshness: str
+    warnings: list[str]
+
+
+def run_status(visit: Visit, connection: Connection, night: NightView | None) -> RunStatus:
+    """How fresh a night and its data are, and what its reader should beware of."""
+    published = runs.published(connection)
     freshness = _("Published {time}.", time=visit.moment(night.run.published_at)) if night else ""
-    if not is_up:
-        return {
-            "is_up": False,
-            "freshness": freshness,
-            "warnings": [_("This is not the latest run.")],
-        }
+    if night and not (published and published.id == night.run.id):
+        return RunStatus(False, freshness, [_("This is not the latest run.")])
+    warnings = []
+    latest = runs.history(connection, 1)
     if latest and latest[0]["status"] == "failed":
-        warnings.append(
-            f"{_('The run for {day} failed.', day=latest[0]['day'])} {_(latest[0]['error'])}"
-        )
+        failed = _("The run for {day} failed.", day=latest[0]["day"])
+        warnings.append(f"{failed} {shown(latest[0]['error'] or '')}")
     if published and published.stale:
         warnings.append(
             _(
@@ -95,21 +99,18 @@ def standing(visit: Visit, connection: Connection, night: NightView | None) -> d
     last = days["last_case"]
     if night and last and (night.run.day - last).days > _OLD_CASES_DAYS:
         warnings.append(_("No case is later than {day}. Is a file missing?", day=last))
-    return {
-        "is_up": True,
-        "freshness": f"{freshness} {data_freshness(days)}",
-        "warnings": warnings,
-    }
+    return RunStatus(True, f"{freshness} {data_freshness(days)}", warnings)
 
 
 def is_old(city: City, night: date) -> bool:
     return (city.settings.today() - night).days > 1
 
 
-def _part(feature: dict[str, Any]) -> Part:
+def _finding(feature: JsonObject, record: MessageRecord | None) -> Finding:
     given = feature["properties"]
-    shown = {one.name: given[one.name] for one in fields(Part) if one.name in given}
-    return Part(**shown, shape=shapely.geometry.shape(feature["geometry"]))
+    kept = {one.name: given[one.name] for one in fields(Finding) if one.name in given}
+    kept["warnings"] = [recalled(text, record) for text in given["warnings"]]
+    return Finding(**kept, shape=shapely.geometry.shape(feature["geometry"]))
 
 
 def _ago(seconds: float) -> str:
@@ -118,7 +119,7 @@ def _ago(seconds: float) -> str:
     ('under an hour ago', '1 hour ago', '3 days ago')
     """
     if days := int(seconds // 86_400):
-        return counted(days, "{n} day ago", "{n} days ago")
+        return _("{n} {n|day|days} ago", n=days)
     if hours := int(seconds // 3600):
-        return counted(hours, "{n} hour ago", "{n} hours ago")
+        return _("{n} {n|hour|hours} ago", n=hours)
     return _("under an hour ago")

@@ -1,12 +1,14 @@
 """Making a plan, adjusting it, printing it, and entering its results."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from datetime import date
+from typing import Literal
 
 from fastapi import Response
 
-from atalaia.core.errors import InputError
-from atalaia.core.language import _, day
+from atalaia.core.errors import InputError, message_of
+from atalaia.core.language import _, day, shown
+from atalaia.core.messages import Message
 from atalaia.plan.adjust import adjusted
 from atalaia.plan.evaluation import evaluate
 from atalaia.plan.model import FieldResult, Plan
@@ -43,7 +45,7 @@ def make(visit: Analyst) -> Response:
             given |= {name: given[name] / 100 for name in _PERCENTS if given[name] is not None}
             plan = plan_for_city(visit.city, connection, Planning(**given), key, visit.who)
     except InputError as error:
-        return _listing(visit, visit.form, str(error))
+        return _listing(visit, visit.form, message_of(error))
     return see(f"/plans/{plan.id}")
 
 
@@ -60,7 +62,7 @@ def adjust(visit: Analyst, number: Number) -> Response:
             tests = [_count(visit, f"tests{at}", _("Tests")) or 0 for at in range(len(plan.lines))]
             new = adjusted(plan, tests, {one.id: one.capacity for one in sites.every(connection)})
         except InputError as error:
-            return _show(visit, number, str(error))
+            return _show(visit, number, message_of(error))
         (origin,) = plans.listing(connection, number)
         made = plans.add(connection, origin["analysis_id"], plan_document(new), visit.who)
     return see(f"/plans/{made}")
@@ -71,10 +73,11 @@ def enter_results(visit: Analyst, number: Number) -> Response:
     with visit.database() as connection:
         plan, _results = saved_plan(connection, number)
         try:
-            entered, sites_shown = list(_entered(visit, plan)), {one.site for one in plan.lines}
+            entered = list(_entered(visit, plan))
+            sites_shown = {one.site for one in plan.lines}
             plans.add_results(connection, number, entered, visit.who, cleared=sites_shown)
         except InputError as error:
-            return _show(visit, number, str(error))
+            return _show(visit, number, message_of(error))
     return see(f"/plans/{number}#results")
 
 
@@ -91,7 +94,9 @@ def sheets(visit: Viewer, number: Number) -> Response:
     with visit.database() as connection:
         plan, _results = saved_plan(connection, number)
         (origin,) = plans.listing(connection, number)
-    return visit.page("sheets", about=_about(origin), **sheet_parts(plan, visit.outlines))
+    return visit.page(
+        "sheets", about=_about(origin["title"], origin["day"]), **sheet_parts(plan, visit.outlines)
+    )
 
 
 @router.get("/plans/{number}/plan.{kind}")
@@ -105,13 +110,13 @@ def plan_file(visit: Analyst, number: Number, kind: Literal["csv", "geojson"]) -
 
 
 def _headings(connection: Connection) -> list[Heading]:
-    """The analyses of the latest run. None before the first."""
+    """The analyses of the latest run. The list is empty before the first run."""
     run = nights.find(connection, None, None)
     return nights.headings(connection, run) if run else []
 
 
 def _options(headings: list[Heading]) -> list[Field]:
-    analyses = {one.key: _(one.title) for one in headings}
+    analyses = {one.key: one.title for one in headings}
     first = nights.foremost(headings).key if headings else None
     return [
         Field("tests", _("Tests available"), low=1, high=MOST_TESTS, required=True),
@@ -162,9 +167,10 @@ def _accuracy() -> list[Field]:
     ]
 
 
-def _listing(visit: Visit, values: Mapping[str, Any], problem: str | None = None) -> Response:
+def _listing(visit: Visit, values: Mapping[str, object], problem: str | None = None) -> Response:
     with visit.database() as connection:
-        headings, made = _headings(connection), plans.listing(connection)
+        headings = _headings(connection)
+        made = plans.listing(connection)
     fields = _options(headings) if headings else []
     form = {"fields": fields, "usual": _USUAL_FIELDS, "values": values}
     return visit.page("plans", 422 if problem else 200, None, plans=made, problem=problem, **form)
@@ -174,7 +180,8 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     with visit.database() as connection:
         plan, results = saved_plan(connection, number)
         (origin,) = plans.listing(connection, number)
-        fields, announced = _options(_headings(connection)), plans.announced(connection)
+        fields = _options(_headings(connection))
+        announced = plans.announced(connection)
         access.audit(connection, "export", f"plan {number} page", visit.who)
     values = vars(plan.planning) | {"analysis": origin["key"]}
     values |= {name: f"{100 * values[name]:g}" for name in _PERCENTS if values[name] is not None}
@@ -190,7 +197,7 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
         422 if problem else 200,
         map=visit.draw(plan_layers(plan)),
         plan=plan,
-        about=_about(origin),
+        about=_about(origin["title"], origin["day"]),
         teams=[own[0].site for own in teams_of(plan)],
         found=evaluate(plan, results),
         announced=announced and announced["id"] == number,
@@ -203,8 +210,8 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     )
 
 
-def _about(origin: dict[str, Any]) -> str:
-    return f"{_(origin['title'])}, {day(origin['day'])}"
+def _about(title: str, night: date) -> str:
+    return f"{shown(title)}, {day(night)}"
 
 
 def _count(visit: Visit, name: str, label: str) -> int | None:
@@ -215,16 +222,31 @@ def _count(visit: Visit, name: str, label: str) -> int | None:
 def _entered(visit: Visit, plan: Plan) -> Iterator[FieldResult]:
     accuracy = {name: value / 100 for name, value in read_form(_accuracy(), visit.form).items()}
     if sum(accuracy.values()) <= 1:
-        raise InputError(_("Sensitivity and specificity must add up to more than 100%."))
+        raise InputError(
+            Message("pages.poor_test", "Sensitivity and specificity must add up to more than 100%.")
+        )
     for at, line in enumerate(plan.lines):
         tested = _count(visit, f"tested{at}", _("Tested"))
-        positive, site = _count(visit, f"positive{at}", _("Positive")), plan_wording.site_name(line)
+        positive = _count(visit, f"positive{at}", _("Positive"))
+        site = plan_wording.site_name(line)
         if tested is None and positive is None:
             continue
         if tested is None or positive is None:
-            raise InputError(_("At {site}, give both the tested and the positive.", site=site))
+            raise InputError(
+                Message(
+                    "pages.half_a_result",
+                    "At {site}, give both the tested and the positive.",
+                    site=site,
+                )
+            )
         if positive > tested:
-            raise InputError(_("At {site}, there are more positives than tests.", site=site))
+            raise InputError(
+                Message(
+                    "pages.too_many_positives",
+                    "At {site}, there are more positives than tests.",
+                    site=site,
+                )
+            )
         yield FieldResult(
             zone=line.zone, site=line.site, tested=tested, positive=positive, **accuracy
         )

@@ -10,8 +10,9 @@ from atalaia.web.pages.forms import Field
 
 
 def reading_fields(settings: Settings, kind: str) -> list[Field]:
-    """Each label has the option that the reader's messages name."""
-    auto, listed = {"": _("As the file shows")}, _("Several go with ; between them.")
+    """Each label also gives the command's option, because errors in a file name that option."""
+    auto = {"": _("As the file shows")}
+    listed = _("Several go with ; between them.")
     fields = [
         Field("columns", _("Columns") + " (--column)", hint=f"area=NM_BAIRRO. {listed}"),
         Field("ignore", _("Columns to ignore") + " (--ignore)", hint=listed),
@@ -52,14 +53,16 @@ def reading_fields(settings: Settings, kind: str) -> list[Field]:
             "sivep": "SIVEP-Gripe",
             "none": _("None of these"),
         }
-        syndromes = {name: _(one.title) for name, one in settings.definitions.items()}
+        syndromes = {name: one.title for name, one in settings.definitions.items()}
         fields += [
             Field("syndrome", _("Syndrome") + " (--syndrome)", choices=auto | syndromes),
             Field("profile", _("System") + " (--profile)", choices=auto | systems),
             Field("case_values", _("Statuses of cases") + " (--case-values)", hint=listed),
             Field("control_values", _("Statuses of controls") + " (--control-values)", hint=listed),
         ]
-    return fields + [Field("source", _("Source") + " (--source)")] * (kind != "sites")
+    if kind != "sites":
+        fields.append(Field("source", _("Source") + " (--source)"))
+    return fields
 
 
 def reading_of(options: dict[str, Any]) -> Reading:

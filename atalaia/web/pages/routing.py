@@ -1,8 +1,9 @@
 """What every page's route shares: who may use it, its language, and how its errors are shown."""
 
+import re
 from collections.abc import Callable, Coroutine
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -11,13 +12,17 @@ from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from atalaia.core.errors import AtalaiaError, NotFoundError, UnavailableError
-from atalaia.core.language import _, languages, speaking
-from atalaia.web.api.auth import MaybeStaff, check_csrf
-from atalaia.web.api.errors import RefusedError
+from atalaia.core.errors import AtalaiaError, NotFoundError, UnavailableError, message_of
+from atalaia.core.language import languages, speaking
+from atalaia.core.messages import Message
+from atalaia.web.api.auth import ANALYSTS_ONLY, SIGN_IN_FIRST, MaybeStaff, check_csrf
+from atalaia.web.api.context import context
+from atalaia.web.api.errors import UNAVAILABLE, RefusedError
 from atalaia.web.pages.visits import Visit
 
 Number = Annotated[int, Path(ge=1, lt=2**31)]
+
+NOTHING_HERE = Message("pages.nothing_here", "There is nothing at this address.")
 
 _LANGUAGE_COOKIE = "atalaia_language"
 
@@ -27,7 +32,7 @@ def see(address: str) -> Response:
 
 
 def download(name: str, content: str | bytes) -> Response:
-    """`name` is ours, never a user's."""
+    """`name` goes into a header as it is, so it must never come from a user."""
     kind = "text/csv" if name.endswith(".csv") else "application/octet-stream"
     return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, kind)
 
@@ -44,29 +49,33 @@ async def _anyone(request: Request) -> Visit:
 
 async def _viewer(request: Request, staff: MaybeStaff) -> Visit:
     if staff is None:
-        raise RefusedError(401, "Sign in first.")
+        raise RefusedError(401, SIGN_IN_FIRST)
     request.state.staff = staff
     return Visit(request, staff)
 
 
 async def _analyst(visit: Annotated[Visit, Depends(_viewer)]) -> Visit:
     if not visit.can_change:
-        raise RefusedError(403, _("Only an analyst may do this."))
+        raise RefusedError(403, ANALYSTS_ONLY)
     return await posted(visit) if visit.request.method == "POST" else visit
 
 
 async def posted(visit: Visit) -> Visit:
-    """With its form, once that is known to come from one of our pages."""
+    """The visit with its form, after checking that the form came from one of our pages."""
     request = visit.request
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
         try:
             form = await _InMemory(request.headers, request.stream(), max_files=1).parse()
         except MultiPartException:
-            raise RefusedError(422, _("The form did not arrive whole. Send it again.")) from None
+            raise RefusedError(
+                422, Message("pages.broken_form", "The form did not arrive whole. Send it again.")
+            ) from None
     else:
         form = await request.form(max_fields=5000)
     if not check_csrf(request, str(form.get("csrf", ""))):
-        raise RefusedError(403, _("That page was out of date. Open it again."))
+        raise RefusedError(
+            403, Message("pages.old_form", "That page was out of date. Open it again.")
+        )
     return replace(visit, form=form)
 
 
@@ -76,7 +85,7 @@ Analyst = Annotated[Visit, Depends(_analyst)]
 
 
 class _Page(APIRoute):
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+    def get_route_handler(self) -> Callable[[Request], Coroutine[None, None, Response]]:
         handle = super().get_route_handler()
 
         async def in_its_language(request: Request) -> Response:
@@ -100,22 +109,23 @@ def page_router() -> APIRouter:
 
 
 def _language(request: Request, asked: str | None) -> str:
-    accepted = (
-        one.strip()[:2].lower() for one in request.headers.get("accept-language", "").split(",")
-    )
+    """The first known language among ?lang, the cookie, Accept-Language and the city's setting."""
+    tags = request.headers.get("accept-language", "").lower().split(",")
+    accepted = (re.split("[-_; ]", tag.strip())[0] for tag in tags)
     wishes = asked, request.cookies.get(_LANGUAGE_COOKIE), *accepted
-    return next((one for one in wishes if one in languages()), "en")
+    usual = context(request).city.settings.language
+    return next((one for one in wishes if one in languages()), usual)
 
 
 def _refusal(visit: Visit, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         status, problem = error.status_code, error.detail
     elif isinstance(error, UnavailableError):
-        status, problem = 503, _("The service is unavailable. Try again soon.")
+        status, problem = 503, UNAVAILABLE
     elif isinstance(error, RequestValidationError):
-        status, problem = 404, _("There is nothing at this address.")
+        status, problem = 404, NOTHING_HERE
     else:
-        status, problem = 404 if isinstance(error, NotFoundError) else 422, str(error)
+        status, problem = 404 if isinstance(error, NotFoundError) else 422, message_of(error)
     if status == 401:
-        return visit.page("sign_in", 401, next="/" * (visit.request.method != "GET"))
+        return visit.page("sign_in", 401, next="" if visit.request.method == "GET" else "/")
     return visit.page("problem", status, problem=problem)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from atalaia.core.language import _, rounded
 from atalaia.web.pages.forms import Field
@@ -14,7 +13,8 @@ class Form:
     title: str
     fields: list[Field]
 
-    def told(self, choices: Mapping[str, Any]) -> str:
+    def describe(self, choices: Mapping[str, float | None]) -> str:
+        """The numbers that were chosen. The first field, which is the name, is left out."""
         chosen = [(one.label, choices.get(one.name)) for one in self.fields[1:]]
         return " ".join(
             f"{label}: {rounded(value)}." for label, value in chosen if value is not None
@@ -22,7 +22,8 @@ class Form:
 
 
 def forms() -> dict[str, Form]:
-    measure, dose = USUAL_CHOICES["metapopulation"], USUAL_CHOICES["vaccination"]
+    measure = USUAL_CHOICES["metapopulation"]
+    dose = USUAL_CHOICES["vaccination"]
     name = Field("name", _("Name"), required=True, longest=60)
     measures = [
         Field("young_weeks", _("Weeks of isolation, under 60"), measure["young_weeks"], high=52),

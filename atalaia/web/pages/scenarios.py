@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 from fastapi import Query, Response
 from pydantic import Field
 
-from atalaia.core.errors import InputError, NotFoundError
+from atalaia.core.errors import InputError, NotFoundError, message_of
 from atalaia.core.language import _
+from atalaia.core.messages import Message
 from atalaia.report.risk import metapopulation
 from atalaia.report.risk.page import headlines, report_parts, stored_result
 from atalaia.sim.metapopulation.results import Risk
@@ -14,7 +15,7 @@ from atalaia.store import scenarios as stored_scenarios
 from atalaia.store.scenarios import SavedScenario
 from atalaia.web.pages.background import Background, failure
 from atalaia.web.pages.forms import read_form
-from atalaia.web.pages.routing import Analyst, Number, Viewer, page_router, see
+from atalaia.web.pages.routing import NOTHING_HERE, Analyst, Number, Viewer, page_router, see
 from atalaia.web.pages.scenario_forms import forms
 from atalaia.web.pages.visits import Visit
 from atalaia.workflows.simulations.what_if import run_what_if
@@ -33,13 +34,19 @@ def listing(visit: Viewer) -> Response:
 
 @router.post("/scenarios/{model}")
 def start(visit: Analyst, model: Literal["metapopulation", "vaccination"]) -> Response:
-    city, background = visit.city, _background(visit)
+    city = visit.city
+    background = _background(visit)
     try:
         choices = read_form(forms()[model].fields, visit.form)
         if len(background.progress) >= _MOST_WAITING:
-            raise InputError(_("Several scenarios are waiting. Try again when one has finished."))
+            raise InputError(
+                Message(
+                    "pages.scenarios_waiting",
+                    "Several scenarios are waiting. Try again when one has finished.",
+                )
+            )
     except InputError as error:
-        return _listing(visit, model, str(error))
+        return _listing(visit, model, message_of(error))
     with visit.database() as connection:
         number = stored_scenarios.add_scenario(
             connection, visit.who, choices["name"], model, choices
@@ -71,10 +78,11 @@ def compare(visit: Viewer, chosen: Chosen = None) -> Response:
     saved = _finished(visit, chosen or [])
     results = [stored_result(one.document or {}) for one in saved]
     compared = [
-        (one, forms()[one.model].told(one.choices), headlines(found))
+        (one, forms()[one.model].describe(one.choices), headlines(found))
         for one, found in zip(saved, results, strict=True)
     ]
-    risks, together = [one for one in results if isinstance(one, Risk)], None
+    risks = [one for one in results if isinstance(one, Risk)]
+    together = None
     if len(risks) > 1:
         together = risks[0].model_copy(update={"scenarios": [one.scenarios[0] for one in risks]})
     return visit.page(
@@ -88,9 +96,10 @@ def show(visit: Viewer, number: Number) -> Response:
     drawn, values = report_parts(stored_result(saved.document or {}), visit.outlines.shapes)
     return visit.page(
         "result",
-        map=drawn,
+        200,
+        drawn,
         title=saved.name,
-        choices=forms()[saved.model].told(saved.choices),
+        choices=forms()[saved.model].describe(saved.choices),
         **values,
     )
 
@@ -104,12 +113,13 @@ def _finished(visit: Visit, numbers: list[int]) -> list[SavedScenario]:
     with visit.database() as connection:
         saved = [one for one in stored_scenarios.scenarios(connection, numbers) if one.done]
     if len(saved) < len(set(numbers)):
-        raise NotFoundError(_("There is nothing at this address."))
+        raise NotFoundError(NOTHING_HERE)
     return saved
 
 
 def _listing(visit: Visit, tried: str | None = None, problem: str | None = None) -> Response:
-    progress = dict(_background(visit).progress)  # first, or one that ends now would seem stopped
+    # Read the progress before the store. Otherwise a scenario that ends now would seem stopped.
+    progress = dict(_background(visit).progress)
     with visit.database() as connection:
         saved = stored_scenarios.recent_scenarios(connection)
     values = {"saved": saved, "progress": progress, "models": forms(), "values": visit.form}

@@ -4,7 +4,7 @@ from datetime import date
 
 from fastapi import Response
 
-from atalaia.core.errors import InputError
+from atalaia.core.errors import InputError, message_of
 from atalaia.core.language import _
 from atalaia.report.trend_report import blind_spot_layer, trend_parts
 from atalaia.web.pages.forms import Field
@@ -19,13 +19,14 @@ def show(
     visit: Viewer, start: date | None = None, end: date | None = None, syndrome: str | None = None
 ) -> Response:
     settings = visit.city.settings
-    titles = {name: _(settings.definitions[name].title) for name in settings.nightly.watch}
+    titles = {name: settings.definitions[name].title for name in settings.nightly.watch}
     choice = Field("syndrome", _("Syndrome"), syndrome, choices=titles)
     try:
         with visit.database() as connection:
             trends = city_trends(visit.city, connection, start, end, syndrome)
     except InputError as error:
-        return visit.page("trends", 422, start=start, end=end, syndrome=choice, problem=str(error))
+        problem = message_of(error)
+        return visit.page("trends", 422, start=start, end=end, syndrome=choice, problem=problem)
     values = {"start": trends.start, "end": trends.end, "syndrome": choice}
     if not any(trends.official.counts + trends.reporting.counts):
         return visit.page("trends", 200, None, **values)

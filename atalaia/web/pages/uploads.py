@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from atalaia.core.errors import InputError, NotFoundError
-from atalaia.core.language import _
+from atalaia.core.language import shown
+from atalaia.core.messages import Message
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.store import uploads as stored_uploads
 from atalaia.web.pages.background import Background, failure
@@ -25,7 +26,7 @@ _IN_MEMORY = "/dev/shm"
 
 @dataclass
 class Upload:
-    """`found` is from its last reading, which `stored` it or only checked it."""
+    """`found` is the outcome of the last reading. `stored` is false if that was only a check."""
 
     who: str
     name: str
@@ -38,26 +39,32 @@ class Upload:
     busy: bool = False
     folder: str = ""
 
-    def plain(self, message: str) -> str:
-        """With the file's name alone."""
-        return message.replace(f"{self.folder}{os.sep}", "")
+    def without_folder(self, message: str) -> str:
+        """A message in the spoken language, without the temporary folder in the file's path."""
+        return shown(message).replace(f"{self.folder}{os.sep}", "")
 
 
 class Uploads:
     def __init__(self, city: City) -> None:
-        self._city, self._background = city, Background()
+        self._city = city
+        self._background = Background()
         self._waiting: dict[str, Upload] = {}
         self._lock = threading.Lock()
 
     def add(self, who: str, name: str, kind: str, content: bytes) -> str:
-        """Its token. It takes the place of any that the same person left waiting."""
+        """Keep a file, and return its token. It replaces any that the same person left waiting."""
         name = re.sub(r"[^\w .()-]", "_", re.split(r"[/\\]", name)[-1]).lstrip(".")[-60:] or "file"
         with self._lock:
             self._waiting = {
                 t: one for t, one in self._waiting.items() if one.who != who or one.busy
             }
             if sum(bool(one.content) for one in self._waiting.values()) >= _MOST_WAITING:
-                raise InputError(_("Several files are waiting to be confirmed. Try again later."))
+                raise InputError(
+                    Message(
+                        "pages.files_waiting",
+                        "Several files are waiting to be confirmed. Try again later.",
+                    )
+                )
             self._waiting[token := secrets.token_hex(8)] = Upload(who, name, kind, content)
         expiry = threading.Timer(_KEPT_S, self.discard, [token])
         expiry.daemon = True
@@ -66,7 +73,9 @@ class Uploads:
 
     def find(self, token: str, who: str) -> Upload:
         if (upload := self._waiting.get(token)) is None or upload.who != who:
-            raise NotFoundError(_("That file is no longer waiting. Upload it again."))
+            raise NotFoundError(
+                Message("pages.upload_expired", "That file is no longer waiting. Upload it again.")
+            )
         return upload
 
     def discard(self, token: str) -> None:
@@ -74,20 +83,23 @@ class Uploads:
             self._waiting.pop(token, None)
 
     def read(self, upload: Upload, options: dict[str, Any] | None) -> None:
-        """Check it with these options, or with None store it as it was checked."""
+        """Check the file with these options. With None, store it with the options last checked."""
         with self._lock:
             if upload.busy or upload.stored or (options is None and upload.found is None):
                 return
-            upload.busy, upload.options = True, upload.options if options is None else options
+            upload.busy = True
+            if options is not None:
+                upload.options = options
         done = threading.Event()
 
         def job() -> None:
             try:
-                upload.found, upload.error = self._load(upload, dry_run=options is not None), ""
+                upload.found = self._load(upload, dry_run=options is not None)
+                upload.error = ""
                 if options is None:
                     upload.stored, upload.content = True, b""
             except Exception as error:
-                upload.found, upload.error = None, upload.plain(failure(error))
+                upload.found, upload.error = None, failure(error)
             upload.busy = False
             done.set()
 
@@ -95,14 +107,10 @@ class Uploads:
         done.wait(_PATIENCE_S)
 
     def _load(self, upload: Upload, dry_run: bool) -> Imported:
-        options, parent = (
-            dict(upload.options),
-            _IN_MEMORY if os.access(_IN_MEMORY, os.W_OK) else None,
-        )
-        source, syndrome = (
-            options.pop("source", None) or DEFAULT_SOURCE,
-            options.pop("syndrome", None),
-        )
+        options = dict(upload.options)
+        source = options.pop("source", None) or DEFAULT_SOURCE
+        syndrome = options.pop("syndrome", None)
+        parent = _IN_MEMORY if os.access(_IN_MEMORY, os.W_OK) else None
         with (
             tempfile.TemporaryDirectory(dir=parent) as upload.folder,
             self._city.database.connect() as connection,

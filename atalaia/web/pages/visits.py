@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any
 from urllib.parse import urlencode
 
 from fastapi import Request, Response
@@ -55,7 +54,7 @@ class Visit:
 
     @contextmanager
     def database(self) -> Iterator[Connection]:
-        """Not from the pool, which is kept for citizens' reports."""
+        """A connection of its own. The pool is kept for citizens' reports."""
         with self.city.database.connect() as connection:
             yield connection
 
@@ -66,17 +65,19 @@ class Visit:
         return draw_overlays(overlays, self.outlines.shapes, self.outlines.names)
 
     def page(
-        self, name: str, /, code: int = 200, map: OverlayMap | None = None, **values: Any
+        self, name: str, /, code: int = 200, map: OverlayMap | None = None, **values: object
     ) -> Response:
-        url, first = self.request.url, self.request.url.path.split("/")[1]
-        here = url.path if self.request.method == "GET" else f"/{first * (first in _SECTIONS)}"
+        path = self.request.url.path
+        first = path.split("/")[1]
+        section = f"/{first}" if first in _SECTIONS else "/"
+        here = path if self.request.method == "GET" else section
         query = [pair for pair in self.request.query_params.multi_items() if pair[0] != "lang"]
         usual = {
             "city": self.city.settings.name,
             "staff": self.staff,
             "can_change": self.can_change,
             "csrf": self.staff and csrf_token(self.request, self.request.cookies[COOKIE]),
-            "section": f"/{first}" if first in _SECTIONS else "/",
+            "section": section,
             "languages": other_languages(
                 lambda one: f"{here}?{urlencode([*query, ('lang', one)])}"
             ),
@@ -105,4 +106,5 @@ def policy(drawn: OverlayMap | None) -> str:
 
 
 def other_languages(address: Callable[[str], str]) -> list[tuple[str, str, str]]:
+    """The code, the name and the address of each language but the one that is being spoken."""
     return [(one, language_name(one), address(one)) for one in languages() if one != spoken()]
