@@ -33,9 +33,9 @@ def plain_numpy(replicates: int) -> None:
     from atalaia.sim.metapopulation.dynamics import transmission
     from atalaia.sim.metapopulation.region import listed_region
     from atalaia.sim.metapopulation.results import LEVELS
-    from atalaia.sim.metapopulation.study import Study
+    from atalaia.sim.metapopulation.study import MetapopulationStudy
 
-    study, random = Study(patches=patches()), np.random.default_rng(1)
+    study, random = MetapopulationStudy(patches=patches()), np.random.default_rng(1)
     region, disease = listed_region(study), study.disease
     exposure, dying = (one.array()[:, None, None] for one in (disease.exposure, disease.fatality))
     leaving, mixing = (

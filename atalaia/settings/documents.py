@@ -2,38 +2,47 @@
 
 import tomllib
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message, joined
+from atalaia.settings.faults import UNKNOWN_KEY, cause_of
 
-Model = TypeVar("Model", bound=BaseModel)
+Document = TypeVar("Document", bound=BaseModel)
 
-_UNKNOWN = ("extra_forbidden", "unexpected_keyword_argument")
+_SLASHES = Message("setting.backslash", "Write a path with / in place of \\.")
 
 
-def parse_toml(model: type[Model], text: str, source: str) -> Model:
+def parse_toml(model: type[Document], text: str, source: str) -> Document:
     try:
         return checked(model, tomllib.loads(text), source)
     except tomllib.TOMLDecodeError as error:
-        advice = " Write a path with / in place of \\." * ("\\" in text)
-        raise InputError(f"{source}: {error}.{advice}") from None
+        fault = Message("setting.not_toml", "{file}: {fault}.", file=source, fault=str(error))
+        if "\\" in text:
+            fault = joined([fault, _SLASHES])
+        raise InputError(fault) from None
 
 
-def checked(model: type[Model], values: Mapping[str, Any], source: str) -> Model:
-    """The error names the key. An unknown one comes first, as it may be why another is missing."""
+def checked(model: type[Document], values: Mapping[str, object], source: str) -> Document:
+    """The error names one key.
+
+    An unknown key is named first, since a misspelt key may be why another is missing.
+    """
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        first = min(error.errors(), key=lambda one: one["type"] not in _UNKNOWN)
-        cause = "there is no such setting" if first["type"] in _UNKNOWN else first["msg"]
-        if first["type"] in ("too_short", "too_long"):
-            bounds = first["ctx"]
-            limit = f"at least {bounds['min_length']}" if "min_length" in bounds else ""
-            limit = limit or f"at most {bounds['max_length']}"
-            cause = f"it takes {limit} values, not {bounds['actual_length']}"
-        if first["type"].startswith(("less_than", "greater_than")):
-            cause += f", not {first['input']}"
-        where = ": ".join(filter(None, [source, ".".join(map(str, first["loc"]))]))
-        raise InputError(f"{where}: {cause.removeprefix('Value error, ').rstrip('.')}.") from None
+        first = min(error.errors(), key=lambda one: one["type"] not in UNKNOWN_KEY)
+        key = ".".join(map(str, first["loc"]))
+        where = joined([source, key], ": ")
+        fault = Message(
+            "setting.fault", "{where}: {cause}", where=where, cause=_with_full_stop(cause_of(first))
+        )
+        raise InputError(fault) from None
+
+
+def _with_full_stop(cause: str) -> str:
+    if cause.endswith(".."):
+        return cause.rstrip(".") + "."
+    return cause if cause.endswith(".") else joined([cause, "."], "")

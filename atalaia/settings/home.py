@@ -8,6 +8,7 @@ from pathlib import Path
 import tomlkit
 
 from atalaia.core.errors import AtalaiaError, InputError
+from atalaia.core.messages import Message
 from atalaia.settings.documents import parse_toml
 from atalaia.settings.language import SETTINGS_FILE, city_folder
 from atalaia.settings.model import Settings
@@ -46,10 +47,16 @@ class Home:
             text = self.settings_file.read_text("utf-8-sig")
         except (FileNotFoundError, NotADirectoryError):
             raise AtalaiaError(
-                f"{self.folder} holds no city. Run `atalaia init`, or name its folder with --home."
+                Message(
+                    "home.no_city",
+                    "{folder} holds no city. Run `atalaia init`, or name its folder with --home.",
+                    folder=self.folder,
+                )
             ) from None
         except UnicodeError:
-            raise InputError(f"{self.settings_file}: save it as UTF-8.") from None
+            raise InputError(
+                Message("home.not_utf8", "{file}: save it as UTF-8.", file=self.settings_file)
+            ) from None
         return parse_settings(text, str(self.settings_file))
 
 
@@ -82,13 +89,17 @@ def read_key(path: Path) -> bytes:
         key = b""
     if len(key) != KEY_BYTES:
         raise AtalaiaError(
-            f"{path}: the city's secret key is missing or damaged. Put its copy back."
+            Message(
+                "home.bad_key",
+                "{file}: the city's secret key is missing or damaged. Put its copy back.",
+                file=path,
+            )
         )
     return key
 
 
 def write_private(path: Path, text: str) -> None:
-    """Write a whole file, that only its owner can read, through to the disk."""
+    """Write a file that only its owner can read. A crash leaves either all of it or none."""
     aside = path.with_name(f".{path.name}.new")
     with open(aside, "w", encoding="utf-8", opener=lambda p, f: os.open(p, f, 0o600)) as file:
         file.write(text)

@@ -78,16 +78,32 @@ class Method(BaseModel):
     def checked(self) -> Self:
         """Raises ValueError, so that a fault shows when the settings are read, not at night."""
         if not 0 <= self.lag_days <= 3660:
-            raise ValueError("lag_days must be from 0 to 3660")
+            raise ValueError(Message("method.lag_days", "lag_days must be from 0 to 3660"))
         period, scan = self.period(date(2020, 1, 1)), self.scan()
         period.check_model(self.model, has_covariates=False)
         if self.time is not None:
             period.lengths(len(period.edges(*self.days(date(2020, 1, 1)))) - 1)
         if (self.recurrence_days or 0) > scan.replicates + 1:
-            raise ValueError("recurrence_days is more than the replicates can show")
+            raise ValueError(
+                Message(
+                    "method.recurrence_too_long",
+                    "recurrence_days is more than the replicates can show",
+                )
+            )
         if self.model == "bernoulli" and self.time and self.comparison != "tests":
-            # Dated by their last reports, the well would all be of the last day.
-            raise ValueError('the Bernoulli model over time needs comparison = "tests"')
+            # A participant who is well is dated by their last report. So nearly every control
+            # would fall on the last day.
+            raise ValueError(
+                Message(
+                    "method.bernoulli_needs_tests",
+                    'the Bernoulli model over time needs comparison = "tests"',
+                )
+            )
         if self.count_discarded and (self.model == "bernoulli" or self.comparison == "tests"):
-            raise ValueError("count_discarded is for a scan of cases alone, whether tested or not")
+            raise ValueError(
+                Message(
+                    "method.count_discarded",
+                    "count_discarded is for a scan of cases alone, whether tested or not",
+                )
+            )
         return self

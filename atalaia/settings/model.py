@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from atalaia.core.errors import message_of
 from atalaia.core.language import DEFAULT_LANGUAGE, check_language
 from atalaia.core.messages import Message, joined
 from atalaia.scan.settings import Overlap, ScanSettings
@@ -49,13 +50,25 @@ class Nightly(_Section):
     def _check(self) -> Self:
         ScanSettings(**self.model_dump(include=set(ScanSettings.__dataclass_fields__)))
         if self.at.tzinfo is not None:
-            raise ValueError("at is in the city's time zone, and takes no offset")
+            raise ValueError(
+                Message(
+                    "settings.time_offset", "at is in the city's time zone, and takes no offset"
+                )
+            )
         if len(set(self.watch)) < len(self.watch):
-            raise ValueError("watch names a syndrome twice")
+            raise ValueError(Message("settings.watched_twice", "watch names a syndrome twice"))
         if unwatched := set(self.analyses) - set(self.watch):
-            raise ValueError(f"analyses names {min(unwatched)}, which is not in watch")
+            raise ValueError(
+                Message(
+                    "settings.not_watched",
+                    "analyses names {name}, which is not in watch",
+                    name=min(unwatched),
+                )
+            )
         if any(len(set(names)) < len(names) for names in self.analyses.values()):
-            raise ValueError("analyses names one twice for a syndrome")
+            raise ValueError(
+                Message("settings.analysis_twice", "analyses names one twice for a syndrome")
+            )
         return self
 
 
@@ -89,7 +102,12 @@ class Alerts(_Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.smtp_user and self.smtp_security == "none":
-            raise ValueError("smtp_user would send its password unencrypted. Set smtp_security")
+            raise ValueError(
+                Message(
+                    "settings.unencrypted_password",
+                    "smtp_user would send its password unencrypted. Set smtp_security",
+                )
+            )
         return self
 
 
@@ -135,7 +153,11 @@ class Settings(_Section):
         return {name: self.method(name) for name in self.nightly.analyses.get(syndrome, [STUDY])}
 
     def is_of(self, syndrome: str, named: str | None, symptoms: str) -> bool:
-        """A record is of the syndrome it names, or else that its symptoms meet, or the first."""
+        """Whether a record counts for a syndrome.
+
+        A record that names a syndrome counts for that one. Otherwise it counts for each syndrome
+        that its symptoms meet. With no symptoms either, it counts for the first that is watched.
+        """
         if named or not symptoms:
             return syndrome == (named or self.nightly.watch[0])
         return self.definitions[syndrome].matches(set(symptoms.split(";")))
@@ -160,30 +182,81 @@ class Settings(_Section):
         try:
             ZoneInfo(name)
         except (KeyError, ValueError, OSError):
-            raise ValueError(f"{name!r} is not a time zone, such as America/Recife") from None
+            raise ValueError(
+                Message(
+                    "settings.unknown_timezone",
+                    "{name} is not a time zone, such as America/Recife",
+                    name=repr(name),
+                )
+            ) from None
         return name
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_syndromes(self) -> Self:
         if unknown := set(self.nightly.watch) - set(self.definitions):
             known = ", ".join(self.definitions)
-            raise ValueError(f"nightly.watch names {min(unknown)}, which is not one of {known}")
+            raise ValueError(
+                Message(
+                    "settings.unknown_watched",
+                    "nightly.watch names {name}, which is not one of {known}",
+                    name=min(unknown),
+                    known=known,
+                )
+            )
         if self.risk.syndrome not in (None, *self.definitions):
-            raise ValueError(f"risk.syndrome is not one of {', '.join(self.definitions)}")
+            raise ValueError(
+                Message(
+                    "settings.unknown_risk_syndrome",
+                    "risk.syndrome is not one of {known}",
+                    known=", ".join(self.definitions),
+                )
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_reports(self) -> Self:
         used = {s for one in self.syndromes.values() for group in one.criteria for s in group.of}
         if unknown := used - set(self.symptoms):
-            raise ValueError(f"the symptom {min(unknown)} is not in reports.extra_symptoms")
+            raise ValueError(
+                Message(
+                    "settings.unknown_symptom",
+                    "the symptom {name} is not in reports.extra_symptoms",
+                    name=min(unknown),
+                )
+            )
         if self.reports.keep_days < self.nightly.window_days:
-            raise ValueError("reports.keep_days is shorter than nightly.window_days")
+            raise ValueError(
+                Message(
+                    "settings.kept_too_briefly",
+                    "reports.keep_days is shorter than nightly.window_days",
+                )
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_analyses(self) -> Self:
         listed = {name for names in self.nightly.analyses.values() for name in names}
         if unknown := listed - set(self.analysis_names):
             known = ", ".join(self.analysis_names)
-            raise ValueError(f"nightly.analyses names {min(unknown)}, which is not one of {known}")
+            raise ValueError(
+                Message(
+                    "settings.unknown_analysis",
+                    "nightly.analyses names {name}, which is not one of {known}",
+                    name=min(unknown),
+                    known=known,
+                )
+            )
         for name in sorted(listed | set(self.analyses)):
             try:
                 method = self.method(name).checked()
             except ValueError as error:
-                raise ValueError(f"analyses.{name}: {error}") from None
+                raise ValueError(joined([f"analyses.{name}", message_of(error)], ": ")) from None
             if method.uses_reports and self.reports.keep_days < method.window_days:
-                raise ValueError(f"reports.keep_days is shorter than analyses.{name}.window_days")
+                raise ValueError(
+                    Message(
+                        "settings.kept_too_briefly_for_analysis",
+                        "reports.keep_days is shorter than analyses.{name}.window_days",
+                        name=name,
+                    )
+                )
         return self

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
 from atalaia.core.checks import check_rules, is_whole, is_within
+from atalaia.core.messages import Message
 
 Interval = Literal["prevalence", "attack-rate", "both"]
 
@@ -26,7 +27,7 @@ ATTACK_RATES = {
     "healthcare": Estimate(0.0150, 0.0012, 0.0288),
     "travel": Estimate(0.0223, 0.0, 0.0495),
 }
-# It calls 250 and more high, and colours its table by the rest.
+# The paper calls an NNE of 250 or more high. It colours its table by the other limits.
 BANDS = (0, 250, 1000, 10_000, 100_000, 1_000_000)
 
 
@@ -49,21 +50,36 @@ class Exclusion:
     days: int = 30
 
     def __post_init__(self) -> None:
-        factor, kinds = self.variant_factor, get_args(Interval)
         shares = ["vaccinated", "recovered", *(name for name in vars(self) if "reduction" in name)]
-        rule = "a share from 0 to 1 (0.5 is half)"
+        share_rule = Message("nne.share_rule", "a share from 0 to 1 (0.5 is half)")
+        factor_rule = Message("nne.factor_rule", "above 0 and at most 1,000")
+        interval_rule = Message("nne.interval_rule", "prevalence or attack-rate or both")
+        days_rule = Message("nne.days_rule", "a whole number from 1 to 3,660")
         check_rules(
-            ("variant-factor", factor, is_within(factor, 1000), "above 0 and at most 1,000"),
+            (
+                "variant-factor",
+                self.variant_factor,
+                is_within(self.variant_factor, 1000),
+                factor_rule,
+            ),
             *(
-                (name.replace("_", "-"), share, share == 0 or is_within(share, 1), rule)
+                (name.replace("_", "-"), share, share == 0 or is_within(share, 1), share_rule)
                 for name, share in ((name, getattr(self, name)) for name in shares)
             ),
-            ("interval", self.interval, self.interval in (None, *kinds), " or ".join(kinds)),
-            ("days", self.days, is_whole(self.days, 1, 3660), "a whole number from 1 to 3,660"),
+            (
+                "interval",
+                self.interval,
+                self.interval in (None, *get_args(Interval)),
+                interval_rule,
+            ),
+            ("days", self.days, is_whole(self.days, 1, 3660), days_rule),
         )
 
     def attack_rate(self, setting: str) -> Estimate:
-        """For the variant, less what immunity takes off. The three protections are independent."""
+        """The variant's attack rate, reduced by immunity.
+
+        The three protections are taken to be independent, so what each leaves is multiplied.
+        """
         left = (
             (1 - self.vaccinated * self.vaccine_reduction)
             * (1 - self.recovered * self.recovery_reduction)
@@ -90,7 +106,11 @@ class Needed:
 
 
 def product(one: Estimate, other: Estimate) -> Estimate:
-    """Of independent estimates. On the log scale each side's distances add in quadrature."""
+    """The product of two independent estimates.
+
+    On the log scale a product is a sum, so its variances add. The distance to each limit is
+    therefore the root of the sum of the two squared distances on that side.
+    """
     if not (value := one.value * other.value):
         return Estimate(0, 0, one.high * other.high)
 
@@ -104,12 +124,16 @@ def product(one: Estimate, other: Estimate) -> Estimate:
 
 
 def needed(area: str, prevalence: Estimate, setting: str, options: Exclusion) -> Needed:
-    """
+    """The NNE is 1 / risk, where the risk of one transmission is attack rate times prevalence.
+
+    Over several independent days, the risk is 1 - (1 - risk) ** days.
+
     >>> round(needed("", Estimate(0.01, 0.01, 0.01), "households", Exclusion()).nne)
     307
     """
     attack = options.attack_rate(setting)
-    risk, both = attack.value * prevalence.value, product(attack, prevalence)
+    risk = attack.value * prevalence.value
+    both = product(attack, prevalence)
     risks: dict[Interval, tuple[float, float]] = {
         "prevalence": (attack.value * prevalence.high, attack.value * prevalence.low),
         "attack-rate": (attack.high * prevalence.value, attack.low * prevalence.value),

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from atalaia.core.types import Floats
-from atalaia.sim.checked import Result
+from atalaia.sim.checked import Result, Text
 from atalaia.sim.nne import ATTACK_RATES, Estimate, Exclusion, Needed, needed, product
 
 
@@ -21,15 +21,18 @@ class AreaPrevalence(Result):
 
 
 class Prevalence(Result):
-    """Prevalence by area and day, and how its NNEs are to be reckoned. A file's has no days."""
+    """Prevalence by area and day, with the options for its NNEs.
+
+    Prevalence that was read from a file has no days.
+    """
 
     model: Literal["prevalence"] = "prevalence"
-    title: str
+    title: Text
     days: tuple[date, ...] = ()
     whole: tuple[Estimate, ...] = ()
     areas: tuple[AreaPrevalence, ...]
     exclusion: Exclusion
-    notes: tuple[str, ...] = ()
+    notes: tuple[Text, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -59,7 +62,7 @@ def point_prevalence(cases: Floats, people: float, under_reporting: Estimate) ->
 def weekly_counts(
     daily: Floats, last: date, infectious_days: int, weeks: int
 ) -> tuple[Sequence[date], Floats]:
-    """Every seventh day up to the last, and each area's cases of the infectious days up to each."""
+    """One day a week, up to `last`, and each area's cases who are infectious on those days."""
     backs = range(7 * weeks, -1, -7)
     sums = [daily[:, ::-1][:, back : back + infectious_days].sum(axis=1) for back in backs]
     return [last - timedelta(back) for back in backs], np.column_stack(sums)

@@ -14,7 +14,7 @@ from atalaia.sim.metapopulation.measures import schedule_of
 from atalaia.sim.metapopulation.region import gravity, listed_region
 from atalaia.sim.metapopulation.results import LEVELS, danger
 from atalaia.sim.metapopulation.simulate import simulate
-from atalaia.sim.metapopulation.study import Gravity, Study
+from atalaia.sim.metapopulation.study import Gravity, MetapopulationStudy
 
 ALIKE = {"fatality": {"young": 0, "elderly": 0}, "exposure": {"young": 1, "elderly": 1}}
 
@@ -23,7 +23,7 @@ def study(*patches, measures=(), **keys):
     named = [{"name": "ABCDEF"[at], **one} for at, one in enumerate(patches)]
     scenarios = [{"name": "S", "measures": measures}]
     usual = {"replicates": 500, "gravity": {"share": 0}, "scenarios": scenarios}
-    return Study(**usual | keys, patches=named)
+    return MetapopulationStudy(**usual | keys, patches=named)
 
 
 def states(made, size=500):

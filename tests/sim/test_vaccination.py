@@ -6,9 +6,9 @@ from scipy import optimize
 
 from atalaia.core.runner import Runner
 from atalaia.sim.vaccination import contacts
-from atalaia.sim.vaccination.model import PRIORITIES, Model
+from atalaia.sim.vaccination.model import PRIORITIES, SeirModel
 from atalaia.sim.vaccination.simulate import simulate
-from atalaia.sim.vaccination.study import Study
+from atalaia.sim.vaccination.study import VaccinationStudy
 
 EVEN = np.ones((9, 9))
 UNEVEN = np.random.default_rng(0).uniform(0, 4, (9, 9)) + 5 * np.eye(9)
@@ -19,13 +19,13 @@ HARMLESS = {"fatality_percent": [0] * 9, "worker_fatality_percent": 0}
 def homogeneous(**keys):
     people = {"size": 10**6, "ages": [1 / 9] * 9, "workers": 0, "infectious": 1e-6}
     disease = HARMLESS | {"susceptibility": [1] * 9}
-    return Study(population=people, disease=disease, days=1000, **keys)
+    return VaccinationStudy(population=people, disease=disease, days=1000, **keys)
 
 
 @pytest.mark.parametrize("action", ["all-or-nothing", "leaky"])
 @pytest.mark.parametrize(("r0", "protected"), [(1.5, 0), (3, 0), (3, 0.4)])
 def test_the_final_size_equation(r0, protected, action):
-    model = Model(homogeneous(vaccine={"action": action}), EVEN)
+    model = SeirModel(homogeneous(vaccine={"action": action}), EVEN)
     size = optimize.brentq(lambda z: 1 - np.exp(-r0 * (1 - protected) * z) - z, 0.01, 1)
     size *= 1 - protected * (action == "all-or-nothing")
     assert model.run(r0, (0, 1), NONE + protected).infections[0] == pytest.approx(size, abs=1e-4)
@@ -37,12 +37,12 @@ def test_the_next_generation_r0_is_the_target(r0):
     first = int(40 + 60 / (r0 - 1))
 
     def peak(days):
-        study = Study(days=days, population={"infectious": 1e-12})
-        return Model(study, UNEVEN).run(r0, (0, 1), NONE).peak[0]
+        study = VaccinationStudy(days=days, population={"infectious": 1e-12})
+        return SeirModel(study, UNEVEN).run(r0, (0, 1), NONE).peak[0]
 
     rate = np.log(peak(first + 10) / peak(first)) / 10
     assert (1 + 4.4 * rate) * (1 + 5 * rate) == pytest.approx(r0, rel=0.005)
-    assert Model(Study(), UNEVEN).reproduction(r0, NONE[0]) == pytest.approx(r0)
+    assert SeirModel(VaccinationStudy(), UNEVEN).reproduction(r0, NONE[0]) == pytest.approx(r0)
 
 
 def test_the_herd_threshold_in_the_homogeneous_case():
@@ -80,8 +80,8 @@ def test_rules_a7_to_a10():
 
 def test_travellers_bring_infection_at_the_stated_rate():
     people = {"ages": [1 / 9] * 9, "workers": 0, "infectious": 0, "travellers": 1}
-    study = Study(population=people, disease=HARMLESS | {"susceptibility": [1] * 9})
-    found = Model(study, EVEN).run(0.01, (7, 0.2), NONE).infections[0]
+    study = VaccinationStudy(population=people, disease=HARMLESS | {"susceptibility": [1] * 9})
+    found = SeirModel(study, EVEN).run(0.01, (7, 0.2), NONE).infections[0]
     # They are met as one band is, and 5 days' worth of them are infectious after the first 9.4.
     assert found == pytest.approx(0.01 / 45 * 0.2 * 0.00016 * 5 * (365 - 9.4) / 0.99, rel=0.04)
 
@@ -89,7 +89,7 @@ def test_travellers_bring_infection_at_the_stated_rate():
 def test_deaths_follow_the_fatality_in_percent_and_immunity_protects():
     disease = {"fatality_percent": [0] * 8 + [10], "susceptibility": [1] * 9}
     people = {"ages": [1 / 9] * 9, "workers": 0, "immune": [0.25] * 9, "infectious": 1e-7}
-    model = Model(Study(population=people, disease=disease), EVEN)
+    model = SeirModel(VaccinationStudy(population=people, disease=disease), EVEN)
     course = model.run(4, (0, 1), NONE)
     assert course.deaths[0] == pytest.approx(course.infections[0] / 90, rel=1e-4)
     assert model.reproduction(4, NONE[0]) == pytest.approx(3)
@@ -97,7 +97,7 @@ def test_deaths_follow_the_fatality_in_percent_and_immunity_protects():
 
 @given(st.floats(0, 1), st.sampled_from(["workers", "public"]), st.sampled_from(list(PRIORITIES)))
 def test_doses_go_in_turn_and_none_is_lost(coverage, first, priority):
-    model = Model(Study(), UNEVEN)
+    model = SeirModel(VaccinationStudy(), UNEVEN)
     doses, chosen = model.doses(coverage, first, priority), list(PRIORITIES[priority])
     assert doses @ model.shares == pytest.approx(min(coverage, 0.7), abs=1e-12)
     rest = [band for band in range(9) if band not in chosen] or chosen
@@ -107,7 +107,7 @@ def test_doses_go_in_turn_and_none_is_lost(coverage, first, priority):
 
 
 def test_the_generated_matrix_is_reciprocal_and_banding_keeps_contacts():
-    ages = np.array(Study().population.ages)
+    ages = np.array(VaccinationStudy().population.ages)
     pairs = ages[:, None] * contacts.generated_matrix(ages)
     assert pairs == pytest.approx(pairs.T)
     assert contacts.from_five_year_bands(np.ones((16, 16)), ages).sum(axis=1) == pytest.approx(16)

@@ -8,10 +8,10 @@ import pytest
 
 from atalaia.monitor.trends import AreaShare
 from atalaia.report.plan.files import plan_csv, plan_document, plan_of
-from atalaia.report.risk.files import result_files
 from atalaia.report.risk.page import stored_result
 from atalaia.store.migrate import MIGRATIONS
 from atalaia.workflows.city import key_check
+from atalaia.workflows.risk_layers.table import risk_layer
 from tests import town
 from tests.town import HOME, KEY
 
@@ -74,7 +74,8 @@ def holds(new, old):
 def test_a_stored_model_opens_whole(name):
     found = stored_result(stored(name))
     assert holds(found.model_dump(mode="json"), stored(name))
-    assert "Nordeste" in result_files(found, town.districts().geometry.to_numpy())["report.html"]
+    files = risk_layer(name).file_texts(stored(name), town.districts().geometry.to_numpy())
+    assert "Nordeste" in files["report.html"]
 
 
 def test_a_stored_plan_and_blind_spots_open_whole():

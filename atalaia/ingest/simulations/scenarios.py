@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
-from atalaia.core.errors import InputError
+from atalaia.core.errors import InputError, message_of
+from atalaia.core.messages import Message, joined
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding
 from atalaia.ingest.files.source import Source, find_source
@@ -34,16 +35,23 @@ class ScenarioFile:
 
     def polygons(self, areas: str | None, key: str | None) -> Polygons | None:
         if (areas is None) != (key is None):
-            raise InputError(f"{self.name}: files.areas and files.area_key go together.")
+            raise InputError(
+                Message(
+                    "scenario.areas_without_key",
+                    "{file}: files.areas and files.area_key go together.",
+                    file=self.name,
+                )
+            )
         return None if areas is None else read_polygons(self.beside(areas), key)
 
     @contextmanager
     def blamed(self, *notes: str) -> Iterator[None]:
-        """For faults that show only once the scenario meets its data."""
+        """Put the scenario's name before an error that shows only when it is run on its data."""
         try:
             yield
         except InputError as error:
-            raise InputError(" ".join([f"{self.name}: {error}", *notes])) from None
+            fault = joined([self.name, message_of(error)], ": ")
+            raise InputError(joined([fault, *notes])) from None
 
 
 def find_scenario(model: str, file: File | None, example: str | None) -> ScenarioFile:
@@ -54,13 +62,25 @@ def find_scenario(model: str, file: File | None, example: str | None) -> Scenari
         with source.open() as opened:
             return ScenarioFile(source.name, opened.read().decode(_encoding(source)), Path(file))
     if file is not None or example not in EXAMPLES[model]:
-        raise InputError(f"Give a scenario's file, or else --example with one of {known}.")
+        raise InputError(
+            Message(
+                "scenario.none_given",
+                "Give a scenario's file, or else --example with one of {known}.",
+                known=known,
+            )
+        )
     text = (files("atalaia.ingest.simulations") / "examples" / f"{example}.toml").read_text("utf-8")
-    return ScenarioFile(f"example {example}", text)
+    return ScenarioFile(Message("scenario.example", "example {name}", name=example), text)
 
 
 def _encoding(source: Source) -> str:
     try:
         return detect_encoding(source)
     except InputError:
-        raise InputError(f"{source.name}: a scenario is TOML text. Save it as UTF-8.") from None
+        raise InputError(
+            Message(
+                "scenario.not_text",
+                "{file}: a scenario is TOML text. Save it as UTF-8.",
+                file=source.name,
+            )
+        ) from None

@@ -1,11 +1,10 @@
 """The simulations' and the NNE's results as files. Their pages in docs/ are the contract."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
-from atalaia.core.types import Floats
-from atalaia.report.risk.page import Found, render_report
+from atalaia.core.types import Floats, Shapes
+from atalaia.report.risk import metapopulation, prevalence, vaccination
 from atalaia.report.scan.documents import to_json
 from atalaia.report.spreadsheet import csv_text
 from atalaia.sim.checked import Result
@@ -26,17 +25,13 @@ _BAND_COLUMNS = [f"{kind}_{round(100 * level)}" for kind in _BANDED for level in
 _DANGER = ["risk", "median_week", "category"]
 
 
-def result_files(found: Found, shapes: Any) -> dict[str, str]:
-    """Any model's, from what a city keeps of it."""
-    if isinstance(found, Risk):
-        return metapopulation_files(found, shapes, [])
-    if isinstance(found, Vaccination):
-        return vaccination_files(found, shapes)
-    return nne_files(found, shapes)
+def metapopulation_files(
+    risk: Risk, shapes: Shapes | None, bands: Sequence[Floats] = ()
+) -> dict[str, str]:
+    """`bands` holds an array for each scenario, by banded week, kind, patch and level.
 
-
-def metapopulation_files(risk: Risk, shapes: Any, bands: Sequence[Floats]) -> dict[str, str]:
-    """`bands` are each scenario's, by banded week, kind, patch and level."""
+    A city does not store the bands, so its files lack patch_weeks.csv.
+    """
     summary = [
         [
             *(one.name, one.risk, one.median_week, one.category),
@@ -65,21 +60,22 @@ def metapopulation_files(risk: Risk, shapes: Any, bands: Sequence[Floats]) -> di
         csv_text(["scenario", "week", "exploded", *_BAND_COLUMNS, *means], weeks),
         csv_text(["scenario", "key", "name", "week", *_BAND_COLUMNS], _patch_weeks(risk, bands)),
         csv_text(["isolation_weeks", *_DANGER], ([n, *vars(one).values()] for n, one in tried)),
-        render_report(risk, shapes),
+        metapopulation.VIEW.render_report(risk, shapes),
         _json(risk),
     )
     files = dict(zip(METAPOPULATION_FILES, texts, strict=True))
     return {name: text for name, text in files.items() if bands or name != "patch_weeks.csv"}
 
 
-def vaccination_files(found: Vaccination, shapes: Any) -> dict[str, str]:
+def vaccination_files(found: Vaccination, shapes: Shapes | None) -> dict[str, str]:
     herd = [vars(cell) | {"suffices": cell.coverage is not None} for cell in found.herd]
     strategies = _records_csv(list(map(vars, found.strategies)))
-    texts = strategies, _records_csv(herd), render_report(found, shapes), _json(found)
+    report = vaccination.VIEW.render_report(found, shapes)
+    texts = strategies, _records_csv(herd), report, _json(found)
     return dict(zip(VACCINATION_FILES, texts, strict=True))
 
 
-def nne_files(found: Prevalence, shapes: Any) -> dict[str, str]:
+def nne_files(found: Prevalence, shapes: Shapes | None) -> dict[str, str]:
     needed = found.needed
     details = [
         {"area": one.area, "setting": one.setting, "nne_one_day": one.nne, "band": one.band}
@@ -101,12 +97,12 @@ def nne_files(found: Prevalence, shapes: Any) -> dict[str, str]:
         _records_csv([{name: getattr(one, name) for name in columns} for one in needed]),
         _records_csv(details),
         csv_text(["area", "name", "date", "prevalence", "low", "high"], series),
-        render_report(found, shapes),
+        prevalence.VIEW.render_report(found, shapes),
     )
     return dict(zip(NNE_FILES, texts, strict=True))
 
 
-def _patch_weeks(risk: Risk, bands: Sequence[Floats]) -> Iterator[list[Any]]:
+def _patch_weeks(risk: Risk, bands: Sequence[Floats]) -> Iterator[list[object]]:
     for one, own in zip(risk.scenarios, bands, strict=False):
         rows = own.transpose(2, 0, 1, 3).reshape(len(risk.patches), len(own), -1).astype(int)
         for patch, weeks in zip(risk.patches, rows.tolist(), strict=True):
@@ -114,12 +110,12 @@ def _patch_weeks(risk: Risk, bands: Sequence[Floats]) -> Iterator[list[Any]]:
                 yield [one.name, patch.key, patch.name, week, *values]
 
 
-def _records_csv(records: Sequence[dict[str, Any]]) -> str:
-    def short(value: Any) -> Any:
+def _records_csv(records: Sequence[Mapping[str, object]]) -> str:
+    def short(value: object) -> object:
         return round(value, 4) if isinstance(value, float) and math.isfinite(value) else value
 
     return csv_text(list(records[0]), (map(short, one.values()) for one in records))
 
 
 def _json(found: Result) -> str:
-    return to_json({"format": 1, **found.model_dump(mode="json")})
+    return to_json({"format": 1, **found.to_document()})

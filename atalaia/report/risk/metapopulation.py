@@ -1,14 +1,25 @@
 """Metapopulation risk in words, charts and layers."""
 
+import sys
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from atalaia.core.language import _, percent, rounded
+from atalaia.core.language import _, percent, rounded, shown
+from atalaia.core.types import Shapes
 from atalaia.report import charts
 from atalaia.report.maps.overlays import ORANGES, PURPLES, Overlay, shaded
-from atalaia.sim.metapopulation.results import SOON_WEEKS, Danger, Risk, ScenarioOutcome
+from atalaia.report.risk.view import View
+from atalaia.sim.metapopulation.results import (
+    SOON_WEEKS,
+    Bands,
+    Danger,
+    PatchRisk,
+    PatchStart,
+    Risk,
+    ScenarioOutcome,
+    Swept,
+)
 from atalaia.sim.metapopulation.study import NO_MEASURES
 
 _MANY_INFECTED = 0.1
@@ -25,8 +36,8 @@ def category(key: str) -> str:
 
 
 def name(one: ScenarioOutcome) -> str:
-    """A user's own is not translated."""
-    return _(one.name) if one.name == NO_MEASURES else one.name
+    """A name that a user gave is not translated."""
+    return shown(NO_MEASURES) if one.name == NO_MEASURES else one.name
 
 
 def verdict(one: Danger) -> str:
@@ -51,26 +62,39 @@ def headlines(risk: Risk) -> Iterator[str]:
             count=rounded(round(sum(one.means["new"]))),
             n=risk.weeks,
         )
-        yield f"{name(one)}. {verdict(one)}" + f" {toll}" * (risk.dynamics != "paper")
+        text = f"{name(one)}. {verdict(one)}"
+        yield text if risk.dynamics == "paper" else f"{text} {toll}"
     many = _MANY_INFECTED * sum(one.population for one in risk.patches)
     if any(one.category == "negligible" and sum(one.means["new"]) > many for one in risk.scenarios):
         yield _("Only an explosion is unlikely: the epidemic is still large.")
-    if sweep := risk.sweep:
-        who = _("the young") if sweep.age == "young" else _("the elderly")
-        text = _(
-            "In {name}, isolating {who} for up to {n} weeks does not bring the risk to {kind}."
-            if sweep.shortest is None
-            else "In {name}, {who} must isolate for {n} weeks to bring the risk to {kind}.",
+    if risk.sweep:
+        yield _sweep_sentence(risk.sweep)
+
+
+def _sweep_sentence(sweep: Swept) -> str:
+    who = _("the young") if sweep.age == "young" else _("the elderly")
+    weeks = len(sweep.tried) - 1
+    kind = category(sweep.category).lower()
+    if sweep.shortest is None:
+        return _(
+            "In {name}, isolating {who} for up to {n} weeks does not bring the risk to {kind}.",
             name=sweep.scenario,
             who=who,
-            n=len(sweep.tried) - 1,
-            kind=category(sweep.category).lower(),
+            n=weeks,
+            kind=kind,
         )
-        caution = _("That may only put the explosion off beyond the last week.")
-        yield f"{text} {caution}" if sweep.shortest else text
+    text = _(
+        "In {name}, {who} must isolate for {n} weeks to bring the risk to {kind}.",
+        name=sweep.scenario,
+        who=who,
+        n=weeks,
+        kind=kind,
+    )
+    caution = _("That may only put the explosion off beyond the last week.")
+    return f"{text} {caution}" if sweep.shortest else text
 
 
-def layers(risk: Risk, shapes: Any, show: bool) -> Iterator[Overlay]:
+def overlays(risk: Risk, shapes: Shapes, show: bool) -> Iterator[Overlay]:
     for number, one in enumerate(risk.scenarios):
         pairs = list(zip(risk.patches, one.patches, strict=True))
         rates = np.array([1e5 * found.soon / patch.population for patch, found in pairs])
@@ -90,8 +114,9 @@ def layers(risk: Risk, shapes: Any, show: bool) -> Iterator[Overlay]:
         if not number:
             caption = _("For each 100,000 people, in the next {n} weeks.", n=weeks)
             yield shaded(_("Simulated infections"), shapes, rates, PURPLES, texts, caption, show)
+        title = _("Simulated risk")
         yield Overlay(
-            _("Simulated risk") + f": {name(one)}" * (len(risk.scenarios) > 1),
+            f"{title}: {name(one)}" if len(risk.scenarios) > 1 else title,
             shapes,
             [_COLOURS[found.category] for found in one.patches],
             texts,
@@ -100,7 +125,7 @@ def layers(risk: Risk, shapes: Any, show: bool) -> Iterator[Overlay]:
         )
 
 
-def ranked(risk: Risk, one: ScenarioOutcome) -> list[tuple[Any, Any]]:
+def ranked(risk: Risk, one: ScenarioOutcome) -> list[tuple[PatchStart, PatchRisk]]:
     return sorted(zip(risk.patches, one.patches, strict=True), key=lambda pair: pair[1].rank)
 
 
@@ -113,7 +138,7 @@ def explosion_chart(risk: Risk) -> str:
     return charts.as_image(chart.svg)
 
 
-def band_chart(bands: Any, label: str) -> str:
+def band_chart(bands: Bands, label: str) -> str:
     low, lower, middle, upper, high = np.array(bands).T
     weeks = np.arange(len(middle))
     with charts.drawing(2.6) as chart:
@@ -122,3 +147,12 @@ def band_chart(bands: Any, label: str) -> str:
         chart.axes.plot(weeks, middle, color=charts.BLUE, label=_("Median"))
         chart.axes.set(xlabel=_("Week"), ylabel=label, ylim=(0, max(1.05 * high.max(), 1)))
     return charts.as_image(chart.svg)
+
+
+VIEW = View(
+    result=Risk,
+    overlays=overlays,
+    headlines=headlines,
+    template="risk/metapopulation.html",
+    helpers=sys.modules[__name__],
+)

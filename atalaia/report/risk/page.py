@@ -1,42 +1,41 @@
-"""One page for any model's result."""
+"""The result of a simulation or of the NNE, shown without knowing which of them it is."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, TypeAdapter
-
-from atalaia.report.maps.overlays import Overlay, draw_overlays, render_with_map
+from atalaia.core.types import JsonObject, Shapes
+from atalaia.report.maps.overlays import Overlay, OverlayMap
 from atalaia.report.risk import metapopulation, prevalence, vaccination
+from atalaia.report.risk.view import View
 from atalaia.sim.metapopulation.results import Risk
 from atalaia.sim.prevalence import Prevalence
 from atalaia.sim.vaccination.simulate import Vaccination
 
 Found = Risk | Vaccination | Prevalence
 
-_STORED: TypeAdapter[Found] = TypeAdapter(Annotated[Found, Field(discriminator="model")])
-_VIEWS = {"metapopulation": metapopulation, "vaccination": vaccination, "prevalence": prevalence}
+# By the field `model`, which each of these results has.
+_VIEWS: dict[str, View[Any]] = {
+    "metapopulation": metapopulation.VIEW,
+    "vaccination": vaccination.VIEW,
+    "prevalence": prevalence.VIEW,
+}
 
 
-def stored_result(document: dict[str, Any]) -> Found:
-    return _STORED.validate_python(document)
+def stored_result(document: JsonObject) -> Found:
+    found: Found = _VIEWS[document["model"]].result.from_document(document)
+    return found
 
 
 def headlines(found: Found) -> list[str]:
     """The answer in a few sentences."""
-    return list(_VIEWS[found.model].headlines(found))
+    return _VIEWS[found.model].answer(found)
 
 
-def risk_layers(found: Found, shapes: Any, show: bool = False) -> list[Overlay]:
-    """The first is shown, if any is."""
-    return [] if shapes is None else list(_VIEWS[found.model].layers(found, shapes, show))[::-1]
+def risk_layers(found: Found, shapes: Shapes | None, show: bool = False) -> list[Overlay]:
+    return _VIEWS[found.model].stacked_overlays(found, shapes, show)
 
 
-def report_parts(found: Found, shapes: Any) -> tuple[Any, dict[str, Any]]:
-    """The map, and all else that templates/risk/ shows."""
-    layers = risk_layers(found, shapes, show=True)
-    values = {"found": found, "view": _VIEWS[found.model], "headlines": headlines(found)}
-    return draw_overlays(layers, shapes, found.names) if layers else None, values
-
-
-def render_report(found: Found, shapes: Any) -> str:
-    drawn, values = report_parts(found, shapes)
-    return render_with_map("risk/report.html", drawn, **values)
+def report_parts(
+    found: Found, shapes: Shapes | None
+) -> tuple[OverlayMap | None, dict[str, object]]:
+    """The map, and all else that templates/risk/result.html shows."""
+    return _VIEWS[found.model].report_parts(found, shapes)

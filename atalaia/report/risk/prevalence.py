@@ -1,17 +1,19 @@
 """Prevalence and the NNE in words, charts and layers."""
 
+import sys
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from atalaia.core.language import _, number, rounded, spanned
+from atalaia.core.types import Shapes
 from atalaia.report import charts
 from atalaia.report.maps.overlays import BLUES, NO_DATA, Overlay, shaded
+from atalaia.report.risk.view import View
 from atalaia.sim.nne import ATTACK_RATES, BANDS, Estimate, Needed, needed
 from atalaia.sim.prevalence import AreaPrevalence, Prevalence
 
-# From 1,000 up they are the paper's.
+# The colours of the bands from 1,000 up are the paper's.
 BAND_COLOURS = dict(
     zip(BANDS, ("#c7e9e3", "#f7f7f7", "#ffe97a", "#fdae61", "#d7301f", "#252525"), strict=True)
 )
@@ -57,7 +59,7 @@ def band_legend() -> list[tuple[str, str]]:
     return list(zip(BAND_COLOURS.values(), labels, strict=True))
 
 
-def layers(found: Prevalence, shapes: Any, show: bool) -> Iterator[Overlay]:
+def overlays(found: Prevalence, shapes: Shapes, show: bool) -> Iterator[Overlay]:
     values = np.array([1e5 * one.series[-1].value if one.series else np.nan for one in found.areas])
     texts = [
         [one.name, share(one.series[-1]) if one.series else _("No population")]
@@ -93,7 +95,7 @@ def curve_chart(found: Prevalence) -> str:
 
 
 def time_charts(found: Prevalence) -> Iterator[tuple[str, str]]:
-    """The whole city's."""
+    """Charts of the whole city's prevalence and NNE over time, each with its label."""
     own = [needed("", one, "households", found.exclusion) for one in found.whole]
     counts = np.array([(one.nne, one.low, one.high) for one in own])
     for label, values, scale in (
@@ -111,3 +113,12 @@ def time_charts(found: Prevalence) -> Iterator[tuple[str, str]]:
 
 def _spanned(value: str, low: str, high: str) -> str:
     return value if low == high else spanned(value, low, high)
+
+
+VIEW = View(
+    result=Prevalence,
+    overlays=overlays,
+    headlines=headlines,
+    template="risk/prevalence.html",
+    helpers=sys.modules[__name__],
+)

@@ -4,31 +4,43 @@ A state is whole people, by kind (as in kernels.py), age, patch and replicate.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from atalaia.core.types import Floats, Ints
 from atalaia.sim.metapopulation import kernels
 from atalaia.sim.metapopulation.kernels import DEAD, INFECTED, NEW, RECOVERED, SUSCEPTIBLE
 from atalaia.sim.metapopulation.measures import WeeklyMeasures
 from atalaia.sim.metapopulation.region import Region
-from atalaia.sim.metapopulation.study import Disease
+from atalaia.sim.metapopulation.study import MetapopulationDisease
 
-# The paper's Table 2 is cut off after the first. A half is the elderly's share of time out of home.
+Precision = TypeVar("Precision", np.float32, np.float64)
+
+# The paper's Table 2 is cut off after its first entry. The other three are taken as a half, which
+# is the share of their time that the elderly spend out of home.
 _PAPER_MIXING = np.array([[1, 0.5], [0.5, 0.5]])
 _PAPER_STAYING_SUSCEPTIBLE = 0.999, 0.001
 
 
-def lognormal(normals: Any, mean: Any, sd: Any) -> Any:
-    """With this mean and standard deviation, from standard normals. A mean below 0 gives 0."""
+def lognormal(
+    normals: NDArray[Precision], mean: Floats | np.float64, sd: Floats | float
+) -> NDArray[Precision]:
+    """Lognormal draws with this mean and standard deviation, made from standard normal draws.
+
+    Matching the moments gives the logarithm a variance of log(1 + (sd / mean)²). A mean below 0
+    gives 0.
+    """
     variance = np.log1p((sd / np.where(mean > 0, mean, np.inf)) ** 2)
     scale = np.maximum(mean, 0) * np.exp(-variance / 2)
-    return np.exp(normals * np.sqrt(variance).astype(normals.dtype)) * scale.astype(normals.dtype)
+    spread = np.sqrt(variance).astype(normals.dtype)
+    drawn: NDArray[Precision] = np.exp(normals * spread) * scale.astype(normals.dtype)
+    return drawn
 
 
-def transmission(region: Region, disease: Disease) -> Floats:
+def transmission(region: Region, disease: MetapopulationDisease) -> Floats:
     """The rate at which each patch's infected, with no measures, grow by its `growth` a week.
 
     A week's matrix is diag(staying) + rate × u vᵀ, with u the exposed susceptible's shares and v
@@ -42,15 +54,19 @@ def transmission(region: Region, disease: Disease) -> Floats:
 
 
 def conserving(
-    region: Region, disease: Disease, schedule: WeeklyMeasures, size: int, random: Generator
+    region: Region,
+    disease: MetapopulationDisease,
+    schedule: WeeklyMeasures,
+    size: int,
+    random: Generator,
 ) -> Iterator[Ints]:
     """A chain binomial. Travellers take their contacts with them, and are counted at home."""
-    state, patches = _start(region, size), len(region.keys)
-    stream, recovery = (
-        random.integers(2**63, size=1, dtype=np.uint64),
-        _recovery(disease, size, random),
-    )
-    # What is not the infected staying so is new infection, so that carries all of growth's spread.
+    state = _start(region, size)
+    patches = len(region.keys)
+    stream = random.integers(2**63, size=1, dtype=np.uint64)
+    recovery = _recovery(disease, size, random)
+    # Growth is the infected who stay infected, plus new infections. Only the second part is drawn
+    # at random here, so it is given all of growth's spread.
     gained = (region.growth - disease.staying.max()).clip(0)[:, None]
     doubt = lognormal(random.standard_normal(size), gained, region.growth_error[:, None])
     rate = transmission(region, disease)[:, None] / region.population[:, None]
@@ -69,11 +85,17 @@ def conserving(
 
 
 def paper(
-    region: Region, disease: Disease, schedule: WeeklyMeasures, size: int, random: Generator
+    region: Region,
+    disease: MetapopulationDisease,
+    schedule: WeeklyMeasures,
+    size: int,
+    random: Generator,
 ) -> Iterator[Ints]:
     """The paper's projection matrix. Infection takes nobody from the susceptible."""
-    state, ceiling = _start(region, size).astype(float), region.population[:, None]
-    recovery, mixing = _recovery(disease, size, random), _PAPER_MIXING[:, :, None, None]
+    state = _start(region, size).astype(float)
+    ceiling = region.population[:, None]
+    recovery = _recovery(disease, size, random)
+    mixing = _PAPER_MIXING[:, :, None, None]
     staying = lognormal(random.standard_normal((2, 1, size)), *np.array(_PAPER_STAYING_SUSCEPTIBLE))
     growth, growth_sd = region.growth[:, None], region.growth_sd[:, None]
     if not disease.recovery_sd:
@@ -81,7 +103,8 @@ def paper(
     yield state.astype(np.int64)
     for exposure, travel, fatality in zip(*vars(schedule).values(), strict=True):
         ill, dying, out = state[INFECTED], fatality[..., None], exposure[:, None, :, None]
-        healing, normals = recovery * (1 - dying), random.standard_normal((2, *ill.shape))
+        healing = recovery * (1 - dying)
+        normals = random.standard_normal((2, *ill.shape))
         rates = lognormal(
             normals, out * (mixing * growth - healing[:, None]), out * mixing * growth_sd
         )
@@ -106,7 +129,7 @@ def _start(region: Region, size: int) -> Ints:
     return state
 
 
-def _recovery(disease: Disease, size: int, random: Generator) -> Floats:
+def _recovery(disease: MetapopulationDisease, size: int, random: Generator) -> Floats:
     """The share of the living infected who recover in a week, for each replicate."""
     mean = np.float64(1 / disease.recovery_weeks)
     drawn = lognormal(random.standard_normal(size), mean, disease.recovery_sd)

@@ -1,11 +1,14 @@
 """The compiled steps. The last axis of every array is a block's replicates."""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atalaia.core.compiler import helper, inline, kernel
+from atalaia.core.types import Floats, Ints
+
+Singles = NDArray[np.float32]
 
 SUSCEPTIBLE, INFECTED, RECOVERED, DEAD, NEW = range(5)
 BANDED = (INFECTED, NEW, DEAD)
@@ -17,7 +20,7 @@ _INVERSES = tuple(1 / term for term in range(12, 1, -1))
 
 
 @inline
-def _uniform(start: Any, at: int) -> Any:
+def _uniform(start: np.uint64, at: int) -> float:
     """A SplitMix64 stream's number (Steele, Lea and Flood 2014), strictly between 0 and 1."""
     z = start + np.uint64(at) * _GOLDEN
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -25,8 +28,11 @@ def _uniform(start: Any, at: int) -> Any:
     return (np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-def scratch(size: int) -> tuple[Any, Any]:
-    """Room for `advance`. Of the floats, rows 0 to 2 are `binomials`' and 3 to 7 `_invert`'s."""
+def scratch(size: int) -> tuple[Floats, Ints]:
+    """Working arrays for `advance`.
+
+    `binomials` uses rows 0 to 2 of the floats, `_invert` rows 3 to 7, and `advance` row 8.
+    """
     return np.empty((9, size)), np.empty((4, size), np.int64)
 
 
@@ -75,7 +81,7 @@ def _accepts(n: float, p: float, k: float, height: float) -> bool:
 
 
 @helper
-def _invert(size: int, work: Any) -> None:
+def _invert(size: int, work: Floats) -> None:
     """Add up the probabilities of 0, 1, 2... until each uniform is reached, all in step."""
     left, chances, odds, counts, found = work[3], work[4], work[5], work[6], work[7]
     for k in range(1, _MOST_BY_INVERSION + 1):
@@ -91,8 +97,15 @@ def _invert(size: int, work: Any) -> None:
 
 
 @kernel
-def binomials(stream: Any, counts: Any, chances: Any, work: Any, lists: Any, drawn: Any) -> None:
-    """A draw for each count and chance. NumPy's sampler sets itself up anew for each.
+def binomials(
+    stream: NDArray[np.uint64],
+    counts: Ints,
+    chances: Floats,
+    work: Floats,
+    lists: Ints,
+    drawn: Ints,
+) -> None:
+    """A binomial draw for each count and chance. NumPy is slower, as it sets up anew for each.
 
     Random branches are slow, so the draws that need more work are listed, and then done together.
     """
@@ -132,7 +145,7 @@ def binomials(stream: Any, counts: Any, chances: Any, work: Any, lists: Any, dra
 
 
 @kernel
-def mix(visits: Any, travel: Any, young: Any, elderly: Any, present: Any) -> None:
+def mix(visits: Floats, travel: Floats, young: Singles, elderly: Singles, present: Singles) -> None:
     """Where each patch's infectious make their contacts. A trip takes its stricter end's limit."""
     present[:] = 0
     for home in range(len(visits)):
@@ -147,14 +160,16 @@ def mix(visits: Any, travel: Any, young: Any, elderly: Any, present: Any) -> Non
 
 
 @inline
-def _add(into: Any, weight: float, row: Any, other_weight: float, other_row: Any) -> None:
+def _add(
+    into: Singles, weight: float, row: Singles, other_weight: float, other_row: Singles
+) -> None:
     first, second = np.float32(weight), np.float32(other_weight)
     for at in range(len(into)):
         into[at] += first * row[at] + second * other_row[at]
 
 
 @inline
-def _chances_of(forces: Any, exposure: float, chances: Any) -> None:
+def _chances_of(forces: Singles, exposure: float, chances: Floats) -> None:
     """1 - exp(-hazard). Its series is right to 12 digits below a half, and has no branch."""
     for at in range(len(chances)):
         hazard, total = forces[at] * exposure, 1.0
@@ -168,14 +183,14 @@ def _chances_of(forces: Any, exposure: float, chances: Any) -> None:
 
 @kernel
 def advance(
-    stream: Any,
-    state: Any,
-    force: Any,
-    exposure: Any,
-    fatality: Any,
-    recovery: Any,
-    work: Any,
-    drawn: Any,
+    stream: NDArray[np.uint64],
+    state: Ints,
+    force: Singles,
+    exposure: Floats,
+    fatality: Floats,
+    recovery: Floats,
+    work: Floats,
+    drawn: Ints,
 ) -> None:
     """A week of infections, recoveries and deaths, in whole people. The last two are scratch."""
     chances, left, dead, lists = work[8], drawn[0], drawn[1], drawn[2:]
@@ -199,7 +214,7 @@ def advance(
 
 
 @kernel
-def add_up(state: Any, by_patch: Any, by_replicate: Any) -> None:
+def add_up(state: Ints, by_patch: Ints, by_replicate: Ints) -> None:
     """Add each kind's people to its totals, in one pass."""
     for kind in range(len(state)):
         wholes = by_replicate[kind]
@@ -213,7 +228,7 @@ def add_up(state: Any, by_patch: Any, by_replicate: Any) -> None:
 
 
 @kernel
-def mark_explosions(ill: Any, limits: Any, over: Any, counts: Any) -> None:
+def mark_explosions(ill: Ints, limits: Ints, over: NDArray[np.uint8], counts: Ints) -> None:
     """Mark, and count, the replicates that have passed each patch's limit."""
     for patch in range(ill.shape[1]):
         young, elderly, marks, total = ill[0, patch], ill[1, patch], over[patch], 0
@@ -225,7 +240,9 @@ def mark_explosions(ill: Any, limits: Any, over: Any, counts: Any) -> None:
 
 
 @kernel
-def count_in_bins(values: Any, doublings: Any, histograms: Any) -> None:
+def count_in_bins(
+    values: Ints, doublings: NDArray[np.uint8], histograms: NDArray[np.int32]
+) -> None:
     """Add each patch's replicates, of both ages together. `doublings[n]` is n's length in bits."""
     last, known = histograms.shape[1] - 1, len(doublings)
     for patch in range(len(histograms)):

@@ -6,9 +6,10 @@ from difflib import get_close_matches
 import numpy as np
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message, joined
 from atalaia.core.types import Floats
 from atalaia.sim.metapopulation.region import Region
-from atalaia.sim.metapopulation.study import Scenario, Study
+from atalaia.sim.metapopulation.study import MetapopulationStudy, Scenario
 
 _AGES = {None: slice(2), "young": slice(1), "elderly": slice(1, 2)}
 
@@ -22,7 +23,7 @@ class WeeklyMeasures:
     fatality: Floats
 
 
-def schedule_of(scenario: Scenario, study: Study, region: Region) -> WeeklyMeasures:
+def schedule_of(scenario: Scenario, study: MetapopulationStudy, region: Region) -> WeeklyMeasures:
     ones = np.ones((study.weeks, 2, len(region.keys)))
     levels = {"exposure": ones * study.disease.exposure.array()[:, None]}
     levels |= {"travel": ones.copy(), "fatality": ones.copy()}
@@ -42,5 +43,13 @@ def _find(name: str, region: Region, scenario: Scenario) -> int:
     if region.names.count(name) == 1:
         return region.names.index(name)
     near = get_close_matches(name, {*region.keys, *region.names} - {name}, 1)
-    advice = "".join(f" Did you mean {one}?" for one in near)
-    raise InputError(f"Scenario {scenario.name}: {name} is not one of the patches.{advice}")
+    fault = Message(
+        "metapopulation.unknown_patch",
+        "Scenario {scenario}: {name} is not one of the patches.",
+        scenario=scenario.name,
+        name=name,
+    )
+    advice = [
+        Message("metapopulation.near_patch", "Did you mean {name}?", name=one) for one in near
+    ]
+    raise InputError(joined([fault, *advice]))

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
 from atalaia.core.errors import InputError, TooLittleDataError
-from atalaia.core.types import Floats, Ints
+from atalaia.core.messages import Message
+from atalaia.core.types import Floats, Ints, Shapes
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import Sphere
 from atalaia.sim.metapopulation.growth import (
@@ -18,12 +19,13 @@ from atalaia.sim.metapopulation.growth import (
     still_infected,
     without_corrections,
 )
-from atalaia.sim.metapopulation.study import Gravity, Study
+from atalaia.sim.metapopulation.study import Gravity, MetapopulationStudy
 
 # Below these an area's ratios are mostly chance, and it takes the whole region's growth.
 FEWEST_INFECTED, FEWEST_RATIOS = 20, 7
 _NEAREST_KM = 0.1
-_SETTLING_DAYS = 28  # for the infected to build up from a file's first day
+# The count of the infected starts at 0 on a file's first day, and needs this long to build up.
+_SETTLING_DAYS = 28
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,7 +37,7 @@ class Region:
 
     keys: list[str]
     names: list[str]
-    shapes: Any
+    shapes: Shapes | None
     people: Ints
     infected: Ints
     immune: Ints
@@ -44,7 +46,7 @@ class Region:
     growth_error: Floats
     visits: Floats
     day: date | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def population(self) -> Ints:
@@ -54,30 +56,47 @@ class Region:
         """From the people who go each week from the column's patch to the row's."""
         visits = trips * (1 - np.eye(len(trips))) / self.population
         if (over := visits.sum(axis=0) > 1 + 1e-9).any():
-            raise InputError(f"More people leave {self.names[over.argmax()]} than live there.")
+            raise InputError(
+                Message(
+                    "metapopulation.too_many_trips",
+                    "More people leave {name} than live there.",
+                    name=self.names[over.argmax()],
+                )
+            )
         return replace(self, visits=visits)
 
 
-def listed_region(study: Study) -> Region:
+class _ByAge(TypedDict):
+    people: Ints
+    infected: Ints
+    immune: Ints
+
+
+def listed_region(study: MetapopulationStudy) -> Region:
     """From the file's own [[patches]]."""
 
     def column(name: str) -> Floats:
         return np.array([getattr(one, name) for one in study.patches], float)
 
-    names, lonlat = [one.name for one in study.patches], np.c_[column("lon"), column("lat")]
-    placed, visits = not np.isnan(lonlat).any(), np.zeros((len(names),) * 2)
+    names = [one.name for one in study.patches]
+    lonlat = np.c_[column("lon"), column("lat")]
+    placed = not np.isnan(lonlat).any()
+    visits: Floats = np.zeros((len(names), len(names)))
     if study.dispersal is not None:
         visits = np.array(study.dispersal)
     elif placed:
         visits = gravity(lonlat, column("population"), study.gravity)
     elif len(names) > 1 and study.gravity.share and not study.files.mobility:
         raise InputError(
-            "Patches need lon and lat, dispersal or files.mobility; or else gravity.share = 0."
+            Message(
+                "metapopulation.no_travel",
+                "Patches need lon and lat, dispersal or files.mobility; or else gravity.share = 0.",
+            )
         )
     return Region(
         keys=names,
         names=names,
-        shapes=shapely.points(lonlat) if placed else None,
+        shapes=np.asarray(shapely.points(lonlat)) if placed else None,
         **_by_age(study, *map(column, ("population", "elderly", "infected", "immune"))),
         growth=column("growth"),
         growth_sd=column("growth_sd"),
@@ -87,13 +106,26 @@ def listed_region(study: Study) -> Region:
 
 
 def fitted_region(
-    study: Study, areas: Areas, people: Floats, elderly: Floats, daily: Floats, day: date
+    study: MetapopulationStudy,
+    areas: Areas,
+    people: Floats,
+    elderly: Floats,
+    daily: Floats,
+    day: date,
 ) -> Region:
     """From each area's cases on every day up to `day`. `elderly` is NaN where it is not known."""
     names = areas.labels
     if (empty := ~(people >= 1)).any():
-        raise InputError(f"The area {names[empty.argmax()]} has no population.")
-    fit, corrections, daily = study.fit, int((daily < 0).sum()), without_corrections(daily)
+        raise InputError(
+            Message(
+                "metapopulation.no_population",
+                "The area {name} has no population.",
+                name=names[empty.argmax()],
+            )
+        )
+    fit = study.fit
+    corrections = int((daily < 0).sum())
+    daily = without_corrections(daily)
     staying = float(study.disease.staying @ [1 - study.elderly_share, study.elderly_share])
     infected = still_infected(daily, staying)
     series = (infected if fit.series == "infected" else daily.cumsum(axis=1))[:, -fit.days - 7 :]
@@ -101,16 +133,31 @@ def fitted_region(
     since = daily.shape[1] - int(daily.any(axis=0).argmax())
     if fit.growth is None and since < fit.days + _SETTLING_DAYS:
         notes += (
-            f"Cases begin {since} days ago. If earlier ones are missing, growth is too high.",
+            Message(
+                "metapopulation.short_history",
+                "Cases begin {n:d} days ago. If earlier ones are missing, growth is too high.",
+                n=since,
+            ),
         )
     if corrections:
-        notes += (f"Negative counts that took back earlier cases: {corrections:,}.",)
+        notes += (
+            Message(
+                "metapopulation.corrections",
+                "Negative counts that took back earlier cases: {n}.",
+                n=corrections,
+            ),
+        )
     ever = daily.sum(axis=1) * fit.under_reporting
     if (over := ever > people).any():
         raise InputError(
-            f"The area {names[over.argmax()]} has more cases, with under-reporting, than people."
+            Message(
+                "metapopulation.too_many_cases",
+                "The area {name} has more cases, with under-reporting, than people.",
+                name=names[over.argmax()],
+            )
         )
-    now, (mean, sd, ratios) = (infected[:, -1] * fit.under_reporting).round(), np.array(growths).T
+    now = (infected[:, -1] * fit.under_reporting).round()
+    mean, sd, ratios = np.array(growths).T
     return Region(
         keys=areas.keys,
         names=names,
@@ -127,9 +174,10 @@ def fitted_region(
 
 
 def gravity(lonlat: Floats, people: Floats, model: Gravity) -> Floats:
-    """Trips go both ways, as both populations over a power of the distance.
+    """The gravity model: trips between two patches are P1 × P2 / distance ** power, each way.
 
-    They are scaled to the share of all people who travel, and no patch sends over half of its own.
+    The trips are scaled so that `model.share` of all people travel. No patch sends more than half
+    of its people.
     """
     points = Sphere().embed(lonlat)
     trips = np.outer(people, people) / cdist(points, points).clip(_NEAREST_KM) ** model.power
@@ -138,7 +186,9 @@ def gravity(lonlat: Floats, people: Floats, model: Gravity) -> Floats:
     return np.asarray(visits / np.maximum(2 * visits.sum(axis=0), 1))
 
 
-def _growths(study: Study, series: Floats) -> tuple[list[Growth], tuple[str, ...]]:
+def _growths(
+    study: MetapopulationStudy, series: Floats
+) -> tuple[list[Growth], tuple[Message, ...]]:
     def settled(one: Growth) -> Growth:
         return one if study.fit.growth_sd is None else one._replace(sd=study.fit.growth_sd)
 
@@ -147,28 +197,55 @@ def _growths(study: Study, series: Floats) -> tuple[list[Growth], tuple[str, ...
     whole = estimate_growth(series.sum(axis=0), FEWEST_INFECTED)
     if whole is None:
         raise TooLittleDataError(
-            f"Too few cases to estimate growth: it needs over {FEWEST_INFECTED} infected."
+            Message(
+                "metapopulation.too_few_cases",
+                "Too few cases to estimate growth: it needs over {n} infected.",
+                n=FEWEST_INFECTED,
+            )
         )
     own = [estimate_growth(row, FEWEST_INFECTED) for row in series]
     growths = [one if one and one.ratios >= FEWEST_RATIOS else whole for one in own]
     pooled = sum(one is whole for one in growths)
     notes = [
-        f"Growth is {whole.mean:.2f} times a week, with a standard deviation of {whole.sd:.2f}."
+        Message(
+            "metapopulation.growth",
+            "Growth is {mean:.2f} times a week, with a standard deviation of {sd:.2f}.",
+            mean=whole.mean,
+            sd=whole.sd,
+        )
     ]
     if before := series[:, -8].sum():
-        notes.append(f"In the last week alone it was {series[:, -1].sum() / before:.2f}.")
-    notes += [f"Areas with too few cases for a growth of their own: {pooled:,}."] * bool(pooled)
+        notes.append(
+            Message(
+                "metapopulation.last_growth",
+                "In the last week alone it was {growth:.2f}.",
+                growth=series[:, -1].sum() / before,
+            )
+        )
+    if pooled:
+        notes.append(
+            Message(
+                "metapopulation.pooled_growth",
+                "Areas with too few cases for a growth of their own: {n}.",
+                n=pooled,
+            )
+        )
     return list(map(settled, growths)), tuple(notes)
 
 
 def _by_age(
-    study: Study, population: Floats, elderly: Floats, infected: Floats, immune: Floats
-) -> dict[str, Any]:
+    study: MetapopulationStudy,
+    population: Floats,
+    elderly: Floats,
+    infected: Floats,
+    immune: Floats,
+) -> _ByAge:
     """The infected and the immune are as old as everyone else."""
     left = population.round()
     old = np.where(np.isnan(elderly), left * study.elderly_share, elderly).round()
     parts = {"people": np.array([left - old, old], np.int64)}
     for name, count in (("infected", infected), ("immune", np.minimum(immune, left - infected))):
         own = (count * old / np.maximum(left, 1)).round()
-        parts[name], left, old = np.array([count - own, own], np.int64), left - count, old - own
-    return parts
+        parts[name] = np.array([count - own, own], np.int64)
+        left, old = left - count, old - own
+    return {"people": parts["people"], "infected": parts["infected"], "immune": parts["immune"]}

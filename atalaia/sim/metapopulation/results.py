@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from atalaia.core.types import Floats
-from atalaia.sim.checked import Result
+from atalaia.sim.checked import Result, Text
 from atalaia.sim.metapopulation.study import Age, Category
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -69,7 +69,7 @@ class Swept(Result):
 
 class Risk(Result):
     model: Literal["metapopulation"] = "metapopulation"
-    title: str
+    title: Text
     dynamics: str
     weeks: int
     banded_weeks: tuple[int, ...]
@@ -80,7 +80,7 @@ class Risk(Result):
     patches: tuple[PatchStart, ...]
     scenarios: tuple[ScenarioOutcome, ...]
     sweep: Swept | None
-    notes: tuple[str, ...]
+    notes: tuple[Text, ...]
 
     @property
     def names(self) -> list[str]:

@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 from dask.delayed import delayed
 
+from atalaia.core.messages import Message
 from atalaia.core.runner import Runner, stepper
 from atalaia.core.types import Floats
 from atalaia.sim.metapopulation import tally
@@ -23,21 +24,26 @@ from atalaia.sim.metapopulation.results import (
     Swept,
     danger,
 )
-from atalaia.sim.metapopulation.study import Category, Study, Sweep, is_swept
+from atalaia.sim.metapopulation.study import Category, MetapopulationStudy, Sweep, is_swept
 
 _TASKS_A_THREAD = 3
 _KINDS = ("susceptible", "infected", "recovered", "dead", "new")
 
 
 def simulate(
-    study: Study, region: Region, runner: Runner, progress: Callable[[float], None] | None = None
+    study: MetapopulationStudy,
+    region: Region,
+    runner: Runner,
+    progress: Callable[[float], None] | None = None,
 ) -> tuple[Risk, list[Floats]]:
-    """Also each scenario's bands by banded week, banded kind, patch and level.
+    """The result, and an array of bands for each scenario.
 
-    Every scenario has the same seed.
+    The bands are by banded week, banded kind, patch and level. Every scenario has the same seed.
     """
     schedules = [schedule_of(one, study, region) for one in study.scenarios]
-    outcomes, bands, stages = list[ScenarioOutcome](), [], len(schedules) + bool(study.sweep)
+    outcomes: list[ScenarioOutcome] = []
+    bands = []
+    stages = len(schedules) + (1 if study.sweep else 0)
 
     def report(share: float) -> None:
         if progress:
@@ -54,9 +60,8 @@ def simulate(
         strict=True,
     )
     risk = Risk(
-        **study.model_dump(
-            include={"title", "dynamics", "weeks", "replicates", "seed", "threshold"}
-        ),
+        **study.model_dump(include={"dynamics", "weeks", "replicates", "seed", "threshold"}),
+        title=study.title,
         day=region.day,
         banded_weeks=tuple(tally.banded_weeks(study, region)),
         patches=tuple(
@@ -70,7 +75,7 @@ def simulate(
 
 
 def _run(
-    study: Study,
+    study: MetapopulationStudy,
     region: Region,
     schedule: WeeklyMeasures,
     runner: Runner,
@@ -120,11 +125,17 @@ def _outcome(
 
 
 def _sweep(
-    study: Study, sweep: Sweep, region: Region, runner: Runner, report: Callable[[float], None]
+    study: MetapopulationStudy,
+    sweep: Sweep,
+    region: Region,
+    runner: Runner,
+    report: Callable[[float], None],
 ) -> Swept:
     """Every length in turn: a longer isolation is not always better, as the epidemic can return."""
     scenario = next(one for one in study.scenarios if one.name == sweep.scenario)
-    order, tried, shortest = get_args(Category), [], None
+    order = get_args(Category)
+    tried = []
+    shortest = None
     longest = min(sweep.longest, study.weeks)
     for weeks in range(longest + 1):
         measures = [
@@ -141,15 +152,28 @@ def _sweep(
     return Swept(**sweep.model_dump(exclude={"longest"}), shortest=shortest, tried=tuple(tried))
 
 
-def _cautions(study: Study, region: Region) -> list[str]:
+def _cautions(study: MetapopulationStudy, region: Region) -> list[Message]:
     notes = []
     if study.dynamics == "paper":
         notes.append(
-            "These are the paper's dynamics. Infection never depletes the susceptible, "
-            "so deaths can exceed the population. Do not plan by them."
+            Message(
+                "metapopulation.paper_dynamics",
+                "These are the paper's dynamics. Infection never depletes the susceptible, "
+                "so deaths can exceed the population. Do not plan by them.",
+            )
         )
     elif (region.growth <= study.disease.staying.max()).any():
-        notes.append("Where growth is below what recovery alone gives, nobody is newly infected.")
+        notes.append(
+            Message(
+                "metapopulation.no_new_infections",
+                "Where growth is below what recovery alone gives, nobody is newly infected.",
+            )
+        )
     if study.weeks < 52:
-        notes.append("The run is shorter than the 52 weeks that the categories look ahead.")
+        notes.append(
+            Message(
+                "metapopulation.short_run",
+                "The run is shorter than the 52 weeks that the categories look ahead.",
+            )
+        )
     return notes

@@ -6,15 +6,16 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats
-from atalaia.sim.checked import Checked, Label, Latitude, Longitude, People, Share
+from atalaia.sim.checked import Checked, Label, Latitude, Longitude, People, Share, Text
 
 Category = Literal["critical", "high", "considerable", "negligible"]
 Age = Literal["young", "elderly"]
 Week = Annotated[int, Field(ge=0, le=260)]
 Growth = Annotated[float, Field(ge=0, le=1000)]
 
-NO_MEASURES = "No measures"
+NO_MEASURES = Message("metapopulation.no_measures", "No measures")
 
 
 class ByAge(Checked):
@@ -25,7 +26,7 @@ class ByAge(Checked):
         return np.array([self.young, self.elderly])
 
 
-class Disease(Checked):
+class MetapopulationDisease(Checked):
     """The defaults are the paper's, for COVID-19."""
 
     recovery_weeks: float = Field(default=2, ge=1, le=52)
@@ -41,7 +42,11 @@ class Disease(Checked):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.exposure.young:
-            raise ValueError("the usual exposure of the young must be above 0")
+            raise ValueError(
+                Message(
+                    "metapopulation.no_exposure", "the usual exposure of the young must be above 0"
+                )
+            )
         return self
 
 
@@ -59,7 +64,11 @@ class Measure(Checked):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.exposure, self.travel, self.fatality) == (None,) * 3:
-            raise ValueError("a measure sets exposure, travel or fatality")
+            raise ValueError(
+                Message(
+                    "metapopulation.empty_measure", "a measure sets exposure, travel or fatality"
+                )
+            )
         return self
 
 
@@ -83,10 +92,20 @@ class Patch(Checked):
     def _check(self) -> Self:
         if max(self.infected + self.immune, self.elderly or 0) > self.population:
             raise ValueError(
-                f"{self.name} has more infected, immune or elderly than its population"
+                Message(
+                    "metapopulation.patch_too_full",
+                    "{name} has more infected, immune or elderly than its population",
+                    name=self.name,
+                )
             )
         if (self.lon is None) != (self.lat is None):
-            raise ValueError(f"{self.name} needs both lon and lat")
+            raise ValueError(
+                Message(
+                    "metapopulation.half_a_position",
+                    "{name} needs both lon and lat",
+                    name=self.name,
+                )
+            )
         return self
 
 
@@ -100,7 +119,7 @@ class Fit(Checked):
     growth_sd: Growth | None = None
 
 
-class Files(Checked):
+class MetapopulationFiles(Checked):
     """Paths are relative to the scenario's file."""
 
     areas: str | None = None
@@ -123,57 +142,93 @@ class Sweep(Checked):
     longest: Week = 52
 
 
-class Study(Checked):
-    title: Label = "Metapopulation risk"
+class MetapopulationStudy(Checked):
+    title: Label = Message("metapopulation.title", "Metapopulation risk")
     dynamics: Literal["conserving", "paper"] = "conserving"
     weeks: int = Field(default=52, ge=1, le=260)
     replicates: int = Field(default=10_000, ge=1, le=100_000)
     seed: int = Field(default=2020, ge=0, lt=2**63)
     threshold: float = Field(default=0.25, gt=0, le=1)
     elderly_share: Share = 0.158  # aged 60 and over in Brazil's census of 2022
-    disease: Disease = Disease()
+    disease: MetapopulationDisease = MetapopulationDisease()
     patches: tuple[Patch, ...] = ()
     dispersal: tuple[tuple[Share, ...], ...] | None = None
     gravity: Gravity = Gravity()
-    files: Files = Files()
+    files: MetapopulationFiles = MetapopulationFiles()
     fit: Fit = Fit()
     scenarios: tuple[Scenario, ...] = Field(
         default=(Scenario(name=NO_MEASURES),), min_length=1, max_length=20
     )
     sweep: Sweep | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Text, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         for kind, parts in (("patches", self.patches), ("scenarios", self.scenarios)):
             names = [one.name for one in parts]
             if twice := next((name for name in names if names.count(name) > 1), None):
-                raise ValueError(f"two {kind} are named {twice}")
+                raise ValueError(
+                    Message(
+                        "metapopulation.named_twice",
+                        "two {section} are named {name}",
+                        section=kind,
+                        name=twice,
+                    )
+                )
         if self.patches and (self.files.areas or self.files.cases or self.files.populations):
-            raise ValueError("give [[patches]], or else areas and cases in [files], not both")
+            raise ValueError(
+                Message(
+                    "metapopulation.patches_and_files",
+                    "give [[patches]], or else areas and cases in [files], not both",
+                )
+            )
         if self.dispersal is not None:
             self._check_dispersal(self.dispersal)
         if sweep := self.sweep:
             own = next((one for one in self.scenarios if one.name == sweep.scenario), None)
             if own is None or not any(is_swept(one, sweep) for one in own.measures):
                 raise ValueError(
-                    f"sweep needs a scenario named {sweep.scenario}, with a measure that has "
-                    f'exposure and age = "{sweep.age}"'
+                    Message(
+                        "metapopulation.nothing_to_sweep",
+                        "sweep needs a scenario named {name}, with a measure that has exposure and "
+                        'age = "{age}"',
+                        name=sweep.scenario,
+                        age=sweep.age,
+                    )
                 )
         return self
 
     def _check_dispersal(self, rows: tuple[tuple[float, ...], ...]) -> None:
         size = len(self.patches)
         if self.files.mobility or not size:
-            raise ValueError("dispersal goes with [[patches]], and in place of files.mobility")
+            raise ValueError(
+                Message(
+                    "metapopulation.dispersal_misplaced",
+                    "dispersal goes with [[patches]], and in place of files.mobility",
+                )
+            )
         if {len(rows), *map(len, rows)} != {size}:
             raise ValueError(
-                f"dispersal must have {size} rows of {size} numbers, as there are patches"
+                Message(
+                    "metapopulation.dispersal_shape",
+                    "dispersal must have {n:d} rows of {n:d} numbers, as there are patches",
+                    n=size,
+                )
             )
         if np.diagonal(rows).any():
-            raise ValueError("dispersal must have 0 on its diagonal")
+            raise ValueError(
+                Message(
+                    "metapopulation.dispersal_diagonal", "dispersal must have 0 on its diagonal"
+                )
+            )
         if (over := np.sum(rows, axis=0) > 1 + 1e-9).any():
-            raise ValueError(f"dispersal sends more than all of {self.patches[over.argmax()].name}")
+            raise ValueError(
+                Message(
+                    "metapopulation.dispersal_too_large",
+                    "dispersal sends more than all of {name}",
+                    name=self.patches[over.argmax()].name,
+                )
+            )
 
 
 def is_swept(measure: Measure, sweep: Sweep) -> bool:

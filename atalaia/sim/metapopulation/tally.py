@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atalaia.core.types import Floats, Ints
 from atalaia.sim.metapopulation import dynamics, kernels
 from atalaia.sim.metapopulation.kernels import BANDED, INFECTED, NEW, STEPS
 from atalaia.sim.metapopulation.measures import WeeklyMeasures
 from atalaia.sim.metapopulation.region import Region
-from atalaia.sim.metapopulation.study import Study
+from atalaia.sim.metapopulation.study import MetapopulationStudy
 
 _MOST_BANDED = 12_000  # patches times weeks
 _DOUBLINGS = np.array([number.bit_length() for number in range(1024)], np.uint8)
@@ -28,39 +28,48 @@ class ReplicateSums:
     exploded: Ints
     sums: Ints
     wholes: Ints
-    histograms: Any
+    histograms: NDArray[np.int32]
 
 
 def block_size(region: Region) -> int:
-    """Replicates that share a random stream. It is set by the patches, never by the machine."""
+    """How many replicates share a random stream.
+
+    It depends only on the number of patches, so that every machine gives the same result.
+    """
     return min(max(2**15 // len(region.keys) // 64 * 64, 64), 1024)
 
 
-def banded_weeks(study: Study, region: Region) -> list[int]:
+def banded_weeks(study: MetapopulationStudy, region: Region) -> list[int]:
     """Every week, unless the patches are very many."""
     stride = -(-study.weeks * len(region.keys) // _MOST_BANDED)
     return sorted({*range(stride, study.weeks, stride), study.weeks})
 
 
 def run_blocks(
-    study: Study, region: Region, schedule: WeeklyMeasures, blocks: Sequence[int], banded: bool
+    study: MetapopulationStudy,
+    region: Region,
+    schedule: WeeklyMeasures,
+    blocks: Sequence[int],
+    banded: bool,
 ) -> ReplicateSums:
     """Without `banded`, only the whole's explosions are counted in full."""
-    size, patches, weeks = block_size(region), len(region.keys), study.weeks + 1
+    size = block_size(region)
+    patches = len(region.keys)
+    weeks = study.weeks + 1
     slots = {week: at for at, week in enumerate(banded_weeks(study, region) if banded else [])}
     most = int(region.population.max()) * (weeks if study.dynamics == "paper" else 1)
     shape = len(slots), len(BANDED), patches, STEPS * max(most.bit_length() - 4, 2)
-    exploded, sums = np.zeros((weeks, patches + 1), int), np.zeros((weeks, NEW + 1, patches), int)
-    histograms, wholes = np.zeros(shape, np.int32), []
+    exploded = np.zeros((weeks, patches + 1), int)
+    sums = np.zeros((weeks, NEW + 1, patches), int)
+    histograms = np.zeros(shape, np.int32)
+    wholes = []
     limits = (study.threshold * np.append(region.population, region.population.sum())).astype(int)
     steps = dynamics.paper if study.dynamics == "paper" else dynamics.conserving
     for block in blocks:
         count = min(size, study.replicates - block * size)
         random = np.random.default_rng([study.seed, block])
-        over, totals = (
-            np.zeros((patches + 1, count), np.uint8),
-            np.zeros((weeks, NEW + 1, count), int),
-        )
+        over = np.zeros((patches + 1, count), np.uint8)
+        totals = np.zeros((weeks, NEW + 1, count), int)
         for week, state in enumerate(steps(region, study.disease, schedule, count, random)):
             kernels.add_up(state, sums[week], totals[week])
             kernels.mark_explosions(state[INFECTED], limits, over, exploded[week])
@@ -85,7 +94,7 @@ def merge(one: ReplicateSums, other: ReplicateSums) -> ReplicateSums:
     )
 
 
-def quantiles(histograms: Any, levels: Sequence[float]) -> Floats:
+def quantiles(histograms: NDArray[np.int32], levels: Sequence[float]) -> Floats:
     """The middle of each level's bin, on a new last axis: exact below 64, and else within 1.6%."""
     bins = np.arange(histograms.shape[-1])
     shift = np.maximum(bins // STEPS - 1, 0)

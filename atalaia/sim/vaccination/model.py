@@ -7,9 +7,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.sim.vaccination import contacts
-from atalaia.sim.vaccination.study import Study
+from atalaia.sim.vaccination.study import VaccinationStudy
 
 First = Literal["workers", "public"]
 
@@ -32,10 +33,10 @@ class Course:
     peak: Floats
 
 
-class Model:
+class SeirModel:
     """The nine bands and the workers. Travellers are infected abroad, at a constant rate."""
 
-    def __init__(self, study: Study, public: Floats) -> None:
+    def __init__(self, study: VaccinationStudy, public: Floats) -> None:
         people, disease = study.population, study.disease
         self.study, self.public = study, public
         self.shares = np.append(people.ages, people.workers) / (sum(people.ages) + people.workers)
@@ -46,11 +47,20 @@ class Model:
         self.matrix = self.susceptibility[:, None] * matrix
         self._unscaled_r0 = self._radius(np.ones(len(self.shares)))
         if not self._unscaled_r0:
-            raise InputError("With these contacts and susceptibilities nobody infects anybody.")
+            raise InputError(
+                Message(
+                    "vaccination.no_transmission",
+                    "With these contacts and susceptibilities nobody infects anybody.",
+                )
+            )
 
     def doses(self, coverage: float, first: First, priority: str) -> Floats:
-        """The share of each group vaccinated. What the willing leave goes on to the next."""
-        bands, given = set(PRIORITIES[priority]), np.zeros(len(self.shares))
+        """The share of each group that is vaccinated.
+
+        Groups take their turn. Doses left over when all the willing have one go to the next group.
+        """
+        bands = set(PRIORITIES[priority])
+        given = np.zeros(len(self.shares))
         public = [bands, set(range(_WORKERS)) - bands]
         for turn in [{_WORKERS}, *public] if first == "workers" else [*public, {_WORKERS}]:
             if size := self.shares[list(turn)].sum():
@@ -64,22 +74,22 @@ class Model:
 
     def run(self, r0: float, quarantine: tuple[int, float], protected: Floats) -> Course:
         """`quarantine` is its days and the share escaping it, and `protected` has a row a run."""
-        study, scale = self.study, r0 / self._unscaled_r0
+        study = self.study
+        scale = r0 / self._unscaled_r0
         onset, leaving = 1 / study.disease.latent_days, 1 / study.disease.infectious_days
         imports = scale * self.susceptibility * contacts.with_travellers(self.public, *quarantine)
-        rate = study.disease.import_rate * bool(study.population.travellers)
-        matrix, seeded = scale * self.matrix, study.population.infectious
+        rate = study.disease.import_rate if study.population.travellers else 0.0
+        matrix = scale * self.matrix
         start = np.zeros((4, *protected.shape))
-        start[2] = np.minimum(seeded, self.unprotected)
-        start[0], hazard = self.unprotected - start[2], 1 - protected
+        start[2] = np.minimum(study.population.infectious, self.unprotected)
+        start[0] = self.unprotected - start[2]
+        hazard = 1 - protected
         if study.vaccine.action == "all-or-nothing":
             start[0], hazard = start[0] * hazard, np.ones_like(hazard)
 
         def change(day: float, flat: Floats) -> Floats:
-            (well, exposed, ill, dead), (incubating, arriving) = (
-                flat[2:].reshape(start.shape),
-                flat[:2],
-            )
+            incubating, arriving = flat[:2]
+            well, exposed, ill, dead = flat[2:].reshape(start.shape)
             force = np.einsum("ij,rj->ri", matrix, ill / (1 - dead)) + imports * arriving
             caught, gone = hazard * force * well, leaving * ill
             abroad = [
@@ -91,7 +101,7 @@ class Model:
 
         days = np.arange(study.days + 1)
         solved = solve_ivp(
-            change, days[[0, -1]], np.append([0, 0], start), t_eval=days, rtol=1e-7, atol=1e-13
+            change, (0, study.days), np.append([0, 0], start), t_eval=days, rtol=1e-7, atol=1e-13
         )
         well, _, ill, dead = solved.y[2:].reshape(*start.shape, -1)
         return Course(
@@ -101,5 +111,6 @@ class Model:
         )
 
     def _radius(self, susceptible: Floats) -> float:
+        """The largest eigenvalue of the next-generation matrix, before it is scaled to R0."""
         largest = np.abs(np.linalg.eigvals(susceptible[:, None] * self.matrix)).max()
         return float(largest * self.study.disease.infectious_days)

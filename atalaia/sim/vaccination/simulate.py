@@ -8,12 +8,13 @@ import numpy as np
 from dask.delayed import delayed
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.runner import Runner, stepper
 from atalaia.core.types import Floats
-from atalaia.sim.checked import Result
+from atalaia.sim.checked import Result, Text
 from atalaia.sim.vaccination.contacts import escaping
-from atalaia.sim.vaccination.model import PRIORITIES, First, Model
-from atalaia.sim.vaccination.study import Study
+from atalaia.sim.vaccination.model import PRIORITIES, First, SeirModel
+from atalaia.sim.vaccination.study import VaccinationStudy
 
 Method = Literal["next generation", "peak ratio"]
 
@@ -21,7 +22,7 @@ _PROTECTIONS = np.linspace(0, 1, 201)
 
 
 class Strategy(Result):
-    """What is averted is beside no vaccine, with the same quarantine and masks."""
+    """What it averts is counted against no vaccine, with the same quarantine and masks."""
 
     r0: float
     quarantine_days: int
@@ -52,7 +53,7 @@ class Vaccination(Result):
     """docs/methods/vaccination.md describes each field. `places` are names and populations."""
 
     model: Literal["vaccination"] = "vaccination"
-    title: str
+    title: Text
     population: int
     days: int
     efficacy: float
@@ -62,7 +63,7 @@ class Vaccination(Result):
     strategies: tuple[Strategy, ...]
     herd: tuple[HerdCell, ...]
     places: tuple[tuple[str, float], ...] = ()
-    notes: tuple[str, ...]
+    notes: tuple[Text, ...]
 
     @property
     def names(self) -> list[str]:
@@ -70,23 +71,40 @@ class Vaccination(Result):
 
 
 def simulate(
-    study: Study, public: Floats, runner: Runner, progress: Callable[[float], None] | None = None
+    study: VaccinationStudy,
+    public: Floats,
+    runner: Runner,
+    progress: Callable[[float], None] | None = None,
 ) -> Vaccination:
     """`public` is the nine bands' contact matrix."""
     people, days = study.population, study.quarantine.days
     if people.size is None:
-        raise InputError("population.size is missing, and no areas give it.")
+        raise InputError(
+            Message("vaccination.no_size", "population.size is missing, and no areas give it.")
+        )
     if not (people.infectious or people.travellers * study.disease.import_rate):
-        raise InputError("Nothing starts an epidemic: set population.infectious or travellers.")
-    model = delayed(Model(study, public), traverse=False)
+        raise InputError(
+            Message(
+                "vaccination.no_epidemic",
+                "Nothing starts an epidemic: set population.infectious or travellers.",
+            )
+        )
+    model = delayed(SeirModel(study, public), traverse=False)
     quarantines = list(zip(days, study.quarantine.escape or map(escaping, days), strict=True))
     compared = [delayed(_compare)(model, r0, one) for r0 in study.r0 for one in quarantines]
     herds = [delayed(_herd)(model, one) for one in quarantines]
     step = stepper(progress, len(compared) + len(herds))
     strategies, herd = runner.compute(delayed([compared, herds]), compared + herds, step)
-    total, notes = sum(people.ages) + people.workers, list(study.notes)
+    total = sum(people.ages) + people.workers
+    notes = list(study.notes)
     if abs(total - 1) > 0.001:
-        notes.append(f"The shares of ages and workers add up to {total:.4f}, and were scaled to 1.")
+        notes.append(
+            Message(
+                "vaccination.scaled_shares",
+                "The shares of ages and workers add up to {total:.4f}, and were scaled to 1.",
+                total=total,
+            )
+        )
     return Vaccination(
         **study.vaccine.model_dump(exclude={"coverage"}),
         title=study.title,
@@ -99,11 +117,12 @@ def simulate(
     )
 
 
-def _compare(model: Model, r0: float, quarantine: tuple[int, float]) -> list[Strategy]:
+def _compare(model: SeirModel, r0: float, quarantine: tuple[int, float]) -> list[Strategy]:
     study, size = model.study, model.study.population.size or 0
     choices = list(product(study.vaccine.coverage, get_args(First), PRIORITIES))
     doses = np.array([*(model.doses(*one) for one in choices), np.zeros_like(model.shares)])
-    protected, found = study.vaccine.efficacy * doses, []
+    protected = study.vaccine.efficacy * doses
+    found = []
     unmasked = model.run(r0, quarantine, protected)
     by_peak = r0 * unmasked.peak / _baseline_peak(model, r0)
     for masks, factor in ((False, 1), (True, study.disease.masks)):
@@ -129,9 +148,10 @@ def _compare(model: Model, r0: float, quarantine: tuple[int, float]) -> list[Str
     return found
 
 
-def _herd(model: Model, quarantine: tuple[int, float]) -> list[HerdCell]:
+def _herd(model: SeirModel, quarantine: tuple[int, float]) -> list[HerdCell]:
     """Only efficacy times coverage matters, so one curve of R_e serves every efficacy."""
-    herd, cells = model.study.herd, []
+    herd = model.study.herd
+    cells = []
     protected = np.outer(_PROTECTIONS, np.ones_like(model.shares))
     peaks = model.run(herd.r0, quarantine, protected).peak
     curves: dict[Method, Floats] = {
@@ -154,6 +174,6 @@ def _herd(model: Model, quarantine: tuple[int, float]) -> list[HerdCell]:
     return cells
 
 
-def _baseline_peak(model: Model, r0: float) -> float:
+def _baseline_peak(model: SeirModel, r0: float) -> float:
     """With no vaccine, quarantine or masks."""
     return float(model.run(r0, (0, 1), np.zeros((1, len(model.shares)))).peak[0]) or np.inf

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from atalaia.sim.checked import Checked, Label, Latitude, Longitude, People, Share
+from atalaia.core.messages import Message
+from atalaia.sim.checked import Checked, Label, Latitude, Longitude, People, Share, Text
 
 BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
 
@@ -35,13 +36,19 @@ class Population(Checked):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if abs((total := sum(self.ages) + self.workers) - 1) > 0.05:
-            raise ValueError(f"ages and workers must add up to about 1, not {total:.3g}")
+            raise ValueError(
+                Message(
+                    "vaccination.bad_shares",
+                    "ages and workers must add up to about 1, not {total:.3g}",
+                    total=total,
+                )
+            )
         if (self.lon is None) != (self.lat is None):
-            raise ValueError("it needs both lon and lat")
+            raise ValueError(Message("vaccination.half_a_position", "it needs both lon and lat"))
         return self
 
 
-class Disease(Checked):
+class VaccinationDisease(Checked):
     """The defaults are the paper's Table S3."""
 
     latent_days: float = Field(default=4.4, ge=0.5, le=100)
@@ -64,7 +71,9 @@ class Contacts(Checked):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if sum(one is not None for one in vars(self).values()) > 1:
-            raise ValueError("give one of file, matrix and country")
+            raise ValueError(
+                Message("vaccination.two_matrices", "give one of file, matrix and country")
+            )
         return self
 
 
@@ -82,9 +91,11 @@ class Quarantine(Checked):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if len(set(self.days)) < len(self.days):
-            raise ValueError("days has a length twice")
+            raise ValueError(Message("vaccination.length_twice", "days has a length twice"))
         if self.escape is not None and len(self.escape) != len(self.days):
-            raise ValueError("escape needs a share for each of days")
+            raise ValueError(
+                Message("vaccination.escape_shares", "escape needs a share for each of days")
+            )
         return self
 
 
@@ -93,20 +104,20 @@ class Herd(Checked):
     efficacy: Some[Annotated[float, Field(gt=0, le=1)]] = (0.5, 0.6, 0.7, 0.8, 0.9, 1)
 
 
-class Files(Checked):
+class VaccinationFiles(Checked):
     areas: str | None = None
     area_key: str | None = None
 
 
-class Study(Checked):
-    title: Label = "Quarantine and vaccination"
+class VaccinationStudy(Checked):
+    title: Label = Message("vaccination.title", "Quarantine and vaccination")
     days: int = Field(default=365, ge=1, le=1100)
     r0: Some[R0] = (1.15, 1.5, 1.8)
     population: Population = Population()
-    disease: Disease = Disease()
+    disease: VaccinationDisease = VaccinationDisease()
     contacts: Contacts = Contacts()
     vaccine: Vaccine = Vaccine()
     quarantine: Quarantine = Quarantine()
     herd: Herd = Herd()
-    files: Files = Files()
-    notes: tuple[str, ...] = ()
+    files: VaccinationFiles = VaccinationFiles()
+    notes: tuple[Text, ...] = ()

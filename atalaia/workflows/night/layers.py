@@ -1,4 +1,4 @@
-"""The risk layers, made once a night's scan is published. One's failure holds back no other."""
+"""The risk layers, made once a night's scan is published. If one fails, the others still run."""
 
 import logging
 from collections.abc import Sequence
@@ -10,17 +10,11 @@ from pathlib import Path
 from atalaia.core.errors import AtalaiaError, TooLittleDataError, explain
 from atalaia.core.runner import open_runner
 from atalaia.report.folder import write_together
-from atalaia.report.risk.files import (
-    METAPOPULATION_FILES,
-    NNE_FILES,
-    VACCINATION_FILES,
-    result_files,
-)
-from atalaia.report.risk.page import stored_result
 from atalaia.store import layers
 from atalaia.store.layers import Layer
 from atalaia.workflows.city import City
-from atalaia.workflows.night.models import Models
+from atalaia.workflows.risk_layers.inputs import LayerInputs
+from atalaia.workflows.risk_layers.table import risk_layer
 
 log = logging.getLogger(__name__)
 
@@ -28,10 +22,10 @@ log = logging.getLogger(__name__)
 def make_layers(city: City, run: int, day: date, scheduler: str | None) -> tuple[Layer, ...]:
     made = []
     with ExitStack() as stack:
-        models = Models(city, day, cache(lambda: stack.enter_context(open_runner(scheduler))))
+        inputs = LayerInputs(city, day, cache(lambda: stack.enter_context(open_runner(scheduler))))
         for name in city.settings.risk.layers:
             try:
-                document = getattr(models, name)().model_dump(mode="json")
+                document = risk_layer(name).make(inputs).to_document()
                 layer = Layer(name=name, status="published", document=document)
                 _keep(city, run, layer)
             except Exception as error:
@@ -50,15 +44,19 @@ def make_layers(city: City, run: int, day: date, scheduler: str | None) -> tuple
 
 
 def write_layers(city: City, made: Sequence[Layer], out: Path) -> None:
-    """A folder for each model. One with no result loses an earlier night's files."""
+    """Write a folder for each layer that has a report.
+
+    If a layer has no result, the files that an earlier night wrote for it are deleted.
+    """
     areas = city.stored.territory.areas
-    for layer in (one for one in made if one.is_model):
+    for layer in made:
+        kind = risk_layer(layer.name)
+        if not kind.has_report:
+            continue
         if layer.document and areas:
-            write_together(
-                out / layer.name, result_files(stored_result(layer.document), areas.shapes)
-            )
+            write_together(out / layer.name, kind.file_texts(layer.document, areas.shapes))
         else:
-            for name in (*METAPOPULATION_FILES, *VACCINATION_FILES, *NNE_FILES):
+            for name in kind.file_names:
                 (out / layer.name / name).unlink(missing_ok=True)
 
 

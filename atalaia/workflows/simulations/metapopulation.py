@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from atalaia.core.account import RowAccount
-from atalaia.core.errors import InputError
+from atalaia.core.errors import InputError, message_of
+from atalaia.core.messages import Message, joined
 from atalaia.core.runner import open_runner
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.tables import read_table
@@ -23,7 +24,7 @@ from atalaia.settings.documents import checked, parse_toml
 from atalaia.sim.metapopulation.region import Region, fitted_region, listed_region
 from atalaia.sim.metapopulation.results import Risk
 from atalaia.sim.metapopulation.simulate import simulate
-from atalaia.sim.metapopulation.study import Study
+from atalaia.sim.metapopulation.study import MetapopulationStudy
 
 
 def simulate_metapopulation(
@@ -42,12 +43,16 @@ def simulate_metapopulation(
     `replicates` and `seed` come before the file's. `reading` is for its table of cases.
     """
     source = find_scenario("metapopulation", file, example)
-    study = parse_toml(Study, source.text, source.name)
+    study = parse_toml(MetapopulationStudy, source.text, source.name)
     asked = {"replicates": replicates, "seed": seed}
-    study = checked(Study, vars(study) | {k: v for k, v in asked.items() if v is not None}, "")
+    study = checked(
+        MetapopulationStudy, vars(study) | {k: v for k, v in asked.items() if v is not None}, ""
+    )
     if out is not None:
         named = [source.beside(one) for one in vars(study.files).values() if isinstance(one, str)]
-        names = [*METAPOPULATION_FILES, REFUSED, *[EXAMPLE] * bool(example)]
+        names = [*METAPOPULATION_FILES, REFUSED]
+        if example:
+            names.append(EXAMPLE)
         check_destination(Path(out), source.path, *named, names=names)
     region, account = read_region(study, source, reading or Reading())
     with open_runner(scheduler) as runner, source.blamed():
@@ -59,7 +64,9 @@ def simulate_metapopulation(
     return risk
 
 
-def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[Region, RowAccount]:
+def read_region(
+    study: MetapopulationStudy, source: ScenarioFile, reading: Reading
+) -> tuple[Region, RowAccount]:
     """The patches, and what became of the rows of their cases."""
     given = study.files
     if study.patches:
@@ -68,10 +75,21 @@ def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[R
         return with_mobility(region, study, source, reading), RowAccount()
     polygons = source.polygons(given.areas, given.area_key)
     if polygons is None or given.cases is None:
-        raise InputError(f"{source.name}: give [[patches]], or else areas and cases in [files].")
-    areas, key = polygons.areas, given.area_key or ""
+        raise InputError(
+            Message(
+                "scenario.no_patches",
+                "{file}: give [[patches]], or else areas and cases in [files].",
+                file=source.name,
+            )
+        )
+    areas = polygons.areas
+    key = given.area_key or ""
     gazetteer = Gazetteer(areas.keys, areas.names, reading.aliases)
-    names = AreaNames(gazetteer, column_name(key), f"among the polygons of {areas.source}")
+    names = AreaNames(
+        gazetteer,
+        column_name(key),
+        Message("scenario.among_polygons", "among the polygons of {file}", file=areas.source),
+    )
     people, elderly = polygons.populations, np.full(len(areas.keys), np.nan)
     if given.populations:
         table = read_table(source.beside(given.populations), _plain(reading), [key])
@@ -79,7 +97,13 @@ def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[R
             table, lambda part: read_populations(part, names), refuse=False
         )
     if people is None:
-        raise InputError(f"{areas.source}: it has no column population. Give files.populations.")
+        raise InputError(
+            Message(
+                "scenario.no_populations",
+                "{file}: it has no column population. Give files.populations.",
+                file=areas.source,
+            )
+        )
     table = read_table(source.beside(given.cases), reading, [key])
     daily, day = read_valid_rows(
         table, lambda part: read_daily(part, names, given.until), reading.bad_rows != "stop"
@@ -91,18 +115,20 @@ def read_region(study: Study, source: ScenarioFile, reading: Reading) -> tuple[R
     return with_mobility(replace(region, notes=notes), study, source, reading), table.account
 
 
-def with_mobility(region: Region, study: Study, source: ScenarioFile, reading: Reading) -> Region:
+def with_mobility(
+    region: Region, study: MetapopulationStudy, source: ScenarioFile, reading: Reading
+) -> Region:
     """With the trips of the scenario's table, if it names one."""
     if not study.files.mobility:
         return region
     table = read_table(source.beside(study.files.mobility), _plain(reading))
     gazetteer = Gazetteer(region.keys, region.names, reading.aliases)
-    names = AreaNames(gazetteer, None, "one of the patches")
+    names = AreaNames(gazetteer, None, Message("scenario.among_patches", "one of the patches"))
     trips = read_valid_rows(table, lambda part: read_trips(part, names), refuse=False)
     try:
         return region.with_trips(trips)
     except InputError as error:
-        table.fail(str(error))
+        table.fail(joined([message_of(error)]))
 
 
 def _plain(reading: Reading) -> Reading:

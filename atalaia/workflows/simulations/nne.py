@@ -1,11 +1,13 @@
 """NNEs for a table of prevalence."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message, joined
+from atalaia.core.types import Shapes
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.shapes import read_polygons
@@ -18,12 +20,16 @@ from atalaia.report.risk.files import NNE_FILES, nne_files
 from atalaia.sim.nne import Exclusion
 from atalaia.sim.prevalence import AreaPrevalence, Prevalence
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+
 
 def nne_table(
-    table: Any,
+    table: "File | DataFrame",
     exclusion: Exclusion | None = None,
     *,
-    areas: Any = None,
+    areas: "File | GeoDataFrame | None" = None,
     area_key: str | None = None,
     reading: Reading | None = None,
     out: File | None = None,
@@ -34,14 +40,17 @@ def nne_table(
     """
     if (areas is None) != (area_key is None):
         raise InputError(
-            "--areas and --area-key go together: the polygons, and their names' column."
+            Message(
+                "nne.areas_without_key",
+                "--areas and --area-key go together: the polygons, and their names' column.",
+            )
         )
     if out is not None:
         inputs = [Path(one) for one in (table, areas) if isinstance(one, str | Path)]
         check_destination(Path(out), *inputs, names=[*NNE_FILES, REFUSED])
     given = read_table(table, reading)
     if not given.account.read:
-        given.fail("there are no rows under the header.")
+        given.fail(Message("nne.no_rows", "there are no rows under the header."))
     estimates = read_valid_rows(given, read_prevalence, refuse=given.reading.bad_rows == "refuse")
     check_enough(given)
     names, shapes = list(estimates), None
@@ -62,12 +71,20 @@ def nne_table(
     return found
 
 
-def _placed(table: Table, keys: list[str], given: Any, key: str | None) -> tuple[list[str], Any]:
+def _placed(
+    table: Table, keys: list[str], given: "File | GeoDataFrame", key: str | None
+) -> tuple[list[str], Shapes]:
     areas = read_polygons(given, key).areas
     gazetteer = Gazetteer(areas.keys, areas.names, table.reading.aliases)
-    numbers: list[Any] = list(map(gazetteer.find, keys))
-    if None in numbers:
-        lost = keys[numbers.index(None)]
-        cause = f"{quoted(lost)} is not among the polygons of {areas.source}."
-        table.fail(f"{cause} {gazetteer.near(lost)}".strip())
+    numbers = []
+    for one in keys:
+        if (number := gazetteer.find(one)) is None:
+            cause = Message(
+                "nne.unknown_area",
+                "{name} is not among the polygons of {file}.",
+                name=quoted(one),
+                file=areas.source,
+            )
+            table.fail(joined([cause, gazetteer.near(one)]))
+        numbers.append(number)
     return np.array(areas.labels, object)[numbers].tolist(), areas.shapes[numbers]

@@ -1,13 +1,15 @@
 """The few values that staff set for a scenario, and the study that each set makes."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from atalaia.core.runner import open_runner
-from atalaia.sim.metapopulation import study as metapopulation
-from atalaia.sim.vaccination import study as vaccination
+from atalaia.core.types import JsonObject
+from atalaia.sim.metapopulation.study import NO_MEASURES, MetapopulationStudy, Scenario
+from atalaia.sim.vaccination.study import BANDS, VaccinationStudy
 from atalaia.workflows.city import City
-from atalaia.workflows.night.models import Models
+from atalaia.workflows.risk_layers.inputs import LayerInputs
+from atalaia.workflows.risk_layers.metapopulation import city_risk
+from atalaia.workflows.risk_layers.vaccination import city_vaccination
 
 # Shares are in percent, as the forms show them.
 USUAL_CHOICES: dict[str, dict[str, float | None]] = {
@@ -25,28 +27,26 @@ USUAL_CHOICES: dict[str, dict[str, float | None]] = {
 
 
 def run_what_if(
-    city: City, model: str, choices: Mapping[str, Any], progress: Callable[[float], None] | None
-) -> dict[str, Any]:
-    """The result, as JSON."""
+    city: City, model: str, choices: JsonObject, progress: Callable[[float], None] | None
+) -> JsonObject:
+    """The result, as JSON. `choices` are the form's values, as they are stored."""
     with open_runner(city.settings.nightly.scheduler) as runner:
-        models = Models(city, city.settings.today(), lambda: runner, progress)
+        inputs = LayerInputs(city, city.settings.today(), lambda: runner, progress)
         if model == "vaccination":
-            return models.vaccination(lambda study: _doses(study, choices)).model_dump(mode="json")
-        return models.metapopulation(lambda study: _measures(study, choices)).model_dump(
-            mode="json"
-        )
+            return city_vaccination(inputs, lambda study: _doses(study, choices)).to_document()
+        return city_risk(inputs, lambda study: _measures(study, choices)).to_document()
 
 
-def _measures(study: metapopulation.Study, choices: Mapping[str, Any]) -> metapopulation.Study:
-    measures: list[dict[str, Any]] = [{"fatality": choices["fatality"] / 100}]
+def _measures(study: MetapopulationStudy, choices: JsonObject) -> MetapopulationStudy:
+    measures: list[dict[str, object]] = [{"fatality": choices["fatality"] / 100}]
     for age, usual in vars(study.disease.exposure).items():
         left = {"exposure": usual * choices["contact"] / 100, "travel": choices["travel"] / 100}
         measures.append({"age": age, "weeks": choices[f"{age}_weeks"], **left})
-    own = metapopulation.Scenario.model_validate({"name": choices["name"], "measures": measures})
+    own = Scenario.model_validate({"name": choices["name"], "measures": measures})
     growth = {} if choices["growth"] is None else {"growth": choices["growth"]}
     return study.model_copy(
         update={
-            "scenarios": (own, metapopulation.Scenario(name=metapopulation.NO_MEASURES)),
+            "scenarios": (own, Scenario(name=NO_MEASURES)),
             "threshold": choices["threshold"] / 100,
             "fit": study.fit.model_copy(update=growth),
             "sweep": None,
@@ -54,16 +54,15 @@ def _measures(study: metapopulation.Study, choices: Mapping[str, Any]) -> metapo
     )
 
 
-def _doses(study: vaccination.Study, choices: Mapping[str, Any]) -> vaccination.Study:
+def _doses(study: VaccinationStudy, choices: JsonObject) -> VaccinationStudy:
     share = {name: choices[name] / 100 for name in ("efficacy", "coverage", "refusal", "immune")}
     coverages = share["coverage"] / 2, share["coverage"], (1 + share["coverage"]) / 2
     given = study.model_dump()
-    given["r0"], given["population"]["immune"] = (
-        [choices["r0"]],
-        [share.pop("immune")] * len(vaccination.BANDS),
-    )
+    given.update(title=study.title, notes=study.notes)  # as messages, with their codes
+    given["r0"] = [choices["r0"]]
+    given["population"]["immune"] = [share.pop("immune")] * len(BANDS)
     given["vaccine"] |= share | {"coverage": coverages}
     given["herd"] = {"r0": choices["r0"], "efficacy": sorted({0.5, 0.7, 0.9, share["efficacy"]})}
     if not study.population.travellers:
         given["quarantine"] = {"days": [0]}
-    return vaccination.Study.model_validate(given)
+    return VaccinationStudy.model_validate(given)

@@ -12,7 +12,7 @@ from atalaia.ingest.simulations.scenarios import EXAMPLES, find_scenario
 from atalaia.settings.documents import parse_toml
 from atalaia.sim.metapopulation import simulate as metapopulation
 from atalaia.sim.metapopulation.region import listed_region
-from atalaia.sim.metapopulation.study import Study
+from atalaia.sim.metapopulation.study import MetapopulationStudy
 from atalaia.sim.vaccination import simulate as vaccination
 from atalaia.sim.vaccination.contacts import from_five_year_bands
 from atalaia.sim.vaccination.study import BANDS
@@ -83,7 +83,9 @@ def test_threads_and_a_cluster_give_the_same_results():
     def results(runner):
         found = []
         for example in EXAMPLES["metapopulation"]:
-            study = parse_toml(Study, find_scenario("metapopulation", None, example).text, "")
+            study = parse_toml(
+                MetapopulationStudy, find_scenario("metapopulation", None, example).text, ""
+            )
             own = {
                 "replicates": 3100,
                 "weeks": 12,
@@ -93,7 +95,7 @@ def test_threads_and_a_cluster_give_the_same_results():
             study = study.model_copy(update=own)
             risk, (bands,) = metapopulation.simulate(study, listed_region(study), runner)
             found += [risk, bands.tolist()]
-        doses = parse_toml(vaccination.Study, QUICK, "")
+        doses = parse_toml(vaccination.MetapopulationStudy, QUICK, "")
         return [*found, vaccination.simulate(doses, MATRIX, runner)]
 
     with open_runner("local") as cluster:
@@ -119,7 +121,10 @@ def test_the_continents(atalaia, tmp_path):
         == [[1, "high"]] * 2
     )
     assert summary.loc["SCN-0", "median_week"] == pytest.approx(8.6, abs=1)
-    assert parse_toml(Study, (tmp_path / "example.toml").read_text(), "").replicates == 10_000
+    assert (
+        parse_toml(MetapopulationStudy, (tmp_path / "example.toml").read_text(), "").replicates
+        == 10_000
+    )
 
 
 def test_brazil_runs_without_the_optional_package_and_says_that_contacts_are_generated(
@@ -137,7 +142,9 @@ def test_brazil_runs_without_the_optional_package_and_says_that_contacts_are_gen
 @pytest.mark.parametrize("name", EXAMPLES["vaccination"])
 def test_every_country_has_a_valid_example_and_a_matrix(name):
     text = find_scenario("vaccination", None, name).text.replace("# country", "country")
-    assert country_matrix(parse_toml(vaccination.Study, text, "").contacts.country).shape == (
+    assert country_matrix(
+        parse_toml(vaccination.MetapopulationStudy, text, "").contacts.country
+    ).shape == (
         16,
         16,
     )
@@ -146,7 +153,7 @@ def test_every_country_has_a_valid_example_and_a_matrix(name):
 def test_prems_matrix_is_banded_much_as_bubar_et_al_band_it(shared):
     theirs = read_matrix(shared / "data" / "contacts" / "contacts_BRA.csv", None)
     ours = from_five_year_bands(
-        country_matrix("Brasil"), np.array(vaccination.Study().population.ages)
+        country_matrix("Brasil"), np.array(vaccination.MetapopulationStudy().population.ages)
     )
     assert theirs[1, 0] == pytest.approx(1.79855542134281)
     assert ours.sum(axis=1)[:7] == pytest.approx(theirs.sum(axis=1)[:7], rel=0.2)
