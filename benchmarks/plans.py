@@ -16,12 +16,11 @@ import shapely
 
 from atalaia.core.runner import Runner
 from atalaia.geo.masking import Mask
+from atalaia.plan.findings import findings_from_scan
 from atalaia.plan.model import OUTSIDE, Findings, Plan, Site
 from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
-from atalaia.report.plan.findings import findings_of
-from atalaia.report.scan import documents
-from atalaia.report.scan.map_page import backdrop_of
+from atalaia.report.scan.backdrop import ground_of
 from atalaia.settings.model import Settings
 from atalaia.store.window import WindowRecords
 from atalaia.workflows.night.analysis import AnalysisJob, analyse
@@ -50,15 +49,7 @@ def scan(city: cities.City, radius_m: float, seed: int) -> Findings:
     result = analyse(
         job, WindowRecords(well, cases.assign(tested=False, syndrome=None)), Runner()
     ).result
-    document = documents.result_document(result, "generated", "")
-    files = {
-        "result.json": document,
-        "zones.geojson": documents.feature_collection(result.zones, document["zones"]),
-        "ground.geojson": documents.ground_collection(backdrop_of(result)),
-    }
-    findings = findings_of(
-        "generated", {name: documents.to_json(one) for name, one in files.items()}
-    )
+    findings = findings_from_scan(result, "generated", ground_of(result))
     return replace(findings, homes=outlines_of(city.territory))
 
 

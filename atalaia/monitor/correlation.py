@@ -58,7 +58,8 @@ def lagged(reports: Floats, cases: Floats) -> tuple[list[Lag], Lag | None]:
     Any two rising series correlate at every lag, so the best is judged without their straight
     lines, against Bartlett's standard error for series that each resemble their own past.
     """
-    size, most = len(cases), min(MOST_LAG_DAYS, len(cases) // 3)
+    size = len(cases)
+    most = min(MOST_LAG_DAYS, len(cases) // 3)
     rests = [signal.detrend(np.array(one, float)) for one in (reports, cases)]
     lags = [
         Lag(d, _r(reports, cases, d), _r(rests[0], rests[1], d)) for d in range(-most, most + 1)
@@ -70,9 +71,11 @@ def lagged(reports: Floats, cases: Floats) -> tuple[list[Lag], Lag | None]:
 
 
 def _r(first: Floats, second: Floats, days: int) -> float:
-    a, b = (
-        (first[: len(first) - days], second[days:]) if days >= 0 else (first[-days:], second[:days])
-    )
+    """The correlation of the first series with the second, `days` later."""
+    if days >= 0:
+        a, b = first[: len(first) - days], second[days:]
+    else:
+        a, b = first[-days:], second[:days]
     return float(np.corrcoef(a, b)[0, 1]) if min(a.std(), b.std()) > 1e-9 else 0.0
 
 

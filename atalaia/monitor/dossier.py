@@ -11,7 +11,10 @@ Status = Literal["unreviewed", "investigating", "confirmed", "dismissed", "close
 
 @dataclass(frozen=True, kw_only=True)
 class Tracked:
-    """A cluster, with the figures of its last signal. docs/methods/clusters.md describes each field."""
+    """A cluster, with the figures of its last signal.
+
+    docs/methods/clusters.md describes each field.
+    """
 
     id: int
     syndrome: str

@@ -22,7 +22,10 @@ class Curve:
 
 @dataclass(frozen=True, kw_only=True)
 class Signal:
-    """One night's significant cluster. `people` are its cases' pseudonyms, by their records'."""
+    """One night's significant cluster.
+
+    `people` gives the pseudonym of the person for the pseudonym of each case's record.
+    """
 
     rank: int
     start: date

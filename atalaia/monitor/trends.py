@@ -43,7 +43,10 @@ class Participation:
 
 @dataclass(frozen=True, kw_only=True)
 class Trends:
-    """docs/methods/plan.md describes each field. `lead` is the lag that stands clear of chance, if any."""
+    """Official cases beside citizens' reports. docs/methods/plan.md describes each field.
+
+    `lead` is the lag whose correlation is too high for chance, if there is one.
+    """
 
     title: str
     start: date

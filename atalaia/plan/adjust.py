@@ -5,21 +5,29 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.plan.model import Plan
 from atalaia.plan.positivity import positives
 
 
 def adjusted(plan: Plan, tests: Sequence[int], capacities: Mapping[str, int | None]) -> Plan:
     """`tests` are for each line, and `capacities` those of the health units."""
-    lines, load = [], Counter[str]()
+    lines = []
+    load = Counter[str]()
     for line, count in zip(plan.lines, tests, strict=True):
         most = capacities.get(line.site) if line.kind == "unit" else None
-        most, load[line.site] = (
-            plan.planning.capacity if most is None else most,
-            load[line.site] + count,
-        )
+        if most is None:
+            most = plan.planning.capacity
+        load[line.site] += count
         if most is not None and load[line.site] > most:
-            raise InputError(f"{line.name or line.site} can do {most:,} tests at most.")
+            raise InputError(
+                Message(
+                    "plan.over_capacity",
+                    "{site} can do {n} tests at most.",
+                    site=line.name or line.site,
+                    n=most,
+                )
+            )
         if count:
             mean, low, high = positives(count, plan.forecast(line.zone))
             lines.append(replace(line, tests=count, positives=mean, low=low, high=high))
@@ -30,7 +38,11 @@ def adjusted(plan: Plan, tests: Sequence[int], capacities: Mapping[str, int | No
         lines=tuple(lines),
         covered=None,
         notes=(
-            f"Adjusted by hand from plan {plan.id}. Any notes below are of that plan.",
+            Message(
+                "plan.adjusted",
+                "Adjusted by hand from plan {id}. Any notes below are of that plan.",
+                id=str(plan.id),
+            ),
             *plan.notes,
         ),
     )

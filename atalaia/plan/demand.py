@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from atalaia.core.types import Floats, Ints
+from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import degree_m
 from atalaia.plan.model import Findings, Ground
 
@@ -36,7 +36,8 @@ def metres(findings: Findings) -> Floats:
 
 def zone_nodes(findings: Findings) -> Nodes:
     """A place in several zones belongs to the first, so that nobody is counted twice."""
-    parts, above = [], shapely.Polygon()
+    parts = []
+    above: BaseGeometry = shapely.Polygon()
     homes = findings.homes or findings.ground
     for zone in findings.zones:
         xy, cell = lattice(zone.geometry, NODES_A_ZONE, findings.on_earth)
@@ -44,7 +45,8 @@ def zone_nodes(findings: Findings) -> Nodes:
         seen = _density(findings.ground, findings.ground.cases, xy)
         if findings.homes is None or not people.any():
             people = _shares(people) * zone.population
-        # Half by where its cases were seen and half by where its people are, as cases are few.
+        # Cases are too few to show by themselves where the risk is. So half of a zone's cases
+        # are put where they were seen, and half where its people live.
         cases = (_shares(seen) + _shares(people)) / 2 * zone.cases
         own = ~shapely.intersects_xy(above, xy)
         parts.append((xy[own], np.full(own.sum(), zone.rank), people[own], cases[own]))
@@ -54,7 +56,8 @@ def zone_nodes(findings: Findings) -> Nodes:
 
 def outside_nodes(findings: Findings) -> Nodes:
     """The people of no zone, grouped by polygon."""
-    homes, parts = findings.homes or findings.ground, []
+    homes = findings.homes or findings.ground
+    parts = []
     peopled = np.flatnonzero(homes.people > 0)
     for at in peopled:
         count = min(NODES_OUTSIDE // len(peopled) + 1, NODES_A_ZONE)
@@ -65,12 +68,12 @@ def outside_nodes(findings: Findings) -> Nodes:
     return Nodes(xy[free], group[free], people[free], np.zeros(free.sum()))
 
 
-def in_a_zone(findings: Findings, xy: Floats) -> Any:
+def in_a_zone(findings: Findings, xy: Floats) -> Bools:
     zones = shapely.union_all([zone.geometry for zone in findings.zones])
-    return shapely.intersects_xy(zones, xy)
+    return np.asarray(shapely.intersects_xy(zones, xy))
 
 
-def lattice(shape: Any, about: int, on_earth: bool) -> tuple[Floats, float]:
+def lattice(shape: BaseGeometry, about: int, on_earth: bool) -> tuple[Floats, float]:
     """The nodes within a shape, and the area that each stands for.
 
     A lattice has a round spacing and does not depend on where the shape is, for a circle's own
@@ -105,7 +108,7 @@ def _density(ground: Ground, counts: Floats, xy: Floats) -> Floats:
 
 
 def _shares(weights: Floats) -> Floats:
-    """A little goes everywhere, as the ground leaves out squares with few people."""
+    """Shares that add up to 1. None is 0, as the ground leaves out squares with few people."""
     raised = weights + (0.02 * weights.mean() or 1)
     return np.asarray(raised / raised.sum())
 

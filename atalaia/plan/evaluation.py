@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy import stats
 from scipy.stats.contingency import relative_risk
 
@@ -60,7 +61,7 @@ def evaluate(plan: Plan, results: Sequence[FieldResult]) -> Evaluation:
     ratio = corrected = p_value = None
     if inside and outside:
         cells = [(one.positive, one.tested - one.positive) for one in (inside, outside)]
-        p_value = float(stats.fisher_exact(cells).pvalue)
+        p_value = float(stats.fisher_exact(np.array(cells)).pvalue)
         ratio = _ratio(inside, outside)
         if inside.corrected or outside.corrected:
             corrected = _corrected_ratio(*groups)
@@ -85,7 +86,10 @@ def as_evidence(plan: Plan, results: Sequence[FieldResult]) -> list[Evidence]:
 
 
 def _pooled(results: Sequence[FieldResult]) -> tuple[int, int, float, float]:
-    """Tested, positive, the share of the well who test positive, and how much more the ill do."""
+    """The tested, the positive, the false positive rate, and the true positive rate less that.
+
+    The rates are means over the results, weighted by their numbers of tests.
+    """
     tested = sum(one.tested for one in results)
     false = sum(one.tested * (1 - one.specificity) for one in results) / (tested or 1)
     true = sum(one.tested * one.sensitivity for one in results) / (tested or 1)

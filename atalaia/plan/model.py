@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
-from atalaia.core.types import Floats
+from shapely.geometry.base import BaseGeometry
+
+from atalaia.core.types import Floats, Shapes
 from atalaia.plan.options import Planning
 from atalaia.scan.settings import Model
 from atalaia.scan.zones import OutsideCounts
@@ -27,8 +29,12 @@ class Site:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Target:
-    """A priority zone. `llr` is that of its most likely cluster."""
+class ZoneFindings:
+    """What a scan found in one priority zone.
+
+    `llr` is the log likelihood ratio of the zone's most likely cluster. A zone is `doubted` if
+    uneven participation may explain it.
+    """
 
     rank: int
     overlap: bool
@@ -38,14 +44,17 @@ class Target:
     expected: float
     llr: float
     doubted: bool
-    geometry: Any = field(repr=False)
+    geometry: BaseGeometry = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """Polygons with the people and the cases in each. `people` may only be those on record."""
+    """Polygons, with the people and the cases in each.
 
-    shapes: Any
+    Unless `are_residents` is true, `people` counts only those who are on record.
+    """
+
+    shapes: Shapes
     names: list[str]
     people: Floats
     cases: Floats
@@ -54,9 +63,11 @@ class Ground:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Findings:
-    """A scan's results. `chance_llr` is the mean of its replicates' greatest ratios.
+    """What the planner needs to know of a scan.
 
-    `homes` gives residents where they are known better than from `ground`, and `outlines` names.
+    `chance_llr` is the mean of the replicates' greatest log likelihood ratios. `homes` says where
+    residents live, if that is known better than from `ground`. `outlines` are the areas whose
+    names are given to meeting points and mobile units.
     """
 
     title: str
@@ -66,7 +77,7 @@ class Findings:
     population: float
     of_tests: bool
     chance_llr: float
-    zones: tuple[Target, ...]
+    zones: tuple[ZoneFindings, ...]
     outside: OutsideCounts
     ground: Ground
     homes: Ground | None = None
@@ -77,7 +88,8 @@ class Findings:
 class Forecast:
     """A zone's positivity, as a beta distribution, and what lies behind it.
 
-    Its ratios to outside the zones are `of_odds`, or else of rates.
+    The ratios compare the zone with what is outside the zones. They are ratios of odds if
+    `of_odds` is true, and otherwise of rates. The forecast for `OUTSIDE` has no geometry.
     """
 
     zone: int
@@ -93,7 +105,7 @@ class Forecast:
     field_positive: int
     alpha: float
     beta: float
-    geometry: Any = field(repr=False)
+    geometry: BaseGeometry | None = field(repr=False)
 
     @property
     def positivity(self) -> float:
@@ -154,7 +166,11 @@ class FieldResult:
 
     @staticmethod
     def merge(old: Sequence["FieldResult"], new: Sequence["FieldResult"]) -> list["FieldResult"]:
-        """A result replaces its site's earlier ones, and a whole zone's those of its sites."""
+        """A new result replaces the old ones for the same zone and site.
+
+        A result for a whole zone and a result for one of its sites also replace each other, as
+        they would count the same people twice.
+        """
 
         def replaced(one: FieldResult) -> bool:
             return any(

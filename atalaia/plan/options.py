@@ -3,8 +3,18 @@
 from dataclasses import dataclass
 
 from atalaia.core.checks import check_rules, is_whole, is_within
+from atalaia.core.messages import Message
 
 MOST_TESTS = 10**7
+
+_COUNT = Message("plan_rule.count", "a whole number from 1 to {most}", most=MOST_TESTS)
+_SHARE = Message("plan_rule.share", "from 0 to 1")
+_UNITS = Message("plan_rule.mobile_units", "from 0 to 1,000")
+_METRES = Message("plan_rule.metres", "a number of metres above 0")
+_UPTAKE = Message("plan_rule.uptake", "above 0 and at most 1")
+_POSITIVITY = Message("plan_rule.positivity", "between 0 and 1 (0.05 is 5%)")
+_SECONDS = Message("plan_rule.seconds", "up to 3,600 s")
+_SEED = Message("plan_rule.seed", "a whole number from 0")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,20 +38,20 @@ class Planning:
     seed: int = 2020
 
     def __post_init__(self) -> None:
-        share, whole = self.comparison_share, f"a whole number from 1 to {MOST_TESTS:,}"
-        capacity, sites, rate = (
-            usual if given is None else given
-            for given, usual in ((self.capacity, 1), (self.max_sites, 1), (self.positivity, 0.5))
-        )
+        share = self.comparison_share
+        # An option that is not given is checked as a value that is valid.
+        capacity = 1 if self.capacity is None else self.capacity
+        sites = 1 if self.max_sites is None else self.max_sites
+        rate = 0.5 if self.positivity is None else self.positivity
         check_rules(
-            ("tests", self.tests, is_whole(self.tests, 1, MOST_TESTS), whole),
-            ("comparison-share", share, share == 0 or is_within(share, 1), "from 0 to 1"),
-            ("mobile", self.mobile, is_whole(self.mobile, 0, 1000), "from 0 to 1,000"),
-            ("walk", self.walk_m, is_within(self.walk_m, 10**6), "a number of metres above 0"),
-            ("capacity", capacity, is_whole(capacity, 1, MOST_TESTS), whole),
-            ("max-sites", sites, is_whole(sites, 1, MOST_TESTS), whole),
-            ("uptake", self.uptake, is_within(self.uptake, 1), "above 0 and at most 1"),
-            ("positivity", rate, is_within(rate, 1) and rate < 1, "between 0 and 1 (0.05 is 5%)"),
-            ("time-limit", self.time_limit_s, is_within(self.time_limit_s, 3600), "up to 3,600 s"),
-            ("seed", self.seed, is_whole(self.seed, 0, 2**63 - 1), "a whole number from 0"),
+            ("tests", self.tests, is_whole(self.tests, 1, MOST_TESTS), _COUNT),
+            ("comparison-share", share, share == 0 or is_within(share, 1), _SHARE),
+            ("mobile", self.mobile, is_whole(self.mobile, 0, 1000), _UNITS),
+            ("walk", self.walk_m, is_within(self.walk_m, 10**6), _METRES),
+            ("capacity", capacity, is_whole(capacity, 1, MOST_TESTS), _COUNT),
+            ("max-sites", sites, is_whole(sites, 1, MOST_TESTS), _COUNT),
+            ("uptake", self.uptake, is_within(self.uptake, 1), _UPTAKE),
+            ("positivity", rate, is_within(rate, 1) and rate < 1, _POSITIVITY),
+            ("time-limit", self.time_limit_s, is_within(self.time_limit_s, 3600), _SECONDS),
+            ("seed", self.seed, is_whole(self.seed, 0, 2**63 - 1), _SEED),
         )

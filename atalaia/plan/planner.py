@@ -10,14 +10,15 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.plan import demand, siting
 from atalaia.plan.model import OUTSIDE, Findings, Forecast, Line, Plan, Site
+from atalaia.plan.notes import allocation_notes, assumption_notes
 from atalaia.plan.options import Planning
-from atalaia.plan.positivity import STUDY_POSITIVITY, Evidence, forecast, positives
+from atalaia.plan.positivity import Evidence, forecast, positives
 from atalaia.plan.spread import spread
 
-NO_CLUSTER = "There is no significant cluster, so the tests are spread by population."
 TESTS_A_SITE = 10
 _MOST_LINES = 200
 _SPOTS_A_ZONE = 30
@@ -42,15 +43,20 @@ def make_plan(
     """With no list of sites, every line is at a meeting point."""
     units = None if sites is None else [one for one in sites if one.doubt != "placeholder"]
     if units == [] and not planning.mobile:
-        raise InputError("No site has a position of its own. Mend the list, or give --mobile.")
+        raise InputError(
+            Message(
+                "plan.no_site_placed",
+                "No site has a position of its own. Mend the list, or give --mobile.",
+            )
+        )
     forecasts = forecast(findings, planning.positivity, evidence)
-    maker = _Maker(findings, planning, units, forecasts)
+    allocator = _Allocator(findings, planning, units, forecasts)
     aimed = planning.tests - math.floor(planning.tests * planning.comparison_share + 0.5)
-    inside, covered, gap = maker.in_zones(aimed, [])
-    outside = maker.outside(planning.tests - _total(inside), inside)
+    inside, covered, gap = allocator.in_zones(aimed, [])
+    outside = allocator.outside(planning.tests - _total(inside), inside)
     if _total(inside) == aimed and _total(inside + outside) < planning.tests:
         # The comparison could not all be placed, so the zones are offered the rest.
-        inside, covered, gap = maker.in_zones(planning.tests - _total(outside), outside)
+        inside, covered, gap = allocator.in_zones(planning.tests - _total(outside), outside)
     lines = _lines(inside + outside, forecasts, units is None)
     plan = Plan(
         title=findings.title,
@@ -62,12 +68,17 @@ def make_plan(
         gap=gap,
         notes=(),
     )
-    unplaced = len(sites or ()) - len(units or ())
-    notes = _notes(plan, findings, aimed, maker.out_of_reach, unplaced, bool(evidence))
+    placeholder_sites = len(sites or ()) - len(units or ())
+    notes = (
+        *allocation_notes(plan, findings, aimed, allocator.out_of_reach),
+        *assumption_notes(plan, findings, placeholder_sites, bool(evidence)),
+    )
     return replace(plan, notes=notes)
 
 
-class _Maker:
+class _Allocator:
+    """Gives tests to sites: in the zones by the solver, and outside them by population."""
+
     def __init__(
         self,
         findings: Findings,
@@ -75,8 +86,10 @@ class _Maker:
         units: list[Site] | None,
         forecasts: list[Forecast],
     ) -> None:
-        self._findings, self._planning = findings, planning
-        self._units, self._forecasts = units, forecasts
+        self._findings = findings
+        self._planning = planning
+        self._units = units
+        self._forecasts = forecasts
         self._metres = demand.metres(findings)
         # People on record are a small part of those who live there, so all of them could be tested.
         self._uptake = _PEOPLE_A_CASE if findings.model == "permutation" else 1.0
@@ -86,17 +99,19 @@ class _Maker:
 
     def in_zones(self, tests: int, taken: list[_Visit]) -> tuple[list[_Visit], float, float]:
         """The visits, the share of their zones' cases within a walk, and the solver's gap."""
-        planning, zones = self._planning, self._forecasts[1:]
+        planning = self._planning
+        zones = self._forecasts[1:]
         if not (tests and zones):
             return [], 0, 0
-        nodes, sites = demand.zone_nodes(self._findings), list(self._units or ())
+        nodes = demand.zone_nodes(self._findings)
+        sites = list(self._units or ())
         if self._units is None or planning.mobile:
             sites += [self._spot(xy) for zone in zones for xy in self._spots(nodes, zone.zone)]
         reach = cdist(_positions(sites) * self._metres, nodes.xy * self._metres) <= planning.walk_m
         self.out_of_reach = sorted(
             set(nodes.group.tolist()) - set(nodes.group[reach.any(0)].tolist())
         )
-        lines = planning.max_sites or self._places(tests)
+        lines = planning.max_sites or self._site_count(tests)
         problem = siting.SitingProblem(
             zone=nodes.group - 1,
             usable=nodes.people * self._uptake,
@@ -133,15 +148,16 @@ class _Maker:
             ]
             if not sites:
                 return []
-            nearest = KDTree(_positions(sites) * self._metres).query(nodes.xy * self._metres)[1]
+            tree = KDTree(_positions(sites) * self._metres)
+            nearest = np.asarray(tree.query(nodes.xy * self._metres)[1])
         people = np.bincount(nearest, nodes.people, len(sites)).astype(float)
         room = np.minimum(self._room(sites, taken), people * self._uptake)
-        places = self._planning.max_sites or self._places(tests)
+        places = self._planning.max_sites or self._site_count(tests)
         given = spread(tests, people, room, places, np.random.default_rng(self._planning.seed))
         return [_Visit(OUTSIDE, sites[at], int(given[at])) for at in np.flatnonzero(given)]
 
-    def _places(self, tests: int) -> int:
-        """Ten tests make a trip worth while, unless no site can take so many."""
+    def _site_count(self, tests: int) -> int:
+        """One site for every ten tests, or more sites if none can take as many as ten."""
         largest = max(self._room([*(self._units or [self._spot(np.zeros(2))])], []), default=1)
         return min(math.ceil(tests / max(min(TESTS_A_SITE, largest), 1)), _MOST_LINES)
 
@@ -169,7 +185,11 @@ class _Maker:
 
 
 def _worth(zones: Sequence[Forecast]) -> Floats:
-    """Any test used beats one left over. An overlap is first until it has been tested."""
+    """What a test is worth in each zone: from 1 for the last zone to under 2 for the first.
+
+    Every worth is above 0, so a test is used wherever it can be. Zones go in order of their
+    positivity, but an overlap comes first until it has field results.
+    """
     order = sorted(
         zones, key=lambda one: (one.overlap and not one.field_tested, one.positivity, -one.zone)
     )
@@ -193,12 +213,14 @@ def _lines(
 ) -> tuple[Line, ...]:
     worth = [0, *_worth(forecasts[1:])]
     visits.sort(key=lambda visit: (-worth[visit.zone], -visit.tests))
-    taken, letter = {visit.site.id for visit in visits}, "P" if meeting_points else "M"
+    taken = {visit.site.id for visit in visits}
+    letter = "P" if meeting_points else "M"
     fresh = (name for name in (f"{letter}{number}" for number in count(1)) if name not in taken)
     ids = {site: site.id or next(fresh) for site in dict.fromkeys(visit.site for visit in visits)}
     lines = []
     for visit in visits:
-        site, (mean, low, high) = visit.site, positives(visit.tests, forecasts[visit.zone])
+        site = visit.site
+        mean, low, high = positives(visit.tests, forecasts[visit.zone])
         line = Line(
             zone=visit.zone,
             site=ids[site],
@@ -213,52 +235,3 @@ def _lines(
         )
         lines.append(line)
     return tuple(lines)
-
-
-def _notes(
-    plan: Plan,
-    findings: Findings,
-    aimed: int,
-    out_of_reach: list[int],
-    unplaced: int,
-    informed: bool,
-) -> tuple[str, ...]:
-    planning, inside = plan.planning, sum(line.tests for line in plan.lines if line.zone != OUTSIDE)
-    limits = "the people within reach, the sites' capacities and their number allow no more"
-    unused, compared, notes = planning.tests - plan.tests, plan.tests - inside, []
-    if not findings.zones:
-        notes.append(NO_CLUSTER)
-    if unused:
-        notes.append(f"{unused:,} of the {planning.tests:,} tests are not used, as {limits}.")
-    if findings.zones and inside < aimed:
-        notes.append(f"The zones take {inside:,} tests and not {aimed:,}, as {limits}.")
-    if findings.zones and compared < planning.tests - aimed:
-        notes.append(
-            f"The comparison takes {compared:,} tests and not {planning.tests - aimed:,}, "
-            "as there are too few people or sites outside the zones."
-        )
-    if out_of_reach:
-        zones = ", ".join(map(str, out_of_reach))
-        notes.append(
-            f"Zones with no site within a walk: {zones}. Add mobile units, or a longer walk."
-        )
-    served = {*out_of_reach, *(line.zone for line in plan.lines)}
-    if inside == aimed > 0 and (
-        idle := [str(z.rank) for z in findings.zones if z.rank not in served]
-    ):
-        notes.append(f"Zones with no tests, as others come before them: {', '.join(idle)}.")
-    if unplaced:
-        notes.append(f"Sites left out for being on a placeholder point: {unplaced:,}.")
-    if not (findings.homes or findings.ground).are_residents:
-        notes.append("Residents are not known, so the people on record stand in for them.")
-    if planning.positivity is None and not findings.of_tests and not informed:
-        notes.append(
-            f"The positives to expect assume that about {STUDY_POSITIVITY:.0%} of tests outside "
-            "the zones are positive. Give the usual positivity, or enter results."
-        )
-    if plan.gap > 10 * siting.GAP:
-        notes.append(
-            f"The solver ran out of time, and the sites may be up to {plan.gap:.1%} short of the "
-            "best. Raise --time-limit."
-        )
-    return tuple(notes)

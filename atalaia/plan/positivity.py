@@ -1,17 +1,22 @@
-"""How many of a zone's tests will be positive. docs/methods/plan.md gives the reasons for each step."""
+"""How many of a zone's tests will be positive.
+
+docs/methods/plan.md gives the reasons for each step.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+import shapely
 from scipy import special, stats
+from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats
-from atalaia.plan.model import OUTSIDE, FieldResult, Findings, Forecast, Target
+from atalaia.plan.model import OUTSIDE, FieldResult, Findings, Forecast, ZoneFindings
 from atalaia.scan.zones import OutsideCounts
 
-Evidence = tuple[Any, FieldResult]  # where a result was found: a zone's shape, or None outside
+# A field result, after the shape of the zone where it was found. Outside the zones that is None.
+Evidence = tuple[BaseGeometry | None, FieldResult]
 
 STUDY_POSITIVITY = 0.04  # outside the clusters, in Leal-Neto et al. (2020)
 # Standard deviations, all of log odds.
@@ -21,7 +26,7 @@ _RECORDS_TO_FIELD_SD = 0.5
 _STEPS = np.linspace(-6, 6, 241)
 
 
-def _beyond(findings: Findings, zone: Target | None = None) -> OutsideCounts:
+def _comparison_counts(findings: Findings, zone: ZoneFindings | None = None) -> OutsideCounts:
     """What is outside every zone; or if that leaves nothing to compare with, outside this one."""
     rest = findings.outside
     if min(rest.cases, rest.expected) > 0 and (rest.controls > 0 or findings.model != "bernoulli"):
@@ -31,9 +36,10 @@ def _beyond(findings: Findings, zone: Target | None = None) -> OutsideCounts:
     return OutsideCounts(cases, findings.population - own[1] - cases, findings.cases - own[2])
 
 
-def shrunk_ratio(zone: Target, findings: Findings) -> tuple[float, float, float]:
+def shrunk_ratio(zone: ZoneFindings, findings: Findings) -> tuple[float, float, float]:
     """The log odds or rate ratio to outside the zones: observed, shrunk, and its variance."""
-    cases, controls, expected = _beyond(findings, zone)
+    cases, controls, expected = _comparison_counts(findings, zone)
+    # A half is added to each count, so that a count of 0 still gives a finite ratio.
     inside, outside = zone.cases + 0.5, cases + 0.5
     variance = 1 / inside + 1 / outside
     if findings.model == "bernoulli":
@@ -42,8 +48,10 @@ def shrunk_ratio(zone: Target, findings: Findings) -> tuple[float, float, float]
     else:
         well, others = zone.expected + 0.5, expected + 0.5
     raw = math.log(inside / well * others / outside)
-    # The search would have found chance_llr with no outbreak, and a ratio's square goes with it.
+    # With no outbreak the search would still have found a likelihood ratio of about chance_llr.
+    # A log likelihood ratio grows with the square of the log ratio, hence the square root.
     earned = math.sqrt(max(1 - findings.chance_llr / zone.llr, 0))
+    # The weight of the data, against a normal prior that is centred on no difference.
     kept = _OUTBREAKS_SD**2 / (_OUTBREAKS_SD**2 + variance)
     shrunk = raw * earned * kept * (0.5 if zone.doubted else 1)
     return raw, shrunk, variance * kept + ((raw - shrunk) / 2) ** 2
@@ -55,17 +63,21 @@ def forecast(
     """Outside the zones, and then each zone. All share one baseline, which every result updates."""
     centre, spread = _baseline(findings, positivity)
     baselines = centre + spread * _STEPS
-    belief = -(_STEPS**2) / 2 + _fit(baselines, outside := [r for at, r in evidence if at is None])
+    belief = -(_STEPS**2) / 2 + _log_likelihood(
+        baselines, outside := [r for at, r in evidence if at is None]
+    )
     zones = []
     for zone in findings.zones:
         raw, shrunk, variance = shrunk_ratio(zone, findings)
-        own = [result for at, result in evidence if at is not None and _best(at, findings) is zone]
+        own = [
+            result for at, result in evidence if at is not None and _successor(at, findings) is zone
+        ]
         odds = baselines[:, None] + shrunk + math.sqrt(variance + _RECORDS_TO_FIELD_SD**2) * _STEPS
-        joint = -(_STEPS**2) / 2 + _fit(odds, own)
+        joint = -(_STEPS**2) / 2 + _log_likelihood(odds, own)
         belief = belief + special.logsumexp(joint, axis=1)
         zones.append((zone, raw, shrunk, own, odds, special.softmax(joint, axis=1)))
     weights = special.softmax(belief)
-    rest = Target(
+    rest = ZoneFindings(
         rank=OUTSIDE,
         overlap=False,
         places=(),
@@ -74,7 +86,7 @@ def forecast(
         expected=0,
         llr=0,
         doubted=False,
-        geometry=None,
+        geometry=shapely.Polygon(),
     )
     forecasts = [_summary(findings, rest, 0, 0, outside, baselines, weights)]
     for zone, raw, shrunk, own, odds, given in zones:
@@ -84,34 +96,40 @@ def forecast(
 
 def positives(tests: int, expectation: Forecast) -> tuple[float, int, int]:
     """The mean, and the range that holds 95% of outcomes."""
-    if tests > 2000:  # the beta-binomial's quantiles add up every count
+    if tests > 2000:
+        # Exact quantiles add up the chance of every count, which is slow. A beta distribution
+        # with about the same mean and variance stands in for the beta-binomial.
         shrink = tests / (tests + expectation.alpha + expectation.beta + 1)
-        bounds = tests * stats.beta.ppf(
-            [0.025, 0.975], expectation.alpha * shrink, expectation.beta * shrink
+        low, high = tests * np.asarray(
+            stats.beta.ppf([0.025, 0.975], expectation.alpha * shrink, expectation.beta * shrink)
         )
     else:
         running = stats.betabinom.pmf(
             np.arange(tests + 1), tests, expectation.alpha, expectation.beta
         ).cumsum()
-        bounds = running.searchsorted([0.025, 0.975])
-    return tests * expectation.positivity, math.floor(bounds[0]), min(math.ceil(bounds[1]), tests)
+        low, high = running.searchsorted([0.025, 0.975])
+    return tests * expectation.positivity, math.floor(low), min(math.ceil(high), tests)
 
 
 def _baseline(findings: Findings, positivity: float | None) -> tuple[float, float]:
     if positivity is None and findings.of_tests:
-        cases, controls, _ = _beyond(findings)
+        cases, controls, _ = _comparison_counts(findings)
         return math.log(cases / controls), math.hypot(_KNOWN_BASELINE_SD, cases**-0.5)
     spread = _UNKNOWN_BASELINE_SD if positivity is None else _KNOWN_BASELINE_SD
-    # So that the mean of the positivity, and not its median, is near the one that was given.
-    return float(special.logit(positivity or STUDY_POSITIVITY)) * math.sqrt(
-        1 + 0.3 * spread**2
-    ), spread
+    # The mean of a logit-normal variable lies nearer to a half than its median does. The centre
+    # is moved outwards, so that the mean of the positivity is near the one that was given.
+    centre = float(special.logit(positivity or STUDY_POSITIVITY)) * math.sqrt(1 + 0.3 * spread**2)
+    return centre, spread
 
 
-def _best(shape: Any, findings: Findings) -> Target | None:
-    """The zone most like an earlier one, if they share at least half of the smaller."""
+def _successor(shape: BaseGeometry, findings: Findings) -> ZoneFindings | None:
+    """The zone that an earlier zone's field results carry over to.
 
-    def shared(zone: Target) -> float:
+    It is the zone that overlaps the earlier one most, for their size. The overlap must cover at
+    least half of the smaller of the two.
+    """
+
+    def shared(zone: ZoneFindings) -> float:
         return float(zone.geometry.intersection(shape).area)
 
     alike = [z for z in findings.zones if 2 * shared(z) >= min(z.geometry.area, shape.area) > 0]
@@ -120,9 +138,10 @@ def _best(shape: Any, findings: Findings) -> Target | None:
     )
 
 
-def _fit(log_odds: Floats, results: Sequence[FieldResult]) -> Floats:
+def _log_likelihood(log_odds: Floats, results: Sequence[FieldResult]) -> Floats:
     """The log likelihood of the results, through their tests' errors."""
-    ill, total = special.expit(log_odds), np.zeros_like(log_odds)
+    ill = special.expit(log_odds)
+    total = np.zeros_like(log_odds)
     for one in results:
         seen = (one.sensitivity * ill + (1 - one.specificity) * (1 - ill)).clip(1e-12, 1 - 1e-12)
         total += one.positive * np.log(seen) + (one.tested - one.positive) * np.log1p(-seen)
@@ -131,7 +150,7 @@ def _fit(log_odds: Floats, results: Sequence[FieldResult]) -> Floats:
 
 def _summary(
     findings: Findings,
-    zone: Target,
+    zone: ZoneFindings,
     raw: float,
     shrunk: float,
     results: Sequence[FieldResult],
@@ -141,6 +160,7 @@ def _summary(
     rates = special.expit(odds)
     mean = float(np.clip((weights * rates).sum(), 1e-6, 1 - 1e-6))
     variance = max(float((weights * (rates - mean) ** 2).sum()), (0.02 * mean * (1 - mean)) ** 2)
+    # A beta distribution has the variance mean (1 - mean) / (alpha + beta + 1).
     size = max(mean * (1 - mean) / variance - 1, 0.1)
     return Forecast(
         zone=zone.rank,
@@ -156,5 +176,5 @@ def _summary(
         field_positive=sum(one.positive for one in results),
         alpha=mean * size,
         beta=(1 - mean) * size,
-        geometry=zone.geometry,
+        geometry=None if zone.rank == OUTSIDE else zone.geometry,
     )

@@ -16,7 +16,8 @@ def spread(
     >>> spread(10, np.array([6.0, 3, 1]), np.array([4.0, 9, 9]), 3, np.random.default_rng(0))
     array([4, 5, 1])
     """
-    given, room = np.zeros(len(people), np.int64), np.floor(np.minimum(room, tests) + 1e-6)
+    given = np.zeros(len(people), np.int64)
+    room = np.floor(np.minimum(room, tests) + 1e-6)
     weights = people * (room > 0)
     if np.count_nonzero(weights) > places and tests:
         marks = (random.random() + np.arange(places)) / places * weights.sum()

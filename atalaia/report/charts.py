@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from atalaia.core.language import _, locale, marks
+from atalaia.core.language import _, locale, marks, shown
 from atalaia.monitor.tracking import Curve
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
@@ -41,7 +41,8 @@ def drawing(height: float = 3.2, columns: int = 3, width: float = 6) -> Iterator
     from matplotlib.figure import Figure
 
     with _LOCK, matplotlib.rc_context(_STYLE):
-        chart, figure = Chart(), Figure((width, height), layout="constrained")
+        chart = Chart()
+        figure = Figure((width, height), layout="constrained")
         chart.axes = figure.subplots()
         yield chart
         if chart.axes.get_legend_handles_labels()[0]:
@@ -84,7 +85,7 @@ def line_style(number: int) -> dict[str, Any]:
 
 def label(text: str) -> str:
     """A user's text for a legend, which would skip one that starts with an underscore."""
-    return textwrap.shorten(text, 34, placeholder="…").replace("_", "\u200b_", 1)
+    return textwrap.shorten(shown(text), 34, placeholder="…").replace("_", "\u200b_", 1)
 
 
 def as_image(svg: str) -> str:
@@ -114,13 +115,13 @@ def alarm_chart(first: date, last: date, nights: Sequence[tuple[date, int, bool]
     numbers = sorted({night[1] for night in nights})
     with drawing(min(1.4 + 0.2 * len(numbers), 12)) as chart:
         for alarms, colour, shape, label in (
-            (False, BLUE, "|", "Signal"),
-            (True, VERMILION, "o", "Alarm"),
+            (False, BLUE, "|", _("Signal")),
+            (True, VERMILION, "o", _("Alarm")),
         ):
             if own := [(day, numbers.index(n)) for day, n, alarm in nights if alarm or not alarms]:
                 chart.axes.scatter(*zip(*own, strict=True), color=colour, marker=shape, label=label)
         step = len(numbers) // 55 + 1
         chart.axes.set_yticks(range(0, len(numbers), step), numbers[::step])
         chart.axes.set(xlim=(first - timedelta(1), last + timedelta(1)), ylim=(len(numbers), -1))
-        chart.axes.set_ylabel("Cluster")
+        chart.axes.set_ylabel(_("Cluster"))
     return chart.svg

@@ -5,14 +5,16 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from atalaia.core.account import RowAccount
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
+from atalaia.core.stored_messages import record_of
 from atalaia.report.pages import render_page
 from atalaia.report.refused_rows import refused_csv
 from atalaia.report.scan import documents
-from atalaia.report.scan.map_page import backdrop_of, render_map
+from atalaia.report.scan.backdrop import backdrop_of
+from atalaia.report.scan.map_page import render_map
 from atalaia.scan.result import ScanResult
 
 # result.json comes last: a folder that has it has the rest of that run too.
@@ -36,16 +38,18 @@ def write_results(
     """
     source = Path(result.basis.source) if result.basis.source else None
     check_destination(Path(out), source)
-    title = title or (
-        source.name
-        if source
-        else "Space-time scan"
-        if result.basis.locations.timeline
-        else "Spatial scan"
-    )
+    title = title or _usual_title(result)
     files = refused_file(result.basis.account, Path(out)) | render_files(result, title, credit)
     write_together(Path(out), files)
     return Path(out, "map.html")
+
+
+def _usual_title(result: ScanResult) -> str:
+    if result.basis.source:
+        return Path(result.basis.source).name
+    if result.basis.locations.timeline:
+        return Message("folder.space_time_scan", "Space-time scan")
+    return Message("folder.spatial_scan", "Spatial scan")
 
 
 def refused_file(account: RowAccount, out: Path) -> dict[str, str]:
@@ -55,15 +59,17 @@ def refused_file(account: RowAccount, out: Path) -> dict[str, str]:
 
 
 def render_files(
-    result: ScanResult, title: str, credit: str, extra: Mapping[str, Any] | None = None
+    result: ScanResult, title: str, credit: str, extra: Mapping[str, object] | None = None
 ) -> dict[str, str]:
     """The text of each of `RESULT_FILES`. `extra` fields go into result.json."""
     document = {**documents.result_document(result, title, credit), **(extra or {})}
+    document["messages"] = record_of(document)
+    backdrop = backdrop_of(result)
     texts = (
         documents.clusters_csv(document["clusters"], result.basis.locations.rows.space.on_earth),
         documents.to_json(documents.feature_collection(result.clusters, document["clusters"])),
         documents.to_json(documents.feature_collection(result.zones, document["zones"])),
-        documents.to_json(documents.ground_collection(backdrop := backdrop_of(result))),
+        documents.to_json(documents.ground_collection(backdrop)),
         render_map(result, backdrop, title, credit),
         documents.to_json(document, indent=1),
     )
@@ -71,10 +77,12 @@ def render_files(
 
 
 def render_no_result(
-    reason: str, title: str, credit: str, extra: Mapping[str, Any]
+    reason: str, title: str, credit: str, extra: Mapping[str, object]
 ) -> dict[str, str]:
     """The same files, empty but for the reason, so that none of an earlier run's is left."""
     document = {**documents.heading(title, credit), "outcome": "too_little_data", **extra}
+    document |= {"notes": [reason], "clusters": [], "zones": []}
+    document["messages"] = record_of(document)
     nothing = documents.to_json(documents.feature_collection([], []))
     texts = (
         documents.clusters_csv([], on_earth=True),
@@ -82,7 +90,7 @@ def render_no_result(
         nothing,
         nothing,
         render_page("no_result.html", reason=reason, title=title, credit=credit),
-        documents.to_json(document | {"notes": [reason], "clusters": [], "zones": []}, indent=1),
+        documents.to_json(document, indent=1),
     )
     return dict(zip(RESULT_FILES, texts, strict=True))
 
@@ -94,15 +102,34 @@ def check_destination(
     try:
         nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
         if not nearest.is_dir():
-            raise AtalaiaError(f"{out}: {nearest} is a file. Name a folder for the results.")
+            raise AtalaiaError(
+                Message(
+                    "folder.is_a_file",
+                    "{out}: {path} is a file. Name a folder for the results.",
+                    out=out,
+                    path=nearest,
+                )
+            )
         tempfile.TemporaryFile(dir=nearest).close()
         for target in (out / name for name in names):
             if target.is_dir():
-                raise AtalaiaError(f"{target}: a folder is in the way. Move it or choose another.")
+                raise AtalaiaError(
+                    Message(
+                        "folder.in_the_way",
+                        "{path}: a folder is in the way. Move it or choose another.",
+                        path=target,
+                    )
+                )
             if target.exists() and any(
                 one and one.exists() and one.samefile(target) for one in inputs
             ):
-                raise AtalaiaError(f"{target}: results would replace it. Choose another folder.")
+                raise AtalaiaError(
+                    Message(
+                        "folder.would_replace_input",
+                        "{path}: results would replace it. Choose another folder.",
+                        path=target,
+                    )
+                )
     except OSError as error:
         raise _unwritable(out, error) from error
 
@@ -141,6 +168,11 @@ def _swap_in(aside: Path, out: Path, names: list[str]) -> None:
 
 def _unwritable(out: Path, error: OSError) -> AtalaiaError:
     return AtalaiaError(
-        f"{out}: the results cannot be written ({error.strerror}). "
-        "Check the folder's permissions and free space, and close any of its files."
+        Message(
+            "folder.unwritable",
+            "{out}: the results cannot be written ({cause}). "
+            "Check the folder's permissions and free space, and close any of its files.",
+            out=out,
+            cause=error.strerror,
+        )
     )

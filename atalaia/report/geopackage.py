@@ -4,7 +4,6 @@ import json
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 
 def geopackage(layers: Mapping[str, str]) -> bytes:
@@ -24,5 +23,5 @@ def geopackage(layers: Mapping[str, str]) -> bytes:
         return path.read_bytes()
 
 
-def _flat(value: Any) -> Any:
+def _flat(value: object) -> object:
     return " | ".join(map(str, value)) if isinstance(value, list) else value

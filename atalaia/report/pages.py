@@ -2,7 +2,6 @@
 
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -36,5 +35,5 @@ _TEMPLATES.globals |= {
 _TEMPLATES.globals |= {"static_text": static_text, "named": wording.named, "p_text": wording.p_text}
 
 
-def render_page(template: str, /, **values: Any) -> str:
+def render_page(template: str, /, **values: object) -> str:
     return _TEMPLATES.get_template(template).render(**values)

@@ -5,15 +5,14 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from atalaia.core.language import shown
+from atalaia.core.language import _, shown
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _LONGEST_CELL = 32_000  # a spreadsheet's cell holds 32,767 characters
 
 
-def csv_text(headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+def csv_text(headers: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     """With a byte-order mark, without which Excel garbles accents. A tuple becomes one cell.
 
     >>> csv_text(["name", "change"], [["=1+1", -2]]).splitlines()[1]
@@ -26,16 +25,18 @@ def csv_text(headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     return "\ufeff" + text.getvalue()
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> object:
     if isinstance(value, tuple):
         value = " | ".join(map(shown, value))
         if len(value) > _LONGEST_CELL:
-            value = value[:_LONGEST_CELL].rpartition(" | ")[0] + " | … (all are in result.json)"
+            kept = value[:_LONGEST_CELL].rpartition(" | ")[0]
+            value = f"{kept} | {_('… (all are in result.json)')}"
     if not isinstance(value, str):
         return value
     value = shown(value)
     # A reader that splits rows on ";", as in Brazil, may not honour the quotes around this cell.
-    return "".join("'" * _could_run(piece) + piece for piece in re.split(r"(?<=[;\t\r\n])", value))
+    pieces = re.split(r"(?<=[;\t\r\n])", value)
+    return "".join(f"'{piece}" if _could_run(piece) else piece for piece in pieces)
 
 
 def _could_run(text: str) -> bool:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any
 
-from atalaia.core.language import _, counted, number
+from atalaia.core.language import _, number
 from atalaia.monitor.correlation import Regression
 from atalaia.monitor.trends import AreaShare, Trends
 from atalaia.report import charts, wording
 from atalaia.report.maps.overlays import NO_DATA, PURPLES, Overlay, draw_overlays, render_with_map
+from atalaia.report.scan.map_drawing import Geometries
 
 
 def names() -> dict[str, str]:
@@ -19,14 +19,14 @@ def names() -> dict[str, str]:
     }
 
 
-def render_trends(trends: Trends, shapes: Any) -> str:
+def render_trends(trends: Trends, shapes: Geometries) -> str:
     areas = trends.participation.areas
     layers = blind_spot_layer(areas, shapes, show=True)
     drawn = draw_overlays(layers, shapes, [one.name for one in areas]) if layers else None
     return render_with_map("trends.html", drawn, **trend_parts(trends))
 
 
-def trend_parts(trends: Trends) -> dict[str, Any]:
+def trend_parts(trends: Trends) -> dict[str, object]:
     """What templates/trend_parts.html shows."""
     anyone = trends.participation.active_users
     return {
@@ -53,10 +53,8 @@ def lead_sentence(trends: Trends) -> str:
         return _("The sources cannot be compared, as one has no cases in these days.")
     if trends.lead is None:
         return _("Neither source clearly leads the other.")
-    days, r = (
-        counted(abs(trends.lead.days), "{n} day", "{n} days"),
-        number(trends.lead.detrended_r, 2),
-    )
+    days = _("{n} {n|day|days}", n=abs(trends.lead.days))
+    r = number(trends.lead.detrended_r, 2)
     if trends.lead.days == 0:
         return _("The two sources move together, on the same day (r = {r}).", r=r)
     if trends.lead.days > 0:
@@ -68,39 +66,41 @@ def participation_sentences(trends: Trends) -> list[str]:
     who = trends.participation
     sent = _(
         "{users} sent {reports}, or {n} each a week.",
-        users=counted(who.active_users, "{n} active user", "{n} active users"),
-        reports=counted(who.reports, "{n} report", "{n} reports"),
+        users=_("{n} active {n|user|users}", n=who.active_users),
+        reports=_("{n} {n|report|reports}", n=who.reports),
         n=number(who.reports_a_user_a_week, 1),
     )
     if not any(area.population for area in who.areas):
         return [sent, _("Blind spots need areas with populations.")]
     if not any(area.participants for area in who.areas):
         return [sent, _("Blind spots need reports, and no area has any.")]
-    blind = [area.name for area in who.areas if area.blind]
-    return [
-        sent,
-        f"{_('Blind spots')}: {wording.listed(blind)}."
-        if blind
-        else _("There are no blind spots."),
-    ]
+    if blind := [area.name for area in who.areas if area.blind]:
+        return [sent, _("Blind spots: {areas}.", areas=wording.listed(blind))]
+    return [sent, _("There are no blind spots.")]
 
 
-def blind_spot_layer(areas: Sequence[AreaShare], shapes: Any, show: bool = False) -> list[Overlay]:
-    """None unless the areas have populations, and somebody reports."""
+def blind_spot_layer(
+    areas: Sequence[AreaShare], shapes: Geometries, show: bool = False
+) -> list[Overlay]:
+    """There is a layer only if the areas have populations and somebody reports."""
     if not (any(area.population for area in areas) and any(area.participants for area in areas)):
         return []
     colours = [
         PURPLES[3] if one.blind else PURPLES[0] if one.population else NO_DATA for one in areas
     ]
-    texts = [
-        [one.name, _("Participants: {n}.", n=one.participants)]
-        + [_("Residents: {n}.", n=one.population or 0)] * bool(one.population)
-        for one in areas
-    ]
+    texts = [_area_lines(one) for one in areas]
     legend = [(PURPLES[3], _("Few report")), (PURPLES[0], _("Enough report"))]
-    legend += [(NO_DATA, _("No population"))] * (NO_DATA in colours)
+    if NO_DATA in colours:
+        legend.append((NO_DATA, _("No population")))
     caption = _("Under half the city's participants a head.")
     return [Overlay(_("Blind spots"), shapes, colours, texts, legend, caption, show)]
+
+
+def _area_lines(area: AreaShare) -> list[str]:
+    lines = [area.name, _("Participants: {n}.", n=area.participants)]
+    if area.population:
+        lines.append(_("Residents: {n}.", n=area.population))
+    return lines
 
 
 def _comparable(trends: Trends) -> bool:
@@ -116,7 +116,8 @@ def _series_chart(trends: Trends, keys: tuple[str, ...]) -> str:
     }
     with charts.drawing() as chart:
         for key in keys:
-            series, (colour, marker, line) = getattr(trends, key), marks[key]
+            series = getattr(trends, key)
+            colour, marker, line = marks[key]
             chart.axes.plot(days, series.counts, marker, color=colour, ms=3.5, alpha=0.55)
             chart.axes.plot(days, series.loess, line, color=colour, lw=2.2, label=names()[key])
         chart.axes.set(ylabel=_("People a day"), ylim=(0, None))

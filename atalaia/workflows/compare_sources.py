@@ -1,15 +1,17 @@
 """A city's two sources compared, and its participation."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message, joined
+from atalaia.core.stored_messages import record_of
 from atalaia.geo.territory import Territory
 from atalaia.ingest.records.intake import AGE_BANDS
 from atalaia.monitor.correlation import FEWEST_DAYS
@@ -52,27 +54,42 @@ def city_trends(
     city: City, connection: Connection, start: date | None, end: date | None, syndrome: str | None
 ) -> Trends:
     settings = city.settings
-    syndrome, end = syndrome or settings.nightly.watch[0], end or settings.today() - timedelta(1)
+    syndrome = syndrome or settings.nightly.watch[0]
+    end = end or settings.today() - timedelta(1)
     if syndrome not in settings.definitions:
-        raise InputError(f"syndrome must be one of {', '.join(settings.definitions)}.")
+        raise InputError(
+            Message(
+                "trends.unknown_syndrome",
+                "syndrome must be one of {known}.",
+                known=", ".join(settings.definitions),
+            )
+        )
     city.intake.night(end)
     if start is None:
         begun = min(first_common_day(connection) or end, end - timedelta(FEWEST_DAYS - 1))
         start = max(end - timedelta(USUAL_DAYS - 1), begun)
     if not FEWEST_DAYS <= (length := (end - start).days + 1) <= MOST_DAYS:
         raise InputError(
-            f"Trends take from {FEWEST_DAYS} to {MOST_DAYS:,} days, from start to end."
+            Message(
+                "trends.days_out_of_range",
+                "Trends take from {fewest} to {most} days, from start to end.",
+                fewest=FEWEST_DAYS,
+                most=MOST_DAYS,
+            )
         )
-    sums, definition = read_sums(connection, start, end), settings.definitions[syndrome]
+    sums = read_sums(connection, start, end)
+    definition = settings.definitions[syndrome]
     official, ill, reporting = np.zeros((3, length))
     for row in sums.cases:
         if settings.is_of(syndrome, row["syndrome"], row["symptoms"]):
             official[(row["day"] - start).days] += row["cases"]
-    for row in sums.reports:
-        meets = any(definition.matches(set(one.split(";"))) for one in row["lists"].split("|"))
-        ill[(row["day"] - start).days] += row["people"] * meets
-        reporting[(row["day"] - start).days] += row["people"]
-    title, who = f"{settings.name}, {definition.title}", _participation(sums, city.stored.territory)
+    for group in sums.reports:
+        meets = any(definition.matches(set(one.split(";"))) for one in group["lists"].split("|"))
+        if meets:
+            ill[(group["day"] - start).days] += group["people"]
+        reporting[(group["day"] - start).days] += group["people"]
+    title = joined([settings.name, definition.title], ", ")
+    who = _participation(sums, city.stored.territory)
     return compare(title, (start, end), official, ill, reporting, who)
 
 
@@ -84,10 +101,8 @@ def _participation(sums: Sums, territory: Territory) -> Participation:
     people = (
         np.zeros(territory.area_count) if territory.populations is None else territory.populations
     )
-    names, reports = (
-        territory.areas.labels if territory.areas else [],
-        sum(row["reports"] for row in sums.reports),
-    )
+    names = territory.areas.labels if territory.areas else []
+    reports = sum(row["reports"] for row in sums.reports)
     return Participation(
         active_users=sum(ages.values()),
         reports=reports,
@@ -98,9 +113,9 @@ def _participation(sums: Sums, territory: Territory) -> Participation:
 
 
 def _files(trends: Trends, territory: Territory) -> dict[str, str]:
-    shapes: Any = territory.areas.shapes if territory.areas else []
+    shapes = territory.areas.shapes if territory.areas else np.empty(0, object)
     days = [trends.start + timedelta(at) for at in range(len(trends.official.counts))]
-    columns: dict[str, Any] = {"date": days}
+    columns: dict[str, Sequence[object]] = {"date": days}
     for name in ("official", "ill", "reporting"):
         series = getattr(trends, name)
         columns |= {name: series.counts, f"{name}_loess": np.round(series.loess, 4).tolist()}
@@ -112,10 +127,15 @@ def _files(trends: Trends, territory: Territory) -> dict[str, str]:
         }
         for area, shape in zip(trends.participation.areas, shapes, strict=True)
     ]
+    document = asdict(trends) | {
+        "start": str(trends.start),
+        "end": str(trends.end),
+        "messages": record_of(trends.title),
+    }
     texts = (
         csv_text(list(columns), zip(*columns.values(), strict=True)),
         to_json({"type": "FeatureCollection", "features": features}),
         render_trends(trends, shapes),
-        to_json(asdict(trends) | {"start": str(trends.start), "end": str(trends.end)}, 1),
+        to_json(document, 1),
     )
     return dict(zip(_FILES, texts, strict=True))

@@ -11,6 +11,7 @@ import shapely
 
 from atalaia.core.checks import check_rules, is_within
 from atalaia.core.errors import AtalaiaError, InputError
+from atalaia.core.messages import Message, joined
 from atalaia.geo.territory import Territory
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.places.area_names import AreaNames
@@ -21,8 +22,9 @@ from atalaia.ingest.records.sites import read_sites
 from atalaia.ingest.table import check_enough, read_valid_rows
 from atalaia.plan.evaluation import Evaluation, as_evidence, evaluate
 from atalaia.plan.model import FieldResult, Findings, Ground, Plan, Site
+from atalaia.plan.notes import NO_CLUSTER
 from atalaia.plan.options import Planning
-from atalaia.plan.planner import NO_CLUSTER, make_plan
+from atalaia.plan.planner import make_plan
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.plan import files as plan_files
 from atalaia.report.plan import findings as result_files
@@ -64,15 +66,26 @@ def plan_tests(
     if out is not None:
         check_destination(Path(out), Path(sites) if sites else None, names=plan_files.PLAN_FILES)
         if Path(out, "evaluation.json").exists():
-            raise AtalaiaError(f"{out}: it holds a plan with field results. Choose another folder.")
+            raise AtalaiaError(
+                Message(
+                    "planning.folder_has_results",
+                    "{out}: it holds a plan with field results. Choose another folder.",
+                    out=out,
+                )
+            )
     if (analysis is not None and scan is not None) or (earlier and scan is None):
-        raise InputError("--analysis is for a city's run, and --earlier for a plan --from a scan.")
+        raise InputError(
+            Message(
+                "planning.options_clash",
+                "--analysis is for a city's run, and --earlier for a plan --from a scan.",
+            )
+        )
     if scan is not None:
         findings = result_files.findings_of(os.fspath(scan), result_files.read_folder(Path(scan)))
         evidence = [
             one for at in earlier for one in as_evidence(*plan_files.read_plan_folder(Path(at)))
         ]
-        units, notes = _listed(sites, reading, findings)
+        units, notes = _sites_from_file(sites, reading, findings)
         plan = _finished(make_plan(findings, planning, units, evidence), notes)
         if out is not None:
             write_together(Path(out), plan_files.plan_files(plan, findings.ground))
@@ -100,22 +113,38 @@ def plan_for_city(
     reading: Reading | None = None,
 ) -> Plan:
     """Make a plan from the run that is up, and save it."""
-    basis, outlines = plans.basis(connection, key), outlines_of(city.stored.territory)
+    basis = plans.basis(connection, key)
+    outlines = outlines_of(city.stored.territory)
     files = plans.files(connection, basis.id, result_files.FILES)
+    source = Message("planning.run", "run {id:d}", id=basis.run)
     findings = replace(
-        result_files.findings_of(f"run {basis.run}", files, outlines),
-        title=f"{city.settings.name}, {basis.title}, {basis.day}",
+        result_files.findings_of(source, files, outlines),
+        title=Message(
+            "planning.title",
+            "{city}, {analysis}, {day}",
+            city=city.settings.name,
+            analysis=basis.title,
+            day=basis.day,
+        ),
         homes=outlines if outlines.are_residents else None,
         outlines=outlines,
     )
     recent = plans.informing(connection, basis.syndrome, basis.day - timedelta(EVIDENCE_DAYS))
     evidence = [one for number in recent for one in as_evidence(*saved_plan(connection, number))]
-    units, notes = _listed(sites, reading, findings)
-    notes += (basis.message,) * (basis.outcome != "scanned")
+    units, notes = _sites_from_file(sites, reading, findings)
+    if basis.outcome != "scanned":
+        notes += (basis.message,)
     if (published := runs.published(connection)) and published.stale:
-        notes += (f"The zones are those of {basis.day}, and may be out of date.",)
+        notes += (
+            Message(
+                "planning.zones_stale",
+                "The zones are those of {day}, and may be out of date.",
+                day=basis.day,
+            ),
+        )
     plan = make_plan(findings, planning, units or stored_sites.every(connection) or None, evidence)
-    if basis.outcome != "scanned":  # which is not the same as having found nothing
+    if basis.outcome != "scanned":
+        # No scan was made, so the plan must not say that the scan found no cluster.
         plan = replace(plan, notes=tuple(one for one in plan.notes if one != NO_CLUSTER))
     plan = _finished(plan, notes)
     return replace(plan, id=plans.add(connection, basis.id, plan_files.plan_document(plan), who))
@@ -132,10 +161,13 @@ def outlines_of(territory: Territory) -> Ground:
     areas = territory.areas
     shapes = areas.shapes if areas else np.array([territory.boundary])
     names = areas.labels if areas else [""]
-    known = territory.populations is not None and bool(np.nansum(territory.populations))
+    populations = territory.populations
+    if populations is not None and np.nansum(populations):
+        return Ground(shapes, names, np.nan_to_num(populations), np.zeros(len(shapes)), True)
     sizes = shapely.area(shapes)
-    people = np.nan_to_num(territory.populations) if known else 1e9 * sizes / sizes.sum()  # type: ignore[arg-type]
-    return Ground(shapes, names, people, np.zeros(len(shapes)), known)
+    # So many people are made up that their number never limits a plan.
+    people = 1e9 * sizes / sizes.sum()
+    return Ground(shapes, names, people, np.zeros(len(shapes)), False)
 
 
 def import_results(
@@ -154,7 +186,7 @@ def import_results(
     `plan` is its number, by default the file's or else the latest; or the folder of a plan from
     files, which then gets the evaluation. Results replace earlier ones for their zone or site.
     """
-    rule = "a share above 0 and at most 1"
+    rule = Message("planning.rule_share", "a share above 0 and at most 1")
     check_rules(
         ("sensitivity", sensitivity, is_within(sensitivity, 1), rule),
         ("specificity", specificity, is_within(specificity, 1), rule),
@@ -181,7 +213,14 @@ def import_results(
         made, before = plan_files.read_plan_folder(Path(plan))
         return judge(made, FieldResult.merge(before, read(made)), out, plan)
     if None not in (plan, named := plan_named(table)) and plan != named:
-        table.fail(f"it is of plan {named}, not {plan}.")
+        table.fail(
+            Message(
+                "planning.other_plan",
+                "it is of plan {named:d}, not {given:d}.",
+                named=named,
+                given=plan,
+            )
+        )
     with (
         open_city(Home.find(home)) as city,
         city.database.connect() as connection,
@@ -191,7 +230,7 @@ def import_results(
         return judge(made, plans.add_results(connection, made.id or 0, read(made), None), out)
 
 
-def _listed(
+def _sites_from_file(
     file: File | None, reading: Reading | None, findings: Findings
 ) -> tuple[list[Site] | None, tuple[str, ...]]:
     """The sites in a file, and what the reader should know of it."""
@@ -199,9 +238,19 @@ def _listed(
         return None, ()
     table = read_table(file, reading)
     if not table.account.read:
-        table.fail("it lists no sites. Add some, or leave --sites out for meeting points.")
+        table.fail(
+            Message(
+                "planning.no_sites",
+                "it lists no sites. Add some, or leave --sites out for meeting points.",
+            )
+        )
     if not findings.on_earth:
-        table.fail("sites have lon and lat, and this scan is on a plain plane.")
+        table.fail(
+            Message(
+                "planning.sites_on_plane",
+                "sites have lon and lat, and this scan is on a plain plane.",
+            )
+        )
     region = Territory(shapely.union_all(findings.ground.shapes).convex_hull, None, None)
     names = AreaNames(Gazetteer([], []), None, "")
     units = read_valid_rows(
@@ -209,7 +258,7 @@ def _listed(
     )
     check_enough(table)
     return units, (
-        f"Sites. {table.account.balance()}",
+        Message("planning.site_rows", "Sites. {balance}", balance=table.account.balance()),
         *table.account.reasons(),
         *table.account.warnings,
     )
@@ -217,5 +266,11 @@ def _listed(
 
 def _finished(plan: Plan, notes: tuple[str, ...]) -> Plan:
     if not plan.lines:
-        raise InputError(f"No test can be placed. {' '.join(plan.notes)}")
+        raise InputError(
+            Message(
+                "planning.nothing_placed",
+                "No test can be placed. {notes}",
+                notes=joined(plan.notes),
+            )
+        )
     return replace(plan, notes=(*notes, *plan.notes))

@@ -6,16 +6,25 @@ beside the map as data, and static/overlays.js sets it with `textContent`.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import folium
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from atalaia.core.language import _, rounded
+from atalaia.core.language import _, rounded, shown
+from atalaia.core.types import Floats, JsonObject
 from atalaia.report.maps import leaflet
 from atalaia.report.pages import render_page, static_text
-from atalaia.report.scan.map_drawing import as_features, extent_of, lighten, new_canvas
+from atalaia.report.scan.map_drawing import (
+    Geometries,
+    Style,
+    as_features,
+    extent_of,
+    lighten,
+    new_canvas,
+    script_of,
+)
 
 NO_DATA = "#e3e3e3"
 # ColorBrewer's, which run from light to dark under every common colour blindness.
@@ -35,13 +44,13 @@ class Overlay:
     badge. Of the overlays with no `style`, which shade the ground, one is shown at a time."""
 
     name: str
-    shapes: Any
+    shapes: Geometries
     colours: Sequence[str]
     texts: Sequence[Sequence[str]]
     legend: Sequence[tuple[str, str]]
     caption: str = ""
     show: bool = False
-    style: dict[str, Any] | None = None
+    style: Style | None = None
     badges: Sequence[str] = ()
 
 
@@ -51,21 +60,21 @@ class OverlayMap:
 
     element: str
     script: str
-    data: dict[str, Any]
+    data: JsonObject
 
 
 def shaded(
     name: str,
-    shapes: Any,
-    values: Any,
+    shapes: Geometries,
+    values: Floats,
     palette: Sequence[str],
     texts: Sequence[Sequence[str]],
     caption: str,
     show: bool = False,
 ) -> Overlay:
-    """In four classes between round numbers, of which the darkest is about a tenth."""
+    """An overlay in four classes with round edges. The darkest has about a tenth of the shapes."""
     known = values[~np.isnan(values)]
-    quantiles: Any = np.quantile(known[known > 0], _CLASS_EDGES) if known.any() else []
+    quantiles = np.quantile(known[known > 0], _CLASS_EDGES) if known.any() else np.empty(0)
     edges = sorted({float(f"{one:.2g}") for one in quantiles})
     classes = np.searchsorted(edges, values, side="right")
     colours = [NO_DATA if np.isnan(v) else palette[c] for v, c in zip(values, classes, strict=True)]
@@ -78,11 +87,13 @@ def shaded(
 
 
 def draw_overlays(
-    overlays: Sequence[Overlay], outlines: Any, names: Sequence[str] = ()
+    overlays: Sequence[Overlay], outlines: Geometries, names: Sequence[str] = ()
 ) -> OverlayMap:
     """Later overlays lie above earlier ones. Those with the very same `shapes` share one copy."""
-    canvas, overlays = new_canvas(on_earth=True), [one for one in overlays if len(one.shapes)]
-    bounds, frame = shapely.total_bounds(outlines).reshape(2, 2), outlines
+    canvas = new_canvas(on_earth=True)
+    overlays = [one for one in overlays if len(one.shapes)]
+    bounds = shapely.total_bounds(outlines).reshape(2, 2)
+    frame = outlines
     extent = max(extent_of(outlines), 1e-3)
     if (shapely.get_dimensions(outlines) == 0).all():  # points have no outline to frame them
         bounds += np.array([[-1], [1]]) * (0.08 * extent if len(outlines) > 1 else 10)
@@ -93,14 +104,7 @@ def draw_overlays(
         light = lighten(np.array(shapes, object), extent, 5)
         data = as_features(range(len(light)), light, [{}] * len(light))
         layers.append(folium.GeoJson(data, show=False).add_to(canvas).get_name())
-    canvas.render()
-    figure: Any = canvas.get_root()
-    told = [
-        {key: value for key, value in vars(one).items() if key != "shapes"}
-        | {"source": list(sources).index(id(one.shapes)), "style": one.style or _SHADING}
-        | {"shades": not one.style, "spots": badge_spots(one.shapes) if one.badges else []}
-        for one in overlays
-    ]
+    told = [_layer_data(one, list(sources).index(id(one.shapes))) for one in overlays]
     data = {
         "bounds": bounds[:, ::-1].tolist(),
         "outlines": _OUTLINES,
@@ -109,18 +113,38 @@ def draw_overlays(
         "words": {"in": _("Zoom in"), "out": _("Zoom out"), "close": _("Close")},
     }
     call = f"setUpOverlays({canvas.get_name()}, [{', '.join(layers)}]);"
-    return OverlayMap(canvas.get_name(), f"{figure.script.render()}\n{call}", data)
+    return OverlayMap(canvas.get_name(), f"{script_of(canvas)}\n{call}", data)
 
 
-def place_names(shapes: Any, names: Sequence[str]) -> list[list[Any]]:
+def _layer_data(overlay: Overlay, source: int) -> JsonObject:
+    """An overlay as overlays.js reads it. `source` is the number of its set of shapes."""
+    return {
+        "name": shown(overlay.name),
+        "colours": overlay.colours,
+        "texts": [[shown(line) for line in lines] for lines in overlay.texts],
+        "legend": [(colour, shown(label)) for colour, label in overlay.legend],
+        "caption": shown(overlay.caption),
+        "show": overlay.show,
+        "style": overlay.style or _SHADING,
+        "badges": overlay.badges,
+        "source": source,
+        "shades": not overlay.style,
+        "spots": badge_spots(overlay.shapes) if overlay.badges else [],
+    }
+
+
+def place_names(shapes: Geometries, names: Sequence[str]) -> list[list[object]]:
     """Names with their latitude and longitude, from the largest area's."""
-    largest = np.argsort(-shapely.area(shapes))[: _MOST_NAMES * any(names)]
+    if not any(names):
+        return []
+    largest = np.argsort(-shapely.area(shapes))[:_MOST_NAMES]
     return [[names[at], _spot(shapes[at])] for at in largest if names[at]]
 
 
-def badge_spots(shapes: Sequence[Any]) -> list[list[float]]:
+def badge_spots(shapes: Geometries) -> list[list[float]]:
     """Latitude and longitude in each shape: if it can be, where no later one covers it."""
-    spots, above = [], shapely.Polygon()
+    spots = []
+    above: BaseGeometry = shapely.Polygon()
     for shape in reversed(shapes):
         seen = shapely.make_valid(shape).difference(above)
         spots.append(_spot(seen if seen.area > shape.area / 20 else shape))
@@ -128,7 +152,7 @@ def badge_spots(shapes: Sequence[Any]) -> list[list[float]]:
     return spots[::-1]
 
 
-def render_with_map(template: str, drawn: OverlayMap | None, **values: Any) -> str:
+def render_with_map(template: str, drawn: OverlayMap | None, **values: object) -> str:
     """A page that stands alone as a file, with any map's code inside it."""
     styles, scripts = [], []
     if drawn is not None:
@@ -142,6 +166,6 @@ def render_with_map(template: str, drawn: OverlayMap | None, **values: Any) -> s
     return render_page(template, map=drawn, styles=styles, scripts=scripts, **values)
 
 
-def _spot(shape: Any) -> list[float]:
+def _spot(shape: BaseGeometry) -> list[float]:
     point = shape.point_on_surface()
     return [round(point.y, 5), round(point.x, 5)]

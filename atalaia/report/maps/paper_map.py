@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from atalaia.core.language import marks
-from atalaia.core.types import Floats
+from atalaia.core.language import shown
+from atalaia.core.types import Floats, Shapes
 from atalaia.geo.space import degree_m
 from atalaia.plan.model import Ground
 from atalaia.report import charts, wording
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_NAMES = 25
 _SHADED = {"fc": "#ffd98a", "ec": "#a85a00", "lw": 2, "alpha": 0.75}
@@ -21,7 +25,7 @@ _BADGE = {"boxstyle": "circle", "fc": charts.BLUE, "ec": "white"}
 
 def paper_map(
     outlines: Ground,
-    zones: Sequence[tuple[Any, bool]],
+    zones: Sequence[tuple[BaseGeometry, bool]],
     badges: Mapping[str, tuple[float, float]],
     on_earth: bool = True,
     walk_m: float | None = None,
@@ -30,14 +34,16 @@ def paper_map(
     origin = np.array(next(iter(badges.values()), shapely.total_bounds(outlines.shapes)[:2]))
     unit = degree_m(origin[1]) if on_earth else np.ones(2)
 
-    def flat(shapes: Any) -> Any:
-        return shapely.transform(shapes, lambda xy: (xy - origin) * unit)
+    def in_metres(xy: Floats) -> Floats:
+        return np.asarray((xy - origin) * unit)
 
-    areas, spots = flat(outlines.shapes), [(np.array(at) - origin) * unit for at in badges.values()]
+    areas = shapely.transform(outlines.shapes, in_metres)
+    zones = [(shapely.transform(shape, in_metres), shaded) for shape, shaded in zones]
+    spots = [in_metres(np.array(at)) for at in badges.values()]
     if walk_m is None:
         extent = shapely.box(
             *shapely.total_bounds(
-                [*areas, *(flat(one) for one, _shaded in zones), *map(shapely.Point, spots)]
+                [*areas, *(one for one, _shaded in zones), *map(shapely.Point, spots)]
             )
         )
         frame = shapely.envelope(extent.buffer(math.sqrt(extent.area) / 40))
@@ -45,10 +51,11 @@ def paper_map(
         frame = shapely.box(*np.multiply([-2.4, -1.6, 2.4, 1.6], walk_m))
     west, south, east, north = frame.bounds
     with charts.drawing(5.4, width=8) as chart:
-        axes, detail = chart.axes, (east - west) / 800
+        axes = chart.axes
+        detail = (east - west) / 800
         _fill(axes, areas, frame, detail, fc="#fbfaf7", ec="#9aa5ae", lw=0.7)
         for shape, shaded in reversed(zones):
-            _fill(axes, [flat(shape)], frame, detail, **_SHADED if shaded else _HATCHED)
+            _fill(axes, [shape], frame, detail, **_SHADED if shaded else _HATCHED)
         if walk_m is not None:
             walk = shapely.Point(0, 0).buffer(walk_m)
             _fill(axes, [walk], frame, detail, fc="none", ec=charts.BLUE, ls="--", lw=1.5)
@@ -59,14 +66,20 @@ def paper_map(
         bar = 10.0 ** math.floor(math.log10((east - west) / 3))
         left, base = west + 20 * detail, south + (north - south) / 25
         axes.plot([left, left + bar], [base, base], color="black", lw=3, solid_capstyle="butt")
-        axes.text(left, base + (north - south) / 60, marks(wording.length(bar, on_earth)), size=9)
+        axes.text(left, base + (north - south) / 60, shown(wording.length(bar, on_earth)), size=9)
         axes.text(0.98, 0.97, "N ↑", transform=axes.transAxes, ha="right", va="top")
         axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
         axes.set_axis_off()
     return charts.as_image(chart.svg)
 
 
-def _fill(axes: Any, shapes: Any, frame: Any, detail: float, **style: Any) -> None:
+def _fill(
+    axes: "Axes",
+    shapes: Shapes | Sequence[BaseGeometry],
+    frame: BaseGeometry,
+    detail: float,
+    **style: Any,
+) -> None:
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
@@ -78,20 +91,18 @@ def _fill(axes: Any, shapes: Any, frame: Any, detail: float, **style: Any) -> No
         axes.add_patch(PathPatch(Path.make_compound_path(*rings), **style))
 
 
-def _name(axes: Any, areas: Any, names: list[str], frame: Any, taken: list[Floats]) -> None:
+def _name(
+    axes: "Axes", areas: Shapes, names: list[str], frame: BaseGeometry, taken: list[Floats]
+) -> None:
     """As many names as fit, those of the largest areas in view first."""
     west, south, east, north = frame.bounds
     side = max(east - west, 1.5 * (north - south))
-    seen, boxes = (
-        shapely.intersection(areas, frame.buffer(-side / 25)),
-        [shapely.Point(at).buffer(side / 60) for at in taken],
-    )
+    seen = shapely.intersection(areas, frame.buffer(-side / 25))
+    boxes = [shapely.Point(at).buffer(side / 60) for at in taken]
     for at in np.argsort(-shapely.area(seen))[:_MOST_NAMES]:
         if names[at] and not seen[at].is_empty:
-            text, (x, y) = (
-                "".join(filter(str.isprintable, names[at]))[:24],
-                seen[at].point_on_surface().coords[0],
-            )
+            text = "".join(filter(str.isprintable, names[at]))[:24]
+            x, y = seen[at].point_on_surface().coords[0]
             box = shapely.box(
                 x - side * len(text) / 220, y - side / 90, x + side * len(text) / 220, y + side / 90
             )

@@ -5,12 +5,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import shapely
 
 from atalaia._version import __version__
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
+from atalaia.core.stored_messages import recalled, record_of
+from atalaia.core.types import JsonObject
 from atalaia.plan.evaluation import Evaluation
 from atalaia.plan.model import OUTSIDE, FieldResult, Forecast, Ground, Line, Plan
 from atalaia.plan.options import Planning
@@ -25,7 +27,7 @@ PLAN_FILES = ("plan.csv", "plan.geojson", "sheets.html", "plan.json")
 RESULT_FILES = ("evaluation.html", "evaluation.json")
 
 
-def plan_document(plan: Plan) -> dict[str, Any]:
+def plan_document(plan: Plan) -> JsonObject:
     """The content of plan.json."""
     forecasts = [
         vars(one)
@@ -36,31 +38,36 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "planning": vars(plan.planning),
         "lines": list(map(vars, plan.lines)),
         "forecasts": forecasts,
+        "messages": record_of(plan.title, plan.notes),
     }
-    document: dict[str, Any] = json.loads(
+    document: JsonObject = json.loads(
         to_json({"format": FORMAT, "atalaia_version": __version__} | vars(plan) | parts)
     )
     return document
 
 
-def plan_of(document: dict[str, Any]) -> Plan:
+def plan_of(document: JsonObject) -> Plan:
     if document["format"] > FORMAT:
-        raise InputError("A newer Atalaia made this plan. Upgrade this one.")
+        raise InputError(
+            Message("plan_file.newer_format", "A newer Atalaia made this plan. Upgrade this one.")
+        )
     forecasts = []
     for one in document["forecasts"]:
         shape = one["geometry"] and shapely.geometry.shape(one["geometry"])
         forecasts.append(Forecast(**{**one, "places": tuple(one["places"]), "geometry": shape}))
+    record = document.get("messages")
     return Plan(
-        **{name: document[name] for name in ("id", "title", "on_earth", "covered", "gap")},
+        **{name: document[name] for name in ("id", "on_earth", "covered", "gap")},
+        title=recalled(document["title"], record),
         planning=Planning(**document["planning"]),
         lines=tuple(Line(**one) for one in document["lines"]),
         forecasts=tuple(forecasts),
-        notes=tuple(document["notes"]),
+        notes=tuple(recalled(note, record) for note in document["notes"]),
     )
 
 
-def plan_rows(plan: Plan) -> list[dict[str, Any]]:
-    """A row a line, as in the CSV and the GeoJSON."""
+def plan_rows(plan: Plan) -> list[JsonObject]:
+    """A row for each of the plan's lines, as in the CSV and the GeoJSON."""
     axes = ("lon", "lat") if plan.on_earth else ("x", "y")
     return [
         {
@@ -113,7 +120,7 @@ def evaluation_files(
 ) -> dict[str, str]:
     """An infinite ratio is null in the JSON."""
 
-    def finite(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def finite(pairs: list[tuple[str, object]]) -> dict[str, object]:
         return {name: None if value == math.inf else value for name, value in pairs}
 
     document = {"format": FORMAT, "plan": plan.id, **asdict(found, dict_factory=finite)}
@@ -130,15 +137,23 @@ def evaluation_files(
 def read_plan_folder(folder: Path) -> tuple[Plan, list[FieldResult]]:
     """A plan made from files, and any results that it has."""
     if not (folder / "plan.json").is_file():
-        raise InputError(f"{folder}: it holds no plan.json. Name the --out folder of a plan.")
-    try:
-        plan, done = (
-            plan_of(json.loads((folder / "plan.json").read_bytes())),
-            folder / "evaluation.json",
+        raise InputError(
+            Message(
+                "plan_file.missing",
+                "{folder}: it holds no plan.json. Name the --out folder of a plan.",
+                folder=folder,
+            )
         )
+    try:
+        plan = plan_of(json.loads((folder / "plan.json").read_bytes()))
+        done = folder / "evaluation.json"
         results = json.loads(done.read_bytes())["results"] if done.is_file() else []
         return plan, [FieldResult(**one) for one in results]
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, shapely.GEOSException) as error:
-        raise InputError(f"{folder}: its plan is damaged. Make it again.") from error
+        raise InputError(
+            Message(
+                "plan_file.damaged", "{folder}: its plan is damaged. Make it again.", folder=folder
+            )
+        ) from error

@@ -1,7 +1,6 @@
 """The pages that field teams print: an overview, and a sheet with a map for each site."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from atalaia.plan.model import Ground, Line, Plan
 from atalaia.report.maps.paper_map import paper_map
@@ -19,12 +18,14 @@ def render_sheets(plan: Plan, outlines: Ground) -> str:
     return render_page("sheets.html", **sheet_parts(plan, outlines))
 
 
-def sheet_parts(plan: Plan, outlines: Ground) -> dict[str, Any]:
+def sheet_parts(plan: Plan, outlines: Ground) -> dict[str, object]:
     """What templates/sheet_pages.html shows."""
 
     def draw(lines: Sequence[Line], badges: dict[str, Line], walk_m: float | None) -> str:
         served = {line.zone for line in lines}
-        zones = [(one.geometry, one.zone in served) for one in plan.forecasts[1:]]
+        zones = [
+            (one.geometry, one.zone in served) for one in plan.forecasts if one.geometry is not None
+        ]
         spots = {text: (line.lon, line.lat) for text, line in badges.items()}
         return paper_map(outlines, zones, spots, plan.on_earth, walk_m)
 

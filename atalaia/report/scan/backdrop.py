@@ -1,17 +1,21 @@
 """What lies under the zones: outlines, names, and rates by area, place or grid cell."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from atalaia.core.types import Ints
+from atalaia.core.messages import Message, joined
+from atalaia.core.types import Column, Ints, Shapes
 from atalaia.geo.grid import bin_points
 from atalaia.report import wording
 from atalaia.scan.locations import Locations
+from atalaia.scan.result import ScanResult
 from atalaia.scan.rows import PLACE_PEOPLE
+
+if TYPE_CHECKING:
+    from atalaia.plan.model import Ground
 
 FEWEST_IN_A_CELL = 5
 _MOST_DOTS = 1500
@@ -21,47 +25,84 @@ _MOST_DOTS = 1500
 class Backdrop:
     """Shapes with their counts, in map coordinates. Grid cells have no labels."""
 
-    caption: str
-    shapes: NDArray[Any]
-    cases: NDArray[Any]
-    people: NDArray[Any]
-    expected: NDArray[Any]
+    caption: Message
+    shapes: Shapes
+    cases: Column
+    people: Column
+    expected: Column
     labels: list[str] | None
-    outlines: NDArray[Any]
+    outlines: Shapes
+
+
+def backdrop_of(result: ScanResult) -> Backdrop:
+    """Its counts are for the days of the most likely cluster, where the scan has days."""
+    timeline = result.basis.locations.timeline
+    whole = (0, timeline.intervals if timeline else 1)
+    return build_backdrop(
+        result.basis.locations, result.clusters[0].window.span if result.clusters else whole
+    )
+
+
+def ground_of(result: ScanResult) -> "Ground | None":
+    """Where the scan's people are, for a test plan. It is None if nothing shows that."""
+    from atalaia.plan.findings import ground_from_counts, ground_of_zones, valid_shape
+
+    backdrop = backdrop_of(result)
+    ground = ground_from_counts(
+        list(shapely.orient_polygons(backdrop.shapes)),
+        backdrop.labels or [""] * len(backdrop.shapes),
+        backdrop.people.astype(float),
+        backdrop.cases.astype(float),
+        result.model,
+    )
+    return ground or ground_of_zones([valid_shape(zone.geometry) for zone in result.zones])
 
 
 def build_backdrop(locations: Locations, span: tuple[int, int]) -> Backdrop:
     """Areas if the rows name them, dots if they are a few large places, and otherwise a grid."""
-    rows, during = locations.rows, locations.during(span)
+    rows = locations.rows
+    during = locations.during(span)
     start, end = locations.timeline.dates(span) if locations.timeline else (None, None)
-    when = f", {wording.days(start, end)}" if start and end else ""
+    when = joined([", ", wording.days(start, end)], "") if start and end else ""
 
-    def add_up(group_of: Ints, shown: Any = slice(None)) -> tuple[Any, Any, Any]:
+    def add_up(group_of: Ints, shown: Ints | slice = slice(None)) -> tuple[Column, Column, Column]:
         cases, people, expected = (np.bincount(group_of, column)[shown] for column in during)
         return cases, people, expected
 
     if rows.areas is not None and rows.area_of is not None:
         used, area_of = np.unique(rows.area_of, return_inverse=True)
-        shapes, labels = rows.areas.shapes, _first_labels(area_of, rows.labels)
-        return Backdrop(f"By area{when}.", shapes[used], *add_up(area_of), labels, shapes)
+        shapes = rows.areas.shapes
+        labels = _first_labels(area_of, rows.labels)
+        caption = Message("backdrop.by_area", "By area{when}.", when=when)
+        return Backdrop(caption, shapes[used], *add_up(area_of), labels, shapes)
 
-    points, people = rows.space.to_map(locations.xy), locations.population
+    points = rows.space.to_map(locations.xy)
+    people = locations.population
     grid = bin_points(points, people, rows.space.on_earth)
     hull = shapely.convex_hull(shapely.geometrycollections(grid.cells))
     outlines = np.array([hull]) if rows.areas is None else rows.areas.shapes
     if len(points) <= _MOST_DOTS and np.median(people) >= PLACE_PEOPLE:
         shown = np.flatnonzero(people >= PLACE_PEOPLE)
         named = _first_labels(locations.of_row, rows.labels)
-        caption = f"By place{when}."
+        caption = Message("backdrop.by_place", "By place{when}.", when=when)
         if len(shown) < len(points):
-            caption += f" Places with fewer than {PLACE_PEOPLE} people are not drawn."
-        dots, labels = shapely.points(points[shown]), [named[i] for i in shown]
+            hidden = Message(
+                "backdrop.small_places",
+                "Places with fewer than {n} people are not drawn.",
+                n=PLACE_PEOPLE,
+            )
+            caption = joined([caption, hidden])
+        dots = np.asarray(shapely.points(points[shown]))
+        labels = [named[i] for i in shown]
         return Backdrop(caption, dots, *add_up(locations.of_row, shown), labels, outlines)
 
     shown = np.flatnonzero(np.bincount(grid.cell_of, people) >= FEWEST_IN_A_CELL)
-    caption = (
-        f"By squares of {wording.length(grid.side, rows.space.on_earth)}{when}. "
-        f"Those with fewer than {FEWEST_IN_A_CELL} people are blank."
+    caption = Message(
+        "backdrop.by_square",
+        "By squares of {side}{when}. Those with fewer than {n} people are blank.",
+        side=wording.length(grid.side, rows.space.on_earth),
+        when=when,
+        n=FEWEST_IN_A_CELL,
     )
     counts = add_up(grid.cell_of[locations.of_row], shown)
     return Backdrop(caption, grid.cells[shown], *counts, None, outlines)

@@ -2,15 +2,15 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
 from atalaia._version import __version__
+from atalaia.core.types import JsonObject
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.report.spreadsheet import csv_text
 from atalaia.scan.clusters import Cluster, Tally
@@ -21,13 +21,13 @@ FORMAT = 1
 _NO_LIMITS = (("min_cases", 2), ("min_risk", None))
 
 
-def heading(title: str, credit: str) -> dict[str, Any]:
+def heading(title: str, credit: str) -> JsonObject:
     """What every result.json starts with."""
     return {"format": FORMAT, "atalaia_version": __version__, "title": title, "credit": credit}
 
 
-def result_document(result: ScanResult, title: str, credit: str) -> dict[str, Any]:
-    """The content of result.json."""
+def result_document(result: ScanResult, title: str, credit: str) -> JsonObject:
+    """The content of result.json, but for the record of its messages."""
     settings, rows = result.basis.settings, result.basis.locations.rows
     timed = result.basis.locations.timeline is not None
     controls = result.population - result.cases if result.model == "bernoulli" else None
@@ -59,7 +59,7 @@ def result_document(result: ScanResult, title: str, credit: str) -> dict[str, An
     }
 
 
-def _period_record(result: ScanResult) -> dict[str, Any]:
+def _period_record(result: ScanResult) -> JsonObject:
     """The settings of time, with the days and the trend that were settled on."""
     if (timeline := result.basis.locations.timeline) is None:
         return {}
@@ -69,7 +69,7 @@ def _period_record(result: ScanResult) -> dict[str, Any]:
     return record | {"covariates": result.basis.covariates}
 
 
-def cluster_record(cluster: Cluster, on_earth: bool) -> dict[str, Any]:
+def cluster_record(cluster: Cluster, on_earth: bool) -> JsonObject:
     """One cluster, as it stands in result.json."""
     return {
         "rank": cluster.rank,
@@ -85,13 +85,13 @@ def cluster_record(cluster: Cluster, on_earth: bool) -> dict[str, Any]:
     }
 
 
-def zone_record(zone: Zone) -> dict[str, Any]:
+def zone_record(zone: Zone) -> JsonObject:
     """One zone, as it stands in result.json."""
     head = {"rank": zone.rank, "kind": zone.kind, "clusters": zone.clusters}
     return {**head, "p_value": zone.p_value, **_tally_record(zone)}
 
 
-def _tally_record(part: Tally) -> dict[str, Any]:
+def _tally_record(part: Tally) -> JsonObject:
     return {
         **({"start": str(part.start), "end": str(part.end)} if part.start else {}),
         "cases": part.cases,
@@ -109,7 +109,7 @@ def _axes(on_earth: bool) -> tuple[str, str]:
     return ("lon", "lat") if on_earth else ("x", "y")
 
 
-def flat(record: dict[str, Any]) -> dict[str, Any]:
+def flat(record: JsonObject) -> JsonObject:
     """A record fit for a row: the centre in two columns, and the number of members for ids."""
     row = dict(record)
     row.update({f"centre_{axis}": value for axis, value in row.pop("centre", {}).items()})
@@ -118,8 +118,8 @@ def flat(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def feature_collection(
-    parts: Sequence[Cluster | Zone], records: Sequence[dict[str, Any]]
-) -> dict[str, Any]:
+    parts: Sequence[Cluster | Zone], records: Sequence[JsonObject]
+) -> JsonObject:
     """Shapes with their records, wound as RFC 7946 asks."""
     features = [
         {
@@ -133,7 +133,7 @@ def feature_collection(
     return {"type": "FeatureCollection", "features": features}
 
 
-def ground_collection(backdrop: Backdrop) -> dict[str, Any]:
+def ground_collection(backdrop: Backdrop) -> JsonObject:
     """The areas, places or squares under the zones, with their counts."""
     shapes = shapely.orient_polygons(backdrop.shapes)
     columns = (
@@ -160,13 +160,15 @@ def ground_collection(backdrop: Backdrop) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": features}
 
 
-def to_json(document: dict[str, Any], indent: int | None = None) -> str:
+def to_json(document: Mapping[str, object], indent: int | None = None) -> str:
     """Strict JSON: a NaN or an infinity is an error, not a word that other programs reject."""
-    options: dict[str, Any] = {"allow_nan": False, "ensure_ascii": False, "indent": indent}
-    return json.dumps(document, default=np.generic.item, **options) + "\n"
+    text = json.dumps(
+        document, default=np.generic.item, allow_nan=False, ensure_ascii=False, indent=indent
+    )
+    return text + "\n"
 
 
-def clusters_csv(records: Sequence[dict[str, Any]], on_earth: bool) -> str:
+def clusters_csv(records: Sequence[JsonObject], on_earth: bool) -> str:
     """A row for each cluster."""
     columns = [
         *("rank", "significant", "cases", "population", "expected", "relative_risk", "llr"),

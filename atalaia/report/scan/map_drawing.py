@@ -1,16 +1,24 @@
 """The folium map. No text of the user's goes in: folium runs its output through Jinja again."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import folium
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
+from atalaia.core.language import _
+from atalaia.core.messages import Message
+from atalaia.core.types import JsonObject, Shapes
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.scan.result import ScanResult
+
+Geometries = Shapes | Sequence[BaseGeometry]
+# Leaflet's options for drawing a shape.
+Style = Mapping[str, object]
 
 # Zones are vermilion and amber, and rates take ColorBrewer's blues: distinct under
 # every common colour blindness. Overlaps also differ in lightness and in the weight of the line.
@@ -19,10 +27,10 @@ ZONE_STYLES = {
     "cluster": {"color": "#a85a00", "weight": 2.5, "fillColor": "#ffb62e", "fillOpacity": 0.6},
 }
 RATE_CLASSES = (
-    (0.8, "#eff3ff", "under 0.8 times"),
-    (1.2, "#c6dbef", "0.8 to 1.2 times"),
-    (2.0, "#6baed6", "1.2 to 2 times"),
-    (math.inf, "#2171b5", "twice or more"),
+    (0.8, "#eff3ff", Message("map.rate_low", "under 0.8 times")),
+    (1.2, "#c6dbef", Message("map.rate_usual", "0.8 to 1.2 times")),
+    (2.0, "#6baed6", Message("map.rate_raised", "1.2 to 2 times")),
+    (math.inf, "#2171b5", Message("map.rate_high", "twice or more")),
 )
 _OTHER_STYLE = {"color": "#444444", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.03}
 _OUTLINE_STYLE = {"color": "#7a8691", "weight": 1, "fill": False}
@@ -34,7 +42,7 @@ class Drawing:
     """The map, and its layers by the names that map.js knows them by."""
 
     map: folium.Map
-    layers: dict[str, Any]
+    layers: dict[str, folium.Element]
 
 
 def new_canvas(on_earth: bool) -> folium.Map:
@@ -47,17 +55,27 @@ def new_canvas(on_earth: bool) -> folium.Map:
     return canvas
 
 
+def script_of(canvas: folium.Map) -> str:
+    """The JavaScript that folium writes for a map and its layers."""
+    canvas.render()
+    figure = canvas.get_root()
+    assert isinstance(figure, folium.Figure)
+    return figure.script.render()
+
+
 def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
     on_earth = result.basis.locations.rows.space.on_earth
     extent = extent_of(backdrop.outlines)
     decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
     canvas = new_canvas(on_earth)
-    layers: dict[str, Any] = {"map": canvas}
+    layers: dict[str, folium.Element] = {"map": canvas}
     for height, pane in enumerate(("rates", "outlines", "others", "zones"), 401):
         folium.map.CustomPane(pane, z_index=height, pointer_events=True).add_to(canvas)
 
-    def add(key: str, name: str, features: list[tuple[int, Any, Any]], **options: Any) -> None:
+    def add(
+        key: str, name: str, features: Sequence[tuple[int, BaseGeometry, Style]], **options: Any
+    ) -> None:
         if features:
             ids, shapes, styles = zip(*features, strict=True)
             data = as_features(ids, lighten(np.array(shapes), extent, decimals), styles)
@@ -73,29 +91,29 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
         (i, c.geometry, _OTHER_STYLE) for i, c in enumerate(result.clusters) if not c.significant
     ]
     outlines = [(i, shape, _OUTLINE_STYLE) for i, shape in enumerate(backdrop.outlines)]
-    add("zones", "Priority zones", zones[::-1], pane="zones")
-    add("others", "Clusters that may be chance", others, pane="others", show=False)
+    add("zones", _("Priority zones"), zones[::-1], pane="zones")
+    add("others", _("Clusters that may be chance"), others, pane="others", show=False)
     dot = folium.CircleMarker(radius=6, fill=True, pane="rates")
-    add("rates", "Case rate", _rates(backdrop), pane="rates", marker=dot)
-    add("outlines", "Outlines", outlines, pane="outlines", interactive=False)
+    add("rates", _("Case rate"), _rates(backdrop), pane="rates", marker=dot)
+    add("outlines", _("Outlines"), outlines, pane="outlines", interactive=False)
     areas = result.basis.locations.rows.areas
     if any(backdrop.labels or (areas.names if areas else [])):
-        layers["names"] = folium.FeatureGroup("Place names").add_to(canvas)
+        layers["names"] = folium.FeatureGroup(_("Place names")).add_to(canvas)
     if on_earth:
         # Off at first: asking for tiles tells their server where the reader is looking.
-        streets = "Streets (needs the internet)"
+        streets = _("Streets (needs the internet)")
         folium.TileLayer("OpenStreetMap", name=streets, overlay=True, show=False).add_to(canvas)
     layers["control"] = folium.LayerControl(collapsed=False).add_to(canvas)
     return Drawing(canvas, layers)
 
 
-def _rates(backdrop: Backdrop) -> list[tuple[int, Any, Any]]:
+def _rates(backdrop: Backdrop) -> list[tuple[int, BaseGeometry, Style]]:
     peopled = np.flatnonzero(backdrop.expected > 0)
     ratios = backdrop.cases[peopled] / backdrop.expected[peopled]
-    classes = np.searchsorted([top for top, _, _ in RATE_CLASSES], ratios, side="right")
+    classes = np.searchsorted([top for top, _colour, _text in RATE_CLASSES], ratios, side="right")
     styles = [
         {"fillColor": colour, "fillOpacity": 0.8, "color": "#7a8691", "weight": 0.5}
-        for _, colour, _ in RATE_CLASSES
+        for _top, colour, _text in RATE_CLASSES
     ]
     if backdrop.labels is not None:
         return [
@@ -112,12 +130,12 @@ def _rates(backdrop: Backdrop) -> list[tuple[int, Any, Any]]:
     ]
 
 
-def extent_of(shapes: Any) -> float:
+def extent_of(shapes: Geometries) -> float:
     """The longer side of the box around them."""
     return float(np.ptp(shapely.total_bounds(shapes).reshape(2, 2), axis=0).max())
 
 
-def lighten(shapes: Any, extent: float, decimals: int) -> Any:
+def lighten(shapes: Shapes, extent: float, decimals: int) -> Shapes:
     """Drop detail that is too fine to see, from shapes that have a great deal of it."""
     for fraction in (20_000, 5000, 2000, 1000, 500):
         if shapely.get_num_coordinates(shapes).sum() <= _MOST_VERTICES:
@@ -126,7 +144,7 @@ def lighten(shapes: Any, extent: float, decimals: int) -> Any:
     return shapely.transform(shapes, lambda xy: xy.round(decimals))
 
 
-def as_features(ids: Sequence[int], shapes: Any, styles: Sequence[Any]) -> dict[str, Any]:
+def as_features(ids: Sequence[int], shapes: Shapes, styles: Sequence[Style]) -> JsonObject:
     features = [
         {
             "type": "Feature",

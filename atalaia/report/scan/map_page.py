@@ -1,33 +1,23 @@
 """The map page: one file that needs no network."""
 
-from typing import Any
-
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from atalaia._version import __version__
+from atalaia.core.language import _, marks
+from atalaia.core.types import JsonObject, Shapes
 from atalaia.report import wording
 from atalaia.report.maps import leaflet
 from atalaia.report.pages import render_page, static_text
-from atalaia.report.scan.backdrop import Backdrop, build_backdrop
-from atalaia.report.scan.map_drawing import RATE_CLASSES, ZONE_STYLES, draw
+from atalaia.report.scan.backdrop import Backdrop
+from atalaia.report.scan.map_drawing import RATE_CLASSES, ZONE_STYLES, draw, script_of
 from atalaia.scan.result import ScanResult
-
-
-def backdrop_of(result: ScanResult) -> Backdrop:
-    """Over the days of the most likely cluster, where the scan has days."""
-    timeline = result.basis.locations.timeline
-    whole = (0, timeline.intervals if timeline else 1)
-    return build_backdrop(
-        result.basis.locations, result.clusters[0].window.span if result.clusters else whole
-    )
 
 
 def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) -> str:
     """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
     drawing = draw(result, backdrop)
-    figure: Any = drawing.map.get_root()
-    drawing.map.render()
     return render_page(
         "map.html",
         title=title,
@@ -44,23 +34,22 @@ def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) 
         styles=[leaflet.styles(), static_text("map.css")],
         scripts=[
             leaflet.script(),
-            figure.script.render(),
+            script_of(drawing.map),
             *map(static_text, ("names.js", "map.js")),
         ],
     )
 
 
-def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
-    places, in_zones = [], {place for zone in result.zones for place in zone.places}
+def _page_data(result: ScanResult, backdrop: Backdrop) -> JsonObject:
+    places = []
+    in_zones = {place for zone in result.zones for place in zone.places}
     if backdrop.labels is not None:
         spots = _spots(backdrop.shapes)
         places = [
             {
                 "name": label,
                 "at": spot,
-                "counts": f"{wording.plural(cases, 'case')} among {people:,.0f}"
-                if result.basis.locations.timeline is None
-                else f"{wording.plural(cases, 'case')}, where {expected:,.1f} were expected",
+                "counts": _counts(result, cases, people, expected),
                 "weight": people / result.population + (label in in_zones),
             }
             for label, spot, cases, people, expected in zip(
@@ -87,17 +76,34 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> dict[str, Any]:
         "places": places,
         "names": None if names is places else names,
         "badges": _badges(result),
+        "words": {
+            "in": _("Zoom in"),
+            "out": _("Zoom out"),
+            "close": _("Close popup"),
+            "layers": _("Layers"),
+            "leaflet": _("A JavaScript library for interactive maps"),
+            "units": _("units"),
+            "decimalMark": marks("."),
+        },
     }
 
 
-def _spots(shapes: Any) -> Any:
+def _counts(result: ScanResult, cases: float, people: float, expected: float) -> str:
+    if result.basis.locations.timeline is None:
+        return _("{n} {n|case|cases} among {people}", n=cases, people=people)
+    return _("{n} {n|case|cases}, where {expected:,.1f} were expected", n=cases, expected=expected)
+
+
+def _spots(shapes: Shapes) -> list[list[float]]:
     """A point inside each shape, latitude first as Leaflet has it."""
-    return shapely.get_coordinates(shapely.point_on_surface(shapes)).round(5)[:, ::-1].tolist()
+    xy = shapely.get_coordinates(shapely.point_on_surface(shapes)).round(5)
+    return [[y, x] for x, y in xy.tolist()]
 
 
 def _badges(result: ScanResult) -> list[list[float]]:
     """A spot for each zone's number, clear of the zones above it where that can be."""
-    spots, above = [], shapely.Polygon()
+    spots = []
+    above: BaseGeometry = shapely.Polygon()
     for zone in result.zones:
         free = zone.geometry.difference(above)
         spot = shapely.point_on_surface(zone.geometry if free.is_empty else free)

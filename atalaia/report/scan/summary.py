@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from atalaia.core.language import _, shown
 from atalaia.report import wording
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.result import ScanResult
@@ -14,41 +15,58 @@ _MOST_SHOWN = 10
 
 def summarise(result: ScanResult) -> list[str]:
     """The totals, the significant clusters (or else the likeliest), and the first zones."""
-    lines = [wording.totals(result), wording.method(result)]
-    lines += [f"Note: {note}" for note in result.notes]
-    lines += ["", wording.verdict(result)]
+    lines = [shown(wording.totals(result)), shown(wording.method(result))]
+    lines += [_("Note: {note}", note=note) for note in result.notes]
+    lines += ["", shown(wording.verdict(result))]
     significant = [cluster for cluster in result.clusters if cluster.significant]
-    shown = significant[:_MOST_SHOWN] or result.clusters[:1]
-    for cluster in shown:
+    described = significant[:_MOST_SHOWN] or result.clusters[:1]
+    for cluster in described:
         lines += ["", *_describe(cluster, result.basis.locations.rows.space.on_earth)]
-    if rest := len(result.clusters) - len(shown):
-        chance = "" if len(significant) > len(shown) else ", which may be chance"
-        lines += ["", f"clusters.csv lists {wording.plural(rest, 'more cluster')}{chance}."]
+    rest = len(result.clusters) - len(described)
+    if len(significant) > len(described):
+        lines += ["", _("clusters.csv lists {n} more {n|cluster|clusters}.", n=rest)]
+    elif rest:
+        lines += [
+            "",
+            _("clusters.csv lists {n} more {n|cluster|clusters}, which may be chance.", n=rest),
+        ]
     if result.zones:
-        lines += ["", "Where to test, in order:"]
+        lines += ["", _("Where to test, in order:")]
     for zone in result.zones[:_MOST_SHOWN]:
-        named = f" ({wording.places(zone)})" if zone.places else ""
-        lines.append(f"  Zone {zone.rank}: {wording.origin(zone)}{named}")
+        head = _("Zone {rank:d}: {origin}", rank=zone.rank, origin=wording.origin(zone))
+        lines.append(f"  {head} ({shown(wording.places(zone))})" if zone.places else f"  {head}")
     if len(result.zones) > _MOST_SHOWN:
-        lines.append(f"  and {len(result.zones) - _MOST_SHOWN:,} more, on the map")
+        lines.append("  " + _("and {n} more, on the map", n=len(result.zones) - _MOST_SHOWN))
     return lines
 
 
 def tracked_line(cluster: "Tracked") -> str:
     """A followed cluster, as of its last signal."""
-    return (
-        f"No. {cluster.id} ({cluster.syndrome}, {cluster.analysis}), {cluster.state}, "
-        f"{cluster.status}, first seen {cluster.first_signal}: {wording.sighting(cluster)}"
+    return _(
+        "No. {id:d} ({syndrome}, {analysis}), {state}, {status}, first seen {day}: {figures}",
+        id=cluster.id,
+        syndrome=cluster.syndrome,
+        analysis=cluster.analysis,
+        state=wording.STATES[cluster.state],
+        status=wording.STATUSES[cluster.status],
+        day=cluster.first_signal,
+        figures=wording.sighting(cluster),
     )
 
 
 def _describe(cluster: Cluster, on_earth: bool) -> list[str]:
-    head = f"Cluster {cluster.rank}" + ("" if cluster.significant else " (may be chance)")
-    return [
-        f"{head}: {wording.places(cluster)}" if cluster.places else head,
-        f"  {wording.whereabouts(cluster, on_earth)}",
-        f"  {wording.counts(cluster)}",
-        f"  {wording.risk(cluster)}; {wording.evidence(cluster)}.",
-        *([f"  {wording.CONFIRMED}"] if cluster.population_check == "confirmed" else []),
-        *(f"  Warning: {warning}" for warning in cluster.warnings),
+    if cluster.significant:
+        head = _("Cluster {rank:d}", rank=cluster.rank)
+    else:
+        head = _("Cluster {rank:d} (may be chance)", rank=cluster.rank)
+    if cluster.places:
+        head += f": {shown(wording.places(cluster))}"
+    facts = [
+        shown(wording.whereabouts(cluster, on_earth)),
+        shown(wording.counts(cluster)),
+        f"{shown(wording.risk(cluster))}; {shown(wording.evidence(cluster))}.",
     ]
+    if cluster.population_check == "confirmed":
+        facts.append(shown(wording.CONFIRMED))
+    facts += [_("Warning: {warning}", warning=warning) for warning in cluster.warnings]
+    return [head, *(f"  {fact}" for fact in facts)]

@@ -34,7 +34,8 @@ function setUpMap(layers, data) {
       scale._updateMetric = (most) => {
         const power = 10 ** Math.floor(Math.log10(most));
         const round = power * [5, 3, 2, 1].find((step) => step * power <= most * 1.000001);
-        scale._updateScale(scale._mScale, `${Number(round.toPrecision(1))} units`, round / most);
+        const size = String(Number(round.toPrecision(1))).replace(".", data.words.decimalMark);
+        scale._updateScale(scale._mScale, `${size} ${data.words.units}`, round / most);
       };
     }
     scale.addTo(map);
@@ -56,7 +57,25 @@ function setUpMap(layers, data) {
     }
   }
 
+  // Leaflet's own controls come with English labels.
+  function labelControls() {
+    const labels = {
+      ".leaflet-control-zoom-in": data.words.in,
+      ".leaflet-control-zoom-out": data.words.out,
+      ".leaflet-control-layers-toggle": data.words.layers,
+    };
+    for (const [selector, label] of Object.entries(labels)) {
+      Object.assign(document.querySelector(selector), { title: label, ariaLabel: label });
+    }
+    const credit = map.attributionControl;
+    credit.setPrefix(credit.options.prefix.replace(/title="[^"]*"/, `title="${data.words.leaflet}"`));
+    map.on("popupopen", ({ popup }) => {
+      popup.getElement().querySelector(".leaflet-popup-close-button").ariaLabel = data.words.close;
+    });
+  }
+
   addLegend();
+  labelControls();
   map.invalidateSize();
   // On a wide screen the legend and the switches keep a column to themselves.
   const clear = map.getSize().x > 800 ? 260 : 15;

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from atalaia import scan_table, write_results
+from atalaia.core.language import speaking
 from atalaia.workflows.demo.city import generate_city, homes
 from tests.samples import blocks, long_outbreak, street
 
@@ -114,3 +115,16 @@ def test_100_000_people_make_a_light_map_that_shows_none_of_them(show, tmp_path)
     assert '"type": "Point"' not in text
     assert page.locator("path.zone").count() > 0
     assert page.locator("path").count() < 30
+
+
+def test_the_map_in_portuguese(show):
+    with speaking("pt"):
+        page = show(scan_table(long_outbreak(), max_share=0.15))
+    assert page.locator("html").get_attribute("lang") == "pt-BR"
+    assert page.title() == "Onde testar primeiro: Varredura espacial"
+    assert "Risco relativo de 5,36; p = 0,001" in page.locator("#zones").inner_text()
+    assert "de 0,8 a 1,2 vez" in page.locator("#legend").inner_text()
+    assert page.get_by_role("button", name="Aproximar").is_visible()
+    page.get_by_label("Zonas prioritárias", exact=True).uncheck()
+    page.locator(".leaflet-rates-pane path").first.hover()
+    assert page.locator(".leaflet-tooltip").inner_text().endswith("10 casos entre 200")
