@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message, joined
 from atalaia.ingest.profiles import PROFILES, Profile, recognise
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggestion
@@ -115,10 +116,8 @@ class Wanted:
         """The user's choice first, then the profile's, our own names, and their synonyms."""
         headers = tuple(map(as_text, cells))
         named, loose = defaultdict(list), defaultdict(list)
-        names, unwanted = (
-            list(map(column_name, headers)),
-            set(map(column_name, self.reading.ignore)),
-        )
+        names = list(map(column_name, headers))
+        unwanted = set(map(column_name, self.reading.ignore))
         for header in self.reading.ignore:
             if column_name(header) not in names:
                 raise _no_column(source, header, headers)
@@ -152,11 +151,17 @@ class Wanted:
     def _chosen(
         self, source: str, headers: tuple[str, ...], named: dict[str, list[int]]
     ) -> dict[str, list[int]]:
-        chosen, ours = {}, KNOWN_COLUMNS | set(map(column_name, self.extra))
+        chosen = {}
+        ours = KNOWN_COLUMNS | set(map(column_name, self.extra))
         for name, header in self.reading.columns.items():
             if column_name(name) not in ours:
-                advice = f"Ours comes first, as in area=NM_BAIRRO. {suggestion(name, ours)}".strip()
-                raise InputError(f"--column: Atalaia has no column {quoted(name)}. {advice}")
+                unknown = Message(
+                    "columns.not_ours",
+                    "--column: Atalaia has no column {name}. Ours comes first, as in "
+                    "area=NM_BAIRRO.",
+                    name=quoted(name),
+                )
+                raise InputError(joined([unknown, suggestion(name, ours)]))
             exact = [position for position, one in enumerate(headers) if one == as_text(header)]
             if not (positions := exact or named.get(column_name(header))):
                 raise _no_column(source, header, headers)
@@ -165,5 +170,10 @@ class Wanted:
 
 
 def _no_column(source: str, header: str, headers: Sequence[str]) -> InputError:
-    advice = suggestion(header, headers)
-    return InputError(f"{source}: it has no column {quoted(header)}. {advice}".strip())
+    unknown = Message(
+        "columns.not_in_file",
+        "{source}: it has no column {header}.",
+        source=source,
+        header=quoted(header),
+    )
+    return InputError(joined([unknown, suggestion(header, headers)]))

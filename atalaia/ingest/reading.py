@@ -7,6 +7,8 @@ from typing import Literal, get_args
 from zoneinfo import ZoneInfo
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
+from atalaia.ingest.phrases import any_of
 
 File = str | os.PathLike[str]
 ProfileName = Literal["sinan", "esus", "sivep", "none"]
@@ -17,7 +19,9 @@ BadRows = Literal["stop", "refuse"]
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """How to read a table. docs/reference/files.md describes each field; None leaves it to the file.
+    """How to read a table. A field that is None is worked out from the file.
+
+    docs/reference/files.md describes each field.
 
     >>> Reading(columns={"area": "NM_BAIRRO"}, date_order="backwards")
     Traceback (most recent call last):
@@ -45,23 +49,44 @@ class Reading:
             ("bad_rows", BadRows),
         ):
             if (value := getattr(self, name)) not in (None, *get_args(choices)):
-                rule = " or ".join(get_args(choices))
-                raise InputError(f"{name.replace('_', '-')} must be {rule}, not {value}.")
+                rule = any_of(get_args(choices))
+                raise InputError(
+                    Message(
+                        "reading.not_a_choice",
+                        "{option} must be {rule}, not {value}.",
+                        option=name.replace("_", "-"),
+                        rule=rule,
+                        value=str(value),
+                    )
+                )
         if any(
             isinstance(one, str) for one in (self.ignore, self.case_values, self.control_values)
         ):
-            raise InputError('ignore, case_values and control_values are lists, such as ["10"].')
+            raise InputError(
+                Message(
+                    "reading.not_lists",
+                    'ignore, case_values and control_values are lists, such as ["10"].',
+                )
+            )
         try:
             ZoneInfo(self.timezone or "UTC")
         except (KeyError, ValueError, OSError):
             raise InputError(
-                f"timezone must be one such as America/Recife, not {self.timezone}."
+                Message(
+                    "reading.timezone",
+                    "timezone must be one such as America/Recife, not {given}.",
+                    given=self.timezone,
+                )
             ) from None
         try:
             "".encode(self.encoding or "ascii")
         except (LookupError, ValueError):
             raise InputError(
-                f"encoding must be one such as utf-8, cp1252 or cp850, not {self.encoding}."
+                Message(
+                    "reading.encoding",
+                    "encoding must be one such as utf-8, cp1252 or cp850, not {given}.",
+                    given=self.encoding,
+                )
             ) from None
 
 
@@ -74,6 +99,12 @@ def parse_columns(pairs: list[str] | None) -> dict[str, str]:
     for pair in pairs or ():
         ours, _, theirs = map(str.strip, pair.partition("="))
         if not (ours and theirs) or ours in columns:
-            raise InputError(f"--column takes each of our columns once, as area=NM_BAIRRO: {pair}.")
+            raise InputError(
+                Message(
+                    "reading.column_pair",
+                    "--column takes each of our columns once, as area=NM_BAIRRO: {pair}.",
+                    pair=pair,
+                )
+            )
         columns[ours] = theirs
     return columns

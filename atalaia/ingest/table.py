@@ -3,9 +3,8 @@
 import re
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from itertools import compress
-from typing import Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeGuard, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,17 +12,29 @@ from numpy.typing import NDArray
 
 from atalaia.core.account import Refusal, RowAccount
 from atalaia.core.errors import InputError, RowError
-from atalaia.core.messages import Message, joined, listed
+from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Column
 from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
+from atalaia.ingest.phrases import all_of, at_row
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.values.text import as_text, listing, quoted
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 Value = TypeVar("Value")
 
 # In a shifted row any cell could be a name, a document's number or a coordinate.
 _HARMLESS = re.compile(r".{0,3}|[-+]?\d{1,7}(?:[.,]\d\d?)?|#[A-Z/0]+[!?]?")
+
+_NO_COLUMNS = Message("table.none", "none")
+NO_ROWS = Message("table.no_rows", "there are no rows under the header.")
+
+
+def has_geometry(frame: object) -> TypeGuard["GeoDataFrame"]:
+    """Whether it is a GeoDataFrame with shapes. This is told without importing GeoPandas."""
+    return getattr(frame, "active_geometry_name", None) is not None
 
 
 class FaultyRowsError(RowError):
@@ -48,7 +59,7 @@ class Table:
     reading: Reading
     account: RowAccount
     delimiter: str | None = None
-    broken: Mapping[int, Message] = field(default_factory=dict)
+    broken: Mapping[int, str] = field(default_factory=dict)
     hints: Mapping[Hint, str] = field(default_factory=dict)
 
     @classmethod
@@ -65,9 +76,11 @@ class Table:
         given = given.reset_index(drop=True)
         layout = Wanted(reading, extra).layout(source, list(given.columns))
         columns = {name: given.iloc[:, at[0]] for name, at in layout.found.items()}
-        frame: Any = pd.DataFrame(columns, index=given.index)
-        if getattr(given, "active_geometry_name", None) is not None:
-            frame = frame.set_geometry(given.geometry.rename("geometry"))
+        frame = pd.DataFrame(columns, index=given.index)
+        if has_geometry(given):
+            from geopandas import GeoDataFrame
+
+            frame = GeoDataFrame(frame).set_geometry(given.geometry.rename("geometry"))
         hints = find_hints(layout, given.head(SAMPLE_ROWS).to_numpy(object).tolist())
         return cls(source, frame, rows, layout, reading, RowAccount(read=len(given)), hints=hints)
 
@@ -87,15 +100,14 @@ class Table:
     def column(self, name: str) -> "pd.Series[Any]":
         """The one column with this name."""
         if not self.has(name):
-            self.missing(Message("table.the_column", "the column {name}", name=name))
+            self.missing(the_column(name))
         if len(found := self.layout.found[name]) > 1:
-            headers = [quoted(self.layout.headers[at]) for at in found]
-            both = reduce(lambda first, last: listed([first, last]), headers)
+            headers = all_of(quoted(self.layout.headers[at]) for at in found)
             self.fail(
                 Message(
                     "table.two_columns",
                     "the columns {headers} both mean {name}. Remove or rename one.",
-                    headers=both,
+                    headers=headers,
                     name=name,
                 )
             )
@@ -117,7 +129,8 @@ class Table:
             self.fail(
                 Message(
                     "table.unknown_column",
-                    "the column {header} seems to {doubt}. Give --column {mapping}, or else --ignore {header}.",
+                    "the column {header} seems to {doubt}. Give --column {mapping}, or else "
+                    "--ignore {header}.",
                     header=quoted(header),
                     doubt=doubt,
                     mapping=quoted(f"{hint}={header}"),
@@ -130,18 +143,21 @@ class Table:
         return [one for at, one in enumerate(self.layout.headers) if one and at not in used]
 
     def describe(self, profile: bool = True) -> tuple[Message, ...]:
-        """How the file was understood, once it has been read. The profile's line can be left out."""
-        none = Message("table.none", "none")
+        """How the file was understood, once it has been read. The profile can be left out."""
         used = [name for name in self.layout.found if name in self.account.columns_used]
         lines = dict(self.account.understood)
         if profile:
-            title = self.layout.profile.title if self.layout.profile else none
+            title = (
+                self.layout.profile.title
+                if self.layout.profile
+                else Message("table.no_profile", "none")
+            )
             lines[Message("table.profile", "Profile")] = title
         lines[Message("table.columns", "Columns")] = ", ".join(
             f"{name} = {quoted(self.header(name))}" for name in used
         )
         lines[Message("table.columns_not_used", "Columns not used")] = (
-            listing(self.unused()) or none
+            listing(self.unused()) or _NO_COLUMNS
         )
         return tuple(
             Message("table.understood", "{topic}: {text}", topic=topic, text=text)
@@ -158,7 +174,7 @@ class Table:
                 "the header row lacks {what}. Recognised columns: {known}. "
                 "Name any other with --column OURS=THEIRS.",
                 what=what,
-                known=known or Message("table.no_known_columns", "none"),
+                known=known or _NO_COLUMNS,
             )
         )
 
@@ -180,13 +196,13 @@ class Table:
         if position is None:
             raise InputError(joined([self.source, cause], ": "))
         row = self.rows[position]
-        raise RowError(self._where(row), cause, row, column)
+        raise RowError(at_row(self.source, row), cause, row, column)
 
     def refuse(self, bad: Bools, cause: Message, column: str | None = None) -> None:
         """Refuse the bad rows, if any.
 
-        The cause may have a field `{cell}`, made with `cell="…"`. The error then shows the first bad
-        row's cell in `column`, if it is harmless. The list of refused rows never shows a cell.
+        The cause may have a field `{cell}`, made with `cell="…"`. The error then shows the first
+        bad row's cell in `column`, if it is harmless. The list of refused rows never shows a cell.
         """
         if not bad.any():
             return
@@ -206,6 +222,10 @@ class Table:
         causes = np.array(["", cause], object)
         self.refuse_each(causes[np.asarray(bad, np.intp)], column, first)
 
+    def refuse_empty(self, empty: Bools, column: str) -> None:
+        """Refuse the rows that have nothing in a column."""
+        self.refuse(empty, is_empty(column), column)
+
     def refuse_each(
         self, causes: Column, column: str | None = None, first: Message | None = None
     ) -> None:
@@ -224,13 +244,18 @@ class Table:
         row = self.rows[at[0]]
         header = self.header(column) if column in self.layout.found else ""
         shared = {one: one for one in causes[at].tolist()}  # equal causes are kept in memory once
-        error = FaultyRowsError(self._where(row), cause, row, column)
+        error = FaultyRowsError(at_row(self.source, row), cause, row, column)
         error.labels = self.frame.index[at]
         error.refusals = [Refusal(self.rows[i], header, shared[causes[i]]) for i in at.tolist()]
         raise error
 
-    def _where(self, row: Hashable) -> Message:
-        return Message("table.row", "{source}, row {row}", source=self.source, row=str(row))
+
+def the_column(name: str) -> Message:
+    return Message("table.the_column", "the column {name}", name=name)
+
+
+def is_empty(column: str) -> Message:
+    return Message("table.empty", "{column} is empty.", column=column)
 
 
 def read_valid_rows(table: Table, read: Callable[[Table], Value], refuse: bool) -> Value:

@@ -10,13 +10,14 @@ from pathlib import Path
 from atalaia.core.account import Refusal
 from atalaia.core.batch import Batch
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.places.homes import city_area_names
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records.reader import RecordReader
 from atalaia.ingest.records.sites import read_sites
-from atalaia.ingest.table import Table, check_enough, read_valid_rows
+from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
 from atalaia.ingest.values.text import listing
 from atalaia.report.folder import write_together
 from atalaia.report.refused_rows import refused_csv
@@ -118,16 +119,14 @@ class ImportJob:
         return self.records("cases" if kind == "cases" else "reports", source, syndrome)
 
     def sites(self) -> Imported:
-        table, territory = (
-            read_table(self.file, self.reading, self.extra),
-            self.city.stored.territory,
-        )
+        table = read_table(self.file, self.reading, self.extra)
+        territory = self.city.stored.territory
         names = city_area_names(self.city.intake, table.reading)
         found = read_valid_rows(
             table, lambda part: read_sites(part, territory, names), self.refuses(table)
         )
         if not table.account.read:
-            table.fail("there are no rows under the header.")
+            table.fail(NO_ROWS)
         return self.store(table, "sites", lambda: sites.merge(self.connection, found), tuple)
 
     def records(self, kind: Kind, source: str, syndrome: str | None) -> Imported:
@@ -135,10 +134,8 @@ class ImportJob:
             return read_parts(self.file, ROWS_A_PART, self.reading, self.extra)
 
         access.check_name(source)
-        reader, parts = (
-            RecordReader(self.city.intake, source, whole, self.reading, syndrome),
-            whole(),
-        )
+        reader = RecordReader(self.city.intake, source, whole, self.reading, syndrome)
+        parts = whole()
         first = next(parts)
         read: Callable[[Table], Batch] = getattr(reader, kind)
         each = (read_valid_rows(part, read, self.refuses(part)) for part in chain([first], parts))
@@ -153,7 +150,7 @@ class ImportJob:
         table: Table,
         what: str,
         load: Callable[[], Loaded],
-        notes: Callable[[], tuple[str, ...]],
+        notes: Callable[[], tuple[Message, ...]],
     ) -> Imported:
         """Nothing is committed until the refused rows are safely listed."""
         account = table.account
@@ -172,13 +169,24 @@ class ImportJob:
         account.duplicated += loaded.unchanged + loaded.merged
         if loaded.merged and table.has("id"):
             account.warn(
-                "Rows that repeat an id replaced the earlier row, and are in the counts below. "
-                "If they are different people, give --ignore id."
+                Message(
+                    "imports.repeated_ids",
+                    "Rows that repeat an id replaced the earlier row, and are in the counts "
+                    "below. If they are different people, give --ignore id.",
+                )
             )
-        unused = [f"Columns not used: {listing(table.unused())}."] if table.unused() else []
-        said = (*account.notes(), *unused * (table.layout.profile is None), *notes())
+        said = account.notes()
+        if table.layout.profile is None and table.unused():
+            said += (
+                Message(
+                    "imports.unused_columns",
+                    "Columns not used: {columns}.",
+                    columns=listing(table.unused()),
+                ),
+            )
+        said += notes()
         merged = account.duplicated - loaded.unchanged
-        account.left_out["over the limit"] += loaded.over_limit
+        account.left_out[Message("imports.over_limit", "over the limit")] += loaded.over_limit
         return Imported(
             **vars(replace(loaded, read=account.read, merged=merged, notes=said)),
             refused=len(account.refused),
@@ -194,14 +202,21 @@ class ImportJob:
 def _open(
     file: File, home: Folder, dry_run: bool, reading: Reading | None, refused: File | None
 ) -> Iterator[ImportJob]:
-    place, path = Home.find(home), split_part(os.fspath(file))[0]
+    place = Home.find(home)
+    path = split_part(os.fspath(file))[0]
     target = (
         Path(refused)
         if refused
         else place.folder / "refused" / f"{path.name.removesuffix('.csv')}.csv"
     )
     if target.is_dir() or (refused and target.is_file() and not _is_a_list(target)):
-        raise AtalaiaError(f"{target}: it is not a list of refused rows, so it is not replaced.")
+        raise AtalaiaError(
+            Message(
+                "imports.not_a_list",
+                "{target}: it is not a list of refused rows, so it is not replaced.",
+                target=target,
+            )
+        )
     with open_city(place) as city, city.database.connect() as connection:
         yield ImportJob(
             city, connection, file, dry_run, reading, target if refused or not dry_run else None

@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.runner import open_runner
 from atalaia.ingest.files.tables import read_table
-from atalaia.ingest.reading import Reading
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.scans.scan_rows import read_rows
 from atalaia.ingest.table import Table
 from atalaia.scan.clusters import find_clusters
@@ -74,7 +75,12 @@ def scan_table(
     read, rows = _read(table, model, crs, areas, area_key, reading, period, covariates, population)
     notes = read.account.notes()
     if read.has("date") and period is None:
-        notes += ("The column date was not used: this scan looks at space alone.",)
+        notes += (
+            Message(
+                "scan_table.date_not_used",
+                "The column date was not used: this scan looks at space alone.",
+            ),
+        )
     locations = Locations(rows)
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, settings, runner, progress)
@@ -83,27 +89,49 @@ def scan_table(
     return conclude(basis, clusters, notes)
 
 
-def describe_table(table: Any, **options: Any) -> list[str]:
-    """How `scan_table` would understand a table, given those of its options that bear on that."""
-    read, rows = _read(table, **options)
-    found = f"Model: {rows.model}, with {Locations(rows).cases.sum():,} cases"
-    return [read.account.balance(), *read.account.notes(), "", *read.describe(), found]
-
-
-def _read(
-    table: Any,
+def describe_table(
+    table: pd.DataFrame | File,
+    *,
     model: Model | None,
-    crs: object,
-    areas: Any,
+    crs: str | int | None,
+    areas: "GeoDataFrame | File | None",
     area_key: str | None,
     reading: Reading | None,
     period: Period | None,
     covariates: Sequence[str],
-    population: Any,
+    population: pd.DataFrame | File | None,
+) -> list[str]:
+    """How `scan_table` would understand a table. The options are those that bear on reading it."""
+    read, rows = _read(table, model, crs, areas, area_key, reading, period, covariates, population)
+    found = Message(
+        "scan_table.model",
+        "Model: {model}, with {cases} cases",
+        model=rows.model,
+        cases=Locations(rows).cases.sum(),
+    )
+    return [read.account.balance(), *read.account.notes(), "", *read.describe(), found]
+
+
+def _read(
+    table: pd.DataFrame | File,
+    model: Model | None,
+    crs: str | int | None,
+    areas: "GeoDataFrame | File | None",
+    area_key: str | None,
+    reading: Reading | None,
+    period: Period | None,
+    covariates: Sequence[str],
+    population: pd.DataFrame | File | None,
 ) -> tuple[Table, Rows]:
     if isinstance(covariates, str):
-        raise InputError('covariates is a list of columns, such as ["age", "sex"].')
-    extra, censuses = [*filter(None, [area_key]), *covariates], None
+        raise InputError(
+            Message(
+                "scan_table.covariates_not_a_list",
+                'covariates is a list of columns, such as ["age", "sex"].',
+            )
+        )
+    extra = [*filter(None, [area_key]), *covariates]
+    censuses = None
     read = read_table(table, reading, extra)
     if population is not None:
         censuses = read_table(population, Reading(decimal=read.reading.decimal), extra)

@@ -1,32 +1,14 @@
-"""Finished English sentences in Portuguese."""
+"""The sentences that release 0.2.0 stored, which have no code, in Portuguese."""
 
-import ast
 import re
 import time
-from collections import Counter
-from itertools import pairwise
-from pathlib import Path
 
 import pytest
-import shapely
 
-import atalaia
-from atalaia.core.account import Refusal, RowAccount
-from atalaia.core.errors import InputError, explain
+from atalaia.core.language import shown, speaking
+from atalaia.core.stored_messages import recalled
 from atalaia.core.uncoded import FIELD, catalogue, retold
-from atalaia.geo.masking import Mask
-from atalaia.geo.territory import Territory
-from atalaia.ingest.files.tables import read_table
-from atalaia.ingest.reading import Reading
-from atalaia.ingest.records.intake import Intake
-from atalaia.ingest.records.reader import RecordReader
-from atalaia.ingest.table import check_enough, read_valid_rows
-from atalaia.ingest.values.text import listing, quoted
-from atalaia.plan.options import Planning
-from atalaia.settings.model import Settings
 
-SETTINGS = Settings(timezone="America/Recife")
-HERE = "-35.97,-8.28"
 AWKWARD = [
     "Jd. São José, 1,200.5",
     "Pau-d'Água and 3 more",
@@ -37,144 +19,134 @@ AWKWARD = [
 ]
 
 
-@pytest.fixture
-def read(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    city = Territory(shapely.box(-36, -8.3, -35.9, -8.2), None, None)
-    intake = Intake(SETTINGS, Mask(city, 100), b"key")
-
-    def cases(text, refuse=False, name="casos.csv"):
-        Path(name).write_text(text, "utf-8")
-        table = read_table(name)
-        read_valid_rows(table, RecordReader(intake, "file", lambda: [table]).cases, refuse)
-        check_enough(table)
-        return table
-
-    return cases
-
-
-def refusal(call, *given, **named):
-    with pytest.raises(InputError) as caught:
-        call(*given, **named)
-    return retold(str(caught.value))
-
-
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("stored", "said"),
     [
-        ("", ": o arquivo está vazio."),
-        ("%PDF-1.4", ": é um PDF. Peça a tabela em CSV ou XLSX."),
+        ("casos.csv: the file is empty.", "casos.csv: o arquivo está vazio."),
         (
-            f"lon,lat\n{HERE}\n",
-            ": falta no cabeçalho a coluna date. Colunas reconhecidas: lon, lat. "
+            "casos.csv: this is a PDF. Ask for the table as CSV or XLSX.",
+            "casos.csv: é um PDF. Peça a tabela em CSV ou XLSX.",
+        ),
+        (
+            "casos.csv: the header row lacks the column date. Recognised columns: lon, lat. "
+            "Name any other with --column OURS=THEIRS.",
+            "casos.csv: falta no cabeçalho a coluna date. Colunas reconhecidas: lon, lat. "
             "Indique qualquer outra com --column NOME_NO_ATALAIA=NOME_NO_ARQUIVO.",
         ),
-        (f"lon,lat,date\n{HERE},2999-01-01\n", ", linha 2: date está no futuro."),
+        ("casos.csv, row 2: date is in the future.", "casos.csv, linha 2: date está no futuro."),
         (
-            "lon,lat,date\n" + f"{HERE},\n" * 2,
-            ", linha 2: date está em branco. Mais 1 linha tem o mesmo problema.",
-        ),
-        pytest.param(
-            "lon,lat,date\n" + "-8.28,-35.97,2020-05-31\n" * 1201,
-            ", linha 2: lat e lon ficam a mais de 5 km do município. Parecem estar trocadas. "
-            "Mais 1.200 linhas têm o mesmo problema.",
-            id="swapped",
+            "casos.csv, row 2: date is empty. 1 more row has the same fault.",
+            "casos.csv, linha 2: date está em branco. Mais 1 linha tem o mesmo problema.",
         ),
         (
-            f"lon,lat,date,cases\n{HERE},2020-05-31,1.5\n",
-            ", linha 2: cases é '1.5', que não é uma contagem de pessoas.",
+            "casos.csv, row 2: lat and lon are more than 5 km outside the city. They seem "
+            "swapped. 1,200 more rows have the same fault.",
+            "casos.csv, linha 2: lat e lon ficam a mais de 5 km do município. Parecem estar "
+            "trocadas. Mais 1.200 linhas têm o mesmo problema.",
         ),
         (
-            f"lon,lat,date,cases,tested,result\n{HERE},2020-05-31,1,1,positive\n",
-            ": tem cases e tested e result, mas deveria ter result, ou cases, "
-            "ou cases e controls, ou positive e tested.",
+            "casos.csv, row 2: cases is '1.5', which is not a count of people.",
+            "casos.csv, linha 2: cases é '1.5', que não é uma contagem de pessoas.",
         ),
         (
-            f"lon,lat,date\n{HERE},2020-05-31,x\n",
-            ", linha 2: tem mais células do que o cabeçalho, que tem 3. "
-            "Um nome ou número que contenha ',' deve ficar entre aspas.",
+            "casos.csv: it has cases and tested and result, and should give result, or cases, "
+            "or cases and controls, or positive and tested.",
+            "casos.csv: tem cases e tested e result, mas deveria ter result, ou cases, ou "
+            "cases e controls, ou positive e tested.",
+        ),
+        (
+            "casos.csv, row 2: it has more cells than the header's 3. A name or number with "
+            "',' in it must be in quotes.",
+            "casos.csv, linha 2: tem mais células do que o cabeçalho, que tem 3. Um nome ou "
+            "número que contenha ',' deve ficar entre aspas.",
+        ),
+        (
+            "Sec. Saúde, 2020-05-31.csv: 2 of its 3 rows cannot be used. Refused 2 rows "
+            "(first: row 3): date is empty. To use the rest, add --bad-rows refuse.",
+            "Sec. Saúde, 2020-05-31.csv: de 3 linhas, 2 não podem ser usadas. 2 linhas "
+            "recusadas (a primeira é a linha 3): date está em branco. Para usar as demais, "
+            "acrescente --bad-rows refuse.",
+        ),
+        (
+            "File: text in utf-8, parted by semicolons, header in row 1",
+            "Arquivo: texto em utf-8, separado por ponto e vírgula, cabeçalho na linha 1",
+        ),
+        ("result 'positivo': confirmed or positive", "result 'positivo': confirmado ou positivo"),
+        ("result empty: not settled", "result em branco: em aberto"),
+        ("Decimal mark in lon: comma", "Separador decimal em lon: vírgula"),
+        ("Decimal mark in lat: comma", "Separador decimal em lat: vírgula"),
+        ("Dates in date: day-first; year first", "Datas em date: dia primeiro; ano primeiro"),
+        (
+            "Days: 2020-03-25 to 2020-04-02, from date",
+            "Dias: 25/03/2020 a 02/04/2020, segundo date",
+        ),
+        ("Profile: none", "Perfil: nenhum"),
+        (
+            "Columns: lon = 'lon', lat = 'lat', result = 'resultado', date = 'data'",
+            "Colunas: lon = 'lon', lat = 'lat', result = 'resultado', date = 'data'",
+        ),
+        ("Columns not used: 'obs'", "Colunas não usadas: 'obs'"),
+        (
+            "Rows: 1,203 read, 1,200 used, 0 duplicated, 1 refused, 2 left out.",
+            "Linhas: 1.203 lidas, 1.200 usadas, 0 duplicadas, 1 recusada, 2 deixadas de fora.",
+        ),
+        (
+            "Refused 1 row (row 1150): date is before 1900.",
+            "1 linha recusada (linha 1150): date é anterior a 1900.",
+        ),
+        (
+            "Left out 2 rows: they were cancelled.",
+            "2 linhas deixadas de fora: o registro foi cancelado.",
+        ),
+        (
+            "profile must be sinan or esus or sivep or none, not x.",
+            "profile deve ser sinan, esus, sivep ou none, e não x.",
+        ),
+        ("decimal must be point or comma, not 1.5.", "decimal deve ser point ou comma, e não 1.5."),
+        (
+            "positivity must be between 0 and 1 (0.05 is 5%), not 1.5.",
+            "positivity deve ser um valor entre 0 e 1 (0,05 é 5%), e não 1,5.",
+        ),
+        (
+            "Influenza-like illness (WHO), emerging clusters",
+            "Síndrome gripal (OMS), aglomerados emergentes",
+        ),
+        ("Dengue, emerging clusters", "Dengue, aglomerados emergentes"),
+        (
+            "An unexpected KeyError. The service's log has the details.",
+            "Erro inesperado (KeyError). Os detalhes estão no log do serviço.",
+        ),
+        (
+            "Official cases, discarded ones too, 2020-05-18 to 2020-05-31. Positions are "
+            "masked by up to 1.5 km.",
+            "Casos oficiais, inclusive os descartados, de 18/05/2020 a 31/05/2020. As posições "
+            "são deslocadas em até 1,5 km.",
         ),
     ],
 )
-def test_a_faulty_file(read, text, said):
-    assert refusal(read, text) == "casos.csv" + said
+def test_a_stored_text(stored, said):
+    assert retold(stored) == said
 
 
-def test_a_file_with_mostly_faulty_rows(read):
-    text = f"lon,lat,date\n{HERE},2020-05-31\n{HERE},\n{HERE},\n"
-    assert refusal(read, text, True, "Sec. Saúde, 2020-05-31.csv") == (
-        "Sec. Saúde, 2020-05-31.csv: de 3 linhas, 2 não podem ser usadas. "
-        "2 linhas recusadas (a primeira é a linha 3): date está em branco. "
-        "Para usar as demais, acrescente --bad-rows refuse."
-    )
-
-
-def test_how_a_file_was_understood(read):
-    table = read(
-        "lon;lat;data;resultado;obs\n"
-        "-35,97;-8,28;25/03/2020;positivo;\n-35,97;-8,28;2020-04-02;;\n",
-    )
-    assert set(map(retold, table.describe())) == {
-        "Arquivo: texto em utf-8, separado por ponto e vírgula, cabeçalho na linha 1",
-        "result 'positivo': confirmado ou positivo",
-        "result em branco: em aberto",
-        "Separador decimal em lon: vírgula",
-        "Separador decimal em lat: vírgula",
-        "Datas em date: dia primeiro; ano primeiro",
-        "Dias: 25/03/2020 a 02/04/2020, segundo date",
-        "Perfil: nenhum",
-        "Colunas: lon = 'lon', lat = 'lat', result = 'resultado', date = 'data'",
-        "Colunas não usadas: 'obs'",
-    }
-
-
-def test_each_count_has_its_own_singular_or_plural():
-    account = RowAccount(
-        read=1203,
-        refused=[Refusal(1150, "data", "date is before 1900.")],
-        left_out=Counter({"they were cancelled.": 2}),
-    )
-    assert list(map(retold, [account.balance(), *account.notes()])) == [
-        "Linhas: 1.203 lidas, 1.200 usadas, 0 duplicadas, 1 recusada, 2 deixadas de fora.",
-        "1 linha recusada (linha 1150): date é anterior a 1900.",
-        "2 linhas deixadas de fora: o registro foi cancelado.",
-    ]
-
-
-def test_options():
-    assert refusal(Reading, profile="x") == "profile deve ser sinan, esus, sivep ou none, e não x."
-    assert refusal(Reading, decimal="1.5") == "decimal deve ser point ou comma, e não 1.5."
-    assert refusal(Planning, tests=10, positivity=1.5) == (
-        "positivity deve ser um valor entre 0 e 1 (0,05 é 5%), e não 1,5."
-    )
-
-
-def test_what_a_run_stores():
-    assert retold(SETTINGS.title("who_ili", "nyc")) == (
-        "Síndrome gripal (OMS), aglomerados emergentes"
-    )
-    assert retold(SETTINGS.title("dengue", "nyc")) == "Dengue, aglomerados emergentes"
-    assert retold(explain(KeyError())) == (
-        "Erro inesperado (KeyError). Os detalhes estão no log do serviço."
-    )
-    assert retold(
-        "Official cases, discarded ones too, 2020-05-18 to 2020-05-31. "
-        "Positions are masked by up to 1.5 km."
-    ) == (
-        "Casos oficiais, inclusive os descartados, de 18/05/2020 a 31/05/2020. "
-        "As posições são deslocadas em até 1,5 km."
-    )
+def test_only_a_text_stored_without_codes_is_matched():
+    stored = "date is in the future."
+    assert shown(recalled(stored, None)) == stored
+    with speaking("pt"):
+        assert shown(recalled(stored, None)) == "date está no futuro."
+        assert shown(recalled(stored, {})) == stored
+        assert shown(stored) == stored
 
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_a_users_text_is_untouched(name):
-    shown = quoted(name)
+    quoted = repr(name)
     assert retold(f"The area {name} has no population.") == f"A área {name} não tem população."
-    assert retold(f"a.csv: area {shown} is not one of the city's. Did you mean {shown}?") == (
-        f"a.csv: area {shown} não corresponde a nenhuma área do município. Você quis dizer {shown}?"
+    assert retold(f"a.csv: area {quoted} is not one of the city's. Did you mean {quoted}?") == (
+        f"a.csv: area {quoted} não corresponde a nenhuma área do município. "
+        f"Você quis dizer {quoted}?"
     )
-    assert retold(f"Columns not used: {listing([name] * 4, 2)}.") == (
-        f"Colunas não usadas: {shown}, {shown} e mais 2."
+    assert retold(f"Columns not used: {quoted}, {quoted} and 2 more.") == (
+        f"Colunas não usadas: {quoted}, {quoted} e mais 2."
     )
 
 
@@ -223,25 +195,3 @@ def test_every_entry_keeps_its_fields_and_is_the_one_that_matches():
     for text, translated in catalogue().items():
         assert sorted(FIELD.findall(text)) == sorted(FIELD.findall(translated))
         assert retold(filled(text, english)) == filled(translated, portuguese)
-
-
-def test_no_entry_is_dead():
-    """Messages are put together from parts, so not every pair of words is together in the code."""
-
-    def pairs(text):
-        return set(pairwise(re.findall(r"[A-Za-z]+", text)))
-
-    written = set()
-    for path in Path(atalaia.__file__).parent.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                written |= pairs(node.value)
-
-    def is_dead(text):
-        own = set().union(*map(pairs, re.split(r"\{\w+\}|\[.*?\]", text)))
-        return len(own - written) > max(1, len(own) // 2)
-
-    assert is_dead("Nobody ever wrote this.")
-    joined_word_by_word = ("Refused 1 row ", "profile must be ")
-    dead = filter(is_dead, catalogue())
-    assert not [text for text in dead if not text.startswith(joined_word_by_word)]

@@ -11,6 +11,7 @@ from typing import IO
 import shapefile
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import WINDOWS, decodes, guess_warning
@@ -31,13 +32,25 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
             content, size, binary = _as_dbase(source, file)
             reader = shapefile.DbfReader(content, encoding=encoding, encodingErrors="replace")
         if reader.declared_file_length_B > size + 1:
-            raise source.damaged("DBF")
+            raise source.damaged()
         if size > reader.declared_file_length_B + sum(f.size for f in reader.data_fields):
-            raise InputError(f"{source.name}: it has more rows than it states. Export it again.")
-        limits.check(source.name, len(reader), limits.MOST_ROWS, "rows")
+            raise InputError(
+                Message(
+                    "dbf.extra_rows",
+                    "{source}: it has more rows than it states. Export it again.",
+                    source=source.name,
+                )
+            )
+        limits.check(source.name, len(reader), limits.MOST_ROWS, limits.ROWS)
         headers = [field.name for field in reader.data_fields]
         if any(at[0] in binary for at in wanted.layout(source.name, headers).found.values()):
-            raise InputError(f"{source.name}: it has FoxPro's binary columns. Export it as CSV.")
+            raise InputError(
+                Message(
+                    "dbf.binary_columns",
+                    "{source}: it has FoxPro's binary columns. Export it as CSV.",
+                    source=source.name,
+                )
+            )
 
         def rows(picks: Sequence[int]) -> Rows:
             names = [headers[at] for at in picks]
@@ -46,7 +59,12 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
                     yield record.oid + 2, [record[name] for name in names]
 
         notes = guess_warning(encoding, wanted.reading.encoding)
-        yield Sheet(f"DBF in {encoding}", headers, rows, warnings=notes)
+        yield Sheet(
+            Message("dbf.about", "DBF in {encoding}", encoding=encoding),
+            headers,
+            rows,
+            warnings=notes,
+        )
 
 
 def _as_dbase(source: Source, file: IO[bytes]) -> tuple[IO[bytes], int, set[int]]:
@@ -90,4 +108,4 @@ def _faults(source: Source) -> Iterator[None]:
     except InputError:
         raise
     except (shapefile.ShapefileException, struct.error, KeyError, ValueError) as error:
-        raise source.damaged("DBF") from error
+        raise source.damaged() from error

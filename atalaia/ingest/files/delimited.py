@@ -8,13 +8,20 @@ from itertools import islice
 from typing import IO
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message, joined
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding, guess_warning
 from atalaia.ingest.files.sheet import Rows, Sheet, header_row, is_footnote
 from atalaia.ingest.files.source import Source
+from atalaia.ingest.phrases import at_row
 
-_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_DELIMITERS = {
+    ",": Message("delimited.commas", "commas"),
+    ";": Message("delimited.semicolons", "semicolons"),
+    "\t": Message("delimited.tabs", "tabs"),
+    "|": Message("delimited.bars", "bars"),
+}
 
 
 @contextmanager
@@ -27,11 +34,14 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
         records = _records(file, delimiter, skip, source.name)
         first, headers = next(records, (0, None))
         if headers is None:
-            raise InputError(f"{source.name}: the file is empty.")
+            raise source.empty()
         width = max(at for at, cell in enumerate(headers, 1) if cell.strip())
-        too_wide = (
-            f"it has more cells than the header's {width}. "
-            f"A name or number with {delimiter!r} in it must be in quotes."
+        too_wide = Message(
+            "delimited.too_wide",
+            "it has more cells than the header's {width:d}. A name or number with {delimiter} in "
+            "it must be in quotes.",
+            width=width,
+            delimiter=repr(delimiter),
         )
 
         def rows(picks: Sequence[int]) -> Rows:
@@ -42,22 +52,31 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
                     cells += [""] * (width - len(cells))
                     yield number, [cells[at] for at in picks]
 
-        about = f"text in {encoding}, parted by {_DELIMITERS[delimiter]}, header in row {first}"
+        about = Message(
+            "delimited.about",
+            "text in {encoding}, parted by {delimiter}, header in row {first:d}",
+            encoding=encoding,
+            delimiter=_DELIMITERS[delimiter],
+            first=first,
+        )
         warnings = guess_warning(encoding, wanted.reading.encoding)
         yield Sheet(about, headers[:width], rows, delimiter, warnings, restarts=False)
 
 
 def _find_header(start: str, wanted: Wanted) -> tuple[str, int]:
     """The delimiter and the row that give the most column names that we know."""
-    best, most = (max(_DELIMITERS, key=start.count), 0), 0
+    best = (max(_DELIMITERS, key=start.count), 0)
+    best_score = 0
     for delimiter in _DELIMITERS:
-        lines, rows = io.StringIO(start, newline=""), list[list[str]]()
+        lines = io.StringIO(start, newline="")
+        rows: list[list[str]] = []
         with suppress(csv.Error):
             reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
             rows += islice(reader, limits.TITLE_ROWS)
         score, row = header_row(rows, wanted.score)
-        if score > most:
-            best, most = (delimiter, row), score
+        if score > best_score:
+            best = (delimiter, row)
+            best_score = score
     return best
 
 
@@ -71,7 +90,9 @@ def _records(
         nonlocal length
         while line := file.readline(limits.LONGEST_ROW + 1):
             if (length := length + len(line)) > limits.LONGEST_ROW:
-                limits.check(f"{name}, row {number + 1}", length, limits.LONGEST_ROW, "characters")
+                limits.check(
+                    at_row(name, number + 1), length, limits.LONGEST_ROW, limits.CHARACTERS
+                )
             yield line
 
     # Strict, because an unclosed quote would otherwise swallow the rows after it.
@@ -82,7 +103,12 @@ def _records(
             if number > skip and "".join(cells).strip() not in ("", "\x1a"):  # 1a ends DOS files
                 yield number, cells
     except csv.Error as error:
-        cause = "a quotation mark is out of place or never closed"
+        cause = Message("delimited.bad_quotes", "a quotation mark is out of place or never closed.")
         if "limit" in str(error):
-            cause = f"a cell is over the limit of {limits.LONGEST_CELL:,} characters, or {cause}"
-        raise InputError(f"{name}, row {number + 1}: {cause}.") from error
+            cause = Message(
+                "delimited.long_cell",
+                "a cell is over the limit of {most} characters, or {cause}",
+                most=limits.LONGEST_CELL,
+                cause=cause,
+            )
+        raise InputError(joined([at_row(name, number + 1), cause], ": ")) from error

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.ingest.files.source import Source
 
 WINDOWS = "cp1252"
@@ -25,7 +26,14 @@ def detect_encoding(source: Source, given: str | None = None) -> str:
     encodings = [name for mark, name in _MARKS if start.startswith(mark)][:1]
     if not encodings and given:
         if not decodes(source, given):
-            raise InputError(f"{source.name}: it is not in {given}. Check --encoding.")
+            raise InputError(
+                Message(
+                    "encodings.not_as_given",
+                    "{source}: it is not in {given}. Check --encoding.",
+                    source=source.name,
+                    given=given,
+                )
+            )
         return given
     if not encodings and start.count(0) > len(start) / 3:
         encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
@@ -33,8 +41,12 @@ def detect_encoding(source: Source, given: str | None = None) -> str:
         if decodes(source, encoding, guessed=True):
             return encoding
     raise InputError(
-        f"{source.name}: this is not a text table that can be read. "
-        "Save it as CSV UTF-8, or give --encoding."
+        Message(
+            "encodings.unknown",
+            "{source}: this is not a text table that can be read. Save it as CSV UTF-8, or give "
+            "--encoding.",
+            source=source.name,
+        )
     )
 
 
@@ -49,8 +61,12 @@ def decodes(source: Source, encoding: str, guessed: bool = False, padded_from: i
                     return False
                 if guessed and encoding == WINDOWS and _UTF8_ACCENT.search(block):
                     raise InputError(
-                        f"{source.name}: it mixes two encodings. Save it again as CSV UTF-8, "
-                        "or give --encoding cp1252."
+                        Message(
+                            "encodings.mixed",
+                            "{source}: it mixes two encodings. Save it again as CSV UTF-8, or "
+                            "give --encoding cp1252.",
+                            source=source.name,
+                        )
                     )
             decoder.decode(b"", final=True)
         except UnicodeError:
@@ -58,8 +74,13 @@ def decodes(source: Source, encoding: str, guessed: bool = False, padded_from: i
     return True
 
 
-def guess_warning(encoding: str, given: str | None) -> tuple[str, ...]:
-    """Nothing in a file proves its code page."""
+def guess_warning(encoding: str, given: str | None) -> tuple[Message, ...]:
+    """A warning if Windows-1252 was guessed, since nothing in a file proves its code page."""
     if encoding != WINDOWS or given:
         return ()
-    return ("The file is not UTF-8 and was read as Windows-1252: check the accents in names.",)
+    return (
+        Message(
+            "encodings.guessed",
+            "The file is not UTF-8 and was read as Windows-1252: check the accents in names.",
+        ),
+    )

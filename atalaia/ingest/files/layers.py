@@ -7,22 +7,34 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict
 
-import numpy as np
 import pandas as pd
 import shapely
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.ingest.columns import Wanted, column_name
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding, guess_warning
+from atalaia.ingest.files.formats import MAP_LAYER, SHAPEFILE_MARK
 from atalaia.ingest.files.sheet import Rows, Sheet
 from atalaia.ingest.files.source import Source
+from atalaia.ingest.phrases import no_polygons
 from atalaia.ingest.values.text import listing, quoted
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
-def read_layer(source: Source, key: str | None = None) -> tuple[Any, tuple[str, ...]]:
+
+class _GdalOptions(TypedDict, total=False):
+    layer: str
+    encoding: str
+
+
+def read_layer(
+    source: Source, key: str | None = None
+) -> tuple["GeoDataFrame", tuple[Message, ...]]:
     """A GeoDataFrame, and any warnings. Of several layers, one that has the column `key`."""
     import geopandas
     from pyogrio import errors
@@ -44,50 +56,63 @@ def read_layer(source: Source, key: str | None = None) -> tuple[Any, tuple[str, 
         ValueError,
     ) as error:
         raise _unreadable(source) from error
-    limits.check(source.name, len(frame.columns), limits.MOST_COLUMNS, "columns")
+    limits.check(source.name, len(frame.columns), limits.MOST_COLUMNS, limits.COLUMNS)
     return frame, notes
 
 
 @contextmanager
 def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
     """A layer as a table, with each shape's centre as lon and lat. Rows are numbered from 1."""
-    frame, notes = read_layer(source)
-    if getattr(frame, "active_geometry_name", None) is not None and frame.geometry.notna().any():
-        shapes = frame.geometry.to_crs("EPSG:4326") if frame.crs else frame.geometry
+    layer, notes = read_layer(source)
+    frame: pd.DataFrame = layer
+    if getattr(layer, "active_geometry_name", None) is not None and layer.geometry.notna().any():
+        shapes = layer.geometry.to_crs("EPSG:4326") if layer.crs else layer.geometry
         centres = shapely.centroid(shapely.make_valid(shapes.to_numpy()))
-        placed = np.where(shapely.is_empty(centres), None, centres)
-        spare = (column_name(frame.active_geometry_name), "lon", "lat", "x", "y")
-        frame = pd.DataFrame(frame[[one for one in frame if column_name(one) not in spare]])
-        frame = frame.assign(lon=shapely.get_x(placed), lat=shapely.get_y(placed))
+        centres[shapely.is_empty(centres)] = None
+        spare = (column_name(layer.active_geometry_name), "lon", "lat", "x", "y")
+        frame = pd.DataFrame(layer[[one for one in layer if column_name(one) not in spare]])
+        frame = frame.assign(lon=shapely.get_x(centres), lat=shapely.get_y(centres))
 
     def rows(picks: Sequence[int]) -> Rows:
         return enumerate(frame.iloc[:, list(picks)].itertuples(index=False, name=None), 1)
 
-    yield Sheet("a map layer, each shape at its centre", list(frame.columns), rows, warnings=notes)
+    yield Sheet(
+        Message("map_layer.about", "a map layer, each shape at its centre"),
+        list(frame.columns),
+        rows,
+        warnings=notes,
+    )
 
 
 @contextmanager
-def _for_gdal(source: Source) -> Iterator[tuple[Any, dict[str, Any], tuple[str, ...]]]:
+def _for_gdal(
+    source: Source,
+) -> Iterator[tuple[Path | io.BytesIO, _GdalOptions, tuple[Message, ...]]]:
     """What to open, with which options, and any warnings."""
     with source.open() as file:
         start = file.read(2048)
     if b"OGRVRTDataSource" in start or b"gdal_streamed_alg" in start:  # these name other sources
         raise _unreadable(source)
-    if source.format == "shapes" and not start.startswith((b"SQLite", b"\0\0\x27\x0a")):
+    if source.format is MAP_LAYER and not start.startswith((b"SQLite", SHAPEFILE_MARK)):
         encoding = detect_encoding(source)
         with source.open() as file:
             text = file.read().decode(encoding).lstrip()
         yield io.BytesIO(text.encode()), {}, guess_warning(encoding, None)
         return
-    parts, options = {".gpkg": source}, {}
-    if start.startswith(b"\0\0\x27\x0a"):
+    parts = {".gpkg": source}
+    options: _GdalOptions = {}
+    if start.startswith(SHAPEFILE_MARK):
         from atalaia.ingest.files.dbf import dbf_encoding
 
         beside = {suffix: source.beside(suffix) for suffix in (".shx", ".dbf", ".prj")}
         parts = {".shp": source} | {suffix: one for suffix, one in beside.items() if one}
         if ".shx" not in parts:
             raise InputError(
-                f"{source.name}: its .shx is missing. Keep a shapefile's parts together."
+                Message(
+                    "map_layer.no_shx",
+                    "{source}: its .shx is missing. Keep a shapefile's parts together.",
+                    source=source.name,
+                )
             )
         if ".dbf" in parts:
             options["encoding"] = dbf_encoding(parts[".dbf"])
@@ -101,25 +126,36 @@ def _for_gdal(source: Source) -> Iterator[tuple[Any, dict[str, Any], tuple[str, 
         yield Path(folder, f"layer{next(iter(parts))}"), options, ()
 
 
-def _layer(source: Source, path: Path, key: str | None) -> tuple[str, tuple[str, ...]]:
+def _layer(source: Source, path: Path, key: str | None) -> tuple[str, tuple[Message, ...]]:
     import pyogrio
 
     every = [str(name) for name, shape in pyogrio.list_layers(path) if shape]
     if not every:
-        raise InputError(f"{source.name}: it holds no polygons.")
+        raise no_polygons(source.name)
+    what = Message("layers.layer", "layer")
     if source.part is not None or len(every) == 1:
-        return source.choose(every, "layer"), ()
+        return source.choose(every, what), ()
     fields = {name: pyogrio.read_info(path, layer=name)["fields"] for name in every}
     keyed = [name for name in every if key and column_name(key) in map(column_name, fields[name])]
-    name = every[0] if not keyed or every[0] in keyed else source.choose(keyed, "layer")
+    name = every[0] if not keyed or every[0] in keyed else source.choose(keyed, what)
     return name, (
-        f"Of the layers in {source.path.name} ({listing(every)}), {quoted(name)} was read. "
-        f'For another, write "{source.path.name}#LAYER".',
+        Message(
+            "map_layer.other_layers",
+            "Of the layers in {file} ({layers}), {chosen} was read. For another, write "
+            '"{file}#LAYER".',
+            file=source.path.name,
+            layers=listing(every),
+            chosen=quoted(name),
+        ),
     )
 
 
 def _unreadable(source: Source) -> InputError:
     return InputError(
-        f"{source.name}: it cannot be read as polygons or points. "
-        "Use GeoJSON, a GeoPackage, or a shapefile with all its parts."
+        Message(
+            "map_layer.unreadable",
+            "{source}: it cannot be read as polygons or points. Use GeoJSON, a GeoPackage, or a "
+            "shapefile with all its parts.",
+            source=source.name,
+        )
     )

@@ -1,6 +1,7 @@
 """Limits on a file, far above real use, so that a wrong or hostile one is refused at once."""
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 
 GB = 10**9
 MOST_BYTES = 4 * GB  # as it is, and unzipped
@@ -12,17 +13,46 @@ LONGEST_CELL = 131_072  # the csv module's own
 LONGEST_ROW = 1_000_000
 TITLE_ROWS = 50
 
+ROWS = Message("limits.rows", "rows")
+COLUMNS = Message("limits.columns", "columns")
+CHARACTERS = Message("limits.characters", "characters")
+FILES = Message("limits.files", "files")
 
-def check(where: str, count: int, most: int, what: str) -> None:
-    """Refuse more than the most."""
+
+def check(where: str, count: int, most: int, what: Message) -> None:
+    """Refuse a count that is above its limit. `what` names the things counted, such as ROWS."""
     if count > most:
-        raise InputError(f"{where}: it has more than {most:,} {what}, which is the limit.")
+        raise InputError(
+            Message(
+                "limits.too_many",
+                "{where}: it has more than {most} {what}, which is the limit.",
+                where=where,
+                most=most,
+                what=what,
+            )
+        )
 
 
 def check_size(where: str, size: int, most: int, unzipped: bool = False) -> None:
-    """The same, for bytes."""
-    if size > most:
+    """Refuse a size, in bytes, that is above its limit."""
+    if size <= most:
+        return
+    if unzipped:
         raise InputError(
-            f"{where}: {'unzipped, ' * unzipped}it is over {most / GB:g} GB, which is the limit. "
-            "Export fewer rows or columns."
+            Message(
+                "limits.too_large_unzipped",
+                "{where}: unzipped, it is over {gigabytes:g} GB, which is the limit. Export fewer "
+                "rows or columns.",
+                where=where,
+                gigabytes=most / GB,
+            )
         )
+    raise InputError(
+        Message(
+            "limits.too_large",
+            "{where}: it is over {gigabytes:g} GB, which is the limit. Export fewer rows or "
+            "columns.",
+            where=where,
+            gigabytes=most / GB,
+        )
+    )

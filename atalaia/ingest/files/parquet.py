@@ -24,13 +24,14 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
             content = file.read()
     with _faults(source):
         headers = read_parquet(content).schema.names
-        limits.check(source.name, len(headers), limits.MOST_COLUMNS, "columns")
+        limits.check(source.name, len(headers), limits.MOST_COLUMNS, limits.COLUMNS)
         # Unpacking alone is quick, so the limits are met before any slow work on the cells.
         size = length = 0
         for batch in read_parquet(content):
-            size, length = size + batch.nbytes, length + batch.num_rows
+            size += batch.nbytes
+            length += batch.num_rows
             limits.check_size(source.name, size, limits.MOST_BYTES, unzipped=True)
-            limits.check(source.name, length, limits.MOST_ROWS, "rows")
+            limits.check(source.name, length, limits.MOST_ROWS, limits.ROWS)
 
     def rows(picks: Sequence[int]) -> Rows:
         numbers = count(2)
@@ -39,7 +40,7 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
                 for cells in zip(*(batch.column(at).to_pylist() for at in picks), strict=True):
                     yield next(numbers), cells
 
-    yield Sheet("Parquet", headers, rows)
+    yield Sheet(source.format.name, headers, rows)
 
 
 @contextmanager
@@ -50,4 +51,4 @@ def _faults(source: Source) -> Iterator[None]:
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:
-        raise source.damaged("Parquet") from error
+        raise source.damaged() from error

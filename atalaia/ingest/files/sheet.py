@@ -3,37 +3,42 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+
+from atalaia.core.messages import Message
 
 _FOOTNOTE = re.compile(r"\s*(?:fonte|source|notas?|notes?|obs\.?)\s*:", re.IGNORECASE)
 
-Rows = Iterator[tuple[int, Sequence[Any] | str]]
+Rows = Iterator[tuple[int, Sequence[object] | str]]
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` takes the positions of the columns to keep, so that no other is ever held.
+    """An open table.
 
-    It gives each row's number and its cells, or why it has none. A second call goes
-    on from where the first stopped, unless the sheet `restarts`.
+    `about` says, for a dry run, how the file is being read. `rows` takes the positions of the
+    columns to keep, so that no other column is ever held in memory. For each row it gives the row's
+    number and its cells, or in place of the cells a Message that says why there are none.
+
+    `rows` is called twice: first for a sample, and then for the whole table. If the second call
+    goes on from where the first one stopped, `restarts` must be False.
     """
 
     about: str
-    headers: Sequence[Any]
+    headers: Sequence[object]
     rows: Callable[[Sequence[int]], Rows]
     delimiter: str | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     restarts: bool = True
 
 
-def is_footnote(cells: Sequence[Any]) -> bool:
+def is_footnote(cells: Sequence[object]) -> bool:
     """Whether a row only credits a source, as under a table from TabNet."""
     first = cells[0]
     return isinstance(first, str) and bool(_FOOTNOTE.match(first)) and not any(cells[1:])
 
 
 def header_row(
-    rows: Iterable[Sequence[Any]], score: Callable[[Sequence[Any]], int]
+    rows: Iterable[Sequence[object]], score: Callable[[Sequence[object]], int]
 ) -> tuple[int, int]:
     """The best score among the first rows, and the position of the first row that has it."""
     scores = [*map(score, rows), 0]

@@ -1,7 +1,6 @@
 """A file, or one in a zip, known by its content. `FILE#PART` names a sheet, layer or member."""
 
 import os
-import struct
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -9,31 +8,24 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import IO, Literal
+from typing import IO
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message, joined
 from atalaia.ingest.files import limits
+from atalaia.ingest.files.formats import TEXT, ZIP_MARKS, Format, recognise
 from atalaia.ingest.values.text import listing, plain, quoted
 
-Format = Literal["text", "workbook", "dbf", "parquet", "shapes", "zip"]
-
-SHAPE_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".dbf", ".parquet")
-_MARKS: dict[bytes, Format] = {
-    b"PK\3\4": "zip",
-    b"PK\5\6": "zip",
-    b"PAR1": "parquet",
-    b"SQLite format 3\0": "shapes",
-    b"\0\0\x27\x0a": "shapes",
-}
 _NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook. Save it as XLSX or CSV",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"Rar!\x1a": "a RAR archive. Unpack it first",
-    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
-    b"%PDF": "a PDF. Ask for the table as CSV or XLSX",
+    b"\xd0\xcf\x11\xe0": Message(
+        "source.old_workbook",
+        "this is an old or password-protected workbook. Save it as XLSX or CSV.",
+    ),
+    b"\x1f\x8b": Message("source.gzip", "this is compressed with gzip. Unpack it first."),
+    b"Rar!\x1a": Message("source.rar", "this is a RAR archive. Unpack it first."),
+    b"7z\xbc\xaf": Message("source.seven_zip", "this is a 7-Zip archive. Unpack it first."),
+    b"%PDF": Message("source.pdf", "this is a PDF. Ask for the table as CSV or XLSX."),
 }
-_DBF_VERSIONS = b"\x03\x04\x30\x31\x32\x83\x8b\xf5"
 
 
 @dataclass(frozen=True)
@@ -56,11 +48,15 @@ class Source:
                 with zipfile.ZipFile(self.path) as archive, archive.open(self.member) as member:
                     yield member
         except OSError as error:
-            raise InputError(f"{self.name}: cannot be read ({error.strerror}).") from error
+            raise _cannot_read(self.name, str(error.strerror)) from error
         except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
             raise InputError(
-                f"{self.name}: this is not a text table, and as a zip or XLSX it is damaged or cut "
-                "short. Download or save it again."
+                Message(
+                    "source.damaged_zip",
+                    "{source}: this is not a text table, and as a zip or XLSX it is damaged or "
+                    "cut short. Download or save it again.",
+                    source=self.name,
+                )
             ) from error
 
     @cached_property
@@ -69,20 +65,25 @@ class Source:
         return self.members()[self.member].file_size if self.member else self.path.stat().st_size
 
     @cached_property
-    def format(self) -> Format:
+    def start(self) -> bytes:
+        """The first 1,024 bytes, by which its format is recognised."""
         with self.open() as file:
-            start = file.read(1024)
-        for mark, what in _NOT_READ.items():
-            if start.startswith(mark):
-                raise InputError(f"{self.name}: this is {what}.")
-        found = next((kind for mark, kind in _MARKS.items() if start.startswith(mark)), None)
-        if found == "zip":
-            return "workbook" if self.member or "xl/workbook.xml" in self.members() else "zip"
-        if len(start) > 64 and start[0] in _DBF_VERSIONS and start[43] in b"CNDLFMI":
-            (header_size,) = struct.unpack_from("<H", start, 8)
-            found = "dbf" if header_size > 64 and start[2] <= 12 and start[3] <= 31 else found
-        is_json = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"{")
-        return found or ("shapes" if is_json else "text")
+            return file.read(1024)
+
+    @cached_property
+    def format(self) -> Format:
+        """Raises InputError for a kind of file that is known, but cannot be read."""
+        if found := recognise(self):
+            return found
+        for mark, cause in _NOT_READ.items():
+            if self.start.startswith(mark):
+                raise self.error(cause)
+        return TEXT
+
+    @property
+    def is_archive(self) -> bool:
+        """Whether it is a zip of other files. A workbook is a zip too, but is not an archive."""
+        return self.format is TEXT and self.start.startswith(ZIP_MARKS)
 
     def members(self) -> dict[str, zipfile.ZipInfo]:
         """The files in the zip at `path`."""
@@ -97,24 +98,50 @@ class Source:
         wanted = str(PurePosixPath(self.member).with_suffix(suffix)).lower()
         return next((replace(self, member=m) for m in self.members() if m.lower() == wanted), None)
 
-    def damaged(self, what: str) -> InputError:
+    def error(self, cause: Message) -> InputError:
+        """An error that gives the file's name, and then the cause."""
+        return InputError(joined([self.name, cause], ": "))
+
+    def empty(self) -> InputError:
+        return self.error(Message("source.empty", "the file is empty."))
+
+    def damaged(self) -> InputError:
         return InputError(
-            f"{self.name}: this {what} file is damaged or cut short. Download or save it again."
+            Message(
+                "source.damaged",
+                "{source}: this {format} file is damaged or cut short. Download or save it again.",
+                source=self.name,
+                format=self.format.name,
+            )
         )
 
-    def choose(self, options: Sequence[str], what: str) -> str:
+    def choose(self, options: Sequence[str], what: Message) -> str:
         """The part that was named, or the only one."""
         if self.part is not None:
             for spelling in (str, plain, lambda one: plain(PurePosixPath(one).name)):
                 if len(same := [o for o in options if spelling(o) == spelling(self.part)]) == 1:
                     return same[0]
             raise InputError(
-                f"{self.name}: it has no {what} {quoted(self.part)}. It has {listing(options)}."
+                Message(
+                    "source.no_such_part",
+                    "{source}: it has no {what} {part}. It has {parts}.",
+                    source=self.name,
+                    what=what,
+                    part=quoted(self.part),
+                    parts=listing(options),
+                )
             )
         if len(options) > 1:
+            example = f"{self.path.name}#{options[0]}"
             raise InputError(
-                f"{self.name}: it has more than one {what}: {listing(options)}. "
-                f'Name one, as in "{self.path.name}#{options[0]}".'
+                Message(
+                    "source.several_parts",
+                    '{source}: it has more than one {what}: {parts}. Name one, as in "{example}".',
+                    source=self.name,
+                    what=what,
+                    parts=listing(options),
+                    example=example,
+                )
             )
         return options[0]
 
@@ -123,29 +150,49 @@ def existing_source(name: str, path: Path, part: str | None = None) -> Source:
     """A file that is there and within the limits."""
     # GDAL would take a name that is not a file for an address to fetch.
     if not os.path.isfile(path):  # noqa: PTH113 (which, unlike Path's, never raises)
-        cause = "this is not a file" if os.path.lexists(path) else "there is no such file"
-        raise InputError(f"{name}: cannot be read ({cause}).")
+        if os.path.lexists(path):
+            raise _cannot_read(name, Message("source.not_a_file", "this is not a file"))
+        raise _cannot_read(name, Message("source.no_such_file", "there is no such file"))
     source = Source(name, path, part)
     limits.check_size(name, source.size, limits.MOST_BYTES)
     return source
+
+
+def _cannot_read(name: str, cause: str) -> InputError:
+    return InputError(
+        Message("source.cannot_read", "{name}: cannot be read ({cause}).", name=name, cause=cause)
+    )
 
 
 def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Source:
     """A file, or a part of one. In a zip, look for these suffixes."""
     name = os.fspath(given)
     source = existing_source(name, *split_part(name))
-    if source.format != "zip":
+    if not source.is_archive:
         return source
     if "content.xml" in (members := source.members()):
-        raise InputError(f"{name}: this is an OpenDocument file. Save it as XLSX or CSV.")
+        raise InputError(
+            Message(
+                "source.open_document",
+                "{name}: this is an OpenDocument file. Save it as XLSX or CSV.",
+                name=name,
+            )
+        )
     found = [one for one in members if one.lower().endswith(tuple(suffixes))]
     shapefiles = {one.lower()[:-4] for one in found if one.lower().endswith(".shp")}
     found = [one for one in found if one.lower().removesuffix(".dbf") not in shapefiles]
     if source.part is None:  # a read-me or a data dictionary often comes along
         found = [one for one in found if not one.lower().endswith((".txt", ".json"))] or found
     if not found:
-        raise InputError(f"{name}: this zip holds no file ending in {', '.join(suffixes)}.")
-    return Source(name, source.path, None, source.choose(found, "file"))
+        raise InputError(
+            Message(
+                "source.no_table_in_zip",
+                "{name}: this zip holds no file ending in {suffixes}.",
+                name=name,
+                suffixes=", ".join(suffixes),
+            )
+        )
+    return Source(name, source.path, None, source.choose(found, Message("source.file", "file")))
 
 
 def split_part(name: str) -> tuple[Path, str | None]:
@@ -159,10 +206,16 @@ def split_part(name: str) -> tuple[Path, str | None]:
 def zipped_files(name: str, archive: zipfile.ZipFile, most: int) -> dict[str, zipfile.ZipInfo]:
     """The sizes that a zip states can be trusted, as zipfile never unpacks beyond them."""
     entries = archive.infolist()
-    limits.check(name, len(entries), limits.MOST_ZIP_ENTRIES, "files")
+    limits.check(name, len(entries), limits.MOST_ZIP_ENTRIES, limits.FILES)
     limits.check_size(name, sum(entry.file_size for entry in entries), most, unzipped=True)
     if any(entry.flag_bits & 1 for entry in entries):
-        raise InputError(f"{name}: this zip has a password. Unpack it first.")
+        raise InputError(
+            Message(
+                "source.zip_password",
+                "{name}: this zip has a password. Unpack it first.",
+                name=name,
+            )
+        )
     hidden = ("._", "~$")  # macOS's resource forks, and Excel's locks
     files = (one for one in entries if not PurePosixPath(one.filename).name.startswith(hidden))
     return {entry.filename: entry for entry in files if not entry.is_dir()}

@@ -1,61 +1,75 @@
 """The one reader of tables, whatever their format."""
 
-import os
 from collections.abc import Collection, Iterator
-from importlib import import_module
 from itertools import chain, islice
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.ingest.columns import Layout, Wanted
 from atalaia.ingest.files import limits
+from atalaia.ingest.files.formats import table_suffixes
 from atalaia.ingest.files.sheet import Rows, Sheet
-from atalaia.ingest.files.source import SHAPE_SUFFIXES, TABLE_SUFFIXES, find_source
+from atalaia.ingest.files.source import find_source
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
-from atalaia.ingest.reading import Reading
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table
 
-# Imported on first use: each brings a library that the others do not need.
-_READERS = {"text": "delimited", "shapes": "layers"}
 
-
-def read_table(given: Any, reading: Reading | None = None, extra: Collection[str] = ()) -> Table:
+def read_table(
+    given: pd.DataFrame | File, reading: Reading | None = None, extra: Collection[str] = ()
+) -> Table:
     """A whole file or DataFrame. Only the columns that we know, and `extra`, are kept."""
     if isinstance(given, pd.DataFrame):
-        return Table.of("the table", given, given.index.tolist(), reading, extra)
+        return Table.of(
+            Message("tables.frame", "the table"), given, given.index.tolist(), reading, extra
+        )
     (table,) = read_parts(given, None, reading, extra)
     return table
 
 
 def read_parts(
-    path: str | os.PathLike[str],
+    path: File,
     rows_a_part: int | None,
     reading: Reading | None = None,
     extra: Collection[str] = (),
 ) -> Iterator[Table]:
-    """A file a part at a time, with one account. One with only a header gives one empty part."""
-    source = find_source(path, (*TABLE_SUFFIXES, *SHAPE_SUFFIXES))
-    if source.part is not None and source.format not in ("workbook", "shapes"):
-        raise InputError(f"{source.name}: only a workbook, a GeoPackage or a zip has parts.")
-    wanted, account = Wanted(reading or Reading(), extra), RowAccount()
-    reader = import_module(f"{__package__}.{_READERS.get(source.format, source.format)}")
-    with reader.open_sheet(source, wanted) as sheet:
-        limits.check(source.name, len(sheet.headers), limits.MOST_COLUMNS, "columns")
-        layout = wanted.layout(source.name, sheet.headers)
-        account.understood["File"] = sheet.about + (
-            f", {source.member} in a zip" * bool(source.member)
+    """Read a file a part at a time. The parts share one account.
+
+    A file that has only a header gives one empty part.
+    """
+    source = find_source(path, table_suffixes())
+    if source.part is not None and not source.format.has_parts:
+        raise InputError(
+            Message(
+                "tables.no_parts",
+                "{source}: only a workbook, a GeoPackage or a zip has parts.",
+                source=source.name,
+            )
         )
+    wanted = Wanted(reading or Reading(), extra)
+    account = RowAccount()
+    open_sheet = source.format.opener()
+    with open_sheet(source, wanted) as sheet:
+        limits.check(source.name, len(sheet.headers), limits.MOST_COLUMNS, limits.COLUMNS)
+        layout = wanted.layout(source.name, sheet.headers)
+        about = sheet.about
+        if source.member:
+            about = Message(
+                "tables.in_a_zip", "{about}, {member} in a zip", about=about, member=source.member
+            )
+        account.understood[Message("tables.file", "File")] = about
         account.warn(*sheet.warnings)
         rows, hints = _sampled(sheet, layout)
-        body, blank = list(islice(rows, rows_a_part)), [None] * len(layout.found)
+        body = list(islice(rows, rows_a_part))
+        blank = [None] * len(layout.found)
         while True:
             index = pd.RangeIndex(account.read, account.read + len(body))
             account.read = index.stop
-            limits.check(source.name, account.read, limits.MOST_ROWS, "rows")
+            limits.check(source.name, account.read, limits.MOST_ROWS, limits.ROWS)
             broken = {
                 i: one for i, (_, one) in enumerate(body, index.start) if isinstance(one, str)
             }
@@ -100,11 +114,15 @@ def _check_cells(table: Table) -> None:
             table.frame[name] = pd.Series(cells, table.frame.index, object)
         for position, cell in enumerate(cells):
             if isinstance(cell, str) and len(cell) > limits.LONGEST_CELL:
-                cause = f"a cell is over the limit of {limits.LONGEST_CELL:,} characters."
+                cause = Message(
+                    "tables.long_cell",
+                    "a cell is over the limit of {most} characters.",
+                    most=limits.LONGEST_CELL,
+                )
                 table.fail(cause, position)
 
 
-def _flat(cell: Any) -> Any:
+def _flat(cell: object) -> object:
     if isinstance(cell, bytes):
         text = cell.decode("utf-8", "replace")
         return cell.decode("cp1252", "replace") if "\ufffd" in text else text

@@ -1,5 +1,8 @@
-"""Cells that look filled in a spreadsheet and are empty in its file, which openpyxl does not
-report when it reads a row at a time: merged ones, and formulas that were never worked out."""
+"""Cells that look filled in a spreadsheet, but are empty in its file.
+
+They are merged cells, and formulas that were never worked out. openpyxl reports neither when it
+reads a row at a time.
+"""
 
 import re
 from collections import defaultdict
@@ -27,7 +30,8 @@ class Traps:
 
 def find_traps(sheet: IO[bytes]) -> Traps:
     """Search a sheet's XML."""
-    traps, tail = Traps(defaultdict(set), set()), b""
+    traps = Traps(defaultdict(set), set())
+    tail = b""
     while block := sheet.read(_BLOCK):
         text, tail = tail + block, block[-_OVERLAP:]
         for reference in _MERGE.findall(text) if b"mergeCell" in text else ():

@@ -5,20 +5,30 @@ from functools import lru_cache
 
 import numpy as np
 
+from atalaia.core.messages import Message, joined
 from atalaia.core.types import Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
 from atalaia.ingest.table import Table
-from atalaia.ingest.values.text import MISSING, quoted, squeezed
+from atalaia.ingest.values.text import MISSING, NOTHING, quoted, squeezed
 
 _MOST_SUGGESTIONS = 200  # each compares the text with every area
-_FEWEST_TO_SHOW, _FEWEST_UNLIKE_ANY = 3, 10
+# An unknown value could be a person's address or name. It is shown only if this many rows have it.
+_FEWEST_TO_SHOW = 3
+_FEWEST_UNLIKE_ANY = 10  # the same, for a value that is like no area's name
+_TOTAL = Message("area_names.total", "it is the total of other rows. Remove it.")
+_CHECK_IT = Message("area_names.check_it", "Check it, or list it in a file for --aliases.")
 
 
 class AreaNames:
-    """Reads the parts of one file. `key` is a column named like the polygons' own."""
+    """Reads the parts of one file.
+
+    `key` is a column named like the polygons' own. `among` completes the sentence "area is not …".
+    """
 
     def __init__(self, gazetteer: Gazetteer, key: str | None, among: str) -> None:
-        self.gazetteer, self._key, self._among = gazetteer, key, among
+        self.gazetteer = gazetteer
+        self._key = key
+        self._among = among
         self._near = lru_cache(None)(gazetteer.near)
         self._municipalities: set[str] = set()
 
@@ -32,8 +42,13 @@ class AreaNames:
         return next(filter(table.has, ["area", self._key or "area", *names]), None)
 
     def residents(self, table: Table, ask: bool) -> Table:
-        """Those of the municipality asked for. With `ask` one must be: all have a Centro."""
-        wanted, column = table.reading.municipality, self.column(table)
+        """The rows of the municipality that the user asked for.
+
+        With `ask`, a file with several municipalities is refused until the user names one. That is
+        because their neighbourhoods may share names: nearly every city has a Centro.
+        """
+        wanted = table.reading.municipality
+        column = self.column(table)
         ask &= column is not None and table.has("municipality") and not self.gazetteer.is_ibge
         if wanted == "all" or (wanted is None and not ask):
             return table
@@ -42,22 +57,44 @@ class AreaNames:
         is_code = np.array([bool(ibge_code(cell)) for cell in cells], bool)[codes]
         given = (towns != "")[codes]
         if coded := 2 * is_code.sum() > given.sum():
-            table.refuse(given & ~is_code, "municipality is not an IBGE code.", "municipality")
+            table.refuse(
+                given & ~is_code,
+                Message("area_names.not_a_code", "municipality is not an IBGE code."),
+                "municipality",
+            )
         if wanted is not None:
             if given.any() and coded != bool(ibge_code(wanted)):
+                if coded:
+                    table.fail(
+                        Message(
+                            "area_names.give_code", "give --municipality as its IBGE code, as here."
+                        )
+                    )
                 table.fail(
-                    f"give --municipality as its {'IBGE code' if coded else 'name'}, as here."
+                    Message("area_names.give_name", "give --municipality as its name, as here.")
                 )
-            table.refuse(~given, "municipality is empty.", "municipality")
+            table.refuse_empty(~given, "municipality")
             others = (towns != _town(wanted))[codes]
-            return table.leave_out(others, f"their municipality is not {quoted(wanted)}.")
+            return table.leave_out(
+                others,
+                Message(
+                    "area_names.other_municipality",
+                    "their municipality is not {wanted}.",
+                    wanted=quoted(wanted),
+                ),
+            )
         self._municipalities.update(filter(None, towns))
         same = table.layout.found[column or ""] == table.layout.found["municipality"]
         if len(self._municipalities) > 1 and not same:
             commonest = quoted(cells[np.bincount(codes, given).argmax()])
             table.fail(
-                "its people live in several municipalities, whose neighbourhoods may share names. "
-                f"Give --municipality with yours (the commonest is {commonest}), or with all."
+                Message(
+                    "area_names.several_municipalities",
+                    "its people live in several municipalities, whose neighbourhoods may share "
+                    "names. Give --municipality with yours (the commonest is {commonest}), or "
+                    "with all.",
+                    commonest=commonest,
+                )
             )
         return table
 
@@ -82,18 +119,48 @@ class AreaNames:
         found = [-1 if (number := self.gazetteer.find(cell)) is None else number for cell in cells]
         return codes, cells, np.array(found, np.int64)[codes]
 
-    def _cause(self, column: str, text: str, count: int, personal: bool) -> str:
+    def _cause(self, column: str, text: str, count: int, personal: bool) -> Message:
         if squeezed(text) in ("total", "totais", "totalgeral", "grandtotal"):
-            return "it is the total of other rows. Remove it."
-        near = self._near(text) if self._near.cache_info().currsize < _MOST_SUGGESTIONS else ""
+            return _TOTAL
+        near = self._near(text) if self._near.cache_info().currsize < _MOST_SUGGESTIONS else NOTHING
         could_be_address = column == "postcode" or (
             re.search(r"[\d,@]", text) and not ibge_code(text)
         )
         could_be_name = not near and (len(text.split()) > 3 or count < _FEWEST_UNLIKE_ANY)
         if personal and (could_be_address or could_be_name or count < _FEWEST_TO_SHOW):
-            return f"{column} is not {self._among}. {near * (column != 'postcode')}".strip()
-        advice = near or "Check it, or list it in a file for --aliases."
-        return f"{column} {quoted(text)} is not {self._among}. {advice}"
+            return _unknown_area(column, self._among, NOTHING if column == "postcode" else near)
+        return Message(
+            "area_names.unknown_value",
+            "{column} {value} is not {among}. {advice}",
+            column=column,
+            value=quoted(text),
+            among=self._among,
+            advice=near or _CHECK_IT,
+        )
+
+
+@lru_cache(2 * _MOST_SUGGESTIONS, typed=True)  # in a column of addresses, every row may come here
+def _unknown_area(column: str, among: str, advice: Message) -> Message:
+    return joined(
+        [
+            Message("area_names.unknown", "{column} is not {among}.", column=column, among=among),
+            advice,
+        ]
+    )
+
+
+def refuse_unplaced(table: Table, numbers: Ints, column: str) -> None:
+    """Refuse the rows that name no area, where they have no other way to give their place."""
+    table.refuse(
+        numbers < 0,
+        Message(
+            "area_names.empty",
+            "it has no {column}: {header} is empty.",
+            column=column,
+            header=table.header(column),
+        ),
+        column,
+    )
 
 
 def _town(text: str) -> str:

@@ -3,11 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 
+from atalaia.core.messages import Message, joined
 from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.reading import File
+from atalaia.ingest.table import is_empty
 from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggestion
 
 # A state's two digits, four for the municipality, and perhaps a check digit.
@@ -25,6 +27,8 @@ def ibge_code(text: str) -> str | None:
     """
     if not _IBGE.fullmatch(text := text.removesuffix(".0")):
         return None
+    # The check digit is Luhn's: double every second digit, add up the digits of the results, and
+    # take what the sum lacks of a multiple of ten.
     weighted = "".join(str(int(digit) * (1 + at % 2)) for at, digit in enumerate(text[:6]))
     valid = text[6:] in ("", str(-sum(map(int, weighted)) % 10)) or text in _IRREGULAR
     return text[:6] if valid else None
@@ -33,7 +37,7 @@ def ibge_code(text: str) -> str | None:
 class Gazetteer:
     """Finds an area's number by its key, or else by a user's alias, or else by its name."""
 
-    def __init__(self, keys: list[str], names: list[str], aliases: Any = None) -> None:
+    def __init__(self, keys: list[str], names: list[str], aliases: File | None = None) -> None:
         self.keys, self.names = keys, names
         named = [key for key in keys if key]
         self.is_ibge = 2 * sum(map(bool, map(ibge_code, named))) > len(named)
@@ -53,15 +57,19 @@ class Gazetteer:
         # A column of numbers with gaps is written as 10001.0 by pandas and R.
         return self.find(text[:-2]) if re.fullmatch(r"\d+\.0", text) else None
 
-    def near(self, text: str) -> str:
+    def near(self, text: str) -> Message:
         """A question that names the nearest area, or nothing."""
         if text.isdigit():
             same = (key for key in self.keys if key.lstrip("0") == text.lstrip("0"))
             if key := next(same, None):
-                return f"Did you mean {quoted(key)}? A spreadsheet may have dropped its zeros."
+                return Message(
+                    "gazetteer.dropped_zeros",
+                    "Did you mean {key}? A spreadsheet may have dropped its zeros.",
+                    key=quoted(key),
+                )
         return suggestion(text, filter(None, [*self.keys, *self.names]))
 
-    def _read_aliases(self, given: Any) -> dict[str, int]:
+    def _read_aliases(self, given: File) -> dict[str, int]:
         table = read_table(given)
         target = next(filter(table.has, ("area", "neighbourhood", "municipality")), "area")
         column = next(filter(table.has, ("alias", "postcode", "name")), "alias")
@@ -71,12 +79,31 @@ class Gazetteer:
             zip(table.text(column), table.text(target), strict=True)
         ):
             if (number := self.find(area)) is None:
-                table.fail(f"{quoted(area)} is not one of the areas. {self.near(area)}".strip(), at)
+                table.fail(
+                    joined(
+                        [
+                            Message(
+                                "gazetteer.unknown_area",
+                                "{area} is not one of the areas.",
+                                area=quoted(area),
+                            ),
+                            self.near(area),
+                        ]
+                    ),
+                    at,
+                )
             if not _alias(alias):
-                table.fail(f"{column} is empty.", at)
+                table.fail(is_empty(column), at)
             own = next((i[s(alias)] for s, i in self._indexes[:-1] if s(alias) in i), number)
             if index.setdefault(_alias(alias), number) != number or own != number:
-                table.fail(f"{quoted(alias)} already stands for another area.", at)
+                table.fail(
+                    Message(
+                        "gazetteer.alias_taken",
+                        "{alias} already stands for another area.",
+                        alias=quoted(alias),
+                    ),
+                    at,
+                )
         return index
 
 

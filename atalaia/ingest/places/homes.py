@@ -3,14 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from atalaia.core.messages import Message
 from atalaia.core.types import Column, Floats
 from atalaia.ingest.columns import KNOWN_COLUMNS, column_name
-from atalaia.ingest.places.area_names import AreaNames
+from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.positions import Piles, refuse_far
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.intake import NO_AREAS, Intake
 from atalaia.ingest.table import Table
+from atalaia.ingest.values.cells import of_column
 from atalaia.ingest.values.numbers import read_numbers
 
 
@@ -21,30 +23,44 @@ def city_area_names(intake: Intake, reading: Reading) -> AreaNames:
         known = Gazetteer(known.keys, known.names, reading.aliases)
     key = column_name(intake.settings.area_key or "")
     # Polygons keyed by "name" do not make a case's name its area.
-    return AreaNames(known, None if key in KNOWN_COLUMNS else key, "one of the city's")
+    return AreaNames(
+        known,
+        None if key in KNOWN_COLUMNS else key,
+        Message("homes.city_areas", "one of the city's"),
+    )
 
 
 def exact_places(table: Table, names: AreaNames, personal: bool = True) -> tuple[Floats, Column]:
     """Each row's position (NaN if it has none), and else its area's number."""
-    lonlat, column = np.full((len(table.rows), 2), np.nan), names.column(table)
+    lonlat = np.full((len(table.rows), 2), np.nan)
+    column = names.column(table)
     if has_points := table.has("lon") or table.has("lat"):
         lonlat = np.column_stack([read_numbers(table, n, "degrees", True) for n in ("lon", "lat")])
     elif column is None:
-        table.missing("a place: the columns lon and lat, or area")
+        table.missing(Message("homes.place_columns", "a place: the columns lon and lat, or area"))
     blank = np.isnan(lonlat)
-    table.refuse(blank[:, 0] > blank[:, 1], "lon is empty, and lat is not.", "lon")
-    table.refuse(blank[:, 1] > blank[:, 0], "lat is empty, and lon is not.", "lat")
-    numbers, unplaced = np.full(len(lonlat), -1), table.only(blank[:, 0])
+    table.refuse(
+        blank[:, 0] > blank[:, 1], Message("homes.no_lon", "lon is empty, and lat is not."), "lon"
+    )
+    table.refuse(
+        blank[:, 1] > blank[:, 0], Message("homes.no_lat", "lat is empty, and lon is not."), "lat"
+    )
+    numbers = np.full(len(lonlat), -1)
+    unplaced = table.only(blank[:, 0])
     if column is not None and unplaced.rows:
         if not names.gazetteer.keys:
-            unplaced.refuse(np.array(unplaced.text(column)) != "", f"area {NO_AREAS}", column)
+            unplaced.refuse(
+                np.array(unplaced.text(column)) != "", of_column("area", NO_AREAS), column
+            )
         numbers[blank[:, 0]] = names.numbers(unplaced, column, personal)
     if has_points or column is None:
         table.refuse(
-            blank[:, 0] & (numbers < 0), "it has no place: give lat and lon, or area.", "lat"
+            blank[:, 0] & (numbers < 0),
+            Message("homes.no_place", "it has no place: give lat and lon, or area."),
+            "lat",
         )
     else:
-        table.refuse(numbers < 0, f"it has no {column}: {table.header(column)} is empty.", column)
+        refuse_unplaced(table, numbers, column)
     return lonlat, np.where(numbers < 0, None, numbers)  # type: ignore[call-overload]
 
 
@@ -52,7 +68,8 @@ class Homes:
     """Reads the parts of one file or request."""
 
     def __init__(self, intake: Intake, reading: Reading) -> None:
-        self._intake, self._names = intake, city_area_names(intake, reading)
+        self._intake = intake
+        self._names = city_area_names(intake, reading)
         self.piles = Piles()
 
     def residents(self, table: Table) -> Table:

@@ -1,21 +1,27 @@
 """Where each row of a scan's table is: at its coordinates, in a named area, or both."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import CARTESIAN, Space, Sphere
 from atalaia.ingest.columns import column_name
-from atalaia.ingest.places.area_names import AreaNames
+from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.coordinates import read_coordinates
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.shapes import Polygons, gather_areas, read_polygons
-from atalaia.ingest.table import Table
+from atalaia.ingest.reading import File
+from atalaia.ingest.table import Table, has_geometry
+from atalaia.ingest.values.text import NOTHING
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,18 +42,35 @@ class Places:
 class PlaceReader:
     """Coordinates place a row where it has them. Its area then only gives zones their shape."""
 
-    def __init__(self, table: Table, crs: object, given: Any, area_key: str | None) -> None:
+    def __init__(
+        self,
+        table: Table,
+        crs: str | int | None,
+        given: "GeoDataFrame | File | None",
+        area_key: str | None,
+    ) -> None:
         if given is None and (area_key is not None or table.reading.aliases is not None):
             option = "--area-key" if area_key is not None else "--aliases"
-            raise InputError(f"{option} needs --areas, the file of polygons.")
+            raise InputError(
+                Message(
+                    "row_places.needs_areas",
+                    "{option} needs --areas, the file of polygons.",
+                    option=option,
+                )
+            )
         self._crs, self._key = crs, area_key
         self._plain = Space() if str(crs).strip().lower() == CARTESIAN else Sphere()
         self.polygons: Polygons | None = None
-        keys, names, among = list[str](), list[str](), ""
+        keys: list[str] = []
+        names: list[str] = []
+        among = NOTHING
         if given is not None:
             self.polygons = read_polygons(given, area_key, self._plain.on_earth)
             areas, account = self.polygons.areas, self.polygons.table.account
-            keys, names, among = areas.keys, areas.names, f"among the polygons of {areas.source}"
+            keys, names = areas.keys, areas.names
+            among = Message(
+                "row_places.among_polygons", "among the polygons of {source}", source=areas.source
+            )
             table.account.understood |= account.understood
             table.account.warn(*account.warnings)
         gazetteer = Gazetteer(keys, names, table.reading.aliases)
@@ -63,15 +86,22 @@ class PlaceReader:
         placed = read_coordinates(table, self._crs)
         if self.polygons is None:
             if placed is None:
-                table.missing("a place: the columns lon and lat, or x and y, or area with --areas")
+                table.missing(
+                    Message(
+                        "row_places.place_columns",
+                        "a place: the columns lon and lat, or x and y, or area with --areas",
+                    )
+                )
             return _with_own_polygons(table, *placed, self._crs)
         areas = self.polygons.areas
         if (column := self._area_column(table, placed is not None, personal)) is None:
             if placed is None:
-                table.missing("the column area, to find each row's polygon")
+                table.missing(
+                    Message("row_places.area_column", "the column area, to find each row's polygon")
+                )
             return Places(*placed, areas)
         area_of = self._names.numbers(table, column, personal)
-        table.refuse(area_of < 0, f"it has no {column}: {table.header(column)} is empty.", column)
+        refuse_unplaced(table, area_of, column)
         keys = [areas.keys[number] for number in area_of.tolist()]
         if placed is None:
             return Places(self._plain, areas.centres()[area_of], areas, area_of, keys, exact=False)
@@ -82,7 +112,13 @@ class PlaceReader:
             if has_points:
                 return None
             source = self.polygons and self.polygons.areas.source
-            raise InputError(f"{source}: give --area-key, its column that names the areas.")
+            raise InputError(
+                Message(
+                    "row_places.needs_key",
+                    "{source}: give --area-key, its column that names the areas.",
+                    source=source,
+                )
+            )
         column = next(filter(table.has, ("area", column_name(self._key))), None)
         other = None if has_points else self._names.column(table)
         if column in (None, "id") and table.has("id") and not personal:
@@ -95,14 +131,14 @@ class PlaceReader:
         return column or other
 
 
-def _with_own_polygons(table: Table, space: Space, xy: Floats, crs: object) -> Places:
+def _with_own_polygons(table: Table, space: Space, xy: Floats, crs: str | int | None) -> Places:
     """A GeoDataFrame of polygons brings its own areas."""
-    frame: Any = table.frame
-    if getattr(frame, "active_geometry_name", None) is None:
+    frame = table.frame
+    if not has_geometry(frame):
         return Places(space, xy)
     if not (shapely.area(shapely.make_valid(frame.geometry.to_numpy())) > 0).all():
         return Places(space, xy)
-    if frame.crs is None and space.on_earth:
+    if frame.crs is None and crs is not None and space.on_earth:
         frame = frame.set_crs(crs)
     keys = [str(row) for row in range(len(frame))]
     areas = gather_areas(table.source, frame, keys, [""] * len(keys), space.on_earth)

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from atalaia.core.messages import Message
 from atalaia.core.types import Column
 from atalaia.ingest.places.gazetteer import ibge_code
 from atalaia.ingest.profiles import SINAN
@@ -21,8 +22,12 @@ def read_ids(table: Table, name: str, needed: bool = False) -> Column:
     for position, one in enumerate(ids.tolist()):
         if one and "E+" in one and _ROUNDED.fullmatch(one):
             table.fail(
-                f"a spreadsheet has rounded {name} to a form such as 2,6E+11, so different people "
-                "would be taken for one. Use the file as it was first exported.",
+                Message(
+                    "identities.rounded",
+                    "a spreadsheet has rounded {name} to a form such as 2,6E+11, so different "
+                    "people would be taken for one. Use the file as it was first exported.",
+                    name=name,
+                ),
                 position,
                 name,
             )
@@ -40,7 +45,8 @@ def record_ids(table: Table, days: Days) -> Column:
     A profile's ids are numbers, which lose their zeros in a spreadsheet and are the same without.
     SINAN's is unique only within its notifying municipality, day and disease.
     """
-    ids, profile = read_ids(table, "id"), table.layout.profile
+    ids = read_ids(table, "id")
+    profile = table.layout.profile
     if profile is None or not table.has("id"):
         return ids
     parts = []

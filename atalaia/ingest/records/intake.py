@@ -1,4 +1,4 @@
-"""The door to the store: identifiers become pseudonyms, and positions are masked."""
+"""What is done to a record before it is stored: ids become pseudonyms, and positions are masked."""
 
 import hashlib
 import re
@@ -7,10 +7,10 @@ from datetime import date
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from atalaia.core.errors import InputError
-from atalaia.core.types import Floats
+from atalaia.core.errors import InputError, message_of
+from atalaia.core.messages import Message, joined
+from atalaia.core.types import Bools, Floats
 from atalaia.geo.masking import Mask
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.values.days import check_day
@@ -19,7 +19,9 @@ from atalaia.settings.model import Settings
 from atalaia.settings.syndromes import SYMPTOMS
 
 AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
-NO_AREAS = "cannot be used: the city was set up without areas. Give lon and lat."
+NO_AREAS = Message(
+    "intake.no_areas", "cannot be used: the city was set up without areas. Give lon and lat."
+)
 REMEMBERED = 2**17  # hashes, as the same people come back in every part of a large file
 
 
@@ -27,7 +29,9 @@ class Intake:
     """One city's rules for a record. Reading a bad value raises ValueError with the cause."""
 
     def __init__(self, settings: Settings, mask: Mask, key: bytes) -> None:
-        self.settings, self._mask, self._key = settings, mask, key
+        self.settings = settings
+        self._mask = mask
+        self._key = key
         self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
         self._symptoms |= {name: name for name in settings.symptoms}
         self._seed = lru_cache(REMEMBERED)(lambda who: int(self.pseudonym("mask", who)[:16], 16))
@@ -38,7 +42,7 @@ class Intake:
         """32 hexadecimal digits that stand for the parts, and tell nothing without the key."""
         return keyed_hash(self._key, *parts)
 
-    def far(self, lonlat: Floats) -> NDArray[np.bool_]:
+    def far(self, lonlat: Floats) -> Bools:
         """The positions that are too far from the city to be taken."""
         return self._mask.territory.far(lonlat)
 
@@ -53,7 +57,7 @@ class Intake:
         for word in words:
             if (name := self._symptoms.get(plain(word.replace("-", " ")))) is None:
                 known = ", ".join(self.settings.symptoms)
-                raise ValueError(f"has {quoted(word)}, which is not one of {known}.")
+                raise ValueError(_unknown_symptom(word, known))
             names.add(name)
         return ";".join(sorted(names))
 
@@ -63,7 +67,14 @@ class Intake:
             raise ValueError(NO_AREAS)
         if (number := self.gazetteer.find(as_text(given))) is None:
             # The value is not shown: people put their address in such fields.
-            raise ValueError(f"is not one of the city's. {self.gazetteer.near(given)}".strip())
+            raise ValueError(
+                joined(
+                    [
+                        Message("intake.unknown_area", "is not one of the city's."),
+                        self.gazetteer.near(given),
+                    ]
+                )
+            )
         return number
 
     def day(self, day: date) -> date:
@@ -75,7 +86,21 @@ class Intake:
         try:
             self.day(day)
         except ValueError as error:
-            raise InputError(f"The date {day} {error}") from None
+            raise InputError(
+                Message(
+                    "intake.bad_date", "The date {day} {cause}", day=day, cause=message_of(error)
+                )
+            ) from None
+
+
+@lru_cache(1024)  # the same unknown word may be in every row
+def _unknown_symptom(word: str, known: str) -> Message:
+    return Message(
+        "intake.unknown_symptom",
+        "has {word}, which is not one of {known}.",
+        word=quoted(word),
+        known=known,
+    )
 
 
 def keyed_hash(key: bytes, *parts: str) -> str:

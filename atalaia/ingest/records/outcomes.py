@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
+from atalaia.core.messages import Message, joined
+from atalaia.core.types import Bools, Ints, Objects
 from atalaia.ingest.profiles import SINAN, SIVEP
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import YES_NO, by_value
@@ -20,7 +21,7 @@ class Outcome(IntEnum):
     OTHER = 4  # none of the values that the user gave
 
 
-Outcomes = NDArray[np.int64]
+Outcomes = Ints
 CASE, CONTROL, OPEN, WITHDRAWN, OTHER = Outcome
 
 
@@ -60,15 +61,17 @@ ERASES |= dict.fromkeys(("active", "confirmed", "suspected", "confirmado", "susp
 DISEASES = {"a90": "dengue", "a91": "dengue", "a920": "chikungunya", "a928": "zika"}
 DISEASES |= {name: name for name in DISEASES.values()}
 _MEANINGS = (
-    "confirmed or positive",
-    "discarded or negative",
-    "not settled",
-    "withdrawn",
-    "left out",
+    Message("outcomes.case", "confirmed or positive"),
+    Message("outcomes.control", "discarded or negative"),
+    Message("outcomes.open", "not settled"),
+    Message("outcomes.withdrawn", "withdrawn"),
+    Message("outcomes.other", "left out"),
 )
+_EMPTY = Message("outcomes.empty", "empty")
+_UNTESTED_CASE = Message("outcomes.untested_case", "a case, with no test")
 _KNOWN = {
-    "status": "confirmed, discarded, suspected or withdrawn",
-    "result": "positive, negative or inconclusive",
+    "status": Message("outcomes.statuses", "confirmed, discarded, suspected or withdrawn"),
+    "result": Message("outcomes.results", "positive, negative or inconclusive"),
 }
 
 
@@ -79,7 +82,7 @@ def is_classified(table: Table) -> bool:
     return table.has("status") and squeezed(table.header("status")) != "status"
 
 
-def read_outcomes(table: Table, has_id: NDArray[np.bool_] | None = None) -> Outcomes:
+def read_outcomes(table: Table, has_id: Bools | None = None) -> Outcomes:
     """By status, or where that is open, by the test's result.
 
     `has_id` is given for an import, where a plain status column only keeps or erases a record.
@@ -87,24 +90,47 @@ def read_outcomes(table: Table, has_id: NDArray[np.bool_] | None = None) -> Outc
     reading, profile = table.reading, table.layout.profile
     given = {_value(one): CONTROL for one in reading.control_values}
     if both := [one for one in reading.case_values if _value(one) in given]:
-        table.fail(f"{quoted(both[0])} is in both --case-values and --control-values.")
+        table.fail(
+            Message(
+                "outcomes.in_both",
+                "{value} is in both --case-values and --control-values.",
+                value=quoted(both[0]),
+            )
+        )
     given |= {_value(one): CASE for one in reading.case_values}
     if table.has("classi_fin") and not (table.has("status") or table.has("result")):
         table.fail(
-            "classi_fin could be SINAN's, where 5 is discarded, or SIVEP-Gripe's, where it is "
-            "COVID-19. Give --profile sinan or --profile sivep."
+            Message(
+                "outcomes.which_system",
+                "classi_fin could be SINAN's, where 5 is discarded, or SIVEP-Gripe's, where it is "
+                "COVID-19. Give --profile sinan or --profile sivep.",
+            )
         )
     if not (table.has("status") or table.has("result")):
-        table.ask_about("status", "say who is a case and who is not")
+        table.ask_about(
+            "status", Message("outcomes.seems_status", "say who is a case and who is not")
+        )
     elif "status" in table.hints and not table.has("status", "result"):
         table.account.warn(
-            f"The column {quoted(table.hints['status'])} may hold results too, and is not used."
+            Message(
+                "outcomes.unused_results",
+                "The column {header} may hold results too, and is not used.",
+                header=quoted(table.hints["status"]),
+            )
         )
     if given and not (table.has("status") or table.has("result")):
-        table.missing("the column status, for --case-values and --control-values")
+        table.missing(
+            Message(
+                "outcomes.status_column",
+                "the column status, for --case-values and --control-values",
+            )
+        )
     if profile and not (table.has("status") or table.has("result")):
         table.account.warn(
-            "It has no final classification, so discarded rows cannot be told apart."
+            Message(
+                "outcomes.no_classification",
+                "It has no final classification, so discarded rows cannot be told apart.",
+            )
         )
     outcomes = np.full(len(table.rows), OPEN, np.int64)
     if table.has("status"):
@@ -122,13 +148,13 @@ def read_outcomes(table: Table, has_id: NDArray[np.bool_] | None = None) -> Outc
     return np.where(deleted, WITHDRAWN, outcomes)
 
 
-def discarded(table: Table) -> NDArray[np.bool_]:
+def discarded(table: Table) -> Bools:
     """The rows that a status in words marks as no case."""
     meanings = by_value(table, "status", lambda text: _STATUSES.get(_value(text)))
     return np.asarray((meanings == CONTROL) | (meanings == WITHDRAWN))
 
 
-def diseases(table: Table) -> NDArray[np.object_]:
+def diseases(table: Table) -> Objects:
     """SINAN's disease by name, if we know its form; "other" if not; and empty if not stated."""
     if not table.has("disease"):
         return np.full(len(table.rows), "", object)
@@ -139,11 +165,29 @@ def diseases(table: Table) -> NDArray[np.object_]:
     return np.array(names, object)[codes]
 
 
+def refuse_discarded_counts(table: Table, bad: Bools) -> None:
+    table.refuse(
+        bad, Message("outcomes.discarded_counts", "it counts cases that are discarded."), "status"
+    )
+
+
+def ask_about_counts(table: Table) -> None:
+    """Stop if rows that would each be taken for one person seem to have a column of counts."""
+    if not table.has("id") and not table.layout.profile:
+        table.ask_about(
+            "cases",
+            Message(
+                "outcomes.seems_counts", "hold counts, where a row would otherwise be one person"
+            ),
+        )
+
+
 def _read(
     table: Table, name: str, meanings: Mapping[str, Outcome], given: Mapping[str, Outcome]
 ) -> Outcomes:
     codes, cells = table.distinct(name)
-    reading, found = table.reading, []
+    reading = table.reading
+    found = []
     for cell in cells:
         value = _value(cell)
         usual = meanings.get(value) if value else OPEN
@@ -158,8 +202,13 @@ def _read(
     outcomes = np.array(found, np.int64)[codes]
     table.refuse(
         outcomes < 0,
-        f"{name} must be one of {_KNOWN[name]}, a code of its profile, or empty. "
-        "For other values, give --case-values and --control-values.",
+        Message(
+            "outcomes.unknown_value",
+            "{name} must be one of {known}, a code of its profile, or empty. For other values, "
+            "give --case-values and --control-values.",
+            name=name,
+            known=_KNOWN[name],
+        ),
         name,
     )
     _show(table, name, cells, found, np.bincount(codes, minlength=len(cells)))
@@ -167,12 +216,15 @@ def _read(
 
 
 def _show(table: Table, name: str, cells: list[str], found: list[int], counts: Outcomes) -> None:
-    """Each value's meaning, for a dry run. A rare one of no known meaning could be anything."""
+    """Record what each value means, for a dry run.
+
+    A rare value with no known meaning is left out, since it could be someone's name.
+    """
     for cell, outcome, count in zip(cells, found, counts, strict=True):
         if outcome != OTHER or count >= 5 or len(cell) <= 3:
-            topic = f"{name} {quoted(cell) if _value(cell) else 'empty'}"
+            topic = joined([name, quoted(cell) if _value(cell) else _EMPTY])
             kept = outcome == OPEN and _STATUSES.get(_value(cell)) == CASE
-            table.account.understood[topic] = "a case, with no test" if kept else _MEANINGS[outcome]
+            table.account.understood[topic] = _UNTESTED_CASE if kept else _MEANINGS[outcome]
 
 
 def _value(text: str) -> str:

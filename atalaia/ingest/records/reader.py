@@ -13,8 +13,10 @@ import pandas as pd
 
 from atalaia.core.batch import Batch
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.types import Column
 from atalaia.ingest.columns import column_name
+from atalaia.ingest.phrases import all_of
 from atalaia.ingest.places.homes import Homes
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.identities import read_ids, record_ids
@@ -26,9 +28,11 @@ from atalaia.ingest.records.outcomes import (
     OTHER,
     WITHDRAWN,
     Outcomes,
+    ask_about_counts,
     diseases,
     is_classified,
     read_outcomes,
+    refuse_discarded_counts,
 )
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value, one_of, yes_or_no
@@ -39,7 +43,9 @@ _QUESTIONS = ("contact_with_case", "sought_care", "elderly_at_home")
 _COUNTS = ("cases", "controls", "positive", "tested")
 _FORMS = (["cases"], ["cases", "controls"], ["positive", "tested"])
 _MOST_IN_A_ROW = 10**7
-_UNKNOWN_SYMPTOM = "has a word that is not one of the symptoms that the manual lists."
+_UNKNOWN_SYMPTOM = Message(
+    "records.unknown_symptom", "has a word that is not one of the symptoms that the manual lists."
+)
 
 
 class RecordReader:
@@ -58,8 +64,16 @@ class RecordReader:
     ) -> None:
         settings = intake.settings
         if syndrome not in (None, *settings.definitions):
-            raise InputError(f"syndrome must be one of {', '.join(settings.definitions)}.")
-        self._intake, self._source, self._syndrome = intake, source, syndrome
+            raise InputError(
+                Message(
+                    "records.unknown_syndrome",
+                    "syndrome must be one of {known}.",
+                    known=", ".join(settings.definitions),
+                )
+            )
+        self._intake = intake
+        self._source = source
+        self._syndrome = syndrome
         reading = reading or Reading()
         self._days = Days(ZoneInfo(reading.timezone or settings.timezone), settings.today(), whole)
         self._homes = Homes(intake, reading)
@@ -86,7 +100,9 @@ class RecordReader:
             onsets = self._days.column(table, "onset")
         known = ~pd.isna(onsets)
         late = onsets[known] > days[known]
-        table.only(known).refuse(late, "onset is after the report's date.", "onset")
+        table.only(known).refuse(
+            late, Message("records.late_onset", "onset is after the report's date."), "onset"
+        )
         columns = {"participant": people[~gone], "area_id": areas, "day": days, "onset": onsets}
         columns["symptoms"] = self._symptoms(table)
         for name in _QUESTIONS:
@@ -100,30 +116,44 @@ class RecordReader:
         table = self._homes.residents(table)
         ids = self._pseudonyms("id", record_ids(table, self._days))
         outcomes = read_outcomes(table, has_id=~pd.isna(ids))
-        gone, unknown = (
-            (outcomes == WITHDRAWN) & ~pd.isna(ids),
-            (outcomes == WITHDRAWN) & pd.isna(ids),
-        )
+        gone = (outcomes == WITHDRAWN) & ~pd.isna(ids)
+        unknown = (outcomes == WITHDRAWN) & pd.isna(ids)
         if not is_classified(table):
-            table.refuse(unknown, "id is needed to withdraw a case.", "id")
+            table.refuse(
+                unknown,
+                Message("records.withdrawal_needs_id", "id is needed to withdraw a case."),
+                "id",
+            )
         keep = outcomes <= OPEN
-        table.leave_out(unknown, "they were cancelled.")
-        table.leave_out(outcomes == OTHER, "their status is not among the values given.")
+        table.leave_out(unknown, Message("records.cancelled", "they were cancelled."))
+        table.leave_out(
+            outcomes == OTHER,
+            Message("records.other_status", "their status is not among the values given."),
+        )
         if len(keep) and not keep.any():
             return Batch({}, ids[gone].tolist())
         table = table.only(keep)
         return Batch(self._cases(table, ids[keep], outcomes[keep]), ids[gone].tolist(), table.rows)
 
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Message, ...]:
         """What shows once the whole file is read."""
-        notes = [*self._days.warnings(), *self._homes.piles.warnings("people")]
+        notes = [
+            *self._days.warnings(),
+            *self._homes.piles.warnings(Message("records.people", "people")),
+        ]
         if self._tally:
             positive, untested, negative = map(
                 self._tally.get, ("positive", "untested", "negative")
             )
             notes.append(
-                f"Counted as cases: {positive:,} with a positive result and {untested:,} with "
-                f"no result. Negative tests: {negative:,}."
+                Message(
+                    "records.tally",
+                    "Counted as cases: {positive} with a positive result and {untested} with no "
+                    "result. Negative tests: {negative}.",
+                    positive=positive,
+                    untested=untested,
+                    negative=negative,
+                )
             )
         return tuple(notes)
 
@@ -135,7 +165,13 @@ class RecordReader:
         columns |= _counts(table, outcomes)
         # Many people on one point, beside controls masked one by one, would look like a cluster.
         stacked = (columns["cases"] + columns["negatives"] > 1) & pd.isna(areas)
-        table.refuse(stacked, "it counts several people at one point. Give area, not lon and lat.")
+        table.refuse(
+            stacked,
+            Message(
+                "records.stacked",
+                "it counts several people at one point. Give area, not lon and lat.",
+            ),
+        )
         columns["symptoms"] = self._symptoms(table)
         people = self._pseudonyms("participant", read_ids(table, "participant"))
         columns["syndrome"] = self._syndromes(table)
@@ -144,16 +180,21 @@ class RecordReader:
         columns["adds_up"] = counted & pd.isna(ids) & pd.isna(people) & ~pd.isna(areas)
         content = [columns[name] for name in ("day", "area_id", "syndrome", "symptoms", "tested")]
         content += [people, (columns["negatives"] > 0) & ~columns["adds_up"]]
-        content += [notified] * table.has("notified")
+        if table.has("notified"):
+            content.append(notified)
         if is_classified(table) and pd.isna(ids).any():
             table.account.warn(
-                "Rows without an id cannot be corrected by a later file: one that is discarded "
-                "later would stay a case too. Export the notification number with them."
+                Message(
+                    "records.no_ids",
+                    "Rows without an id cannot be corrected by a later file: one that is "
+                    "discarded later would stay a case too. Export the notification number with "
+                    "them.",
+                )
             )
         for row in np.flatnonzero(pd.isna(ids)):
             position = f"{lonlat[row, 0]:.6f} {lonlat[row, 1]:.6f}"
             parts = position, *(str(column[row]) for column in content)
-            ids[row] = self._content_id(parts, twins_differ=not columns["adds_up"][row])
+            ids[row] = self._content_id(parts, repeats_differ=not columns["adds_up"][row])
         self._tally.update(
             positive=int(columns["cases"][columns["tested"]].sum()),
             untested=int(columns["cases"][~columns["tested"]].sum()),
@@ -177,14 +218,32 @@ class RecordReader:
         elif table.layout.profile:
             found = diseases(table)
             if (other := (found == "other") & pd.isna(named)).any():
-                table.fail("say which syndrome its disease is, with --syndrome.", other.argmax())
+                table.fail(
+                    Message(
+                        "records.which_syndrome",
+                        "say which syndrome its disease is, with --syndrome.",
+                    ),
+                    other.argmax(),
+                )
             named = np.where(pd.isna(named) & (found != ""), found, named)
             if pd.isna(named).any():
                 first = settings.nightly.watch[0]
-                table.account.warn(f"They count as {first}. For another, give --syndrome.")
+                table.account.warn(
+                    Message(
+                        "records.default_syndrome",
+                        "They count as {first}. For another, give --syndrome.",
+                        first=first,
+                    )
+                )
         if self._syndrome or table.layout.profile:
             for name in sorted(set(named) - {None, *settings.nightly.watch}):
-                table.account.warn(f"They count as {name}: add it to watch in atalaia.toml.")
+                table.account.warn(
+                    Message(
+                        "records.unwatched_syndrome",
+                        "They count as {name}: add it to watch in atalaia.toml.",
+                        name=name,
+                    )
+                )
         return named
 
     def _pseudonyms(self, name: str, ids: Column) -> Column:
@@ -192,11 +251,16 @@ class RecordReader:
         known = [self._pseudonym(name, self._source, one) for one in distinct]
         return np.array([*known, None], object)[codes]
 
-    def _content_id(self, content: Iterable[str], twins_differ: bool) -> str:
-        """An id for a row without one, which is the same in the next import."""
+    def _content_id(self, content: Iterable[str], repeats_differ: bool) -> str:
+        """An id for a row without one, which is the same in the next import.
+
+        With `repeats_differ`, rows with the same content are different people, and are numbered.
+        """
         base = self._intake.pseudonym("row", self._source, *content)
-        self._seen[base] += twins_differ
-        return self._intake.pseudonym(base, str(self._seen[base] * twins_differ))
+        if not repeats_differ:
+            return self._intake.pseudonym(base, "0")
+        self._seen[base] += 1
+        return self._intake.pseudonym(base, str(self._seen[base]))
 
 
 def _counted(table: Table) -> list[str]:
@@ -211,23 +275,38 @@ def _counts(table: Table, outcomes: Outcomes) -> dict[str, Column]:
     """Cases, negative tests, and whether the cases were tested."""
     counted = _counted(table)
     if not counted:
-        if not table.has("id") and not table.layout.profile:
-            table.ask_about("cases", "hold counts, where a row would otherwise be one person")
+        ask_about_counts(table)
         negatives = (outcomes == CONTROL).astype(int)
         return {"cases": 1 - negatives, "negatives": negatives, "tested": outcomes != OPEN}
     if counted not in _FORMS or table.has("result"):
+        found = [*counted, "result"] if table.has("result") else counted
         table.fail(
-            f"it has {' and '.join(counted + ['result'] * table.has('result'))}, and should "
-            "give result, or cases, or cases and controls, or positive and tested."
+            Message(
+                "records.mixed_counts",
+                "it has {columns}, and should give result, or cases, or cases and controls, or "
+                "positive and tested.",
+                columns=all_of(found),
+            )
         )
     numbers = [read_numbers(table, name, "count") for name in counted]
     for name, values in zip(counted, numbers, strict=True):
         bad = (values < 0) | (values % 1 != 0) | (values > _MOST_IN_A_ROW)
-        table.refuse(bad, f"{name} is {{}}, which is not a count of people.", name)
+        table.refuse(
+            bad,
+            Message(
+                "records.not_a_count",
+                "{name} is {cell}, which is not a count of people.",
+                name=name,
+                cell="…",
+            ),
+            name,
+        )
     cases, last = numbers[0].astype(int), numbers[-1].astype(int)
     negatives = last if "controls" in counted else last - cases
-    table.refuse(negatives < 0, "positive is above tested.", "positive")
     table.refuse(
-        (outcomes == CONTROL) & (cases > 0), "it counts cases that are discarded.", "status"
+        negatives < 0,
+        Message("records.too_many_positives", "positive is above tested."),
+        "positive",
     )
+    refuse_discarded_counts(table, (outcomes == CONTROL) & (cases > 0))
     return {"cases": cases, "negatives": negatives, "tested": np.full(len(cases), len(counted) > 1)}

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from atalaia.core.messages import Message
 from atalaia.geo.territory import Territory
 from atalaia.ingest.places.area_names import AreaNames
 from atalaia.ingest.places.homes import exact_places
 from atalaia.ingest.places.positions import Piles, refuse_far
 from atalaia.ingest.records.identities import read_ids
 from atalaia.ingest.table import Table
-from atalaia.ingest.values.numbers import read_numbers
+from atalaia.ingest.values.numbers import not_tests_cause, read_numbers
 from atalaia.plan.model import Site
 from atalaia.plan.options import MOST_TESTS
 
@@ -23,7 +24,7 @@ def read_sites(table: Table, territory: Territory, names: AreaNames) -> list[Sit
     table = names.residents(table, ask=False)
     key = next(filter(table.has, ("id", "cnes", "name")), None)
     if key is None:
-        table.missing("the column id, cnes or name")
+        table.missing(Message("site_rows.id_column", "the column id, cnes or name"))
     ids = read_ids(table, key, needed=True)
     if key == "cnes":  # which has seven digits, whether or not a spreadsheet kept its zeros
         ids = np.array([one.zfill(7) if one.isdigit() else one for one in ids], object)
@@ -38,15 +39,13 @@ def read_sites(table: Table, territory: Territory, names: AreaNames) -> list[Sit
     if table.has("capacity"):
         capacities = read_numbers(table, "capacity", "count", blank_ok=True)
         bad = (capacities < 0) | (capacities % 1 > 0) | (capacities > MOST_TESTS)
-        table.refuse(bad, "capacity is {}, which is not a number of tests.", "capacity")
+        table.refuse(bad, not_tests_cause("capacity"), "capacity")
     labels = table.text("name") if table.has("name") else [""] * len(ids)
 
     piles = Piles(_PILE_SITES)
     piles.add(lonlat[~by_area], ids[~by_area], table.only(~by_area).rows)
-    piled, outside = (
-        piles.on_a_pile(lonlat) & ~by_area,
-        territory.home_cells(lonlat) == territory.outside,
-    )
+    piled = piles.on_a_pile(lonlat) & ~by_area
+    outside = territory.home_cells(lonlat) == territory.outside
     doubts = np.select([by_area, piled, outside], ["area", "placeholder", "outside"], "")
     sites = {
         one: Site(
@@ -63,16 +62,28 @@ def read_sites(table: Table, territory: Territory, names: AreaNames) -> list[Sit
     }
     account = table.account
     account.duplicated += len(ids) - len(sites)
-    account.warn(*piles.warnings("sites"))
-    for doubt, sentence in _DOUBTS.items():
+    account.warn(*piles.warnings(Message("site_rows.sites", "sites")))
+    for doubt, remark in _DOUBTS.items():
         if count := sum(site.doubt == doubt for site in sites.values()):
             row = table.rows[int((doubts == doubt).argmax())]
-            account.remarks[f"{sentence}: {{}}, from row {row}."] += count
+            account.remarks[remark.with_values(row=str(row))] += count
     return list(sites.values())
 
 
 _DOUBTS = {
-    "placeholder": "Sites marked as on a placeholder point",
-    "outside": "Sites marked as outside the city",
-    "area": "Sites with no position, put in the middle of their area",
+    "placeholder": Message(
+        "site_rows.on_placeholder",
+        "Sites marked as on a placeholder point: {n}, from row {row}.",
+        n=0,
+        row="",
+    ),
+    "outside": Message(
+        "site_rows.outside", "Sites marked as outside the city: {n}, from row {row}.", n=0, row=""
+    ),
+    "area": Message(
+        "site_rows.by_area",
+        "Sites with no position, put in the middle of their area: {n}, from row {row}.",
+        n=0,
+        row="",
+    ),
 }

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from atalaia.core.messages import Message, joined
 from atalaia.core.types import Floats, Ints
-from atalaia.ingest.records.outcomes import discarded
-from atalaia.ingest.table import Table
+from atalaia.ingest.records.outcomes import discarded, refuse_discarded_counts
+from atalaia.ingest.table import NO_ROWS, Table
 from atalaia.ingest.values.numbers import read_numbers
 from atalaia.scan.settings import Model
 
@@ -17,8 +18,11 @@ _MOST_PEOPLE = {"bernoulli": 10**9, "poisson": 10**15, "permutation": 1}
 
 @dataclass(frozen=True, eq=False)
 class TableCounts:
-    """`column` is where the people came from: controls, tested or population; or None, if not
-    from the table."""
+    """The cases and the people of each row.
+
+    `column` is the one that gave the people: controls, tested or population. It is None if they
+    did not come from this table.
+    """
 
     model: Model
     column: str | None
@@ -37,17 +41,27 @@ def read_counts(
     among = _first(table, sources[::-1] if model == "poisson" else sources)
     counted = _first(table, ["positive", "cases"] if among == "tested" else ["cases", "positive"])
     if counted is None:
-        table.missing("the column cases (or positive)")
+        table.missing(Message("counts.cases_column", "the column cases (or positive)"))
     among = None if model == "permutation" else among
     if among is None and model != "permutation" and (model == "bernoulli" or not by_cases()):
-        table.missing("a column to compare the cases with: controls, tested or population")
+        table.missing(
+            Message(
+                "counts.people_column",
+                "a column to compare the cases with: controls, tested or population",
+            )
+        )
     if table.reading.case_values or table.reading.control_values:
-        table.fail("it has counts, and --case-values and --control-values are for a row a person.")
+        table.fail(
+            Message(
+                "counts.values_need_people",
+                "it has counts, and --case-values and --control-values are for a row a person.",
+            )
+        )
     model = model or (by_cases() if among is None else None)
     model = model or ("poisson" if among == "population" else "bernoulli")
 
     cases = _read(table, counted, whole=True)
-    table.refuse(discarded(table) & (cases > 0), "it counts cases that are discarded.", "status")
+    refuse_discarded_counts(table, discarded(table) & (cases > 0))
     if among is None:
         return TableCounts(model, None, cases.astype(np.int64), np.zeros(len(cases)))
     # A dated row's population is a census, which not every row need give.
@@ -56,10 +70,23 @@ def read_counts(
     if census:
         return TableCounts(model, among, cases.astype(np.int64), people)
     if dated and model == "poisson":
-        table.fail("the Poisson model over time needs population. Use --model bernoulli.")
+        table.fail(
+            Message(
+                "counts.poisson_needs_population",
+                "the Poisson model over time needs population. Use --model bernoulli.",
+            )
+        )
     if among == "controls":
         people += cases
-    table.refuse(cases > people, f"there are more cases than people: {counted} is above {among}.")
+    table.refuse(
+        cases > people,
+        Message(
+            "counts.too_many_cases",
+            "there are more cases than people: {counted} is above {among}.",
+            counted=counted,
+            among=among,
+        ),
+    )
     _refuse_total(table, cases, people)
     return TableCounts(model, among, cases.astype(np.int64), people)
 
@@ -68,18 +95,29 @@ def check_comparable(table: Table, counts: TableCounts) -> None:
     """Refuse a table that has nothing to scan."""
     model, cases, people = counts.model, counts.cases, counts.population
     if not table.account.read:
-        table.fail("there are no rows under the header.")
-    others = (
-        " ".join(["", *table.account.notes()]) if table.account.used < table.account.read else ""
-    )
+        table.fail(NO_ROWS)
+    notes = table.account.notes() if table.account.used < table.account.read else ()
     if not cases.any():
-        table.fail(f"there are no cases in any row.{others}")
+        table.fail(joined([Message("counts.no_cases", "there are no cases in any row."), *notes]))
     if (model == "bernoulli" or counts.column == "controls") and cases.sum() == people.sum():
-        advice = " Say which are with --control-values." * table.has("status")
-        table.fail(f"there are no controls: everyone is a case.{advice}{others}")
+        sentences = [Message("counts.no_controls", "there are no controls: everyone is a case.")]
+        if table.has("status"):
+            sentences.append(
+                Message("counts.name_controls", "Say which are with --control-values.")
+            )
+        table.fail(joined([*sentences, *notes]))
     if people.sum() >= _MOST_PEOPLE[model]:
-        advice = " Use --model poisson." if model == "bernoulli" else ""
-        table.fail(f"the {model} model takes fewer than {_MOST_PEOPLE[model]:,} people.{advice}")
+        sentences = [
+            Message(
+                "counts.too_many_people",
+                "the {model} model takes fewer than {most} people.",
+                model=model,
+                most=_MOST_PEOPLE[model],
+            )
+        ]
+        if model == "bernoulli":
+            sentences.append(Message("counts.use_poisson", "Use --model poisson."))
+        table.fail(joined(sentences))
 
 
 def _first(table: Table, names: list[str]) -> str | None:
@@ -90,15 +128,56 @@ def _first(table: Table, names: list[str]) -> str | None:
 
 def _read(table: Table, name: str, whole: bool, blank_ok: bool = False) -> Floats:
     dashes = table.column(name).isin(["-"]).to_numpy()
-    table.refuse(dashes, f"{name} is '-', which is not a number. Write 0 if it means none.", name)
+    table.refuse(
+        dashes,
+        Message(
+            "counts.dash",
+            "{name} is '-', which is not a number. Write 0 if it means none.",
+            name=name,
+        ),
+        name,
+    )
     values = np.nan_to_num(read_numbers(table, name, "count", blank_ok))
-    table.refuse(values < 0, f"{name} is {{}}, and a count cannot be negative.", name)
-    table.refuse(values > 1e15, f"{name} is {{}}, which is too large to be a count.", name)
+    table.refuse(
+        values < 0,
+        Message(
+            "counts.negative",
+            "{name} is {cell}, and a count cannot be negative.",
+            name=name,
+            cell="…",
+        ),
+        name,
+    )
+    table.refuse(
+        values > 1e15,
+        Message(
+            "counts.too_large",
+            "{name} is {cell}, which is too large to be a count.",
+            name=name,
+            cell="…",
+        ),
+        name,
+    )
     fractions = values[values % 1 != 0]
     if len(fractions) and values.max() < 1000 and np.allclose(fractions, fractions.round(3), 0):
-        table.account.warn(f"{name} has decimals. Has a spreadsheet taken 29.176 for 29 people?")
+        table.account.warn(
+            Message(
+                "counts.decimals",
+                "{name} has decimals. Has a spreadsheet taken 29.176 for 29 people?",
+                name=name,
+            )
+        )
     if whole:
-        table.refuse(values % 1 != 0, f"{name} is {{}}, and must be a whole number.", name)
+        table.refuse(
+            values % 1 != 0,
+            Message(
+                "counts.not_whole",
+                "{name} is {cell}, and must be a whole number.",
+                name=name,
+                cell="…",
+            ),
+            name,
+        )
     return values
 
 
@@ -110,4 +189,4 @@ def _refuse_total(table: Table, cases: Floats, people: Floats) -> None:
     named = any("total" in str(cell).lower() for cell in table.frame.iloc[-1])
     if adds_up and cases[-1] and (named or len(cases) > 4):
         last = np.arange(len(cases)) == len(cases) - 1
-        table.refuse(last, "it is the total of the rows above. Remove it.")
+        table.refuse(last, Message("counts.total", "it is the total of the rows above. Remove it."))

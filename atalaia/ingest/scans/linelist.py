@@ -2,10 +2,19 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from atalaia.core.messages import Message
+from atalaia.core.types import Bools
 from atalaia.ingest.records.identities import read_ids, record_ids
-from atalaia.ingest.records.outcomes import CASE, CONTROL, OPEN, OTHER, WITHDRAWN, read_outcomes
+from atalaia.ingest.records.outcomes import (
+    CASE,
+    CONTROL,
+    OPEN,
+    OTHER,
+    WITHDRAWN,
+    ask_about_counts,
+    read_outcomes,
+)
 from atalaia.ingest.scans.counts import TableCounts
 from atalaia.ingest.scans.timing import OUTSIDE
 from atalaia.ingest.table import Table
@@ -23,15 +32,15 @@ def read_people(
     model: Model | None,
     days: Days,
     by_cases: Model | None,
-    outside: NDArray[np.bool_],
+    outside: Bools,
 ) -> tuple[Table, TableCounts]:
     """The rows that count, each person once. `outside` are those not of the study period.
 
     The model is Bernoulli if some are controls, and else `by_cases`.
     """
-    if not table.has("id") and not table.layout.profile:
-        table.ask_about("cases", "hold counts, where a row would otherwise be one person")
-    outcomes, ids = read_outcomes(table), pd.Series(record_ids(table, days), dtype=object)
+    ask_about_counts(table)
+    outcomes = read_outcomes(table)
+    ids = pd.Series(record_ids(table, days), dtype=object)
     people = pd.Series(read_ids(table, "participant"), dtype=object)
     # A later row corrects an earlier one. Of a person's records, one as a case comes first.
     again = np.array(ids.notna() & ids.duplicated(keep="last"))
@@ -42,35 +51,59 @@ def read_people(
     table = table.only(~again).leave_out(outside[~again], OUTSIDE)
     outcomes = outcomes[~again & ~outside]
 
-    sorts = table.has("status") or table.has("result")
+    has_outcomes = table.has("status") or table.has("result")
     if model is None:
         # Without a status it may be a table of counts, under a name that we do not know.
-        sure = sorts or table.layout.profile or by_cases == "permutation"
+        sure = has_outcomes or table.layout.profile or by_cases == "permutation"
         model = by_cases if by_cases and sure and not (outcomes == CONTROL).any() else "bernoulli"
-    if model == "bernoulli" and not sorts:
-        table.missing("the column cases (or positive), or status or result for a row a person")
+    if model == "bernoulli" and not has_outcomes:
+        table.missing(
+            Message(
+                "line_list.outcome_column",
+                "the column cases (or positive), or status or result for a row a person",
+            )
+        )
     causes = {
-        WITHDRAWN: "they were cancelled or withdrawn.",
-        OTHER: "their status is in neither --case-values nor --control-values.",
+        WITHDRAWN: Message("line_list.withdrawn", "they were cancelled or withdrawn."),
+        OTHER: Message(
+            "line_list.other_status",
+            "their status is in neither --case-values nor --control-values.",
+        ),
     }
     if model == "bernoulli":
-        causes[OPEN] = "they are neither confirmed nor discarded."
+        causes[OPEN] = Message("line_list.open", "they are neither confirmed nor discarded.")
     else:
-        causes[CONTROL] = "they are discarded or negative."
+        causes[CONTROL] = Message("line_list.controls", "they are discarded or negative.")
     for outcome, cause in causes.items():
         unwanted = outcomes == outcome
-        table, outcomes = table.leave_out(unwanted, cause), outcomes[~unwanted]
+        table = table.leave_out(unwanted, cause)
+        outcomes = outcomes[~unwanted]
     cases = np.asarray(outcomes != CONTROL, np.int64)
-    if sorts:
+    if has_outcomes:
         confirmed, other = int((outcomes == CASE).sum()), int((outcomes != CASE).sum())
         table.account.warn(
-            f"Cases: {confirmed:,} confirmed or positive. "
-            f"Controls: {other:,} discarded or negative."
+            Message(
+                "line_list.cases_and_controls",
+                "Cases: {confirmed} confirmed or positive. Controls: {other} discarded or "
+                "negative.",
+                confirmed=confirmed,
+                other=other,
+            )
             if model == "bernoulli"
-            else f"Cases: {confirmed:,} confirmed or positive, and {other:,} not yet settled."
+            else Message(
+                "line_list.cases",
+                "Cases: {confirmed} confirmed or positive, and {other} not yet settled.",
+                confirmed=confirmed,
+                other=other,
+            )
         )
     else:
-        table.account.warn("Each row is taken as one case, as there is no column cases.")
+        table.account.warn(
+            Message(
+                "line_list.row_is_case",
+                "Each row is taken as one case, as there is no column cases.",
+            )
+        )
     if model == "bernoulli":
         return table, TableCounts(model, "controls", cases, np.ones(len(cases)))
     return table, TableCounts(model, None, cases, np.zeros(len(cases)))

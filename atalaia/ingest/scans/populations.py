@@ -5,14 +5,15 @@ from datetime import date
 
 import numpy as np
 
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.geo.space import Sphere
 from atalaia.ingest.places.row_places import PlaceReader
 from atalaia.ingest.scans.timing import Strata
-from atalaia.ingest.table import Table, read_valid_rows
+from atalaia.ingest.table import NO_ROWS, Table, read_valid_rows
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.days import Days
-from atalaia.ingest.values.numbers import read_numbers
+from atalaia.ingest.values.numbers import negative_cause, read_numbers
 from atalaia.ingest.values.text import quoted
 from atalaia.scan.rows import UNDATED, Rows
 
@@ -21,7 +22,8 @@ def by_area(rows: Rows, people: Floats) -> Rows:
     """A row for each area that has people."""
     assert rows.areas is not None
     assert rows.area_of is not None
-    areas, at = rows.areas, np.flatnonzero(people > 0)
+    areas = rows.areas
+    at = np.flatnonzero(people > 0)
     return Rows(
         model=rows.model,
         space=Sphere() if rows.space.on_earth else rows.space,
@@ -38,18 +40,39 @@ def by_area(rows: Rows, people: Floats) -> Rows:
 def with_residents(table: Table, rows: Rows, residents: Floats | None) -> Rows:
     """Every polygon takes part with its population, whether or not it has a row."""
     if residents is None or rows.areas is None or rows.area_of is None:
-        table.missing("the column population, and no polygons named by the rows have one")
+        table.missing(
+            Message(
+                "populations.column",
+                "the column population, and no polygons named by the rows have one",
+            )
+        )
     if rows.strata is not None:
-        table.fail("covariates need the population of each group. Give --population FILE.")
-    people, areas = np.nan_to_num(residents), rows.areas
+        table.fail(
+            Message(
+                "populations.covariates",
+                "covariates need the population of each group. Give --population FILE.",
+            )
+        )
+    people = np.nan_to_num(residents)
+    areas = rows.areas
     if (short := np.bincount(rows.area_of, rows.cases, len(people)) > people).any():
         name = quoted(areas.keys[short.argmax()])
-        table.fail(f"area {name} has more cases than its population in {areas.source}.")
-    table.account.warn("Each area's population is that of its polygon.")
+        table.fail(
+            Message(
+                "populations.too_many_cases",
+                "area {name} has more cases than its population in {source}.",
+                name=name,
+                source=areas.source,
+            )
+        )
+    table.account.warn(
+        Message("populations.from_polygons", "Each area's population is that of its polygon.")
+    )
     whole = by_area(rows, people)
     if rows.days is None:
         return whole
-    ids, xy = [areas.keys[area] for area in rows.area_of], areas.centres()[rows.area_of]
+    ids = [areas.keys[area] for area in rows.area_of]
+    xy = areas.centres()[rows.area_of]
     cases = replace(rows, space=whole.space, xy=xy, ids=ids)
     return cases.joined(replace(whole, cases=np.zeros_like(whole.cases)))
 
@@ -59,18 +82,32 @@ def with_censuses(rows: Rows, table: Table, reader: PlaceReader, strata: Strata)
 
     def read(table: Table) -> Rows:
         people = read_numbers(table, "population", "count")
-        table.refuse(people < 0, "population is {}, and cannot be negative.", "population")
+        table.refuse(people < 0, negative_cause("population"), "population")
         ids = table.text("id") if table.has("id") else None
         if ids and rows.area_of is None and not (table.has("lon") or table.has("x")):
             row_of = {one: row for row, one in enumerate(rows.ids)}
             unknown = np.array([one not in row_of for one in ids])
-            table.refuse(unknown, "id {} is not in the table of cases. Give its position.", "id")
-            xy, area_of, keys = rows.xy[[row_of[one] for one in ids]], None, None
+            table.refuse(
+                unknown,
+                Message(
+                    "populations.unknown_id",
+                    "id {cell} is not in the table of cases. Give its position.",
+                    cell="…",
+                ),
+                "id",
+            )
+            xy = rows.xy[[row_of[one] for one in ids]]
+            area_of = keys = None
         else:
             places = reader.read(table, personal=False)
             xy, area_of, keys = places.xy, places.area_of, places.keys
         if (area_of is None) != (rows.area_of is None):
-            table.fail("it must name areas if the cases do, and only then.")
+            table.fail(
+                Message(
+                    "populations.areas_in_both",
+                    "it must name areas if the cases do, and only then.",
+                )
+            )
         days = np.full(len(people), UNDATED)
         if table.has("date"):
             dates = Days(None, None, lambda: [table]).column(table, "date", needed=True)
@@ -78,7 +115,12 @@ def with_censuses(rows: Rows, table: Table, reader: PlaceReader, strata: Strata)
         elif table.has("year"):
             days[:] = by_value(table, "year", _midyear, needed=True)
         if rows.days is None and len(set(days.tolist())) > 1:
-            table.fail("it has several censuses. Give --start and --end, or keep one.")
+            table.fail(
+                Message(
+                    "populations.several_censuses",
+                    "it has several censuses. Give --start and --end, or keep one.",
+                )
+            )
         return replace(
             rows,
             xy=xy,
@@ -94,7 +136,7 @@ def with_censuses(rows: Rows, table: Table, reader: PlaceReader, strata: Strata)
         )
 
     if not table.account.read:
-        table.fail("there are no rows under the header.")
+        table.fail(NO_ROWS)
     censuses = read_valid_rows(table, read, refuse=False)
     if censuses.areas is not None and censuses.area_of is not None:
         labels = [censuses.areas.names[a] or censuses.areas.keys[a] for a in censuses.area_of]
@@ -104,5 +146,5 @@ def with_censuses(rows: Rows, table: Table, reader: PlaceReader, strata: Strata)
 
 def _midyear(text: str) -> int:
     if not (text.isdecimal() and 1800 <= int(text) < 9999):
-        raise ValueError("is not a year such as 2022.")
+        raise ValueError(Message("populations.not_a_year", "is not a year such as 2022."))
     return date(int(text), 7, 1).toordinal()

@@ -2,31 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, get_args
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 import pandas as pd
 
 from atalaia.core.errors import InputError
-from atalaia.core.types import Ints
+from atalaia.core.messages import Message
+from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import Sphere
+from atalaia.ingest.phrases import any_of
 from atalaia.ingest.places.positions import Piles, warn_of_strays
 from atalaia.ingest.places.row_places import PlaceReader, Places
+from atalaia.ingest.reading import File
 from atalaia.ingest.scans.counts import TableCounts, check_comparable, read_counts
 from atalaia.ingest.scans.linelist import is_line_list, read_people
 from atalaia.ingest.scans.populations import by_area, with_censuses, with_residents
 from atalaia.ingest.scans.timing import OUTSIDE, Strata, read_days, scan_days, settle
-from atalaia.ingest.table import Table, check_enough, read_valid_rows
+from atalaia.ingest.table import Table, check_enough, is_empty, read_valid_rows
 from atalaia.scan.period import Period
 from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Rows
 from atalaia.scan.settings import Model
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+_PLACED = Message("scan_rows.placed", "Rows placed: {n}.", n=0)
 
 
 def read_rows(
     table: Table,
     model: Model | None,
-    crs: object,
-    polygons: Any,
+    crs: str | int | None,
+    polygons: "GeoDataFrame | File | None",
     area_key: str | None,
     period: Period | None = None,
     covariates: Sequence[str] = (),
@@ -38,15 +46,29 @@ def read_rows(
     district, so a fault stops it.
     """
     if model not in (None, *get_args(Model)):
-        raise InputError(f"model must be {' or '.join(get_args(Model))}, not {model}.")
+        raise InputError(
+            Message(
+                "scan_rows.unknown_model",
+                "model must be {known}, not {given}.",
+                known=any_of(get_args(Model)),
+                given=str(model),
+            )
+        )
     if censuses is not None and (model not in (None, "poisson") or table.has("population")):
-        table.fail("--population is for the Poisson model, and a table with no population.")
+        table.fail(
+            Message(
+                "scan_rows.needless_population",
+                "--population is for the Poisson model, and a table with no population.",
+            )
+        )
     model = "poisson" if censuses is not None else model
-    reader, personal = PlaceReader(table, crs, polygons, area_key), is_line_list(table)
-    days, strata = scan_days(table, period), Strata(covariates)
+    reader = PlaceReader(table, crs, polygons, area_key)
+    personal = is_line_list(table)
+    days = scan_days(table, period)
+    strata = Strata(covariates)
 
-    def residents() -> Any:
-        return reader.polygons and reader.polygons.populations
+    def residents() -> Floats | None:
+        return reader.polygons.populations if reader.polygons else None
 
     def by_cases() -> Model | None:
         if period and period.time and model != "poisson":
@@ -56,11 +78,14 @@ def read_rows(
     def read(
         part: Table,
     ) -> tuple[Table, TableCounts, Places, Ints | None, Ints | None, Period | None]:
-        part, settled, dates = reader.residents(part, personal), period, None
+        part = reader.residents(part, personal)
+        settled = period
+        dates = None
         if personal:
             reader.read(part, personal)
-            part.account.remarks["Rows placed: {}."] += len(part.rows)
-            outside, index = np.zeros(len(part.rows), bool), part.frame.index
+            part.account.remarks[_PLACED] += len(part.rows)
+            outside = np.zeros(len(part.rows), bool)
+            index = part.frame.index
             if period is not None:
                 settled, outside = settle(period, dates := read_days(part, days, ~outside))
             part, counts = read_people(part, model, days, by_cases(), outside)
@@ -68,7 +93,9 @@ def read_rows(
         else:
             counts = read_counts(part, model, by_cases, period is not None)
             if period is not None:
-                counted = counts.cases + counts.population * (counts.model == "bernoulli") > 0
+                counted = counts.cases > 0
+                if counts.model == "bernoulli":
+                    counted |= counts.population > 0
                 dates = read_days(part, days, counted)
                 # A row with people and no case may be a census of any year.
                 census = (counts.population > 0) & ~counted
@@ -106,7 +133,12 @@ def read_rows(
     elif personal and places.area_of is not None and not places.exact and dates is None:
         rows = by_area(rows, np.bincount(places.area_of, rows.population).astype(float))
     if (rows.xy == rows.xy[0]).all():
-        table.fail("every row is at the same place, so there are no places to compare.")
+        table.fail(
+            Message(
+                "scan_rows.one_place",
+                "every row is at the same place, so there are no places to compare.",
+            )
+        )
     return replace(
         rows, of_tests=counts.model == "bernoulli" and (personal or counts.column == "tested")
     )
@@ -124,17 +156,23 @@ def _ids(table: Table, places: Places, personal: bool) -> list[str] | None:
     if not official and table.has("id") and any(ids := table.text("id")):
         if personal:
             return ids if all(ids) else None
-        table.refuse(np.array([not one for one in ids]), "id is empty.")
-        table.refuse(_moved(ids, places), "id {} is at another place in an earlier row.", "id")
+        table.refuse(np.array([not one for one in ids]), is_empty("id"))
+        table.refuse(
+            _moved(ids, places),
+            Message(
+                "scan_rows.id_moved", "id {cell} is at another place in an earlier row.", cell="…"
+            ),
+            "id",
+        )
         return ids
     keys = places.keys or (table.text("area") if table.has("area") else None)
     return keys if keys and all(keys) and not _moved(keys, places).any() else None
 
 
-def _moved(ids: list[str], places: Places) -> Any:
+def _moved(ids: list[str], places: Places) -> Bools:
     codes, _ = pd.factorize(np.array(ids, object))
     first = np.unique(codes, return_index=True)[1]
-    return (places.xy != places.xy[first[codes]]).any(axis=1)
+    return np.asarray((places.xy != places.xy[first[codes]]).any(axis=1))
 
 
 def _check_population_repeats(
@@ -147,8 +185,11 @@ def _check_population_repeats(
     crowds = rows[2][again] >= PLACE_PEOPLE
     if crowds.any() and again.equals(rows.duplicated()):
         table.fail(
-            "it repeats the place and the population of an earlier row, which would count those "
-            "people twice. Add up each place's cases in one row.",
+            Message(
+                "scan_rows.repeated_population",
+                "it repeats the place and the population of an earlier row, which would count "
+                "those people twice. Add up each place's cases in one row.",
+            ),
             int(rows.index[again][0]),
         )
 
@@ -160,12 +201,13 @@ def _check_positions(
         return
     if isinstance(places.space, Sphere):
         warn_of_strays(table, places.xy, places.areas)
-    if ids or (
-        counts.population.max() <= 1 and not dated
-    ):  # or else a place's rows may just be its days
+    # Without ids, the many rows of one place may be only its days or its groups.
+    if ids or (counts.population.max() <= 1 and not dated):
         piles = Piles()
-        piles.add(places.xy, np.array(ids, object) if ids else table.frame.index, table.rows)
-        table.account.warn(*piles.warnings("records"))
+        piles.add(
+            places.xy, np.array(ids, object) if ids else table.frame.index.to_numpy(), table.rows
+        )
+        table.account.warn(*piles.warnings(Message("scan_rows.records", "records")))
 
 
 def _labels(

@@ -6,9 +6,9 @@ from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-from atalaia.core.types import Ints
+from atalaia.core.messages import Message
+from atalaia.core.types import Bools, Ints
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
@@ -16,7 +16,7 @@ from atalaia.ingest.values.text import MISSING, squeezed
 from atalaia.scan.period import Period
 from atalaia.scan.rows import UNDATED
 
-OUTSIDE = "they are outside the study period."
+OUTSIDE = Message("timing.outside", "they are outside the study period.")
 
 
 def scan_days(table: Table, period: Period | None) -> Days:
@@ -26,7 +26,7 @@ def scan_days(table: Table, period: Period | None) -> Days:
     return Days(zone, today, lambda: [table])
 
 
-def read_days(table: Table, days: Days, needed: NDArray[np.bool_]) -> Ints:
+def read_days(table: Table, days: Days, needed: Bools) -> Ints:
     """Ordinals. A row that counts nobody may go without."""
     if table.has("date"):
         needed = needed | (np.array(table.text("date")) != "")
@@ -35,7 +35,7 @@ def read_days(table: Table, days: Days, needed: NDArray[np.bool_]) -> Ints:
     return ordinals
 
 
-def settle(period: Period, days: Ints) -> tuple[Period, NDArray[np.bool_]]:
+def settle(period: Period, days: Ints) -> tuple[Period, Bools]:
     """The period with its first and last day fixed, and which of the days are outside it."""
     if not len(dated := days[days != UNDATED]):
         return period, np.zeros(len(days), bool)
@@ -58,7 +58,7 @@ class Strata:
         for name in self._names:
             cells = table.text(name)
             empty = np.array([cell in MISSING for cell in cells], bool)
-            table.refuse(empty, f"{name} is empty.", name)
+            table.refuse_empty(empty, name)
             # Signs are kept, as "<5" is not ">5".
             columns.append([cell if cell[0] in "<>" else squeezed(cell) for cell in cells])
         numbers = self._numbers

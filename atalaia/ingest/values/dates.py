@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
+from atalaia.core.messages import Message
 from atalaia.ingest.reading import DateOrder
 from atalaia.ingest.values.text import as_text, plain
 
@@ -27,8 +28,19 @@ _PORTUGUESE = "janeiro fevereiro marco abril maio junho julho agosto setembro ou
 _MONTHS = f"{_ENGLISH} {_PORTUGUESE} dezembro".split()
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
 # 1980 to 2079. Days counted from 1960 or 1970, as SAS, Stata and R count them, fall below.
-_SERIALS, _SERIAL_ZERO = range(29221, 65746), date(1899, 12, 30)
-_ASK = "Give --date-order day-first or month-first, or write dates as 2020-05-31."
+_SERIALS = range(29221, 65746)
+_SERIAL_ZERO = date(1899, 12, 30)
+_ASK = Message(
+    "dates.give_order", "Give --date-order day-first or month-first, or write dates as 2020-05-31."
+)
+_NOT_A_DAY = Message("dates.not_a_day", "is not a day such as 2020-05-31 or 31/05/2020.")
+_FORMS = {
+    "serials": Message("dates.serials", "spreadsheet serials, from 1900"),
+    "month names": Message("dates.month_names", "months by name"),
+    "year-first": Message("dates.year_first", "year first"),
+    "day-first": Message("dates.day_first", "day-first"),
+    "month-first": Message("dates.month_first", "month-first"),
+}
 
 
 class DoubtError(Exception):
@@ -36,10 +48,11 @@ class DoubtError(Exception):
 
 
 class DayReader:
-    """`evidence` gives the column's distinct cells, then those of the file's other dates.
+    """Reads the cells of one column of dates.
 
-    It is called only if a date has its year last. `usual` is the order that the file's system
-    documents. With no `zone`, a time keeps its own offset, which must not be UTC.
+    `evidence` gives the column's distinct cells, and then those of the file's other dates. It is
+    called only if a date has its year last. `usual` is the order of day and month that the file's
+    system documents. With no `zone`, a time keeps its own offset, which must not be UTC.
 
     >>> read = DayReader(ZoneInfo("America/Recife"), lambda: [["05/03/2020", "25/03/2020"]]).read
     >>> {str(read(one)) for one in ("05/03/2020", "2020-03-06T01:30:00Z", "43895", "5 mar 2020")}
@@ -53,8 +66,11 @@ class DayReader:
         order: DateOrder | None = None,
         usual: DateOrder | None = None,
     ) -> None:
-        self._zone, self._evidence, self._given, self._usual = zone, evidence, order, usual
-        self.forms: dict[str, None] = {}
+        self._zone = zone
+        self._evidence = evidence
+        self._given = order
+        self._usual = usual
+        self.forms: dict[Message, None] = {}
         self.utc_times: set[time] = set()
 
     def read(self, text: str) -> date:
@@ -66,36 +82,53 @@ class DayReader:
             if not moment.utcoffset():
                 self.utc_times.add(moment.time())
                 if self._zone is None:
-                    raise DoubtError("has times in UTC. Give --timezone, such as America/Recife.")
-            self.forms[f"times turned into days in {self._zone or 'their own zone'}"] = None
+                    raise DoubtError(
+                        Message(
+                            "dates.utc",
+                            "has times in UTC. Give --timezone, such as America/Recife.",
+                        )
+                    )
+            self.forms[self._zone_form] = None
             return (moment.astimezone(self._zone) if self._zone else moment).date()
         except (ValueError, OverflowError):
-            raise ValueError("is not a day such as 2020-05-31 or 31/05/2020.") from None
+            raise ValueError(_NOT_A_DAY) from None
+
+    @cached_property
+    def _zone_form(self) -> Message:
+        if self._zone is None:
+            return Message("dates.own_zone", "times turned into days in their own zone")
+        return Message("dates.in_zone", "times turned into days in {zone}", zone=self._zone)
 
     def _moment(self, text: str) -> datetime:
         if (found := _SERIAL.fullmatch(text)) and int(found[1]) in _SERIALS:
-            self.forms["spreadsheet serials, from 1900"] = None
+            self.forms[_FORMS["serials"]] = None
             return datetime.combine(_SERIAL_ZERO + timedelta(int(found[1])), time())
         if found := _YEAR_LAST.fullmatch(text):
             day, mark, month, year = found.group(1, 2, 3, 4)
             if mark == "-" and len(year) == 2 and not self._given:
-                raise DoubtError(f"has years of two digits, which could be first or last. {_ASK}")
+                raise DoubtError(
+                    Message(
+                        "dates.short_years",
+                        "has years of two digits, which could be first or last. {advice}",
+                        advice=_ASK,
+                    )
+                )
             if int(day) != int(month):
-                self.forms[self._order] = None
+                self.forms[_FORMS[self._order]] = None
                 day, month = (day, month) if self._order == "day-first" else (month, day)
         elif found := _DAY_AND_NAME.fullmatch(text) or _NAME_AND_DAY.fullmatch(text):
-            self.forms["months by name"] = None
+            self.forms[_FORMS["month names"]] = None
             day, name = sorted(found.group(1, 2))
             year = found[3]
             month = str([one.startswith(name.lower()) for one in _MONTHS].index(True) % 12 + 1)
         elif found := _YEAR_FIRST.fullmatch(text):
-            self.forms["year first"] = None
+            self.forms[_FORMS["year-first"]] = None
             year, month, day = found.group(1, 2, 3)
         elif self._given and re.fullmatch(r"\d{4}20\d\d", text):
             return self._moment(f"{text[:2]}/{text[2:4]}/{text[4:]}")
         elif "W" not in text:  # a week is not a day
             moment = datetime.fromisoformat(text)
-            self.forms["year first"] = None
+            self.forms[_FORMS["year-first"]] = None
             return moment
         else:
             raise ValueError
@@ -113,11 +146,23 @@ class DayReader:
             found = _year_last(cells)
             day_first, month_first = (any(12 < one[at] <= 31 for one in found) for at in (0, 1))
             if day_first and month_first:
-                raise DoubtError(f"has day and month written both ways. {_ASK}")
+                raise DoubtError(
+                    Message(
+                        "dates.both_orders",
+                        "has day and month written both ways. {advice}",
+                        advice=_ASK,
+                    )
+                )
             if day_first or month_first:
                 return "day-first" if day_first else "month-first"
         if self._usual is None:
-            raise DoubtError(f"has day and month written so that either could be the day. {_ASK}")
+            raise DoubtError(
+                Message(
+                    "dates.either_order",
+                    "has day and month written so that either could be the day. {advice}",
+                    advice=_ASK,
+                )
+            )
         return self._usual
 
 
@@ -127,7 +172,7 @@ def _clock(found: re.Match[str]) -> str:
         return ""
     hour = int(found["hour"])
     if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] in "Pp")
+        hour = hour % 12 + (12 if found["half"] in "Pp" else 0)
     return f"T{hour:02}:{found['minute']}{offset}"
 
 
@@ -144,6 +189,9 @@ def _check_not_half_converted(cells: Collection[object]) -> None:
     swappable = any(day.day != day.month for day in days) and all(day.day <= 12 for day in days)
     if swappable and all(max(parts) > 12 for parts in _year_last(cells)):
         raise DoubtError(
-            "is half dates and half text, as when a spreadsheet has swapped day and month "
-            "wherever it could. Use the file as it was first exported."
+            Message(
+                "dates.half_converted",
+                "is half dates and half text, as when a spreadsheet has swapped day and month "
+                "wherever it could. Use the file as it was first exported.",
+            )
         )

@@ -1,7 +1,6 @@
 """The day that each row of a table belongs to."""
 
 from collections.abc import Callable, Collection, Iterable
-from contextlib import suppress
 from datetime import date, time
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -9,6 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from atalaia.core.messages import Message, joined
 from atalaia.core.types import Column
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value
@@ -18,14 +18,25 @@ EARLIEST_DAY = date(1900, 1, 1)
 # Earlier than this, an onset is nearly always a date of birth or a slip in the year.
 LONGEST_DELAY_DAYS = 180
 _DATES = ("date", "onset", "notified", "settled")
+_FUTURE = Message("days.future", "is in the future.")
+_TOO_EARLY = Message("days.too_early", "is before {year:d}.", year=EARLIEST_DAY.year)
+_NO_ONSET = Message(
+    "days.no_onset", "Dated by notification, as onset is missing or no day: {n}.", n=0
+)
+_ABSURD_ONSET = Message(
+    "days.absurd_onset",
+    "Dated by notification, as onset is after it or over {days} days before: {n}.",
+    days=LONGEST_DELAY_DAYS,
+    n=0,
+)
 
 
 def check_day(day: date, today: date | None) -> date:
     """A day that could be a record's. Raises ValueError with the cause."""
     if today is not None and day > today:
-        raise ValueError("is in the future.")
+        raise ValueError(_FUTURE)
     if day < EARLIEST_DAY:
-        raise ValueError(f"is before {EARLIEST_DAY.year}.")
+        raise ValueError(_TOO_EARLY)
     return day
 
 
@@ -35,7 +46,9 @@ class Days:
     def __init__(
         self, zone: ZoneInfo | None, today: date | None, whole: Callable[[], Iterable[Table]]
     ) -> None:
-        self._zone, self._today, self._whole = zone, today, whole
+        self._zone = zone
+        self._today = today
+        self._whole = whole
         self._readers: dict[str, DayReader] = {}
         self._span: list[date] = []
 
@@ -49,13 +62,18 @@ class Days:
         reader = self._readers[name]
 
         def read(text: str) -> date | None:
-            with suppress(*[ValueError] * lax):
+            try:
                 return check_day(reader.read(text), self._today)
-            return None
+            except ValueError:
+                if lax:
+                    return None
+                raise
 
         days = by_value(table, name, read, needed)
         if reader.forms:
-            table.account.understood[f"Dates in {name}"] = "; ".join(reader.forms)
+            table.account.understood[Message("days.forms", "Dates in {name}", name=name)] = joined(
+                reader.forms, "; "
+            )
         return days
 
     def of_cases(self, table: Table) -> tuple[Column, Column]:
@@ -71,14 +89,25 @@ class Days:
                 min(*self._span, days.min(), date.max),
                 max(*self._span, days.max(), date.min),
             ]
-            table.account.understood["Days"] = f"{self._span[0]} to {self._span[1]}, from {name}"
+            table.account.understood[Message("days.topic", "Days")] = Message(
+                "days.span",
+                "{first} to {last}, from {name}",
+                first=self._span[0],
+                last=self._span[1],
+                name=name,
+            )
         return days, notified
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         """What shows only once the whole file is read."""
         return [
-            f"Every time in {name} is midnight UTC, which may be the day before in {self._zone}. "
-            "If they are plain dates, save them without a time."
+            Message(
+                "days.midnight",
+                "Every time in {name} is midnight UTC, which may be the day before in {zone}. If "
+                "they are plain dates, save them without a time.",
+                name=name,
+                zone=self._zone,
+            )
             for name, reader in self._readers.items()
             if reader.utc_times == {time()} and str(self._zone) != "UTC"
         ]
@@ -88,17 +117,17 @@ class Days:
         missing = pd.isna(onset)
         table.refuse(
             missing & pd.isna(notified),
-            f"neither {name} nor notified is a day such as 2020-05-31 that has begun.",
+            Message(
+                "days.no_day",
+                "neither {name} nor notified is a day such as 2020-05-31 that has begun.",
+                name=name,
+            ),
             name,
         )
         delay = (notified.astype("M8[D]") - onset.astype("M8[D]")) / np.timedelta64(1, "D")
         absurd = (delay < 0) | (delay > LONGEST_DELAY_DAYS)
-        remarks = table.account.remarks
-        remarks["Dated by notification, as onset is missing or no day: {}."] += int(missing.sum())
-        remarks[
-            f"Dated by notification, as onset is after it or over {LONGEST_DELAY_DAYS} days "
-            "before: {}."
-        ] += int(absurd.sum())
+        table.account.remarks[_NO_ONSET] += int(missing.sum())
+        table.account.remarks[_ABSURD_ONSET] += int(absurd.sum())
         return np.where(missing | absurd, notified, onset), notified
 
     def _evidence(self, name: str) -> list[Collection[object]]:

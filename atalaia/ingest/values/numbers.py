@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, as_text
@@ -17,7 +18,7 @@ Kind = Literal["count", "degrees", "projected"]
 
 _NUMERIC_COLUMNS = ("lon", "lat", "x", "y", "cases", "controls", "population", "tested", "positive")
 _OTHER = {".": ",", ",": "."}
-_MARK_NAMES = {".": "point", ",": "comma"}
+_MARK_NAMES = {".": Message("numbers.point", "point"), ",": Message("numbers.comma", "comma")}
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _SPELLINGS = {
     mark: re.compile(
@@ -40,10 +41,10 @@ def read_numbers(table: Table, name: str, kind: Kind, blank_ok: bool = False) ->
         return values
     if pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(float, na_value=np.nan)
-        table.refuse(np.isnan(values), _empty(name, kind), name)
+        table.refuse(np.isnan(values), empty_cause(name, kind), name)
     else:
         cells = _cells(table, name)
-        table.refuse(np.array([not cell for cell in cells], bool), _empty(name, kind), name)
+        table.refuse(np.array([not cell for cell in cells], bool), empty_cause(name, kind), name)
         # A workbook's numbers are numbers already, though text may stand among them.
         typed = np.array([type(cell) in (int, float, Decimal) for cell in column.tolist()], bool)
         values = np.full(len(cells), np.nan)
@@ -53,12 +54,28 @@ def read_numbers(table: Table, name: str, kind: Kind, blank_ok: bool = False) ->
             mark = _decimal_mark(table.only(~typed), name, cells, kind)
             values[~typed] = _parse(cells, mark, thousands=kind != "degrees")
             if any(mark in cell for cell in cells):
-                table.account.understood[f"Decimal mark in {name}"] = _MARK_NAMES[mark]
+                table.account.understood[
+                    Message("numbers.decimal_mark", "Decimal mark in {name}", name=name)
+                ] = _MARK_NAMES[mark]
     if kind == "count":
-        table.refuse(~np.isfinite(values), f"{name} is {{}}, which is not a number.", name)
+        table.refuse(
+            ~np.isfinite(values),
+            Message(
+                "numbers.not_a_number",
+                "{name} is {cell}, which is not a number.",
+                name=name,
+                cell="…",
+            ),
+            name,
+        )
     table.refuse(
         ~np.isfinite(values),
-        f"{name} is not a number written like the rest of its column, such as -8.2835 or -8,2835.",
+        Message(
+            "numbers.unlike_the_rest",
+            "{name} is not a number written like the rest of its column, such as -8.2835 or "
+            "-8,2835.",
+            name=name,
+        ),
         name,
     )
     return values
@@ -66,10 +83,10 @@ def read_numbers(table: Table, name: str, kind: Kind, blank_ok: bool = False) ->
 
 def _parse(cells: list[str], mark: str, thousands: bool) -> Floats:
     """NaN for what is not a number. Degrees have no thousands: in them a second mark is damage."""
-    joined = "|".join(cells)
-    if re.fullmatch(rf"[-0-9|{mark}]*", joined) and joined.count("|") == len(cells) - 1:
+    text = "|".join(cells)
+    if re.fullmatch(rf"[-0-9|{mark}]*", text) and text.count("|") == len(cells) - 1:
         with suppress(ValueError):  # the usual file, read at once
-            return np.array(joined.replace(mark, ".").split("|"), dtype=float)
+            return np.array(text.replace(mark, ".").split("|"), dtype=float)
     plain = str.maketrans(mark, ".", _OTHER[mark] + " '" if thousands else "")
     values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
@@ -79,9 +96,27 @@ def _parse(cells: list[str], mark: str, thousands: bool) -> Floats:
     return values
 
 
-def _empty(name: str, kind: Kind) -> str:
-    advice = "Write 0 if there are none." if kind == "count" else "Fill it in or remove the row."
-    return f"{name} is empty. {advice}"
+def empty_cause(name: str, kind: Kind) -> Message:
+    if kind == "count":
+        return Message(
+            "numbers.empty_count", "{name} is empty. Write 0 if there are none.", name=name
+        )
+    return Message("numbers.empty", "{name} is empty. Fill it in or remove the row.", name=name)
+
+
+def negative_cause(name: str) -> Message:
+    return Message(
+        "numbers.negative", "{name} is {cell}, and cannot be negative.", name=name, cell="…"
+    )
+
+
+def not_tests_cause(name: str) -> Message:
+    return Message(
+        "numbers.not_tests",
+        "{name} is {cell}, which is not a number of tests.",
+        name=name,
+        cell="…",
+    )
 
 
 def _cells(table: Table, name: str) -> list[str]:
@@ -104,8 +139,8 @@ def _decimal_mark(table: Table, name: str, cells: list[str], kind: Kind) -> str:
     if table.reading.decimal:
         return "." if table.reading.decimal == "point" else ","
     if kind == "degrees":
-        joined = "".join(cells)
-        return max(".,", key=lambda mark: (joined.count(mark), -joined.find(mark)))
+        text = "".join(cells)
+        return max(".,", key=lambda mark: (text.count(mark), -text.find(mark)))
     if mark := _shown_mark(cells):
         return mark
     doubtful = next((i for i, cell in enumerate(cells) if _EITHER_WAY.fullmatch(cell)), None)
@@ -122,9 +157,14 @@ def _decimal_mark(table: Table, name: str, cells: list[str], kind: Kind) -> str:
         return _OTHER[used]
     if kind == "projected" and (elsewhere == {used} or (used, table.delimiter) == (".", ",")):
         return used
-    shown = f" ({cells[doubtful]})" if kind == "count" else ""
+    where = f"{name} ({cells[doubtful]})" if kind == "count" else name
     table.fail(
-        f"in {name}{shown}, {used!r} may mark thousands or decimals. "
-        "Give --decimal comma or --decimal point.",
+        Message(
+            "numbers.doubtful_mark",
+            "in {where}, {mark} may mark thousands or decimals. Give --decimal comma or --decimal "
+            "point.",
+            where=where,
+            mark=repr(used),
+        ),
         doubtful,
     )
