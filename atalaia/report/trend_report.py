@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import Any
 
 from atalaia.core.language import _, number
 from atalaia.monitor.correlation import Regression
@@ -26,7 +27,7 @@ def render_trends(trends: Trends, shapes: Geometries) -> str:
     return render_with_map("trends.html", drawn, **trend_parts(trends))
 
 
-def trend_parts(trends: Trends) -> dict[str, object]:
+def trend_parts(trends: Trends) -> dict[str, Any]:
     """What templates/trend_parts.html shows."""
     anyone = trends.participation.active_users
     return {

@@ -54,14 +54,6 @@ class NightFigures(HasPlaces, Protocol):
     def p_value(self) -> float: ...
 
 
-def plural(count: float, one: str, many: str | None = None) -> str:
-    """
-    >>> plural(1, "case"), plural(1583, "person", "people")
-    ('1 case', '1,583 people')
-    """
-    return f"{count:,.0f} {one if count == 1 else many or one + 's'}"
-
-
 def listed(items: Sequence[object]) -> Message:
     """
     >>> listed([1, 2, 3])

@@ -2,19 +2,25 @@
 
 import json
 from datetime import date
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
+import shapely
 
 from atalaia import InputError, Planning, import_results, plan_tests, scan_table, write_results
 from atalaia.core.errors import message_of
 from atalaia.core.language import shown, speaking
 from atalaia.core.messages import Message
 from atalaia.core.stored_messages import recalled
-from atalaia.report import wording
+from atalaia.monitor.trends import AreaShare, Participation, compare
+from atalaia.report import charts, wording
 from atalaia.report.folder import render_no_result
+from atalaia.report.pages import render_page
 from atalaia.report.plan.files import plan_document, plan_of
 from atalaia.report.plan.wording import summarise_plan
 from atalaia.report.scan.summary import summarise
+from atalaia.report.trend_report import render_trends
 from tests.samples import long_outbreak, street
 
 
@@ -110,3 +116,43 @@ def test_an_option_that_is_refused():
         Planning(tests=0)
     with speaking("pt"):
         assert "um número inteiro de 1 a 10.000.000" in shown(message_of(refusal.value))
+
+
+def test_the_page_of_a_replay():
+    night = date(2020, 5, 13)
+    alarm = SimpleNamespace(
+        day=night,
+        cluster=1,
+        state="growing",
+        places=("Centro",),
+        start=date(2020, 5, 1),
+        cases=12,
+        expected=2.5,
+        p_value=0.002,
+    )
+    with speaking("pt"):
+        chart = charts.alarm_chart(night, night, [(night, 1, True)])
+        page = render_page(
+            "replay.html",
+            title="Recife",
+            nights=[night],
+            replay=SimpleNamespace(nights=1, notes=()),
+            parts=[("Dengue", charts.as_image(chart), [alarm])],
+            say=wording,
+        )
+    assert "Alarme" in chart
+    for text in ("1 noite, em 13/05/2020.", "Dengue: 1 alarme", "em crescimento", ">2,5<", "0,002"):
+        assert text in page
+
+
+def test_the_page_of_trends():
+    counts = np.arange(20.0) ** 2 % 17
+    areas = (AreaShare("Centro", 9000, 0, True), AreaShare("Sul", 9000, 1200, False))
+    who = Participation(
+        active_users=1200, reports=1, reports_a_user_a_week=0.5, ages={"": 1200}, areas=areas
+    )
+    trends = compare("Recife", (date(2020, 5, 1), date(2020, 5, 20)), counts, counts, counts, who)
+    with speaking("pt"):
+        page = render_trends(trends, [shapely.box(0, 0, 1, 1), shapely.box(1, 0, 2, 1)])
+    for text in ('lang="pt-BR"', "1.200 usuários ativos, com 1 relato,", "Pontos cegos: Centro."):
+        assert text in page

@@ -1,6 +1,7 @@
 """The pages that field teams print: an overview, and a sheet with a map for each site."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from atalaia.plan.model import Ground, Line, Plan
 from atalaia.report.maps.paper_map import paper_map
@@ -18,7 +19,7 @@ def render_sheets(plan: Plan, outlines: Ground) -> str:
     return render_page("sheets.html", **sheet_parts(plan, outlines))
 
 
-def sheet_parts(plan: Plan, outlines: Ground) -> dict[str, object]:
+def sheet_parts(plan: Plan, outlines: Ground) -> dict[str, Any]:
     """What templates/sheet_pages.html shows."""
 
     def draw(lines: Sequence[Line], badges: dict[str, Line], walk_m: float | None) -> str:
