@@ -101,13 +101,7 @@ class RowAccount:
         return (
             *self.reasons(),
             *(_left_out(n, cause) for cause, n in self.left_out.items() if n),
-            *(
-                remark.with_values(n=n)
-                if isinstance(remark, Message)
-                else remark.replace("{}", f"{n:,}", 1)
-                for remark, n in self.remarks.items()
-                if n
-            ),
+            *(remark.with_values(n=n) for remark, n in self.remarks.items() if n),
         )
 
 

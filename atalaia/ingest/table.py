@@ -207,14 +207,6 @@ class Table:
         if not bad.any():
             return
         first = cause
-        if not isinstance(cause, Message):  # PLAIN
-            cause = Message.restored(
-                "plain",
-                cause.replace("{}", "…", 1),
-                {"cell": "…"} if "{}" in cause else {},
-                cause.replace("{}", "{cell}", 1),
-            )
-            first = cause
         if column is not None and "cell" in cause.values:
             cell = as_text(self.column(column).iloc[int(bad.argmax())])
             if column == "id" or _HARMLESS.fullmatch(cell):
