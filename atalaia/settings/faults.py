@@ -57,6 +57,14 @@ def cause_of(error: ErrorDetails) -> str:
             most=context["max_length"],
             given=str(context["actual_length"]),
         )
+    if kind == "model_type":
+        # A scenario's file is for one simulation, so its section's name needs no prefix.
+        name = context["class_name"].removeprefix("Metapopulation").removeprefix("Vaccination")
+        return Message(
+            "setting.named_section",
+            "Input should be a valid dictionary or instance of {name}",
+            name=name,
+        )
     if kind.startswith(("less_than", "greater_than")):
         return _out_of_range(kind, limit=error["msg"].split()[-1], given=str(error["input"]))
     known = (*_FIXED_TEXTS, _with_context(error))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from atalaia.core.types import JsonObject, Shapes
-from atalaia.report.maps.overlays import Overlay, OverlayMap
+from atalaia.report.maps.overlays import OverlayMap
 from atalaia.report.risk import metapopulation, prevalence, vaccination
 from atalaia.report.risk.view import View
 from atalaia.sim.metapopulation.results import Risk
@@ -28,10 +28,6 @@ def stored_result(document: JsonObject) -> Found:
 def headlines(found: Found) -> list[str]:
     """The answer in a few sentences."""
     return _VIEWS[found.model].answer(found)
-
-
-def risk_layers(found: Found, shapes: Shapes | None, show: bool = False) -> list[Overlay]:
-    return _VIEWS[found.model].stacked_overlays(found, shapes, show)
 
 
 def report_parts(

@@ -95,7 +95,7 @@ def test_threads_and_a_cluster_give_the_same_results():
             study = study.model_copy(update=own)
             risk, (bands,) = metapopulation.simulate(study, listed_region(study), runner)
             found += [risk, bands.tolist()]
-        doses = parse_toml(vaccination.MetapopulationStudy, QUICK, "")
+        doses = parse_toml(vaccination.VaccinationStudy, QUICK, "")
         return [*found, vaccination.simulate(doses, MATRIX, runner)]
 
     with open_runner("local") as cluster:
@@ -143,7 +143,7 @@ def test_brazil_runs_without_the_optional_package_and_says_that_contacts_are_gen
 def test_every_country_has_a_valid_example_and_a_matrix(name):
     text = find_scenario("vaccination", None, name).text.replace("# country", "country")
     assert country_matrix(
-        parse_toml(vaccination.MetapopulationStudy, text, "").contacts.country
+        parse_toml(vaccination.VaccinationStudy, text, "").contacts.country
     ).shape == (
         16,
         16,
@@ -153,7 +153,7 @@ def test_every_country_has_a_valid_example_and_a_matrix(name):
 def test_prems_matrix_is_banded_much_as_bubar_et_al_band_it(shared):
     theirs = read_matrix(shared / "data" / "contacts" / "contacts_BRA.csv", None)
     ours = from_five_year_bands(
-        country_matrix("Brasil"), np.array(vaccination.MetapopulationStudy().population.ages)
+        country_matrix("Brasil"), np.array(vaccination.VaccinationStudy().population.ages)
     )
     assert theirs[1, 0] == pytest.approx(1.79855542134281)
     assert ours.sum(axis=1)[:7] == pytest.approx(theirs.sum(axis=1)[:7], rel=0.2)
