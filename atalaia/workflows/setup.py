@@ -68,7 +68,7 @@ def init_city(
     parse_settings(settings, "")
     territory, understood = read_territory(boundary, areas, area_key, columns)
     if dry_run:
-        return understood
+        return list(understood)
     with new_home(place), open_database(place) as database, database.connect() as connection:
         migrate(connection)
         with connection.transaction():

@@ -140,15 +140,17 @@ def _chosen(city: City, syndrome: str | None, analysis: str | None) -> list[tupl
 def _remember(job: AnalysisJob, step: Step, known: list[Track], numbers: Iterator[int]) -> Sighting:
     track = step.track
     signal = step.signals[0]
+    # The step works these out from the track, so they are read before the track is changed.
+    state, alarm = step.state, step.alert
     if track.id is None:
         track.id = next(numbers)
         known.append(track)
     track.cases = signal.cases
-    if step.alert and step.state == "growing":
+    if alarm and state == "growing":
         track.alerted = signal.cases
     figures = {k: v for k, v in vars(signal).items() if k in Sighting.__dataclass_fields__}
     figures |= {"syndrome": job.syndrome, "analysis": job.name}
-    return Sighting(day=job.night, cluster=track.id, state=step.state, alarm=step.alert, **figures)
+    return Sighting(day=job.night, cluster=track.id, state=state, alarm=alarm, **figures)
 
 
 def _notes(empty: int, scans: int, not_notified: int, not_settled: int) -> tuple[Message, ...]:
