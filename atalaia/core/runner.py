@@ -1,12 +1,13 @@
 """Where a Dask graph runs: on this process's threads, or on a `distributed` cluster."""
 
 import logging
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dask
 import dask.threaded
@@ -15,6 +16,11 @@ from dask.system import CPU_COUNT
 
 from atalaia._version import __version__
 from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
+
+if TYPE_CHECKING:
+    from dask.delayed import Delayed
+    from distributed import Client, Future
 
 Progress = Callable[[float], None]
 
@@ -24,22 +30,24 @@ _NO_WORKER_S = 120
 
 @dataclass(frozen=True)
 class Runner:
-    """Runs graphs. `client` is a `distributed.Client`, or None for local threads."""
+    """Runs graphs. With no `client`, they run on this process's threads."""
 
     threads: int = CPU_COUNT
-    client: Any = None
+    client: "Client | None" = None
 
-    def compute(self, result: Any, steps: Sequence[Any], on_step: Callable[[], None]) -> Any:
-        """Compute `result`, calling `on_step` as each of `steps`, which it depends on, ends."""
+    def compute(
+        self, result: "Delayed", steps: Sequence["Delayed"], on_step: Callable[[], None]
+    ) -> Any:
+        """Compute `result`. `steps` are tasks that it depends on, and `on_step` follows each."""
         if self.client is None:
             keys = {step.key for step in steps}
 
-            def finished(key: str, *_: Any) -> None:
+            def finished(key: str, *_: object) -> None:
                 if key in keys:
                     on_step()
 
             hooks = [(None, None, None, finished, None)]
-            # Not by the name "threads", for which Dask takes time to import `distributed`.
+            # Given the name "threads" instead, Dask would take time to import `distributed`.
             get = dask.threaded.get
             return result.compute(scheduler=get, num_workers=self.threads, callbacks=hooks)
 
@@ -51,22 +59,26 @@ class Runner:
                 warnings.filterwarnings("ignore", "Sending large graph")
                 *parts, whole = self.client.compute([*steps, result])
             for part in parts:
-                self._wait_for(part)
+                _wait_for(self.client, part)
                 on_step()
-            return self._wait_for(whole)
+            return _wait_for(self.client, whole)
         except (KilledWorker, CancelledError, OSError) as error:
             raise AtalaiaError(
-                "The Dask cluster lost its workers or its scheduler during the scan. "
-                "Check their memory and their logs."
+                Message(
+                    "dask.lost",
+                    "The Dask cluster lost its workers or its scheduler during the scan. Check "
+                    "their memory and their logs.",
+                )
             ) from error
 
-    def _wait_for(self, future: Any) -> Any:
-        """Dask gives a dead worker's tasks to another, but would wait for ever if none is left."""
-        while True:
-            try:
-                return future.result(timeout=_CONNECT_S)
-            except TimeoutError:
-                self.client.wait_for_workers(1, timeout=_NO_WORKER_S)
+
+def _wait_for(client: "Client", future: "Future[object]") -> object:
+    """Dask gives a dead worker's tasks to another, but would wait for ever if none is left."""
+    while True:
+        try:
+            return future.result(timeout=_CONNECT_S)
+        except TimeoutError:
+            client.wait_for_workers(1, timeout=_NO_WORKER_S)
 
 
 def stepper(progress: Progress | None, steps: int, end: float = 1) -> Callable[[], None]:
@@ -89,9 +101,10 @@ def open_runner(scheduler: str | None) -> Iterator[Runner]:
         return
 
     from distributed import Client, LocalCluster
+    from distributed.versions import VersionMismatchWarning
 
     with ExitStack() as stack:
-        target: Any = scheduler
+        target: str | LocalCluster = scheduler
         if scheduler == "local":
             stack.enter_context(dask.config.set({"distributed.admin.tick.limit": "1h"}))
             target = stack.enter_context(
@@ -106,33 +119,67 @@ def open_runner(scheduler: str | None) -> Iterator[Runner]:
                 )
             )
         try:
-            client = stack.enter_context(Client(target, timeout=_CONNECT_S, set_as_default=False))
+            # Dask's table of differing versions is held back, so that a refusal is one message.
+            with warnings.catch_warnings(record=True) as held_back:
+                warnings.simplefilter("always", VersionMismatchWarning)
+                client = stack.enter_context(
+                    Client(target, timeout=_CONNECT_S, set_as_default=False)
+                )
             client.wait_for_workers(1, timeout=_CONNECT_S)
         except (OSError, ValueError) as error:
             raise AtalaiaError(
-                f"No Dask cluster with a worker answers at {scheduler}. Check the address, "
-                "or leave the scheduler out to use this computer's cores."
+                Message(
+                    "dask.no_answer",
+                    "No Dask cluster with a worker answers at {scheduler}. Check the address, or "
+                    "leave the scheduler out to use this computer's cores.",
+                    scheduler=scheduler,
+                )
             ) from error
-        _check_versions(client)
+        _check_workers(client)
+        for warning in held_back:
+            warnings.warn(warning.message, stacklevel=1)
         yield Runner(max(sum(client.nthreads().values()), 1), client)
 
 
-def _check_versions(client: Any) -> None:
-    def installed() -> tuple[str, str] | None:
-        # A nested function travels by value, so it also runs where Atalaia is missing.
-        try:
-            import numpy
+def installed_releases() -> dict[str, str]:
+    """The releases that must be the same on every worker. Each worker runs this on request.
 
-            from atalaia import _version
-        except ImportError:
-            return None
-        return _version.__version__, numpy.__version__
+    NumPy may change its random streams between releases, and one seed must give one result.
+    """
+    return {"Atalaia": __version__, "NumPy": np.__version__}
 
-    # NumPy may change its random streams between releases, and one seed must give one result.
-    here = installed()
-    for worker, there in client.run(installed, on_error="ignore").items():
-        if there != here:
-            raise AtalaiaError(
-                f"The Dask worker at {worker} needs Atalaia {__version__} "
-                "and the same NumPy as this computer."
-            )
+
+def _check_workers(client: "Client") -> None:
+    """Refuse a worker with another Python, Atalaia or NumPy, without sending it any bytecode.
+
+    Bytecode from another Python can crash a worker. So Python is checked first, by the version
+    that the worker reports. `installed_releases` is then sent by its name, and a worker that
+    cannot import it answers with an error.
+    """
+    python = f"{sys.version_info.major}.{sys.version_info.minor}"
+    for worker, report in client.get_versions()["workers"].items():  # type: ignore[index]
+        theirs = ".".join(report["host"]["python"].split(".")[:2])
+        if theirs != python:
+            raise _unfit(worker, f"Python {theirs}", f"Python {python}")
+    for worker, answer in client.run(installed_releases, on_error="return").items():
+        if isinstance(answer, OSError):
+            continue  # the worker has just left, and will be given no task
+        if isinstance(answer, Exception):
+            missing = Message("dask.no_atalaia", "no Atalaia, or a different one")
+            raise _unfit(worker, missing, f"Atalaia {__version__}")
+        for name, release in installed_releases().items():
+            if answer.get(name) != release:
+                raise _unfit(worker, f"{name} {answer.get(name)}", f"{name} {release}")
+
+
+def _unfit(worker: str, theirs: str, ours: str) -> AtalaiaError:
+    return AtalaiaError(
+        Message(
+            "dask.unfit_worker",
+            "The Dask worker at {worker} has {theirs}, but this computer has {ours}. Give every "
+            "worker the same Python, Atalaia and NumPy as this computer.",
+            worker=worker,
+            theirs=theirs,
+            ours=ours,
+        )
+    )
