@@ -8,7 +8,11 @@ from atalaia.core.messages import Message
 
 
 def check_rules(*rules: tuple[str, object, bool, Message]) -> None:
-    """Each is a setting's name, its value, whether that is valid, and what would be."""
+    """Raise an error for the first rule that is broken.
+
+    A rule holds an option's name, its value, whether the value is valid, and a phrase for the valid
+    values. The phrase completes the sentence "The option must be …".
+    """
     for name, value, valid, rule in rules:
         if not valid:
             raise InputError(

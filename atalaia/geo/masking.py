@@ -1,9 +1,11 @@
 """Moves each position to a random one nearby. docs/methods/privacy.md gives the reasons.
 
-Each person has an endless secret list of grids, spaced one mask across. Their masked position is
-the first point, of those grids, that is within the radius and in the same cell of the territory.
-It is uniform over all such places, and it does not follow the true position: a phone that wanders
-a few metres gives the very same point, so there is nothing to average.
+Each person has a secret sequence of grids, whose points are one mask diameter apart. Each grid
+offers one point near the person. The masked position is the first of those points that is within
+the radius and in the same cell of the territory. Every such place is equally likely.
+
+The masked position does not follow small moves of the true one. A phone that wanders a few metres
+gives the very same point, so averaging a person's reports reveals nothing more.
 """
 
 import math
@@ -25,26 +27,35 @@ class Mask:
     """The one mask of a city, for cases and controls alike."""
 
     def __init__(self, territory: Territory, radius_m: float) -> None:
-        self.territory, self.radius_m = territory, radius_m
+        self.territory = territory
+        self.radius_m = radius_m
+        # The last row stands for the cell outside the city, which has no bounds.
         bounds = np.vstack([shapely.bounds(territory.shapes), [-1e3, -1e3, 1e3, 1e3]])
         latitude = min(np.abs(bounds[:-1, 1::2]).max() + 0.1, 89)
         self._reach = radius_m / METRES_A_DEGREE / np.array([math.cos(math.radians(latitude)), 1])
-        # Across a cell narrower than the mask, grids are spaced by its width, to miss it less.
-        self._corners, widths = bounds[:, :2], bounds[:, 2:] - bounds[:, :2]
-        self._narrow, self._spacing = widths < 2 * self._reach, np.minimum(widths, 2 * self._reach)
+        # Most points of a grid would miss a cell that is narrower than the mask. Across such a
+        # cell, the grid's spacing is the cell's width.
+        self._corners = bounds[:, :2]
+        widths = bounds[:, 2:] - bounds[:, :2]
+        self._narrow = widths < 2 * self._reach
+        self._spacing = np.minimum(widths, 2 * self._reach)
 
     def apply(self, seeds: Seeds, lonlat: Floats) -> Floats:
         """Mask positions, given each person's secret seed."""
         cells = self.territory.home_cells(lonlat)
-        masked, waiting, tried = np.empty_like(lonlat), np.arange(len(lonlat)), 0
+        masked = np.empty_like(lonlat)
+        waiting = np.arange(len(lonlat))
+        tried = 0
         while len(waiting) and tried < _TRIES:
+            # Trying several grids at once changes only the speed, since the first good one wins.
             count = min(max(tried, 6 if len(lonlat) < 100 else 1), _TRIES - tried)
             own = cells[waiting]
             points, good = self._candidates(seeds[waiting], lonlat[waiting], own, tried, count)
             good[good] = self.territory.cells(points[good]) == own[good.nonzero()[0]]
             done = good.any(axis=1)
             masked[waiting[done]] = points[done, good[done].argmax(axis=1)]
-            waiting, tried = waiting[~done], tried + count
+            waiting = waiting[~done]
+            tried += count
         for row in waiting:
             masked[row] = self._last_resort(seeds[[row]], lonlat[[row]], int(cells[row]))
         return masked
@@ -64,7 +75,11 @@ class Mask:
         return points, np.hypot(east, moved[..., 1]) <= self.radius_m
 
     def _last_resort(self, seed: Seeds, lonlat: Floats, cell: int) -> Floats:
-        """A sliver or an islet hides nobody: take its area's public middle, or ignore the cell."""
+        """Mask a position for which no grid gave a good point, as on a sliver or an islet.
+
+        So small a shape would hide nobody. If the position is in an area, the area's middle is
+        used, which is public. Otherwise the position is masked without regard to its cell.
+        """
         if cell < self.territory.area_count:
             middle = shapely.point_on_surface(self.territory.shapes[cell])
             return np.asarray(shapely.get_coordinates(middle)[0].round(DECIMALS))

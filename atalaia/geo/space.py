@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ class Space:
         return xy
 
     def circle(self, centre: Floats, radius_m: float) -> shapely.Polygon:
-        """A polygon, in map coordinates, that covers all within a radius."""
+        """A polygon, in map coordinates, that covers every point within a radius."""
         steps = np.column_stack([np.sin(_BEARINGS), np.cos(_BEARINGS)])
         return shapely.Polygon(self.to_map(centre + steps * self.distance(radius_m) * _CORNER))
 
@@ -73,6 +74,7 @@ class Sphere(Space):
         return np.column_stack([km * cos_lon * cos_lat, km * sin_lon * cos_lat, km * sin_lat])
 
     def distance(self, radius_m: float) -> float:
+        # The chord of an arc with the central angle a is 2 R sin(a / 2).
         half_angle = radius_m / (2 * EARTH_RADIUS_M)
         return 2 * EARTH_RADIUS_KM * math.sin(half_angle) if half_angle < math.pi / 2 else math.inf
 
@@ -115,8 +117,14 @@ def degree_m(latitude: float) -> Floats:
 
 
 def travel(lonlat: Floats, bearing: Floats, distance_m: Floats) -> Floats:
-    """Where great circles lead, from bearings in radians. Longitudes run on past ±180."""
-    lat, arc = np.radians(lonlat[:, 1]), distance_m / EARTH_RADIUS_M
+    """The points reached by following great circles. Bearings are in radians.
+
+    The start, the end and the pole form a triangle on the sphere. The law of cosines gives the
+    end's latitude, and the angle at the pole is the change of longitude. Longitudes are not
+    wrapped at ±180, so that a circle across that meridian stays in one piece.
+    """
+    lat = np.radians(lonlat[:, 1])
+    arc = distance_m / EARTH_RADIUS_M
     sin_end = np.sin(lat) * np.cos(arc) + np.cos(lat) * np.sin(arc) * np.cos(bearing)
     east = np.sin(bearing) * np.sin(arc)
     north = np.cos(lat) * np.cos(arc) - np.sin(lat) * np.sin(arc) * np.cos(bearing)
@@ -139,5 +147,10 @@ def space_of(crs: object) -> Space:
     if system is not None and system.is_projected:
         return Projection(system)
     raise InputError(
-        f"crs must be the EPSG code of a map, such as EPSG:31985, or {CARTESIAN}, not {str(crs)!r}."
+        Message(
+            "crs.unknown",
+            "crs must be the EPSG code of a map, such as EPSG:31985, or {plane}, not {given}.",
+            plane=CARTESIAN,
+            given=repr(str(crs)),
+        )
     )

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from atalaia.core.messages import Message
 from atalaia.core.runner import Progress, Runner
 from atalaia.core.types import Ints
 from atalaia.geo.areas import polygons_only
@@ -20,7 +21,9 @@ from atalaia.scan.spatial import spatial_scan
 
 PopulationCheck = Literal["confirmed", "inconclusive", "participation"]
 
-NO_CONTROLS = "It holds no control, so it may only mark where nobody reports."
+NO_CONTROLS = Message(
+    "scan.no_controls", "It holds no control, so it may only mark where nobody reports."
+)
 SMALLEST_CIRCLE_M = 100.0
 
 
@@ -75,11 +78,13 @@ def find_clusters(
     locations: Locations, settings: ScanSettings, runner: Runner, progress: Progress | None = None
 ) -> list[Cluster]:
     """Scan the locations and describe what is found, most likely first."""
-    space, timeline = locations.rows.space, locations.timeline
+    space = locations.rows.space
+    timeline = locations.timeline
     scan = _scan(locations, settings, runner, progress)
     period = timeline.period if timeline else Period()
     clusters = []
     for rank, window in enumerate(scan.windows, 1):
+        # With one analysis each interval, chance gives so strong a cluster once in 1 / p intervals.
         recurrence = period.interval_days / window.p_value if period.time == "prospective" else None
         significant = window.p_value < settings.alpha
         if recurrence is not None and period.recurrence_days is not None:
@@ -104,7 +109,7 @@ def find_clusters(
 def _scan(
     locations: Locations, settings: ScanSettings, runner: Runner, progress: Progress | None
 ) -> Scan:
-    """Space alone has a faster engine, which knows of no least count or risk."""
+    """A purely spatial scan has a faster engine, unless `min_cases` or `min_risk` is set."""
     rows, timeline = locations.rows, locations.timeline
     distance = rows.space.distance(settings.max_radius_m or math.inf)
     usual = (settings.min_cases, settings.min_risk) == (ScanSettings.min_cases, None)
@@ -128,11 +133,14 @@ def _scan(
 
 
 def tally(locations: Locations, members: Ints, span: tuple[int, int]) -> Tally:
-    """Count a set of locations over some intervals. Its places go by their excess of cases."""
-    rows, at, all_cases = locations.rows, locations.rows_at(members), int(locations.cases.sum())
+    """Count a set of locations over some intervals. Places with most excess cases come first."""
+    rows = locations.rows
+    at = locations.rows_at(members)
+    all_cases = int(locations.cases.sum())
     observed, among, due = (column[at] for column in locations.during(span))
     cases, people, expected = int(observed.sum()), float(among.sum()), float(due.sum())
-    # The permutation model has no rate outside to compare with.
+    # The relative risk is observed / expected inside, divided by the same ratio outside. The
+    # permutation model has no rate outside to compare with, so it gives the first ratio alone.
     outside = 1 if rows.model == "permutation" else (all_cases - cases) / (all_cases - expected)
     excess: dict[str, float] = {}
     for row, extra in zip(at.tolist(), (observed - due).tolist(), strict=True):
@@ -164,9 +172,11 @@ def member_areas(locations: Locations, members: Ints) -> BaseGeometry | None:
 def _shape(locations: Locations, window: Window) -> BaseGeometry:
     if (areas := member_areas(locations, window.members)) is not None:
         return areas
-    space, distance = locations.rows.space, window.distance
+    space = locations.rows.space
+    distance = window.distance
     if distance == 0:
-        # One location has no radius: draw half-way to the next, within the usual spacing.
+        # A single location has no radius. Its circle reaches half-way to the nearest location,
+        # but no farther than twice the typical spacing of the locations.
         apart = np.linalg.norm(locations.points - locations.points[window.centre], axis=1)
         spacing = float(np.median(apart[apart > 0])) / math.sqrt(len(apart))
         distance = min(float(apart[apart > 0].min()) / 2, 2 * spacing)

@@ -2,10 +2,9 @@
 
 import math
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-from dask.delayed import delayed
+from dask.delayed import Delayed, delayed
 
 from atalaia.core.runner import Progress, Runner, stepper
 from atalaia.core.types import Floats
@@ -16,7 +15,7 @@ from atalaia.scan.stages import Stage, plan_stage
 from atalaia.scan.tasks import combine, sweep_centres
 
 # A replicate's maximum mostly lies in a small window. A first pass over windows this many times
-# smaller is cheap, and hands every task of the full pass thresholds that are nearly final.
+# smaller is cheap, and gives the tasks of the full pass thresholds that are nearly final.
 WARM_UP_DIVISOR = 64
 WARM_UP_FROM_LOCATIONS = 1000
 CENTRES_A_TASK = 500
@@ -66,13 +65,20 @@ def runs_of_centres(size: int, count: int) -> list[tuple[int, int]]:
     return list(pairwise(np.linspace(0, size, count + 1).astype(int).tolist()))
 
 
-def _constant(value: object) -> Any:
-    return delayed(value, traverse=False)
+def _constant(value: object) -> Delayed:
+    constant: Delayed = delayed(value, traverse=False)
+    return constant
 
 
 def _sweeps(
-    size: int, tasks: int, shared: Any, stage: Stage, drawn: Any, before: Any, observe: bool
-) -> list[Any]:
+    size: int,
+    tasks: int,
+    shared: tuple[Delayed, Delayed],
+    stage: Stage,
+    drawn: Delayed,
+    before: Delayed | None,
+    observe: bool,
+) -> list[Delayed]:
     plan = _constant(stage)
     return [
         delayed(sweep_centres)(first, stop, *shared, plan, drawn, before, observe)

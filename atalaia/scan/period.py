@@ -10,6 +10,7 @@ from typing import Literal, get_args
 
 from atalaia.core.checks import check_rules, is_whole, is_within
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.scan.settings import Model
 
 Kind = Literal["prospective", "retrospective"]
@@ -18,6 +19,12 @@ MOST_INTERVALS = 40_000
 # For turning a window's days into whole intervals, and not for the calendar.
 _NOMINAL_DAYS = {"day": 1, "week": 7, "month": 30, "year": 365}
 _AGGREGATE = re.compile(r"(?:([1-9]\d{0,4}) ?)?(?:(day|week|month|year)s?)?")
+
+_KIND = Message("period.rule.time", "prospective or retrospective")
+_DAY = Message("period.rule.day", "a day from 1800 on")
+_INTERVAL = Message("period.rule.aggregate", "such as day, week or 3months")
+_TREND = Message("period.rule.trend", "auto, or % a year")
+_RECURRENCE = Message("period.rule.recurrence", "a number of days above 0")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,30 +53,58 @@ class Period:
         longest = self.min_days if self.max_days is None else self.max_days
         recurrence = 1 if self.recurrence_days is None else self.recurrence_days
         percent = isinstance(self.trend, Real) and -100 < self.trend < math.inf
-        whole = "a whole number of days"
         check_rules(
-            ("time", self.time, self.time in (None, *get_args(Kind)), " or ".join(get_args(Kind))),
-            ("start", self.start, _is_day(self.start), "a day from 1800 on"),
-            ("end", self.end, _is_day(self.end), "a day from 1800 on"),
-            ("min-days", self.min_days, is_whole(self.min_days, 1, 10**5), f"{whole} from 1"),
-            ("max-days", longest, is_whole(longest, 1, 10**5), f"{whole} from 1"),
-            ("lag-days", self.lag_days, is_whole(self.lag_days, 0, 3660), f"{whole} from 0"),
-            ("aggregate", self.aggregate, self._is_aggregate(), "such as day, week or 3months"),
-            ("trend", self.trend, percent or self.trend in (None, "auto"), "auto, or % a year"),
-            ("recurrence", recurrence, is_within(recurrence, 1e9), "a number of days above 0"),
+            ("time", self.time, self.time in (None, *get_args(Kind)), _KIND),
+            ("start", self.start, _is_day(self.start), _DAY),
+            ("end", self.end, _is_day(self.end), _DAY),
+            ("min-days", self.min_days, is_whole(self.min_days, 1, 10**5), _days_from(1)),
+            ("max-days", longest, is_whole(longest, 1, 10**5), _days_from(1)),
+            ("lag-days", self.lag_days, is_whole(self.lag_days, 0, 3660), _days_from(0)),
+            ("aggregate", self.aggregate, self._is_aggregate(), _INTERVAL),
+            ("trend", self.trend, percent or self.trend in (None, "auto"), _TREND),
+            ("recurrence", recurrence, is_within(recurrence, 1e9), _RECURRENCE),
         )
         if longest < self.min_days:
-            raise InputError(f"max-days ({longest}) is below min-days ({self.min_days}).")
+            raise InputError(
+                Message(
+                    "period.max_below_min",
+                    "max-days ({longest:d}) is below min-days ({shortest:d}).",
+                    longest=longest,
+                    shortest=self.min_days,
+                )
+            )
         if self.start and self.end and self.end < self.start:
-            raise InputError(f"end ({self.end}) is before start ({self.start}).")
+            raise InputError(
+                Message(
+                    "period.end_before_start",
+                    "end ({end}) is before start ({start}).",
+                    end=self.end,
+                    start=self.start,
+                )
+            )
         if self.adjust_weekday and self.step != (1, "day"):
-            raise InputError("adjust-weekday needs intervals of one day. Leave aggregate out.")
+            raise InputError(
+                Message(
+                    "period.weekday_needs_days",
+                    "adjust-weekday needs intervals of one day. Leave aggregate out.",
+                )
+            )
         if self.recurrence_days is not None and self.time != "prospective":
-            raise InputError("recurrence is for prospective scans.")
+            raise InputError(
+                Message(
+                    "period.recurrence_needs_prospective", "recurrence is for prospective scans."
+                )
+            )
         for name in ("min_days", "max_days", "aggregate", "adjust_weekday", "trend"):
             if self.time is None and getattr(self, name) != getattr(Period, name):
                 option = name.replace("_", "-")
-                raise InputError(f"{option} needs --time prospective or --time retrospective.")
+                raise InputError(
+                    Message(
+                        "period.option_needs_time",
+                        "{option} needs --time prospective or --time retrospective.",
+                        option=option,
+                    )
+                )
 
     @property
     def step(self) -> tuple[int, str]:
@@ -89,21 +124,36 @@ class Period:
         """Refuse what a model cannot do."""
         if model == "permutation" and self.time is None:
             raise InputError(
-                "The permutation model needs --time prospective or --time retrospective."
+                Message(
+                    "period.permutation_needs_time",
+                    "The permutation model needs --time prospective or --time retrospective.",
+                )
             )
         if model == "bernoulli" and (self.adjust_weekday or has_covariates):
             raise InputError(
-                "adjust-weekday and covariates are for the Poisson and permutation models. "
-                "In the Bernoulli model, the controls show what to expect."
+                Message(
+                    "period.bernoulli_adjusted",
+                    "adjust-weekday and covariates are for the Poisson and permutation models. In "
+                    "the Bernoulli model, the controls show what to expect.",
+                )
             )
         if model != "poisson" and self.trend is not None:
-            raise InputError("trend is for the Poisson model.")
+            raise InputError(
+                Message("period.trend_needs_poisson", "trend is for the Poisson model.")
+            )
 
     def span(self, first: date, last: date) -> tuple[date, date]:
         """The first and last day studied, given those of the data."""
         start, end = self.start or first, (self.end or last) - timedelta(self.lag_days)
         if end < start:
-            raise InputError(f"The study would end on {end}, before it starts on {start}.")
+            raise InputError(
+                Message(
+                    "period.empty",
+                    "The study would end on {end}, before it starts on {start}.",
+                    end=end,
+                    start=start,
+                )
+            )
         return start, end
 
     def edges(self, start: date, end: date) -> list[date]:
@@ -119,8 +169,16 @@ class Period:
             edges.append(edge)
         if not 3 <= len(edges) <= MOST_INTERVALS:
             raise InputError(
-                f"From {start} to {end} there are {len(edges) - 1:,} intervals of {count} {unit}, "
-                f"and a scan takes from 2 to {MOST_INTERVALS:,}. Check --start and --end."
+                Message(
+                    "period.interval_count",
+                    "From {start} to {end} there are {n} intervals of {length}, and a scan takes "
+                    "from 2 to {most}. Check --start and --end.",
+                    start=start,
+                    end=end,
+                    n=len(edges) - 1,
+                    length=_length(count, unit),
+                    most=MOST_INTERVALS,
+                )
             )
         return [start, *edges[-2::-1]]
 
@@ -132,9 +190,16 @@ class Period:
         longest = intervals // 2 if self.max_days is None else min(self.max_days // days, intervals)
         if longest < shortest:
             raise InputError(
-                f"No window fits: the study has {intervals:,} intervals of {count} {unit}, "
-                f"and a window would need from {shortest} to {longest}. "
-                "Check --min-days, --max-days and --aggregate."
+                Message(
+                    "period.no_window",
+                    "No window fits: the study has {n} intervals of {length}, and a window would "
+                    "need from {shortest:d} to {longest:d}. Check --min-days, --max-days and "
+                    "--aggregate.",
+                    n=intervals,
+                    length=_length(count, unit),
+                    shortest=shortest,
+                    longest=longest,
+                )
             )
         return shortest, longest
 
@@ -142,9 +207,22 @@ class Period:
         return bool(self.aggregate and _AGGREGATE.fullmatch(str(self.aggregate)))
 
 
+def _days_from(least: int) -> Message:
+    return Message("period.rule.days", "a whole number of days from {least}", least=least)
+
+
+def _length(count: int, unit: str) -> Message:
+    if unit == "day":
+        return Message("period.days", "{n:d} day", n=count)
+    if unit == "month":
+        return Message("period.months", "{n:d} month", n=count)
+    return Message("period.years", "{n:d} year", n=count)
+
+
 def _is_day(day: object) -> bool:
-    is_date = isinstance(day, date) and not isinstance(day, datetime)
-    return day is None or (is_date and 1800 <= day.year < 9999)  # type: ignore[attr-defined]
+    if day is None:
+        return True
+    return isinstance(day, date) and not isinstance(day, datetime) and 1800 <= day.year < 9999
 
 
 def _back(day: date, count: int, unit: str) -> date:

@@ -26,6 +26,8 @@ def gumbel_p(llr: float, maxima: NDArray[np.float64]) -> float | None:
     """
     if np.ptp(maxima) <= TIE:
         return None
+    # A Gumbel distribution has variance (π × scale)² / 6, and mean mode + scale × Euler's constant.
+    # Its tail beyond x is 1 - exp(-exp((mode - x) / scale)).
     scale = float(maxima.std(ddof=1)) * math.sqrt(6) / math.pi
     mode = float(maxima.mean()) - np.euler_gamma * scale
     return max(-math.expm1(-math.exp(min((mode - llr) / scale, 700))), SMALLEST_GUMBEL_P)

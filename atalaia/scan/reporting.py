@@ -53,10 +53,12 @@ def report(
     overlap: Overlap,
 ) -> Scan:
     """Go down the ranks, dropping what overlaps a reported window in both space and time."""
-    left, windows = _rank(found, given, maxima), []
+    left = _rank(found, given, maxima)
+    windows = []
     while len(left):
         centre, llr, size, last, first, stop = (column[left[0]].item() for column in found)
-        members, clash = np.empty(size, np.int64), np.empty(len(left), np.bool_)
+        members = np.empty(size, np.int64)
+        clash = np.empty(len(left), np.bool_)
         list_members(region, centre, last, members)
         apart = overlap == "centres-apart"
         mark_overlapping(region, found.centre[left], found.last[left], members, apart, clash)
@@ -73,7 +75,7 @@ def report(
 
 
 def _rank(found: Candidates, given: Ints, maxima: Floats) -> Ints:
-    """By ratio, then size, then centre. Beyond the first, those with p = 1 are left out."""
+    """Order windows by ratio, size and centre. Any but the first is dropped if its p is 1."""
     order = np.flatnonzero(found.llr > 0)
     order = order[np.argsort(-found.llr[order], kind="stable")]
     equal = np.cumsum(np.diff(found.llr[order], prepend=np.inf) < -TIE)

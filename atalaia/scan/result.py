@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from atalaia.core.account import RowAccount
+from atalaia.core.messages import Message
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.locations import Locations
 from atalaia.scan.settings import Model, ScanSettings
@@ -44,17 +45,28 @@ def conclude(basis: ScanBasis, clusters: list[Cluster], notes: tuple[str, ...]) 
     """Add the zones, and notes on what the scan could not have found."""
     locations, settings = basis.locations, basis.settings
     people = float(locations.population.sum())
-    period, least_p = locations.rows.period, 1 / (settings.replicates + 1)
+    period = locations.rows.period
+    least_p = 1 / (settings.replicates + 1)
     if period and period.recurrence_days:
         too_few = period.interval_days * (settings.replicates + 1) < period.recurrence_days
     else:
         too_few = least_p >= settings.alpha
     if too_few:
-        notes += ("With so few replicates no cluster can be significant. Ask for more.",)
+        notes += (
+            Message(
+                "scan.few_replicates",
+                "With so few replicates no cluster can be significant. Ask for more.",
+            ),
+        )
     if large := int((locations.population > settings.max_share * people).sum()):
         notes += (
-            f"{large:,} of the locations hold more than max-share ({settings.max_share:g}) "
-            "of the population, and so can be in no cluster.",
+            Message(
+                "scan.large_locations",
+                "{n} of the locations hold more than max-share ({share:g}) of the population, and "
+                "so can be in no cluster.",
+                n=large,
+                share=settings.max_share,
+            ),
         )
     return ScanResult(
         model=locations.rows.model,

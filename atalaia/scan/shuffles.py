@@ -1,6 +1,7 @@
 """Space-time data sets drawn under the null hypothesis, only for the intervals that are scanned.
 
-A cell is a location × depth + an interval counted back from the last.
+A cell is one location in one interval. Its number is location × depth + interval, where the
+intervals are counted back from the last.
 """
 
 from dataclasses import dataclass
@@ -11,11 +12,11 @@ import numpy as np
 from atalaia.core.types import Floats, Ints
 from atalaia.scan.kernels.arrays import Events
 
-REPLICATES_A_STREAM = 16  # replicates
+REPLICATES_A_STREAM = 16
 
 
 class NullModel(Protocol):
-    """How a model deals its cases out."""
+    """How a model distributes its cases when there is no cluster."""
 
     def draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
         """One replicate's cells, and the cases in each. A cell may recur."""
@@ -73,7 +74,7 @@ class Scatter:
 
 
 def draw_replicates(null: NullModel, seed: int, first: int, stop: int) -> list[tuple[Ints, Ints]]:
-    """Every 16 have a stream of their own, so no split of the work changes a replicate."""
+    """Each 16 replicates have their own random stream, so splitting the work changes none."""
     drawn = []
     for start in range(first, stop, REPLICATES_A_STREAM):
         random = np.random.default_rng(

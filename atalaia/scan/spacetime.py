@@ -48,14 +48,19 @@ def spacetime_scan(
 ) -> Scan:
     """Scan distinct points, a row of x, y, z each; `most_distance` is in their unit.
 
-    The replicates go first: no window below the least of their maxima need be looked at.
+    The replicates are scanned first. An observed window whose ratio is below all of their maxima
+    has p = 1, so it can then be skipped.
     """
-    study, runner = lay_out(points, timeline, settings, most_distance), runner or Runner()
-    shared, size, count = delayed(study, traverse=False), len(points), int(settings.replicates)
-    blocks = list(pairwise([*range(0, count, lanes := _lanes(study)), count]))
+    study = lay_out(points, timeline, settings, most_distance)
+    runner = runner or Runner()
+    shared = delayed(study, traverse=False)
+    size = len(points)
+    count = int(settings.replicates)
+    lanes = _lanes(study)
+    blocks = list(pairwise([*range(0, count, lanes), count]))
     wanted = min(math.ceil(size / CENTRES_A_TASK), _TASKS_A_THREAD * runner.threads)
     runs = runs_of_centres(size, math.ceil(wanted / len(blocks)))
-    looks = runs_of_centres(size, wanted)
+    observed_runs = runs_of_centres(size, wanted)
     tasks = [
         delayed(_simulate)(shared, int(settings.seed), *block, lanes, *run)
         for block in blocks
@@ -66,8 +71,11 @@ def spacetime_scan(
     maxima = np.hstack(
         [np.max(parts[at : at + len(runs)], 0) for at in range(0, len(parts), len(runs))]
     )
+    # The most likely cluster is reported even if its p is 1, which may take a second pass.
     for floor in dict.fromkeys([max(float(maxima.min()) - 2 * TIE, TIE), TIE]):
-        tasks = [delayed(_observe)(shared, timeline.intervals, floor, *run) for run in looks]
+        tasks = [
+            delayed(_observe)(shared, timeline.intervals, floor, *run) for run in observed_runs
+        ]
         parts = runner.compute(delayed(list)(tasks), [], step)
         if found := [one for part in parts for one in part]:
             break
@@ -112,8 +120,8 @@ def _simulate(
         thresholds=np.repeat(table.safe[0].astype(np.int32)[:, None], lanes, axis=1),
         counts=np.zeros(depth * lanes, np.int32),
         sums=np.zeros((depth + 1, lanes), np.int32),
-        core=np.zeros(depth + 1, np.int64),
-        rim=np.zeros(depth + 1, np.int64),
+        inner=np.zeros(depth + 1, np.int64),
+        outer=np.zeros(depth + 1, np.int64),
     )
     sweep_replicates(
         first_centre,
@@ -135,9 +143,12 @@ def _observe(
     study: SpaceTimeArrays, intervals: int, floor: float, first: int, stop: int
 ) -> list[_Found]:
     """These centres' best windows, of those above the floor."""
-    region, rules, near = study.region, study.rules, new_neighbours(study.region)
-    shape, points = (rules.ends, rules.longest + 1), np.column_stack(region[:3])
-    found, reach = [], math.inf
+    region, rules = study.region, study.rules
+    near = new_neighbours(region)
+    shape = (rules.ends, rules.longest + 1)
+    points = np.column_stack(region[:3])
+    found = []
+    reach = math.inf
     for centre in range(first, stop):
         totals = np.zeros((3, study.depth + 1), np.int64)
         circles = BestCircles(np.full(shape, floor), np.zeros(shape, np.int64), totals)
@@ -146,11 +157,9 @@ def _observe(
             centre, hint, near, region, study.limits, study.history, circles, rules, study.totals
         )
         recent, length = circles.size.nonzero()
-        ratios, sizes, stops = (
-            circles.llr[recent, length],
-            circles.size[recent, length],
-            intervals - recent,
-        )
+        ratios = circles.llr[recent, length]
+        sizes = circles.size[recent, length]
+        stops = intervals - recent
         for at in _choose(ratios, sizes, stops - length, stops, intervals):
             last = int(near.order[sizes[at] - 1])
             found.append(
@@ -164,7 +173,8 @@ def _choose(llr: Floats, sizes: Ints, firsts: Ints, stops: Ints, intervals: int)
 
     Ties go as in SaTScan, which also lets no further window end with the last interval.
     """
-    free, order = np.ones(len(llr), bool), np.lexsort([-firsts, stops, sizes])
+    free = np.ones(len(llr), bool)
+    order = np.lexsort([-firsts, stops, sizes])
     while free.any():
         at = int(order[(free & (llr >= llr[free].max() - TIE))[order].argmax()])
         yield at

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
 from atalaia.scan.kernels.arrays import History, Limits, LocationTree, Totals, WindowRules
 from atalaia.scan.settings import ScanSettings
@@ -15,7 +16,7 @@ from atalaia.scan.tree import build_region, whole_units
 
 MOST_CELLS = 40_000_000
 MOST_CASES = 100_000_000
-# Expected cases are counted in so many parts, which add up to the same in any order.
+# The expected cases are divided into this many whole parts, so that sums do not depend on order.
 _WHOLE = 2.0**60
 
 
@@ -47,11 +48,18 @@ def lay_out(
     total = int(timeline.rows.cases.sum())
     if len(points) * depth > MOST_CELLS or total > MOST_CASES:
         raise InputError(
-            f"A space-time scan takes up to {MOST_CASES:,} cases, and up to {MOST_CELLS:,} "
-            f"locations × intervals; this has {len(points):,} × {depth:,}. "
-            "Use areas, or longer intervals."
+            Message(
+                "scan.too_large",
+                "A space-time scan takes up to {cases} cases, and up to {cells} locations × "
+                "intervals; this has {locations} × {intervals}. Use areas, or longer intervals.",
+                cases=MOST_CASES,
+                cells=MOST_CELLS,
+                locations=len(points),
+                intervals=depth,
+            )
         )
-    by_coordinate, sizes = np.lexsort(points.T[::-1]), timeline.place_measures()
+    by_coordinate = np.lexsort(points.T[::-1])
+    sizes = timeline.place_measures()
     people = whole_units(sizes)
     region = build_region(points[by_coordinate], people[by_coordinate], np.zeros_like(people))
     given = by_coordinate[region.tie]
@@ -75,7 +83,7 @@ def lay_out(
         null: NullModel = _permutation(timeline, by_coordinate.argsort(), depth)
     else:
         cells = np.flatnonzero(flat := measure[by_coordinate].ravel())
-        rest = max(float(sizes.sum() - flat.sum()), 0) * (depth < intervals)
+        rest = max(float(sizes.sum() - flat.sum()), 0) if depth < intervals else 0.0
         null = Scatter(cells, flat[cells].cumsum(), rest, total, bernoulli)
     return SpaceTimeArrays(region, given, limits, history, rules, totals, null)
 

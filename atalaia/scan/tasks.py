@@ -39,8 +39,9 @@ def sweep_centres(
     observe: bool,
 ) -> CentreResults:
     """Scan the centres from `first` up to `stop`, starting from an earlier stage's maxima."""
-    size, table = len(region.x), stage.table
-    if replicates.rows.ctypes.data % 64:  # as it is after a journey to a worker
+    size = len(region.x)
+    table = stage.table
+    if replicates.rows.ctypes.data % 64:  # rows sent to a worker lose their alignment
         rows = aligned_rows(len(replicates.rows))
         rows[:] = replicates.rows
         replicates = replicates._replace(rows=rows)
@@ -55,7 +56,7 @@ def sweep_centres(
         picked=np.zeros(size + LOOK_AHEAD, np.uint32),
     )
     search.masks[1] = ~search.masks[0]
-    centres = (stop - first) * observe
+    centres = stop - first if observe else 0
     windows = Windows(np.zeros(centres), np.zeros(centres, np.int64), np.zeros(centres, np.int64))
     near = new_neighbours(region)
     sweep(first, stop, near, region, stage.limits, replicates, totals, table, search, windows)

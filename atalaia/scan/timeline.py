@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
 from atalaia.scan.census import census_shares
 from atalaia.scan.period import Period
@@ -33,7 +33,7 @@ class Timeline:
     interval_of: Ints
     weight: Floats
     kind: Ints
-    profile: Any
+    profile: sparse.csc_array
     trend_percent: float | None = None
 
     @property
@@ -48,7 +48,8 @@ class Timeline:
 
     def during(self, span: Span) -> tuple[Ints, Floats, Floats]:
         """Each row's cases, people and expected cases in a window."""
-        rows, inside = self.rows, (span[0] <= self.interval_of) & (self.interval_of < span[1])
+        rows = self.rows
+        inside = (span[0] <= self.interval_of) & (self.interval_of < span[1])
         measure = self.weight * self.profile[:, span[0] : span[1]].sum(axis=1)[self.kind]
         people = measure if rows.model == "bernoulli" else rows.population
         return rows.cases * inside, people, measure * self._rate
@@ -61,7 +62,8 @@ class Timeline:
 
     def grids(self, first: int) -> tuple[Ints, Floats]:
         """Cases and measure by location and interval, from interval `first` on."""
-        places, late = int(self.place_of.max()) + 1, self.interval_of >= first
+        places = int(self.place_of.max()) + 1
+        late = self.interval_of >= first
         cases = np.zeros((places, self.intervals - first), np.int64)
         np.add.at(
             cases, (self.place_of[late], self.interval_of[late] - first), self.rows.cases[late]
@@ -88,28 +90,41 @@ def build_timeline(rows: Rows, place_of: Ints) -> Timeline:
     """
     period = rows.period or Period()
     period.check_model(rows.model, rows.strata is not None)
-    edges, ordinals, days = None, np.array([0, 1]), np.zeros(len(rows.ids), np.int64)
+    edges = None
+    ordinals = np.array([0, 1])
+    days = np.zeros(len(rows.ids), np.int64)
     if rows.days is not None:
         days = rows.days
         assert period.start is not None
         assert period.end is not None
         edges = period.edges(*period.span(period.start, period.end))
         ordinals = np.array([edge.toordinal() for edge in edges])
-    inside, intervals = (ordinals[0] <= days) & (days < ordinals[-1]), len(ordinals) - 1
+    inside = (ordinals[0] <= days) & (days < ordinals[-1])
+    intervals = len(ordinals) - 1
     interval_of = (ordinals.searchsorted(days, "right") - 1).clip(0, intervals - 1)
     cases = rows.cases * inside
     if not cases.any():
-        raise InputError("There are no cases in the study period. Check --start and --end.")
+        raise InputError(
+            Message(
+                "scan.no_cases_in_period",
+                "There are no cases in the study period. Check --start and --end.",
+            )
+        )
     strata = np.zeros(len(cases), np.int64) if rows.strata is None else rows.strata
     percent = None
+    profile: Floats | sparse.dia_array | sparse.coo_array
     if rows.model == "bernoulli":
         people = weight = rows.population * inside
-        kind, profile = interval_of, sparse.eye_array(intervals)
+        kind = interval_of
+        profile = sparse.eye_array(intervals)
         if cases.sum() == people.sum():
-            raise InputError("There are no controls in the study period.")
+            raise InputError(
+                Message("scan.no_controls_in_period", "There are no controls in the study period.")
+            )
     elif rows.model == "permutation":
         people = weight = cases.astype(float)
-        weekdays = days % 7 * period.adjust_weekday
+        # A location expects its share of a stratum's cases in every interval.
+        weekdays = days % 7 if period.adjust_weekday else 0
         kind = np.unique(7 * strata + weekdays, return_inverse=True)[1]
         shares = weight / np.maximum(np.bincount(kind, weight), 1)[kind]
         profile = sparse.coo_array((shares, (kind, interval_of)), (kind.max() + 1, intervals))
@@ -135,7 +150,12 @@ def _rates(cases: Ints, people: Floats, strata: Ints) -> Floats:
     """Indirect standardisation: each stratum has its own rate, the same everywhere."""
     counted, among = np.bincount(strata, cases), np.bincount(strata, people)
     if ((counted > 0) & (among <= 0)).any():
-        raise InputError("Some cases have covariates that no population has. Check their spelling.")
+        raise InputError(
+            Message(
+                "scan.unknown_covariates",
+                "Some cases have covariates that no population has. Check their spelling.",
+            )
+        )
     return np.asarray(counted / np.where(among > 0, among, 1), float)
 
 
@@ -143,22 +163,26 @@ def _adjustment(
     observed: Floats, expected: Floats, edges: Ints, period: Period
 ) -> tuple[Floats, float | None]:
     """What to multiply each interval's expected cases by, and the trend in percent a year."""
-    steps, a_year = np.arange(len(observed)), 365.25 / period.interval_days
-    factors, percent = np.ones(len(observed)), None
+    steps = np.arange(len(observed))
+    a_year = 365.25 / period.interval_days
+    factors = np.ones(len(observed))
+    percent = None
     if period.trend is not None:
         if period.trend == "auto":
             slope = _fit_trend(observed, expected)
         else:
             slope = math.log1p(period.trend / 100) / a_year
-        factors, percent = _growth(slope, steps), 100 * math.expm1(min(slope * a_year, 700))
+        factors = _growth(slope, steps)
+        percent = 100 * math.expm1(min(slope * a_year, 700))
+    # Each weekday, or else the whole period, is scaled to expect as many cases as it had.
     groups = edges[:-1] % 7 if period.adjust_weekday else np.zeros(len(steps), np.int64)
     totals = np.bincount(groups, expected * factors)
-    return factors * (np.bincount(groups, observed) / np.where(totals > 0, totals, 1))[
-        groups
-    ], percent
+    scales = np.bincount(groups, observed) / np.where(totals > 0, totals, 1)
+    return factors * scales[groups], percent
 
 
 def _growth(slope: float, steps: Ints) -> Floats:
+    """A log-linear trend, scaled so that its greatest value is 1 and nothing overflows."""
     return np.exp(np.maximum(slope * steps - max(slope * steps[-1], 0), -200))
 
 
@@ -173,17 +197,26 @@ def _fit_trend(observed: Floats, expected: Floats) -> float:
         return float(np.average(steps, weights=expected * _growth(slope, steps)) - mean)
 
     if min(-gap(-20), gap(20)) < 1e-7:
-        raise InputError("No trend can be fitted: every case is in the first or the last interval.")
+        raise InputError(
+            Message(
+                "scan.no_trend",
+                "No trend can be fitted: every case is in the first or the last interval.",
+            )
+        )
     return float(brentq(gap, -20, 20, xtol=1e-14))
 
 
 def _check_peopled(timeline: Timeline) -> None:
     ill = np.flatnonzero(timeline.rows.cases)
-    pairs = sparse.csr_array((timeline.weight, (timeline.place_of, timeline.kind)))
-    pairs.resize(pairs.shape[0], timeline.profile.shape[0])
+    shape = int(timeline.place_of.max()) + 1, timeline.profile.shape[0]
+    pairs = sparse.csr_array((timeline.weight, (timeline.place_of, timeline.kind)), shape)
     at_risk = pairs[timeline.place_of[ill]] * timeline.profile.T.tocsr()[timeline.interval_of[ill]]
     if (empty := at_risk.sum(axis=1) <= 0).any():
         where = timeline.rows.ids[ill[empty.argmax()]]
         raise InputError(
-            f"The location {where[:40]!r} has cases at a time when it has no population."
+            Message(
+                "scan.no_population_then",
+                "The location {location} has cases at a time when it has no population.",
+                location=repr(where[:40]),
+            )
         )

@@ -27,7 +27,7 @@ class Zone(Tally):
 
 
 class OutsideCounts(NamedTuple):
-    """`controls` are 0 but in the Bernoulli model."""
+    """The counts outside every zone. Only the Bernoulli model has `controls` other than 0."""
 
     cases: float
     controls: float
@@ -59,7 +59,7 @@ def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zo
 
 
 def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> OutsideCounts:
-    """What is in no significant cluster, on the days that each lasts."""
+    """Count what lies in no significant cluster. A cluster covers only the days that it lasts."""
     significant = [cluster for cluster in clusters if cluster.significant]
     cases = locations.cases.sum()
     rest = np.array([cases, locations.population.sum(), cases], float)
@@ -73,20 +73,25 @@ def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> OutsideC
 
 
 def _overlaps(clusters: Sequence[Cluster]) -> list[_Overlap]:
-    """What each pair shares in space and time, joined where those share a location in turn."""
+    """Find the locations and intervals that each pair of clusters shares.
+
+    Two such overlaps are joined into one if they share a location at the same time.
+    """
     overlaps: list[_Overlap] = []
     for a, b in combinations(clusters, 2):
         span = max(a.window.span[0], b.window.span[0]), min(a.window.span[1], b.window.span[1])
         if span[0] >= span[1] or not a.geometry.intersects(b.geometry):
             continue
-        members, pairs = np.intersect1d(a.window.locations, b.window.locations), [(a, b)]
+        members = np.intersect1d(a.window.locations, b.window.locations)
+        pairs = [(a, b)]
         if len(members):
             apart = []
             for other in overlaps:
                 at_once = span[0] < other.span[1] and other.span[0] < span[1]
                 if at_once and np.isin(other.members, members).any():
                     span = min(span[0], other.span[0]), max(span[1], other.span[1])
-                    members, pairs = np.union1d(members, other.members), other.pairs + pairs
+                    members = np.union1d(members, other.members)
+                    pairs = other.pairs + pairs
                 else:
                     apart.append(other)
             overlaps = [*apart, _Overlap(members, pairs, span)]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from atalaia.core.messages import Message
 from atalaia.ingest.satscan.censuses import check_populations, read_censuses
 from atalaia.ingest.satscan.counts import Record, check_covariates, read_counts
 from atalaia.ingest.satscan.job import SatscanJob
@@ -18,19 +19,24 @@ def read_data(prm: Parameters, job: SatscanJob, files: Mapping[str, DataFile]) -
     strict_places = not prm.whole("GeographicalCoordinatesCheckType", most=1)
     strict_days = not prm.whole("StudyPeriodCheckType", most=1)
     places = read_places(files["CoordinatesFile"], job.space.on_earth, strict_places)
-    cases, among = read_counts(files["CaseFile"], places, job.calendar, strict_days), []
+    cases = read_counts(files["CaseFile"], places, job.calendar, strict_days)
+    among: list[Record] = []  # the censuses or the controls
     if job.model == "poisson":
         among = read_censuses(files["PopulationFile"], places, job.calendar)
         check_populations(files["CaseFile"], cases, among, places)
     elif job.model == "permutation":
-        check_covariates(files["CaseFile"], cases, cases[0], f"line {cases[0].line}")
+        check_covariates(files["CaseFile"], cases)
     else:
         among = read_counts(files["ControlFile"], places, job.calendar, strict_days)
         for file, records in ((files["CaseFile"], cases), (files["ControlFile"], among)):
             if any(any(record.covariates) for record in records):
                 file.account.warn(
-                    f"The last columns of {file.name} were not used: as in SaTScan, "
-                    "the Bernoulli model takes no covariates."
+                    Message(
+                        "satscan.bernoulli_covariates",
+                        "The last columns of {file} were not used: as in SaTScan, the Bernoulli "
+                        "model takes no covariates.",
+                        file=file.name,
+                    )
                 )
     rows = _as_rows(job, places, cases, among)
     return rows, 0 if rows.strata is None else len(cases[0].covariates)
@@ -52,7 +58,8 @@ def _as_rows(
         strata = np.array([numbers[group] for group in groups])
     dates = len({record.day for record in among}) if poisson else 1
     crowded = (np.bincount(place, population) >= PLACE_PEOPLE * dates).tolist()
-    names, timed = list(places.index), poisson or job.period.time is not None
+    names = list(places.index)
+    timed = poisson or job.period.time is not None
     return Rows(
         model=job.model,
         space=job.space,

@@ -4,6 +4,7 @@ import secrets
 from dataclasses import dataclass
 from enum import IntEnum
 
+from atalaia.core.messages import Message
 from atalaia.geo.space import Space, Sphere
 from atalaia.ingest.satscan.dates import GENERIC_ZERO, Calendar, Unit, read_calendar
 from atalaia.ingest.satscan.keys import OUTPUTS
@@ -46,7 +47,8 @@ class SatscanJob:
 def read_job(prm: Parameters) -> SatscanJob:
     """Refuses what is not supported, and then any value that cannot be used."""
     check_supported(prm)
-    model, calendar = MODELS[prm.whole("ModelType")], read_calendar(prm)
+    model = MODELS[prm.whole("ModelType")]
+    calendar = read_calendar(prm)
     period = read_period(prm, calendar, model)
     space = Sphere() if prm.whole("CoordinatesType", most=1) else Space()
     replicates = prm.whole("MonteCarloReps", most=MAX_REPLICATES)
@@ -73,7 +75,9 @@ def _read_settings(prm: Parameters, space: Space, replicates: int) -> ScanSettin
         # SaTScan's limit is on the chord, in kilometres, which is how a Sphere has its distances.
         radius_m = space.radius_m(prm.number("MaxSpatialSizeInDistanceFromCenter"))
     if prm.flag("RiskLimitHighClusters") and (risk := prm.number("RiskThresholdHighClusters")) < 1:
-        raise prm.fault("RiskThresholdHighClusters", "must be 1 or more")
+        raise prm.fault(
+            "RiskThresholdHighClusters", Message("satscan.rule.risk", "must be 1 or more")
+        )
     apart = prm.flag("ReportHierarchicalClusters") and prm.whole(
         "CriteriaForReportingSecondaryClusters"
     )
@@ -89,35 +93,64 @@ def _read_settings(prm: Parameters, space: Space, replicates: int) -> ScanSettin
 
 
 _P_VALUE_NOTES = {
-    PValue.DEFAULT: "every replicate was run, where SaTScan may stop early. The .col and .gis "
-    "tables give Gumbel's p for the strongest clusters, as SaTScan does. Other files give both.",
-    PValue.SEQUENTIAL: "every replicate was run, where SaTScan may stop early.",
-    PValue.GUMBEL: "the .col and .gis tables give Gumbel's p. The other files give both, and "
-    "significance goes by the Monte Carlo p.",
+    PValue.DEFAULT: Message(
+        "satscan.p_default",
+        "PValueReportType=0: every replicate was run, where SaTScan may stop early. The .col and "
+        ".gis tables give Gumbel's p for the strongest clusters, as SaTScan does. Other files "
+        "give both.",
+    ),
+    PValue.SEQUENTIAL: Message(
+        "satscan.p_sequential",
+        "PValueReportType=2: every replicate was run, where SaTScan may stop early.",
+    ),
+    PValue.GUMBEL: Message(
+        "satscan.p_gumbel",
+        "PValueReportType=3: the .col and .gis tables give Gumbel's p. The other files give both, "
+        "and significance goes by the Monte Carlo p.",
+    ),
 }
 
 
-def differences(prm: Parameters, job: SatscanJob) -> list[str]:
-    """What the file asks for that is not done, or done otherwise, and leaves the clusters alone."""
+def differences(prm: Parameters, job: SatscanJob) -> list[Message]:
+    """Notes on what Atalaia omits or does differently, where that changes no cluster."""
     notes = []
     if not job.replicates:
         notes.append(
-            f"MonteCarloReps=0: {job.settings.replicates} replicates were run, as the map needs "
-            "p-values. Clusters with p = 1 are left out, and the .col and .gis tables give no p."
+            Message(
+                "satscan.no_replicates",
+                "MonteCarloReps=0: {n:d} replicates were run, as the map needs p-values. Clusters "
+                "with p = 1 are left out, and the .col and .gis tables give no p.",
+                n=job.settings.replicates,
+            )
         )
     elif job.replicates >= LEAST_REPLICATES_FOR_P and job.p_value in _P_VALUE_NOTES:
-        notes.append(f"PValueReportType={job.p_value.value}: {_P_VALUE_NOTES[job.p_value]}")
+        notes.append(_P_VALUE_NOTES[job.p_value])
     if job.period.time is None and prm.flag("ReportGiniClusters"):
         notes.append(
-            "ReportGiniClusters=y: Gini clusters were not computed. These are the hierarchical "
-            "clusters, among which SaTScan would list the Gini clusters too."
+            Message(
+                "satscan.no_gini",
+                "ReportGiniClusters=y: Gini clusters were not computed. These are the "
+                "hierarchical clusters, among which SaTScan would list the Gini clusters too.",
+            )
         )
     if job.calendar.precision == Unit.GENERIC:
         notes.append(
-            f"Generic time is shown as days, with 0 as {GENERIC_ZERO}. "
-            "The .col table has the file's own numbers."
+            Message(
+                "satscan.generic_as_days",
+                "Generic time is shown as days, with 0 as {day}. The .col table has the file's "
+                "own numbers.",
+                day=GENERIC_ZERO,
+            )
         )
     asked = [key for key in OUTPUTS if prm.word(key).lower() in YES]
-    if asked := asked + [key for key in ["CaseFile-SourceLinelistFieldMap"] if prm.text(key)]:
-        notes.append(f"Not written or sent, though the file asks for it: {', '.join(asked)}.")
+    if prm.text(line_list := "CaseFile-SourceLinelistFieldMap"):
+        asked.append(line_list)
+    if asked:
+        notes.append(
+            Message(
+                "satscan.not_written",
+                "Not written or sent, though the file asks for it: {keys}.",
+                keys=", ".join(asked),
+            )
+        )
     return notes

@@ -1,4 +1,7 @@
-"""Every key of SaTScan's parameter files from version 7 on. docs/reference/satscan.md lists them by use."""
+"""Every key of SaTScan's parameter files from version 7 on.
+
+docs/reference/satscan.md lists them by use.
+"""
 
 import re
 

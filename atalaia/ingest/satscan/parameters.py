@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.ingest.files.source import existing_source
 from atalaia.ingest.satscan.keys import DEFAULTS
-from atalaia.ingest.satscan.text import as_number, read_lines
+from atalaia.ingest.satscan.text import as_number, at_line, read_lines
 from atalaia.ingest.values.text import quoted
 
 YES, _NO = ("y", "yes", "1"), ("n", "no", "0")
@@ -28,7 +29,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Parameters:
-    """`entries` go by their key in lower case, as SaTScan takes keys in any."""
+    """`entries` are indexed by their key in lower case, because SaTScan ignores a key's case."""
 
     path: Path
     entries: dict[str, Entry]
@@ -44,34 +45,77 @@ class Parameters:
 
     def flag(self, key: str) -> bool:
         if (word := self.word(key).lower()) not in YES + _NO:
-            raise self.fault(key, "must be y or n")
+            raise self.fault(key, Message("satscan.rule.flag", "must be y or n"))
         return word in YES
 
     def whole(self, key: str, least: int = 0, most: int = 2**31 - 1) -> int:
         value = as_number(self.word(key))
         if value is None or not value.is_integer() or not least <= value <= most:
-            raise self.fault(key, f"must be a whole number from {least} to {most:,}")
+            raise self.fault(
+                key,
+                Message(
+                    "satscan.rule.whole",
+                    "must be a whole number from {least:d} to {most}",
+                    least=least,
+                    most=most,
+                ),
+            )
         return int(value)
 
     def number(self, key: str, above: float = 0, most: float = math.inf) -> float:
         value = as_number(self.word(key))
         if value is None or not above < value <= most:
-            limit = f" and at most {most:g}" if most < math.inf else ""
-            raise self.fault(key, f"must be a number above {above:g}{limit}")
+            raise self.fault(key, _number_rule(above, most))
         return value
 
-    def fault(self, key: str, cause: str) -> InputError:
-        """An error that names the line, the key and its value."""
+    def fault(self, key: str, cause: Message) -> InputError:
+        """An error that names the line, the key and its value. `cause` follows the word "but"."""
         if entry := self.entries.get(key.lower()):
-            return InputError(
-                f"{self.path}, line {entry.line}: {key} is {quoted(entry.value)}, but {cause}."
+            message = Message(
+                "satscan.bad_value",
+                "{where}: {key} is {value}, but {cause}.",
+                where=at_line(self.path, entry.line),
+                key=key,
+                value=quoted(entry.value),
+                cause=cause,
             )
-        default = f" (which means {DEFAULTS[key]})" if DEFAULTS.get(key) else ""
-        return InputError(f"{self.path}: {key} is absent{default}, but {cause}.")
+        elif DEFAULTS.get(key):
+            message = Message(
+                "satscan.bad_default",
+                "{file}: {key} is absent (which means {default}), but {cause}.",
+                file=self.path,
+                key=key,
+                default=DEFAULTS[key],
+                cause=cause,
+            )
+        else:
+            message = Message(
+                "satscan.absent_key",
+                "{file}: {key} is absent, but {cause}.",
+                file=self.path,
+                key=key,
+                cause=cause,
+            )
+        return InputError(message)
+
+
+def _number_rule(above: float, most: float) -> Message:
+    if most < math.inf:
+        return Message(
+            "satscan.rule.number_between",
+            "must be a number above {above:g} and at most {most:g}",
+            above=above,
+            most=most,
+        )
+    return Message("satscan.rule.number", "must be a number above {above:g}", above=above)
 
 
 def read_parameters(path: Path) -> Parameters:
-    """Not configparser, which has no line numbers and takes an indented key for part of a value."""
+    """Read every key, with its section and its line.
+
+    configparser would not do: it gives no line numbers, and joins an indented key to the value
+    before it.
+    """
     entries: dict[str, Entry] = {}
     section = ""
     for number, raw in read_lines(existing_source(str(path), path), RowAccount()):
@@ -83,15 +127,26 @@ def read_parameters(path: Path) -> Parameters:
         key, equals, value = (part.strip() for part in line.partition("="))
         if not (key and equals and section):
             raise InputError(
-                f"{path}, line {number}: a SaTScan parameter file holds [sections] of Key=value "
-                "lines, and comments that start with ';'. This line is none of those."
+                Message(
+                    "satscan.bad_line",
+                    "{where}: a SaTScan parameter file holds [sections] of Key=value lines, and "
+                    "comments that start with ';'. This line is none of those.",
+                    where=at_line(path, number),
+                )
             )
         first = entries.setdefault(key.lower(), Entry(key, value, section, number))
         if first.value != value:
             raise InputError(
-                f"{path}, line {number}: {quoted(key)} has another value in line {first.line}. "
-                "Keep one."
+                Message(
+                    "satscan.key_twice",
+                    "{where}: {key} has another value in line {first:d}. Keep one.",
+                    where=at_line(path, number),
+                    key=quoted(key),
+                    first=first.line,
+                )
             )
     if not entries:
-        raise InputError(f"{path}: the file has no settings.")
+        raise InputError(
+            Message("satscan.no_settings", "{file}: the file has no settings.", file=path)
+        )
     return Parameters(path, entries)

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path, PureWindowsPath
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 
 _DATE_PARTS = {"y": "{:%Y}", "m": "{.month}", "0m": "{:%m}", "d": "{.day}", "0d": "{:%d}"}
 _DATE_MARK = re.compile(r"<(?:(?i:(y)(?:ear)?|(0?m)(?:onth)?|(0?d)(?:ay)?)|([aAbB]))>")
@@ -28,24 +29,33 @@ def with_date(name: str, today: date) -> str:
 
 
 def find_file(name: str, folder: Path) -> tuple[Path, bool] | None:
-    """The file, and whether it is just where `name` says.
+    """Find a file, and say whether it is exactly where `name` says.
 
-    Failing that, it is the longest end of the path that is in `folder`, in any letter case.
+    If it is not there, ever shorter ends of the path are tried inside `folder`, in any letter case.
+    For "C:/study/data/a.cas" those are "study/data/a.cas", "data/a.cas" and "a.cas".
     """
     slashed = name.replace("\\", "/")
-    # SaTScan starts a relative path from the current folder, if it has a folder in it.
-    for path in (folder / slashed, *[Path(slashed)] * ("/" in slashed)):
+    exact = [folder / slashed]
+    if "/" in slashed:
+        # SaTScan starts a relative path from the current folder, if the path has a folder in it.
+        exact.append(Path(slashed))
+    for path in exact:
         if _is_file(path):
             return path, True
     windows = PureWindowsPath(name)
-    parts = windows.parts[bool(windows.anchor) :]
+    parts = windows.parts[1:] if windows.anchor else windows.parts
     for first in range(len(parts)):
         paths = [folder]
         for part in parts[first:]:
             paths = [child for path in paths for child in _children(path, part)]
         if len(files := list(filter(_is_file, paths))) > 1:
             raise InputError(
-                f"{files[0]} and {files[1]} differ only in letter case. Name one of them exactly."
+                Message(
+                    "satscan.names_differ_in_case",
+                    "{first} and {second} differ only in letter case. Name one of them exactly.",
+                    first=files[0],
+                    second=files[1],
+                )
             )
         if files:
             return files[0], False

@@ -9,17 +9,19 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from atalaia.core.messages import Message
 from atalaia.scan.locations import Locations
 from atalaia.scan.rows import Rows
 from atalaia.scan.timeline import Timeline
 
-NOTE = (
+NOTE = Message(
+    "satscan.weekday_shared",
     "AdjustForWeeklyTrends=y: as in SaTScan, each weekday's rate is shared with the days beside "
-    "it, so part of a weekly pattern remains. `atalaia scan --adjust-weekday` removes all of it."
+    "it, so part of a weekly pattern remains. `atalaia scan --adjust-weekday` removes all of it.",
 )
 
 
-def locate(rows: Rows) -> tuple[Locations, tuple[str, ...]]:
+def locate(rows: Rows) -> tuple[Locations, tuple[Message, ...]]:
     """The rows by location, with the expected cases that SaTScan gives them, and any note."""
     if not (rows.model == "poisson" and rows.period and rows.period.adjust_weekday):
         return Locations(rows), ()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from atalaia.core.errors import InputError
+from atalaia.core.messages import Message
 from atalaia.ingest.satscan.dates import Calendar, Unit
 from atalaia.ingest.satscan.parameters import Parameters
 from atalaia.ingest.satscan.refusals import PROSPECTIVE, SPATIAL
@@ -25,13 +26,17 @@ _FREQUENCY_DAYS = (1, _YEAR_DAYS / 52, _YEAR_DAYS / 12, _YEAR_DAYS / 4, _YEAR_DA
 
 
 def read_period(prm: Parameters, calendar: Calendar, model: Model) -> Period:
-    """Every time setting is inert in a spatial analysis, but for the study period."""
+    """A spatial analysis ignores every time setting except the study period."""
     period = Period(start=calendar.start, end=calendar.end)
     if (analysis := prm.whole("AnalysisType")) == SPATIAL:
         if model == "permutation":
-            raise prm.fault("AnalysisType", "the permutation model needs 3 or 4")
+            raise prm.fault(
+                "AnalysisType",
+                Message("satscan.rule.permutation", "the permutation model needs 3 or 4"),
+            )
         return period
-    unit, length = _read_unit(prm, calendar), prm.whole("TimeAggregationLength", 1, 99_999)
+    unit = _read_unit(prm, calendar)
+    length = prm.whole("TimeAggregationLength", 1, 99_999)
     name, days = _UNITS[unit]
     period = replace(
         period,
@@ -41,18 +46,30 @@ def read_period(prm: Parameters, calendar: Calendar, model: Model) -> Period:
     try:
         intervals = len(period.edges(calendar.start, calendar.end)) - 1
     except InputError as error:
-        rule = f"must part the study period into 2 to {MOST_INTERVALS:,} intervals"
+        rule = Message(
+            "satscan.rule.intervals",
+            "must part the study period into 2 to {most} intervals",
+            most=MOST_INTERVALS,
+        )
         raise prm.fault("TimeAggregationLength", rule) from error
     if prm.whole("MaxTemporalSizeInterpretation", most=1):
         size = prm.number("MaxTemporalSize")
     else:
         size = _units_in(calendar, unit) * prm.number("MaxTemporalSize", most=100) / 100
     if not (longest := min(int(size // length), intervals)):
-        raise prm.fault("MaxTemporalSize", "must allow a window of at least one interval")
+        raise prm.fault(
+            "MaxTemporalSize",
+            Message("satscan.rule.longest", "must allow a window of at least one interval"),
+        )
     if (shortest := math.ceil(prm.whole("MinimumTemporalClusterSize", 1) / length)) > longest:
-        raise prm.fault("MinimumTemporalClusterSize", "must be within MaxTemporalSize")
+        raise prm.fault(
+            "MinimumTemporalClusterSize",
+            Message("satscan.rule.shortest", "must be within MaxTemporalSize"),
+        )
     if (weekday := prm.flag("AdjustForWeeklyTrends")) and (unit, length) != (Unit.DAY, 1):
-        raise prm.fault("AdjustForWeeklyTrends", "needs intervals of one day")
+        raise prm.fault(
+            "AdjustForWeeklyTrends", Message("satscan.rule.weekday", "needs intervals of one day")
+        )
     period = replace(
         period,
         min_days=shortest * length * days,
@@ -66,7 +83,7 @@ def read_period(prm: Parameters, calendar: Calendar, model: Model) -> Period:
 
 
 def days_between_runs(prm: Parameters, calendar: Calendar, period: Period) -> float:
-    """A recurrence interval is this over the p-value."""
+    """The days between analyses. Divided by a p-value, they give its recurrence interval."""
     if period.time != "prospective" or calendar.precision == Unit.GENERIC:
         return period.interval_days
     if not (kind := prm.whole("ProspectiveFrequencyType", most=len(_FREQUENCY_DAYS))):
@@ -76,16 +93,24 @@ def days_between_runs(prm: Parameters, calendar: Calendar, period: Period) -> fl
 
 def _read_unit(prm: Parameters, calendar: Calendar) -> Unit:
     if calendar.precision == Unit.NONE:
-        raise prm.fault("PrecisionCaseTimes", "a space-time analysis needs dates")
+        raise prm.fault(
+            "PrecisionCaseTimes", Message("satscan.rule.dates", "a space-time analysis needs dates")
+        )
     unit = Unit(prm.whole("TimeAggregationUnits", Unit.YEAR, Unit.GENERIC))
     if unit > calendar.precision or unit < calendar.precision == Unit.GENERIC:
-        rule = "must be no finer than PrecisionCaseTimes, and generic only together with it"
+        rule = Message(
+            "satscan.rule.unit",
+            "must be no finer than PrecisionCaseTimes, and generic only together with it",
+        )
         raise prm.fault("TimeAggregationUnits", rule)
     return unit
 
 
 def _units_in(calendar: Calendar, unit: Unit) -> float:
-    """Counted back from the end, with what is left over as a share of the first month or year."""
+    """The length of the study period in days, months or years.
+
+    Whole units are counted back from the end. Days left over count as a share of the first unit.
+    """
     start, end = calendar.start, calendar.end
     if unit >= Unit.DAY:
         return (end - start).days + 1

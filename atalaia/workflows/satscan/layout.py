@@ -31,7 +31,7 @@ def table_text(
 
 
 def number_text(value: float, digits: int) -> str:
-    """`digits` are decimals, or below 1 significant digits.
+    """`digits` counts decimals. For a value below 1, it counts significant digits.
 
     >>> [number_text(value, 2) for value in (0, 12.345678, 0.012345, 1e-30)]
     ['0', '12.35', '0.012', '1e-30']
@@ -50,7 +50,9 @@ def inert(text: str) -> str:
     ("'=1+1", 'Sul - Leste', "a,'@b")
     """
     pieces = _PIECES.split("".join(one if one.isprintable() else " " for one in text))
-    return "".join("'" * _could_run(piece, at) + piece for at, piece in enumerate(pieces))
+    return "".join(
+        f"'{piece}" if _could_run(piece, at) else piece for at, piece in enumerate(pieces)
+    )
 
 
 def _could_run(piece: str, at: int) -> bool:
@@ -69,4 +71,5 @@ def _cell(column: Column, value: Value) -> str:
 
 
 def _pad(column: Column, text: str) -> str:
-    return text.ljust(column.width + (column.digits is None)) + " "
+    width = column.width + 1 if column.digits is None else column.width
+    return text.ljust(width) + " "

@@ -7,7 +7,8 @@ from datetime import datetime
 from pathlib import Path
 
 from atalaia.core.account import RowAccount
-from atalaia.core.errors import InputError
+from atalaia.core.errors import InputError, message_of
+from atalaia.core.messages import Message, joined
 from atalaia.core.runner import open_runner
 from atalaia.ingest.satscan.data import read_data
 from atalaia.ingest.satscan.job import SatscanJob, differences, read_job
@@ -42,8 +43,11 @@ def run_satscan(
     They are those of `write_results`, and SaTScan's .col and .gis tables. `progress` is called
     with the share done. Bad input, or a setting that is not supported, raises `InputError`.
     """
-    parameters, folder, account = read_parameters(Path(prm)), Path(out), RowAccount()
-    job, today = read_job(parameters), datetime.now().astimezone().date()
+    parameters = read_parameters(Path(prm))
+    folder = Path(out)
+    account = RowAccount()
+    job = read_job(parameters)
+    today = datetime.now().astimezone().date()
     files = {key: DataFile(parameters, key, account, today) for key in file_keys(parameters)}
     stem = table_stem(with_date(parameters.text("ResultsFile"), today), parameters.path)
     names = f"{stem}.col.txt", f"{stem}.gis.txt"
@@ -54,7 +58,7 @@ def run_satscan(
     try:
         result = _scan(rows, job, notes, scheduler, progress)
     except InputError as error:
-        raise InputError(f"{parameters.path}: {error}") from error
+        raise InputError(joined([str(parameters.path), message_of(error)], ": ")) from error
     covariates = tuple(f"covariate {number + 1}" for number in range(count))
     basis = replace(result.basis, source=os.fspath(prm), account=account, covariates=covariates)
     result = replace(result, basis=basis)
@@ -68,7 +72,7 @@ def run_satscan(
 def _scan(
     rows: Rows,
     job: SatscanJob,
-    notes: tuple[str, ...],
+    notes: tuple[Message, ...],
     scheduler: str | None,
     progress: Callable[[float], None] | None,
 ) -> ScanResult:
@@ -78,7 +82,13 @@ def _scan(
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, job.settings, runner, progress)
     if len(clusters) > job.most_clusters > 1:
-        notes += (f"As in SaTScan, only the first {job.most_clusters} clusters are reported.",)
+        notes += (
+            Message(
+                "satscan.first_clusters",
+                "As in SaTScan, only the first {n:d} clusters are reported.",
+                n=job.most_clusters,
+            ),
+        )
     clusters = clusters[: job.most_clusters]
     if job.period.time == "prospective":
         clusters = [replace(c, recurrence_days=job.days_between_runs / c.p_value) for c in clusters]

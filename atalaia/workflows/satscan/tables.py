@@ -18,7 +18,8 @@ _COUNTS_IN_COL = ("OBSERVED", "EXPECTED", "ODE", "REL_RISK", "POPULATION")
 
 def render_tables(result: ScanResult, job: SatscanJob) -> tuple[str, str]:
     """The text of the .col table and of the .gis table."""
-    locations, clusters, members = result.basis.locations, [], []
+    locations = result.basis.locations
+    clusters, members = [], []
     names = _names(locations)
     for cluster in result.clusters:
         at = cluster.window.locations
@@ -49,8 +50,10 @@ def render_tables(result: ScanResult, job: SatscanJob) -> tuple[str, str]:
 def _columns(job: SatscanJob, id_width: int) -> tuple[list[Column], list[Column]]:
     name, rank = Column("LOC_ID", width=id_width), Column("CLUSTER", 0)
     evidence = [Column("P_VALUE", len(str(job.replicates)))]
-    evidence += [Column("RECURR_INT", 0)] * (job.period.time == "prospective")
-    evidence += [Column("GBL_PVALUE", 2)] * job.gumbel_column
+    if job.period.time == "prospective":
+        evidence.append(Column("RECURR_INT", 0))
+    if job.gumbel_column:
+        evidence.append(Column("GBL_PVALUE", 2))
     axes = [Column(axis, 6 if job.space.on_earth else 19) for axis in _axes(job)]
     permutation = job.model == "permutation"
     digits = (0, 2, 2) if permutation else (0, 2, 2, 2, 2)
@@ -70,7 +73,7 @@ def _axes(job: SatscanJob) -> tuple[str, ...]:
 
 
 def _names(locations: Locations) -> list[str]:
-    """Ids that share a location go by the least of them."""
+    """A location with several ids is named by the first of them in alphabetical order."""
     pairs = sorted(set(zip(locations.rows.ids, locations.of_row.tolist(), strict=True)))
     least = {place: name for name, place in reversed(pairs)}
     return [inert(least[place]) for place in range(len(least))]
@@ -82,7 +85,8 @@ def _place(job: SatscanJob, name: str, xy: Floats) -> dict[str, Value]:
 
 
 def _window(cluster: Cluster, locations: Locations, job: SatscanJob) -> dict[str, Value]:
-    calendar, metres = job.calendar, 1000 if job.space.on_earth else 1
+    calendar = job.calendar
+    metres = 1000 if job.space.on_earth else 1
     return {
         "RADIUS": cluster.radius / metres,
         "SPAN": job.space.radius_m(_diameter(locations.points[cluster.window.locations])) / metres,
@@ -112,7 +116,11 @@ def _counts(cases: float, expected: float, people: float, total: int) -> tuple[V
 
 
 def _diameter(points: Floats) -> float:
-    """Only points far enough from the middle could end a longer line than one already found."""
+    """The greatest distance between two points.
+
+    Two points are no farther apart than the sum of their distances from the middle. So once one
+    long distance is known, only the points far from the middle need to be compared.
+    """
     reach = np.linalg.norm(points - points.mean(axis=0), axis=1)
     found = cdist(points[[reach.argmax()]], points).max()
     rim = points[reach + reach.max() >= found * (1 - 1e-9)]
