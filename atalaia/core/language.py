@@ -128,7 +128,3 @@ def _grammar() -> English:
     from atalaia.core.catalogue import catalogue  # Babel is loaded only for another language
 
     return catalogue(locale())
-
-
-def counted(count: float, one: str, many: str) -> str:
-    return _(one if count == 1 else many, n=count)

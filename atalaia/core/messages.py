@@ -50,7 +50,9 @@ class English:
             value = values[found["name"]]
             if isinstance(value, int | float):
                 if found["forms"] is not None:
-                    return found["forms"].split("|")[self.plural_form(value)]
+                    # A text that is not translated yet has only the two forms of English.
+                    forms = found["forms"].split("|")
+                    return forms[min(self.plural_form(value), len(forms) - 1)]
                 return self.number(value, found["format"])
             return self.day(value) if isinstance(value, date) else self.text(_as_str(value))
 
