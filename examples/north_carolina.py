@@ -7,7 +7,7 @@ import pandas as pd
 
 from atalaia import scan_table, write_results
 
-with (files("atalaia") / "demo" / "nc_sids.csv").open() as file:
+with (files("atalaia.workflows.demo") / "nc_sids.csv").open() as file:
     counties = pd.read_csv(file)
 
 result = scan_table(counties, overlap="none")

@@ -43,7 +43,7 @@ class Participation:
 
 @dataclass(frozen=True, kw_only=True)
 class Trends:
-    """Official cases beside citizens' reports. docs/methods/plan.md describes each field.
+    """Official cases beside citizens' reports. docs/methods/trends.md describes each field.
 
     `lead` is the lag whose correlation is too high for chance, if there is one.
     """

@@ -1,4 +1,4 @@
-"""A plan and its evaluation as files. docs/methods/plan.md is the format's contract."""
+"""A plan and its evaluation as files. docs/reference/plan-files.md is the format's contract."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""What the simulation finds. docs/methods/metapopulation.md describes each field."""
+"""What the simulation finds. docs/reference/scenario-files.md describes each field."""
 
 from datetime import date
 from typing import Literal

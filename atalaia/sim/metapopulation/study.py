@@ -1,4 +1,4 @@
-"""What a metapopulation file may say. docs/methods/metapopulation.md describes each key."""
+"""What a metapopulation file may say. docs/reference/scenario-files.md describes each key."""
 
 from datetime import date
 from typing import Annotated, Literal, Self

@@ -50,7 +50,7 @@ class HerdCell(Result):
 
 
 class Vaccination(Result):
-    """docs/methods/vaccination.md describes each field. `places` are names and populations."""
+    """docs/reference/scenario-files.md describes each field. `places` are names and populations."""
 
     model: Literal["vaccination"] = "vaccination"
     title: Text

@@ -1,4 +1,4 @@
-"""What a vaccination file may say. docs/methods/vaccination.md describes each key."""
+"""What a vaccination file may say. docs/reference/scenario-files.md describes each key."""
 
 from typing import Annotated, Literal, Self, TypeVar
 
