@@ -5,10 +5,12 @@ import re
 import ssl
 
 import pytest
+import tomlkit
 import trustme
 from aiosmtpd.smtp import AuthResult
 
 from atalaia import Accounts, AtalaiaError, Clusters, run_night
+from atalaia.core.language import shown, speaking
 from atalaia.store import runs
 from atalaia.store.database import Database
 from tests import town
@@ -133,3 +135,35 @@ def test_mail_with_starttls_and_a_password(home, ports, tmp_path, monkeypatch):
         monkeypatch.setenv("ATALAIA_SMTP_PASSWORD", "right")
         assert Clusters(home).send_alerts() == []
     assert [mail["Subject"] for mail in mails] == ["Atalaia: a test of alerts"]
+
+
+def test_an_alert_is_in_the_citys_language_whatever_the_command_speaks(home, ports):
+    town.load_baseline(home)
+    town.load_excess(home, 1, 37, "São José")
+    town.configure(home, alerts={"emails": []})
+    with webhook(ports[1]) as posts:
+        with speaking("pt"):
+            Clusters(home).send_alerts(test=True)
+        settings = tomlkit.parse(home.settings_file.read_text())
+        settings["language"] = "pt"
+        home.settings_file.write_text(tomlkit.dumps(settings))
+        run_night(home)
+    assert [post["subject"] for post in posts] == [
+        "Atalaia: a test of alerts",
+        "Atalaia: novo aglomerado 1, Síndrome gripal, aglomerados emergentes",
+    ]
+    assert posts[1]["text"] == (
+        f"A execução de {today():%d/%m/%Y} mostra que o aglomerado 1 é novo. Fica em São José. "
+        "O acaso produz um tão forte a cada 1.000 dias."
+    )
+    assert (posts[1]["kind"], posts[1]["day"]) == ("cluster_new", str(today()))
+
+
+def test_why_an_alert_was_not_sent_is_told_in_the_readers_language(home, ports):
+    town.configure(home, alerts={"emails": []})
+    with webhook(ports[1], status=500):
+        Clusters(home).send_alerts(test=True)
+    (error,) = Clusters(home).alerts()[0]["errors"]
+    assert error == "127.0.0.1: it answered 500."
+    with speaking("pt"):
+        assert shown(error) == "127.0.0.1: respondeu 500."
