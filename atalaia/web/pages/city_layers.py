@@ -93,7 +93,8 @@ def team_layer(spots: Sequence[tuple[float, float]], texts: Sequence[Sequence[st
 def plan_layers(plan: Plan) -> list[Overlay]:
     zones = plan.forecasts[1:]
     teams = teams_of(plan)
-    names = [[plan_wording.zone_name(plan, one.zone)] for one in zones]
+    shapes = [(one.geometry, one.overlap) for one in zones if one.geometry is not None]
+    names = [[plan_wording.zone_name(plan, one.zone)] for one in zones if one.geometry is not None]
     texts = [
         [plan_wording.site_name(own[0])]
         + [
@@ -107,7 +108,7 @@ def plan_layers(plan: Plan) -> list[Overlay]:
         for own in teams
     ]
     return [
-        zone_layer([(one.geometry, one.overlap) for one in zones], names, numbered=False),
+        zone_layer(shapes, names, numbered=False),
         team_layer([(own[0].lon, own[0].lat) for own in teams], texts),
     ]
 

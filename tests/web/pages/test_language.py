@@ -54,8 +54,9 @@ def test_a_bad_form_is_explained_in_portuguese(server, token):
 
 
 def test_a_bad_upload_is_explained_in_portuguese_without_its_folder(server, token):
-    file = {"file": ("a.csv", "id,lon,lat,date\n")}
-    address = server.post("/data/upload", data={"csrf": token}, files=file).headers["location"]
+    file = {"file": ("a.csv", "name,lon,lat\n")}
+    form = {"csrf": token, "kind": "sites"}
+    address = server.post("/data/upload", data=form, files=file).headers["location"]
     town.wait_for(lambda: "data-wait" not in server.get(address).text)
     page = server.get(address, headers=PORTUGUESE).text
     assert 'role="alert">a.csv: não há linhas abaixo do cabeçalho.' in page
