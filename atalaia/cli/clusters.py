@@ -86,7 +86,8 @@ def _counts(cases: int, expected: float) -> str:
 def review(
     number: Number,
     status: Annotated[
-        Literal["unreviewed", "investigating", "confirmed", "dismissed", "closed"] | None, Option()
+        Literal["unreviewed", "investigating", "confirmed", "dismissed", "closed"] | None,
+        Option(help="The cluster's new status."),
     ] = None,
     note: Annotated[str | None, Option(metavar="TEXT", help="Keep names out of it.")] = None,
     home: Home = None,

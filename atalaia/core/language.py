@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
 from functools import cache
-from importlib.resources import files
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import ENGLISH, English, Message, plain_values
@@ -22,6 +21,8 @@ _speaking: ContextVar[str] = ContextVar("language", default=DEFAULT_LANGUAGE)
 @cache
 def languages() -> dict[str, str]:
     """Each language's code with the name of its locale, such as "pt" with "pt_BR"."""
+    from importlib.resources import files  # which English alone never needs
+
     names = sorted(file.name for file in (files("atalaia.core") / "locale").iterdir())
     locales = [name.removesuffix(".po") for name in names if name.endswith(".po")]
     return {one.partition("_")[0]: one for one in [*locales, DEFAULT_LANGUAGE]}
@@ -39,7 +40,7 @@ def language_name(language: str) -> str:
 
 
 def check_language(language: str) -> None:
-    if language not in languages():
+    if language != DEFAULT_LANGUAGE and language not in languages():
         known = ", ".join(sorted(languages()))
         raise InputError(
             Message(

@@ -68,6 +68,8 @@ class Swept(Result):
 
 
 class Risk(Result):
+    """What a metapopulation simulation finds. docs/reference/scenario-files.md has each field."""
+
     model: Literal["metapopulation"] = "metapopulation"
     title: Text
     dynamics: str
