@@ -1,0 +1,1 @@
+"""The risk surface: the rate to expect in each place in the coming week."""
