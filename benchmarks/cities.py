@@ -4,20 +4,25 @@
 in 50 is infected, and one in 5 within the outbreak, which holds 1,500 to 4,000 of them. A fifth of
 the infected are notified. One in 40 of the others reports being well: evenly, or at rates that
 differ between parts of the city by a log-normal factor with a standard deviation of 0.7.
+
+Census tracts are made by halving each area until no part has more than 660 residents.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from atalaia.geo.areas import Areas
+from atalaia.geo.residents import Tracts
 from atalaia.geo.space import degree_m
 from atalaia.geo.territory import Territory
 
 PEOPLE, SIDE_M = 60_000, 8000
 USUAL_RISK, OUTBREAK_RISK = 0.02, 0.2
 NOTIFIED, PARTICIPATING, UNEVEN_SD = 0.2, 0.025, 0.7
+MOST_IN_A_TRACT = 660
 SHAPES = ("circle", "street", "two blobs")
 CORNER = np.array([-36.02, -8.32])
 DEGREE_M = degree_m(CORNER[1])
@@ -33,6 +38,30 @@ class City:
     notified: np.ndarray
     well: np.ndarray
     territory: Territory
+
+    @cached_property
+    def tracts(self) -> Tracts:
+        boxes, people, area_of = [], [], []
+        for area, shape in enumerate(self.territory.areas.shapes):
+            waiting = [
+                (np.array(shape.bounds), self.lonlat[shapely.contains_xy(shape, self.lonlat)])
+            ]
+            while waiting:
+                box, homes = waiting.pop()
+                if len(homes) <= MOST_IN_A_TRACT:
+                    boxes.append(box)
+                    people.append(len(homes))
+                    area_of.append(area)
+                    continue
+                axis = int(np.argmax((box[2:] - box[:2]) * DEGREE_M))
+                middle, below, above = np.median(homes[:, axis]), box.copy(), box.copy()
+                below[axis + 2] = above[axis] = middle
+                is_below = homes[:, axis] < middle
+                waiting += [(below, homes[is_below]), (above, homes[~is_below])]
+        keys = [f"T{number}" for number in range(len(boxes))]
+        return Tracts(
+            keys, shapely.box(*np.transpose(boxes)), np.array(people, float), np.array(area_of)
+        )
 
 
 def generate(seed: int, shape: str | None, uneven: bool) -> City:

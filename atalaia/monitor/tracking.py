@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from atalaia.monitor.evidence.checks import Check
+from atalaia.scan.zones import Evidence
+
 State = Literal["new", "ongoing", "growing", "ended"]
 
 # After its first growth, a cluster is worth another alert only at this many times the cases.
@@ -18,6 +21,9 @@ class Curve:
     first_day: date
     observed: tuple[int, ...]
     expected: tuple[float, ...]
+    notified: tuple[int, ...] = ()
+    discarded: tuple[int, ...] = ()
+    confirmed: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +43,10 @@ class Signal:
     places: tuple[str, ...]
     curve: Curve
     people: dict[str, str] = field(repr=False)
+    evidence: Evidence = "unchecked"
+    alarm: bool = True
+    reason: str = ""
+    checks: tuple[Check, ...] = ()
 
 
 @dataclass(eq=False)

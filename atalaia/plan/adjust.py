@@ -7,7 +7,7 @@ from dataclasses import replace
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.plan.model import Plan
-from atalaia.plan.positivity import positives
+from atalaia.plan.ranges import positives
 
 
 def adjusted(plan: Plan, tests: Sequence[int], capacities: Mapping[str, int | None]) -> Plan:
@@ -29,7 +29,7 @@ def adjusted(plan: Plan, tests: Sequence[int], capacities: Mapping[str, int | No
                 )
             )
         if count:
-            mean, low, high = positives(count, plan.forecast(line.zone))
+            mean, low, high = positives(count, *plan.beta_of(line))
             lines.append(replace(line, tests=count, positives=mean, low=low, high=high))
     return replace(
         plan,

@@ -10,10 +10,13 @@ from shapely.geometry.base import BaseGeometry
 from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import degree_m
 from atalaia.plan.model import Findings, Ground
+from atalaia.plan.options import Planning
+from atalaia.scan.settings import Model
 
 NODES_A_ZONE = 100
 NODES_OUTSIDE = 3000
 _FINEST_DEGREES = 0.0002
+_PEOPLE_A_CASE = 20.0  # who could be tested, where nothing but cases is on record
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,13 @@ def metres(findings: Findings) -> Floats:
         return np.ones(2)
     latitude = shapely.total_bounds(findings.ground.shapes)[1::2].mean()
     return degree_m(latitude)
+
+
+def tests_a_person(ground: Ground, model: Model, planning: Planning) -> float:
+    """People on record are a small part of those who live there, so all of them could be tested."""
+    if ground.are_residents:
+        return planning.uptake
+    return _PEOPLE_A_CASE if model == "permutation" else 1.0
 
 
 def zone_nodes(findings: Findings) -> Nodes:

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from scipy import stats
 from scipy.stats.contingency import relative_risk
 
 from atalaia.plan.model import OUTSIDE, FieldResult, Plan
-from atalaia.plan.positivity import Evidence, positives
+from atalaia.plan.positivity import Evidence
+from atalaia.plan.ranges import positives
 
 _Z = float(stats.norm.ppf(0.975))
 
@@ -82,7 +84,18 @@ def evaluate(plan: Plan, results: Sequence[FieldResult]) -> Evaluation:
 
 def as_evidence(plan: Plan, results: Sequence[FieldResult]) -> list[Evidence]:
     """For the next plan, whose zones may be others."""
-    return [(plan.forecast(one.zone).geometry, one) for one in results]
+    invited = {(one.zone, one.site): one.invite_shape for one in plan.lines if one.zone != OUTSIDE}
+    evidence: list[Evidence] = []
+    for result in results:
+        own = [
+            shape
+            for (zone, site), shape in invited.items()
+            if shape and zone == result.zone and result.site in ("", site)
+        ]
+        evidence.append(
+            (shapely.union_all(own) if own else plan.forecast(result.zone).geometry, result)
+        )
+    return evidence
 
 
 def _pooled(results: Sequence[FieldResult]) -> tuple[int, int, float, float]:
@@ -146,8 +159,17 @@ def _around(ratio: float, log_variance: float) -> Interval:
 def _predicted(plan: Plan, zone: int, results: Sequence[FieldResult]) -> Interval:
     """The forecast is of infection, and is seen here through the tests that were used."""
     tested, _, false, gain = _pooled(results)
-    ill = plan.forecast(zone)
-    mean = false + gain * ill.positivity
-    variance = gain**2 * ill.positivity * (1 - ill.positivity) / (ill.alpha + ill.beta + 1)
-    size = mean * (1 - mean) / variance - 1
-    return Interval(*positives(tested, replace(ill, alpha=mean * size, beta=(1 - mean) * size)))
+    lines = [line for line in plan.lines if line.zone == zone]
+    done = {one.site: one.tested for one in results}
+    weights = [line.tests if "" in done else done.get(line.site, 0) for line in lines]
+    forecast = plan.forecast(zone)
+    alpha, beta = forecast.alpha, forecast.beta
+    if sum(weights):  # lines can differ within a zone
+        betas = np.array([plan.beta_of(line) for line in lines])
+        share = np.average(betas[:, 0] / betas.sum(axis=1), weights=weights)
+        alpha, beta = np.array([share, 1 - share]) * np.average(betas.sum(axis=1), weights=weights)
+    ill = float(alpha / (alpha + beta))
+    mean = false + gain * ill
+    variance = gain**2 * ill * (1 - ill) / (alpha + beta + 1)
+    size = float(mean * (1 - mean) / variance - 1)
+    return Interval(*positives(tested, mean * size, (1 - mean) * size))

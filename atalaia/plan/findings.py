@@ -27,9 +27,12 @@ def findings_from_scan(result: ScanResult, title: str, ground: Ground) -> Findin
             cases=zone.cases,
             population=float(zone.population),
             expected=zone.expected,
-            llr=max(result.clusters[rank - 1].llr for rank in zone.clusters),
+            llr=zone.llr,
             doubted=zone.population_check == "participation",
             geometry=valid_shape(shapely.orient_polygons(zone.geometry)),
+            evidence=zone.evidence,
+            alarm=zone.alarm,
+            set_aside=zone.dismissed or zone.artefact is not None,
         )
         for zone in result.zones
     )
@@ -68,6 +71,7 @@ def ground_from_counts(
     people: Floats,
     cases: Floats,
     model: Model,
+    expected: Floats,
 ) -> Ground | None:
     """The ground of some areas, squares or points. It is None if they hold nobody.
 
@@ -85,6 +89,7 @@ def ground_from_counts(
         people=people[kept],
         cases=cases[kept],
         are_residents=model == "poisson",
+        expected=expected[kept],
     )
 
 

@@ -8,17 +8,23 @@ from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats, Shapes
 from atalaia.plan.options import Planning
+from atalaia.plan.surface.model import Surface
 from atalaia.scan.settings import Model
-from atalaia.scan.zones import OutsideCounts
+from atalaia.scan.zones import Evidence, OutsideCounts
 
 Doubt = Literal["placeholder", "outside", "area"]
 
-OUTSIDE = 0  # the number that stands for everywhere outside the zones
+# Two numbers stand in the place of a zone's. The first is for the comparison, which is drawn by
+# population outside the zones. The second is for tests that follow the surface into no zone.
+OUTSIDE, NO_ZONE = 0, -1
 
 
 @dataclass(frozen=True)
 class Site:
-    """`capacity` is in tests a day. `doubt` says why the position may not be the site's own."""
+    """`capacity` is in tests a day. `doubt` says why the position may not be the site's own.
+
+    A plan uses a site only if it is `testing`, and tells the public of it only if it is `public`.
+    """
 
     id: str
     name: str
@@ -26,6 +32,9 @@ class Site:
     lat: float
     capacity: int | None
     doubt: Doubt | None
+    address: str = ""
+    testing: bool = True
+    public: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +42,8 @@ class ZoneFindings:
     """What a scan found in one priority zone.
 
     `llr` is the log likelihood ratio of the zone's most likely cluster. A zone is `doubted` if
-    uneven participation may explain it.
+    uneven participation may explain it. It is `set_aside` if an artefact explains it, or if an
+    analyst has dismissed it.
     """
 
     rank: int
@@ -45,6 +55,9 @@ class ZoneFindings:
     llr: float
     doubted: bool
     geometry: BaseGeometry = field(repr=False)
+    evidence: Evidence = "unchecked"
+    alarm: bool = True
+    set_aside: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +72,16 @@ class Ground:
     people: Floats
     cases: Floats
     are_residents: bool
+    expected: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RiskMap:
+    """A risk surface, with the places that it is of. The mask moved cases by about `blur_m`."""
+
+    ground: Ground
+    surface: Surface
+    blur_m: float = 0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,7 +90,8 @@ class Findings:
 
     `chance_llr` is the mean of the replicates' greatest log likelihood ratios. `homes` says where
     residents live, if that is known better than from `ground`. `outlines` are the areas whose
-    names are given to meeting points and mobile units.
+    names are given to meeting points and mobile units. With no `risk`, a surface is made from
+    the counts in `ground`.
     """
 
     title: str
@@ -82,6 +106,7 @@ class Findings:
     ground: Ground
     homes: Ground | None = None
     outlines: Ground | None = None
+    risk: RiskMap | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +131,8 @@ class Forecast:
     alpha: float
     beta: float
     geometry: BaseGeometry | None = field(repr=False)
+    evidence: Evidence | None = None
+    alarm: bool = True
 
     @property
     def positivity(self) -> float:
@@ -114,7 +141,12 @@ class Forecast:
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
-    """Tests for one zone's people at one site, with the positives to expect and their 95% range."""
+    """Tests for one zone's people at one site, with the positives to expect and their 95% range.
+
+    A plan that follows the risk surface also says whom to `invite`: the residents of these places,
+    which make up `invite_shape`. Their risk is `relative_risk` times the region's, and they had
+    `recent_cases` in the last two weeks. `alpha` and `beta` describe their positivity.
+    """
 
     zone: int
     site: str
@@ -126,6 +158,13 @@ class Line:
     positives: float
     low: int
     high: int
+    address: str = ""
+    invite: tuple[str, ...] = ()
+    invite_shape: BaseGeometry | None = field(default=None, repr=False)
+    relative_risk: float | None = None
+    recent_cases: int | None = None
+    alpha: float | None = None
+    beta: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +187,16 @@ class Plan:
     @property
     def tests(self) -> int:
         return sum(line.tests for line in self.lines)
+
+    @property
+    def zones(self) -> tuple[Forecast, ...]:
+        """The forecasts of the scan's zones."""
+        return tuple(one for one in self.forecasts if one.zone > 0)
+
+    def beta_of(self, line: Line) -> tuple[float, float]:
+        """The beta distribution of a line's positivity: its own, or else its zone's."""
+        zone = self.forecast(line.zone)
+        return line.alpha or zone.alpha, line.beta or zone.beta
 
     def forecast(self, zone: int) -> Forecast:
         return next(one for one in self.forecasts if one.zone == zone)

@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from atalaia.core.messages import Message, joined
-from atalaia.plan import siting
-from atalaia.plan.model import OUTSIDE, Findings, Plan
+from atalaia.plan import allocation, siting
+from atalaia.plan.aiming import ZoneNeed
+from atalaia.plan.model import OUTSIDE, Findings, Plan, RiskMap, Site
 from atalaia.plan.positivity import STUDY_POSITIVITY
+from atalaia.plan.surface.model import Surface
 
+_WEEKS_TO_LEARN = 4
 NO_CLUSTER = Message(
     "plan.no_cluster", "There is no significant cluster, so the tests are spread by population."
 )
@@ -21,14 +24,7 @@ def allocation_notes(
     compared = plan.tests - inside
     if not findings.zones:
         yield NO_CLUSTER
-    if unused := asked - plan.tests:
-        yield Message(
-            "plan.tests_unused",
-            "{unused} of the {asked} tests are not used, as the people within reach, the sites' "
-            "capacities and their number allow no more.",
-            unused=unused,
-            asked=asked,
-        )
+    yield from _unused_tests(plan)
     if findings.zones and inside < aimed:
         yield Message(
             "plan.zones_take_fewer",
@@ -38,13 +34,7 @@ def allocation_notes(
             aimed=aimed,
         )
     if findings.zones and compared < asked - aimed:
-        yield Message(
-            "plan.comparison_takes_fewer",
-            "The comparison takes {n} tests and not {aimed}, "
-            "as there are too few people or sites outside the zones.",
-            n=compared,
-            aimed=asked - aimed,
-        )
+        yield _comparison_takes_fewer(compared, asked - aimed)
     if out_of_reach:
         yield Message(
             "plan.zones_out_of_reach",
@@ -61,29 +51,118 @@ def allocation_notes(
         )
 
 
-def assumption_notes(
-    plan: Plan, findings: Findings, placeholder_sites: int, has_field_results: bool
+def surface_notes(
+    plan: Plan, surface: Surface, needs: Sequence[ZoneNeed], compared: int, is_flat: bool
 ) -> Iterator[Message]:
-    """What the plan had to leave out, assume or leave unfinished."""
-    if placeholder_sites:
+    """The same for the surface rule. `compared` tests were meant to go by population."""
+    if is_flat:
+        yield Message(
+            "plan.flat",
+            "No place stands out in the records, so the tests are spread by population.",
+        )
+    elif surface.weeks < _WEEKS_TO_LEARN:
+        yield Message(
+            "plan.short_past",
+            "The risk surface had too few earlier weeks to learn from, so it borrows from "
+            "neighbours by its usual rule. It improves with {n} weeks of records.",
+            n=_WEEKS_TO_LEARN,
+        )
+    yield from _unused_tests(plan)
+    if (
+        drawn := sum(one.tests for one in plan.lines if one.zone == OUTSIDE)
+    ) < compared and not is_flat:
+        yield _comparison_takes_fewer(drawn, compared)
+    for need in needs:
+        given = sum(line.tests for line in plan.lines if line.zone == need.zone)
+        if need.needed is None or given < need.needed:
+            yield _why_unconfirmed(need, given)
+
+
+def _why_unconfirmed(need: ZoneNeed, given: int) -> Message:
+    if not need.possible:
+        return Message(
+            "plan.zone_out_of_reach",
+            "Zone {zone} gets no tests, as no site with room is within a walk of it. Add mobile "
+            "units, or a longer walk.",
+            zone=need.zone,
+        )
+    if need.needed is None:
+        return Message(
+            "plan.zone_not_testable",
+            "Tests cannot confirm or dismiss zone {zone}, as its positivity is expected to be "
+            "about that of the rest of the city, or less. Look into its cases instead.",
+            zone=need.zone,
+        )
+    if need.possible < need.needed:
+        return Message(
+            "plan.zone_lacks_room",
+            "Zone {zone} gets {given} of the {needed} tests that would confirm or dismiss it. Its "
+            "sites and people allow {possible} at most.",
+            zone=need.zone,
+            given=given,
+            needed=need.needed,
+            possible=need.possible,
+        )
+    return Message(
+        "plan.zone_lacks_tests",
+        "Zone {zone} gets {given} of the {needed} tests that would confirm or dismiss it. More "
+        "would take too many tests from places where more will be positive.",
+        zone=need.zone,
+        given=given,
+        needed=need.needed,
+    )
+
+
+def _unused_tests(plan: Plan) -> Iterator[Message]:
+    if unused := plan.planning.tests - plan.tests:
+        yield Message(
+            "plan.tests_unused",
+            "{unused} of the {asked} tests are not used, as the people within reach, the sites' "
+            "capacities and their number allow no more.",
+            unused=unused,
+            asked=plan.planning.tests,
+        )
+
+
+def _comparison_takes_fewer(drawn: int, aimed: int) -> Message:
+    return Message(
+        "plan.comparison_takes_fewer",
+        "The comparison takes {n} tests and not {aimed}, "
+        "as there are too few people or sites outside the zones.",
+        n=drawn,
+        aimed=aimed,
+    )
+
+
+def site_notes(sites: Sequence[Site]) -> Iterator[Message]:
+    if placeholders := sum(one.doubt == "placeholder" for one in sites):
         yield Message(
             "plan.placeholder_sites",
             "Sites left out for being on a placeholder point: {n}.",
-            n=placeholder_sites,
+            n=placeholders,
         )
-    if not (findings.homes or findings.ground).are_residents:
+    if off := sum(one.doubt != "placeholder" and not one.testing for one in sites):
+        yield Message("plan.sites_off", "Sites left out for being switched off: {n}.", n=off)
+
+
+def assumption_notes(
+    plan: Plan, findings: Findings, risk: RiskMap | None, has_field_results: bool
+) -> Iterator[Message]:
+    """What the plan had to assume or leave unfinished."""
+    of_tests = risk.surface.among == "tests" if risk else findings.of_tests
+    if not (risk.ground if risk else findings.homes or findings.ground).are_residents:
         yield Message(
             "plan.residents_unknown",
             "Residents are not known, so the people on record stand in for them.",
         )
-    if plan.planning.positivity is None and not findings.of_tests and not has_field_results:
+    if plan.planning.positivity is None and not of_tests and not has_field_results:
         yield Message(
             "plan.positivity_assumed",
             "The positives to expect assume that about {share:.0%} of tests outside "
             "the zones are positive. Give the usual positivity, or enter results.",
             share=STUDY_POSITIVITY,
         )
-    if plan.gap > 10 * siting.GAP:
+    if plan.gap > 10 * (allocation.GAP if risk else siting.GAP):
         yield Message(
             "plan.solver_out_of_time",
             "The solver ran out of time, and the sites may be up to {gap:.1%} short of the "

@@ -1,11 +1,17 @@
 """What a plan can be asked for."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from atalaia.core.checks import check_rules, is_whole, is_within
 from atalaia.core.messages import Message
 
+Rule = Literal["surface", "study"]
+
 MOST_TESTS = 10**7
+_LONGEST_UNIT = 40
+_RULE = Message("plan_rule.rule", "surface or study")
+_UNIT = Message("plan_rule.unit", "a name of up to {most} characters", most=_LONGEST_UNIT)
 
 _COUNT = Message("plan_rule.count", "a whole number from 1 to {most}", most=MOST_TESTS)
 _SHARE = Message("plan_rule.share", "from 0 to 1")
@@ -36,6 +42,9 @@ class Planning:
     positivity: float | None = None
     time_limit_s: float = 20
     seed: int = 2020
+    rule: Rule = "surface"
+    least_tests: int = 10
+    unit: str = ""
 
     def __post_init__(self) -> None:
         share = self.comparison_share
@@ -43,6 +52,11 @@ class Planning:
         capacity = 1 if self.capacity is None else self.capacity
         sites = 1 if self.max_sites is None else self.max_sites
         rate = 0.5 if self.positivity is None else self.positivity
+        is_unit = (
+            isinstance(self.unit, str)
+            and self.unit.isprintable()
+            and len(self.unit) <= _LONGEST_UNIT
+        )
         check_rules(
             ("tests", self.tests, is_whole(self.tests, 1, MOST_TESTS), _COUNT),
             ("comparison-share", share, share == 0 or is_within(share, 1), _SHARE),
@@ -54,4 +68,7 @@ class Planning:
             ("positivity", rate, is_within(rate, 1) and rate < 1, _POSITIVITY),
             ("time-limit", self.time_limit_s, is_within(self.time_limit_s, 3600), _SECONDS),
             ("seed", self.seed, is_whole(self.seed, 0, 2**63 - 1), _SEED),
+            ("rule", self.rule, self.rule in get_args(Rule), _RULE),
+            ("least-tests", self.least_tests, is_whole(self.least_tests, 1, MOST_TESTS), _COUNT),
+            ("unit", repr(self.unit), is_unit, _UNIT),
         )

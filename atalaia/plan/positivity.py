@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from scipy import special, stats
+from scipy import special
 from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats
@@ -92,23 +92,6 @@ def forecast(
     for zone, raw, shrunk, own, odds, given in zones:
         forecasts.append(_summary(findings, zone, raw, shrunk, own, odds, weights[:, None] * given))
     return forecasts
-
-
-def positives(tests: int, expectation: Forecast) -> tuple[float, int, int]:
-    """The mean, and the range that holds 95% of outcomes."""
-    if tests > 2000:
-        # Exact quantiles add up the chance of every count, which is slow. A beta distribution
-        # with about the same mean and variance stands in for the beta-binomial.
-        shrink = tests / (tests + expectation.alpha + expectation.beta + 1)
-        low, high = tests * np.asarray(
-            stats.beta.ppf([0.025, 0.975], expectation.alpha * shrink, expectation.beta * shrink)
-        )
-    else:
-        running = stats.betabinom.pmf(
-            np.arange(tests + 1), tests, expectation.alpha, expectation.beta
-        ).cumsum()
-        low, high = running.searchsorted([0.025, 0.975])
-    return tests * expectation.positivity, math.floor(low), min(math.ceil(high), tests)
 
 
 def _baseline(findings: Findings, positivity: float | None) -> tuple[float, float]:

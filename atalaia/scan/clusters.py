@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.messages import Message
 from atalaia.core.runner import Progress, Runner
-from atalaia.core.types import Ints
+from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import polygons_only
 from atalaia.scan.locations import Locations
 from atalaia.scan.period import Period
@@ -47,12 +47,16 @@ class Tally:
 class ClusterWindow:
     """A cluster in the scan's own terms: the numbers of its locations and of its time intervals.
 
-    `chance_llr` is the mean of the replicates' greatest log likelihood ratios.
+    `maxima` are the replicates' greatest log likelihood ratios.
     """
 
     locations: Ints
     span: tuple[int, int]
-    chance_llr: float
+    maxima: Floats
+
+    @property
+    def chance_llr(self) -> float:
+        return float(self.maxima.mean())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +104,7 @@ def find_clusters(
             centre=tuple(space.to_map(locations.xy[[window.centre]])[0].tolist()),
             radius=space.radius_m(window.distance),
             geometry=_shape(locations, window),
-            window=ClusterWindow(window.members, window.span, float(scan.maxima.mean())),
+            window=ClusterWindow(window.members, window.span, scan.maxima),
         )
         clusters.append(cluster)
     return clusters

@@ -14,16 +14,29 @@ from atalaia.geo.areas import polygons_only
 from atalaia.scan.clusters import Cluster, Tally, member_areas, tally
 from atalaia.scan.locations import Locations
 
+Evidence = Literal["rising", "high", "doubtful", "unchecked"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Zone(Tally):
-    """A place to test. docs/reference/results.md describes each field."""
+    """A place to test. docs/reference/results.md describes each field.
+
+    Only a nightly run weighs the evidence. A zone of any other scan is `unchecked`, with no reason.
+    """
 
     rank: int
     kind: Literal["overlap", "cluster"]
     clusters: tuple[int, ...]
     p_value: float
     geometry: BaseGeometry = field(repr=False)
+    llr: float = 0
+    evidence: Evidence = "unchecked"
+    alarm: bool = True
+    reason: str = ""
+    found_by: str | None = None
+    artefact: str | None = None
+    dismissed: bool = False
+    signal_ranks: tuple[int, ...] = ()
 
 
 class OutsideCounts(NamedTuple):
@@ -49,11 +62,11 @@ def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zo
     raised = [(counts, one) for counts, one in counted if counts.cases > counts.expected]
     raised.sort(key=lambda item: item[0].expected - item[0].cases)
     zones = [
-        _zone(rank, counts, [c for pair in one.pairs for c in pair], _shape(locations, one))
+        zone_of(rank, counts, [c for pair in one.pairs for c in pair], _shape(locations, one))
         for rank, (counts, one) in enumerate(raised, 1)
     ]
     return zones + [
-        _zone(rank, cluster, [cluster], cluster.geometry)
+        zone_of(rank, cluster, [cluster], cluster.geometry)
         for rank, cluster in enumerate(significant, len(zones) + 1)
     ]
 
@@ -105,7 +118,7 @@ def _shape(locations: Locations, overlap: _Overlap) -> BaseGeometry:
     return polygons_only(shapely.union_all(lenses))
 
 
-def _zone(rank: int, counts: Tally, clusters: Sequence[Cluster], geometry: BaseGeometry) -> Zone:
+def zone_of(rank: int, counts: Tally, clusters: Sequence[Cluster], geometry: BaseGeometry) -> Zone:
     ranks = tuple(sorted({cluster.rank for cluster in clusters}))
     # An overlap inherits what holds for every one of its clusters.
     shared = [text for text in clusters[0].warnings if all(text in c.warnings for c in clusters)]
@@ -120,6 +133,8 @@ def _zone(rank: int, counts: Tally, clusters: Sequence[Cluster], geometry: BaseG
         rank=rank,
         kind="overlap" if len(ranks) > 1 else "cluster",
         clusters=ranks,
+        signal_ranks=ranks,
+        llr=max(cluster.llr for cluster in clusters),
         p_value=max(cluster.p_value for cluster in clusters),
         geometry=geometry,
     )

@@ -10,6 +10,7 @@ import shapely
 from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
 from atalaia.geo.areas import Areas
+from atalaia.geo.residents import Tracts
 from atalaia.geo.territory import Territory
 from atalaia.store.database import Connection, execute
 
@@ -22,6 +23,7 @@ class StoredCity:
     mask_radius_m: float
     key_check: str
     created_at: datetime
+    tracts: Tracts | None = None
 
 
 def create(connection: Connection, ground: Territory, mask_radius_m: float, key_check: str) -> None:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 from atalaia.core.errors import AtalaiaError
 from atalaia.core.language import DEFAULT_LANGUAGE, spoken
 from atalaia.core.messages import Message
 from atalaia.geo.masking import Mask
+from atalaia.geo.residents import Mixing, mixing_of
 from atalaia.ingest.records.intake import Intake, keyed_hash
 from atalaia.settings.home import Home, read_key
 from atalaia.settings.model import Settings
@@ -24,6 +26,12 @@ class City:
     database: Database
     stored: StoredCity
     intake: Intake
+
+    @cached_property
+    def mixing(self) -> Mixing | None:
+        """How the mask mixes the tracts, where the city has any."""
+        tracts = self.stored.tracts
+        return mixing_of(tracts, self.intake.mask) if tracts else None
 
     def file_language(self) -> str:
         """The language in which the city's maps and tables are written.

@@ -29,7 +29,7 @@ from atalaia.report.folder import check_destination, write_together
 from atalaia.report.plan import files as plan_files
 from atalaia.report.plan import findings as result_files
 from atalaia.settings.home import Folder, Home
-from atalaia.store import plans, runs
+from atalaia.store import plans, runs, surfaces
 from atalaia.store import sites as stored_sites
 from atalaia.store.database import Connection
 from atalaia.workflows.city import City, open_city
@@ -128,6 +128,7 @@ def plan_for_city(
         ),
         homes=outlines if outlines.are_residents else None,
         outlines=outlines,
+        risk=surfaces.of_analysis(connection, basis.id),
     )
     recent = plans.informing(connection, basis.syndrome, basis.day - timedelta(EVIDENCE_DAYS))
     evidence = [one for number in recent for one in as_evidence(*saved_plan(connection, number))]

@@ -30,7 +30,7 @@ class Intake:
 
     def __init__(self, settings: Settings, mask: Mask, key: bytes) -> None:
         self.settings = settings
-        self._mask = mask
+        self.mask = mask
         self._key = key
         self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
         self._symptoms |= {name: name for name in settings.symptoms}
@@ -44,11 +44,11 @@ class Intake:
 
     def far(self, lonlat: Floats) -> Bools:
         """The positions that are too far from the city to be taken."""
-        return self._mask.territory.far(lonlat)
+        return self.mask.territory.far(lonlat)
 
     def masked(self, people: Sequence[str], lonlat: Floats) -> Floats:
         """The masked positions of pseudonyms, none of whom is far."""
-        return self._mask.apply(np.array(list(map(self._seed, people)), np.uint64), lonlat)
+        return self.mask.apply(np.array(list(map(self._seed, people)), np.uint64), lonlat)
 
     def symptoms(self, given: str | Iterable[str]) -> str:
         """Known symptoms, sorted and joined with ";". None at all means well."""

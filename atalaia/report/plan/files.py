@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from atalaia._version import __version__
 from atalaia.core.errors import InputError
@@ -29,14 +30,11 @@ RESULT_FILES = ("evaluation.html", "evaluation.json")
 
 def plan_document(plan: Plan) -> JsonObject:
     """The content of plan.json."""
-    forecasts = [
-        vars(one)
-        | {"geometry": one.geometry and shapely.orient_polygons(one.geometry).__geo_interface__}
-        for one in plan.forecasts
-    ]
+    forecasts = [vars(one) | {"geometry": _geojson(one.geometry)} for one in plan.forecasts]
+    lines = [vars(one) | {"invite_shape": _geojson(one.invite_shape)} for one in plan.lines]
     parts = {
         "planning": vars(plan.planning),
-        "lines": list(map(vars, plan.lines)),
+        "lines": lines,
         "forecasts": forecasts,
         "messages": record_of(plan.title, plan.notes),
     }
@@ -44,6 +42,15 @@ def plan_document(plan: Plan) -> JsonObject:
         to_json({"format": FORMAT, "atalaia_version": __version__} | vars(plan) | parts)
     )
     return document
+
+
+def _geojson(shape: BaseGeometry | None) -> object:
+    return None if shape is None else shapely.orient_polygons(shape).__geo_interface__
+
+
+def _line_of(stored: JsonObject) -> Line:
+    shape = stored.get("invite_shape") and shapely.geometry.shape(stored["invite_shape"])
+    return Line(**{**stored, "invite": tuple(stored.get("invite", ())), "invite_shape": shape})
 
 
 def plan_of(document: JsonObject) -> Plan:
@@ -59,8 +66,9 @@ def plan_of(document: JsonObject) -> Plan:
     return Plan(
         **{name: document[name] for name in ("id", "on_earth", "covered", "gap")},
         title=recalled(document["title"], record),
-        planning=Planning(**document["planning"]),
-        lines=tuple(Line(**one) for one in document["lines"]),
+        # Release 0.2.0 had only the study's rule, and did not name it.
+        planning=Planning(**{"rule": "study", **document["planning"]}),
+        lines=tuple(map(_line_of, document["lines"])),
         forecasts=tuple(forecasts),
         notes=tuple(recalled(note, record) for note in document["notes"]),
     )

@@ -89,9 +89,13 @@ def _findings(result: JsonObject, shapes: list[BaseGeometry], ground: Ground) ->
             cases=int(zone["cases"]),
             population=float(zone["population"]),
             expected=float(zone["expected"]),
-            llr=max(result["clusters"][one - 1]["llr"] for one in zone["clusters"]),
+            llr=zone.get("llr")
+            or max(result["clusters"][one - 1]["llr"] for one in zone["clusters"]),
             doubted=zone["population_check"] == "participation",
             geometry=shape,
+            evidence=zone.get("evidence", "unchecked"),
+            alarm=zone.get("alarm", True),
+            set_aside=bool(zone.get("dismissed") or zone.get("artefact")),
         )
         for rank, (zone, shape) in enumerate(zip(result["zones"], shapes, strict=True), 1)
     ]
@@ -135,4 +139,5 @@ def _ground(collection: JsonObject, result: JsonObject) -> Ground | None:
         np.array([one["people"] for one in properties], float),
         np.array([one["cases"] for one in properties], float),
         result["settings"]["model"],
+        np.array([one["expected"] for one in properties], float),
     )

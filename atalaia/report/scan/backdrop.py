@@ -54,6 +54,7 @@ def ground_of(result: ScanResult) -> "Ground | None":
         backdrop.people.astype(float),
         backdrop.cases.astype(float),
         result.model,
+        backdrop.expected.round(3),
     )
     return ground or ground_of_zones([valid_shape(zone.geometry) for zone in result.zones])
 

@@ -18,6 +18,16 @@ from atalaia.scan.result import ScanResult
 from atalaia.scan.zones import Zone, outside_zones
 
 FORMAT = 1
+_EVIDENCE_FIELDS = (
+    "evidence",
+    "alarm",
+    "reason",
+    "found_by",
+    "artefact",
+    "dismissed",
+    "llr",
+    "signal_ranks",
+)
 _NO_LIMITS = (("min_cases", 2), ("min_risk", None))
 
 
@@ -88,7 +98,8 @@ def cluster_record(cluster: Cluster, on_earth: bool) -> JsonObject:
 def zone_record(zone: Zone) -> JsonObject:
     """One zone, as it stands in result.json."""
     head = {"rank": zone.rank, "kind": zone.kind, "clusters": zone.clusters}
-    return {**head, "p_value": zone.p_value, **_tally_record(zone)}
+    judged = {name: getattr(zone, name) for name in _EVIDENCE_FIELDS} if zone.reason else {}
+    return {**head, **judged, "p_value": zone.p_value, **_tally_record(zone)}
 
 
 def _tally_record(part: Tally) -> JsonObject:

@@ -26,6 +26,7 @@ WITH recent AS (
     ORDER BY participant, day DESC, id DESC
 )
 SELECT participant::text AS person, reports, coalesce(symptom_days, '{}') AS symptom_days,
+    true AS established,
     ST_X(l.geom) AS lon, ST_Y(l.geom) AS lat, placed.area_id,
     placed.area_id IS NOT NULL OR ST_Intersects((SELECT geom FROM city), l.geom) AS inside
 FROM latest l LEFT JOIN felt USING (participant), LATERAL (
@@ -39,6 +40,7 @@ SELECT id::text AS record, person::text, day - DATE '0001-01-01' + 1 AS day,
     CASE WHEN open THEN cases + negatives ELSE cases END AS cases,
     CASE WHEN open THEN 0 ELSE negatives END AS negatives, tested AND NOT open AS tested,
     syndrome, array_to_string(symptoms, ';') AS symptoms,
+    coalesce(notified_on - DATE '0001-01-01' + 1, 0) AS notified, shares_home,
     ST_X(c.geom) AS lon, ST_Y(c.geom) AS lat, placed.area_id,
     placed.area_id IS NOT NULL OR ST_Intersects((SELECT geom FROM city), c.geom) AS inside
 FROM official_case c, LATERAL (

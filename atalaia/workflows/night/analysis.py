@@ -1,24 +1,26 @@
 """One analysis of one syndrome: from the window's records to what is published."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from atalaia.core.messages import Message, joined
 from atalaia.core.runner import Progress, Runner
+from atalaia.monitor.evidence.verdicts import judge_night
+from atalaia.monitor.evidence.zones import with_evidence
 from atalaia.monitor.tracking import Signal
 from atalaia.report import wording
 from atalaia.report.folder import render_files, render_no_result
+from atalaia.scan.blur import blur
 from atalaia.scan.clusters import find_clusters
 from atalaia.scan.locations import Locations
 from atalaia.scan.result import ScanBasis, ScanResult, conclude
 from atalaia.settings.methods import Method
 from atalaia.store.runs import Analysis
 from atalaia.store.window import WindowRecords
-from atalaia.workflows.city import City
-from atalaia.workflows.night.blur import blur
+from atalaia.workflows.night.comparisons import scan_comparisons, stand_in_result
 from atalaia.workflows.night.crosscheck import CrossCheck
+from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.population import ScannedPeople, choose
 from atalaia.workflows.night.signals import find_signals
 
@@ -40,17 +42,6 @@ _CASES_ALONE = {
 
 
 @dataclass(frozen=True, eq=False)
-class AnalysisJob:
-    """What is to be scanned on one night."""
-
-    city: City
-    night: date
-    syndrome: str
-    name: str
-    method: Method
-
-
-@dataclass(frozen=True, eq=False)
 class AnalysisOutcome:
     """A result with its signals, or else why there is too little to scan."""
 
@@ -63,13 +54,17 @@ class AnalysisOutcome:
 def analyse(
     job: AnalysisJob, window: WindowRecords, runner: Runner, progress: Progress | None = None
 ) -> AnalysisOutcome:
-    """Scan the window, if it holds enough."""
+    """Run the analysis's own scan and the other comparisons, as far as the records allow."""
     city, method = job.city, job.method
     people = choose(window, city.stored.territory, city.settings, job.syndrome, method, job.night)
-    if lack := _lack(people, method):
-        return AnalysisOutcome(people, None, lack, [])
-    result = _scan(job, people, runner, progress)
-    return AnalysisOutcome(people, result, "", find_signals(result, people, method.days(job.night)))
+    lack = _lack(people, method)
+    own = None if lack else _scan(job, people, runner, progress)
+    scans = scan_comparisons(job, window, people, own, runner)
+    if own is None and not scans.others:
+        return AnalysisOutcome(people, None, lack or "", [])
+    candidates = judge_night(scans)
+    result = with_evidence(own or stand_in_result(scans, method, lack or ""), scans, candidates)
+    return AnalysisOutcome(people, result, "", find_signals(result, scans, candidates))
 
 
 def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:

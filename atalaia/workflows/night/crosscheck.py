@@ -25,12 +25,14 @@ _RAISED_P = 0.05
 
 
 class CrossCheck:
-    """A Poisson scan of the same cases by area. Areas with no stated population take no part."""
+    """A Poisson scan of the official cases by area. Areas with no population take no part."""
 
     def __init__(
         self, people: ScannedPeople, territory: Territory, settings: ScanSettings, runner: Runner
     ) -> None:
         self._people = people
+        # Anyone can say that they are ill, so only official cases may confirm a cluster.
+        self._official = people.rows.cases * ~people.is_volunteer
         # A last entry stands for "in no area", which is area -1.
         self._residents = np.zeros(territory.area_count + 1)
         if territory.populations is not None:
@@ -71,5 +73,5 @@ class CrossCheck:
 
     def _by_area(self, rows: Ints) -> Ints:
         cases = np.zeros(len(self._residents), np.int64)
-        np.add.at(cases, self._people.area_of[rows], self._people.rows.cases[rows])
+        np.add.at(cases, self._people.area_of[rows], self._official[rows])
         return np.where(self._residents > 0, cases, 0)

@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from atalaia.core.types import Ints, Objects
+from atalaia.core.types import Bools, Ints, Objects
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
@@ -34,6 +34,7 @@ class ScannedPeople:
     days: Ints
     records: Objects
     persons: Objects
+    is_volunteer: Bools
     inputs: Inputs
 
     @property
@@ -103,7 +104,8 @@ def choose(
         period=method.period(night) if method.time else None,
     )
     pseudonyms = placed["record"].to_numpy(), placed["person"].to_numpy()
-    return ScannedPeople(rows, area_of, days, *pseudonyms, inputs)
+    is_volunteer = ~placed["record"].isin(own["record"]).to_numpy()
+    return ScannedPeople(rows, area_of, days, *pseudonyms, is_volunteer, inputs)
 
 
 def _few_without_a_position(people: pd.DataFrame) -> list[int]:
@@ -127,16 +129,14 @@ def _compare(
     felt = participants["symptom_days"]
     lists = {one for sets in felt for one in sets}
     meets = {one for one in lists if definition.matches(set(one.split(";")))}
-    is_own = cache(partial(settings.is_of, syndrome))
-    kinds = zip(records["syndrome"].fillna(""), records["symptoms"], strict=True)
-    own = records[np.array([is_own(*one) for one in kinds], bool)]
+    own = of_syndrome(records, settings, syndrome)
     bernoulli = method.model == "bernoulli"
     if method.comparison == "tests":
         tests = own[own["tested"].astype(bool)].rename(columns={"negatives": "controls"})
-        return own, _once(tests if bernoulli else tests[tests["cases"] > 0].assign(controls=0))
+        return own, once(tests if bernoulli else tests[tests["cases"] > 0].assign(controls=0))
     counted = own["cases"] + own["negatives"] if method.count_discarded else own["cases"]
     official = own.assign(cases=counted, controls=0)
-    official = _once(official[official["cases"] > 0])
+    official = once(official[official["cases"] > 0])
     last_ill = np.array(
         [max(map(one.get, meets & one.keys()), default=0) for one in felt], np.int64
     )
@@ -153,7 +153,13 @@ def _compare(
     )
 
 
-def _once(records: pd.DataFrame) -> pd.DataFrame:
+def of_syndrome(records: pd.DataFrame, settings: Settings, syndrome: str) -> pd.DataFrame:
+    is_own = cache(partial(settings.is_of, syndrome))
+    kinds = zip(records["syndrome"].fillna(""), records["symptoms"], strict=True)
+    return records[np.array([is_own(*one) for one in kinds], bool)]
+
+
+def once(records: pd.DataFrame) -> pd.DataFrame:
     """Each person's latest record as a case, or else their latest."""
     return records.sort_values("cases", ascending=False, kind="stable").drop_duplicates("person")
 

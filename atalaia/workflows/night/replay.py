@@ -11,6 +11,7 @@ from atalaia.core.errors import InputError
 from atalaia.core.language import speaking
 from atalaia.core.messages import Message
 from atalaia.core.runner import open_runner
+from atalaia.monitor.evidence.records import PAST_DAYS
 from atalaia.monitor.tracking import State, Step, Track, follow
 from atalaia.report import charts, wording
 from atalaia.report.folder import check_destination, write_together
@@ -20,7 +21,8 @@ from atalaia.settings.home import Folder, Home
 from atalaia.store import access
 from atalaia.store.window import hindsight, read_window
 from atalaia.workflows.city import City, open_city
-from atalaia.workflows.night.analysis import AnalysisJob, analyse
+from atalaia.workflows.night.analysis import analyse
+from atalaia.workflows.night.job import AnalysisJob
 
 MOST_NIGHTS = 3660
 
@@ -83,7 +85,7 @@ def replay_nights(
                     method = city.settings.method(names[1])
                     job = AnalysisJob(city, night, *names, method)
                     window = read_window(
-                        connection, *method.days(night), method.uses_reports, night
+                        connection, *method.days(night), method.uses_reports, night, PAST_DAYS
                     )
                     outcome = analyse(job, window, runner)
                     if outcome.result is None:

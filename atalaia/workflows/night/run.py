@@ -1,5 +1,6 @@
 """The nightly run."""
 
+import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,19 +11,24 @@ from pathlib import Path
 
 from atalaia.core.errors import UnavailableError, explain
 from atalaia.core.language import speaking
-from atalaia.core.runner import open_runner
+from atalaia.core.runner import Runner, open_runner
 from atalaia.monitor.dossier import Tracked
+from atalaia.plan.model import RiskMap
 from atalaia.report.folder import check_destination, write_together
 from atalaia.settings.home import Folder, Home
-from atalaia.store import access, participants, runs
+from atalaia.store import access, participants, runs, surfaces
 from atalaia.store.layers import Layer
 from atalaia.store.runs import Analysis
-from atalaia.store.window import read_window
+from atalaia.store.window import WindowRecords, read_window
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
-from atalaia.workflows.night.analysis import AnalysisJob, analyse, present
+from atalaia.workflows.night.analysis import analyse, present
 from atalaia.workflows.night.following import follow_clusters
+from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.layers import make_layers, write_layers
+from atalaia.workflows.night.surface import HISTORY_DAYS, night_surface
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,16 +105,22 @@ def _run(
         try:
             participants.expire(connection, settings.reports.keep_days)
             window = cache(partial(read_window, connection))
-            done = []
+            done, risks = [], []
             with open_runner(scheduler or nightly.scheduler) as runner:
                 for job in jobs:
-                    records = window(*job.method.days(day), job.method.uses_reports)
+                    records = window(
+                        *job.method.days(day), job.method.uses_reports, None, HISTORY_DAYS
+                    )
                     done.append((job, analyse(job, records, runner, progress)))
+                    risks.append(_surface(job, records, runner))
             with speaking(city.file_language()):
                 analyses = tuple(present(*one) for one in done)
             with connection.transaction():
                 followed = follow_clusters(connection, run, day, done)
                 runs.publish(connection, run, analyses)
+                for analysis, risk in zip(analyses, risks, strict=True):
+                    if risk is not None:
+                        surfaces.add(connection, run, analysis.key, risk)
         except BaseException as error:
             with suppress(Exception):  # the connection may be what failed
                 runs.fail(
@@ -116,3 +128,12 @@ def _run(
                 )
             raise
     return Night(id=run, day=day, analyses=analyses, clusters=followed)
+
+
+def _surface(job: AnalysisJob, records: WindowRecords, runner: Runner) -> RiskMap | None:
+    """A failure here must not hold back the zones. Plans then use the scan's own counts."""
+    try:
+        return night_surface(job, records, runner)
+    except Exception:
+        log.exception("The risk surface failed.")
+        return None

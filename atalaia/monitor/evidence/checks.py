@@ -1,0 +1,16 @@
+"""What a check for an artefact found."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Artefact = Literal["classification", "testing", "backlog", "one_point", "silence"]
+CheckOutcome = Literal["explains", "partly", "clear", "not_possible"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`finding` is a sentence on what was found, and is empty where nothing was."""
+
+    artefact: Artefact
+    outcome: CheckOutcome
+    finding: str = ""

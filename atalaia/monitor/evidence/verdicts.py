@@ -1,0 +1,198 @@
+"""From the night's comparisons to each zone's evidence, alarm and reason."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from atalaia.core.messages import Message
+from atalaia.core.types import Bools
+from atalaia.monitor.evidence.artefacts import Suspect, check_artefacts
+from atalaia.monitor.evidence.checks import Artefact, Check
+from atalaia.monitor.evidence.comparisons import OFFICIAL, Against, Comparison, Standing
+from atalaia.monitor.evidence.records import CaseRecords, Days
+from atalaia.scan.clusters import Cluster
+from atalaia.scan.zones import Evidence
+
+UNCHECKED = Message(
+    "evidence.unchecked",
+    "It could not be checked a second way: load residents, earlier weeks of cases, or negative "
+    "tests.",
+)
+_ORDER: tuple[Evidence, ...] = ("rising", "high", "unchecked", "doubtful")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`artefact` is the one that explains the zone, if any does."""
+
+    evidence: Evidence
+    alarm: bool
+    reason: str
+    checks: tuple[Check, ...] = ()
+    artefact: Artefact | None = None
+
+    @property
+    def order(self) -> tuple[bool, int]:
+        """Zones are ranked by this, the least first."""
+        return not self.alarm, _ORDER.index(self.evidence)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A significant cluster of one comparison, with the official records `inside` it."""
+
+    cluster: Cluster
+    source: Comparison
+    days: Days
+    inside: Bools
+    verdict: Verdict
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NightScans:
+    """All that one analysis has to judge by. `main` is its own scan, if it had the data for one.
+
+    `days` are those scanned. The analysis is `of_tests` if its signal is the share of positives.
+    """
+
+    records: CaseRecords
+    days: Days
+    main: Comparison | None
+    others: Sequence[Comparison]
+    of_tests: bool = False
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return [*filter(None, [self.main]), *self.others]
+
+
+def shared_level(alpha: float, replicates: int, comparisons: Sequence[Against]) -> float:
+    """The p-value that each comparison must be below, so that together they keep to `alpha`.
+
+    This is Bonferroni's rule, over the comparisons that can raise an alarm.
+
+    >>> shared_level(0.1, 999, ["volunteers", "residents", "past", "symptoms"])
+    0.05
+    """
+    can_alarm = [one for one in comparisons if one != "symptoms"]
+    official = sum(one in OFFICIAL for one in can_alarm)
+    share = alpha / max(official, min(len(can_alarm), 2), 1)
+    return min(max(share, 1.5 / (replicates + 1)), alpha)  # few replicates cannot show a small p
+
+
+def judge_night(night: NightScans) -> list[Candidate]:
+    """The main scan's significant clusters, and then those that only other comparisons found."""
+    own = night.main.clusters if night.main else []
+    kept = [_candidate(night, one, night.main) for one in own if one.significant and night.main]
+    added = [
+        _candidate(night, cluster, comparison)
+        for comparison in night.others
+        for cluster in comparison.clusters
+        if cluster.p_value < comparison.level
+    ]
+    for one in sorted(added, key=lambda one: (one.verdict.order, one.source.against != "past")):
+        if not any(_stands_for(other, one) for other in kept):
+            kept.append(one)
+    return kept
+
+
+def _candidate(night: NightScans, cluster: Cluster, source: Comparison) -> Candidate:
+    days = night.days
+    if cluster.start and cluster.end:
+        days = cluster.start.toordinal(), cluster.end.toordinal()
+    inside = night.records.within(cluster.geometry)
+    standings = {source.against: source.standing_of_own(cluster)}
+    for other in night.comparisons:
+        if other is not source and (standing := other.standing_of(cluster.geometry)):
+            standings[other.against] = standing
+    if cluster.start and "past" not in standings:
+        # A scan in time is the night's only scan, so its own replicates set the bar for a rise.
+        rise = night.records.own_past(night.records.cases, inside, days)
+        standings["past"] = Standing("past", rise.now, rise.expected, rise.llr, source.needed_llr)
+    best = next(
+        (standings[one] for one in OFFICIAL if one in standings and standings[one].is_significant),
+        None,
+    )
+    suspect = Suspect(night.records, inside, days, best or standings[source.against])
+    verdict = _supported(suspect, standings) if best else _unsupported(suspect, standings)
+    checks = check_artefacts(suspect, night.of_tests)
+    explaining = next((one for one in checks if one.outcome == "explains"), None)
+    if explaining and verdict.evidence != "doubtful":
+        verdict = Verdict("doubtful", False, explaining.finding, artefact=explaining.artefact)
+    return Candidate(cluster, source, days, inside, replace(verdict, checks=checks))
+
+
+def _supported(suspect: Suspect, standings: dict[Against, Standing]) -> Verdict:
+    if suspect.standing.against == "past":
+        rise = suspect.rise
+        if "symptoms" in standings and standings["symptoms"].is_significant:
+            reason = Message(
+                "evidence.rising_with_symptoms",
+                "It had {n} {n|case|cases} where its own past suggests {expected:,.1f}, and more "
+                "of its volunteers are ill too.",
+                n=rise.now,
+                expected=rise.expected,
+            )
+        else:
+            reason = Message(
+                "evidence.rising",
+                "It had {n} {n|case|cases} where its own past suggests {expected:,.1f}.",
+                n=rise.now,
+                expected=rise.expected,
+            )
+        return Verdict("rising", True, reason)
+    if suspect.standing.against == "residents":
+        what = Message("evidence.above_residents", "It has more cases than its residents suggest")
+    else:
+        what = Message("evidence.above_tests", "More of its tests are positive than elsewhere")
+    if suspect.records.has_enough_past(suspect.days):
+        reason = Message(
+            "evidence.high", "{what}, but its own past shows no clear rise.", what=what
+        )
+        return Verdict("high", False, reason)
+    reason = Message(
+        "evidence.high_with_no_past",
+        "{what}, and there is too little past to tell whether that is new.",
+        what=what,
+    )
+    return Verdict("high", True, reason)
+
+
+def _unsupported(suspect: Suspect, standings: dict[Against, Standing]) -> Verdict:
+    found_by = suspect.standing.against
+    has_past = "past" in standings and suspect.records.has_enough_past(suspect.days)
+    if found_by in OFFICIAL:
+        reason = Message(
+            "evidence.chance",
+            "Among all of tonight's comparisons, chance could give one as strong.",
+        )
+    elif found_by == "symptoms":
+        reason = Message(
+            "evidence.symptoms_only",
+            "More of its volunteers say that they are ill, but official cases do not show it.",
+        )
+    elif has_past or "residents" in standings or "tests" in standings:
+        reason = Message(
+            "evidence.volunteers_only",
+            "It stands out only against volunteers, so it may only mark where few take part.",
+        )
+    elif "established" in standings and not standings["established"].is_significant:
+        reason = Message(
+            "evidence.newcomers_only", "It stands out only when the newest volunteers are counted."
+        )
+    else:
+        return Verdict("unchecked", True, UNCHECKED)
+    return Verdict("doubtful", False, reason)
+
+
+def _stands_for(kept: Candidate, new: Candidate) -> bool:
+    """Whether a zone that is as trustworthy already holds most of what another one adds."""
+    if kept.verdict.order > new.verdict.order:
+        return False
+    rows = new.source.locations.rows_at(new.cluster.window.locations)
+    compared = new.source.compared
+    held = np.asarray(shapely.intersects_xy(kept.cluster.geometry, compared.spots[rows]))
+    excess = new.cluster.cases - new.cluster.expected
+    return bool(compared.rows.cases[rows][held].sum() >= 2 / 3 * excess)

@@ -1,0 +1,3 @@
+-- Enrolments that came in a burst from one source.
+
+SELECT 1;

@@ -1,0 +1,3 @@
+-- The evidence behind zones and signals, and clusters that were dismissed.
+
+SELECT 1;
