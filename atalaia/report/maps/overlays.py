@@ -13,7 +13,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.language import _, rounded, shown
-from atalaia.core.types import Floats, JsonObject
+from atalaia.core.types import Floats, JsonObject, Shapes
 from atalaia.report.maps import leaflet
 from atalaia.report.pages import render_page, static_text
 from atalaia.report.scan.map_drawing import (
@@ -33,6 +33,8 @@ GREENS = ("#edf8e9", "#bae4b3", "#74c476", "#238b45")
 ORANGES = ("#feedde", "#fdbe85", "#fd8d3c", "#d94701")
 PURPLES = ("#f2f0f7", "#cbc9e2", "#9e9ac8", "#6a51a3")
 _MOST_NAMES = 600
+_MOST_UNPACKED = 300
+_DECIMALS = 5
 _CLASS_EDGES = (0.4, 0.7, 0.9)
 _SHADING = {"color": "#7a8691", "weight": 0.4, "fillOpacity": 0.75, "radius": 9}
 _OUTLINES = {"color": "#7a8691", "weight": 1, "fill": False, "interactive": False}
@@ -41,7 +43,10 @@ _OUTLINES = {"color": "#7a8691", "weight": 1, "fill": False, "interactive": Fals
 @dataclass(frozen=True, eq=False)
 class Overlay:
     """Shapes or points. Each has a colour, lines of text whose first is its name, and perhaps a
-    badge. Of the overlays with no `style`, which shade the ground, one is shown at a time."""
+    badge. Of the overlays with no `style`, which shade the ground, one is shown at a time.
+
+    `footnote` ends the text of every shape. A shape's entry in `own_styles` adds to `style`.
+    """
 
     name: str
     shapes: Geometries
@@ -52,6 +57,8 @@ class Overlay:
     show: bool = False
     style: Style | None = None
     badges: Sequence[str] = ()
+    footnote: str = ""
+    own_styles: Sequence[Style] = ()
 
 
 @dataclass(frozen=True)
@@ -99,9 +106,11 @@ def draw_overlays(
         bounds += np.array([[-1], [1]]) * (0.08 * extent if len(outlines) > 1 else 10)
         frame = [shapely.box(*bounds.ravel())]
     sources = {id(shapes): shapes for shapes in (frame, *(one.shapes for one in overlays))}
-    layers = []
-    for shapes in sources.values():
-        light = lighten(np.array(shapes, object), extent, 5)
+    layers, packed = [], {}
+    for number, shapes in enumerate(sources.values()):
+        light = lighten(np.array(shapes, object), extent, _DECIMALS)
+        if len(light) > _MOST_UNPACKED and _are_polygons(light):
+            packed[number], light = _packed(light), light[:0]
         data = as_features(range(len(light)), light, [{}] * len(light))
         layers.append(folium.GeoJson(data, show=False).add_to(canvas).get_name())
     told = [_layer_data(one, list(sources).index(id(one.shapes))) for one in overlays]
@@ -109,11 +118,40 @@ def draw_overlays(
         "bounds": bounds[:, ::-1].tolist(),
         "outlines": _OUTLINES,
         "layers": told,
+        "packed": packed,
         "names": place_names(outlines, names),
         "words": {"in": _("Zoom in"), "out": _("Zoom out"), "close": _("Close")},
     }
     call = f"setUpOverlays({canvas.get_name()}, [{', '.join(layers)}]);"
     return OverlayMap(canvas.get_name(), f"{script_of(canvas)}\n{call}", data)
+
+
+def _are_polygons(shapes: Shapes) -> bool:
+    kinds = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON
+    return bool(np.isin(shapely.get_type_id(shapes), kinds).all())
+
+
+def _packed(shapes: Shapes) -> list[str]:
+    """Many polygons in about a quarter of GeoJSON's size, as overlays.js unpacks them.
+
+    Each vertex is its step from the one before, in units of the last decimal. Rings are parted
+    by ";" and polygons by "|".
+
+    >>> _packed(np.array([shapely.box(0, 0, 0.001, 0.002)]))
+    ['100,0,0,200,-100,0,0,-200']
+    """
+    parts, shape_of = shapely.get_parts(shapes, return_index=True)
+    rings, part_of = shapely.get_rings(parts, return_index=True)
+    xy, ring_of = shapely.get_coordinates(rings, return_index=True)
+    is_open = np.diff(ring_of, append=-1) == 0  # a ring's last vertex repeats its first
+    units = np.rint(xy[is_open] * 10**_DECIMALS).astype(np.int64)
+    steps = np.split(
+        np.diff(units, axis=0, prepend=0), np.flatnonzero(np.diff(ring_of[is_open])) + 1
+    )
+    nested: list[dict[int, list[str]]] = [{} for _shape in shapes]
+    for part, own in zip(part_of, steps, strict=False):
+        nested[shape_of[part]].setdefault(part, []).append(",".join(map(str, own.ravel().tolist())))
+    return ["|".join(";".join(part) for part in shape.values()) for shape in nested]
 
 
 def _layer_data(overlay: Overlay, source: int) -> JsonObject:
@@ -124,6 +162,8 @@ def _layer_data(overlay: Overlay, source: int) -> JsonObject:
         "texts": [[shown(line) for line in lines] for lines in overlay.texts],
         "legend": [(colour, shown(label)) for colour, label in overlay.legend],
         "caption": shown(overlay.caption),
+        "footnote": shown(overlay.footnote),
+        "own": overlay.own_styles,
         "show": overlay.show,
         "style": overlay.style or _SHADING,
         "badges": overlay.badges,
