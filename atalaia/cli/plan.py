@@ -5,12 +5,12 @@ from typing import Annotated
 
 from typer import Option
 
-from atalaia.cli.options import Home
+from atalaia.cli.options import AreaKey, Home, Scheduler
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.language import _
 from atalaia.ingest.reading import Reading
-from atalaia.plan.options import Planning
+from atalaia.plan.options import Planning, Rule
 
 
 @with_reading
@@ -23,6 +23,17 @@ def plan(
     scan: Annotated[
         Path | None,
         Option("--from", metavar="DIR", help="A scan's results, in place of a city's run."),
+    ] = None,
+    table: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Dated cases or tests, in place of a city's run."),
+    ] = None,
+    areas: Annotated[
+        Path | None, Option(metavar="FILE", help="With --table: the areas' polygons.")
+    ] = None,
+    area_key: AreaKey = None,
+    crs: Annotated[
+        str | None, Option(metavar="CODE", help="With --table: the system of its x and y.")
     ] = None,
     analysis: Annotated[
         str | None,
@@ -54,12 +65,25 @@ def plan(
     ] = None,
     earlier: Annotated[
         list[Path] | None,
-        Option(metavar="DIR", help="With --from: an earlier plan that has results."),
+        Option(metavar="DIR", help="With --from or --table: an earlier plan that has results."),
     ] = None,
     time_limit: Annotated[
         float, Option(metavar="SECONDS", help="For choosing sites.")
     ] = Planning.time_limit_s,
     seed: Annotated[int, Option(help="For drawing the comparison.")] = Planning.seed,
+    rule: Annotated[
+        Rule, Option(help="Follow the risk surface, or the study's zones alone.")
+    ] = Planning.rule,
+    least_tests: Annotated[
+        int, Option(metavar="N", help="The fewest tests that are worth sending a team for.")
+    ] = Planning.least_tests,
+    unit: Annotated[
+        str, Option(metavar="NAME", help="What is sent if not tests, such as 'house visits'.")
+    ] = Planning.unit,
+    streets: Annotated[
+        Path | None, Option(metavar="FILE", help="A layer of lines, for walks to follow.")
+    ] = None,
+    scheduler: Scheduler = None,
     home: Home = None,
 ) -> None:
     """Say where to send the tests: how many to each zone, and to which site."""
@@ -74,6 +98,9 @@ def plan(
         positivity=positivity,
         time_limit_s=time_limit,
         seed=seed,
+        rule=rule,
+        least_tests=least_tests,
+        unit=unit,
     )
     out = out or (scan and scan / "plan")
     with progress_bar(_("Planning")):
@@ -89,6 +116,12 @@ def plan(
             earlier=earlier or (),
             reading=reading,
             out=out,
+            table=table,
+            areas=areas,
+            area_key=area_key,
+            crs=crs,
+            streets=streets,
+            scheduler=scheduler,
         )
     say(*summarise_plan(made))
     if out is not None:

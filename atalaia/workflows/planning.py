@@ -1,38 +1,52 @@
-"""Making a test plan, from a city's latest run or from a scan's folder, and judging it."""
+"""Making a test plan, from a city's latest run, a scan's folder or a table, and judging it.
+
+A plan from files needs no database, so the city's modules are imported only where they are used.
+"""
 
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from atalaia.core.checks import check_rules, is_within
 from atalaia.core.errors import AtalaiaError, InputError
-from atalaia.core.messages import Message, joined
+from atalaia.core.messages import Message
+from atalaia.core.runner import open_runner
 from atalaia.geo.territory import Territory
 from atalaia.ingest.files.tables import read_table
-from atalaia.ingest.places.area_names import AreaNames
-from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records.field_results import plan_named, read_results
-from atalaia.ingest.records.sites import read_sites
-from atalaia.ingest.table import check_enough, read_valid_rows
+from atalaia.ingest.table import read_valid_rows
 from atalaia.plan.evaluation import Evaluation, as_evidence, evaluate
-from atalaia.plan.model import FieldResult, Findings, Ground, Plan, Site
+from atalaia.plan.model import FieldResult, Ground, Plan
 from atalaia.plan.notes import NO_CLUSTER
 from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
-from atalaia.report.folder import check_destination, write_together
+from atalaia.report.folder import REFUSED, check_destination, refused_file, write_together
 from atalaia.report.plan import files as plan_files
 from atalaia.report.plan import findings as result_files
-from atalaia.settings.home import Folder, Home
-from atalaia.store import plans, runs, surfaces
-from atalaia.store import sites as stored_sites
-from atalaia.store.database import Connection
-from atalaia.workflows.city import City, open_city
+from atalaia.report.risk.surface import SURFACE_FILES, surface_files
+from atalaia.workflows import table_planning
+from atalaia.workflows.plan_inputs import (
+    earlier_results,
+    finished,
+    paths_among,
+    sites_from_file,
+    walks_along,
+)
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from atalaia.settings.home import Folder
+    from atalaia.store.database import Connection
+    from atalaia.workflows.city import City
 
 EVIDENCE_DAYS = 14
 
@@ -49,7 +63,7 @@ class JudgedPlan:
 
 def plan_tests(
     planning: Planning,
-    home: Folder = None,
+    home: "Folder" = None,
     *,
     scan: File | None = None,
     analysis: str | None = None,
@@ -57,45 +71,66 @@ def plan_tests(
     earlier: Sequence[File] = (),
     reading: Reading | None = None,
     out: File | None = None,
+    table: "pd.DataFrame | File | None" = None,
+    areas: "GeoDataFrame | File | None" = None,
+    area_key: str | None = None,
+    crs: str | int | None = None,
+    streets: File | None = None,
+    scheduler: str | None = None,
 ) -> Plan:
-    """Plan from the city's latest run, and save the plan with it; or from the folder `scan`.
+    """Plan from the city's latest run, and save the plan with it; or from files.
 
+    The files are the folder of a `scan`, or a `table` of dated cases or tests with the polygons of
+    its `areas`. `reading` is for the table, if there is one, and otherwise for the sites.
     `sites` is a file to use in place of the city's. `earlier` are the folders of plans from
-    files whose results should inform this one.
+    files whose results should inform this one. With `streets`, walks follow that layer of lines.
     """
     if out is not None:
-        check_destination(Path(out), Path(sites) if sites else None, names=plan_files.PLAN_FILES)
-        if Path(out, "evaluation.json").exists():
-            raise AtalaiaError(
-                Message(
-                    "planning.folder_has_results",
-                    "{out}: it holds a plan with field results. Choose another folder.",
-                    out=out,
-                )
-            )
-    if (analysis is not None and scan is not None) or (earlier and scan is None):
+        names = (*plan_files.PLAN_FILES, *(() if table is None else (*SURFACE_FILES, REFUSED)))
+        _check_out(Path(out), names, paths_among(sites, table, areas, streets))
+    _check_sources(scan, table, analysis, earlier)
+    if table is None and any(one is not None for one in (areas, area_key, crs, scheduler)):
         raise InputError(
             Message(
-                "planning.options_clash",
-                "--analysis is for a city's run, and --earlier for a plan --from a scan.",
+                "planning.needs_table",
+                "--areas, --area-key, --crs and --scheduler are for a plan from a --table.",
             )
         )
+    if table is not None:
+        history, account = table_planning.read_dated_table(table, areas, area_key, crs, reading)
+        name, evidence = table_planning.name_of(table), earlier_results(earlier)
+        for_sites = table_planning.reading_for_sites(reading)
+        units, notes = sites_from_file(sites, for_sites, history.areas.shapes)
+        walks = walks_along(streets, planning)
+        with open_runner(scheduler) as runner:
+            findings = table_planning.history_findings(history, name, planning, runner)
+        plan = table_planning.plan_history(history, findings, planning, units, evidence, walks)
+        plan = finished(plan, (account.balance(), *account.notes(), *notes))
+        if out is not None:
+            files = refused_file(account, Path(out))
+            files |= surface_files(findings.risk) if findings.risk else {}
+            write_together(Path(out), files | plan_files.plan_files(plan, findings.ground))
+        return plan
     if scan is not None:
         findings = result_files.findings_of(os.fspath(scan), result_files.read_folder(Path(scan)))
-        evidence = [
-            one for at in earlier for one in as_evidence(*plan_files.read_plan_folder(Path(at)))
-        ]
-        units, notes = _sites_from_file(sites, reading, findings)
-        plan = _finished(make_plan(findings, planning, units, evidence), notes)
+        region, on_earth = findings.ground.shapes, findings.on_earth
+        evidence = earlier_results(earlier)
+        units, notes = sites_from_file(sites, reading, region, on_earth)
+        walks = walks_along(streets, planning, on_earth)
+        plan = finished(make_plan(findings, planning, units, evidence, walks), notes)
         if out is not None:
             write_together(Path(out), plan_files.plan_files(plan, findings.ground))
         return plan
+
+    from atalaia.settings.home import Home
+    from atalaia.workflows.city import open_city
+
     with (
         open_city(Home.find(home)) as city,
         city.database.connect() as connection,
         connection.transaction(),
     ):
-        plan = plan_for_city(city, connection, planning, analysis, None, sites, reading)
+        plan = plan_for_city(city, connection, planning, analysis, None, sites, reading, streets)
         if out is not None:
             write_together(
                 Path(out), plan_files.plan_files(plan, outlines_of(city.stored.territory))
@@ -103,16 +138,48 @@ def plan_tests(
     return plan
 
 
+def _check_out(out: Path, names: Sequence[str], inputs: Sequence[Path]) -> None:
+    check_destination(out, *inputs, names=names)
+    if (out / "evaluation.json").exists():
+        raise AtalaiaError(
+            Message(
+                "planning.folder_has_results",
+                "{out}: it holds a plan with field results. Choose another folder.",
+                out=out,
+            )
+        )
+
+
+def _check_sources(
+    scan: File | None, table: object, analysis: str | None, earlier: Sequence[File]
+) -> None:
+    if scan is not None and table is not None:
+        raise InputError(Message("planning.two_sources", "Give --from or --table, not both."))
+    of_city = scan is None and table is None
+    if (analysis is not None and not of_city) or (earlier and of_city):
+        raise InputError(
+            Message(
+                "planning.options_clash",
+                "--analysis is for a city's run, and --earlier for a plan --from a scan or from a "
+                "--table.",
+            )
+        )
+
+
 def plan_for_city(
-    city: City,
-    connection: Connection,
+    city: "City",
+    connection: "Connection",
     planning: Planning,
     key: str | None,
     who: str | None,
     sites: File | None = None,
     reading: Reading | None = None,
+    streets: File | None = None,
 ) -> Plan:
     """Make a plan from the run that is up, and save it."""
+    from atalaia.store import plans, runs, surfaces
+    from atalaia.store import sites as stored_sites
+
     basis = plans.basis(connection, key)
     outlines = outlines_of(city.stored.territory)
     files = plans.files(connection, basis.id, result_files.FILES)
@@ -132,7 +199,8 @@ def plan_for_city(
     )
     recent = plans.informing(connection, basis.syndrome, basis.day - timedelta(EVIDENCE_DAYS))
     evidence = [one for number in recent for one in as_evidence(*saved_plan(connection, number))]
-    units, notes = _sites_from_file(sites, reading, findings)
+    units, notes = sites_from_file(sites, reading, findings.ground.shapes)
+    walks = walks_along(streets, planning)
     if basis.outcome != "scanned":
         notes += (basis.message,)
     if (published := runs.published(connection)) and published.stale:
@@ -143,16 +211,19 @@ def plan_for_city(
                 day=basis.day,
             ),
         )
-    plan = make_plan(findings, planning, units or stored_sites.every(connection) or None, evidence)
+    units = units or stored_sites.every(connection) or None
+    plan = make_plan(findings, planning, units, evidence, walks)
     if basis.outcome != "scanned":
         # No scan was made, so the plan must not say that the scan found no cluster.
         plan = replace(plan, notes=tuple(one for one in plan.notes if one != NO_CLUSTER))
-    plan = _finished(plan, notes)
+    plan = finished(plan, notes)
     return replace(plan, id=plans.add(connection, basis.id, plan_files.plan_document(plan), who))
 
 
-def saved_plan(connection: Connection, number: int | None) -> tuple[Plan, list[FieldResult]]:
+def saved_plan(connection: "Connection", number: int | None) -> tuple[Plan, list[FieldResult]]:
     """A city's plan, or its latest, with its results."""
+    from atalaia.store import plans
+
     document = plans.document(connection, number)
     return plan_files.plan_of(document), plans.results(connection, document["id"])
 
@@ -173,7 +244,7 @@ def outlines_of(territory: Territory) -> Ground:
 
 def import_results(
     file: File,
-    home: Folder = None,
+    home: "Folder" = None,
     *,
     plan: int | File | None = None,
     sensitivity: float = 1,
@@ -222,6 +293,11 @@ def import_results(
                 given=plan,
             )
         )
+
+    from atalaia.settings.home import Home
+    from atalaia.store import plans
+    from atalaia.workflows.city import open_city
+
     with (
         open_city(Home.find(home)) as city,
         city.database.connect() as connection,
@@ -229,49 +305,3 @@ def import_results(
     ):
         made, _ = saved_plan(connection, named if plan is None else plan)
         return judge(made, plans.add_results(connection, made.id or 0, read(made), None), out)
-
-
-def _sites_from_file(
-    file: File | None, reading: Reading | None, findings: Findings
-) -> tuple[list[Site] | None, tuple[str, ...]]:
-    """The sites in a file, and what the reader should know of it."""
-    if file is None:
-        return None, ()
-    table = read_table(file, reading)
-    if not table.account.read:
-        table.fail(
-            Message(
-                "planning.no_sites",
-                "it lists no sites. Add some, or leave --sites out for meeting points.",
-            )
-        )
-    if not findings.on_earth:
-        table.fail(
-            Message(
-                "planning.sites_on_plane",
-                "sites have lon and lat, and this scan is on a plain plane.",
-            )
-        )
-    region = Territory(shapely.union_all(findings.ground.shapes).convex_hull, None, None)
-    names = AreaNames(Gazetteer([], []), None, "")
-    units = read_valid_rows(
-        table, lambda part: read_sites(part, region, names), table.reading.bad_rows != "stop"
-    )
-    check_enough(table)
-    return units, (
-        Message("planning.site_rows", "Sites. {balance}", balance=table.account.balance()),
-        *table.account.reasons(),
-        *table.account.warnings,
-    )
-
-
-def _finished(plan: Plan, notes: tuple[str, ...]) -> Plan:
-    if not plan.lines:
-        raise InputError(
-            Message(
-                "planning.nothing_placed",
-                "No test can be placed. {notes}",
-                notes=joined(plan.notes),
-            )
-        )
-    return replace(plan, notes=(*notes, *plan.notes))
