@@ -1,4 +1,4 @@
-"""The city's ground and mask radius, which are fixed when it is set up."""
+"""The city's ground and mask, which are fixed when it is set up, and its tracts."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,9 @@ import shapely
 
 from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
+from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas
+from atalaia.geo.people_mask import MaskCells
 from atalaia.geo.residents import Tracts
 from atalaia.geo.territory import Territory
 from atalaia.store.database import Connection, execute
@@ -17,13 +19,22 @@ from atalaia.store.database import Connection, execute
 
 @dataclass(frozen=True)
 class StoredCity:
-    """`key_check` is a pseudonym by which the city's secret key is recognised."""
+    """`key_check` is a pseudonym by which the city's secret key is recognised.
+
+    A city with a mask by people has `mask_cells`. Its `mask_radius_m` is a typical cell's radius.
+    """
 
     territory: Territory
     mask_radius_m: float
     key_check: str
     created_at: datetime
     tracts: Tracts | None = None
+    mask_cells: MaskCells | None = None
+
+    @property
+    def mask_people(self) -> int | None:
+        """Among how many residents each home is hidden, or None for a mask by radius."""
+        return self.mask_cells.least_people if self.mask_cells else None
 
 
 def create(connection: Connection, ground: Territory, mask_radius_m: float, key_check: str) -> None:
@@ -50,6 +61,32 @@ def create(connection: Connection, ground: Territory, mask_radius_m: float, key_
         )
 
 
+def create_mask(connection: Connection, cells: MaskCells) -> None:
+    """Give a city its mask by people, in the transaction that creates it."""
+    execute(connection, "set_mask_people", people=cells.least_people)
+    execute(connection, "create_mask_polygons", cells=cells.cell_of.tolist(), **_columns(cells))
+
+
+def replace_tracts(connection: Connection, tracts: Tracts) -> None:
+    """Areas with no population of their own get it from these. Call it inside a transaction."""
+    execute(connection, "clear_tracts")
+    execute(connection, "create_tracts", keys=tracts.keys, **_columns(tracts))
+    execute(connection, "populations_from_tracts")
+
+
+def own_populations(connection: Connection) -> Floats:
+    """Each area's population as the areas' file gave it, or NaN."""
+    return np.array([row["population"] for row in execute(connection, "own_populations")], float)
+
+
+def _columns(places: Tracts | MaskCells) -> dict[str, object]:
+    return {
+        "people": places.people.astype(float).tolist(),
+        "areas": places.area_of.tolist(),
+        "shapes": shapely.to_wkb(places.shapes).tolist(),
+    }
+
+
 def load(connection: Connection) -> StoredCity | None:
     """The city, or None if the database has none."""
     if (city := execute(connection, "city").fetchone()) is None:
@@ -60,4 +97,26 @@ def load(connection: Connection) -> StoredCity | None:
         areas = Areas("areas", keys, names, shapely.from_wkb(shapes))
         populations = np.array(people, float) if set(people) != {None} else None
     territory = Territory(shapely.from_wkb(bytes(city["shape"])), areas, populations)
-    return StoredCity(territory, city["mask_radius_m"], city["key_check"].hex, city["created_at"])
+    return StoredCity(
+        territory,
+        city["mask_radius_m"],
+        city["key_check"].hex,
+        city["created_at"],
+        _tracts(connection),
+        _mask_cells(connection, city["mask_people"]) if city["mask_people"] else None,
+    )
+
+
+def _tracts(connection: Connection) -> Tracts | None:
+    if not (rows := execute(connection, "tracts").fetchall()):
+        return None
+    keys, shapes, people, areas = map(list, zip(*(row.values() for row in rows), strict=True))
+    return Tracts(keys, shapely.from_wkb(shapes), np.array(people), np.array(areas))
+
+
+def _mask_cells(connection: Connection, least_people: int) -> MaskCells:
+    rows = execute(connection, "mask_polygons")
+    shapes, people, areas, cells = map(list, zip(*(row.values() for row in rows), strict=True))
+    return MaskCells(
+        least_people, shapely.from_wkb(shapes), np.array(people), np.array(areas), np.array(cells)
+    )

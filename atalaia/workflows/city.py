@@ -9,6 +9,7 @@ from atalaia.core.errors import AtalaiaError
 from atalaia.core.language import DEFAULT_LANGUAGE, spoken
 from atalaia.core.messages import Message
 from atalaia.geo.masking import Mask
+from atalaia.geo.people_mask import PeopleMask
 from atalaia.geo.residents import Mixing, mixing_of
 from atalaia.ingest.records.intake import Intake, keyed_hash
 from atalaia.settings.home import Home, read_key
@@ -90,5 +91,6 @@ def open_city(home: Home) -> Iterator[City]:
                     file=home.key_file,
                 )
             )
-        mask = Mask(stored.territory, stored.mask_radius_m)
+        ground, cells = stored.territory, stored.mask_cells
+        mask = PeopleMask(ground, cells) if cells else Mask(ground, stored.mask_radius_m)
         yield City(home, settings, database, stored, Intake(settings, mask, key))

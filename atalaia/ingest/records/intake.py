@@ -12,6 +12,7 @@ from atalaia.core.errors import InputError, message_of
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Floats
 from atalaia.geo.masking import Mask
+from atalaia.geo.people_mask import PeopleMask
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.values.days import check_day
 from atalaia.ingest.values.text import as_text, plain, quoted
@@ -28,7 +29,7 @@ REMEMBERED = 2**17  # hashes, as the same people come back in every part of a la
 class Intake:
     """One city's rules for a record. Reading a bad value raises ValueError with the cause."""
 
-    def __init__(self, settings: Settings, mask: Mask, key: bytes) -> None:
+    def __init__(self, settings: Settings, mask: Mask | PeopleMask, key: bytes) -> None:
         self.settings = settings
         self.mask = mask
         self._key = key
