@@ -33,8 +33,14 @@ class Surveillance:
         self._opened = SimpleNamespace(
             settings=SETTINGS, stored=stored, mixing=tracts and mixing_of(tracts, mask)
         )
-        well = self._placed(np.flatnonzero(city.well))
-        self._well = well.assign(reports=1, symptom_days=[{}] * len(well), established=True)
+        self.enrol(city.well)
+
+    def enrol(self, is_well: np.ndarray) -> None:
+        """These residents, and no others, have long been reporting that they are well."""
+        well = self._placed(np.flatnonzero(is_well))
+        self._well = well.assign(
+            reports=1, symptom_days=[{}] * len(well), established=True, from_partner=True
+        )
 
     def job(self, night: date = NIGHT) -> AnalysisJob:
         return AnalysisJob(
@@ -42,10 +48,17 @@ class Surveillance:
         )
 
     def cases(
-        self, who: np.ndarray, days: np.ndarray, shares_home: np.ndarray | bool = False
+        self,
+        who: np.ndarray,
+        days: np.ndarray,
+        shares_home: bool = False,
+        homes: np.ndarray | None = None,
     ) -> pd.DataFrame:
-        """Official cases: residents by their numbers, each on a day given as an ordinal."""
-        placed = self._placed(who)
+        """Official cases: residents by their numbers, each on a day given as an ordinal.
+
+        They live at their own homes, or else at those of the residents in `homes`.
+        """
+        placed = self._placed(who, homes)
         usual = {
             "cases": 1,
             "negatives": 0,
@@ -62,8 +75,10 @@ class Surveillance:
         history = cases[cases["day"] <= last].sort_values("day", ascending=False, kind="stable")
         return WindowRecords(self._well, history[history["day"] >= first], history)
 
-    def _placed(self, who: np.ndarray) -> pd.DataFrame:
-        lonlat = self._mask.apply(self._secrets[who], self._city.lonlat[who])
+    def _placed(self, who: np.ndarray, homes: np.ndarray | None = None) -> pd.DataFrame:
+        lonlat = self._mask.apply(
+            self._secrets[who], self._city.lonlat[who if homes is None else homes]
+        )
         people = pd.DataFrame({"person": who.astype(str), "lon": lonlat[:, 0], "lat": lonlat[:, 1]})
         return people.assign(
             area_id=self._city.territory.home_cells(lonlat).astype(float), inside=True

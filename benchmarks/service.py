@@ -37,7 +37,7 @@ SELECT atalaia.submit_report(md5(:n::text)::uuid, current_date - :back::int, gen
 def reports_a_second(city: City) -> None:
     """The server, the database and the sender share the cores."""
     tokens = [f"generated-{number}" for number in range(PEOPLE)]
-    enrol = "INSERT INTO participant (id, consent_version) SELECT "
+    enrol = "INSERT INTO participant (enrolled_on, id, consent_version) SELECT current_date - 14, "
     with city.database.connect() as connection:
         ids = [city.intake.pseudonym("token", token) for token in tokens]
         connection.execute(enrol + "unnest(%s::uuid[]), '1'", [ids])

@@ -81,7 +81,8 @@ def aim(
         if time.monotonic() > deadline:
             raise AtalaiaError(
                 Message(
-                    "plan.no_time", "No plan was found in the time allowed. Raise --time-limit."
+                    "plan.none_in_time",
+                    "No plan was found in the time allowed. Raise --time-limit.",
                 )
             )
         return None, needs

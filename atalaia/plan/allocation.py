@@ -74,6 +74,7 @@ def allocate(
         *(model.enough_for_a_zone(zone, least) for zone, least in zone_least.items()),
     ]
     gap = GAP if len(problem.site) < _MANY_PAIRS else _GAP_OF_MANY_PAIRS
+    gap = max(gap, _COST_OF_A_SPOT / problem.tests)  # a tie-break needs no proof
     found = milp(
         -model.gain(use_all),
         integrality=model.row(line_tests=1, lines=1, sites=1).astype(int),

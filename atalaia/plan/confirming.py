@@ -6,7 +6,7 @@ from scipy.special import bdtr, ndtri
 _LEVEL, _POWER = 0.05, 0.8
 # A zone that is expected to be less than this many times as positive cannot be told by tests.
 _LEAST_RATIO = 1.1
-_MOST_EXACT_TESTS = 1000
+_MOST_EXACT_TESTS = 5000
 
 
 def tests_to_confirm(positivity: float, usual: float) -> int | None:
@@ -26,7 +26,7 @@ def tests_to_confirm(positivity: float, usual: float) -> int | None:
     if roughly > _MOST_EXACT_TESTS:  # where the normal approximation is good
         return roughly
     most_by_chance = 0
-    for tests in range(1, 10 * _MOST_EXACT_TESTS):
+    for tests in range(1, 2 * _MOST_EXACT_TESTS):
         while bdtr(most_by_chance, tests, usual) < 1 - _LEVEL:
             most_by_chance += 1
         if 1 - bdtr(most_by_chance, tests, positivity) >= _POWER:

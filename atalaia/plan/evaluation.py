@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy import stats
-from scipy.stats.contingency import relative_risk
+from scipy.special import ndtri
 
 from atalaia.plan.model import OUTSIDE, FieldResult, Plan
 from atalaia.plan.positivity import Evidence
 from atalaia.plan.ranges import positives
 
-_Z = float(stats.norm.ppf(0.975))
+_Z = float(ndtri(0.975))
 
 
 @dataclass(frozen=True)
@@ -58,12 +57,14 @@ class Evaluation:
 
 def evaluate(plan: Plan, results: Sequence[FieldResult]) -> Evaluation:
     """Intervals of a share are Clopper and Pearson's, and of a ratio Katz's."""
+    from scipy.stats import fisher_exact  # slow to load, and a plan itself needs none of it
+
     groups = [[one for one in results if (one.zone == OUTSIDE) == out] for out in (False, True)]
     inside, outside = map(_positivity, groups)
     ratio = corrected = p_value = None
     if inside and outside:
         cells = [(one.positive, one.tested - one.positive) for one in (inside, outside)]
-        p_value = float(stats.fisher_exact(np.array(cells)).pvalue)
+        p_value = float(fisher_exact(np.array(cells)).pvalue)
         ratio = _ratio(inside, outside)
         if inside.corrected or outside.corrected:
             corrected = _corrected_ratio(*groups)
@@ -110,10 +111,12 @@ def _pooled(results: Sequence[FieldResult]) -> tuple[int, int, float, float]:
 
 
 def _positivity(results: Sequence[FieldResult]) -> Positivity | None:
+    from scipy.stats import binomtest
+
     tested, positive, false, gain = _pooled(results)
     if not tested:
         return None
-    bounds = stats.binomtest(positive, tested).proportion_ci()
+    bounds = binomtest(positive, tested).proportion_ci()
     seen = positive / tested, float(bounds.low), float(bounds.high)
     # Rogan and Gladen's correction.
     true = Interval(*(min(max((share - false) / gain, 0), 1) for share in seen))
@@ -126,6 +129,8 @@ def _positivity(results: Sequence[FieldResult]) -> Positivity | None:
 
 
 def _ratio(inside: Positivity, outside: Positivity) -> Interval | None:
+    from scipy.stats.contingency import relative_risk
+
     if not inside.positive + outside.positive:
         return None
     if inside.positive and outside.positive:

@@ -32,6 +32,7 @@ def findings_from_scan(result: ScanResult, title: str, ground: Ground) -> Findin
             geometry=valid_shape(shapely.orient_polygons(zone.geometry)),
             evidence=zone.evidence,
             alarm=zone.alarm,
+            is_added=not zone.clusters,
             set_aside=zone.dismissed or zone.artefact is not None,
         )
         for zone in result.zones

@@ -43,7 +43,7 @@ class ZoneFindings:
 
     `llr` is the log likelihood ratio of the zone's most likely cluster. A zone is `doubted` if
     uneven participation may explain it. It is `set_aside` if an artefact explains it, or if an
-    analyst has dismissed it.
+    analyst has dismissed it. It `is_added` if only another of the night's comparisons found it.
     """
 
     rank: int
@@ -58,6 +58,7 @@ class ZoneFindings:
     evidence: Evidence = "unchecked"
     alarm: bool = True
     set_aside: bool = False
+    is_added: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,7 @@ def plan_places(
     findings: Findings, risk: RiskMap, planning: Planning, evidence: Sequence[Evidence]
 ) -> PlanPlaces:
     ground, metres = risk.ground, demand.metres(findings)
-    middles = shapely.get_coordinates(shapely.point_on_surface(ground.shapes))
+    middles = _middles(ground)
     zone = np.full(len(middles), NO_ZONE)
     # A place in several zones belongs to the first, and an alarm comes before any other zone.
     for one in sorted(findings.zones, key=lambda one: (not one.alarm, one.rank), reverse=True):
@@ -89,3 +89,12 @@ def _places_of(shape: BaseGeometry, ground: Ground, middles: Floats) -> Bools:
         shared = shapely.area(shapely.intersection(ground.shapes, shape))
         inside[shared.argmax()] = shared.any()
     return inside
+
+
+def _middles(ground: Ground) -> Floats:
+    """Each place's centroid, or else some point inside it."""
+    centroids = shapely.centroid(ground.shapes)
+    is_inside = shapely.intersects(ground.shapes, centroids)
+    return shapely.get_coordinates(
+        np.where(is_inside, centroids, shapely.point_on_surface(ground.shapes))
+    )

@@ -42,7 +42,9 @@ def shrunk_ratio(zone: ZoneFindings, findings: Findings) -> tuple[float, float, 
     # A half is added to each count, so that a count of 0 still gives a finite ratio.
     inside, outside = zone.cases + 0.5, cases + 0.5
     variance = 1 / inside + 1 / outside
-    if findings.model == "bernoulli":
+    if zone.is_added:  # the scan's controls say nothing of it, so it is held to its expected cases
+        well, others = zone.expected + 0.5, outside
+    elif findings.model == "bernoulli":
         well, others = zone.population - zone.cases + 0.5, controls + 0.5
         variance += 1 / well + 1 / others
     else:

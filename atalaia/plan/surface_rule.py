@@ -28,11 +28,12 @@ from atalaia.plan.model import (
 from atalaia.plan.notes import surface_notes
 from atalaia.plan.options import Planning
 from atalaia.plan.places import PlanPlaces, plan_places
-from atalaia.plan.positivity import Evidence
+from atalaia.plan.positivity import Evidence, shrunk_ratio
 from atalaia.plan.ranges import positives
 from atalaia.plan.reach import StraightWalks, Walks, homes_in, shares_in_reach
 
 _LEAST_SPOTS, _SPOTS_A_ZONE = 12, 3
+_CLOSE_SHARE_OF_A_WALK = 0.6
 
 
 def surface_plan(
@@ -56,6 +57,8 @@ def surface_plan(
     fair = by_population(compared, places, homes, everywhere, room, planning)
     left = planning.tests - round(fair.tests.sum())
 
+    usable = np.maximum(places.usable - np.bincount(fair.place, fair.tests, len(places.zone)), 0)
+    places = replace(places, usable=usable)
     sites = list(units or ())
     if units is None or planning.mobile:
         sites += _spots(places, _worth_a_spot(places, left, planning))
@@ -106,14 +109,27 @@ def _spots(places: PlanPlaces, chosen: Bools) -> list[Site]:
 
 
 def _worth_a_spot(places: PlanPlaces, tests: int, planning: Planning) -> Bools:
-    """The best places, enough of them to take the tests twice over, and the best of each zone."""
+    """The best places, enough of them to take the tests twice over, and the best of each zone.
+
+    A place needs no spot of its own if a better place's spot is close by and has room for it.
+    """
     order = np.argsort(-places.outlook.positivity * (places.usable > 0), kind="stable")
-    takes = np.minimum(places.usable[order] / len(YIELDS), planning.capacity or math.inf)
-    enough = int(takes.cumsum().searchsorted(2 * tests)) + 1
-    chosen = np.zeros(len(order), bool)
-    chosen[order[: min(max(enough, _LEAST_SPOTS, 3 * planning.mobile), 2 * MOST_LINES)]] = True
+    capacity, first_part = planning.capacity or math.inf, places.usable / len(YIELDS)
+    enough = int(np.minimum(first_part[order], capacity).cumsum().searchsorted(2 * tests)) + 1
+    best = order[: max(enough, _LEAST_SPOTS, 3 * planning.mobile)].tolist()
     for zone in np.unique(places.zone[~places.usual]):
-        chosen[order[places.zone[order] == zone][:_SPOTS_A_ZONE]] = True
+        best += order[places.zone[order] == zone][:_SPOTS_A_ZONE].tolist()
+    xy, chosen = places.middles * places.metres, np.zeros(len(order), bool)
+    room = np.zeros(len(order))
+    for place in dict.fromkeys(best):
+        spots = np.flatnonzero(room >= max(first_part[place], 1e-9))
+        close = spots[
+            np.hypot(*(xy[spots] - xy[place]).T) <= _CLOSE_SHARE_OF_A_WALK * planning.walk_m
+        ]
+        if len(close):
+            room[close[0]] -= first_part[place]
+        elif chosen.sum() < MOST_LINES:
+            chosen[place], room[place] = True, capacity - first_part[place]
     return chosen
 
 
@@ -188,7 +204,8 @@ def _forecasts(
         number: int, own: Bools, shape: BaseGeometry | None, zone: ZoneFindings | None
     ) -> Forecast:
         alpha, beta = beta_of(own)
-        ratio = alpha / (alpha + beta) / usual
+        of_odds = findings.model == "bernoulli"
+        ratio = alpha / beta * (1 - usual) / usual if of_odds else alpha / (alpha + beta) / usual
         results = [
             result
             for where, result in evidence
@@ -200,9 +217,9 @@ def _forecasts(
             places=zone.places if zone else (),
             cases=zone.cases if zone else 0,
             expected=zone.expected if zone else 0,
-            raw_ratio=zone.cases / zone.expected if zone and zone.expected else ratio,
+            raw_ratio=math.exp(shrunk_ratio(zone, findings)[0]) if zone else ratio,
             ratio=ratio,
-            of_odds=False,
+            of_odds=of_odds,
             doubted=bool(zone and zone.doubted),
             field_tested=sum(one.tested for one in results),
             field_positive=sum(one.positive for one in results),

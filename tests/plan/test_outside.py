@@ -38,7 +38,7 @@ def test_the_counts_outside_and_the_ratio_to_them(tmp_path, period):
         "controls": tested - cases,
         "expected": pytest.approx(tested * table["positive"].mean() / 100),
     }
-    plan, zone = plan_tests(Planning(tests=20), scan=tmp_path), result.zones[0]
+    plan, zone = plan_tests(Planning(tests=20, rule="study"), scan=tmp_path), result.zones[0]
     odds = (zone.cases + 0.5) / (zone.population - zone.cases + 0.5)
     assert plan.forecast(1).raw_ratio == pytest.approx(
         odds * (tested - cases + 0.5) / (cases + 0.5)
@@ -50,5 +50,5 @@ def test_the_counts_outside_and_the_ratio_to_them(tmp_path, period):
 def test_against_residents_it_is_a_ratio_of_rates(tmp_path):
     table = broad_outbreak(1).rename(columns={"tested": "population", "positive": "cases"})
     write_results(scan_table(table, crs="cartesian"), tmp_path)
-    plan = plan_tests(Planning(tests=20), scan=tmp_path)
+    plan = plan_tests(Planning(tests=20, rule="study"), scan=tmp_path)
     assert "its rate ratio" in reason(plan, plan.lines[0])

@@ -55,31 +55,33 @@ def results(folder, text, **options):
     return import_results(folder / "field.csv", plan=folder, **options).evaluation
 
 
-def test_the_overlap_comes_first_and_takes_no_more_than_its_people(outbreak):
-    assert by_zone(plan_tests(Planning(tests=100, comparison_share=0.5), scan=outbreak)) == {
-        0: 50,
-        1: 50,
-    }
-    plan = plan_tests(Planning(tests=1000, comparison_share=0), scan=outbreak)
+def test_by_the_studys_rule_the_overlap_comes_first_and_takes_no_more_than_its_people(outbreak):
+    halved = Planning(tests=100, comparison_share=0.5, rule="study")
+    assert by_zone(plan_tests(halved, scan=outbreak)) == {0: 50, 1: 50}
+    plan = plan_tests(Planning(tests=1000, comparison_share=0, rule="study"), scan=outbreak)
     people = json.loads((outbreak / "result.json").read_text())["zones"][0]["population"]
     assert (by_zone(plan)[1], plan.tests) == (people, 1000)
     assert all(1 < one.ratio < one.raw_ratio for one in plan.forecasts[1:])
     line, zone = plan.lines[0], plan.forecast(1)
     law = stats.betabinom(line.tests, zone.alpha, zone.beta)
-    assert (line.positives, line.low, line.high) == pytest.approx((law.mean(), *law.interval(0.95)))
+    assert line.positives == pytest.approx(law.mean())
+    assert 0.95 <= law.cdf(line.high) - law.cdf(line.low - 1) < 0.97
 
 
-@settings(max_examples=25)
+@settings(max_examples=30)
 @given(
+    rule=st.sampled_from(["surface", "study"]),
     tests=st.integers(1, 4500),
     share=st.sampled_from([0, 0.2, 0.5, 1]),
     mobile=st.integers(0, 2),
     capacities=st.lists(st.integers(0, 300), min_size=13, max_size=20),
 )
 def test_exactly_n_tests_or_the_reason_and_no_capacity_broken(
-    outbreak, tmp_path, tests, share, mobile, capacities
+    outbreak, tmp_path, rule, tests, share, mobile, capacities
 ):
-    planning = Planning(tests=tests, comparison_share=share, mobile=mobile, capacity=40, walk_m=700)
+    planning = Planning(
+        tests=tests, comparison_share=share, mobile=mobile, capacity=40, walk_m=700, rule=rule
+    )
     capacities[0] = capacities[10] = 25
     plan = plan_tests(planning, scan=outbreak, sites=sites(tmp_path / "sites.csv", capacities))
     lines = pd.DataFrame(map(vars, plan.lines))
@@ -90,30 +92,35 @@ def test_exactly_n_tests_or_the_reason_and_no_capacity_broken(
     for site, given_out in lines.groupby("site")["tests"].sum().items():
         assert 0 < given_out <= (40 if site.startswith("M") else capacities[int(site[1:])])
     assert lines.query("kind == 'mobile'")["site"].nunique() <= mobile
-    zones = shapely.union_all([one.geometry for one in plan.forecasts[1:]])
+    zones = shapely.union_all([one.geometry for one in plan.zones])
     assert not shapely.intersects_xy(
         zones, lines.query("zone == 0")[["lon", "lat"]].to_numpy()
     ).any()
 
 
-def test_with_no_cluster_the_tests_go_by_population(tmp_path):
+@pytest.mark.parametrize(
+    ("rule", "why"),
+    [
+        ("study", "There is no significant cluster"),
+        ("surface", "No place stands out in the records"),
+    ],
+)
+def test_with_level_rates_the_tests_go_by_population(tmp_path, rule, why):
     table = (
         street([10, 20, 30, 40])
         .drop(columns="controls")
         .assign(population=[1000, 2000, 3000, 4000])
     )
     scanned(tmp_path, table)
-    plan = plan_tests(Planning(tests=100), scan=tmp_path)
+    plan = plan_tests(Planning(tests=100, rule=rule), scan=tmp_path)
     assert {line.name: line.tests for line in plan.lines} == {
         "b00": 10,
         "b01": 20,
         "b02": 30,
         "b03": 40,
     }
-    assert (
-        plan.notes[0] == "There is no significant cluster, so the tests are spread by population."
-    )
-    assert plan_tests(Planning(tests=5000), scan=tmp_path).tests == 2000
+    assert plan.notes[0] == f"{why}, so the tests are spread by population."
+    assert plan_tests(Planning(tests=5000, rule=rule), scan=tmp_path).tests == 2000
 
 
 def test_a_meeting_point_is_nobodys_position(tmp_path):
@@ -123,7 +130,7 @@ def test_a_meeting_point_is_nobodys_position(tmp_path):
     spots = np.array([(line.lon, line.lat) for line in plan.lines])
     assert np.abs(spots[:, None] - city[["lon", "lat"]].to_numpy()).max(axis=2).min() > 1e-6
     for line in plan.lines[:3]:
-        assert plan.forecast(line.zone).geometry.contains(shapely.Point(line.lon, line.lat))
+        assert line.invite_shape.distance(shapely.Point(line.lon, line.lat)) < 1000 / 111_000
 
 
 def test_a_plain_plane_and_results_of_the_first_release(tmp_path):

@@ -55,6 +55,7 @@ class NightScans:
     """All that one analysis has to judge by. `main` is its own scan, if it had the data for one.
 
     `days` are those scanned. The analysis is `of_tests` if its signal is the share of positives.
+    It `has_newcomers` if its own scan counted volunteers who are not yet established.
     """
 
     records: CaseRecords
@@ -62,6 +63,7 @@ class NightScans:
     main: Comparison | None
     others: Sequence[Comparison]
     of_tests: bool = False
+    has_newcomers: bool = False
 
     @property
     def comparisons(self) -> list[Comparison]:
@@ -116,7 +118,11 @@ def _candidate(night: NightScans, cluster: Cluster, source: Comparison) -> Candi
         None,
     )
     suspect = Suspect(night.records, inside, days, best or standings[source.against])
-    verdict = _supported(suspect, standings) if best else _unsupported(suspect, standings)
+    verdict = (
+        _supported(suspect, standings)
+        if best
+        else _unsupported(suspect, standings, night.has_newcomers)
+    )
     checks = check_artefacts(suspect, night.of_tests)
     explaining = next((one for one in checks if one.outcome == "explains"), None)
     if explaining and verdict.evidence != "doubtful":
@@ -160,7 +166,9 @@ def _supported(suspect: Suspect, standings: dict[Against, Standing]) -> Verdict:
     return Verdict("high", True, reason)
 
 
-def _unsupported(suspect: Suspect, standings: dict[Against, Standing]) -> Verdict:
+def _unsupported(
+    suspect: Suspect, standings: dict[Against, Standing], has_newcomers: bool
+) -> Verdict:
     found_by = suspect.standing.against
     has_past = "past" in standings and suspect.records.has_enough_past(suspect.days)
     if found_by in OFFICIAL:
@@ -178,7 +186,9 @@ def _unsupported(suspect: Suspect, standings: dict[Against, Standing]) -> Verdic
             "evidence.volunteers_only",
             "It stands out only against volunteers, so it may only mark where few take part.",
         )
-    elif "established" in standings and not standings["established"].is_significant:
+    elif has_newcomers and not (
+        "established" in standings and standings["established"].is_significant
+    ):
         reason = Message(
             "evidence.newcomers_only", "It stands out only when the newest volunteers are counted."
         )

@@ -22,8 +22,8 @@ from atalaia.plan.surface.model import WeeklyCounts
 
 HALF_LIVES_WEEKS = (26, 3, 0.7)
 NEAR_NEIGHBOURS, FAR_NEIGHBOURS = 6, 36
-# With no past to learn from, every step has this weight. The past moves a weight away from it
-# as it would move a normal prior with this precision.
+# Every weight starts at this. It is below 1 because the memories count the same weeks again. The
+# past moves a weight away from it as it would move a normal prior with this precision.
 USUAL_WEIGHT, _PRIOR_PRECISION = 0.7, 20.0
 _LESSON_WEEKS, _LESSON_HALF_LIFE_WEEKS = 156, 104
 _NEWTON_STEPS = 4
@@ -46,6 +46,8 @@ def borrow(counts: WeeklyCounts, strength: float) -> Borrowing:
     lessons = slice(-_LESSON_WEEKS - 1, None)
     steps, information = _steps(counts, strength)
     steps, cases, exposure = steps[lessons], counts.cases[lessons], counts.exposure[lessons]
+    if len(cases) == 1:  # one week has one memory, and nothing to learn from
+        return Borrowing(np.exp(steps.sum(axis=-1)), information, 0)
     weights, fit = _learn_weights(steps[:-1], cases[1:], exposure[1:])
     return Borrowing(np.exp(steps @ weights), information[lessons], fit)
 
@@ -84,7 +86,7 @@ def _steps(counts: WeeklyCounts, strength: float) -> tuple[Floats, Floats]:
     sizes = (FAR_NEIGHBOURS, NEAR_NEIGHBOURS) if is_fine else (NEAR_NEIGHBOURS,)
     rings = [neighbour_weights(counts.centres, size).T for size in sizes]
     risk, steps = np.ones_like(due), []
-    for half_life in HALF_LIVES_WEEKS:
+    for half_life in HALF_LIVES_WEEKS if len(due) > 1 else HALF_LIVES_WEEKS[:1]:
         cases, expected = remembered(counts.cases, half_life), remembered(due, half_life)
         for ring in [*rings, sparse.eye_array(len(counts.centres), format="csc")]:
             step = (np.asarray(cases @ ring) + strength) / (

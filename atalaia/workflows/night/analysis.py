@@ -21,10 +21,9 @@ from atalaia.store.window import WindowRecords
 from atalaia.workflows.night.comparisons import scan_comparisons, stand_in_result
 from atalaia.workflows.night.crosscheck import CrossCheck
 from atalaia.workflows.night.job import AnalysisJob
-from atalaia.workflows.night.population import ScannedPeople, choose
+from atalaia.workflows.night.population import FEWEST, ScannedPeople, choose
 from atalaia.workflows.night.signals import find_signals
 
-FEWEST = 5
 _COMPARISONS = {
     "official": Message(
         "analysis.official_against_well", "Official cases against participants without symptoms"

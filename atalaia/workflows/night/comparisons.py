@@ -63,12 +63,14 @@ def scan_comparisons(
             own_level = 1 / method.recurrence_days + 0.5 / (method.replicates + 1)
         compared = _compared(against, people, territory)
         main = Comparison(compared, own.basis.locations, list(own.clusters), own_level)
+    newcomers = window.participants.loc[~window.participants["established"].astype(bool), "person"]
     return NightScans(
         records=records,
         days=(first, last),
         main=main,
         others=[scanned(one, method.scan(), level, runner) for one in others],
         of_tests=method.comparison == "tests",
+        has_newcomers=bool(newcomers.isin(people.records[people.is_volunteer]).any()),
     )
 
 
