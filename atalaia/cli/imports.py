@@ -25,9 +25,12 @@ _results = partial(Option, rich_help_panel="Results")
 def import_(
     reading: Reading,
     kind: Annotated[
-        Literal["cases", "reports", "sites", "results"], Argument(help="What the file holds.")
+        Literal["cases", "reports", "sites", "results", "population"],
+        Argument(help="What the file holds."),
     ],
-    file: Annotated[Path, Argument(metavar="FILE", help="CSV, XLSX, DBF or Parquet; or a zip.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="CSV, XLSX, DBF, Parquet or a map layer; or a zip.")
+    ],
     dry_run: DryRun = False,
     source: Annotated[
         str, Option(metavar="NAME", help="Whose ids these are. A feed's name shares its ids.")
@@ -39,6 +42,9 @@ def import_(
         Path | None,
         Option(metavar="FILE", help="Where to list refused rows. Default: in the city's folder."),
     ] = None,
+    crs: Annotated[
+        str | None, Option(metavar="EPSG", help="Of a population's x and y, or of its shapes.")
+    ] = None,
     plan: Annotated[
         str | None, _results(metavar="N|DIR", help="Its number or folder. Default: the latest.")
     ] = None,
@@ -47,9 +53,11 @@ def import_(
     out: Annotated[Path | None, _results(metavar="DIR", help="Write the evaluation here.")] = None,
     home: Home = None,
 ) -> None:
-    """Load official cases, a partner app's reports, health units, or a plan's field results."""
+    """Load official cases, a partner app's reports, health units, field results, or residents."""
     if syndrome is not None and kind != "cases":
         raise InputError(Message("cli.syndrome_is_for_cases", "--syndrome is for cases."))
+    if crs is not None and kind != "population":
+        raise InputError(Message("cli.crs_is_for_population", "--crs is for population."))
     if kind == "results":
         from atalaia.report.plan.wording import summarise_evaluation
         from atalaia.workflows.planning import import_results
@@ -84,9 +92,12 @@ def import_(
             "cases": partial(imports.import_cases, source=source, syndrome=syndrome),
             "reports": partial(imports.import_reports, source=source),
             "sites": partial(imports.import_sites),
+            "population": partial(imports.import_population, crs=crs),
         }
         loaded = loaders[kind](file, home, dry_run=dry_run, reading=reading, refused=refused)
-    say(_summary(kind, loaded), loaded.balance, *loaded.notes)
+    if kind != "population":
+        say(_summary(kind, loaded))
+    say(loaded.balance, *loaded.notes)
     if loaded.refused_file:
         say(_("The refused rows are listed in {path}", path=loaded.refused_file))
     _say_if_dry(dry_run, loaded.understood)

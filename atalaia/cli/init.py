@@ -1,5 +1,6 @@
 """atalaia init"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +10,10 @@ from atalaia.cli.options import AreaKey, DryRun, Home
 from atalaia.cli.reading import Columns
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.language import _, spoken
-from atalaia.ingest.reading import parse_columns
-from atalaia.settings import DEFAULT_MASK_RADIUS_M, DEFAULT_TIMEZONE
+from atalaia.ingest.reading import Decimal, Reading, parse_columns
+from atalaia.settings import DEFAULT_TIMEZONE
+
+_residents = partial(Option, rich_help_panel="Residents")
 
 
 def init(
@@ -20,8 +23,28 @@ def init(
     ] = None,
     area_key: AreaKey = None,
     mask_radius: Annotated[
-        float, Option(metavar="METRES", help="How far positions are moved. It cannot be changed.")
-    ] = DEFAULT_MASK_RADIUS_M,
+        float | None,
+        Option(
+            metavar="METRES",
+            help="How far positions are moved, for good. Default: 2000, unless --population.",
+        ),
+    ] = None,
+    population: Annotated[
+        Path | None, _residents(metavar="FILE", help="Residents by census tract, grid or point.")
+    ] = None,
+    mask_people: Annotated[
+        int | None,
+        _residents(metavar="N", help="Hide each home among this many residents. Default: 500."),
+    ] = None,
+    population_column: Annotated[
+        str | None, _residents(metavar="COLUMN", help="Its column of residents, if not recognised.")
+    ] = None,
+    crs: Annotated[
+        str | None, _residents(metavar="EPSG", help="Of its x and y, or of its shapes.")
+    ] = None,
+    decimal: Annotated[
+        Decimal | None, _residents(help="For numbers such as 1.234, if the file cannot show it.")
+    ] = None,
     timezone: Annotated[str, Option(metavar="NAME", help="The city's.")] = DEFAULT_TIMEZONE,
     name: Annotated[str, Option(help="The city's name, for headings.")] = "Atalaia",
     column: Columns = None,
@@ -32,12 +55,17 @@ def init(
     with progress_bar(_("Setting up")):
         from atalaia.workflows.setup import init_city
 
+        named = {} if population_column is None else {"population": population_column}
         lines = init_city(
             home,
             boundary=boundary,
             areas=areas,
             area_key=area_key,
             mask_radius_m=mask_radius,
+            population=population,
+            mask_people=mask_people,
+            reading=Reading(columns=named, decimal=decimal) if named or decimal else None,
+            crs=crs,
             timezone=timezone,
             name=name,
             language=spoken(),

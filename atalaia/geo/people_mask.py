@@ -62,7 +62,7 @@ class MaskCells:
         """The radius of the median resident's cell, to the next 10 m."""
         order = np.argsort(self.radii_m)
         median = order[np.searchsorted(np.cumsum(self.residents[order]), self.people.sum() / 2)]
-        return 10.0 * math.ceil(self.radii_m[median] / 10)
+        return 10.0 * math.ceil(float(self.radii_m[median]) / 10)
 
     def small_areas(self, count: int) -> Ints:
         """Which of the city's `count` areas have too few residents for a cell of their own."""
@@ -184,7 +184,8 @@ class PeopleMask:
         first, end = self._starts[cells], self._starts[cells + 1]
         low, high = self._people_before[first], self._people_before[end]
         resident = low + (high - low) * ((seeds >> np.uint64(11)) / 2**53)
-        return np.clip(np.searchsorted(self._people_before, resident, "right") - 1, first, end - 1)
+        drawn = np.searchsorted(self._people_before, resident, "right") - 1
+        return np.asarray(np.clip(drawn, first, end - 1))
 
     def _points_in(self, polygons: Ints, seeds: Seeds) -> Floats:
         """The first of each seed's points in the polygon's box that is in the polygon itself."""

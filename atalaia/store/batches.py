@@ -8,7 +8,9 @@ from typing import Literal
 from psycopg.sql import SQL, Identifier
 
 from atalaia.core.batch import Batch
+from atalaia.core.types import Column
 from atalaia.store.database import Connection, execute, sql
+from atalaia.store.households import Households
 
 Kind = Literal["cases", "reports"]
 
@@ -37,8 +39,13 @@ def load(connection: Connection, kind: Kind, source: str, batches: Iterable[Batc
         execute(connection, f"stage_{kind}")
         staged = 0
         gone = []
+        households = Households()
         for batch in batches:
-            staged += _copy(connection, batch, staged)
+            if "home" in batch.columns:
+                households.add(batch.columns)
+            # What tells one home from another never goes to the database.
+            columns = {name: one for name, one in batch.columns.items() if name != "home"}
+            staged += _copy(connection, columns, staged)
             gone += batch.withdrawn
         if staged > _WORTH_ANALYSING:
             execute(connection, "analyse_incoming")
@@ -47,6 +54,9 @@ def load(connection: Connection, kind: Kind, source: str, batches: Iterable[Batc
         erased = _erase(connection, "withdraw_cases" if kind == "cases" else "withdraw", gone)
         if kind == "reports":
             execute(connection, "add_participants", source=source)
+        else:
+            execute(connection, "note_shared_homes", lines=households.sharing(gone))
+            execute(connection, "update_shared_homes")
         if staged or gone:
             execute(connection, "hear_source", source=source)
         (counts,) = execute(connection, f"merge_{kind}", source=source)
@@ -71,11 +81,11 @@ def _erase(connection: Connection, query: str, ids: list[str]) -> list[str]:
     return [row["id"].hex for row in execute(connection, query, ids=ids)] if ids else []
 
 
-def _copy(connection: Connection, batch: Batch, first_line: int) -> int:
-    if not batch.columns:
+def _copy(connection: Connection, given: dict[str, Column], first_line: int) -> int:
+    if not given:
         return 0
-    names = SQL(", ").join(map(Identifier, ["line", *batch.columns]))
-    columns = [column.tolist() for column in batch.columns.values()]
+    names = SQL(", ").join(map(Identifier, ["line", *given]))
+    columns = [column.tolist() for column in given.values()]
     with connection.cursor().copy(SQL(sql("copy_incoming")).format(names)) as copy:
         for row in zip(count(first_line), *columns):
             copy.write_row(row)

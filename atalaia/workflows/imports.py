@@ -1,4 +1,4 @@
-"""Loading files of cases, of reports and of sites."""
+"""Loading files of cases, of reports, of sites and of residents."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -13,10 +13,11 @@ from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
+from atalaia.ingest.places.census import read_census
 from atalaia.ingest.places.homes import city_area_names
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records.reader import RecordReader
-from atalaia.ingest.records.sites import read_sites
+from atalaia.ingest.records.sites import SITE_COLUMNS, read_sites
 from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
 from atalaia.ingest.values.text import listing
 from atalaia.report.folder import write_together
@@ -24,6 +25,7 @@ from atalaia.report.refused_rows import refused_csv
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, batches, sites
+from atalaia.store import city as stored_city
 from atalaia.store.batches import Kind, Loaded
 from atalaia.store.database import Connection
 from atalaia.workflows.city import City, open_city
@@ -92,6 +94,24 @@ def import_sites(
         return job.sites()
 
 
+def import_population(
+    file: File,
+    home: Folder = None,
+    *,
+    dry_run: bool = False,
+    reading: Reading | None = None,
+    crs: str | int | None = None,
+    refused: File | None = None,
+) -> Imported:
+    """Replace the city's residents by those of these census tracts, grid squares or points.
+
+    The mask does not change. `crs` is for columns x and y, or a layer that states no system.
+    A faulty row raises `InputError`, unless the `reading` has `bad_rows="refuse"`.
+    """
+    with _open(file, home, dry_run, reading, refused) as job:
+        return job.population(crs)
+
+
 @dataclass(frozen=True)
 class ImportJob:
     """One file on its way into an open city. `who` is as for the audit trail."""
@@ -119,7 +139,7 @@ class ImportJob:
         return self.records("cases" if kind == "cases" else "reports", source, syndrome)
 
     def sites(self) -> Imported:
-        table = read_table(self.file, self.reading, self.extra)
+        table = read_table(self.file, self.reading, [*self.extra, *SITE_COLUMNS])
         territory = self.city.stored.territory
         names = city_area_names(self.city.intake, table.reading)
         found = read_valid_rows(
@@ -128,6 +148,22 @@ class ImportJob:
         if not table.account.read:
             table.fail(NO_ROWS)
         return self.store(table, "sites", lambda: sites.merge(self.connection, found), tuple)
+
+    def population(self, crs: str | int | None) -> Imported:
+        own = stored_city.own_populations(self.connection)
+        census = read_census(self.file, self.city.stored.territory, own, self.reading, crs)
+        account = census.table.account
+
+        def load() -> Loaded:
+            stored_city.replace_tracts(self.connection, census.tracts)
+            return Loaded(
+                read=account.read, stored=account.used, unchanged=0, withdrawn=0, not_found=0
+            )
+
+        same_mask = Message(
+            "imports.same_mask", "These replace any earlier residents. The mask does not change."
+        )
+        return self.store(census.table, "population", load, lambda: (*census.notes, same_mask))
 
     def records(self, kind: Kind, source: str, syndrome: str | None) -> Imported:
         def whole() -> Iterator[Table]:

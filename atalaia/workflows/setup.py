@@ -1,6 +1,5 @@
 """Setting up a city."""
 
-import math
 import os
 import secrets
 import shutil
@@ -9,12 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from atalaia.core.errors import AtalaiaError, InputError
+from atalaia.core.errors import AtalaiaError
 from atalaia.core.language import check_language
 from atalaia.core.messages import Message
-from atalaia.geo.territory import Territory
-from atalaia.ingest.places.territory import read_territory, sizes_m2
-from atalaia.settings import DEFAULT_MASK_RADIUS_M, DEFAULT_TIMEZONE
+from atalaia.ingest.reading import Reading
+from atalaia.settings import DEFAULT_TIMEZONE
 from atalaia.settings.home import (
     KEY_BYTES,
     Folder,
@@ -26,11 +24,11 @@ from atalaia.settings.home import (
 from atalaia.store import city as stored_city
 from atalaia.store.migrate import migrate
 from atalaia.workflows.city import key_check, open_database
+from atalaia.workflows.ground import Ground, describe_areas, describe_mask, read_ground
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
-
-_LEAST_MASK_M, _MOST_MASK_M = 50, 20_000
+    from pandas import DataFrame
 
 
 def init_city(
@@ -39,42 +37,59 @@ def init_city(
     boundary: "GeoDataFrame | str | os.PathLike[str]",
     areas: "GeoDataFrame | str | os.PathLike[str] | None" = None,
     area_key: str | None = None,
-    mask_radius_m: float = DEFAULT_MASK_RADIUS_M,
+    mask_radius_m: float | None = None,
+    population: "GeoDataFrame | DataFrame | str | os.PathLike[str] | None" = None,
+    mask_people: int | None = None,
     timezone: str = DEFAULT_TIMEZONE,
     name: str = "Atalaia",
     language: str | None = None,
     columns: Mapping[str, str] | None = None,
+    reading: Reading | None = None,
+    crs: str | int | None = None,
     dry_run: bool = False,
 ) -> list[str]:
     """Make a city's folder and database. Returns sentences on what was chosen.
+
+    `population` holds residents by census tract, grid square or point, and `reading` and `crs` say
+    how to read it. With it, each home is hidden among `mask_people` residents (500), unless
+    `mask_radius_m` is given. Without it, positions are moved by up to `mask_radius_m` (2,000).
 
     `columns` can name the areas' `name` and `population`. A dry run only reads the files.
     `language` is that of the city's alerts and nightly files, and is English unless it is given.
     """
     place = Home.find(home)
-    if not _LEAST_MASK_M <= mask_radius_m <= _MOST_MASK_M:
-        raise InputError(
-            Message(
-                "setup.mask_radius",
-                "mask-radius must be from {least} to {most} metres.",
-                least=_LEAST_MASK_M,
-                most=_MOST_MASK_M,
-            )
-        )
     if language is not None:
         check_language(language)
     settings = new_settings(name, timezone, area_key, language=language)
-    key = secrets.token_bytes(KEY_BYTES)
     parse_settings(settings, "")
-    territory, understood = read_territory(boundary, areas, area_key, columns)
+    ground = read_ground(
+        boundary,
+        areas,
+        area_key,
+        columns=columns,
+        population=population,
+        reading=reading,
+        crs=crs,
+        mask_radius_m=mask_radius_m,
+        mask_people=mask_people,
+    )
     if dry_run:
-        return list(understood)
-    with new_home(place), open_database(place) as database, database.connect() as connection:
+        return [*ground.understood, *(describe_mask(ground) if ground.cells else ())]
+    set_up_city(place, ground, settings, secrets.token_bytes(KEY_BYTES))
+    return [*_describe(place, ground, timezone), *ground.understood]
+
+
+def set_up_city(home: Home, ground: Ground, settings: str, key: bytes) -> None:
+    """Store a new city, whole or not at all."""
+    with new_home(home), open_database(home) as database, database.connect() as connection:
         migrate(connection)
         with connection.transaction():
-            stored_city.create(connection, territory, mask_radius_m, key_check(key))
-            write_home(place, settings, key)
-    return [*_describe(place, territory, mask_radius_m, timezone), *understood]
+            stored_city.create(connection, ground.territory, ground.mask_radius_m, key_check(key))
+            if ground.tracts is not None:
+                stored_city.replace_tracts(connection, ground.tracts)
+            if ground.cells is not None:
+                stored_city.create_mask(connection, ground.cells)
+            write_home(home, settings, key)
 
 
 @contextmanager
@@ -122,55 +137,19 @@ def write_home(home: Home, settings: str, key: bytes) -> None:
     write_private(home.settings_file, settings)
 
 
-def _describe(home: Home, territory: Territory, radius_m: float, timezone: str) -> list[Message]:
-    lines = [
+def _describe(home: Home, ground: Ground, timezone: str) -> list[Message]:
+    return [
         Message(
             "setup.done",
             "The city is set up in {folder}. Its days follow {timezone}.",
             folder=home.folder,
             timezone=timezone,
         ),
-        Message(
-            "setup.mask",
-            "Every position is moved at random by up to {radius_m} m before it is stored.",
-            radius_m=radius_m,
-        ),
-        Message(
-            "setup.mask_advice",
-            "A wider mask hides homes better, and hides small outbreaks too: one much "
-            "smaller than the mask is often missed. The radius cannot be changed later.",
-        ),
-    ]
-    if territory.areas is not None:
-        if territory.populations is None:
-            lines.append(
-                Message(
-                    "setup.areas_without_populations",
-                    "It has {n} areas, with no column population, so clusters cannot be checked "
-                    "against it.",
-                    n=territory.area_count,
-                )
-            )
-        else:
-            lines.append(
-                Message(
-                    "setup.areas", "It has {n} areas, with populations.", n=territory.area_count
-                )
-            )
-        if small := int((sizes_m2(territory.areas) < math.pi * radius_m**2).sum()):
-            lines.append(
-                Message(
-                    "setup.small_areas",
-                    "A position stays in its own area, and {n} of them are smaller than the "
-                    "mask: there, a home is hidden only within its area.",
-                    n=small,
-                )
-            )
-    lines.append(
+        *describe_mask(ground),
+        *describe_areas(ground),
         Message(
             "setup.keep_the_key",
             "Keep a copy of {file}, away from the backups, which need it.",
             file=home.key_file,
-        )
-    )
-    return lines
+        ),
+    ]

@@ -1,5 +1,7 @@
 """Where the people in an import live. An exact position goes no further than this module."""
 
+import secrets
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from atalaia.core.types import Column, Floats
 from atalaia.ingest.columns import KNOWN_COLUMNS, column_name
 from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.gazetteer import Gazetteer
-from atalaia.ingest.places.positions import Piles, refuse_far
+from atalaia.ingest.places.positions import Piles, point_hashes, refuse_far
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.intake import NO_AREAS, Intake
 from atalaia.ingest.table import Table
@@ -70,6 +72,7 @@ class Homes:
     def __init__(self, intake: Intake, reading: Reading) -> None:
         self._intake = intake
         self._names = city_area_names(intake, reading)
+        self._salt = np.uint64(secrets.randbits(64))
         self.piles = Piles()
 
     def residents(self, table: Table) -> Table:
@@ -83,6 +86,10 @@ class Homes:
         placed = pd.isna(areas)
         refuse_far(table.only(placed), lonlat[placed], self._intake.far)
         return lonlat, areas
+
+    def tokens(self, lonlat: Floats) -> Column:
+        """A number for each position, which is the same for the same position in this load only."""
+        return np.asarray(pd.util.hash_array(point_hashes(lonlat) ^ self._salt))
 
     def masked(self, table: Table, people: Column, lonlat: Floats) -> tuple[Column, Column]:
         """Masked longitudes and latitudes, None where a row has only an area."""

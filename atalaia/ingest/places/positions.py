@@ -108,11 +108,11 @@ class Piles:
 
     def add(self, xy: Floats, who: Column, rows: Sequence[Hashable]) -> None:
         """One person at one point counts once, however many rows they have."""
-        part = {"point": _hashes(xy), "who": pd.util.hash_array(np.asarray(who)), "row": rows}
+        part = {"point": point_hashes(xy), "who": pd.util.hash_array(np.asarray(who)), "row": rows}
         self._parts.append(pd.DataFrame(part).drop_duplicates(["point", "who"]))
 
     def on_a_pile(self, xy: Floats) -> Bools:
-        return np.isin(_hashes(xy), self._piles().index)
+        return np.isin(point_hashes(xy), self._piles().index)
 
     def warnings(self, what: Message) -> list[Message]:
         """A sentence on the largest pile, if there is any."""
@@ -148,5 +148,5 @@ class Piles:
         return points[points["size"] >= self._least * usual]
 
 
-def _hashes(xy: Floats) -> NDArray[np.uint64]:
+def point_hashes(xy: Floats) -> NDArray[np.uint64]:
     return np.asarray(pd.util.hash_pandas_object(pd.DataFrame(xy), index=False), np.uint64)

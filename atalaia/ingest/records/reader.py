@@ -202,6 +202,7 @@ class RecordReader:
         )
         columns["id"], columns["person"] = ids, np.where(pd.isna(people), ids, people)
         columns["lon"], columns["lat"] = self._homes.masked(table, columns["person"], lonlat)
+        columns["home"] = self._homes.tokens(lonlat)
         return columns
 
     def _symptoms(self, table: Table) -> Column:

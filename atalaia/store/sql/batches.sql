@@ -15,6 +15,7 @@ CREATE TEMPORARY TABLE incoming (
     cases integer, negatives integer,
     adds_up boolean, tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8
 ) ON COMMIT DROP;
+CREATE TEMPORARY TABLE sharing (id uuid PRIMARY KEY) ON COMMIT DROP;
 
 -- name: copy_incoming
 COPY incoming ({}) FROM STDIN;
@@ -71,6 +72,14 @@ DELETE FROM incoming WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 -- name: withdraw_cases
 DELETE FROM official_case WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 
+-- name: note_shared_homes
+INSERT INTO sharing SELECT id FROM incoming JOIN unnest(%(lines)b::integer[]) AS given (line) USING (line);
+
+-- name: update_shared_homes
+-- The flag follows a case's latest load. A change in it alone is not counted as a correction.
+UPDATE official_case c SET shares_home = NOT shares_home
+WHERE id IN (SELECT id FROM incoming) AND shares_home <> EXISTS (SELECT FROM sharing s WHERE s.id = c.id);
+
 -- name: merge_cases
 WITH latest AS (
     SELECT DISTINCT ON (id) id, person, day, notified_on, settled_on, tested, syndrome, symptoms,
@@ -81,12 +90,12 @@ WITH latest AS (
 ), written AS (
     INSERT INTO official_case AS c (
         id, person, source, day, notified_on, settled_on, cases, negatives, tested, syndrome,
-        symptoms, area_id, geom
+        symptoms, area_id, geom, shares_home
     )
     SELECT id, person, %(source)s, day, notified_on, settled_on, cases, negatives, tested, syndrome,
         string_to_array(coalesce(symptoms, ''), ';'), area_id,
-        ST_SetSRID(ST_MakePoint(lon, lat), 4326)
-    FROM latest
+        ST_SetSRID(ST_MakePoint(lon, lat), 4326), sharing.id IS NOT NULL
+    FROM latest LEFT JOIN sharing USING (id)
     ON CONFLICT (id) DO UPDATE
     SET notified_on = coalesce(excluded.notified_on, c.notified_on),
     settled_on = coalesce(
