@@ -1,5 +1,7 @@
 """The `atalaia` command: one thin module for each subcommand."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -10,6 +12,7 @@ import typer
 from atalaia._version import __version__
 from atalaia.cli import (
     access,
+    backtest,
     backup,
     clusters,
     demo,
@@ -24,6 +27,7 @@ from atalaia.cli import (
     scan,
     serve,
     simulate,
+    sites,
     trends,
 )
 from atalaia.cli.language import HELP, LanguageChoice, add_language_option
@@ -41,6 +45,8 @@ app.command("import")(imports.import_)
 app.command()(run.run)
 app.command()(replay.replay)
 app.command()(plan.plan)
+app.command()(backtest.backtest)
+app.add_typer(sites.sites, name="sites")
 app.command()(trends.trends)
 app.add_typer(simulate.simulate, name="simulate")
 app.command()(nne.nne)
@@ -80,6 +86,10 @@ def main() -> None:
     """Run a command. An error that the user can put right is one line, not a traceback."""
     # Nothing here multiplies large matrices, and idle BLAS threads spin while we start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries make a million lasting objects as they load. Searching those for garbage over
+    # and over, and once more on the way out, would take a third of a short command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # Unwinding lets a command stop its private database server before it exits.
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     choice = LanguageChoice()

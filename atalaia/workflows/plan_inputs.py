@@ -27,7 +27,7 @@ from atalaia.report.plan import files as plan_files
 
 def sites_from_file(
     file: File | None, reading: Reading | None, region: Shapes, on_earth: bool = True
-) -> tuple[list[Site] | None, tuple[str, ...]]:
+) -> tuple[Sequence[Site] | None, tuple[str, ...]]:
     """The sites in a file, and what the reader should know of it."""
     if file is None:
         return None, ()

@@ -63,8 +63,9 @@ def read_dated_table(
 
 
 def name_of(table: pd.DataFrame | File) -> str:
-    is_frame = isinstance(table, pd.DataFrame)
-    return Message("table_plan.frame", "A table") if is_frame else Path(table).name
+    if isinstance(table, pd.DataFrame):
+        return Message("table_plan.frame", "A table")
+    return Path(table).name
 
 
 def reading_for_sites(reading: Reading | None) -> Reading | None:
@@ -89,12 +90,6 @@ def history_findings(history: History, name: str, planning: Planning, runner: Ru
     zones = _zones(history, title, ground, runner)
     middles = inner_points(areas)
     members = [np.asarray(shapely.intersects_xy(one.geometry, middles)) for one in zones]
-    if planning.rule == "study":
-        # That rule compares each zone with the rest, so all must be counted on one footing.
-        zones = [
-            replace(one, population=among[own].sum(), expected=expected[own].sum())
-            for one, own in zip(zones, members, strict=True)
-        ]
     rest = ~np.any([np.zeros(len(people), bool), *members], axis=0)
     controls = (exposure - cases)[rest].sum() if history.compared else 0
     return Findings(
@@ -147,27 +142,30 @@ def history_notes(history: History) -> Iterator[Message]:
             "goes by the number of cases and favours large areas. Give the polygons a column "
             "population.",
         )
-    if history.residents is not None:
-        if (unknown := np.isnan(history.stated_residents)).any():
-            yield Message(
-                "table_plan.unknown_populations",
-                "Areas with no population, which are taken to be of middling size: {n} ({names}).",
-                n=int(unknown.sum()),
-                names=_some_names(history, np.flatnonzero(unknown).tolist()),
-            )
-        empty = np.unique(
-            history.area[(history.residents[history.area] == 0) & (history.cases > 0)]
-        )
-        if len(empty):
-            yield Message(
-                "table_plan.nobody_lives",
-                "Areas that have cases but a population of 0, and so get no tests: {n} ({names}).",
-                n=len(empty),
-                names=_some_names(history, empty.tolist()),
-            )
+    yield from population_notes(history)
     if history.step == "none":
         yield Message("table_plan.undated", "The table has no dates, so it is taken as one period.")
     yield from _thin_end(history)
+
+
+def population_notes(history: History) -> Iterator[Message]:
+    if history.residents is None:
+        return
+    if (unknown := np.isnan(history.stated_residents)).any():
+        yield Message(
+            "table_plan.unknown_populations",
+            "Areas with no population, which are taken to be of middling size: {n} ({names}).",
+            n=int(unknown.sum()),
+            names=_some_names(history, np.flatnonzero(unknown).tolist()),
+        )
+    empty = np.unique(history.area[(history.residents[history.area] == 0) & (history.cases > 0)])
+    if len(empty):
+        yield Message(
+            "table_plan.nobody_lives",
+            "Areas that have cases but a population of 0, and so get no tests: {n} ({names}).",
+            n=len(empty),
+            names=_some_names(history, empty.tolist()),
+        )
 
 
 def _thin_end(history: History) -> Iterator[Message]:

@@ -6,6 +6,7 @@ from fastapi import FastAPI
 
 from atalaia.web.api.app import create_app
 from atalaia.web.pages import assets, citizen, data, entrance, public_map, scenarios, today
+from atalaia.web.pages import backtest_page as backtest
 from atalaia.web.pages import cluster_pages as clusters
 from atalaia.web.pages import plan_pages as plans
 from atalaia.web.pages import trend_page as trends
@@ -13,7 +14,19 @@ from atalaia.web.pages.background import Background
 from atalaia.web.pages.uploads import MOST_BYTES, Uploads
 from atalaia.workflows.city import City
 
-PAGES = assets, entrance, today, clusters, plans, trends, scenarios, data, public_map, citizen
+PAGES = (
+    assets,
+    entrance,
+    today,
+    clusters,
+    plans,
+    backtest,
+    trends,
+    scenarios,
+    data,
+    public_map,
+    citizen,
+)
 
 
 def create_site(city: City, run_now: Callable[[], None]) -> FastAPI:
@@ -21,4 +34,5 @@ def create_site(city: City, run_now: Callable[[], None]) -> FastAPI:
         city, run_now, [one.router for one in PAGES], {"/data/upload": MOST_BYTES + 10**4}
     )
     app.state.simulations, app.state.uploads = Background(), Uploads(city)
+    app.state.backtests = backtest.Backtests(city, app.state.simulations)
     return app
