@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
+from atalaia.monitor.evidence.checks import Check
 from atalaia.monitor.tracking import Curve, State
+from atalaia.scan.zones import Evidence
 
 Status = Literal["unreviewed", "investigating", "confirmed", "dismissed", "closed"]
 
@@ -30,12 +32,17 @@ class Tracked:
     p_value: float
     recurrence_days: float | None
     places: list[str]
+    evidence: Evidence = "unchecked"
+    alarm: bool = True
+    reason: str = ""
+    last_alarm: date | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dossier(Tracked):
-    """The same, with its epidemic curve, its signals from the first, and its notes."""
+    """The same, with its epidemic curve, its signals from the first, its notes and its checks."""
 
     curve: Curve
     signals: list[dict[str, Any]]
     notes: list[dict[str, Any]]
+    checks: tuple[Check, ...] = ()

@@ -15,41 +15,31 @@ from atalaia.settings.model import Settings
 
 FEWEST_TO_PLACE = 5
 _MOST_PLACES = 4
+_EVIDENCE = {
+    "rising": Message(
+        "alert.evidence_rising", "It is rising: it has more cases than its own past suggests."
+    ),
+    "high": Message(
+        "alert.evidence_high",
+        "It is high: it has more cases than its residents or its tests suggest, and there is too "
+        "little past to tell whether that is new.",
+    ),
+    "unchecked": Message(
+        "alert.evidence_unchecked",
+        "It is unchecked: the city's data allow no second comparison.",
+    ),
+}
 
 
-def cluster(
-    settings: Settings, day: date, syndrome: str, name: str, number: int, step: Step
-) -> JsonObject:
-    """The alert for a cluster that is new or is growing."""
-    signal = step.signals[0]
-    title = settings.title(syndrome, name)
-    if step.state == "growing":
-        subject = Message(
-            "alert.growing_subject",
-            "growing cluster {number:d}, {title}",
-            number=number,
-            title=title,
-        )
-        news = Message(
-            "alert.growing",
-            "The run for {day} shows that cluster {number:d} is growing.",
-            day=day,
-            number=number,
-        )
-    else:
-        subject = Message(
-            "alert.new_subject", "new cluster {number:d}, {title}", number=number, title=title
-        )
-        news = Message(
-            "alert.new",
-            "The run for {day} shows that cluster {number:d} is new.",
-            day=day,
-            number=number,
-        )
+def cluster(settings: Settings, syndrome: str, name: str, number: int, step: Step) -> JsonObject:
+    """The alert for a step that has news."""
+    signal, day = step.newsworthy, step.day
+    subject, news = _news(step, number, settings.title(syndrome, name))
     sentences = [news]
     places = signal.places[:_MOST_PLACES] if signal.cases >= FEWEST_TO_PLACE else ()
     if places:
         sentences.append(Message("alert.places", "It is in {places}.", places=listed(places)))
+    sentences.append(_EVIDENCE[signal.evidence])
     if signal.recurrence_days is None:
         sentences.append(Message("alert.p_value", "p = {p}.", p=wording.p_text(signal.p_value)))
     else:
@@ -62,7 +52,7 @@ def cluster(
         )
     return _content(
         settings,
-        f"cluster_{step.state}",
+        "cluster_growing" if step.news in ("growing", "reopened") else "cluster_new",
         subject,
         joined(sentences),
         day=str(day),
@@ -72,7 +62,65 @@ def cluster(
         places=places,
         p_value=signal.p_value,
         recurrence_days=signal.recurrence_days,
+        evidence=signal.evidence,
+        news=step.news,
     )
+
+
+def _news(step: Step, number: int, title: str) -> tuple[Message, Message]:
+    """The subject, and the first sentence."""
+    day = step.day
+    if step.news in ("growing", "reopened"):
+        subject = Message(
+            "alert.growing_subject",
+            "growing cluster {number:d}, {title}",
+            number=number,
+            title=title,
+        )
+    elif step.news == "new":
+        subject = Message(
+            "alert.new_subject", "new cluster {number:d}, {title}", number=number, title=title
+        )
+    else:
+        subject = Message(
+            "alert.alarm_subject",
+            "alarm in cluster {number:d}, {title}",
+            number=number,
+            title=title,
+        )
+    sentences = {
+        "new": Message(
+            "alert.new",
+            "The run for {day} shows that cluster {number:d} is new.",
+            day=day,
+            number=number,
+        ),
+        "alarmed": Message(
+            "alert.alarmed",
+            "The run for {day} shows that cluster {number:d} now has the evidence for an alarm.",
+            day=day,
+            number=number,
+        ),
+        "returned": Message(
+            "alert.returned",
+            "The run for {day} shows that cluster {number:d}, which had ended, is back.",
+            day=day,
+            number=number,
+        ),
+        "growing": Message(
+            "alert.growing",
+            "The run for {day} shows that cluster {number:d} is growing.",
+            day=day,
+            number=number,
+        ),
+        "reopened": Message(
+            "alert.reopened",
+            "The run for {day} shows that cluster {number:d}, which was dismissed, has grown anew.",
+            day=day,
+            number=number,
+        ),
+    }
+    return subject, sentences[step.news or "new"]
 
 
 def failed_run(settings: Settings, day: date) -> JsonObject:

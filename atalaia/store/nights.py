@@ -39,7 +39,11 @@ class Heading:
 
 @dataclass(frozen=True)
 class Change:
-    """A followed cluster on one night. `before` are its cases at its signal before that."""
+    """A followed cluster on one night. `before` are its cases at its signal before that.
+
+    One that has ended keeps the `evidence` and `alarm` of its last signal. `alarm_before` is
+    whether its signal before this night had an alarm. One that is `dismissed` now has neither.
+    """
 
     id: int
     syndrome: str
@@ -50,6 +54,15 @@ class Change:
     state: str
     ranks: list[int]
     before: int | None
+    evidence: str = "unchecked"
+    alarm: bool = True
+    dismissed: bool = False
+    alarm_before: bool = False
+
+    @property
+    def lost_alarm(self) -> bool:
+        """Whether an alarm stopped on this night, because it ended or its evidence weakened."""
+        return self.alarm if self.state == "ended" else self.alarm_before and not self.alarm
 
 
 class ClusterFinding(TypedDict):

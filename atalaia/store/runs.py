@@ -12,9 +12,11 @@ from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
 from atalaia.core.types import JsonObject
 from atalaia.store.database import Connection, execute, scalar
+from atalaia.store.evidence import evidence_columns
 from atalaia.store.texts import messages_column, with_messages
 
 if TYPE_CHECKING:
+    from atalaia.monitor.tracking import Signal
     from atalaia.scan.clusters import Cluster
     from atalaia.scan.result import ScanResult
     from atalaia.scan.zones import Zone
@@ -113,40 +115,49 @@ def fail(connection: Connection, error: str) -> None:
     execute(connection, "fail_unfinished_runs", error=error, messages=messages_column(error))
 
 
-def publish(connection: Connection, run: int, analyses: Sequence[Analysis]) -> None:
-    """Everything appears in one commit."""
+def publish(
+    connection: Connection,
+    run: int,
+    analyses: Sequence[Analysis],
+    signals: Sequence[Sequence["Signal"]],
+) -> None:
+    """Everything appears in one commit. `signals` are each analysis's, most trustworthy first."""
     with connection.transaction():
-        for analysis in analyses:
+        for analysis, own in zip(analyses, signals, strict=True):
             values = vars(analysis) | {"run": run, "inputs": Jsonb(analysis.inputs)}
             values["messages"] = messages_column(analysis.title, analysis.message)
             number = scalar(connection, "add_analysis", **values)
             for name, content in analysis.files.items():
                 execute(connection, "add_file", analysis=number, name=name, content=content)
             if analysis.result is not None:
-                _add_findings(connection, number, "cluster", analysis.result.clusters)
-                _add_findings(connection, number, "zone", analysis.result.zones)
+                _add_findings(connection, number, analysis.result, own)
         execute(connection, "publish_run", run=run)
 
 
 def _add_findings(
-    connection: Connection, analysis: int, layer: str, parts: Sequence["Cluster | Zone"]
+    connection: Connection, analysis: int, result: "ScanResult", signals: Sequence["Signal"]
 ) -> None:
-    # Clusters and zones share one table, and each lacks some of the other's fields.
-    absent = {"kind": None, "llr": None, "significant": True, "recurrence_days": None}
-    for part in parts:
-        values = (
-            absent
-            | vars(part)
-            | {
-                "analysis": analysis,
-                "layer": layer,
-                "places": list(part.places),
-                "warnings": [str(warning) for warning in part.warnings],
-                "messages": messages_column(part.warnings),
-                "shape": part.geometry.wkb,
-            }
-        )
+    def add(layer: str, part: "Cluster | Zone", ranks: Sequence[int], reason: str | None) -> None:
+        own = [signal for signal in signals if signal.rank in ranks]
+        # An overlap has the evidence of its weakest cluster, which its reason identifies.
+        signal = next((one for one in reversed(own) if reason in (None, one.reason)), None)
+        # Clusters and zones share one table, and each lacks some of the other's fields.
+        absent = {"kind": None, "significant": True, "recurrence_days": None}
+        columns = {
+            "analysis": analysis,
+            "layer": layer,
+            "places": list(part.places),
+            "warnings": [str(warning) for warning in part.warnings],
+            "shape": part.geometry.wkb,
+            "signal_ranks": list(ranks),
+        }
+        values = absent | vars(part) | columns | evidence_columns(signal, part.warnings)
         execute(connection, "add_finding", **values)
+
+    for cluster in result.clusters:
+        add("cluster", cluster, [cluster.rank] if cluster.significant else [], None)
+    for zone in result.zones:
+        add("zone", zone, zone.signal_ranks, zone.reason)
 
 
 def in_progress(connection: Connection) -> bool:

@@ -1,19 +1,23 @@
 """Clusters as they are followed from night to night, with what staff say of them."""
 
 from collections.abc import Hashable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NotRequired, TypedDict, cast, get_args
 
+from psycopg.rows import DictRow
 from psycopg.types.json import Jsonb
 
 from atalaia.core.errors import InputError, NotFoundError
 from atalaia.core.messages import Message
 from atalaia.monitor.dossier import Dossier, Status, Tracked
-from atalaia.monitor.tracking import Curve, Signal, Step, Track
+from atalaia.monitor.tracking import EXPIRY_DAYS, Curve, Dismissal, Memory, Signal, Step, Track
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
+from atalaia.store.evidence import evidence_columns, stored_checks
+from atalaia.store.texts import messages_column, with_messages
 
 LONGEST_NOTE = 4000
+_OWN_NAME = "Atalaia"
 LINE_LIST = (
     *("pseudonym", "source", "day", "notified", "area", "outcome", "cases", "symptoms"),
     *("first_signal", "last_signal"),
@@ -43,44 +47,80 @@ def is_latest_night(connection: Connection, day: date) -> bool:
 def tracks(
     connection: Connection, syndrome: str, analysis: str, day: date, signals: Sequence[Signal]
 ) -> list[Track]:
-    """The clusters that share cases with these signals, oldest first."""
-    people = [person for signal in signals for person in signal.people.values()]
+    """The recent clusters that share cases with these signals, oldest first."""
     rows = execute(
-        connection, "tracks", syndrome=syndrome, analysis=analysis, day=day, people=people
+        connection,
+        "tracks",
+        syndrome=syndrome,
+        analysis=analysis,
+        day=day,
+        since=day - timedelta(EXPIRY_DAYS),
+        people=list({person for signal in signals for person in signal.persons}),
     )
-    return [Track(row["id"], set(row["people"]), row["cases"], row["alerted"]) for row in rows]
+    return [_track(row) for row in rows]
 
 
-def record(
-    connection: Connection, run: int, day: date, syndrome: str, analysis: str, step: Step
-) -> int:
+def _track(row: DictRow) -> Track:
+    last = dismissal = None
+    if row["day"] is not None:
+        last = Memory(**{name: row[name] for name in ("day", "cases", "told_on", "alerted_cases")})
+    if row["dismissed_cases"] is not None:
+        dismissal = Dismissal(row["dismissed_cases"], set(row["dismissed_people"]))
+    return Track(
+        id=row["id"],
+        people=set(row["people"]),
+        last=last,
+        ended=row["ended"],
+        dismissal=dismissal,
+        people_tonight=set(row["people_tonight"]),
+        reopened=row["reopened"],
+    )
+
+
+def record(connection: Connection, run: int, syndrome: str, analysis: str, step: Step) -> int:
     """Store a cluster's night, in place of any earlier run's for that day. Returns its number."""
     cluster = step.track.id or scalar(
         connection, "add_cluster", syndrome=syndrome, analysis=analysis
     )
     first = step.signals[0]
-    values = {"cluster": cluster, "day": day, "state": step.state}
-    alerted = first.cases if step.alert and step.state == "growing" else None
-    execute(connection, "move_cluster", alerted=alerted, **values)
+    values = {"cluster": cluster, "day": step.day, "state": step.state}
+    execute(connection, "move_cluster", **values)
     execute(connection, "drop_signal", **values)
     curve = Jsonb(vars(first.curve) | {"first_day": str(first.curve.first_day)})
-    figures = vars(first) | {"places": list(first.places), "curve": curve}
+    figures = vars(first) | vars(step.memory) | evidence_columns(first) | values
+    figures |= {"places": list(first.places), "curve": curve}
     ranks = [signal.rank for signal in step.signals]
-    execute(connection, "add_signal", run=run, ranks=ranks, **values, **figures)
+    execute(connection, "add_signal", run=run, ranks=ranks, **figures)
     records = list({one for signal in step.signals for one in signal.people})
     execute(connection, "add_cluster_cases", records=records, **values)
     return int(cluster)
 
 
-def end_others(connection: Connection, live: list[int]) -> list[int]:
+def reopen(connection: Connection, cluster: int, day: date, note: Message) -> None:
+    """Put a dismissed cluster back before the analysts, unless one of them has just done so."""
+    if scalar(connection, "reopen_cluster", cluster=cluster, day=day):
+        values = {"who": _OWN_NAME, "text": str(note), "messages": messages_column(note)}
+        execute(connection, "add_cluster_note", cluster=cluster, **values)
+
+
+def reopenings(connection: Connection, cluster: int) -> int:
+    return int(scalar(connection, "cluster_reopenings", cluster=cluster))
+
+
+def end_others(connection: Connection, live: list[int], day: date) -> list[int]:
     """End the clusters that gave no signal tonight, and return them."""
-    return [row["id"] for row in execute(connection, "end_clusters", live=live)]
+    return [row["id"] for row in execute(connection, "end_clusters", live=live, day=day)]
+
+
+def dismissed_zones(connection: Connection, analysis_id: int) -> set[int]:
+    """The ranks of an analysis's zones that have a signal of a cluster that is dismissed now."""
+    return {row["rank"] for row in execute(connection, "dismissed_zones", analysis=analysis_id)}
 
 
 def listing(connection: Connection, ended: bool, limit: int | None = None) -> list[Tracked]:
     """The live clusters, strongest first. With `ended`, those that have ended come after them."""
     rows = execute(connection, "list_clusters", cluster=None, ended=ended, limit=limit)
-    return [Tracked(**row) for row in rows]
+    return [Tracked(**with_messages(row, "reason")) for row in rows]
 
 
 def find(connection: Connection, cluster: int) -> Tracked:
@@ -90,21 +130,22 @@ def find(connection: Connection, cluster: int) -> Tracked:
         raise NotFoundError(
             Message("tracked.not_found", "There is no cluster {cluster:d}.", cluster=cluster)
         )
-    return Tracked(**row)
+    return Tracked(**with_messages(row, "reason"))
 
 
 def dossier(connection: Connection, cluster: int) -> Dossier:
     found = find(connection, cluster)
-    curve = scalar(connection, "cluster_curve", cluster=cluster)
+    (last,) = execute(connection, "cluster_details", cluster=cluster)
+    first_day = date.fromisoformat(last["curve"].pop("first_day"))
+    series = {name: tuple(values) for name, values in last["curve"].items()}
+    signals = execute(connection, "cluster_signals", cluster=cluster)
+    notes = execute(connection, "cluster_notes", cluster=cluster)
     return Dossier(
         **vars(found),
-        curve=Curve(
-            first_day=date.fromisoformat(curve["first_day"]),
-            observed=tuple(curve["observed"]),
-            expected=tuple(curve["expected"]),
-        ),
-        signals=execute(connection, "cluster_signals", cluster=cluster).fetchall(),
-        notes=execute(connection, "cluster_notes", cluster=cluster).fetchall(),
+        curve=Curve(first_day=first_day, **series),
+        signals=[with_messages(row, "reason") for row in signals],
+        notes=[with_messages(row, "text") for row in notes],
+        checks=stored_checks(last["checks"], last["messages"]),
     )
 
 
@@ -132,13 +173,16 @@ def review(
         )
     with connection.transaction():
         find(connection, cluster)
-        if status is not None:
-            execute(connection, "set_cluster_status", cluster=cluster, status=status)
+        changed = status and scalar(
+            connection, "set_cluster_status", cluster=cluster, status=status
+        )
+        # Saving the same status again, as with a later note, must not move the bar for growth.
+        if changed and status == "dismissed":
+            execute(connection, "remember_dismissal", cluster=cluster)
         if note is not None:
             text = note.encode("utf-8", "replace").decode()
-            execute(
-                connection, "add_cluster_note", cluster=cluster, who=access.actor(who), text=text
-            )
+            values = {"who": access.actor(who), "text": text, "messages": None}
+            execute(connection, "add_cluster_note", cluster=cluster, **values)
         access.audit(connection, "review", f"cluster {cluster} {status or 'note'}", who)
 
 

@@ -24,19 +24,24 @@ SELECT * FROM (
     SELECT DISTINCT ON (k.id) k.id, k.syndrome, k.analysis, k.status, s.places, s.cases,
         CASE WHEN s.run_id = %(run)s THEN s.state ELSE 'ended' END AS state,
         CASE WHEN s.run_id = %(run)s THEN s.ranks ELSE '{}' END AS ranks,
-        (SELECT cases FROM signal WHERE cluster_id = k.id AND day < s.day ORDER BY day DESC LIMIT 1) AS before
-    FROM signal s JOIN cluster k ON k.id = s.cluster_id
+        previous.cases AS before, s.evidence, s.alarm AND k.status <> 'dismissed' AS alarm,
+        k.status = 'dismissed' AS dismissed,
+        k.status <> 'dismissed' AND CASE WHEN s.day < %(day)s THEN s.alarm
+            ELSE coalesce(previous.alarm, false) END AS alarm_before
+    FROM signal s JOIN cluster k ON k.id = s.cluster_id LEFT JOIN LATERAL (
+        SELECT * FROM signal WHERE cluster_id = k.id AND day < s.day ORDER BY day DESC LIMIT 1
+    ) previous ON true
     WHERE s.day IN (%(day)s, %(earlier)s) ORDER BY k.id, s.day DESC
-) latest ORDER BY ranks[1], id;
+) latest ORDER BY state = 'ended', NOT alarm, dismissed, ranks[1], id;
 
 -- name: freshness
 SELECT (SELECT max(day) FROM official_case) AS last_case, (SELECT max(day) FROM report) AS last_report;
 
 -- name: cluster_finding
--- The cluster as its last signal found it.
+-- The cluster as its last signal found it. A signal that another comparison added has only a zone.
 SELECT f.warnings, f.population_check, f.relative_risk, a.title, a.key, ST_AsBinary(f.geom) AS shape,
     a.messages || f.messages AS messages
 FROM signal s JOIN cluster k ON k.id = s.cluster_id
     JOIN analysis a ON (a.run_id, a.syndrome, a.name) = (s.run_id, k.syndrome, k.analysis)
-    JOIN finding f ON (f.analysis_id, f.layer, f.rank) = (a.id, 'cluster', s.ranks[1])
-WHERE k.id = %(cluster)s ORDER BY s.day DESC LIMIT 1;
+    JOIN finding f ON f.analysis_id = a.id AND f.signal_ranks = s.ranks[1:1]
+WHERE k.id = %(cluster)s ORDER BY s.day DESC, f.layer LIMIT 1;

@@ -32,12 +32,13 @@ INSERT INTO analysis_file (analysis_id, name, content) VALUES (%(analysis)s, %(n
 INSERT INTO finding (
     analysis_id, layer, rank, kind, llr, significant, cases, population, expected,
     relative_risk, p_value, population_check, places, warnings, geom,
-    first_day, last_day, recurrence_days, messages
+    first_day, last_day, recurrence_days, messages, evidence, alarm, reason, checks, signal_ranks
 ) VALUES (
     %(analysis)s, %(layer)s, %(rank)s, %(kind)s, %(llr)s, %(significant)s, %(cases)s,
     %(population)s, %(expected)s, nullif(%(relative_risk)s::float8, 'infinity'), %(p_value)s,
     %(population_check)s, %(places)s, %(warnings)s, ST_Multi(ST_GeomFromWKB(%(shape)s, 4326)),
-    %(start)s, %(end)s, %(recurrence_days)s, %(messages)s
+    %(start)s, %(end)s, %(recurrence_days)s, %(messages)s, %(evidence)s, %(alarm)s, %(reason)s,
+    %(checks)s, %(signal_ranks)s
 );
 
 -- name: publish_run
@@ -62,7 +63,7 @@ SELECT id, day, finished_at AS published_at,
     (SELECT json_object_agg(key, outcome) FROM analysis WHERE run_id = p.id) AS outcomes,
     ARRAY(
         SELECT ST_AsGeoJSON(z.*, 'geom', 6)::json FROM (
-            SELECT syndrome, analysis, rank, kind, p_value, places, warnings,
+            SELECT syndrome, analysis, rank, kind, p_value, places, warnings, evidence, alarm,
                 (SELECT messages FROM finding WHERE id = shown.id) AS messages,
                 ST_ForcePolygonCCW(geom) AS geom
             FROM public_zones shown WHERE %(with_zones)s ORDER BY id

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
@@ -11,12 +11,14 @@ from atalaia.core.errors import InputError
 from atalaia.core.language import speaking
 from atalaia.core.messages import Message
 from atalaia.core.runner import open_runner
+from atalaia.monitor.evidence.checks import Artefact
 from atalaia.monitor.evidence.records import PAST_DAYS
-from atalaia.monitor.tracking import State, Step, Track, follow
+from atalaia.monitor.tracking import State, Step, Track, follow, tracks_after
 from atalaia.report import charts, wording
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.pages import render_page
 from atalaia.report.spreadsheet import csv_text
+from atalaia.scan.zones import Evidence
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access
 from atalaia.store.window import hindsight, read_window
@@ -29,7 +31,11 @@ MOST_NIGHTS = 3660
 
 @dataclass(frozen=True, kw_only=True)
 class Sighting:
-    """A cluster on one night of a replay. `alarm` is whether an alert would have been sent."""
+    """A cluster on one night of a replay. `alarm` is whether an alert would have been sent.
+
+    It is `alarmed` on every night on which its evidence gave an alarm, with or without an alert.
+    `artefact` is the one that explains it, if any does.
+    """
 
     day: date
     syndrome: str
@@ -44,6 +50,10 @@ class Sighting:
     p_value: float
     recurrence_days: float | None
     places: tuple[str, ...]
+    evidence: Evidence = "unchecked"
+    reason: str = ""
+    alarmed: bool = True
+    artefact: Artefact | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +85,7 @@ def replay_nights(
     with open_city(Home.find(home)) as city, city.database.connect() as connection:
         nights = _nights(city, start, end)
         chosen = _chosen(city, syndrome, analysis)
-        sightings = []
+        sightings: list[Sighting] = []
         numbers = count(1)
         empty = 0
         tracks: dict[tuple[str, str], list[Track]] = {names: [] for names in chosen}
@@ -90,8 +100,11 @@ def replay_nights(
                     outcome = analyse(job, window, runner)
                     if outcome.result is None:
                         empty += 1
-                    for step in follow(known, outcome.signals):
-                        sightings.append(_remember(job, step, known, numbers))
+                    steps = [
+                        _numbered(step, numbers) for step in follow(known, outcome.signals, night)
+                    ]
+                    sightings += [_sighting(job, step) for step in steps]
+                    tracks[names] = tracks_after(known, steps, night)
                 if progress:
                     progress(done / len(nights))
         first = min(city.settings.method(name).days(start)[0] for _, name in chosen)
@@ -139,20 +152,32 @@ def _chosen(city: City, syndrome: str | None, analysis: str | None) -> list[tupl
     ]
 
 
-def _remember(job: AnalysisJob, step: Step, known: list[Track], numbers: Iterator[int]) -> Sighting:
-    track = step.track
+def _numbered(step: Step, numbers: Iterator[int]) -> Step:
+    return step if step.track.id else replace(step, track=Track(id=next(numbers)))
+
+
+def _sighting(job: AnalysisJob, step: Step) -> Sighting:
     signal = step.signals[0]
-    # The step works these out from the track, so they are read before the track is changed.
-    state, alarm = step.state, step.alert
-    if track.id is None:
-        track.id = next(numbers)
-        known.append(track)
-    track.cases = signal.cases
-    if alarm and state == "growing":
-        track.alerted = signal.cases
-    figures = {k: v for k, v in vars(signal).items() if k in Sighting.__dataclass_fields__}
-    figures |= {"syndrome": job.syndrome, "analysis": job.name}
-    return Sighting(day=job.night, cluster=track.id, state=state, alarm=alarm, **figures)
+    assert step.track.id is not None
+    return Sighting(
+        day=step.day,
+        syndrome=job.syndrome,
+        analysis=job.name,
+        cluster=step.track.id,
+        state=step.state,
+        alarm=step.news is not None,
+        start=signal.start,
+        end=signal.end,
+        cases=signal.cases,
+        expected=signal.expected,
+        p_value=signal.p_value,
+        recurrence_days=signal.recurrence_days,
+        places=signal.places,
+        evidence=signal.evidence,
+        reason=signal.reason,
+        alarmed=signal.alarm,
+        artefact=next((one.artefact for one in signal.checks if one.outcome == "explains"), None),
+    )
 
 
 def _notes(empty: int, scans: int, not_notified: int, not_settled: int) -> tuple[Message, ...]:
@@ -195,7 +220,7 @@ def _files(
         own = [one for one in replay.sightings if (one.syndrome, one.analysis) == names]
         marks = [(one.day, one.cluster, one.alarm) for one in own]
         chart = charts.as_image(charts.alarm_chart(nights[0], nights[-1], marks)) if own else None
-        parts.append((city.settings.title(*names), chart, [one for one in own if one.alarm]))
+        parts.append((city.settings.title(*names), chart, own))
     page = render_page(
         "replay.html",
         title=city.settings.name,

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,6 +15,7 @@ from atalaia.core.runner import Runner, open_runner
 from atalaia.monitor.dossier import Tracked
 from atalaia.plan.model import RiskMap
 from atalaia.report.folder import check_destination, write_together
+from atalaia.report.risk.surface import SURFACE_FILES, surface_files
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, participants, runs, surfaces
 from atalaia.store.layers import Layer
@@ -23,7 +24,7 @@ from atalaia.store.window import WindowRecords, read_window
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
 from atalaia.workflows.night.analysis import analyse, present
-from atalaia.workflows.night.following import follow_clusters
+from atalaia.workflows.night.following import find_steps, follow_clusters, with_dismissals
 from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.layers import make_layers, write_layers
 from atalaia.workflows.night.surface import HISTORY_DAYS, night_surface
@@ -56,7 +57,8 @@ def run_night(
 ) -> Night:
     """Scan the window that ends on `day` (today, by default), publish its zones, and send alerts.
 
-    `out` also gets the first analysis's files, and a folder for each other's and each layer's.
+    `out` also gets the first analysis's files, with its risk surface, and a folder for each other
+    analysis and each layer.
     Maps and tables are in the city's language, unless one other than English is being spoken.
     """
     if out is not None:
@@ -64,15 +66,15 @@ def run_night(
     with open_city(Home.find(home)) as city:
         unsent: list[str] = []
         try:
-            night = _run(city, day or city.settings.today(), scheduler, progress)
+            night, risks = _run(city, day or city.settings.today(), scheduler, progress)
         finally:
             with suppress(UnavailableError):  # they wait in the outbox
                 unsent = attend(city)
         if out is not None:
             with city.database.connect() as connection:
                 access.audit(connection, "export", f"run {night.id} to {Path(out).absolute()}")
-            for number, analysis in enumerate(night.analyses):
-                write_together(Path(out, analysis.key if number else ""), analysis.files)
+            with speaking(city.file_language()):
+                _write_analyses(Path(out), night.analyses, risks)
         layers = make_layers(
             city, night.id, night.day, scheduler or city.settings.nightly.scheduler
         )
@@ -82,9 +84,21 @@ def run_night(
     return replace(night, unsent=tuple(unsent), layers=layers)
 
 
+def _write_analyses(
+    out: Path, analyses: Sequence[Analysis], risks: Sequence[RiskMap | None]
+) -> None:
+    for number, (analysis, risk) in enumerate(zip(analyses, risks, strict=True)):
+        folder = out / analysis.key if number else out
+        write_together(folder, {**analysis.files, **(surface_files(risk) if risk else {})})
+        if risk is None:  # an earlier night's surface must not pass for this night's
+            for name in SURFACE_FILES:
+                (folder / name).unlink(missing_ok=True)
+
+
 def _run(
     city: City, day: date, scheduler: str | None, progress: Callable[[float], None] | None
-) -> Night:
+) -> tuple[Night, list[RiskMap | None]]:
+    """The night, and each analysis's risk surface."""
     settings, nightly = city.settings, city.settings.nightly
     city.intake.night(day)
     jobs = [
@@ -105,19 +119,24 @@ def _run(
         try:
             participants.expire(connection, settings.reports.keep_days)
             window = cache(partial(read_window, connection))
-            done, risks = [], []
+            outcomes, risks = [], []
             with open_runner(scheduler or nightly.scheduler) as runner:
                 for job in jobs:
                     records = window(
-                        *job.method.days(day), job.method.uses_reports, None, HISTORY_DAYS
+                        *job.method.days(day),
+                        job.method.uses_reports,
+                        None,
+                        HISTORY_DAYS,
+                        night=day,
                     )
-                    done.append((job, analyse(job, records, runner, progress)))
+                    outcomes.append(analyse(job, records, runner, progress))
                     risks.append(_surface(job, records, runner))
+            steps = [find_steps(connection, *one) for one in zip(jobs, outcomes, strict=True)]
             with speaking(city.file_language()):
-                analyses = tuple(present(*one) for one in done)
+                analyses = tuple(map(present, jobs, map(with_dismissals, outcomes, steps)))
             with connection.transaction():
-                followed = follow_clusters(connection, run, day, done)
-                runs.publish(connection, run, analyses)
+                followed = follow_clusters(connection, run, day, jobs, steps)
+                runs.publish(connection, run, analyses, [one.signals for one in outcomes])
                 for analysis, risk in zip(analyses, risks, strict=True):
                     if risk is not None:
                         surfaces.add(connection, run, analysis.key, risk)
@@ -127,7 +146,7 @@ def _run(
                     connection, explain(error) if isinstance(error, Exception) else runs.INTERRUPTED
                 )
             raise
-    return Night(id=run, day=day, analyses=analyses, clusters=followed)
+    return Night(id=run, day=day, analyses=analyses, clusters=followed), risks
 
 
 def _surface(job: AnalysisJob, records: WindowRecords, runner: Runner) -> RiskMap | None:
