@@ -81,6 +81,7 @@ class Reports(_Section):
 class Server(_Section):
     trusted_proxies: tuple[IPvAnyNetwork, ...] = ()
     enrolments_an_hour: int = Field(default=120, ge=1)
+    enrolments_before_burst: int = Field(default=20, ge=1)
 
 
 class Alerts(_Section):

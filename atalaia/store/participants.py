@@ -10,6 +10,32 @@ from atalaia.store.database import Connection, execute
 Outcome = Literal["stored", "repeated", "limit", "unknown"]
 
 
+@dataclass(frozen=True)
+class Probation:
+    """What it takes for someone who enrolled here to be established.
+
+    Each waits from `least_days` to `most_days`, as their pseudonym fixes, so a day's enrolments
+    gain their weight little by little. They must also have reported on `reporting_days` days.
+    """
+
+    least_days: int
+    most_days: int
+    reporting_days: int = 0
+
+
+USUAL_PROBATION = Probation(4, 14)
+BURST_PROBATION = Probation(30, 60, reporting_days=10)
+
+
+@dataclass(frozen=True)
+class BurstDay:
+    """A day's enrolments, and how many of them were beyond their source's cap."""
+
+    day: date
+    enrolments: int
+    in_bursts: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class MaskedReport:
     """A checked report. Its position is a masked one."""
@@ -28,8 +54,23 @@ class MaskedReport:
     lat: float | None = None
 
 
-def enrol(connection: Connection, participant: str, consent_version: str) -> None:
-    execute(connection, "enrol", id=participant, consent_version=consent_version)
+def enrol(
+    connection: Connection, participant: str, consent_version: str, day: date, *, in_burst: bool
+) -> None:
+    """`day` is the city's, which is not always the database's."""
+    execute(
+        connection,
+        "enrol",
+        id=participant,
+        consent_version=consent_version,
+        day=day,
+        in_burst=in_burst,
+    )
+
+
+def bursts_since(connection: Connection, first: date) -> list[BurstDay]:
+    """The days that had a burst, the latest first. Those who have withdrawn are not counted."""
+    return [BurstDay(**row) for row in execute(connection, "days_with_bursts", first=first)]
 
 
 def submit(connection: Connection, reports: list[MaskedReport]) -> list[Outcome]:

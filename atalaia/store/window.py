@@ -6,8 +6,14 @@ from datetime import date, timedelta
 import pandas as pd
 
 from atalaia.store.database import Connection, execute
+from atalaia.store.participants import BURST_PROBATION, USUAL_PROBATION
 
 _TYPES = {"lon": float, "lat": float, "area_id": float, "inside": bool}
+_PROBATIONS = {
+    f"{kind}_{name}": days
+    for kind, probation in (("usual", USUAL_PROBATION), ("burst", BURST_PROBATION))
+    for name, days in vars(probation).items()
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +32,21 @@ def read_window(
     with_reports: bool = True,
     as_of: date | None = None,
     past_days: int = 0,
+    night: date | None = None,
 ) -> WindowRecords:
     """Both tables as they stood at one moment, or with only what had been reported by `as_of`.
 
-    The history begins `past_days` before the window.
+    The history begins `past_days` before the window. Participants are established or not as on
+    `night`, which by default is `as_of`, or else the window's last day.
     """
     frames = []
-    values = {"first": first, "last": last, "with_reports": with_reports, "as_of": as_of}
+    values: dict[str, object] = {
+        "first": first,
+        "last": last,
+        "with_reports": with_reports,
+        "as_of": as_of,
+    }
+    values |= {"night": night or as_of or last, **_PROBATIONS}
     with connection.transaction():
         execute(connection, "one_snapshot")
         execute(connection, "allow_bulk_work")

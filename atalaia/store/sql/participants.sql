@@ -1,5 +1,12 @@
 -- name: enrol
-INSERT INTO participant (id, consent_version) VALUES (%(id)s, %(consent_version)s);
+INSERT INTO participant (id, consent_version, enrolled_on, in_burst)
+VALUES (%(id)s, %(consent_version)s, %(day)s, %(in_burst)s);
+
+-- name: days_with_bursts
+SELECT enrolled_on AS day, count(*) AS enrolments, count(*) FILTER (WHERE in_burst) AS in_bursts
+FROM participant WHERE source IS NULL AND enrolled_on >= %(first)s
+GROUP BY enrolled_on HAVING bool_or(in_burst)
+ORDER BY enrolled_on DESC;
 
 -- name: submit_reports
 SELECT line, submit_report(

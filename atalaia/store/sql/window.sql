@@ -6,7 +6,8 @@
 SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY;
 
 -- name: participants_in_window
--- One row a person, at the place of their last report.
+-- One row a person, at the place of their last report. A partner answers for its own participants.
+-- The others are established after the Probation of store/participants.py.
 WITH recent AS (
     SELECT participant, day, id, symptoms, area_id, geom
     FROM report WHERE day BETWEEN %(first)s AND %(last)s AND %(with_reports)s AND (
@@ -26,10 +27,23 @@ WITH recent AS (
     ORDER BY participant, day DESC, id DESC
 )
 SELECT participant::text AS person, reports, coalesce(symptom_days, '{}') AS symptom_days,
-    true AS established,
+    p.source IS NOT NULL AS from_partner,
+    p.source IS NOT NULL OR (
+        %(night)s - p.enrolled_on >= least_days + mod(lot, most_days - least_days + 1)
+        AND (reporting_days = 0 OR reporting_days <= (
+            SELECT count(DISTINCT r.day) FROM report r
+            WHERE r.participant = p.id AND r.day <= %(night)s
+        ))
+    ) AS established,
     ST_X(l.geom) AS lon, ST_Y(l.geom) AS lat, placed.area_id,
     placed.area_id IS NOT NULL OR ST_Intersects((SELECT geom FROM city), l.geom) AS inside
-FROM latest l LEFT JOIN felt USING (participant), LATERAL (
+FROM latest l LEFT JOIN felt USING (participant)
+JOIN participant p ON p.id = l.participant
+JOIN (VALUES
+    (false, %(usual_least_days)s, %(usual_most_days)s, %(usual_reporting_days)s),
+    (true, %(burst_least_days)s, %(burst_most_days)s, %(burst_reporting_days)s)
+) probation (in_burst, least_days, most_days, reporting_days) USING (in_burst),
+LATERAL (SELECT ('x' || right(p.id::text, 4))::bit(16)::integer AS lot) drawn, LATERAL (
     SELECT coalesce(l.area_id, min(a.id + 0)) AS area_id FROM area a WHERE ST_Intersects(a.geom, l.geom)
 ) placed
 ORDER BY participant;

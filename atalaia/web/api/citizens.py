@@ -18,6 +18,9 @@ from atalaia.web.api.errors import RefusedError
 
 router = APIRouter(prefix="/api/v1", tags=["participants"])
 
+# One customer can be given a whole /48, which holds 65,536 of the usual /64 networks.
+_SOURCE_IPV6_BITS = 48
+
 _Given = TypeVar("_Given")
 _Read = TypeVar("_Read")
 
@@ -39,7 +42,12 @@ def enrol(enrolment: schemas.Enrolment, request: Request) -> schemas.Enrolled:
             "api.too_many_enrolments", "Too many enrolments from this address. Try again later."
         )
         context(request).limiter.count(too_many, (limit, f"enrol {address_of(request)}"))
-        participants.enrol(connection, city.intake.pseudonym("token", token), version)
+        today = city.settings.today()
+        so_far = context(request).bursts.count(address_of(request, _SOURCE_IPV6_BITS), today)
+        # Many phones can share one address, so a burst is marked and not refused.
+        in_burst = so_far > city.settings.server.enrolments_before_burst
+        participant = city.intake.pseudonym("token", token)
+        participants.enrol(connection, participant, version, today, in_burst=in_burst)
     return schemas.Enrolled(token=token, consent_version=version)
 
 

@@ -14,7 +14,7 @@ from prometheus_client import (
 )
 
 from atalaia.core.errors import UnavailableError
-from atalaia.store import runs
+from atalaia.store import participants, runs
 from atalaia.web.api.context import context
 
 router = APIRouter(tags=["public"])
@@ -22,6 +22,8 @@ router = APIRouter(tags=["public"])
 _REGISTRY = CollectorRegistry()
 # By class of status alone: a count of reports could be a count of 1 to 4 people.
 _RESPONSES = Counter("atalaia_responses", "HTTP responses.", ["status"], registry=_REGISTRY)
+# For the same reason, people are counted only in whole steps of this many.
+_PEOPLE_STEP = 5
 
 
 def count_response(status: int) -> None:
@@ -53,11 +55,15 @@ def health(request: Request) -> dict[str, str]:
 @router.get("/metrics", response_class=Response)
 def metrics(request: Request) -> Response:
     """Figures for Prometheus."""
+    city = context(request).city
     published = None
+    in_bursts = 0
     up = running = False
-    with suppress(UnavailableError), context(request).city.database.borrow() as connection:
+    with suppress(UnavailableError), city.database.borrow() as connection:
         running = runs.in_progress(connection)
         published = runs.published(connection)
+        bursts = participants.bursts_since(connection, city.settings.today())
+        in_bursts = sum(one.in_bursts for one in bursts)
         up = True
     registry = CollectorRegistry()
     age = published.age_seconds if published else float("inf" if up else "nan")
@@ -70,6 +76,11 @@ def metrics(request: Request) -> Response:
             not published or published.stale,
         ),
         ("run_in_progress", "Whether a run is in progress.", running),
+        (
+            "burst_enrolments_today",
+            f"Enrolments beyond their source's cap, rounded down to a multiple of {_PEOPLE_STEP}.",
+            in_bursts - in_bursts % _PEOPLE_STEP if up else float("nan"),
+        ),
     ):
         Gauge(f"atalaia_{name}", meaning, registry=registry).set(value)
     text = generate_latest(registry) + generate_latest(_REGISTRY)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import timedelta
 from typing import Annotated, Literal
 
 from fastapi import Query, Response
@@ -12,7 +13,7 @@ from atalaia.core.errors import InputError
 from atalaia.core.language import _
 from atalaia.core.messages import Message
 from atalaia.report.refused_rows import refused_csv
-from atalaia.store import access, layers, nights, runs
+from atalaia.store import access, layers, nights, participants, runs
 from atalaia.store import uploads as stored_uploads
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Newest
@@ -32,6 +33,7 @@ def overview(
     visit: Viewer, newest: Newest = None, after: Annotated[int | None, Query(ge=0)] = None
 ) -> Response:
     """`after` is the number of a run. The page then refreshes until a later run has ended."""
+    settings, probation = visit.city.settings, participants.BURST_PROBATION
     with visit.database() as connection:
         history = runs.history(connection, 30, newest)
         failures = defaultdict(list)
@@ -39,6 +41,9 @@ def overview(
             failures[row["run_id"]].append((risk_layer(row["name"]).title, row["message"]))
         uploads = stored_uploads.recent_uploads(connection)
         freshness = data_freshness(nights.freshness(connection))
+        bursts = participants.bursts_since(
+            connection, settings.today() - timedelta(probation.most_days)
+        )
     begun = after is None or any(one["id"] > after for one in history)
     return visit.page(
         "data",
@@ -47,6 +52,9 @@ def overview(
         waiting=not begun or any(one["status"] == "running" for one in history),
         uploads=uploads,
         freshness=freshness,
+        bursts=bursts,
+        probation=probation,
+        server=settings.server,
         kind=_kind(),
         most=MOST_BYTES,
     )

@@ -17,8 +17,9 @@ from atalaia.settings.model import Settings
 from atalaia.store.runs import Inputs
 from atalaia.store.window import WindowRecords
 
+# A scan needs this many cases, and as many controls if it has any.
+FEWEST = 5
 _COLUMNS = ["cases", "controls", "lon", "lat", "area_id", "inside", "day", "record", "person"]
-_MOST_LEFT_OUT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +53,10 @@ def choose(
 ) -> ScannedPeople:
     """Apply the case definition and the comparison that the settings ask for."""
     own, people = _compare(window, settings, syndrome, method)
-    vague = _few_without_a_position(people[people["inside"]]) if method.model != "poisson" else []
+    vague = _left_out_for_an_area(people[people["inside"]], own, window.participants, method)
     people = people.drop(vague)
     inside = people.loc[people["inside"], _COLUMNS]
-    # If one record is known only by its area, everyone is placed at their area.
+    # If one record that is left is known only by its area, everyone is placed at their area.
     # docs/methods/privacy.md says why.
     by_area = bool(inside["lon"].isna().any()) or method.model == "poisson"
     placed = inside[inside["area_id"].notna()] if by_area else inside
@@ -108,16 +109,29 @@ def choose(
     return ScannedPeople(rows, area_of, days, *pseudonyms, is_volunteer, inputs)
 
 
-def _few_without_a_position(people: pd.DataFrame) -> list[int]:
-    """Participants who gave only an area, if they are few and nobody else did.
+def _left_out_for_an_area(
+    people: pd.DataFrame, official: pd.DataFrame, participants: pd.DataFrame, method: Method
+) -> list[int]:
+    """The participants who gave only an area, unless everyone has to be scanned by area.
 
-    They are left out. Otherwise one citizen who gave no position would make the whole city be
-    scanned by area.
+    They are left out however many they are. Otherwise whoever enrolled often enough could make
+    the whole city be scanned by area.
     """
     vague = people["lon"].isna()
-    citizens = people.get("reports", people["lon"] * np.nan).notna()
-    few = vague.sum() <= _MOST_LEFT_OUT * citizens.sum() and not (vague & ~citizens).any()
-    return people.index[vague].tolist() if few else []
+    if method.model == "poisson" or not vague.any():
+        return []
+    if people.loc[vague, "record"].isin(official["record"]).any():
+        return []
+    in_city = participants[participants["inside"]]
+    if 2 * (in_city["from_partner"] & in_city["lon"].isna()).sum() > len(in_city):
+        return []
+    return people.index[vague].tolist() if _can_be_scanned(people[~vague], method) else []
+
+
+def _can_be_scanned(at_points: pd.DataFrame, method: Method) -> bool:
+    needed = ["cases", "controls"] if method.model == "bernoulli" else ["cases"]
+    is_enough = (at_points[needed].sum() >= FEWEST).all()
+    return bool(is_enough and (at_points[["lon", "lat"]].nunique() > 1).any())
 
 
 def _compare(

@@ -1,10 +1,17 @@
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+import httpx
 import pytest
+from limits import RateLimitItemPerSecond
 
+from atalaia import Accounts
+from atalaia.settings.home import Home
+from atalaia.web.api.bursts import Bursts
+from atalaia.web.api.context import Limiter
 from tests import town
 from tests.town import HOME, enrol, report, today
 
@@ -123,3 +130,53 @@ def test_a_bad_report_names_its_field_and_stores_nothing(client, home, fault):
 def test_a_body_of_undeclared_length_is_limited_too(client):
     answer = client.post("/api/v1/participants", content=(b" " * 1000 for _ in range(40)))
     assert answer.status_code == 413
+
+
+def test_a_burst_is_marked_and_shown_to_staff_and_no_address_is_kept(new_database, tmp_path):
+    home = Home(tmp_path / "city", new_database())
+    town.set_up(home)
+    limits = {"enrolments_before_burst": 2, "enrolments_an_hour": 5}
+    town.configure(home, server={"trusted_proxies": ["127.0.0.1"], **limits})
+    Accounts(home).add_staff("viewer", town.PASSWORD)
+
+    def enrol_from(client, *claims):
+        """The statuses, and how many enrolments are in bursts by now."""
+        options = [{"json": {"consent": True}, "headers": {"X-Forwarded-For": c}} for c in claims]
+        statuses = [client.post("/api/v1/participants", **one).status_code for one in options]
+        return statuses, town.count(home, "participant WHERE in_burst")
+
+    # Documentation addresses, in headers only: every request goes to loopback.
+    with town.serving(home) as proxy:
+        town.sign_in(proxy, "viewer")
+        assert "There has been no burst" in proxy.get("/data").text
+        assert enrol_from(proxy, *["203.0.113.1"] * 6) == ([201] * 5 + [429], 3)
+        assert "atalaia_burst_enrolments_today 0.0" in proxy.get("/metrics").text
+        assert enrol_from(proxy, "203.0.113.2", "203.0.113.2") == ([201] * 2, 3)
+        assert enrol_from(proxy, "::ffff:203.0.113.2") == ([201], 4)
+        assert enrol_from(proxy, *(f"2001:db8:1:{n}::1" for n in range(3))) == ([201] * 3, 5)
+        assert enrol_from(proxy, "2001:db8:2::1") == ([201], 5)
+        transport = httpx.HTTPTransport(local_address="127.0.0.2")
+        with httpx.Client(base_url=proxy.base_url, transport=transport) as stranger:
+            assert enrol_from(stranger, *(f"192.0.2.{n}" for n in range(3))) == ([201] * 3, 6)
+        assert "atalaia_burst_enrolments_today 5.0" in proxy.get("/metrics").text
+        shown = proxy.get("/data").text.partition('id="bursts"')[2]
+        assert re.findall(r'<td class="number">(\d+)', shown) == ["15", "6"]
+    kept = town.query(home, "SELECT DISTINCT to_jsonb(p) - 'id' - 'in_burst' FROM participant p")
+    assert kept == [({"consent_version": "1", "source": None, "enrolled_on": str(today())},)]
+
+
+def test_sources_are_counted_for_a_day_in_bounded_memory():
+    bursts = Bursts(most_sources=2)
+    assert [bursts.count(source, today(1)) for source in "aabcdea"] == [1, 2, 1, 1, 2, 3, 3]
+    assert [bursts.count(source, today()) for source in "ea"] == [1, 1]
+
+
+def test_the_limiter_forgets_an_address_that_has_gone_quiet():
+    limiter, limit = Limiter(), RateLimitItemPerSecond(10**6)
+    limiter.count("Too many.", (limit, "gone"))
+
+    def is_forgotten():
+        limiter.count("Too many.", (limit, "stays"))
+        return list(limiter._storage.events) == [limit.key_for("stays")]
+
+    assert town.wait_for(is_forgotten, 30)

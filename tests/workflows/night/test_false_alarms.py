@@ -9,11 +9,12 @@ from scipy import stats
 from atalaia.core.runner import Runner
 from atalaia.scan.clusters import find_clusters
 from atalaia.scan.locations import Locations
-from atalaia.scan.settings import ScanSettings
 from atalaia.store.window import read_window
 from atalaia.workflows.city import open_city
 from atalaia.workflows.demo.city import homes
 from atalaia.workflows.demo.records import generate_districts
+from atalaia.workflows.night.analysis import analyse
+from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.population import choose
 from tests import town
 
@@ -25,6 +26,8 @@ def test_alarms_come_at_the_nominal_rate(blank, cases_by):
     """Each day is a city of its own: dense in the middle, and with people beyond its edge."""
     areas = generate_districts().rename(columns={"district": "bairro"})
     areas = areas.clip((-36.01, -8.31, -35.95, -8.255))
+    # With no populations and no past, the study's scan is all that an alarm can rest on.
+    areas = areas[["bairro", "geometry"]]
     town.set_up(blank, areas, mask_radius_m=2000)
     days = [town.today(back) for back in range(CITIES)]
     people = pd.DataFrame(
@@ -45,10 +48,15 @@ def test_alarms_come_at_the_nominal_rate(blank, cases_by):
     with open_city(blank) as city, city.database.connect() as connection:
         for seed, day in enumerate(days):
             window = read_window(connection, day, day)
-            study = "sindrome_gripal", city.settings.method("study"), town.today()
-            chosen = choose(window, city.stored.territory, city.settings, *study)
+            changes = {"replicates": 199, "seed": seed, "window_days": 1}
+            study = city.settings.method("study").model_copy(update=changes)
+            territory = city.stored.territory
+            chosen = choose(window, territory, city.settings, "sindrome_gripal", study, day)
             assert chosen.inputs["precision"] == cases_by
-            settings = ScanSettings(replicates=199, seed=seed)
-            alarms += find_clusters(Locations(chosen.rows), settings, Runner())[0].significant
+            if find_clusters(Locations(chosen.rows), study.scan(), Runner())[0].significant:
+                alarms += 1
+                job = AnalysisJob(city, day, "sindrome_gripal", "study", study)
+                zones = analyse(job, window, Runner()).result.zones
+                assert {(zone.evidence, zone.alarm) for zone in zones} == {("unchecked", True)}
     print(f"{alarms} alarms in {CITIES} cities")
     assert stats.binomtest(alarms, CITIES, 0.095).pvalue > 0.01  # p < 0.1 is 19 ranks in 200

@@ -29,6 +29,8 @@ def test_a_planted_outbreak_is_published_with_its_record(home, tmp_path):
     document = json.loads((tmp_path / "out" / "result.json").read_text())
     assert (document["totals"]["cases"], document["totals"]["controls"]) == (360, 600)
     assert document["clusters"][0]["members"][0] == "Nordeste"
+    # It stands against the districts' residents, and there is no past to compare with.
+    assert (document["zones"][0]["evidence"], document["zones"][0]["alarm"]) == ("high", True)
     ((day, status, version, seed, settings),) = town.query(
         home, "SELECT day, status, version, seed, settings FROM run"
     )
@@ -84,7 +86,19 @@ def test_who_is_a_case_and_who_a_control(home):
     assert counts(home)[1] == (1, 2)
 
 
-def test_too_little_data_is_an_outcome(home, tmp_path):
+def test_without_controls_the_cases_are_compared_with_residents(home):
+    town.load(home, "cases", [{"date": today(), "area": "Sudeste", "positive": 9, "tested": 90}])
+    (analysis,) = run_night(home).analyses
+    (zone,) = analysis.result.zones
+    assert (analysis.outcome, len(analysis.result.clusters)) == ("scanned", 0)
+    assert (zone.found_by, zone.evidence, zone.alarm) == ("residents", "high", True)
+    assert (zone.cases, zone.expected) == (9, pytest.approx(9 / 4))
+    assert 'set comparison = "tests"' in analysis.result.notes[0]
+
+
+def test_too_little_data_is_an_outcome(blank, tmp_path):
+    home = blank
+    town.set_up(home, town.districts().drop(columns="population"))
     (empty,) = run_night(home, out=tmp_path).analyses
     assert (empty.outcome, empty.result) == ("too_little_data", None)
     assert "0 cases and 0 controls" in empty.message
@@ -118,6 +132,7 @@ def test_a_place_where_few_use_the_app_is_marked(home, by_area):
     assert analysis.inputs["precision"] == ("areas" if by_area else "points")
     assert (first.places[0], first.population_check) == ("São José", "participation")
     assert "uneven participation" in first.warnings[-1]
+    assert {(zone.evidence, zone.alarm) for zone in analysis.result.zones} == {("doubtful", False)}
     assert first.geometry.equals(town.districts().geometry[0]) == by_area
 
 
@@ -127,6 +142,7 @@ def test_a_city_without_areas(blank):
     first = run_night(blank).analyses[0].result.zones[0]
     assert first.geometry.contains(shapely.Point(*HOME.values()))
     assert (first.members, first.population_check) == ((), None)
+    assert (first.evidence, first.alarm) == ("unchecked", True)
 
 
 def test_two_runs_never_overlap(home):
@@ -164,14 +180,14 @@ def test_old_reports_expire(home):
     assert town.count(home, "participant") == 1
 
 
-def test_a_few_participants_with_only_an_area_do_not_blur_the_scan(home):
+def test_a_partners_participants_set_the_precision_only_if_most_have_only_an_area(home):
     town.load_outbreak(home)
     found = []
-    for count in (31, 32):  # of 631, under a twentieth; of 632, over it
+    for count in (600, 601):  # beside 600 with positions
         rows = {"participant": [f"v{number}" for number in range(count)], "area": "Sudeste"}
         town.load(home, "reports", rows | {"date": today(), "symptoms": ""})
         inputs = run_night(home).analyses[0].inputs
         found.append(
             (inputs["precision"], inputs["controls"], inputs.get("participants_with_only_an_area"))
         )
-    assert found == [("points", 600, 31), ("areas", 632, None)]
+    assert found == [("points", 600, 600), ("areas", 1201, None)]
