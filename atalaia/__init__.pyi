@@ -8,6 +8,7 @@ from .core.language import speaking as speaking
 from .core.messages import Message as Message
 from .ingest.reading import Reading as Reading
 from .monitor.trends import Trends as Trends
+from .plan.backtest import Backtest as Backtest
 from .plan.model import Plan as Plan
 from .plan.options import Planning as Planning
 from .report.folder import write_results as write_results
@@ -24,6 +25,7 @@ from .store.runs import Analysis as Analysis
 from .web.pages.public_map import publish_map as publish_map
 from .web.server import serve as serve
 from .workflows.accounts import Accounts as Accounts
+from .workflows.backtest import backtest_plans as backtest_plans
 from .workflows.backup import backup_city as backup_city
 from .workflows.backup import restore_city as restore_city
 from .workflows.cluster_review import Clusters as Clusters
@@ -31,6 +33,7 @@ from .workflows.compare_sources import compare_sources as compare_sources
 from .workflows.demo.run import run_demo as run_demo
 from .workflows.imports import Imported as Imported
 from .workflows.imports import import_cases as import_cases
+from .workflows.imports import import_population as import_population
 from .workflows.imports import import_reports as import_reports
 from .workflows.imports import import_sites as import_sites
 from .workflows.night.replay import Replay as Replay

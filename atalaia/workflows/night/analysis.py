@@ -79,6 +79,7 @@ def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
         "analysis": job.name,
         "comparison": method.comparison,
         "mask_radius_m": job.city.stored.mask_radius_m,
+        "mask_people": job.city.stored.mask_people,
         "inputs": outcome.people.inputs,
     }
     if result is not None:
@@ -116,11 +117,19 @@ def _credit(job: AnalysisJob) -> Message:
         scope = Message(
             "analysis.scope", "{who}, {first} to {last}.", who=who, first=first, last=last
         )
-    mask = Message(
-        "analysis.mask",
-        "Positions are masked by up to {length}.",
-        length=wording.length(job.city.stored.mask_radius_m, True),
-    )
+    stored = job.city.stored
+    if stored.mask_people:
+        mask = Message(
+            "analysis.mask_by_people",
+            "Each home is hidden among at least {n} residents.",
+            n=stored.mask_people,
+        )
+    else:
+        mask = Message(
+            "analysis.mask",
+            "Positions are masked by up to {length}.",
+            length=wording.length(stored.mask_radius_m, True),
+        )
     return joined([scope, mask])
 
 

@@ -44,6 +44,11 @@ def _signal(rank: int, candidate: Candidate, expected: float, scans: NightScans)
         places=cluster.places,
         curve=_curve(candidate, at, expected, scans),
         people=dict(zip(compared.records[ill], compared.persons[ill], strict=True)),
+        weights={
+            who: int(n)
+            for who, n in zip(compared.persons[ill], compared.rows.cases[ill], strict=True)
+            if n > 1
+        },
         evidence=verdict.evidence,
         alarm=verdict.alarm,
         reason=verdict.reason,
