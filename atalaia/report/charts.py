@@ -110,6 +110,26 @@ def epidemic_curve(curve: Curve, start: date, end: date) -> str:
     return chart.svg
 
 
+def record_curves(curve: Curve) -> str:
+    """A cluster's official records, day by day: all that were notified, and how they ended."""
+    days = [curve.first_day + timedelta(offset) for offset in range(len(curve.notified))]
+    with drawing() as chart:
+        for number, (counts, label) in enumerate(
+            (
+                (curve.notified, _("Notified")),
+                (curve.discarded, _("Discarded")),
+                (curve.confirmed, _("Confirmed by a test")),
+            )
+        ):
+            marker = {"marker": "os^"[number], "markersize": 4 if len(days) < 32 else 0}
+            chart.axes.plot(
+                days, counts, label=label, clip_on=False, **marker, **line_style(number)
+            )
+        chart.axes.yaxis.get_major_locator().set_params(integer=True)
+        chart.axes.set(ylim=(0, None), ylabel=_("Records a day"))
+    return chart.svg
+
+
 def alarm_chart(first: date, last: date, nights: Sequence[tuple[date, int, bool]]) -> str:
     """A row for each cluster, from its (night, cluster, whether there was an alarm)."""
     numbers = sorted({night[1] for night in nights})

@@ -10,6 +10,7 @@ from typing import Protocol
 
 from atalaia.core import messages
 from atalaia.core.messages import Message, joined
+from atalaia.report import evidence as judged
 from atalaia.scan.clusters import Cluster, Tally
 from atalaia.scan.period import Period
 from atalaia.scan.result import ScanResult
@@ -30,6 +31,11 @@ STATUSES = {
     "closed": Message("result.status_closed", "closed"),
 }
 _PLACES_NAMED = 4
+_FOUND_BY: dict[str | None, Message] = {
+    "past": Message("result.found_by_past", "found against its own past"),
+    "residents": Message("result.found_by_residents", "found against residents"),
+    "tests": Message("result.found_by_tests", "found among tests"),
+}
 
 
 class HasPlaces(Protocol):
@@ -171,8 +177,15 @@ def _adjustments(result: ScanResult) -> list[Message]:
     return adjustments
 
 
+def is_judged(result: ScanResult) -> bool:
+    """Whether its zones have evidence, as those of a nightly run do."""
+    return any(zone.reason for zone in result.zones)
+
+
 def verdict(result: ScanResult) -> Message:
-    """The answer in one sentence."""
+    """The answer in a sentence or two."""
+    if is_judged(result):
+        return judged.verdict(result.zones)
     if not result.zones:
         return Message(
             "result.no_cluster",
@@ -186,12 +199,20 @@ def verdict(result: ScanResult) -> Message:
 
 
 def origin(zone: Zone) -> Message:
-    """Which clusters make a zone."""
+    """Which clusters make a zone, or else which other comparison found it."""
+    if not zone.clusters:
+        among_volunteers = Message("result.found_by_volunteers", "found among volunteers")
+        return _FOUND_BY.get(zone.found_by, among_volunteers)
     if zone.kind == "overlap":
         return Message(
             "result.zone_of_overlap", "where clusters {ranks} overlap", ranks=listed(zone.clusters)
         )
     return Message("result.zone_of_cluster", "cluster {rank:d}", rank=zone.clusters[0])
+
+
+def counted(result: ScanResult, zone: Zone) -> Cluster | Zone:
+    """What holds a zone's figures: its cluster if it has exactly one, and otherwise itself."""
+    return result.clusters[zone.clusters[0] - 1] if len(zone.clusters) == 1 else zone
 
 
 def places(part: HasPlaces) -> Message:
@@ -237,6 +258,14 @@ def whereabouts(cluster: Cluster, on_earth: bool) -> Message:
 
 def counts(part: Tally) -> Message:
     """Observed against expected."""
+    if isinstance(part, Zone) and part.found_by == "past" and not part.clusters:
+        # Its population counts earlier cases, not people.
+        return Message(
+            "result.counts_alone",
+            "{n} {n|case|cases}, where {expected:,.1f} were expected.",
+            n=part.cases,
+            expected=part.expected,
+        )
     if part.start and part.end:
         scope = days(part.start, part.end)
     else:

@@ -7,7 +7,6 @@ beside the map as data, and static/overlays.js sets it with `textContent`.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import folium
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -97,6 +96,8 @@ def draw_overlays(
     overlays: Sequence[Overlay], outlines: Geometries, names: Sequence[str] = ()
 ) -> OverlayMap:
     """Later overlays lie above earlier ones. Those with the very same `shapes` share one copy."""
+    import folium
+
     canvas = new_canvas(on_earth=True)
     overlays = [one for one in overlays if len(one.shapes)]
     bounds = shapely.total_bounds(outlines).reshape(2, 2)

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import folium
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -13,8 +12,14 @@ from shapely.geometry.base import BaseGeometry
 from atalaia.core.language import _
 from atalaia.core.messages import Message
 from atalaia.core.types import JsonObject, Shapes
+from atalaia.report.evidence import grade_of
+from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.scan.result import ScanResult
+from atalaia.scan.zones import Zone
+
+if TYPE_CHECKING:  # it is slow to import, and much that imports this file draws no map
+    import folium
 
 Geometries = Shapes | Sequence[BaseGeometry]
 # Leaflet's options for drawing a shape.
@@ -41,12 +46,14 @@ _MOST_VERTICES = 12_000
 class Drawing:
     """The map, and its layers by the names that map.js knows them by."""
 
-    map: folium.Map
-    layers: dict[str, folium.Element]
+    map: "folium.Map"
+    layers: dict[str, "folium.Element"]
 
 
-def new_canvas(on_earth: bool) -> folium.Map:
+def new_canvas(on_earth: bool) -> "folium.Map":
     """A map with no tiles, which asks for nothing from the network."""
+    import folium
+
     zooms: dict[str, Any] = {} if on_earth else {"minZoom": -40, "maxZoom": 40}
     canvas = folium.Map(
         tiles=None, crs="EPSG3857" if on_earth else "Simple", zoomSnap=0.25, **zooms
@@ -55,8 +62,10 @@ def new_canvas(on_earth: bool) -> folium.Map:
     return canvas
 
 
-def script_of(canvas: folium.Map) -> str:
+def script_of(canvas: "folium.Map") -> str:
     """The JavaScript that folium writes for a map and its layers."""
+    import folium
+
     canvas.render()
     figure = canvas.get_root()
     assert isinstance(figure, folium.Figure)
@@ -65,6 +74,8 @@ def script_of(canvas: folium.Map) -> str:
 
 def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
+    import folium
+
     on_earth = result.basis.locations.rows.space.on_earth
     extent = extent_of(backdrop.outlines)
     decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
@@ -83,10 +94,7 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
             layer = folium.GeoJson(data, name=name, style=style, smooth_factor=0.2, **options)
             layers[key] = layer.add_to(canvas)
 
-    zones = [
-        (i, zone.geometry, ZONE_STYLES[zone.kind] | {"className": f"zone zone-{zone.kind}"})
-        for i, zone in enumerate(result.zones)
-    ]
+    zones = [(i, zone.geometry, _zone_style(zone)) for i, zone in enumerate(result.zones)]
     others = [
         (i, c.geometry, _OTHER_STYLE) for i, c in enumerate(result.clusters) if not c.significant
     ]
@@ -105,6 +113,14 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
         folium.TileLayer("OpenStreetMap", name=streets, overlay=True, show=False).add_to(canvas)
     layers["control"] = folium.LayerControl(collapsed=False).add_to(canvas)
     return Drawing(canvas, layers)
+
+
+def _zone_style(zone: Zone) -> Style:
+    """By its evidence if it has any, and otherwise by its kind."""
+    if zone.reason:
+        grade = grade_of(zone)
+        return LOOKS[grade].style() | {"className": f"zone zone-{zone.kind} zone-{grade}"}
+    return ZONE_STYLES[zone.kind] | {"className": f"zone zone-{zone.kind}"}
 
 
 def _rates(backdrop: Backdrop) -> list[tuple[int, BaseGeometry, Style]]:

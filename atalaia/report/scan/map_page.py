@@ -7,8 +7,9 @@ from shapely.geometry.base import BaseGeometry
 from atalaia._version import __version__
 from atalaia.core.language import _, marks
 from atalaia.core.types import JsonObject, Shapes
-from atalaia.report import wording
+from atalaia.report import evidence, wording
 from atalaia.report.maps import leaflet
+from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.pages import render_page, static_text
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.report.scan.map_drawing import RATE_CLASSES, ZONE_STYLES, draw, script_of
@@ -18,12 +19,19 @@ from atalaia.scan.result import ScanResult
 def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) -> str:
     """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
     drawing = draw(result, backdrop)
+    grades = [evidence.grade_of(zone) for zone in result.zones] if wording.is_judged(result) else []
+    sheets = ["map.css", "map_evidence.css"] if grades else ["map.css"]
+    has_no_alarm = bool(grades) and not set(grades) & set(evidence.ALARMS)
     return render_page(
         "map.html",
         title=title,
         credit=credit,
         result=result,
         say=wording,
+        heading=_("Zones with no alarm") if has_no_alarm else _("Where to test first"),
+        evidence=evidence,
+        grades=grades,
+        looks=LOOKS,
         version=__version__,
         backdrop=backdrop,
         rate_classes=RATE_CLASSES,
@@ -31,7 +39,7 @@ def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) 
         map_id=drawing.map.get_name(),
         layers={key: layer.get_name() for key, layer in drawing.layers.items()},
         data=_page_data(result, backdrop),
-        styles=[leaflet.styles(), static_text("map.css")],
+        styles=[leaflet.styles(), *map(static_text, sheets)],
         scripts=[
             leaflet.script(),
             script_of(drawing.map),

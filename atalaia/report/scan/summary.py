@@ -3,9 +3,11 @@
 from typing import TYPE_CHECKING
 
 from atalaia.core.language import _, shown
-from atalaia.report import wording
+from atalaia.monitor.evidence.verdicts import UNCHECKED
+from atalaia.report import evidence, wording
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.result import ScanResult
+from atalaia.scan.zones import Zone
 
 if TYPE_CHECKING:
     from atalaia.monitor.dossier import Tracked
@@ -18,6 +20,8 @@ def summarise(result: ScanResult) -> list[str]:
     lines = [shown(wording.totals(result)), shown(wording.method(result))]
     lines += [_("Note: {note}", note=note) for note in result.notes]
     lines += ["", shown(wording.verdict(result))]
+    if wording.is_judged(result):
+        return lines + _judged_zones(result)
     significant = [cluster for cluster in result.clusters if cluster.significant]
     described = significant[:_MOST_SHOWN] or result.clusters[:1]
     for cluster in described:
@@ -42,7 +46,7 @@ def summarise(result: ScanResult) -> list[str]:
 
 def tracked_line(cluster: "Tracked") -> str:
     """A followed cluster, as of its last signal."""
-    return _(
+    line = _(
         "No. {id:d} ({syndrome}, {analysis}), {state}, {status}, first seen {day}: {figures}",
         id=cluster.id,
         syndrome=cluster.syndrome,
@@ -52,6 +56,38 @@ def tracked_line(cluster: "Tracked") -> str:
         day=cluster.first_signal,
         figures=wording.sighting(cluster),
     )
+    if cluster.status == "dismissed":
+        return line
+    grade = evidence.GRADES[evidence.grade(cluster.evidence, cluster.alarm)]
+    return f"{line} {shown(grade)}. {shown(cluster.reason or UNCHECKED)}"
+
+
+def _judged_zones(result: ScanResult) -> list[str]:
+    """A nightly run's zones, the most trustworthy first."""
+    lines = []
+    for zone in result.zones[:_MOST_SHOWN]:
+        head = _("Zone {rank:d}: {origin}", rank=zone.rank, origin=wording.origin(zone))
+        if zone.places:
+            head += f" ({shown(wording.places(zone))})"
+        lines += ["", head, *(f"  {fact}" for fact in _zone_facts(result, zone))]
+    if len(result.zones) > _MOST_SHOWN:
+        lines += ["", _("and {n} more, on the map", n=len(result.zones) - _MOST_SHOWN)]
+    return lines
+
+
+def _zone_facts(result: ScanResult, zone: Zone) -> list[str]:
+    grade, part = evidence.grade_of(zone), wording.counted(result, zone)
+    facts = [f"{shown(evidence.GRADES[grade])}. {shown(zone.reason)}"]
+    if grade == "doubtful":
+        facts.append(shown(evidence.to_check(zone.artefact)))
+    if isinstance(part, Cluster):
+        facts.append(shown(wording.whereabouts(part, result.basis.locations.rows.space.on_earth)))
+    facts += [
+        shown(wording.counts(part)),
+        f"{shown(wording.risk(part))}; {shown(wording.evidence(part))}.",
+    ]
+    warnings = evidence.cautions(zone.evidence, zone.warnings)
+    return facts + [_("Warning: {warning}", warning=one) for one in warnings]
 
 
 def _describe(cluster: Cluster, on_earth: bool) -> list[str]:

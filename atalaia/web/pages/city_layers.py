@@ -1,19 +1,19 @@
 """The layers of the dashboard's maps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.language import _, shown
-from atalaia.core.messages import joined
 from atalaia.core.types import Shapes
 from atalaia.geo.space import degree_m
-from atalaia.plan.model import Plan, Site
+from atalaia.plan.model import Site
+from atalaia.report.evidence import GRADES, MARKS, Grade, badge
 from atalaia.report.maps.overlays import BLUES, GREENS, Overlay, shaded
-from atalaia.report.plan import wording as plan_wording
-from atalaia.report.plan.sheets import teams_of
+from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.wording import named
 from atalaia.web.pages.night_view import NightView, figures, zone_name
 from atalaia.workflows.risk_layers.table import risk_layer
@@ -22,12 +22,16 @@ _OVERLAP, _CLUSTER, _UNIT, _TEAM = "#d55e00", "#ffb62e", "#009e73", "#1c2630"
 _ZONE_STYLE = {"color": "#7a3500", "weight": 2.5, "fillOpacity": 0.55, "className": "zone"}
 
 
-def night_layers(night: NightView, areas: Shapes, sites: Sequence[Site]) -> Iterator[Overlay]:
+def night_layers(
+    night: NightView, areas: Shapes, sites: Sequence[Site], surface: Overlay | None = None
+) -> Iterator[Overlay]:
     """A night's layers, from the lowest to the highest. `areas` are the city's areas."""
     for layer in night.layers:
         if layer.document:
             yield from risk_layer(layer.name).overlays(layer.document, areas)
-    yield from _densities(night)
+    yield from _densities(night, show=surface is None)
+    if surface is not None:
+        yield surface
     clusters = night.clusters[::-1]
     colours = [_CLUSTER if one.significant else "#8a96a0" for one in clusters]
     yield Overlay(
@@ -38,9 +42,41 @@ def night_layers(night: NightView, areas: Shapes, sites: Sequence[Site]) -> Iter
         [(_CLUSTER, _("Significant")), ("#8a96a0", _("May be chance"))],
         style={"color": "#333333", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.25},
     )
-    texts = [[zone_name(one), figures(one), *map(shown, one.warnings)] for one in night.zones]
-    yield zone_layer([(one.shape, one.kind == "overlap") for one in night.zones], texts)
+    texts = [
+        [
+            zone_name(one),
+            f"{shown(GRADES[one.grade])}. {shown(one.reason)}",
+            figures(one),
+            *map(shown, one.warnings),
+        ]
+        for one in night.zones
+    ]
+    names = {
+        grade: f"{shown(name)} ({MARKS[grade]})" if grade in MARKS else name
+        for grade, name in GRADES.items()
+    }
+    layer = graded_layer([(one.shape, one.grade) for one in night.zones], texts, names)
+    yield replace(layer, badges=[badge(one) for one in night.zones[::-1]])
     yield site_layer(sites)
+
+
+def graded_layer(
+    zones: Sequence[tuple[BaseGeometry, Grade]],
+    texts: Sequence[Sequence[str]],
+    names: Mapping[Grade, str],
+) -> Overlay:
+    """Zones in rank order, drawn by their evidence. `names` are the legend's words for it."""
+    grades = [grade for _shape, grade in zones][::-1]
+    return Overlay(
+        _("Priority zones"),
+        [shape for shape, _grade in zones][::-1],
+        [LOOKS[one].fill for one in grades],
+        texts[::-1],
+        [(LOOKS[one].fill, name) for one, name in names.items() if one in grades],
+        show=True,
+        style=_ZONE_STYLE,
+        own_styles=[LOOKS[one].style() for one in grades],
+    )
 
 
 def zone_layer(
@@ -70,7 +106,7 @@ def site_layer(sites: Sequence[Site], show: bool = False) -> Overlay:
         _("Health units"),
         [shapely.Point(one.lon, one.lat) for one in sure],
         [_UNIT] * len(sure),
-        [[one.name] for one in sure],
+        [[one.name, one.address] if one.address else [one.name] for one in sure],
         [(_UNIT, _("Health unit"))],
         show=show,
         style={"color": "white", "weight": 1.5, "fillOpacity": 1, "radius": 6},
@@ -90,30 +126,7 @@ def team_layer(spots: Sequence[tuple[float, float]], texts: Sequence[Sequence[st
     )
 
 
-def plan_layers(plan: Plan) -> list[Overlay]:
-    zones = plan.forecasts[1:]
-    teams = teams_of(plan)
-    shapes = [(one.geometry, one.overlap) for one in zones if one.geometry is not None]
-    names = [[plan_wording.zone_name(plan, one.zone)] for one in zones if one.geometry is not None]
-    texts = [
-        [plan_wording.site_name(own[0])]
-        + [
-            shown(
-                joined(
-                    [plan_wording.zone_name(plan, one.zone), plan_wording.tests(one.tests)], ": "
-                )
-            )
-            for one in own
-        ]
-        for own in teams
-    ]
-    return [
-        zone_layer(shapes, names, numbered=False),
-        team_layer([(own[0].lon, own[0].lat) for own in teams], texts),
-    ]
-
-
-def _densities(night: NightView) -> Iterator[Overlay]:
+def _densities(night: NightView, show: bool) -> Iterator[Overlay]:
     if not night.ground:
         return
     shapes = np.array([shapely.geometry.shape(one["geometry"]) for one in night.ground], object)
@@ -138,4 +151,4 @@ def _densities(night: NightView) -> Iterator[Overlay]:
             if any(names)
             else _("For each km². Squares with under five people are blank.")
         )
-        yield shaded(name, shapes, counts / km2, palette, texts, caption, palette is BLUES)
+        yield shaded(name, shapes, counts / km2, palette, texts, caption, show and palette is BLUES)

@@ -11,7 +11,7 @@ from atalaia.store import nights
 from atalaia.store import tracked_clusters as clusters
 from atalaia.web.pages import night_view
 from atalaia.web.pages.citizen import symptom_names
-from atalaia.web.pages.city_layers import zone_layer
+from atalaia.web.pages.city_layers import graded_layer
 from atalaia.web.pages.forms import Field
 from atalaia.web.pages.routing import Analyst, Number, Viewer, page_router, see
 
@@ -33,12 +33,18 @@ def dossier(visit: Viewer, number: Number) -> Response:
         finding = nights.cluster_finding(connection, number)
         people = clusters.line_list(connection, number, visit.who) if visit.can_change else []
     texts = [[_("Cluster {n}", n=number), night_view.figures(cluster)]]
-    layer = zone_layer([(shapely.from_wkb(finding["shape"]), False)], texts, numbered=False)
+    grade = night_view.cluster_grade(cluster)
+    layer = graded_layer([(shapely.from_wkb(finding["shape"]), grade)], texts, {})
+    explaining = (one.artefact for one in cluster.checks if one.outcome == "explains")
+    records = charts.record_curves(cluster.curve) if any(cluster.curve.notified) else None
     return visit.page(
         "cluster",
-        map=visit.draw([replace(layer, name=_("Cluster"), legend=[])]),
+        map=visit.draw([replace(layer, name=_("Cluster"))]),
         cluster=cluster,
         finding=finding,
+        grade=grade,
+        artefact=next(explaining, None),
+        records=records and charts.as_image(records),
         people=people,
         curve=charts.as_image(charts.epidemic_curve(cluster.curve, cluster.start, cluster.end)),
         status=_status(),

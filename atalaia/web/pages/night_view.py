@@ -9,6 +9,9 @@ from atalaia.core.language import _, number, rounded, shown
 from atalaia.core.messages import joined
 from atalaia.core.types import JsonObject
 from atalaia.monitor.dossier import Tracked
+from atalaia.monitor.evidence.verdicts import UNCHECKED
+from atalaia.report import evidence
+from atalaia.report.evidence import ALARMS, Grade
 from atalaia.report.wording import named, p_text
 from atalaia.store.layers import Layer
 from atalaia.store.nights import Change, Heading, Run
@@ -18,7 +21,10 @@ _ENOUGH_RECORDS = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """A zone or a cluster: the fields of result.json that pages show, and its shape."""
+    """A zone or a cluster: the fields of result.json that pages show, and its shape.
+
+    A run of release 0.2.0 has no evidence, so its zones take the defaults.
+    """
 
     rank: int
     places: list[str]
@@ -34,6 +40,16 @@ class Finding:
     recurrence_days: float | None = None
     start: str | None = None
     end: str | None = None
+    evidence: str = "unchecked"
+    alarm: bool = True
+    reason: str = UNCHECKED
+    artefact: str | None = None
+    dismissed: bool = False
+    signal_ranks: tuple[int, ...] = ()
+
+    @property
+    def grade(self) -> Grade:
+        return evidence.grade_of(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +82,7 @@ class NightView:
     def followed(self, zone: Finding) -> list[Change]:
         """The followed clusters that make a zone."""
         alive = self.changes_of(self.shown, "new", "growing", "ongoing")
-        return [one for one in alive if set(one.ranks) & set(zone.clusters)]
+        return [one for one in alive if set(one.ranks) & set(zone.signal_ranks or zone.clusters)]
 
     def answers(self) -> list[tuple[str, str]]:
         """The questions that staff ask each morning, each with its answer."""
@@ -76,29 +92,41 @@ class NightView:
                 (_("Is anything new?"), " ".join(unknown)),
                 (_("What should we do?"), self._advice_without_a_scan()),
             ]
-        if not self.zones:
-            where = _("No place has more cases than chance would explain.")
-            sure = _("A small outbreak, or one where few are notified, can go unseen.")
-            act = _("Spread the tests by population.")
-        else:
-            first = self.zones[0]
-            strongest = self.clusters[min(first.clusters) - 1]
-            where = f"{zone_name(first)}."
-            if others := len(self.zones) - 1:
-                where += " " + _("There {n|is|are} {n} other {n|zone|zones}.", n=others)
-            sure = sureness(strongest.p_value, strongest.recurrence_days)
-            act = _("Test first in zone 1.")
-            if first.population_check == "participation":
-                sure += " " + _("But uneven participation may explain it.")
-                act = _("Look at the cases of zone 1 before sending all the tests there.")
-            elif first.warnings and first.population_check != "confirmed":
-                sure += " " + _("But see its warning.")
+        first = next((one for one in self.zones if one.grade in ALARMS), None)
+        where, sure, act = self._about_alarm(first) if first else self._about_no_alarm()
         return [
             (_("Is anything new?"), self._news()),
             (_("Where?"), where),
             (_("How sure are we?"), sure),
             (_("What should we do?"), act),
         ]
+
+    def _about_alarm(self, first: Finding) -> list[str]:
+        where = f"{zone_name(first)}."
+        if len(self.zones) > 1:
+            where += " " + _("In all: {tally}", tally=evidence.tally(self.zones))
+        sure = [sureness(first.grade, first.p_value), shown(first.reason)]
+        act = shown(evidence.first_step(self.zones))
+        if first.grade == "unchecked" and first.population_check == "participation":
+            sure.append(_("Uneven participation may explain it."))
+            act = _(
+                "Look at the cases of zone {n} before sending all the tests there.", n=first.rank
+            )
+        return [where, " ".join(sure), act]
+
+    def _about_no_alarm(self) -> list[str]:
+        act = [shown(evidence.FOLLOW_THE_SURFACE)]
+        unseen = _("A small outbreak, or one where few are notified, can go unseen.")
+        if not self.zones:
+            return [_("No place has more cases than chance would explain."), unseen, *act]
+        where = shown(evidence.tally(self.zones))
+        if (first := next((one for one in self.zones if not one.dismissed), None)) is None:
+            return [where, unseen, *act]
+        if first.grade == "doubtful":
+            advice = evidence.to_check(first.artefact)
+            act.append(_("Zone {rank:d}: {origin}", rank=first.rank, origin=advice))
+        sure = f"{zone_name(first)}. {sureness(first.grade)} {shown(first.reason)}"
+        return [where, sure, " ".join(act)]
 
     def _advice_without_a_scan(self) -> str:
         if self.result["run"]["inputs"]["official_records"] < _ENOUGH_RECORDS:
@@ -109,8 +137,11 @@ class NightView:
     def _news(self) -> str:
         if not self.run.followed or (self.zones and not self.changes):
             return _("Clusters were not followed in this run.")
-        fresh = any(one.state in ("new", "growing") for one in self.changes)
-        sentences = [_("Yes.") if fresh else _("No.")]
+        fresh = [one for one in self.changes if one.state in ("new", "growing")]
+        if any(cluster_grade(one) in ALARMS for one in fresh):
+            sentences = [_("Yes.")]
+        else:
+            sentences = [_("Nothing that raises an alarm.") if fresh else _("No.")]
         if count := len(self.changes_of(self.shown, "new")):
             sentences.append(_("{n} {n|cluster is|clusters are} new.", n=count))
         if count := len(self.changes_of(self.shown, "growing")):
@@ -119,6 +150,11 @@ class NightView:
             sentences.append(_("{n} {n|cluster goes|clusters go} on.", n=count))
         if count := len(self.changes_of(self.shown, "ended")):
             sentences.append(_("{n} {n|cluster has|clusters have} ended.", n=count))
+        changed = self.changes_of(self.shown, "growing", "ongoing")
+        if count := sum(one.lost_alarm for one in changed):
+            sentences.append(
+                _("{n} {n|cluster|clusters} no longer {n|raises|raise} an alarm.", n=count)
+            )
         return " ".join([*sentences, *self._elsewhere()])
 
     def _elsewhere(self) -> list[str]:
@@ -148,25 +184,33 @@ def figures(part: Finding | Tracked) -> str:
     )
 
 
-def sureness(p_value: float, recurrence_days: float | None) -> str:
+def cluster_grade(cluster: Tracked | Change) -> Grade:
+    return evidence.grade(cluster.evidence, cluster.alarm, cluster.status == "dismissed")
+
+
+def sureness(grade: Grade, p_value: float = 1) -> str:
+    """The evidence in a few words. The p-value counts only for a zone that is rising or high.
+
+    >>> sureness("rising", 0.001), sureness("high", 0.001), sureness("doubtful", 0.001)
+    ('Very sure.', 'Fairly sure.', 'Doubtful.')
+    """
+    if grade == "rising" and p_value <= 0.002:
+        return _("Very sure.")
+    if grade in ("rising", "high"):
+        return _("Fairly sure.") if p_value < 0.05 else _("Not very sure.")
+    return _("Not sure.") if grade == "unchecked" else f"{shown(evidence.GRADES[grade])}."
+
+
+def chance(p_value: float, recurrence_days: float | None) -> str:
     """A p-value in words. Chance gives a p-value of p or less about once in 1 / p scans."""
-    if p_value <= 0.002:
-        word = _("Very sure.")
-    elif p_value < 0.05:
-        word = _("Fairly sure.")
-    else:
-        word = _("Not very sure.")
     if recurrence_days:
-        text = _(
+        return _(
             "Chance alone gives one as strong about every {n} days.",
             n=rounded(round(recurrence_days)),
         )
-    else:
-        text = _(
-            "Chance alone gives one as strong about once in {n} scans.",
-            n=rounded(round(1 / p_value)),
-        )
-    return f"{word} {text}"
+    return _(
+        "Chance alone gives one as strong about once in {n} scans.", n=rounded(round(1 / p_value))
+    )
 
 
 def change(one: Change) -> str:

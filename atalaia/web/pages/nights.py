@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from datetime import date
+from dataclasses import dataclass, fields, replace
+from datetime import date, timedelta
 
 import shapely
 
@@ -12,11 +12,18 @@ from atalaia.core.language import _, shown
 from atalaia.core.messages import Message
 from atalaia.core.stored_messages import MessageRecord, recalled
 from atalaia.core.types import JsonObject
-from atalaia.store import access, layers, nights, plans, runs
+from atalaia.plan.evaluation import as_evidence
+from atalaia.plan.updating import updated_risk
+from atalaia.report.evidence import cautions
+from atalaia.report.maps.overlays import Overlay
+from atalaia.report.plan.findings import FILES, findings_of
+from atalaia.report.risk.surface import surface_overlay
+from atalaia.store import access, layers, nights, plans, runs, surfaces, tracked_clusters
 from atalaia.store.database import Connection
 from atalaia.web.pages.night_view import Finding, NightView
 from atalaia.web.pages.visits import Visit
 from atalaia.workflows.city import City
+from atalaia.workflows.planning import EVIDENCE_DAYS, saved_plan
 
 SHAPE_FILES = ("zones.geojson", "clusters.geojson", "ground.geojson")
 NO_RUN = Message("pages.no_run", "No run was published by then.")
@@ -40,6 +47,8 @@ def open_night(
     access.audit(connection, "export", f"run {found.id} {heading.key} page", visit.who)
     result = json.loads(files["result.json"])
     record = result.get("messages")
+    dismissed = tracked_clusters.dismissed_zones(connection, heading.id)
+    judged = [_finding(one, record) for one in zones]
     return NightView(
         run=found,
         headings=headings,
@@ -47,12 +56,28 @@ def open_night(
         result=result,
         credit=recalled(result["credit"], record),
         notes=[recalled(text, record) for text in result["notes"]],
-        zones=[_finding(one, record) for one in zones],
+        zones=[replace(one, dismissed=one.rank in dismissed) for one in judged],
         clusters=[_finding(one, record) for one in clusters],
         ground=ground,
         changes=nights.changes(connection, found),
         layers=layers.of_run(connection, found.id),
     )
+
+
+def open_surface(
+    visit: Visit, connection: Connection, night: NightView, is_up: bool
+) -> Overlay | None:
+    """The night's risk surface. The night that is up also has the recent field results in it."""
+    if (risk := surfaces.of_analysis(connection, night.shown.id)) is None:
+        return None
+    since = night.run.day - timedelta(EVIDENCE_DAYS)
+    recent = plans.informing(connection, night.shown.syndrome, since) if is_up else []
+    results = [one for number in recent for one in as_evidence(*saved_plan(connection, number))]
+    if tested := sum(result.tested for _shape, result in results):
+        files = plans.files(connection, night.shown.id, FILES)
+        findings = findings_of(night.shown.title, files, visit.outlines)
+        risk = updated_risk(findings, risk, results)
+    return surface_overlay(risk, tested)
 
 
 def data_freshness(days: Mapping[str, date | None]) -> str:
@@ -109,7 +134,10 @@ def is_old(city: City, night: date) -> bool:
 def _finding(feature: JsonObject, record: MessageRecord | None) -> Finding:
     given = feature["properties"]
     kept = {one.name: given[one.name] for one in fields(Finding) if one.name in given}
-    kept["warnings"] = [recalled(text, record) for text in given["warnings"]]
+    warnings = [recalled(text, record) for text in given["warnings"]]
+    kept["warnings"] = cautions(given.get("evidence"), warnings)
+    if "reason" in given:
+        kept["reason"] = recalled(given["reason"], record)
     return Finding(**kept, shape=shapely.geometry.shape(feature["geometry"]))
 
 

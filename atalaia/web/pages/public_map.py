@@ -3,7 +3,7 @@
 import io
 import os
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,8 +13,9 @@ from fastapi import Response
 from atalaia.core.language import _, languages, shown, speaking
 from atalaia.core.messages import listed
 from atalaia.core.types import JsonObject
-from atalaia.plan.model import OUTSIDE, Line
+from atalaia.plan.model import NO_ZONE, OUTSIDE, Line, Plan, Site
 from atalaia.report.alert_text import FEWEST_TO_PLACE
+from atalaia.report.evidence import Grade, grade
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.maps.overlays import OverlayMap, draw_overlays
 from atalaia.report.pages import render_page
@@ -22,8 +23,10 @@ from atalaia.report.plan.wording import site_name
 from atalaia.report.scan.documents import to_json
 from atalaia.settings.home import Folder, Home
 from atalaia.store import plans, runs, sites
+from atalaia.store.database import Connection
+from atalaia.store.tracked_clusters import dismissed_zones
 from atalaia.web.pages.assets import OF_A_MAP, asset_text
-from atalaia.web.pages.city_layers import site_layer, team_layer, zone_layer
+from atalaia.web.pages.city_layers import graded_layer, site_layer, team_layer
 from atalaia.web.pages.nights import is_old
 from atalaia.web.pages.routing import Analyst, Anyone, download, page_router
 from atalaia.web.pages.visits import other_languages, policy
@@ -99,40 +102,93 @@ def _files(city: City) -> dict[str, str]:
 def _public_map(city: City) -> _PublicMap:
     with city.database.borrow() as connection:
         published = runs.published(connection, with_zones=True)
+        units = [one for one in sites.every(connection) if one.public and one.testing]
         announced = plans.announced(connection)
-        plan = announced and saved_plan(connection, announced["id"])[0]
-        units = sites.every(connection)
-    teams: dict[str, Line] = {}
-    if plan:  # a site in a zone that is withheld would give the zone away
-        open_zones = {
-            OUTSIDE,
-            *(one.zone for one in plan.forecasts if one.cases >= FEWEST_TO_PLACE),
-        }
-        teams = {line.site: line for line in plan.lines if line.zone in open_zones}
-    definitions = city.settings.definitions
+        teams = _announced_teams(connection, announced["id"], units) if announced else []
     features = published.zones if published else []
-    zones = [
-        [
-            shown(listed(sorted(own["places"]))) if own["places"] else _("Zone {n}", n=own["rank"]),
-            shown(definitions[own["syndrome"]].title) if own["syndrome"] in definitions else "",
-        ]
-        for own in (one["properties"] for one in features)
+    properties = [one["properties"] for one in features]
+    zones = [_zone_texts(city, one) for one in properties]
+    shapes = [
+        (shapely.geometry.shape(feature["geometry"]), grade(own["evidence"], own["alarm"]))
+        for feature, own in zip(features, properties, strict=True)
     ]
-    shapes = [(shapely.geometry.shape(one["geometry"]), False) for one in features]
-    names = [shown(site_name(line)) for line in teams.values()]
+    addresses = {one.id: one.address for one in units}
+    team_texts = [
+        [shown(site_name(one)), addresses[one.site] if one.kind == "unit" else one.address]
+        for one in teams
+    ]
     outlines = outlines_of(city.stored.territory)
     layers = [
-        zone_layer(shapes, zones, numbered=False),
+        graded_layer(shapes, zones, _legend()),
         health_units := site_layer(units, show=not teams),
-        team_layer([(one.lon, one.lat) for one in teams.values()], [[name] for name in names]),
+        team_layer([(one.lon, one.lat) for one in teams], team_texts),
     ]
     values = {
         "published": published,
         "scanned": published and "scanned" in published.outcomes.values(),
         "stale": published and (published.stale or is_old(city, published.day)),
-        "zones": list(dict.fromkeys(map(tuple, zones))),
-        "teams": names,
+        "zones": list(dict.fromkeys(zones)),
+        "teams": team_texts,
         "announced": announced and announced["announced_at"].astimezone(city.settings.zone).date(),
-        "units": sorted(text[0] for text in health_units.texts),
+        "units": sorted(health_units.texts, key=tuple),
     }
     return _PublicMap(draw_overlays(layers, outlines.shapes, outlines.names), values, features)
+
+
+def _announced_teams(connection: Connection, number: int, units: Sequence[Site]) -> list[Line]:
+    plan = saved_plan(connection, number)[0]
+    (summary,) = plans.listing(connection, number)
+    return public_teams(plan, units, dismissed_zones(connection, summary["analysis_id"]))
+
+
+def public_teams(plan: Plan, units: Sequence[Site], dismissed: Collection[int]) -> list[Line]:
+    """A line for each of the plan's sites that the public may be told of.
+
+    `units` are the health units where the public can be tested. A unit stands where it always
+    does, so one line that may be shown is enough. A mobile unit or meeting point goes where the
+    cases are, so one line that may not be shown withholds it.
+    """
+    open_zones = {OUTSIDE, NO_ZONE} | {
+        one.zone
+        for one in plan.zones
+        if one.cases >= FEWEST_TO_PLACE and one.evidence != "doubtful" and one.zone not in dismissed
+    }
+    telling = {
+        one.site
+        for one in plan.lines
+        if one.zone not in open_zones or 0 < (one.recent_cases or 0) < FEWEST_TO_PLACE
+    }
+    open_units = {one.id for one in units}
+    teams = {
+        one.site: one
+        for one in plan.lines
+        if one.zone in open_zones
+        and (one.site in open_units if one.kind == "unit" else one.site not in telling)
+    }
+    return list(teams.values())
+
+
+def _zone_texts(city: City, zone: JsonObject) -> tuple[str, str, str]:
+    """Its name, its syndrome, and its evidence in plain words."""
+    definition = city.settings.definitions.get(zone["syndrome"])
+    meanings = {
+        "rising": _("Cases are rising here."),
+        "high": _("There are more cases here than elsewhere. It is not known if they are rising."),
+        "unchecked": _(
+            "There may be more cases here. To check that, the health department must still load "
+            "data on residents, earlier weeks or negative tests."
+        ),
+    }
+    return (
+        shown(listed(sorted(zone["places"]))) if zone["places"] else _("Zone {n}", n=zone["rank"]),
+        shown(definition.title) if definition else "",
+        meanings[zone["evidence"]],
+    )
+
+
+def _legend() -> dict[Grade, str]:
+    return {
+        "rising": _("Cases are rising"),
+        "high": _("More cases than elsewhere"),
+        "unchecked": _("Not checked yet"),
+    }

@@ -7,14 +7,16 @@ from fastapi import Query, Response
 
 from atalaia.core.errors import NotFoundError
 from atalaia.core.language import day, shown
+from atalaia.report import evidence
 from atalaia.report.geopackage import geopackage
 from atalaia.report.maps.overlays import badge_spots
 from atalaia.report.maps.paper_map import paper_map
-from atalaia.store import access, layers, nights, runs, sites
+from atalaia.report.risk.surface import SURFACE_FILES, surface_files
+from atalaia.store import access, layers, nights, runs, sites, surfaces
 from atalaia.web.api.staff import Word
 from atalaia.web.pages import night_view
 from atalaia.web.pages.city_layers import night_layers, site_layer
-from atalaia.web.pages.nights import NO_RUN, SHAPE_FILES, open_night, run_status
+from atalaia.web.pages.nights import NO_RUN, SHAPE_FILES, open_night, open_surface, run_status
 from atalaia.web.pages.routing import NOTHING_HERE, Analyst, Number, Viewer, download, page_router
 from atalaia.workflows.risk_layers.table import risk_layer
 
@@ -31,8 +33,9 @@ def today(
         night = open_night(visit, connection, run, day, analysis)
         status = run_status(visit, connection, night)
         units = sites.every(connection)
+        surface = night and open_surface(visit, connection, night, status.is_up)
     drawn = (
-        list(night_layers(night, visit.outlines.shapes, units))
+        list(night_layers(night, visit.outlines.shapes, units, surface))
         if night
         else [site_layer(units, True)]
     )
@@ -42,6 +45,7 @@ def today(
         map=visit.draw(drawn),
         night=night,
         view=night_view,
+        has_surface=surface is not None,
         at=f"{visit.city.settings.nightly.at:%H:%M}",
         risks=[(one, kind.title) for one in made if (kind := risk_layer(one.name)).has_report],
         status=status,
@@ -56,13 +60,17 @@ def bulletin(visit: Viewer, run: Run = None, analysis: str | None = None) -> Res
         status = run_status(visit, connection, night)
     shapes = [one.shape for one in night.zones]
     spots = badge_spots(shapes[::-1])[::-1]
-    badges = {str(rank): (lon, lat) for rank, (lat, lon) in enumerate(spots, 1)}
+    badges = {
+        evidence.badge(zone): (lon, lat)
+        for zone, (lat, lon) in zip(night.zones, spots, strict=True)
+    }
     summaries = [
         (kind.title, kind.headlines(one.document))
         for one in night.layers
         if one.document and (kind := risk_layer(one.name)).has_report
     ]
-    picture = paper_map(visit.outlines, [(shape, True) for shape in shapes], badges)
+    drawn = [(one.shape, one.grade in evidence.ALARMS) for one in night.zones]
+    picture = paper_map(visit.outlines, drawn, badges)
     return visit.page(
         "bulletin",
         night=night,
@@ -87,6 +95,20 @@ def layer_report(visit: Viewer, run: Number, name: str) -> Response:
     return visit.page(
         "result", 200, drawn, title=f"{shown(kind.title)}, {day(night.day)}", **values
     )
+
+
+@router.get("/nights/{run}/{key}/surface.{form}")
+def surface_file(visit: Analyst, run: Number, key: Word, form: str) -> Response:
+    name = f"surface.{form}"
+    with visit.database() as connection:
+        night = nights.find(connection, run, None)
+        headings = nights.headings(connection, night) if night else []
+        analysis = next((one.id for one in headings if one.key == key), None)
+        risk = surfaces.of_analysis(connection, analysis) if analysis else None
+        if risk is None or name not in SURFACE_FILES:
+            raise NotFoundError(NOTHING_HERE)
+        access.audit(connection, "export", f"run {run} {key} {name}", visit.who)
+    return download(name, surface_files(risk)[name].encode())
 
 
 @router.get("/nights/{run}/{key}/results.gpkg")

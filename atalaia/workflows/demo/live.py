@@ -6,16 +6,23 @@ from pathlib import Path
 
 from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
-from atalaia.settings.home import Home
+from atalaia.settings.home import Home, new_settings
 from atalaia.store.private import in_use
 from atalaia.store.runs import Analysis
 from atalaia.workflows.city import open_city
-from atalaia.workflows.demo.records import generate_districts
+from atalaia.workflows.demo.records import generate_districts, generate_tracts
 from atalaia.workflows.demo.weeks import live_through
-from atalaia.workflows.setup import init_city
+from atalaia.workflows.ground import read_ground
+from atalaia.workflows.setup import set_up_city
 
 _TIMEZONE = "America/Recife"
+_NAME = "Generated data · Dados gerados"
+# A fixed key gives the same mask, and so the same zones, on every run. It protects nobody.
+_KEY = b"DEMO KEY: PUBLIC, HIDES NOBODY!!"
 _MARK = "GENERATED.txt"
+_WARNING = """Generated data. `atalaia demo` replaces this folder.
+Its secret.key is the demo's fixed key, which is public. Never load real records into this city.
+"""
 
 
 def demo_home(out: str | os.PathLike[str]) -> Home:
@@ -36,16 +43,16 @@ def run_live_city(out: Path, results: Path) -> Analysis:
             )
         shutil.rmtree(home.folder)
     home.folder.mkdir(mode=0o700, parents=True)
-    (home.folder / _MARK).write_text("Generated data. `atalaia demo` replaces this folder.\n")
-    districts = generate_districts()
-    init_city(
-        home,
-        boundary=districts,
-        areas=districts,
-        area_key="district",
-        mask_radius_m=500,
-        timezone=_TIMEZONE,
-        name="Generated data · Dados gerados",
-    )
+    (home.folder / _MARK).write_text(_WARNING)
+    set_up_demo_city(home)
     with open_city(home) as city:  # keeps its server up between the steps
         return live_through(city, results)
+
+
+def set_up_demo_city(home: Home) -> None:
+    """The generated city's districts and tracts, with no records yet."""
+    districts = generate_districts()
+    ground = read_ground(
+        districts, districts, "district", population=generate_tracts(districts), mask_radius_m=500
+    )
+    set_up_city(home, ground, new_settings(_NAME, _TIMEZONE, "district"), _KEY)

@@ -17,7 +17,9 @@ from atalaia.workflows.scan_table import scan_table
 
 _CITY_TITLE = Message("demo.city_title", "A generated city at Caruaru's coordinates")
 _CITY_CREDIT = Message(
-    "demo.city_credit", "Generated data: the people are invented and three outbreaks are planted."
+    "demo.city_credit",
+    "Generated data: the people are invented. Two outbreaks are planted, and in a third "
+    "place nobody uses the app.",
 )
 _NC_TITLE = Message(
     "demo.north_carolina_title", "Sudden infant deaths in North Carolina, 1974 to 1984"
