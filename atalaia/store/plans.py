@@ -42,6 +42,7 @@ class PlanSummary(TypedDict):
     key: str
     day: date
     title: str
+    unit: str
     tests: int | None
     tested: int | None
 

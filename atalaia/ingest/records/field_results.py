@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from atalaia.core.messages import Message, joined
+from atalaia.core.messages import Message, joined, listed
 from atalaia.core.types import Floats
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.numbers import empty_cause, not_tests_cause, read_numbers
 from atalaia.ingest.values.text import quoted, squeezed, suggestion
-from atalaia.plan.model import OUTSIDE, FieldResult, Line, Plan
+from atalaia.plan.model import NO_ZONE, OUTSIDE, FieldResult, Line, Plan
 from atalaia.plan.options import MOST_TESTS
 
 _OUTSIDE_WORDS = ("outside", "comparison", "fora", "comparacao", "0")
+_NO_ZONE_WORDS = ("none", "nozone", "nenhuma", "nenhum", "semzona")
 
 
 def plan_named(table: Table) -> int | None:
@@ -44,7 +45,9 @@ def read_results(
         table.refuse(bad, not_tests_cause(name), name)
     table.refuse(
         positive > tested,
-        Message("field_results.too_many_positives", "there are more positives than tests."),
+        Message("field_results.too_many_finds", "more were found than were carried out.")
+        if plan.planning.unit
+        else Message("field_results.too_many_positives", "there are more positives than tests."),
         "positive",
     )
     sensitivities = _share(table, "sensitivity", sensitivity)
@@ -96,9 +99,20 @@ def _zone(text: str, plan: Plan) -> int:
     if (word := squeezed(text)) in _OUTSIDE_WORDS:
         return OUTSIDE
     number = word.removeprefix("zone").removeprefix("zona")
-    last = len(plan.forecasts) - 1
+    last = len(plan.zones)
     if not text.startswith("-") and number.lstrip("0") in map(str, range(1, last + 1)):
         return int(number)
+    if any(one.zone == NO_ZONE for one in plan.forecasts):
+        if word in _NO_ZONE_WORDS or text == str(NO_ZONE):
+            return NO_ZONE
+        raise ValueError(
+            Message(
+                "field_results.plan_has",
+                "{zone} is not in the plan, which has {zones}.",
+                zone=quoted(text),
+                zones=listed([*range(1, last + 1), "none", "outside"]),
+            )
+        )
     if last == 0:
         raise ValueError(
             Message(

@@ -1,8 +1,9 @@
-"""A map to print. Its lines and hatching show in grey too."""
+"""A map to print, as plain SVG. Its lines, hatching and dots show in grey too."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
 
 import numpy as np
 import shapely
@@ -12,15 +13,53 @@ from atalaia.core.language import shown
 from atalaia.core.types import Floats, Shapes
 from atalaia.geo.space import degree_m
 from atalaia.plan.model import Ground
-from atalaia.report import charts, wording
+from atalaia.report import wording
+from atalaia.report.charts import BLUE, GREY, as_image
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+# The page has units so small that whole numbers are fine enough.
+_PAGE = np.array([1500, 1000])
+_MARGIN = 40
+_MOST_NAMES, _LONGEST_NAME, _LETTER_WIDTH, _LINE_HEIGHT = 25, 24, 15, 26
+_BROWN = "#a85a00"
+_PATTERNS = (
+    '<defs><pattern id="hatch" width="22" height="22" patternUnits="userSpaceOnUse" '
+    f'patternTransform="rotate(45)"><path d="M11 0v22" stroke="{_BROWN}" stroke-width="2"/>'
+    '</pattern><pattern id="dots" width="16" height="16" patternUnits="userSpaceOnUse">'
+    f'<circle cx="8" cy="8" r="2.5" fill="{BLUE}"/></pattern></defs>'
+)
+_AREAS = 'fill="#fbfaf7" stroke="#9aa5ae" stroke-width="2"'
+_SHADED = f'fill="#ffd98a" stroke="{_BROWN}" stroke-width="5" opacity=".75"'
+_HATCHED = f'fill="url(#hatch)" stroke="{_BROWN}" stroke-width="2" opacity=".4"'
+_DOTTED = f'fill="url(#dots)" stroke="{BLUE}" stroke-width="3" opacity=".6"'
+_DASHED = f'fill="none" stroke="{BLUE}" stroke-width="4" stroke-dasharray="14 8"'
+_HALO = 'stroke="white" stroke-width="5" paint-order="stroke"'
 
-_MOST_NAMES = 25
-_SHADED = {"fc": "#ffd98a", "ec": "#a85a00", "lw": 2, "alpha": 0.75}
-_HATCHED = {"fc": "none", "ec": "#a85a00", "hatch": "//", "alpha": 0.35}
-_BADGE = {"boxstyle": "circle", "fc": charts.BLUE, "ec": "white"}
+
+@dataclass(frozen=True)
+class Invited:
+    """An area whose residents are invited. It is shaded if it `is_aimed`, and otherwise dotted."""
+
+    shape: BaseGeometry
+    is_aimed: bool
+    letter: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class _View:
+    """`scale` is in units of the page for each unit of x and of y."""
+
+    centre: Floats
+    scale: Floats
+
+    def place(self, xy: Floats) -> Floats:
+        return np.asarray((xy - self.centre) * self.scale * [1, -1] + _PAGE / 2)
+
+    def seen(self, shapes: Shapes | Sequence[BaseGeometry]) -> Shapes:
+        """What the page shows of each shape, in the page's units and with no needless detail."""
+        reach = (_PAGE / 2 + 10) / self.scale
+        near = shapely.clip_by_rect(shapes, *(self.centre - reach), *(self.centre + reach))
+        placed = shapely.transform(near, self.place)
+        return np.asarray(shapely.simplify(placed, 1.5, preserve_topology=False), object)
 
 
 def paper_map(
@@ -29,83 +68,145 @@ def paper_map(
     badges: Mapping[str, tuple[float, float]],
     on_earth: bool = True,
     walk_m: float | None = None,
+    invited: Sequence[Invited] = (),
 ) -> str:
-    """`zones` are shapes, and whether each is shaded. `walk_m` closes in on the first badge."""
-    origin = np.array(next(iter(badges.values()), shapely.total_bounds(outlines.shapes)[:2]))
-    unit = degree_m(origin[1]) if on_earth else np.ones(2)
+    """`zones` are shapes, and whether each is shaded or else hatched.
 
-    def in_metres(xy: Floats) -> Floats:
-        return np.asarray((xy - origin) * unit)
-
-    areas = shapely.transform(outlines.shapes, in_metres)
-    zones = [(shapely.transform(shape, in_metres), shaded) for shape, shaded in zones]
-    spots = [in_metres(np.array(at)) for at in badges.values()]
+    With `walk_m`, the map closes in on the first badge and the invited areas, and has a dashed
+    circle of that radius.
+    """
+    spots = np.array(list(badges.values()), float).reshape(-1, 2)
+    shapes = [*(shape for shape, _shaded in zones), *(one.shape for one in invited)]
+    latitude = spots[0, 1] if len(spots) else shapely.total_bounds(outlines.shapes)[1]
+    metres = degree_m(latitude) if on_earth else np.ones(2)
     if walk_m is None:
-        extent = shapely.box(
-            *shapely.total_bounds(
-                [*areas, *(one for one, _shaded in zones), *map(shapely.Point, spots)]
-            )
-        )
-        frame = shapely.envelope(extent.buffer(math.sqrt(extent.area) / 40))
+        view = _view_of([*outlines.shapes, *shapes, shapely.MultiPoint(spots)], metres)
     else:
-        frame = shapely.box(*np.multiply([-2.4, -1.6, 2.4, 1.6], walk_m))
-    west, south, east, north = frame.bounds
-    with charts.drawing(5.4, width=8) as chart:
-        axes = chart.axes
-        detail = (east - west) / 800
-        _fill(axes, areas, frame, detail, fc="#fbfaf7", ec="#9aa5ae", lw=0.7)
-        for shape, shaded in reversed(zones):
-            _fill(axes, [shape], frame, detail, **_SHADED if shaded else _HATCHED)
-        if walk_m is not None:
-            walk = shapely.Point(0, 0).buffer(walk_m)
-            _fill(axes, [walk], frame, detail, fc="none", ec=charts.BLUE, ls="--", lw=1.5)
-        _name(axes, areas, outlines.names, frame, spots)
-        centred = {"ha": "center", "va": "center", "bbox": _BADGE}
-        for text, spot in zip(badges, spots, strict=True):
-            axes.text(*spot, text, color="white", size=8, weight="bold", **centred)
-        bar = 10.0 ** math.floor(math.log10((east - west) / 3))
-        left, base = west + 20 * detail, south + (north - south) / 25
-        axes.plot([left, left + bar], [base, base], color="black", lw=3, solid_capstyle="butt")
-        axes.text(left, base + (north - south) / 60, shown(wording.length(bar, on_earth)), size=9)
-        axes.text(0.98, 0.97, "N ↑", transform=axes.transAxes, ha="right", va="top")
-        axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
-        axes.set_axis_off()
-    return charts.as_image(chart.svg)
+        reach = (1.1 if invited else 1.5) * walk_m / metres
+        around = shapely.box(*(spots[0] - reach), *(spots[0] + reach))
+        view = _view_of([around, *shapes[len(zones) :]], metres)
+    units_a_metre = float(view.scale[1] / metres[1])
+    areas, seen, spots = view.seen(outlines.shapes), view.seen(shapes), view.place(spots)
+    styles = [_SHADED if shaded else _HATCHED for _shape, shaded in zones]
+    styles += [_SHADED if one.is_aimed else _DOTTED for one in invited]
+    # The first zone lies on top of the others, and the invited areas on top of them all.
+    order = [*reversed(range(len(zones))), *reversed(range(len(zones), len(shapes)))]
+    parts = [_PATTERNS, _path(areas, _AREAS), *(_path(seen[[at]], styles[at]) for at in order)]
+    if walk_m is not None:
+        parts.append(_circle(spots[0], walk_m * units_a_metre, _DASHED))
+    taken = [_box(spot, 24, 24) for spot in spots]
+    parts += _letters(seen[len(zones) :], [one.letter for one in invited], taken)
+    parts += _names(areas, outlines.names, taken)
+    parts += [_badge(text, spot) for text, spot in zip(badges, spots, strict=True)]
+    parts += _scale_and_north(units_a_metre, on_earth)
+    return as_image(
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_PAGE[0]} {_PAGE[1]}" '
+        f'width="{_PAGE[0]}" height="{_PAGE[1]}" font-family="sans-serif" font-size="22" '
+        f'text-anchor="middle" fill-rule="evenodd" stroke-linejoin="round">{"".join(parts)}</svg>'
+    )
 
 
-def _fill(
-    axes: "Axes",
-    shapes: Shapes | Sequence[BaseGeometry],
-    frame: BaseGeometry,
-    detail: float,
-    **style: Any,
-) -> None:
-    from matplotlib.patches import PathPatch
-    from matplotlib.path import Path
-
-    near = shapely.simplify(shapely.clip_by_rect(shapes, *frame.buffer(10 * detail).bounds), detail)
-    parts = shapely.orient_polygons(shapely.get_parts(near))
-    if rings := [
-        Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(parts)
-    ]:
-        axes.add_patch(PathPatch(Path.make_compound_path(*rings), **style))
+def _view_of(shapes: Sequence[BaseGeometry], metres: Floats) -> _View:
+    low, high = np.reshape(shapely.total_bounds(shapes), (2, 2))
+    sides_m = np.maximum((high - low) * metres, 1e-9)
+    return _View((low + high) / 2, metres * ((_PAGE - 2 * _MARGIN) / sides_m).min())
 
 
-def _name(
-    axes: "Axes", areas: Shapes, names: list[str], frame: BaseGeometry, taken: list[Floats]
-) -> None:
-    """As many names as fit, those of the largest areas in view first."""
-    west, south, east, north = frame.bounds
-    side = max(east - west, 1.5 * (north - south))
-    seen = shapely.intersection(areas, frame.buffer(-side / 25))
-    boxes = [shapely.Point(at).buffer(side / 60) for at in taken]
-    for at in np.argsort(-shapely.area(seen))[:_MOST_NAMES]:
-        if names[at] and not seen[at].is_empty:
-            text = "".join(filter(str.isprintable, names[at]))[:24]
-            x, y = seen[at].point_on_surface().coords[0]
-            box = shapely.box(
-                x - side * len(text) / 220, y - side / 90, x + side * len(text) / 220, y + side / 90
+def _path(shapes: Shapes, style: str) -> str:
+    """Each corner is given as a step from the one before, which takes fewer digits."""
+    rings = shapely.get_rings(shapely.get_parts(shapes))
+    if not len(rings):
+        return ""
+    corners = np.rint(shapely.get_coordinates(rings)).astype(int)
+    counts = shapely.get_num_coordinates(rings)
+    starts = counts.cumsum() - counts
+    steps = np.diff(corners, axis=0, prepend=0)
+    steps[starts] = corners[starts]
+    words = [f"{x} {y}" for x, y in steps.tolist()]
+    drawn = (
+        f"M{words[at]}l{' '.join(words[at + 1 : at + count - 1])}z"
+        for at, count in zip(starts.tolist(), counts.tolist(), strict=True)
+    )
+    return f'<path d="{"".join(drawn).replace(" -", "-")}" {style}/>'
+
+
+Box = tuple[float, float, float, float]
+
+
+def _box(middle: Floats | Sequence[float], half_width: float, half_height: float) -> Box:
+    x, y = middle
+    return x - half_width, y - half_height, x + half_width, y + half_height
+
+
+def _is_free(box: Box, taken: Sequence[Box]) -> bool:
+    left, top, right, bottom = box
+    return not any(
+        left < other[2] and other[0] < right and top < other[3] and other[1] < bottom
+        for other in taken
+    )
+
+
+def _free_spot(
+    spot: Sequence[float], half_width: float, half_height: float, taken: list[Box]
+) -> tuple[float, float] | None:
+    """The spot itself, or else one just below or above it. What is found is added to `taken`."""
+    x = min(max(spot[0], half_width), _PAGE[0] - half_width)
+    for y in (spot[1], spot[1] + half_height + 26, spot[1] - half_height - 26):
+        if _is_free(box := _box((x, y), half_width, half_height), taken):
+            taken.append(box)
+            return x, y
+    return None
+
+
+def _text(text: str, x: float, y: float, style: str = "") -> str:
+    """XML has no way to write most control characters, so they are left out."""
+    safe = escape("".join(filter(str.isprintable, text)))
+    return f'<text x="{x:.0f}" y="{y + 8:.0f}"{style and " "}{style}>{safe}</text>'
+
+
+def _letters(shapes: Shapes, letters: Sequence[str], taken: list[Box]) -> Iterator[str]:
+    for shape, letter in zip(shapes, letters, strict=True):
+        if letter and not shape.is_empty:
+            middle = shape.point_on_surface().coords[0]
+            x, y = _free_spot(middle, 20, 20, taken) or middle
+            yield (
+                f'<path d="M{x - 18:.0f} {y - 18:.0f}h36v36h-36z" fill="white" stroke="black" '
+                'stroke-width="2"/>'
             )
-            if not any(map(box.intersects, boxes)):
-                boxes.append(box)
-                axes.text(x, y, text, size=8, color=charts.GREY, ha="center", va="center")
+            yield _text(letter, x, y, 'font-weight="bold"')
+
+
+def _names(areas: Shapes, names: Sequence[str], taken: list[Box]) -> Iterator[str]:
+    """As many names as fit, those of the largest areas in view first."""
+    inner = shapely.clip_by_rect(areas, _MARGIN, _MARGIN, *(_PAGE - _MARGIN))
+    sizes = shapely.area(inner)
+    largest = [at for at in np.argsort(-sizes)[:_MOST_NAMES].tolist() if sizes[at] and names[at]]
+    middles = shapely.get_coordinates(shapely.point_on_surface(inner[largest])).tolist()
+    yield f'<g fill="{GREY}" {_HALO}>'
+    for at, middle in zip(largest, middles, strict=True):
+        name = names[at][:_LONGEST_NAME]
+        spot = _free_spot(middle, _LETTER_WIDTH * len(name) / 2, _LINE_HEIGHT / 2, taken)
+        # A name that had to move must still lie on its own area.
+        if spot and (spot[1] == middle[1] or shapely.intersects_xy(inner[at], middle[0], spot[1])):
+            yield _text(name, *spot)
+    yield "</g>"
+
+
+def _circle(middle: Floats, radius: float, style: str) -> str:
+    return f'<circle cx="{middle[0]:.0f}" cy="{middle[1]:.0f}" r="{radius:.0f}" {style}/>'
+
+
+def _badge(text: str, spot: Floats) -> str:
+    disc = _circle(spot, 13 + 4 * len(text), f'fill="{BLUE}" stroke="white" stroke-width="2"')
+    return disc + _text(text, spot[0], spot[1], 'fill="white" font-weight="bold"')
+
+
+def _scale_and_north(units_a_metre: float, on_earth: bool) -> Iterator[str]:
+    bar_m = 10.0 ** math.floor(math.log10(_PAGE[0] / 3 / units_a_metre))
+    base, right = _PAGE[1] - _MARGIN, _PAGE[0] - _MARGIN
+    bar = round(bar_m * units_a_metre)
+    yield f'<path d="M{_MARGIN} {base}h{bar}" stroke="black" stroke-width="8"/>'
+    length = shown(wording.length(bar_m, on_earth))
+    yield _text(length, _MARGIN, base - 24, f'text-anchor="start" font-size="24" {_HALO}')
+    yield f'<path d="M{right} 22l12 40-12-10-12 10z"/>'
+    yield _text("N", right, 80, f'font-size="26" {_HALO}')

@@ -14,8 +14,9 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.stored_messages import recalled, record_of
 from atalaia.core.types import JsonObject
+from atalaia.geo.areas import polygons_only
 from atalaia.plan.evaluation import Evaluation
-from atalaia.plan.model import OUTSIDE, FieldResult, Forecast, Ground, Line, Plan
+from atalaia.plan.model import NO_ZONE, OUTSIDE, FieldResult, Forecast, Ground, Line, Plan
 from atalaia.plan.options import Planning
 from atalaia.report.pages import render_page
 from atalaia.report.plan import wording as plan_wording
@@ -27,11 +28,21 @@ FORMAT = 1
 PLAN_FILES = ("plan.csv", "plan.geojson", "sheets.html", "plan.json")
 RESULT_FILES = ("evaluation.html", "evaluation.json")
 
+_ZONE_WORDS = {OUTSIDE: "outside", NO_ZONE: "none"}
+# An invited area's outline may stray from the true one by this share of the area's width.
+_OUTLINE_ERROR = 1 / 200
+
 
 def plan_document(plan: Plan) -> JsonObject:
     """The content of plan.json."""
-    forecasts = [vars(one) | {"geometry": _geojson(one.geometry)} for one in plan.forecasts]
-    lines = [vars(one) | {"invite_shape": _geojson(one.invite_shape)} for one in plan.lines]
+    forecasts = [
+        vars(one)
+        | {"geometry": _geojson(_lightened(one.geometry) if one.zone == NO_ZONE else one.geometry)}
+        for one in plan.forecasts
+    ]
+    lines = [
+        vars(one) | {"invite_shape": _geojson(_lightened(one.invite_shape))} for one in plan.lines
+    ]
     parts = {
         "planning": vars(plan.planning),
         "lines": lines,
@@ -42,6 +53,15 @@ def plan_document(plan: Plan) -> JsonObject:
         to_json({"format": FORMAT, "atalaia_version": __version__} | vars(plan) | parts)
     )
     return document
+
+
+def _lightened(shape: BaseGeometry | None) -> BaseGeometry | None:
+    """With fewer corners and fewer digits. It still holds the middles of the same places."""
+    if shape is None or not shape.area:
+        return shape
+    error = _OUTLINE_ERROR * math.sqrt(shape.area / shapely.get_num_geometries(shape))
+    digits = math.ceil(-math.log10(error / 2))
+    return polygons_only(shapely.transform(shape.simplify(error), lambda xy: xy.round(digits)))
 
 
 def _geojson(shape: BaseGeometry | None) -> object:
@@ -80,7 +100,7 @@ def plan_rows(plan: Plan) -> list[JsonObject]:
     return [
         {
             "plan": plan.id,
-            "zone": "outside" if line.zone == OUTSIDE else line.zone,
+            "zone": _ZONE_WORDS.get(line.zone, line.zone),
             "site": line.site,
             "name": line.name,
             "kind": line.kind,
@@ -90,6 +110,8 @@ def plan_rows(plan: Plan) -> list[JsonObject]:
             "low": line.low,
             "high": line.high,
             "reason": plan_wording.reason(plan, line),
+            "address": line.address,
+            "invite": line.invite,
         }
         for line in plan.lines
     ]
@@ -118,7 +140,7 @@ def plan_files(plan: Plan, outlines: Ground) -> dict[str, str]:
         plan_csv(plan),
         plan_geojson(plan),
         render_sheets(plan, outlines),
-        to_json(plan_document(plan), 1),
+        to_json(plan_document(plan)),
     )
     return dict(zip(PLAN_FILES, texts, strict=True))
 

@@ -34,6 +34,7 @@ INSERT INTO field_result VALUES (
 
 -- name: list_plans
 SELECT p.id, p.made_at, p.who, p.analysis_id, a.key, r.day, a.title, a.messages,
+    coalesce(document -> 'planning' ->> 'unit', '') AS unit,
     (SELECT sum((line ->> 'tests')::integer) FROM jsonb_array_elements(document -> 'lines') line) AS tests,
     (SELECT sum(tested) FROM field_result WHERE plan_id = p.id) AS tested
 FROM plan p JOIN analysis a ON a.id = p.analysis_id JOIN run r ON r.id = a.run_id

@@ -7,7 +7,7 @@ from typing import Literal
 from fastapi import Response
 
 from atalaia.core.errors import InputError, message_of
-from atalaia.core.language import _, day, shown
+from atalaia.core.language import day, shown
 from atalaia.core.messages import Message
 from atalaia.plan.adjust import adjusted
 from atalaia.plan.evaluation import evaluate
@@ -19,16 +19,14 @@ from atalaia.report.plan.sheets import sheet_parts, teams_of
 from atalaia.store import access, nights, plans, sites
 from atalaia.store.database import Connection
 from atalaia.store.nights import Heading
-from atalaia.web.pages.city_layers import plan_layers
 from atalaia.web.pages.forms import Field, read_form
+from atalaia.web.pages.plan_fields import PERCENTS, USUAL_FIELDS, accuracy_fields, option_fields
+from atalaia.web.pages.plan_map import plan_layers
 from atalaia.web.pages.routing import Analyst, Number, Viewer, download, page_router, see
 from atalaia.web.pages.visits import Visit
 from atalaia.workflows.planning import plan_for_city, saved_plan
 
 router = page_router()
-
-_PERCENTS = ("comparison_share", "uptake", "positivity")
-_USUAL_FIELDS = 3
 
 
 @router.get("/plans")
@@ -40,9 +38,9 @@ def listing(visit: Viewer) -> Response:
 def make(visit: Analyst) -> Response:
     try:
         with visit.database() as connection, connection.transaction():
-            given = read_form(_options(_headings(connection)), visit.form)
+            given = read_form(option_fields(_headings(connection)), visit.form)
             key = given.pop("analysis")
-            given |= {name: given[name] / 100 for name in _PERCENTS if given[name] is not None}
+            given |= {name: given[name] / 100 for name in PERCENTS if given[name] is not None}
             plan = plan_for_city(visit.city, connection, Planning(**given), key, visit.who)
     except InputError as error:
         return _listing(visit, visit.form, message_of(error))
@@ -59,7 +57,8 @@ def adjust(visit: Analyst, number: Number) -> Response:
     with visit.database() as connection:
         plan, _results = saved_plan(connection, number)
         try:
-            tests = [_count(visit, f"tests{at}", _("Tests")) or 0 for at in range(len(plan.lines))]
+            label = plan_wording.labels(plan).planned
+            tests = [_count(visit, f"tests{at}", label) or 0 for at in range(len(plan.lines))]
             new = adjusted(plan, tests, {one.id: one.capacity for one in sites.every(connection)})
         except InputError as error:
             return _show(visit, number, message_of(error))
@@ -115,64 +114,12 @@ def _headings(connection: Connection) -> list[Heading]:
     return nights.headings(connection, run) if run else []
 
 
-def _options(headings: list[Heading]) -> list[Field]:
-    analyses = {one.key: one.title for one in headings}
-    first = nights.foremost(headings).key if headings else None
-    return [
-        Field("tests", _("Tests available"), low=1, high=MOST_TESTS, required=True),
-        Field("mobile", _("Mobile units"), Planning.mobile, high=1000),
-        Field(
-            "comparison_share",
-            _("For comparison, %"),
-            round(100 * Planning.comparison_share),
-            high=100,
-            whole=False,
-            hint=_("Drawn outside the zones, to judge the plan by."),
-        ),
-        Field("analysis", _("Analysis"), first, choices=analyses),
-        Field("walk_m", _("Walking distance, metres"), Planning.walk_m, 50, 100_000),
-        Field(
-            "capacity",
-            _("Tests a site can do"),
-            None,
-            1,
-            MOST_TESTS,
-            hint=_("Where it is not known. Empty is no limit."),
-        ),
-        Field("max_sites", _("Most sites"), None, 1, 500, hint=_("Empty is one for ten tests.")),
-        Field(
-            "uptake",
-            _("Residents who could be tested, %"),
-            round(100 * Planning.uptake),
-            0.1,
-            100,
-            whole=False,
-        ),
-        Field(
-            "positivity",
-            _("Usual positivity, %"),
-            None,
-            0.1,
-            99,
-            whole=False,
-            hint=_("Outside the zones, if you know it."),
-        ),
-    ]
-
-
-def _accuracy() -> list[Field]:
-    return [
-        Field("sensitivity", _("Sensitivity of the test, %"), 100, 1, 100, whole=False),
-        Field("specificity", _("Specificity of the test, %"), 100, 1, 100, whole=False),
-    ]
-
-
 def _listing(visit: Visit, values: Mapping[str, object], problem: str | None = None) -> Response:
     with visit.database() as connection:
         headings = _headings(connection)
         made = plans.listing(connection)
-    fields = _options(headings) if headings else []
-    form = {"fields": fields, "usual": _USUAL_FIELDS, "values": values}
+    fields = option_fields(headings) if headings else []
+    form = {"fields": fields, "usual": USUAL_FIELDS, "values": values, "say": plan_wording}
     return visit.page("plans", 422 if problem else 200, None, plans=made, problem=problem, **form)
 
 
@@ -180,18 +127,20 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     with visit.database() as connection:
         plan, results = saved_plan(connection, number)
         (origin,) = plans.listing(connection, number)
-        fields = _options(_headings(connection))
+        fields = option_fields(_headings(connection), plan.planning.unit)
         announced = plans.announced(connection)
         access.audit(connection, "export", f"plan {number} page", visit.who)
     values = vars(plan.planning) | {"analysis": origin["key"]}
-    values |= {name: f"{100 * values[name]:g}" for name in _PERCENTS if values[name] is not None}
+    values |= {name: f"{100 * values[name]:g}" for name in PERCENTS if values[name] is not None}
     for at, line in enumerate(plan.lines):
         if own := [one for one in results if (one.zone, one.site) == (line.zone, line.site)]:
             values |= {
                 f"{name}{at}": sum(getattr(one, name) for one in own)
                 for name in ("tested", "positive")
             }
-            values |= {one.name: f"{100 * getattr(own[0], one.name):g}" for one in _accuracy()}
+            values |= {
+                one.name: f"{100 * getattr(own[0], one.name):g}" for one in accuracy_fields(plan)
+            }
     return visit.page(
         "plan",
         422 if problem else 200,
@@ -202,8 +151,8 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
         found=evaluate(plan, results),
         announced=announced and announced["id"] == number,
         fields=fields,
-        usual=_USUAL_FIELDS,
-        accuracy=_accuracy(),
+        usual=USUAL_FIELDS,
+        accuracy=accuracy_fields(plan),
         values=values | dict(visit.form),
         problem=problem,
         say=plan_wording,
@@ -220,17 +169,28 @@ def _count(visit: Visit, name: str, label: str) -> int | None:
 
 
 def _entered(visit: Visit, plan: Plan) -> Iterator[FieldResult]:
-    accuracy = {name: value / 100 for name, value in read_form(_accuracy(), visit.form).items()}
+    accuracy = {
+        name: value / 100 for name, value in read_form(accuracy_fields(plan), visit.form).items()
+    }
     if sum(accuracy.values()) <= 1:
         raise InputError(
             Message("pages.poor_test", "Sensitivity and specificity must add up to more than 100%.")
         )
+    labels = plan_wording.labels(plan)
     for at, line in enumerate(plan.lines):
-        tested = _count(visit, f"tested{at}", _("Tested"))
-        positive = _count(visit, f"positive{at}", _("Positive"))
+        tested = _count(visit, f"tested{at}", labels.done)
+        positive = _count(visit, f"positive{at}", labels.found)
         site = plan_wording.site_name(line)
         if tested is None and positive is None:
             continue
+        if plan.planning.unit and (tested is None or positive is None or positive > tested):
+            raise InputError(
+                Message(
+                    "pages.impossible_finds",
+                    "At {site}, give both numbers, with no more finds than were carried out.",
+                    site=site,
+                )
+            )
         if tested is None or positive is None:
             raise InputError(
                 Message(
