@@ -37,6 +37,7 @@ def form(visit: Anyone) -> Response:
     return visit.page(
         "citizen",
         mask=length(visit.city.stored.mask_radius_m, True),
+        mask_people=visit.city.stored.mask_people,
         keep_days=settings.reports.keep_days,
         today=settings.today(),
         symptoms=symptom_names(settings),
