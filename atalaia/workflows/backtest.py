@@ -203,7 +203,7 @@ class _Trials:
 
     def _week(self, known: History, history: History) -> BacktestWeek:
         planning = self.planning
-        findings = table_planning.history_findings(known, "", planning, self.runner)
+        findings, _ = table_planning.history_findings(known, "", planning, self.runner)
         sites = self.sites or self._site_in_each_area(known)
         plan = finished(make_plan(findings, planning, sites, (), self.walks), ())
         return scored(plan, known, history, limits_of(findings, planning, sites, self.walks))

@@ -24,7 +24,7 @@ from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records.field_results import plan_named, read_results
 from atalaia.ingest.table import read_valid_rows
 from atalaia.plan.evaluation import Evaluation, as_evidence, evaluate
-from atalaia.plan.model import FieldResult, Ground, Plan
+from atalaia.plan.model import FieldResult, Ground, Plan, ZoneFindings
 from atalaia.plan.notes import NO_CLUSTER
 from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
@@ -103,9 +103,9 @@ def plan_tests(
         units, notes = sites_from_file(sites, for_sites, history.areas.shapes)
         walks = walks_along(streets, planning)
         with open_runner(scheduler) as runner:
-            findings = table_planning.history_findings(history, name, planning, runner)
+            findings, doubts = table_planning.history_findings(history, name, planning, runner)
         plan = table_planning.plan_history(history, findings, planning, units, evidence, walks)
-        plan = finished(plan, (account.balance(), *account.notes(), *notes))
+        plan = finished(plan, (account.balance(), *account.notes(), *notes, *doubts))
         if out is not None:
             files = refused_file(account, Path(out))
             files |= surface_files(findings.risk) if findings.risk else {}
@@ -177,7 +177,7 @@ def plan_for_city(
     streets: File | None = None,
 ) -> Plan:
     """Make a plan from the run that is up, and save it."""
-    from atalaia.store import plans, runs, surfaces
+    from atalaia.store import plans, runs, surfaces, tracked_clusters
     from atalaia.store import sites as stored_sites
 
     basis = plans.basis(connection, key)
@@ -197,6 +197,9 @@ def plan_for_city(
         outlines=outlines,
         risk=surfaces.of_analysis(connection, basis.id),
     )
+    dismissed = tracked_clusters.dismissed_zones(connection, basis.id)
+    zones = tuple(_as_reviewed(one, one.rank in dismissed) for one in findings.zones)
+    findings = replace(findings, zones=zones)
     recent = plans.informing(connection, basis.syndrome, basis.day - timedelta(EVIDENCE_DAYS))
     evidence = [one for number in recent for one in as_evidence(*saved_plan(connection, number))]
     units, notes = sites_from_file(sites, reading, findings.ground.shapes)
@@ -218,6 +221,16 @@ def plan_for_city(
         plan = replace(plan, notes=tuple(one for one in plan.notes if one != NO_CLUSTER))
     plan = finished(plan, notes)
     return replace(plan, id=plans.add(connection, basis.id, plan_files.plan_document(plan), who))
+
+
+def _as_reviewed(zone: ZoneFindings, is_dismissed: bool) -> ZoneFindings:
+    """Since the run, an analyst may have dismissed the zone's cluster, or taken that back."""
+    if is_dismissed:
+        return replace(zone, alarm=False, set_aside=True)
+    # An artefact makes a zone doubtful, so any other was set aside by a dismissal.
+    if zone.set_aside and zone.evidence != "doubtful":
+        return replace(zone, alarm=zone.evidence != "high", set_aside=False)
+    return zone
 
 
 def saved_plan(connection: "Connection", number: int | None) -> tuple[Plan, list[FieldResult]]:

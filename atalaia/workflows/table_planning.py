@@ -14,26 +14,28 @@ from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, listed
 from atalaia.core.runner import Runner
-from atalaia.core.types import Floats
+from atalaia.core.types import Bools, Floats
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.scans.dated import read_history
 from atalaia.monitor.evidence.official import official_comparisons
-from atalaia.monitor.evidence.records import PAST_DAYS, CaseRecords, inner_points
+from atalaia.monitor.evidence.records import PAST_DAYS, CaseRecords, OwnPast, inner_points
 from atalaia.monitor.evidence.scanning import scanned
 from atalaia.monitor.evidence.verdicts import NightScans, judge_night, shared_level
 from atalaia.monitor.evidence.zones import with_evidence
 from atalaia.plan.findings import findings_from_scan, rough_chance_llr
 from atalaia.plan.history import History
-from atalaia.plan.model import Findings, Ground, Plan, RiskMap, Site, ZoneFindings
+from atalaia.plan.model import Findings, Ground, Plan, RiskMap, Site
 from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
 from atalaia.plan.positivity import Evidence
 from atalaia.plan.reach import Walks
 from atalaia.plan.surface.estimate import estimate_surface
-from atalaia.scan.result import ScanBasis, conclude
+from atalaia.plan.surface.model import WeeklyCounts
+from atalaia.report import wording
+from atalaia.scan.result import ScanBasis, ScanResult, conclude
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.zones import OutsideCounts
+from atalaia.scan.zones import OutsideCounts, Zone
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -73,8 +75,13 @@ def reading_for_sites(reading: Reading | None) -> Reading | None:
     return reading and Reading(encoding=reading.encoding, decimal=reading.decimal)
 
 
-def history_findings(history: History, name: str, planning: Planning, runner: Runner) -> Findings:
-    """The surface for the week after the history's last, and the zones of its last two weeks."""
+def history_findings(
+    history: History, name: str, planning: Planning, runner: Runner
+) -> tuple[Findings, list[Message]]:
+    """The surface for the week after the history's last, and the zones of its last two weeks.
+
+    The messages name the clusters that are too doubtful to be zones.
+    """
     areas, recent = history.areas, history.weekly(SCANNED_WEEKS)
     cases, exposure = recent.cases.sum(axis=0), recent.exposure.sum(axis=0)
     expected = cases.sum() * exposure / max(exposure.sum(), 1e-12)
@@ -87,12 +94,20 @@ def history_findings(history: History, name: str, planning: Planning, runner: Ru
         last = date.fromordinal(history.last)
         title = Message("table_plan.title", "{table}, up to {day}", table=name, day=last)
     among = exposure if history.compared else people
-    zones = _zones(history, title, ground, runner)
-    middles = inner_points(areas)
+    middles, counts = inner_points(areas), history.weekly_so_far()
+    result = _scanned_weeks(history, runner)
+    doubted = [one for one in result.zones if one.evidence == "doubtful"] if result else []
+    for zone in doubted:
+        # Where another area fell silent, the zone's own counts are sound.
+        if zone.artefact not in (None, "silence"):
+            counts = _without_the_rise(counts, shapely.intersects_xy(zone.geometry, middles))
+    # With its rise out of the counts, a doubtful zone is a place like any other.
+    found = findings_from_scan(result, title, ground).zones if result else ()
+    zones = [one for one in found if one.evidence != "doubtful"]
     members = [np.asarray(shapely.intersects_xy(one.geometry, middles)) for one in zones]
     rest = ~np.any([np.zeros(len(people), bool), *members], axis=0)
     controls = (exposure - cases)[rest].sum() if history.compared else 0
-    return Findings(
+    findings = Findings(
         title=title,
         model="bernoulli" if history.compared else "poisson",
         on_earth=True,
@@ -104,7 +119,17 @@ def history_findings(history: History, name: str, planning: Planning, runner: Ru
         outside=OutsideCounts(cases[rest].sum(), controls, expected[rest].sum()),
         ground=ground,
         outlines=ground,
-        risk=RiskMap(ground, estimate_surface(history.weekly_so_far(), runner)),
+        risk=RiskMap(ground, estimate_surface(counts, runner)),
+    )
+    return findings, [_doubt(one) for one in doubted]
+
+
+def _doubt(zone: Zone) -> Message:
+    return Message(
+        "table_plan.doubtful",
+        "A doubtful cluster is not taken as a zone: {places}. {reason}",
+        places=wording.places(zone),
+        reason=zone.reason,
     )
 
 
@@ -198,13 +223,13 @@ def _some_names(history: History, numbers: list[int]) -> str:
     return listed([labels[at] for at in numbers[:_MOST_NAMED]])
 
 
-def _zones(history: History, title: str, ground: Ground, runner: Runner) -> list[ZoneFindings]:
-    """As a city's night finds them, from whichever comparisons the records allow."""
+def _scanned_weeks(history: History, runner: Runner) -> ScanResult | None:
+    """The zones as a city's night finds them, from whichever comparisons the records allow."""
     days = history.last - 7 * SCANNED_WEEKS + 1, history.last
     records = _case_records(history, days[0] - PAST_DAYS)
     comparisons = official_comparisons(records, days, history.residents, None)
     if not comparisons:
-        return []
+        return None
     settings = ScanSettings()
     level = shared_level(settings.alpha, settings.replicates, [one.against for one in comparisons])
     scans = NightScans(
@@ -215,8 +240,28 @@ def _zones(history: History, title: str, ground: Ground, runner: Runner) -> list
         of_tests=history.compared is not None,
     )
     nothing = conclude(ScanBasis(scans.others[0].locations, settings), [], ())
-    result = with_evidence(nothing, scans, judge_night(scans))
-    return list(findings_from_scan(result, title, ground).zones)
+    return with_evidence(nothing, scans, judge_night(scans))
+
+
+def _without_the_rise(counts: WeeklyCounts, zone: Bools) -> WeeklyCounts:
+    """Cut a zone's last weeks to what its own past suggests.
+
+    An artefact explains a zone's rise, and not its usual level. A place that always had many cases
+    is still a good place to look.
+    """
+    now, before = (
+        slice(-SCANNED_WEEKS, None),
+        slice(-SCANNED_WEEKS - PAST_DAYS // 7, -SCANNED_WEEKS),
+    )
+    parts = (now, zone), (before, zone), (now, ~zone), (before, ~zone)
+    rise = OwnPast(*(float(counts.cases[weeks][:, where].sum()) for weeks, where in parts))
+    if rise.excess <= 0:
+        return counts
+    cases, exposure = counts.cases.copy(), counts.exposure.copy()
+    cases[now, zone] *= rise.expected / rise.now
+    if counts.is_share:
+        exposure[now, zone] *= rise.expected / rise.now
+    return replace(counts, cases=cases, exposure=exposure)
 
 
 def _case_records(history: History, first_day: int) -> CaseRecords:

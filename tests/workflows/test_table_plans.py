@@ -80,6 +80,19 @@ def test_an_area_that_was_always_high_is_no_alarm_but_gets_tests():
     assert by_name(plan).most_common(1)[0][0] == HOT
 
 
+def test_a_backlog_is_no_zone_and_hides_no_area_that_is_always_high():
+    rows = weeks.line_list(weeks.cases(hot_weeks=12)).rename(columns={"date": "onset"})
+    last = rows["onset"].max()
+    onsets = last - pd.to_timedelta([at % 14 for at in range(300)], "D")
+    backlog = pd.DataFrame({"area": HOT, "onset": onsets, "notified": last})
+    plan = plan_of(pd.concat([rows.assign(notified=rows["onset"]), backlog]))
+    assert not any(one.alarm for one in plan.zones)
+    assert any(f"not taken as a zone: {HOT}" in note and "one day" in note for note in plan.notes)
+    assert plan.lines[0].name == HOT
+    # Its usual rate is five times the others', and with the backlog it seems over twenty.
+    assert 3 < plan.lines[0].relative_risk < 6
+
+
 def test_one_week_and_no_dates_are_one_period():
     dated = weeks.cases(1, hot_weeks=1)
     plans = plan_of(dated), plan_of(dated.drop(columns="date"))
@@ -198,6 +211,10 @@ def test_a_cluster_dismissed_after_the_run_no_longer_takes_the_tests(home):
     Clusters(home).review(cluster.id, status="dismissed", note="A laboratory's error.")
     assert (before >= 50, was_alarm) == (True, True)
     assert tests_at_the_outbreak() == (0, False)
+    run_night(home)
+    assert tests_at_the_outbreak() == (0, False)
+    Clusters(home).review(cluster.id, status="investigating")
+    assert tests_at_the_outbreak()[0] >= 50
 
 
 def test_recifes_notifications_as_they_were_exported(shared):

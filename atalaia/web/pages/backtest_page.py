@@ -110,13 +110,14 @@ def _backtests(visit: Visit) -> Backtests:
 def _fields(visit: Visit) -> list[Field]:
     settings = visit.city.settings
     titles = {name: settings.definitions[name].title for name in settings.nightly.watch}
+    hint = _("Of each site that states none.")
     return [
         Field("syndrome", _("Syndrome"), settings.nightly.watch[0], choices=titles),
         Field("tests", _("Tests in each plan"), _USUAL_TESTS, low=1, high=MOST_TESTS),
         Field("weeks", _("Weeks to try"), USUAL_WEEKS, low=FEWEST_TRIALS, high=_MOST_WEEKS),
         Field("mobile", _("Mobile units"), Planning.mobile, high=1000),
         Field("walk_m", _("Longest walk, in metres"), Planning.walk_m, low=1, high=10**6),
-        Field("capacity", _("Capacity of a site that states none"), low=1, high=MOST_TESTS),
+        Field("capacity", _("Capacity"), low=1, high=MOST_TESTS, hint=hint),
     ]
 
 
