@@ -1,6 +1,6 @@
 """atalaia clusters, and atalaia alerts"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -17,7 +17,7 @@ from atalaia.core.messages import Message, joined
 from atalaia.ingest.reading import Reading
 
 if TYPE_CHECKING:
-    from atalaia.monitor.dossier import Dossier
+    from atalaia.monitor.dossier import Dossier, Tracked
     from atalaia.monitor.tracking import Curve
     from atalaia.workflows.cluster_review import Clusters
 
@@ -41,41 +41,88 @@ def list_clusters(
     home: Home = None,
 ) -> None:
     """List the clusters that are alive."""
+    every = _clusters(home).tracked(ended=True)
+    listed = [one for one in every if ended or one.state != "ended"]
+    say(*[_headline(one) for one in listed] or [_("None.")])
+    if not ended:
+        say(*_ended_unreviewed(every))
+
+
+def _headline(cluster: "Tracked") -> str:
     from atalaia.report.scan.summary import tracked_line
 
-    say(*[tracked_line(one) for one in _clusters(home).tracked(ended)] or [_("None.")])
+    line = tracked_line(cluster)
+    if cluster.last_alarm and (cluster.state == "ended" or not cluster.alarm):
+        line += " " + _("Its last alarm was on {day}.", day=cluster.last_alarm)
+    return line
+
+
+def _ended_unreviewed(every: Sequence["Tracked"]) -> Iterator[str]:
+    """An alarm must not vanish from the list before anyone has looked at it."""
+    from atalaia.report.wording import named
+
+    numbers = [
+        str(one.id)
+        for one in every
+        if one.state == "ended" and one.last_alarm and one.status == "unreviewed"
+    ]
+    if numbers:
+        yield _(
+            "Ended after an alarm, and not yet reviewed: {numbers}. Add --ended to list them.",
+            numbers=named(numbers),
+        )
 
 
 @clusters.command()
 def show(number: Number, home: Home = None) -> None:
-    """Show a cluster's nights, its epidemic curve and its notes."""
-    from atalaia.report.scan.summary import tracked_line
-
+    """Show a cluster's nights, its checks, its epidemic curve and its notes."""
     found = _clusters(home).dossier(number)
-    say(tracked_line(found), "", *_night_lines(found), "", *_curve_lines(found.curve))
+    say(_headline(found), "", *_night_lines(found), "")
+    if found.checks:
+        say(*_check_lines(found), "")
+    say(*_curve_lines(found.curve))
     for note in found.notes:
-        say("", f"{day(note['at'])} {note['at']:%Z}, {note['who']}: {note['text']}")
+        say("", f"{day(note['at'])} {note['at']:%Z}, {note['who']}: {shown(note['text'])}")
 
 
 def _night_lines(cluster: "Dossier") -> Iterator[str]:
+    from atalaia.report.evidence import GRADES, grade
     from atalaia.report.wording import STATES
 
     states = [shown(STATES[signal["state"]]) for signal in cluster.signals]
     width = max(8, *(len(state) + 1 for state in [_("State"), *states]))
-    yield f"{_('Night'):12}{_('State'):{width}}{_('Cases'):>7}{_('Expected'):>10}"
+    yield f"{_('Night'):12}{_('State'):{width}}{_('Cases'):>7}{_('Expected'):>10}  {_('Evidence')}"
     for signal, state in zip(cluster.signals, states, strict=True):
         counts = _counts(signal["cases"], signal["expected"])
-        yield f"{day(signal['day']):12}{state:{width}}{counts}"
+        evidence = shown(GRADES[grade(signal["evidence"], signal["alarm"])])
+        yield f"{day(signal['day']):12}{state:{width}}{counts}  {evidence}"
+
+
+def _check_lines(cluster: "Dossier") -> Iterator[str]:
+    from atalaia.report.evidence import ARTEFACTS, CHECK_OUTCOMES
+
+    for check in cluster.checks:
+        found = f"{shown(CHECK_OUTCOMES[check.outcome])} {shown(check.finding)}"
+        yield f"{shown(ARTEFACTS[check.artefact])}: {found}".rstrip()
 
 
 def _curve_lines(curve: "Curve") -> Iterator[str]:
     scale = min(_LONGEST_BAR / max(*curve.observed, 1), 1)
-    yield f"{_('Day'):10}{_('Cases'):>7}{_('Expected'):>10}"
+    series = {
+        _("Notified"): curve.notified,
+        _("Discarded"): curve.discarded,
+        _("Confirmed"): curve.confirmed,
+    }
+    if not any(curve.discarded + curve.confirmed):
+        series = {}  # with no result known, they would only repeat the cases
+    headings = "".join(f"{name:>13}" for name in series)
+    yield f"{_('Day'):10}{_('Cases'):>7}{_('Expected'):>10}{headings}"
     for at in range(len(curve.observed))[-_CURVE_DAYS:]:
         cases = curve.observed[at]
         bar = "#" * round(cases * scale)
         when = day(curve.first_day + timedelta(at))
-        yield f"{when:10}{_counts(cases, curve.expected[at])}  {bar}".rstrip()
+        others = marks("".join(f"{counts[at]:13,}" for counts in series.values()))
+        yield f"{when:10}{_counts(cases, curve.expected[at])}{others}  {bar}".rstrip()
 
 
 def _counts(cases: int, expected: float) -> str:

@@ -1,14 +1,18 @@
 """atalaia replay"""
 
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from atalaia.cli.options import Home, Scheduler, day_option
 from atalaia.cli.terminal import progress_bar, say
-from atalaia.core.language import _
+from atalaia.core.language import _, shown
+
+if TYPE_CHECKING:
+    from atalaia.workflows.night.replay import Sighting
 
 _MOST_SHOWN = 20
 
@@ -28,8 +32,7 @@ def replay(
 ) -> None:
     """Show when the alarm would have rung, using only what had been reported by each night."""
     with progress_bar(_("Replaying")) as progress:
-        from atalaia.report import wording
-        from atalaia.workflows.night.replay import replay_nights
+        from atalaia.workflows.night.replay import by_evidence, replay_nights
 
         found = replay_nights(
             home,
@@ -50,17 +53,26 @@ def replay(
         )
     )
     say(*(_("Note: {note}", note=note) for note in found.notes))
-    for one in alarms[:_MOST_SHOWN]:
-        say(
-            _(
-                "{day}  {syndrome}, {state} cluster {n:d}: {figures}",
-                day=one.day,
-                syndrome=one.syndrome,
-                state=wording.STATES[one.state],
-                n=one.cluster,
-                figures=wording.sighting(one),
-            )
-        )
-    if len(alarms) > _MOST_SHOWN:
-        say(_("and {n} more.", n=len(alarms) - _MOST_SHOWN))
+    if found.sightings:
+        say(shown(by_evidence(found.sightings)), *_lines(alarms))
+    if others := [one for one in found.sightings if not one.alarm]:
+        say("", _("Signals that would have sent no alert: {n}", n=len(others)), *_lines(others))
     say("", _("Open the page: {path}", path=out / "replay.html"))
+
+
+def _lines(sightings: Sequence["Sighting"]) -> Iterator[str]:
+    from atalaia.report import evidence, wording
+
+    for one in sightings[:_MOST_SHOWN]:
+        yield _(
+            "{day}  {syndrome}, {state} cluster {n:d}: {figures}",
+            day=one.day,
+            syndrome=one.syndrome,
+            state=wording.STATES[one.state],
+            n=one.cluster,
+            figures=wording.sighting(one),
+        )
+        grade = evidence.GRADES[evidence.grade(one.evidence, one.alarmed)]
+        yield f"  {shown(grade)}. {shown(one.reason)}"
+    if len(sightings) > _MOST_SHOWN:
+        yield _("and {n} more.", n=len(sightings) - _MOST_SHOWN)

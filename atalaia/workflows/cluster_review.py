@@ -41,7 +41,10 @@ class Clusters:
     def review(
         self, cluster: int, *, status: Status | None = None, note: str | None = None
     ) -> None:
-        """Set a status, add a note, or both."""
+        """Set a status, add a note, or both.
+
+        A dismissed cluster leaves the public map and new plans at once, until it grows anew.
+        """
         with self._open() as (_, connection):
             clusters.review(connection, cluster, status, note, None)
 

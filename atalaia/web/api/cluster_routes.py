@@ -29,14 +29,14 @@ def list_clusters(request: Request, ended: bool = False, limit: Limit = 100) -> 
 
 @router.get("/clusters/{cluster}")
 def dossier(cluster: ClusterId, request: Request) -> Dossier:
-    """A cluster with its epidemic curve, its signals and its notes."""
+    """A cluster with its epidemic curve, its signals, its checks and its notes."""
     with context(request).city.database.borrow() as connection:
         return clusters.dossier(connection, cluster)
 
 
 @router.patch("/clusters/{cluster}")
 def review(cluster: ClusterId, change: schemas.Review, staff: Analyst, request: Request) -> Dossier:
-    """Set a cluster's status, add a note, or both."""
+    """Set a cluster's status, add a note, or both. A dismissal acts on the public map at once."""
     with context(request).city.database.borrow() as connection:
         clusters.review(connection, cluster, change.status, change.note, staff.name)
         return clusters.dossier(connection, cluster)

@@ -1,6 +1,7 @@
 """Past nights run again on what was known at the time. Nothing is stored, and nobody is alerted."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
@@ -9,12 +10,12 @@ from pathlib import Path
 
 from atalaia.core.errors import InputError
 from atalaia.core.language import speaking
-from atalaia.core.messages import Message
+from atalaia.core.messages import Message, joined
 from atalaia.core.runner import open_runner
 from atalaia.monitor.evidence.checks import Artefact
 from atalaia.monitor.evidence.records import PAST_DAYS
 from atalaia.monitor.tracking import State, Step, Track, follow, tracks_after
-from atalaia.report import charts, wording
+from atalaia.report import charts, evidence, wording
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.pages import render_page
 from atalaia.report.spreadsheet import csv_text
@@ -115,6 +116,19 @@ def replay_nights(
             with speaking(city.file_language()):
                 write_together(Path(out), _files(city, replay, nights, chosen))
     return replay
+
+
+def by_evidence(sightings: Sequence[Sighting]) -> Message:
+    """How many signals there were of each grade."""
+    counts = Counter(evidence.grade(one.evidence, one.alarmed) for one in sightings)
+    parts = [
+        Message("replay.grade_count", "{grade}: {n}", grade=name, n=counts[grade])
+        for grade, name in evidence.GRADES.items()
+        if counts[grade]
+    ]
+    return Message(
+        "replay.by_evidence", "Signals by evidence. {counts}.", counts=joined(parts, "; ")
+    )
 
 
 def _nights(city: City, start: date, end: date) -> list[date]:
@@ -228,6 +242,8 @@ def _files(
         replay=replay,
         parts=parts,
         say=wording,
+        judged=evidence,
+        by_evidence=by_evidence,
     )
     rows = (vars(one).values() for one in replay.sightings)
     return {

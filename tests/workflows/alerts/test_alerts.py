@@ -37,11 +37,12 @@ def test_a_new_cluster_is_told_once_and_with_nothing_personal(home, ports):
     assert mail.get_content().strip() == post["text"]
     assert post["text"] == (
         f"The run for {today()} shows that cluster 1 is new. It is in São José. "
+        "It is rising: it has more cases than its own past suggests. "
         "Chance gives one as strong every 1,000 days."
     )
     assert set(post) == {
         *("id", "at", "key", "kind", "city", "subject", "text", "day", "cluster", "syndrome"),
-        *("analysis", "places", "p_value", "recurrence_days"),
+        *("analysis", "places", "p_value", "recurrence_days", "evidence", "news"),
     }
 
 
@@ -154,6 +155,7 @@ def test_an_alert_is_in_the_citys_language_whatever_the_command_speaks(home, por
     ]
     assert posts[1]["text"] == (
         f"A execução de {today():%d/%m/%Y} mostra que o aglomerado 1 é novo. Fica em São José. "
+        "Está em alta: tem mais casos do que seu próprio histórico sugere. "
         "O acaso produz um tão forte a cada 1.000 dias."
     )
     assert (posts[1]["kind"], posts[1]["day"]) == ("cluster_new", str(today()))

@@ -52,10 +52,16 @@ def test_a_stored_warning_keeps_its_code(home):
     town.load(home, "cases", pd.concat(cases))
     town.load(home, "reports", town.as_well(pd.concat(well)))
     night = run_night(home)
+    assert (night.clusters[0].evidence, town.count(home, "public_zones")) == ("doubtful", 0)
+    assert night.clusters[0].reason.code == "evidence.volunteers_only"
+    town.query(home, "UPDATE finding SET alarm = true")  # to read its warning as the public would
     with Database(home.database_url).connect() as connection:
         zone = runs.published(connection, with_zones=True).zones[0]["properties"]
         cluster = nights.cluster_finding(connection, night.clusters[0].id)
-    assert set(zone) == {"syndrome", "analysis", "rank", "kind", "p_value", "places", "warnings"}
+    assert set(zone) == {
+        *("syndrome", "analysis", "rank", "kind", "p_value", "places", "warnings"),
+        *("evidence", "alarm"),
+    }
     for warning in (zone["warnings"][-1], cluster["warnings"][-1]):
         assert warning.code == "crosscheck.uneven_participation"
         with speaking("pt"):

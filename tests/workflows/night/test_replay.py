@@ -1,7 +1,17 @@
+from datetime import date
+
 import pandas as pd
 import pytest
 
-from atalaia import Accounts, InputError, replay_nights, run_night
+from atalaia import (
+    Accounts,
+    Clusters,
+    InputError,
+    import_cases,
+    init_city,
+    replay_nights,
+    run_night,
+)
 from tests import exports, town
 from tests.town import today
 
@@ -52,3 +62,52 @@ def test_bad_ranges(home):
     ]:
         with pytest.raises(InputError, match=message):
             replay_nights(home, **options)
+
+
+def test_a_change_in_the_share_discarded_is_doubtful_and_tells_nobody(home, tmp_path):
+    """Every district notifies six a day. In the last week, Sudeste discards none, not five."""
+    town.configure(home, nightly={"analyses": {"sindrome_gripal": ["nyc"]}})
+    rows = [
+        {"id": f"{area}-{back}-{n}", "area": area, "date": today(back)}
+        | {"result": "negative" if n and (area != "Sudeste" or back >= 7) else "positive"}
+        for area in town.NAMES
+        for back in range(100)
+        for n in range(6)
+    ]
+    town.load(home, "cases", rows)
+    (seen,) = replay_nights(home, start=today(), end=today(), out=tmp_path / "out").sightings
+    assert (seen.cases, seen.evidence, seen.artefact) == (42, "doubtful", "classification")
+    assert (seen.alarm, seen.alarmed) == (False, False)
+    assert "42 notifications in all, where its own past suggests 42" in seen.reason
+    table = pd.read_csv(tmp_path / "out" / "replay.csv")
+    assert list(table)[12:] == ["places", "evidence", "reason", "alarmed", "artefact"]
+    assert f"Doubtful.</strong> {seen.reason}" in (tmp_path / "out" / "replay.html").read_text()
+
+    run_night(home)
+    found = Clusters(home).dossier(1)
+    assert (found.evidence, found.alarm, found.reason) == ("doubtful", False, seen.reason)
+    assert (found.checks[0].outcome, found.checks[0].finding.code) == (
+        "explains",
+        "artefact.classification",
+    )
+    assert (found.curve.notified[-8:], found.curve.discarded[-8:]) == ((6,) * 8, (5, *[0] * 7))
+    assert [town.count(home, one) for one in ("published_zones", "public_zones", "alert")] == [
+        1,
+        0,
+        0,
+    ]
+
+    town.load_excess(home, 0, 60, result="positive")
+    assert [(one.id, one.evidence) for one in run_night(home).clusters] == [(1, "rising")]
+    assert [town.count(home, one) for one in ("public_zones", "alert")] == [1, 1]
+
+
+def test_recifes_pina_and_imbiribeira_were_a_change_in_classification(shared, blank):
+    areas = shared / "data" / "recife_bairros.geojson"
+    init_city(blank, boundary=areas, areas=areas, area_key="bairro_nom")
+    import_cases(shared / "data" / "recife_dengue_2024_reduced.csv", blank)
+    day = date(2024, 4, 30)
+    found = replay_nights(blank, start=day, end=day, syndrome="dengue", analysis="nyc")
+    (seen,) = [one for one in found.sightings if {"PINA", "IMBIRIBEIRA"} <= set(one.places)]
+    assert seen.p_value <= 0.01
+    assert (seen.evidence, seen.artefact, seen.alarm) == ("doubtful", "classification", False)
