@@ -33,7 +33,7 @@ def findings_from_scan(result: ScanResult, title: str, ground: Ground) -> Findin
             evidence=zone.evidence,
             alarm=zone.alarm,
             is_added=not zone.clusters,
-            set_aside=zone.dismissed or zone.artefact is not None,
+            set_aside=zone.dismissed,
         )
         for zone in result.zones
     )

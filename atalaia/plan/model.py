@@ -42,8 +42,8 @@ class ZoneFindings:
     """What a scan found in one priority zone.
 
     `llr` is the log likelihood ratio of the zone's most likely cluster. A zone is `doubted` if
-    uneven participation may explain it. It is `set_aside` if an artefact explains it, or if an
-    analyst has dismissed it. It `is_added` if only another of the night's comparisons found it.
+    uneven participation may explain it. It is `set_aside` if an analyst has dismissed it.
+    It `is_added` if only another of the night's comparisons found it.
     """
 
     rank: int

@@ -33,6 +33,7 @@ class Zone(Tally):
     evidence: Evidence = "unchecked"
     alarm: bool = True
     reason: str = ""
+    evidence_p_value: float | None = None
     found_by: str | None = None
     artefact: str | None = None
     dismissed: bool = False

@@ -12,6 +12,7 @@ from atalaia.core.types import Floats, Ints, Objects
 from atalaia.monitor.evidence.records import bernoulli_llr, poisson_llr
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.locations import Locations
+from atalaia.scan.pvalues import monte_carlo_p
 from atalaia.scan.rows import Rows
 
 # What the cases are compared with. "volunteers" are all the well participants, and "established"
@@ -48,6 +49,7 @@ class Standing:
     expected: float
     llr: float
     needed_llr: float
+    p_value: float
 
     @property
     def is_significant(self) -> bool:
@@ -77,8 +79,13 @@ class Comparison:
         allowed = math.ceil(round(self.level * (len(maxima) + 1), 6)) - 2
         return float(maxima[allowed]) + 1e-9 if allowed >= 0 else math.inf
 
+    def standing(self, against: Against, cases: float, expected: float, llr: float) -> Standing:
+        """Any log likelihood ratio, held to this scan's replicates."""
+        p_value = monte_carlo_p(llr, self.clusters[0].window.maxima) if self.clusters else 1.0
+        return Standing(against, cases, expected, llr, self.needed_llr, p_value)
+
     def standing_of_own(self, cluster: Cluster) -> Standing:
-        return Standing(self.against, cluster.cases, cluster.expected, cluster.llr, self.needed_llr)
+        return self.standing(self.against, cluster.cases, cluster.expected, cluster.llr)
 
     def standing_of(self, shape: BaseGeometry) -> Standing | None:
         """Another scan's zone, held to this scan's replicates. None if none of these rows is in it.
@@ -97,7 +104,7 @@ class Comparison:
             llr = bernoulli_llr(cases, people - cases, other_cases, everyone - people - other_cases)
         else:
             llr = poisson_llr(cases, expected, all_cases)
-        return Standing(self.against, cases, expected, llr, self.needed_llr)
+        return self.standing(self.against, cases, expected, llr)
 
     def _locations_in(self, shape: BaseGeometry) -> Ints:
         compared, of_row = self.compared, self.locations.of_row

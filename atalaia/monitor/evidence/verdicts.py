@@ -25,13 +25,17 @@ _ORDER: tuple[Evidence, ...] = ("rising", "high", "unchecked", "doubtful")
 
 @dataclass(frozen=True)
 class Verdict:
-    """`artefact` is the one that explains the zone, if any does."""
+    """`artefact` is the one that explains the zone, if any does.
+
+    `p_value` is that of the comparison which the evidence rests on.
+    """
 
     evidence: Evidence
     alarm: bool
     reason: str
     checks: tuple[Check, ...] = ()
     artefact: Artefact | None = None
+    p_value: float = 1
 
     @property
     def order(self) -> tuple[bool, int]:
@@ -112,7 +116,7 @@ def _candidate(night: NightScans, cluster: Cluster, source: Comparison) -> Candi
     if cluster.start and "past" not in standings:
         # A scan in time is the night's only scan, so its own replicates set the bar for a rise.
         rise = night.records.own_past(night.records.cases, inside, days)
-        standings["past"] = Standing("past", rise.now, rise.expected, rise.llr, source.needed_llr)
+        standings["past"] = source.standing("past", rise.now, rise.expected, rise.llr)
     best = next(
         (standings[one] for one in OFFICIAL if one in standings and standings[one].is_significant),
         None,
@@ -127,7 +131,13 @@ def _candidate(night: NightScans, cluster: Cluster, source: Comparison) -> Candi
     explaining = next((one for one in checks if one.outcome == "explains"), None)
     if explaining and verdict.evidence != "doubtful":
         verdict = Verdict("doubtful", False, explaining.finding, artefact=explaining.artefact)
-    return Candidate(cluster, source, days, inside, replace(verdict, checks=checks))
+    return Candidate(
+        cluster,
+        source,
+        days,
+        inside,
+        replace(verdict, checks=checks, p_value=suspect.standing.p_value),
+    )
 
 
 def _supported(suspect: Suspect, standings: dict[Against, Standing]) -> Verdict:

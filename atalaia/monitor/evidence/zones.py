@@ -64,4 +64,5 @@ def _with_verdict(zone: Zone, verdict: Verdict) -> Zone:
         alarm=verdict.alarm,
         reason=verdict.reason,
         artefact=verdict.artefact,
+        evidence_p_value=verdict.p_value,
     )

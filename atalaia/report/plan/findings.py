@@ -96,7 +96,7 @@ def _findings(result: JsonObject, shapes: list[BaseGeometry], ground: Ground) ->
             evidence=zone.get("evidence", "unchecked"),
             alarm=zone.get("alarm", True),
             is_added=not zone["clusters"],
-            set_aside=bool(zone.get("dismissed") or zone.get("artefact")),
+            set_aside=zone.get("dismissed", False),
         )
         for rank, (zone, shape) in enumerate(zip(result["zones"], shapes, strict=True), 1)
     ]

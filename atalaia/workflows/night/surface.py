@@ -1,5 +1,6 @@
 """A night's risk surface, from a city's records: by tract, by square cell or by area."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from atalaia.plan.surface.delays import reported_shares
 from atalaia.plan.surface.estimate import estimate_surface
 from atalaia.plan.surface.model import Among, WeeklyCounts
 from atalaia.plan.surface.unmasking import unmasked_cases
+from atalaia.scan.zones import Zone
 from atalaia.store.window import WindowRecords
 from atalaia.workflows.night.comparisons import case_records
 from atalaia.workflows.night.job import AnalysisJob
@@ -28,7 +30,9 @@ _ENOUGH_VOLUNTEERS = 100
 _PEOPLE_A_RECORD, _LEAST_PEOPLE = 20, 5000
 
 
-def night_surface(job: AnalysisJob, window: WindowRecords, runner: Runner) -> RiskMap | None:
+def night_surface(
+    job: AnalysisJob, window: WindowRecords, runner: Runner, zones: Sequence[Zone] = ()
+) -> RiskMap | None:
     """None if the last year had no case. Nothing that was notified after the night counts."""
     city, today = job.city, job.night.toordinal()
     known = window.history[window.history["notified"] <= today]
@@ -39,11 +43,12 @@ def night_surface(job: AnalysisJob, window: WindowRecords, runner: Runner) -> Ri
     places, are_residents = _places(job, window, records, last)
     week = WEEKS - 1 - (last - records.day) // 7
     centres = places.middles * degree_m(float(places.middles[:, 1].mean()))
-    cases, by_area = _by_week_and_place(records, records.cases, week, places)
+    kept = _without_artefacts(records, zones, job)
+    cases, by_area = _by_week_and_place(records, records.cases * kept, week, places)
     cases = by_area + (unmasked_cases(cases, city.mixing, centres) if city.mixing else cases)
     among: Among = "residents" if are_residents else "expected"
     if job.method.comparison == "tests":
-        negatives, by_area = _by_week_and_place(records, records.discarded, week, places)
+        negatives, by_area = _by_week_and_place(records, records.discarded * kept, week, places)
         negatives = by_area + (city.mixing.unmasked(negatives) if city.mixing else negatives)
         among, exposure = "tests", cases + negatives
     else:
@@ -54,6 +59,24 @@ def night_surface(job: AnalysisJob, window: WindowRecords, runner: Runner) -> Ri
     )
     has_points = not np.isnan(records.lonlat).all()
     return RiskMap(ground, surface, city.mixing.blur_m if city.mixing and has_points else 0)
+
+
+def _without_artefacts(records: CaseRecords, zones: Sequence[Zone], job: AnalysisJob) -> Floats:
+    """How much each record counts, once what an artefact added to a zone is taken out.
+
+    An artefact explains a zone's rise, and not its usual level. Where another area fell silent, the
+    zone's own counts are sound.
+    """
+    kept, window = np.ones(len(records.day)), job.method.days(job.night)
+    for zone in (one for one in zones if one.artefact not in (None, "silence")):
+        days = (zone.start or window[0]).toordinal(), (zone.end or window[1]).toordinal()
+        inside = records.within(zone.geometry)
+        if zone.artefact == "one_point":
+            kept[inside & records.shares_home] = 0
+        elif (rise := records.own_past(records.cases, inside, days)).excess > 0:
+            own = inside & records.during(days)
+            kept[own] = np.minimum(kept[own], rise.expected / rise.now)
+    return kept
 
 
 def _places(
@@ -90,7 +113,7 @@ def _places(
 
 
 def _by_week_and_place(
-    records: CaseRecords, counts: Ints, week: Ints, places: Tracts
+    records: CaseRecords, counts: Floats, week: Ints, places: Tracts
 ) -> tuple[Floats, Floats]:
     """The records with a position; and those with only an area, shared out by people."""
     seen, placed = np.zeros((WEEKS, len(places.keys))), ~np.isnan(records.lonlat[:, 0])
