@@ -64,7 +64,7 @@ def with_households(
 
 def scanned(watched: Surveillance, cases: pd.DataFrame, back: int = 0) -> ScanResult:
     night = NIGHT - timedelta(back)
-    return analyse(watched.job(night), watched.window(cases, night), Runner()).result
+    return analyse(watched.job(night), watched.window(cases, night), Runner(threads=1)).result
 
 
 def quiet(seed: int) -> list[dict[str, object]]:
@@ -79,8 +79,9 @@ def quiet(seed: int) -> list[dict[str, object]]:
         variants = {
             "eight weeks": watched.cases(who, days),
             "no history": watched.cases(who[recent], days[recent]),
-            "households": with_households(watched, random, who, days, seen=True),
         }
+        if uneven_reports == uneven_cases:
+            variants["households"] = with_households(watched, random, who, days, seen=True)
         if not cell:
             variants["households, unseen"] = with_households(watched, random, who, days, seen=False)
         for name, cases in variants.items():

@@ -27,7 +27,7 @@ from benchmarks import cities
 from benchmarks.nights import NIGHT, Surveillance
 
 TESTS = 50
-RADII_M = (250, 500, 1000, 2000)
+RADII_M = (500, 2000)
 
 
 def scan(city: cities.City, radius_m: float, seed: int, with_tracts: bool = True) -> Findings:
@@ -36,10 +36,12 @@ def scan(city: cities.City, radius_m: float, seed: int, with_tracts: bool = True
         watched.job(),
         watched.window(watched.cases(np.flatnonzero(city.notified), NIGHT.toordinal())),
     )
-    result = analyse(job, window, Runner()).result
+    result = analyse(job, window, Runner(threads=1)).result
     findings = findings_from_scan(result, "generated", ground_of(result))
     return replace(
-        findings, homes=outlines_of(city.territory), risk=night_surface(job, window, Runner())
+        findings,
+        homes=outlines_of(city.territory),
+        risk=night_surface(job, window, Runner(threads=1), result.zones),
     )
 
 
