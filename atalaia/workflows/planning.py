@@ -227,9 +227,8 @@ def _as_reviewed(zone: ZoneFindings, is_dismissed: bool) -> ZoneFindings:
     """Since the run, an analyst may have dismissed the zone's cluster, or taken that back."""
     if is_dismissed:
         return replace(zone, alarm=False, set_aside=True)
-    # An artefact makes a zone doubtful, so any other was set aside by a dismissal.
-    if zone.set_aside and zone.evidence != "doubtful":
-        return replace(zone, alarm=zone.evidence != "high", set_aside=False)
+    if zone.set_aside:
+        return replace(zone, alarm=zone.evidence in ("rising", "unchecked"), set_aside=False)
     return zone
 
 

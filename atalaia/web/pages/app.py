@@ -9,6 +9,7 @@ from atalaia.web.pages import assets, citizen, data, entrance, public_map, scena
 from atalaia.web.pages import backtest_page as backtest
 from atalaia.web.pages import cluster_pages as clusters
 from atalaia.web.pages import plan_pages as plans
+from atalaia.web.pages import site_pages as sites
 from atalaia.web.pages import trend_page as trends
 from atalaia.web.pages.background import Background
 from atalaia.web.pages.uploads import MOST_BYTES, Uploads
@@ -20,6 +21,7 @@ PAGES = (
     today,
     clusters,
     plans,
+    sites,
     backtest,
     trends,
     scenarios,

@@ -69,6 +69,7 @@ class Visit:
     ) -> Response:
         path = self.request.url.path
         first = path.split("/")[1]
+        first = "plans" if first == "sites" else first  # the sites are reached from the plans
         section = f"/{first}" if first in _SECTIONS else "/"
         here = path if self.request.method == "GET" else section
         query = [pair for pair in self.request.query_params.multi_items() if pair[0] != "lang"]
