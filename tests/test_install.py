@@ -61,6 +61,8 @@ def test_the_demo_runs_from_an_installed_package(repository, place, tmp_path, ro
     city = json.loads((tmp_path / "out" / "generated-city" / "result.json").read_text())
     assert (city["totals"]["cases"], city["totals"]["controls"]) == (1583, 798)
     assert city["run"]["mask_radius_m"] == 500
+    assert [one["evidence"] for one in city["zones"]] == ["rising", "rising", "doubtful"]
+    assert "2 zones are rising. 1 zone is doubtful. Test first in zone 1." in said
     assert "Generated data" in said
     assert "Generated data" in (tmp_path / "out" / "generated-city" / "map.html").read_text()
     assert "Robeson" in (tmp_path / "out" / "north-carolina" / "map.html").read_text()

@@ -33,6 +33,7 @@ ORANGES = ("#feedde", "#fdbe85", "#fd8d3c", "#d94701")
 PURPLES = ("#f2f0f7", "#cbc9e2", "#9e9ac8", "#6a51a3")
 _MOST_NAMES = 600
 _MOST_UNPACKED = 300
+_MOST_PACKED_VERTICES = 40_000
 _DECIMALS = 5
 _CLASS_EDGES = (0.4, 0.7, 0.9)
 _SHADING = {"color": "#7a8691", "weight": 0.4, "fillOpacity": 0.75, "radius": 9}
@@ -109,9 +110,11 @@ def draw_overlays(
     sources = {id(shapes): shapes for shapes in (frame, *(one.shapes for one in overlays))}
     layers, packed = [], {}
     for number, shapes in enumerate(sources.values()):
-        light = lighten(np.array(shapes, object), extent, _DECIMALS)
-        if len(light) > _MOST_UNPACKED and _are_polygons(light):
-            packed[number], light = _packed(light), light[:0]
+        whole = np.array(shapes, object)
+        if len(whole) > _MOST_UNPACKED and _are_polygons(whole):
+            packed[number] = _packed(lighten(whole, extent, _DECIMALS, _MOST_PACKED_VERTICES))
+            whole = whole[:0]
+        light = lighten(whole, extent, _DECIMALS)
         data = as_features(range(len(light)), light, [{}] * len(light))
         layers.append(folium.GeoJson(data, show=False).add_to(canvas).get_name())
     told = [_layer_data(one, list(sources).index(id(one.shapes))) for one in overlays]

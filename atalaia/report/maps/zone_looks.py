@@ -21,9 +21,9 @@ class Look:
 
 
 LOOKS: dict[Grade, Look] = {
-    "rising": Look("#d55e00", "#5c2000", 0.45),
-    "high": Look("#ffb62e", "#7a3500", 0.5),
-    "unchecked": Look("#f0e442", "#7a3500", 0.5),
+    "rising": Look("#d55e00", "#5c2000", 0.25),
+    "high": Look("#ffb62e", "#7a3500", 0.35),
+    "unchecked": Look("#f0e442", "#7a3500", 0.35),
     "usual": Look("#ffe2a3", "#7a3500", 0.3, "12 4"),
     "doubtful": Look("#b9c3cb", "#1c2630", 0.3, "6 6"),
     "dismissed": Look("#ffffff", "#4d5a66", 0.3, "1 6"),

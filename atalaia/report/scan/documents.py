@@ -22,6 +22,7 @@ _EVIDENCE_FIELDS = (
     "evidence",
     "alarm",
     "reason",
+    "evidence_p_value",
     "found_by",
     "artefact",
     "dismissed",

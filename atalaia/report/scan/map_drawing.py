@@ -151,10 +151,10 @@ def extent_of(shapes: Geometries) -> float:
     return float(np.ptp(shapely.total_bounds(shapes).reshape(2, 2), axis=0).max())
 
 
-def lighten(shapes: Shapes, extent: float, decimals: int) -> Shapes:
+def lighten(shapes: Shapes, extent: float, decimals: int, most: int = _MOST_VERTICES) -> Shapes:
     """Drop detail that is too fine to see, from shapes that have a great deal of it."""
     for fraction in (20_000, 5000, 2000, 1000, 500):
-        if shapely.get_num_coordinates(shapes).sum() <= _MOST_VERTICES:
+        if shapely.get_num_coordinates(shapes).sum() <= most:
             break
         shapes = shapely.simplify(shapes, extent / fraction)
     return shapely.transform(shapes, lambda xy: xy.round(decimals))

@@ -55,8 +55,8 @@ def night_layers(
         grade: f"{shown(name)} ({MARKS[grade]})" if grade in MARKS else name
         for grade, name in GRADES.items()
     }
-    layer = graded_layer([(one.shape, one.grade) for one in night.zones], texts, names)
-    yield replace(layer, badges=[badge(one) for one in night.zones[::-1]])
+    zones = graded_layer([(one.shape, one.grade) for one in night.zones], texts, names)
+    yield replace(zones, badges=[badge(one) for one in night.zones[::-1]])
     yield site_layer(sites)
 
 

@@ -1,14 +1,17 @@
 """The clusters that are followed."""
 
+import json
 from dataclasses import replace
 
 import shapely
 from fastapi import Response
 
 from atalaia.core.language import _
+from atalaia.monitor.dossier import Dossier
 from atalaia.report import charts
-from atalaia.store import nights
+from atalaia.store import nights, runs
 from atalaia.store import tracked_clusters as clusters
+from atalaia.store.database import Connection
 from atalaia.web.pages import night_view
 from atalaia.web.pages.citizen import symptom_names
 from atalaia.web.pages.city_layers import graded_layer
@@ -31,6 +34,7 @@ def dossier(visit: Viewer, number: Number) -> Response:
     with visit.database() as connection:
         cluster = clusters.dossier(connection, number)
         finding = nights.cluster_finding(connection, number)
+        p_value = _evidence_p_value(connection, cluster, finding["key"])
         people = clusters.line_list(connection, number, visit.who) if visit.can_change else []
     texts = [[_("Cluster {n}", n=number), night_view.figures(cluster)]]
     grade = night_view.cluster_grade(cluster)
@@ -43,6 +47,7 @@ def dossier(visit: Viewer, number: Number) -> Response:
         cluster=cluster,
         finding=finding,
         grade=grade,
+        p_value=p_value,
         artefact=next(explaining, None),
         records=records and charts.as_image(records),
         people=people,
@@ -60,6 +65,15 @@ def review(visit: Analyst, number: Number) -> Response:
     with visit.database() as connection:
         clusters.review(connection, number, _status().read(visit.form), note or None, visit.who)
     return see(f"/clusters/{number}#notes")
+
+
+def _evidence_p_value(connection: Connection, cluster: Dossier, key: str) -> float:
+    """That of the comparison that its evidence rests on, which its zone holds; or else its own."""
+    last = cluster.signals[-1]
+    text = runs.file(connection, last["run"], key, "zones.geojson")
+    zones = [one["properties"] for one in json.loads(text)["features"]] if text else []
+    own = next((one for one in zones if one.get("signal_ranks") == last["ranks"][:1]), {})
+    return float(own.get("evidence_p_value") or cluster.p_value)
 
 
 def _outcomes() -> dict[str, str]:

@@ -43,6 +43,7 @@ class Finding:
     evidence: str = "unchecked"
     alarm: bool = True
     reason: str = UNCHECKED
+    evidence_p_value: float | None = None
     artefact: str | None = None
     dismissed: bool = False
     signal_ranks: tuple[int, ...] = ()
@@ -104,8 +105,8 @@ class NightView:
     def _about_alarm(self, first: Finding) -> list[str]:
         where = f"{zone_name(first)}."
         if len(self.zones) > 1:
-            where += " " + _("In all: {tally}", tally=evidence.tally(self.zones))
-        sure = [sureness(first.grade, first.p_value), shown(first.reason)]
+            where += f" {shown(evidence.tally(self.zones))}"
+        sure = [sureness(first.grade, first.evidence_p_value or first.p_value), shown(first.reason)]
         act = shown(evidence.first_step(self.zones))
         if first.grade == "unchecked" and first.population_check == "participation":
             sure.append(_("Uneven participation may explain it."))
@@ -138,10 +139,11 @@ class NightView:
         if not self.run.followed or (self.zones and not self.changes):
             return _("Clusters were not followed in this run.")
         fresh = [one for one in self.changes if one.state in ("new", "growing")]
-        if any(cluster_grade(one) in ALARMS for one in fresh):
+        began = [one for one in self.changes if one.state == "ongoing" and not one.alarm_before]
+        if any(one.alarm for one in [*fresh, *began]):
             sentences = [_("Yes.")]
         else:
-            sentences = [_("Nothing that raises an alarm.") if fresh else _("No.")]
+            sentences = [_("No new alarm.") if fresh else _("No.")]
         if count := len(self.changes_of(self.shown, "new")):
             sentences.append(_("{n} {n|cluster is|clusters are} new.", n=count))
         if count := len(self.changes_of(self.shown, "growing")):
@@ -150,6 +152,10 @@ class NightView:
             sentences.append(_("{n} {n|cluster goes|clusters go} on.", n=count))
         if count := len(self.changes_of(self.shown, "ended")):
             sentences.append(_("{n} {n|cluster has|clusters have} ended.", n=count))
+        if count := sum(
+            one.alarm and one in began for one in self.changes_of(self.shown, "ongoing")
+        ):
+            sentences.append(_("{n} {n|cluster|clusters} now {n|raises|raise} an alarm.", n=count))
         changed = self.changes_of(self.shown, "growing", "ongoing")
         if count := sum(one.lost_alarm for one in changed):
             sentences.append(

@@ -33,7 +33,7 @@ def today(
         night = open_night(visit, connection, run, day, analysis)
         status = run_status(visit, connection, night)
         units = sites.every(connection)
-        surface = night and open_surface(visit, connection, night, status.is_up)
+        surface = open_surface(visit, connection, night, status.is_up) if night else None
     drawn = (
         list(night_layers(night, visit.outlines.shapes, units, surface))
         if night

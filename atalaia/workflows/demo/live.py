@@ -18,7 +18,7 @@ from atalaia.workflows.setup import set_up_city
 _TIMEZONE = "America/Recife"
 _NAME = "Generated data · Dados gerados"
 # A fixed key gives the same mask, and so the same zones, on every run. It protects nobody.
-_KEY = b"DEMO KEY: PUBLIC, HIDES NOBODY!!"
+_KEY = b"DEMO KEY: PUBLIC, HIDES NOBODY.."
 _MARK = "GENERATED.txt"
 _WARNING = """Generated data. `atalaia demo` replaces this folder.
 Its secret.key is the demo's fixed key, which is public. Never load real records into this city.

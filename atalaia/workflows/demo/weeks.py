@@ -1,6 +1,6 @@
 """The generated city's last weeks, as its staff would have lived them. It fills every page."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +23,7 @@ from atalaia.workflows.planning import plan_for_city
 from atalaia.workflows.simulations.what_if import USUAL_CHOICES, run_what_if
 
 ACCOUNT = "demo"
-_EARLIER_NIGHTS = (21, 14, 7, 2, 1)
+_EARLIER_NIGHTS = (14, 7, 2)
 _POSITIVITY_INSIDE, _POSITIVITY_OUTSIDE = 0.25, 0.04
 _SCENARIOS = (
     ("metapopulation", {"name": "4 semanas / 4 weeks", "threshold": 1}),
@@ -39,14 +39,7 @@ def live_through(city: City, results: Path) -> Analysis:
     """Returns the last night's analysis, whose files go to `results`."""
     today = city.settings.today()
     with city.database.connect() as connection:
-        tables = *generate_records(today), generate_sites()
-        for kind, table in zip(("cases", "reports", "sites"), tables, strict=True):
-            table.to_csv(file := city.home.folder / f"generated_{kind}.csv", index=False)
-            job = ImportJob(city, connection, file, False, Reading(), None, ACCOUNT)
-            found = job.load(kind, DEFAULT_SOURCE, None)
-            stored_uploads.add_upload(
-                connection, ACCOUNT, file.name, kind, found.balance, found.refusals
-            )
+        load_records(city, connection, today)
         for back in _EARLIER_NIGHTS:
             run_night(city.home, day=today - timedelta(back))
         _test_in_the_field(city, connection)
@@ -54,9 +47,7 @@ def live_through(city: City, results: Path) -> Analysis:
         plan = plan_for_city(city, connection, Planning(tests=120, mobile=2), None, ACCOUNT)
         plans.announce(connection, plan.id, ACCOUNT)
         note = "Anotação gerada. / A generated note."
-        clusters.review(
-            connection, min(one.id for one in night.clusters), "investigating", note, ACCOUNT
-        )
+        clusters.review(connection, night.clusters[0].id, "investigating", note, ACCOUNT)
         for model, own in _SCENARIOS:
             choices = {**USUAL_CHOICES[model], **own}
             number = stored_scenarios.add_scenario(
@@ -66,6 +57,18 @@ def live_through(city: City, results: Path) -> Analysis:
                 connection, number, run_what_if(city, model, choices, None), None
             )
     return night.analyses[0]
+
+
+def load_records(city: City, connection: Connection, last_day: date) -> None:
+    """Write the generated files into the city's folder, and import them."""
+    tables = *generate_records(last_day), generate_sites()
+    for kind, table in zip(("cases", "reports", "sites"), tables, strict=True):
+        table.to_csv(file := city.home.folder / f"generated_{kind}.csv", index=False)
+        job = ImportJob(city, connection, file, False, Reading(), None, ACCOUNT)
+        found = job.load(kind, DEFAULT_SOURCE, None)
+        stored_uploads.add_upload(
+            connection, ACCOUNT, file.name, kind, found.balance, found.refusals
+        )
 
 
 def _test_in_the_field(city: City, connection: Connection) -> None:

@@ -1,6 +1,7 @@
 """The map in Chromium, with the network blocked."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 
 from atalaia import scan_table, write_results
 from atalaia.core.language import speaking
+from atalaia.report.scan.summary import summarise
 from atalaia.workflows.demo.city import generate_city, homes
 from tests.samples import blocks, long_outbreak, street
 
@@ -128,3 +130,17 @@ def test_the_map_in_portuguese(show):
     page.get_by_label("Zonas prioritárias", exact=True).uncheck()
     page.locator(".leaflet-rates-pane path").first.hover()
     assert page.locator(".leaflet-tooltip").inner_text().endswith("10 casos entre 200")
+
+
+def test_a_zone_that_no_cluster_makes_is_drawn_with_its_reason(show):
+    result = scan_table(long_outbreak(), max_share=0.15)
+    judged = {"evidence": "high", "alarm": False, "reason": HOSTILE, "found_by": "residents"}
+    result = replace(result, zones=(replace(result.zones[1], rank=1, clusters=(), **judged),))
+    page = show(result)
+    assert page.inner_text("h1") == "Zones with no alarm"
+    assert page.inner_text(".verdict").startswith("No alarm. 1 zone is usually high. Plan the")
+    for text in (page.inner_text("#zones"), "\n".join(summarise(result))):
+        assert "Zone 1: found against residents" in text
+        assert f"Usually high. {HOSTILE}" in text
+    assert "test first" not in page.inner_text("body").lower()
+    assert page.locator("path.zone-usual[stroke-dasharray]").count() == 1
