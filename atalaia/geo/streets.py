@@ -70,11 +70,11 @@ class Streets:
     def footings(self, xy: Floats, farthest: float) -> Footings:
         """The nearest point of a street to each of these."""
         points = np.asarray(shapely.points(xy))
-        # With a greatest distance, shapely's search is many times slower.
         (point, piece), off = self._tree.query_nearest(
             points, return_distance=True, all_matches=False
         )
-        point, piece, off = (one[off <= farthest] for one in (point, piece, off))
+        is_near = off <= farthest
+        point, piece, off = point[is_near], piece[is_near], off[is_near]
         along = shapely.line_locate_point(self._tree.geometries[piece], points[point])
         return Footings(point, piece, along, off)
 

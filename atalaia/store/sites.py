@@ -18,8 +18,9 @@ def every(connection: Connection) -> list[Site]:
     """A switch that nobody has set is on, except at a restricted unit."""
     found = []
     for row in execute(connection, "sites"):
-        usual = not is_restricted(row["name"])
-        found.append(Site(**row | {name: usual for name in _SWITCHES if row[name] is None}))
+        unset = [name for name in _SWITCHES if row[name] is None]
+        row.update(dict.fromkeys(unset, not is_restricted(row["name"])))
+        found.append(Site(**row))
     return found
 
 

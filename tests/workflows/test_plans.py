@@ -17,6 +17,7 @@ from atalaia import (
     run_night,
 )
 from atalaia.cli import app
+from atalaia.report.plan.wording import reason
 from tests import town
 from tests.town import today
 
@@ -58,9 +59,15 @@ def test_from_a_run_to_a_plan_and_back_to_the_next(home, tmp_path):
     assert town.query(home, "SELECT sum(tested), sum(positive) FROM field_result") == [(100, 18)]
 
     run_night(home)
-    zone = plan_tests(Planning(tests=50), home).forecast(1)
+    zone = plan_tests(Planning(tests=50, rule="study"), home).forecast(1)
     assert (zone.field_tested, zone.field_positive) == (50, 16)
     assert zone.positivity == pytest.approx(0.32, abs=0.04)
+    again = plan_tests(Planning(tests=100, comparison_share=0.5, mobile=2), home)
+    assert (again.forecast(1).field_tested, again.forecast(1).field_positive) == (50, 16)
+    assert "16 of 50 earlier tests here were positive" in reason(again, again.lines[0])
+    # The same plan now expects more than it did, though less than the 16 that were found.
+    before = filled.loc[filled["zone"] == "1", "expected_positives"].sum()
+    assert before < sum(line.positives for line in again.lines if line.zone == 1) < 16
 
 
 def test_a_night_with_too_little_data_is_planned_by_population(blank):

@@ -96,7 +96,8 @@ def _from_layer(source: Source, on_earth: bool) -> Floats:
     parts = shapely.get_parts(shapely.get_parts(shapes.to_numpy()))
     lines = parts[np.isin(shapely.get_type_id(parts), _LINES)]
     corners, line = shapely.get_coordinates(lines, return_index=True)
-    return np.stack([corners[:-1], corners[1:]], axis=1)[line[:-1] == line[1:]]
+    steps = np.stack([corners[:-1], corners[1:]], axis=1)
+    return np.asarray(steps[line[:-1] == line[1:]], float)
 
 
 def _from_table(table: Table, on_earth: bool) -> Floats:

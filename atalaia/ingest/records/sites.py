@@ -76,8 +76,8 @@ def read_sites(table: Table, territory: Territory, names: AreaNames) -> list[Lis
             capacity=None if np.isnan(capacities[at]) else int(capacities[at]),
             doubt=doubts[at].item() or None,
             address=addresses[at],
-            testing=is_open if testing[at] is None else testing[at],
-            public=is_open if public[at] is None else public[at],
+            testing=is_open if testing[at] is None else bool(testing[at]),
+            public=is_open if public[at] is None else bool(public[at]),
             stated=frozenset(field for field, value in given.items() if value is not None),
         )
     account = table.account

@@ -93,9 +93,8 @@ def sheets(visit: Viewer, number: Number) -> Response:
     with visit.database() as connection:
         plan, _results = saved_plan(connection, number)
         (origin,) = plans.listing(connection, number)
-    return visit.page(
-        "sheets", about=_about(origin["title"], origin["day"]), **sheet_parts(plan, visit.outlines)
-    )
+    about = _about(origin["title"], origin["day"])
+    return visit.page("sheets", 200, None, about=about, **sheet_parts(plan, visit.outlines))
 
 
 @router.get("/plans/{number}/plan.{kind}")
