@@ -23,7 +23,7 @@ from atalaia.store.runs import Analysis
 from atalaia.store.window import WindowRecords, read_window
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
-from atalaia.workflows.night.analysis import analyse, present
+from atalaia.workflows.night.analysis import AnalysisOutcome, analyse, present
 from atalaia.workflows.night.following import find_steps, follow_clusters, with_dismissals
 from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.layers import make_layers, write_layers
@@ -110,6 +110,7 @@ def _run(
         **nightly.model_dump(mode="json", exclude={"scheduler"}),
         "timezone": settings.timezone,
         "mask_radius_m": city.stored.mask_radius_m,
+        "mask_people": city.stored.mask_people,
         "definitions": {name: settings.definitions[name].model_dump() for name in nightly.watch},
         "methods": {job.name: job.method.model_dump(mode="json") for job in jobs},
     }
@@ -130,7 +131,7 @@ def _run(
                         night=day,
                     )
                     outcomes.append(analyse(job, records, runner, progress))
-                    risks.append(_surface(job, records, runner))
+                    risks.append(_surface(job, records, runner, outcomes[-1]))
             steps = [find_steps(connection, *one) for one in zip(jobs, outcomes, strict=True)]
             with speaking(city.file_language()):
                 analyses = tuple(map(present, jobs, map(with_dismissals, outcomes, steps)))
@@ -149,10 +150,12 @@ def _run(
     return Night(id=run, day=day, analyses=analyses, clusters=followed), risks
 
 
-def _surface(job: AnalysisJob, records: WindowRecords, runner: Runner) -> RiskMap | None:
+def _surface(
+    job: AnalysisJob, records: WindowRecords, runner: Runner, outcome: AnalysisOutcome
+) -> RiskMap | None:
     """A failure here must not hold back the zones. Plans then use the scan's own counts."""
     try:
-        return night_surface(job, records, runner)
+        return night_surface(job, records, runner, outcome.result.zones if outcome.result else ())
     except Exception:
         log.exception("The risk surface failed.")
         return None
