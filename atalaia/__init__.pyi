@@ -10,6 +10,7 @@ from .ingest.reading import Reading as Reading
 from .monitor.trends import Trends as Trends
 from .plan.backtest import Backtest as Backtest
 from .plan.model import Plan as Plan
+from .plan.model import Site as Site
 from .plan.options import Planning as Planning
 from .report.folder import write_results as write_results
 from .scan.clusters import Cluster as Cluster
@@ -49,3 +50,5 @@ from .workflows.setup import init_city as init_city
 from .workflows.simulations.metapopulation import simulate_metapopulation as simulate_metapopulation
 from .workflows.simulations.nne import nne_table as nne_table
 from .workflows.simulations.vaccination import simulate_vaccination as simulate_vaccination
+from .workflows.sites import list_sites as list_sites
+from .workflows.sites import set_site as set_site

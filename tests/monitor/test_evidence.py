@@ -96,7 +96,13 @@ def test_fewer_discarded_notifications_are_no_outbreak():
     assert outline(verdicts(USUAL, OUTBREAK, *negatives)) == [("doubtful", False, "classification")]
 
 
-@pytest.mark.parametrize("negatives", [3, 60])
+def test_that_holds_where_nearly_all_notifications_are_discarded():
+    negatives = discarded(range(9), range(70), 57), discarded(OTHERS, range(70), 3)
+    found = verdicts(USUAL, OUTBREAK, *negatives, discarded([MIDDLE], range(14, 70), 3))
+    assert outline(found) == [("doubtful", False, "classification")]
+
+
+@pytest.mark.parametrize("negatives", [3, 60, 200])
 def test_an_outbreak_among_steady_negatives_is_rising(negatives):
     found = verdicts(USUAL, OUTBREAK, discarded(range(9), range(70), negatives))
     assert outline(found) == [("rising", True, None)]

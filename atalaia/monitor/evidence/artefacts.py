@@ -77,10 +77,12 @@ def _classification(suspect: Suspect) -> Check:
         return Check("classification", "not_possible")
     records, cases = suspect.records, suspect.rise
     notified = records.own_past(records.cases + records.discarded, suspect.inside, suspect.days)
-    if cases.excess < _LEAST_Z * math.sqrt(notified.expected):
-        # So few extra cases would be lost among the negatives, even if they were real.
+    # How clearly the extra cases would show among all notifications, if they were real.
+    would_show_z = cases.excess / math.sqrt(notified.expected)
+    if would_show_z < 1:
         return Check("classification", "not_possible")
-    if notified.excess >= 2 / 3 * cases.excess and notified.z >= _LEAST_Z:
+    is_clear_rise = notified.z >= _LEAST_Z or would_show_z < _LEAST_Z
+    if notified.excess >= 2 / 3 * cases.excess and is_clear_rise:
         return Check("classification", "clear")
     finding = Message(
         "artefact.classification",

@@ -16,6 +16,7 @@ CREATE TABLE tract (
     geom geometry(MultiPolygon, 4326) NOT NULL
 );
 CREATE INDEX ON tract (area_id);
+CREATE INDEX ON tract USING gist (geom);
 
 -- The polygons of the mask's cells. They are written when the city is set up, and never change.
 CREATE TABLE mask_polygon (
@@ -25,3 +26,4 @@ CREATE TABLE mask_polygon (
     area_id integer REFERENCES area,
     geom geometry(Polygon, 4326) NOT NULL
 );
+CREATE INDEX ON mask_polygon USING gist (geom);
