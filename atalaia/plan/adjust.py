@@ -29,7 +29,7 @@ def adjusted(plan: Plan, tests: Sequence[int], capacities: Mapping[str, int | No
                 )
             )
         if count:
-            mean, low, high = positives(count, *plan.beta_of(line))
+            mean, low, high = positives(count, *plan.beta_of(line), plan.planning.rule)
             lines.append(replace(line, tests=count, positives=mean, low=low, high=high))
     return replace(
         plan,

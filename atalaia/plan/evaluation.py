@@ -177,4 +177,4 @@ def _predicted(plan: Plan, zone: int, results: Sequence[FieldResult]) -> Interva
     mean = false + gain * ill
     variance = gain**2 * ill * (1 - ill) / (alpha + beta + 1)
     size = float(mean * (1 - mean) / variance - 1)
-    return Interval(*positives(tested, mean * size, (1 - mean) * size))
+    return Interval(*positives(tested, mean * size, (1 - mean) * size, plan.planning.rule))

@@ -160,6 +160,7 @@ class Line:
     low: int
     high: int
     address: str = ""
+    public: bool = True
     invite: tuple[str, ...] = ()
     invite_shape: BaseGeometry | None = field(default=None, repr=False)
     relative_risk: float | None = None

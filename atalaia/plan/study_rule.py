@@ -202,7 +202,7 @@ def _lines(
     for visit in visits:
         site = visit.site
         mean, low, high = positives(
-            visit.tests, by_zone[visit.zone].alpha, by_zone[visit.zone].beta
+            visit.tests, by_zone[visit.zone].alpha, by_zone[visit.zone].beta, "study"
         )
         line = Line(
             zone=visit.zone,
@@ -216,6 +216,7 @@ def _lines(
             low=low,
             high=high,
             address=site.address,
+            public=site.public,
         )
         lines.append(line)
     return tuple(lines)

@@ -161,6 +161,7 @@ def _lines(
             low=low,
             high=high,
             address=site.address,
+            public=site.public,
             invite=tuple(filter(None, dict.fromkeys(places.ground.names[one] for one in invited))),
             invite_shape=_union(places.ground.shapes[invited].tolist()),
             relative_risk=float(np.average(places.surface.relative, weights=weights)),

@@ -38,7 +38,10 @@ def test_the_counts_outside_and_the_ratio_to_them(tmp_path, period):
         "controls": tested - cases,
         "expected": pytest.approx(tested * table["positive"].mean() / 100),
     }
-    plan, zone = plan_tests(Planning(tests=20, rule="study"), scan=tmp_path), result.zones[0]
+    plan, zone = (
+        plan_tests(Planning(tests=20, rule="study", walk_m=0.5), scan=tmp_path),
+        result.zones[0],
+    )
     odds = (zone.cases + 0.5) / (zone.population - zone.cases + 0.5)
     assert plan.forecast(1).raw_ratio == pytest.approx(
         odds * (tested - cases + 0.5) / (cases + 0.5)

@@ -64,8 +64,7 @@ def test_by_the_studys_rule_the_overlap_comes_first_and_takes_no_more_than_its_p
     assert all(1 < one.ratio < one.raw_ratio for one in plan.forecasts[1:])
     line, zone = plan.lines[0], plan.forecast(1)
     law = stats.betabinom(line.tests, zone.alpha, zone.beta)
-    assert line.positives == pytest.approx(law.mean())
-    assert 0.95 <= law.cdf(line.high) - law.cdf(line.low - 1) < 0.97
+    assert (line.positives, line.low, line.high) == pytest.approx((law.mean(), *law.interval(0.95)))
 
 
 @settings(max_examples=30)

@@ -22,6 +22,7 @@ from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
 from atalaia.plan.surface.model import Surface
 from atalaia.report.plan.files import plan_document, plan_of
+from atalaia.report.plan.reasons import invitation
 from atalaia.scan.zones import OutsideCounts
 
 WEST, NAMES = np.arange(10) / 50, list("ABCDEFGHIJ")
@@ -103,6 +104,11 @@ def test_a_site_that_is_switched_off_is_not_used():
     plan = make_plan(findings(), aimed(40, walk_m=500), sites)
     assert by_site(plan) == {"G": 40}
     assert "Sites left out for being switched off: 1." in plan.notes
+
+
+def test_nobody_is_told_to_come_to_a_site_that_is_not_public():
+    plan = make_plan(findings(), aimed(20), [replace(units()[2], public=False)])
+    assert invitation(plan.lines[0]).endswith("so the team must go to them.")
 
 
 def test_a_place_with_no_site_is_invited_to_one_within_a_walk():

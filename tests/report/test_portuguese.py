@@ -14,13 +14,14 @@ from atalaia.core.language import shown, speaking
 from atalaia.core.messages import Message
 from atalaia.core.stored_messages import recalled
 from atalaia.monitor.trends import AreaShare, Participation, compare
-from atalaia.report import charts, wording
+from atalaia.report import charts, evidence, wording
 from atalaia.report.folder import render_no_result
 from atalaia.report.pages import render_page
 from atalaia.report.plan.files import plan_document, plan_of
 from atalaia.report.plan.wording import summarise_plan
 from atalaia.report.scan.summary import summarise
 from atalaia.report.trend_report import render_trends
+from atalaia.workflows.night.replay import by_evidence
 from tests.samples import long_outbreak, street
 
 
@@ -88,7 +89,7 @@ def test_a_plan_and_its_evaluation(result, tmp_path):
     (tmp_path / "field.csv").write_text("zone,tested,positive\n1,40,20\noutside,10,0\n")
     out = tmp_path / "plan"
     with speaking("pt"):
-        plan = plan_tests(Planning(tests=50), scan=tmp_path / "scan", out=out)
+        plan = plan_tests(Planning(tests=50, rule="study"), scan=tmp_path / "scan", out=out)
         import_results(tmp_path / "field.csv", plan=out)
         assert summarise_plan(plan)[0].startswith("50 testes em ")
     assert "Aglomerados significativos se encontram aqui; teve " in read(out / "plan.csv")
@@ -101,7 +102,7 @@ def test_a_plan_and_its_evaluation(result, tmp_path):
 @pytest.mark.parametrize("has_record", [True, False])
 def test_the_notes_of_a_stored_plan(has_record, tmp_path):
     write_results(scan_table(street([10] * 6)), tmp_path)
-    document = plan_document(plan_tests(Planning(tests=20), scan=tmp_path))
+    document = plan_document(plan_tests(Planning(tests=20, rule="study"), scan=tmp_path))
     if not has_record:  # as release 0.2.0 stored it
         del document["messages"]
     with speaking("pt"):
@@ -129,6 +130,10 @@ def test_the_page_of_a_replay():
         cases=12,
         expected=2.5,
         p_value=0.002,
+        alarm=True,
+        alarmed=True,
+        evidence="rising",
+        reason="",
     )
     with speaking("pt"):
         chart = charts.alarm_chart(night, night, [(night, 1, True)])
@@ -139,6 +144,8 @@ def test_the_page_of_a_replay():
             replay=SimpleNamespace(nights=1, notes=()),
             parts=[("Dengue", charts.as_image(chart), [alarm])],
             say=wording,
+            judged=evidence,
+            by_evidence=by_evidence,
         )
     assert "Alarme" in chart
     for text in ("1 noite, em 13/05/2020.", "Dengue: 1 alarme", "em crescimento", ">2,5<", "0,002"):

@@ -173,8 +173,9 @@ def test_the_citys_night_plans_and_its_plan_takes_results(old, tmp_path):
 
 
 def test_the_result_folder_gives_the_plan_that_it_gave(tmp_path):
-    plan = plan_tests(Planning(tests=40), scan=FIXTURE / "scan", out=tmp_path)
-    assert (tmp_path / "plan.csv").read_bytes() == (FIXTURE / "plan" / "plan.csv").read_bytes()
+    plan = plan_tests(Planning(tests=40, rule="study"), scan=FIXTURE / "scan", out=tmp_path)
+    then, now = (pd.read_csv(folder / "plan.csv") for folder in (FIXTURE / "plan", tmp_path))
+    pd.testing.assert_frame_equal(now[then.columns], then)
     assert list(plan.notes) == json.loads((FIXTURE / "plan" / "plan.json").read_bytes())["notes"]
 
 

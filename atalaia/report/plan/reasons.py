@@ -16,6 +16,16 @@ def reason(plan: Plan, line: Line) -> Message:
 
 def invitation(line: Line) -> Message:
     """Whose residents a line of a surface plan invites, and how their risk stands."""
+    if line.public:
+        return _residents_to_invite(line)
+    closed = Message(
+        "plan_reason.not_public",
+        "The public may not come to this site, so the team must go to them.",
+    )
+    return joined([_residents_to_invite(line), closed])
+
+
+def _residents_to_invite(line: Line) -> Message:
     where = named(line.invite) or Message(
         "plan_reason.marked_area", "the area that is marked on the sheet's map"
     )
