@@ -7,6 +7,7 @@ import shapely
 from fastapi import Response
 
 from atalaia.core.language import _
+from atalaia.core.types import JsonObject
 from atalaia.monitor.dossier import Dossier
 from atalaia.report import charts
 from atalaia.store import nights, runs
@@ -72,7 +73,9 @@ def _evidence_p_value(connection: Connection, cluster: Dossier, key: str) -> flo
     last = cluster.signals[-1]
     text = runs.file(connection, last["run"], key, "zones.geojson")
     zones = [one["properties"] for one in json.loads(text)["features"]] if text else []
-    own = next((one for one in zones if one.get("signal_ranks") == last["ranks"][:1]), {})
+    own: JsonObject = next(
+        (one for one in zones if one.get("signal_ranks") == last["ranks"][:1]), {}
+    )
     return float(own.get("evidence_p_value") or cluster.p_value)
 
 

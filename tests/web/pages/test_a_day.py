@@ -235,6 +235,7 @@ def test_the_first_screen_has_every_layer_and_works_by_keyboard(day, visit):
         *(
             "Priority zones",
             "Clusters",
+            "Risk surface",
             "Case density",
             "Control density",
             "Blind spots",
@@ -299,7 +300,8 @@ def test_past_nights_failures_and_stale_zones(day, visit, home):
     page.get_by_label("Night").fill(str(town.today(10)))
     press(page, "Open")
     expect(page.get_by_role("heading", level=1)).to_contain_text(f"The night of {town.today(20)}")
-    expect(page.locator(".answers")).to_contain_text("Too little data")
+    # Nobody had reported by then, so another comparison stood in for the study's.
+    expect(page.get_by_text("Too little data")).to_contain_text("were compared with")
     page.goto("/data")
     expect(page.get_by_text("The last good run stayed up.")).to_be_visible()
     press(page, "Sign out viewer")

@@ -159,16 +159,18 @@ def test_too_little_data_is_no_all_clear_and_hides_no_other_analysis(server, cit
     token = signed_in(server, "analyst")
     run_night(city)
     town.query(city, "TRUNCATE participant CASCADE")
+    town.query(city, "UPDATE area SET population = NULL")  # or residents would stand in
     run_night(city)
     assert "too little data" in server.get("/map").text
     today = server.get("/").text
     assert ("do not fit this analysis" in today, "Ended" in today) == (True, True)
     plan = server.post("/plans", data={"csrf": token, "tests": 9}, follow_redirects=True).text
     assert ("Too little data" in plan, "no significant cluster" in plan) == (True, False)
+    town.query(city, "UPDATE area SET population = 10000")
     town.configure(
         city,
-        nightly={"analyses": {"sindrome_gripal": ["study", "residents"]}},
-        analyses={"residents": {"model": "poisson"}},
+        nightly={"analyses": {"sindrome_gripal": ["lab", "residents"]}},
+        analyses={"lab": {"comparison": "tests"}, "residents": {"model": "poisson"}},
     )
-    run_night(city)
+    assert [one.outcome for one in run_night(city).analyses] == ["too_little_data", "scanned"]
     assert "Zone 1: " in server.get("/").text
