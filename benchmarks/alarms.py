@@ -55,7 +55,7 @@ def with_households(
     days: np.ndarray,
     seen: bool,
 ) -> pd.DataFrame:
-    """Housemates live at the first case's position. It is `seen` if their records say exactly so."""
+    """Housemates live at the first case's position. It is `seen` if their records say so."""
     first = np.repeat(np.arange(len(who)), random.binomial(HOUSEMATES, ATTACK_RATE, len(who)))
     mates = np.setdiff1d(np.arange(cities.PEOPLE), who)[: len(first)]
     later = days[first] + random.integers(4, size=len(first))
@@ -99,7 +99,7 @@ def quiet(seed: int) -> list[dict[str, object]]:
 
 
 def outbreak(seed: int) -> dict[str, object]:
-    """It begins 13 days before the last night. A zone finds it if its residents' risk is doubled."""
+    """It begins 13 days before the last night. A zone with twice the usual risk finds it."""
     city = cities.generate(seed, cities.SHAPES[seed % 3], bool(seed // 3 % 2))
     random, watched = np.random.default_rng([seed, 15]), watch(city, seed)
     chance = notification(city, random, bool(seed // 6 % 2))

@@ -1,5 +1,6 @@
 """atalaia plan"""
 
+import gc
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -56,6 +57,7 @@ def plan(
     """Say where to send the tests: how many to each site, and whom to invite."""
     planning = replace(planning, tests=tests, comparison_share=comparison_share)
     out = out or (scan and scan / "plan")
+    gc.set_threshold(2_000_000)  # the command is short, and collecting garbage only slows it
     with progress_bar(_("Planning")):
         from atalaia.report.plan.wording import summarise_plan
         from atalaia.workflows.planning import plan_tests

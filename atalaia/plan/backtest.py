@@ -13,10 +13,10 @@ from scipy import special
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats, Shapes
-from atalaia.plan.history import History
+from atalaia.plan.history import RecordHistory
 from atalaia.plan.model import Line, Plan
 from atalaia.plan.options import Planning
-from atalaia.plan.rivals import Limits, by_population, sorted_by
+from atalaia.plan.rivals import SiteLimits, by_population, sorted_by
 from atalaia.plan.surface.model import Among, WeeklyCounts
 
 Way = Literal["plan", "population", "last_week", "last_four_weeks", "hindsight"]
@@ -110,7 +110,7 @@ def paired(differences: Floats) -> Lead:
     return Lead(mean=mean, low=mean - margin, high=mean + margin, won=won, lost=lost)
 
 
-def evenings_to_try(history: History, most: int) -> list[int]:
+def evenings_to_try(history: RecordHistory, most: int) -> list[int]:
     """The days on which to plan, spread evenly over those whose next week can be scored."""
     if len(history.areas.keys) < 2:
         raise InputError(
@@ -140,7 +140,9 @@ def evenings_to_try(history: History, most: int) -> list[int]:
     return [history.last - 7 * (len(cases) - possible[at]) for at in chosen.tolist()]
 
 
-def scored(plan: Plan, known: History, history: History, limits: Limits) -> BacktestWeek:
+def scored(
+    plan: Plan, known: RecordHistory, history: RecordHistory, limits: SiteLimits
+) -> BacktestWeek:
     """`known` is what the plan was made from, and `history` holds the week that followed."""
     counts = history.weekly((history.last - known.last) // 7)
     cases, exposure, people = counts.cases[0], counts.exposure[0], limits.people

@@ -13,14 +13,14 @@ from atalaia.plan.allocation import Allocation
 from atalaia.plan.model import Site
 from atalaia.plan.options import Planning
 from atalaia.plan.places import PlanPlaces
-from atalaia.plan.reach import Homes, positions
+from atalaia.plan.reach import HomePoints, positions
 from atalaia.plan.spread import spread
 
 
 def by_population(
     tests: int,
     places: PlanPlaces,
-    homes: Homes,
+    homes: HomePoints,
     sites: Sequence[Site],
     room: Floats,
     planning: Planning,
@@ -31,7 +31,9 @@ def by_population(
     """
     alarmed = shapely.union_all(places.ground.shapes[~places.usual])
     is_free = ~shapely.intersects_xy(alarmed, positions(sites))
-    free = np.flatnonzero(is_free & [one.doubt != "outside" for one in sites] & (room > 0))
+    free = np.flatnonzero(
+        is_free & np.array([one.doubt != "outside" for one in sites], bool) & (room > 0)
+    )
     people = homes.share * (places.ground.people * places.usual)[homes.place]
     if not (tests and len(free) and people.any()):
         return Allocation(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), 0)

@@ -20,7 +20,7 @@ _ROWS = ("area", "day", "notified", "settled", "cases", "confirmed", "others", "
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class History:
+class RecordHistory:
     """A row for each person, or for each area and date of a table. Days are ordinals, or 0.
 
     `others` are the negative tests or the controls, as `compared` says. If it is None, they are
@@ -48,7 +48,7 @@ class History:
         dated = self.day[self.day > 0]
         return int(self.last - dated.min()) // 7 + 1 if len(dated) else 1
 
-    def known_on(self, day: int) -> "History":
+    def known_on(self, day: int) -> "RecordHistory":
         """The records as they stood at the end of a day, which must end one of the weeks."""
         kept = (self.day <= day) & (self.notified <= day)
         known = replace(self, last=day, **{name: getattr(self, name)[kept] for name in _ROWS})

@@ -1,5 +1,6 @@
 """What the reader of a plan should know about its limits and its assumptions."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from atalaia.core.messages import Message, joined
@@ -9,7 +10,7 @@ from atalaia.plan.model import OUTSIDE, Findings, Plan, RiskMap, Site
 from atalaia.plan.positivity import STUDY_POSITIVITY
 from atalaia.plan.surface.model import Surface
 
-_WEEKS_TO_LEARN = 4
+_WEEKS_TO_LEARN, _HEAVY_LOAD = 4, 60
 NO_CLUSTER = Message(
     "plan.no_cluster", "There is no significant cluster, so the tests are spread by population."
 )
@@ -72,6 +73,13 @@ def surface_notes(
         drawn := sum(one.tests for one in plan.lines if one.zone == OUTSIDE)
     ) < compared and not is_flat:
         yield _comparison_takes_fewer(drawn, compared)
+    for zone in plan.zones:
+        if zone.alarm and zone.zone not in {need.zone for need in needs}:
+            yield Message(
+                "plan.zone_within_others",
+                "Zone {zone} shares all its places with earlier zones, and is served with them.",
+                zone=zone.zone,
+            )
     for need in needs:
         given = sum(line.tests for line in plan.lines if line.zone == need.zone)
         if need.needed is None or given < need.needed:
@@ -105,8 +113,8 @@ def _why_unconfirmed(need: ZoneNeed, given: int) -> Message:
         )
     return Message(
         "plan.zone_lacks_tests",
-        "Zone {zone} gets {given} of the {needed} tests that would confirm or dismiss it. More "
-        "would take too many tests from places where more will be positive.",
+        "Zone {zone} gets {given} tests. It would take about {needed} to confirm or dismiss it. "
+        "Other places should have more positives, so the plan does not move that many.",
         zone=need.zone,
         given=given,
         needed=need.needed,
@@ -132,6 +140,19 @@ def _comparison_takes_fewer(drawn: int, aimed: int) -> Message:
         n=drawn,
         aimed=aimed,
     )
+
+
+def load_notes(plan: Plan, sites: Sequence[Site]) -> Iterator[Message]:
+    """With no capacity stated, nothing keeps a plan from giving one team more than it can do."""
+    limited, loads = {one.id for one in sites if one.capacity is not None}, Counter[str]()
+    for line in plan.lines:
+        loads[line.site] += 0 if line.site in limited else line.tests
+    if plan.planning.capacity is None and (most := max(loads.values(), default=0)) > _HEAVY_LOAD:
+        yield Message(
+            "plan.heavy_load",
+            "One team gets {n}, as its site states no capacity. To limit that, give --capacity.",
+            n=most,
+        )
 
 
 def site_notes(sites: Sequence[Site]) -> Iterator[Message]:

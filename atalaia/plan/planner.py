@@ -9,7 +9,7 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.plan import demand
 from atalaia.plan.model import Findings, Plan, RiskMap, Site
-from atalaia.plan.notes import assumption_notes, site_notes
+from atalaia.plan.notes import assumption_notes, load_notes, site_notes
 from atalaia.plan.options import Planning
 from atalaia.plan.positivity import Evidence
 from atalaia.plan.reach import Walks
@@ -46,6 +46,7 @@ def make_plan(
     risk = (findings.risk or _risk_from_scan(findings)) if planning.rule == "surface" else None
     if risk:
         plan = surface_plan(findings, risk, planning, units, evidence, walks)
+        plan = replace(plan, notes=(*plan.notes, *load_notes(plan, units or ())))
     else:
         plan = study_plan(findings, replace(planning, rule="study"), units, evidence)
     assumptions = assumption_notes(plan, findings, risk, bool(evidence))

@@ -36,7 +36,7 @@ class StraightWalks:
 
 
 @dataclass(frozen=True, eq=False)
-class Homes:
+class HomePoints:
     """Points spread evenly over each place, each standing for a `share` of its people."""
 
     xy: Floats
@@ -44,7 +44,7 @@ class Homes:
     share: Floats
 
 
-def homes_in(shapes: Shapes, middles: Floats) -> Homes:
+def homes_in(shapes: Shapes, middles: Floats) -> HomePoints:
     steps = (np.arange(_NODES_A_SIDE) + 0.5) / _NODES_A_SIDE
     grid, bounds = (
         np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2),
@@ -54,7 +54,7 @@ def homes_in(shapes: Shapes, middles: Floats) -> Homes:
     shapely.prepare(shapes)
     inside = shapely.intersects_xy(shapes[:, None], nodes[..., 0], nodes[..., 1])
     place = np.append(inside.nonzero()[0], np.arange(len(shapes)))
-    return Homes(np.vstack([nodes[inside], middles]), place, 1 / np.bincount(place)[place])
+    return HomePoints(np.vstack([nodes[inside], middles]), place, 1 / np.bincount(place)[place])
 
 
 def positions(sites: Sequence[Site]) -> Floats:
@@ -62,7 +62,7 @@ def positions(sites: Sequence[Site]) -> Floats:
 
 
 def shares_in_reach(
-    sites: Sequence[Site], shapes: Shapes, homes: Homes, walks: Walks, walk_m: float
+    sites: Sequence[Site], shapes: Shapes, homes: HomePoints, walks: Walks, walk_m: float
 ) -> sparse.coo_array:
     """The share of each place's people that each site can invite, a row a site.
 

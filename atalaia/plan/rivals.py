@@ -17,7 +17,7 @@ _MOST_ROUNDS, _SLACK = 200, 1e-9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Limits:
+class SiteLimits:
     """The limits that the plan works under. A pair is a `site` and an `area` that it can serve.
 
     A pair can take `most` tests, a site has `room` for so many, and an area can use `usable`.
@@ -34,7 +34,7 @@ class Limits:
 
 def limits_of(
     findings: Findings, planning: Planning, sites: Sequence[Site], walks: Walks | None
-) -> Limits:
+) -> SiteLimits:
     ground = findings.ground
     units = [one for one in sites if one.testing and one.doubt != "placeholder"]
     homes = homes_in(
@@ -45,7 +45,7 @@ def limits_of(
     site, area = (axis.astype(np.int64) for axis in reach.coords)
     usable = ground.people * demand.tests_a_person(ground, findings.model, planning)
     usual = planning.capacity or math.inf
-    return Limits(
+    return SiteLimits(
         site=site,
         area=area,
         most=reach.data * usable[area],
@@ -56,7 +56,7 @@ def limits_of(
     )
 
 
-def sorted_by(rate: Floats, tests: float, limits: Limits) -> Floats:
+def sorted_by(rate: Floats, tests: float, limits: SiteLimits) -> Floats:
     """Each area's tests, when the areas are filled one by one from the highest rate down.
 
     An area takes what its sites have room for, and then a mobile unit while there is one left.
@@ -79,7 +79,7 @@ def sorted_by(rate: Floats, tests: float, limits: Limits) -> Floats:
     return given
 
 
-def by_population(tests: float, limits: Limits) -> Floats:
+def by_population(tests: float, limits: SiteLimits) -> Floats:
     """Each area's tests. What a full site cannot take is shared again among the other areas."""
     size, site, area = len(limits.people), limits.site, limits.area
     given = np.zeros(len(site))

@@ -59,7 +59,7 @@ def surface_plan(
 
     usable = np.maximum(places.usable - np.bincount(fair.place, fair.tests, len(places.zone)), 0)
     places = replace(places, usable=usable)
-    sites = list(units or ())
+    sites = [one for one in units or () if one.capacity != 0]
     if units is None or planning.mobile:
         sites += _spots(places, _worth_a_spot(places, left, planning))
     taken = dict(

@@ -118,7 +118,7 @@ def record_curves(curve: Curve) -> str:
             (
                 (curve.notified, _("Notified")),
                 (curve.discarded, _("Discarded")),
-                (curve.confirmed, _("Confirmed by a test")),
+                (curve.confirmed, _("Confirmed cases")),
             )
         ):
             marker = {"marker": "os^"[number], "markersize": 4 if len(days) < 32 else 0}

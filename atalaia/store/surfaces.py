@@ -35,6 +35,9 @@ def of_analysis(connection: Connection, analysis: int) -> RiskMap | None:
         return None
     document, stored = row["document"], row["document"]["surface"]
     surface = Surface(**stored | {name: np.array(stored[name], float) for name in _ARRAYS})
-    shapes, people = shapely.from_wkb(row["shapes"]), np.array(document["people"], float)
+    shapes, people = (
+        np.asarray(shapely.from_wkb(np.array(row["shapes"], object))),
+        np.array(document["people"], float),
+    )
     ground = Ground(shapes, row["names"], people, surface.recent_cases, document["are_residents"])
     return RiskMap(ground, surface, document["blur_m"])

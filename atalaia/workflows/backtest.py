@@ -15,7 +15,7 @@ from atalaia.core.runner import Progress, Runner, open_runner, stepper
 from atalaia.ingest.reading import File, Reading
 from atalaia.monitor.evidence.records import inner_points
 from atalaia.plan.backtest import FEWEST_TRIALS, Backtest, BacktestWeek, evenings_to_try, scored
-from atalaia.plan.history import History
+from atalaia.plan.history import RecordHistory
 from atalaia.plan.model import Site
 from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
@@ -163,7 +163,7 @@ _NO_CLOSING_DAYS = Message(
 )
 
 
-def _hindsight_notes(history: History) -> Iterator[Message]:
+def _hindsight_notes(history: RecordHistory) -> Iterator[Message]:
     """What a table cannot show of how its records stood at the time."""
     if not history.notified.any():
         yield _NO_NOTIFICATION_DAYS
@@ -183,8 +183,8 @@ class _Trials:
     def run(
         self,
         title: str,
-        history: History,
-        known_on: Callable[[int], History],
+        history: RecordHistory,
+        known_on: Callable[[int], RecordHistory],
         weeks: int,
         progress: Progress | None,
     ) -> Backtest:
@@ -201,14 +201,14 @@ class _Trials:
             notes=tuple(self._notes(history, tried)),
         )
 
-    def _week(self, known: History, history: History) -> BacktestWeek:
+    def _week(self, known: RecordHistory, history: RecordHistory) -> BacktestWeek:
         planning = self.planning
         findings, _ = table_planning.history_findings(known, "", planning, self.runner)
         sites = self.sites or self._site_in_each_area(known)
         plan = finished(make_plan(findings, planning, sites, (), self.walks), ())
         return scored(plan, known, history, limits_of(findings, planning, sites, self.walks))
 
-    def _site_in_each_area(self, known: History) -> list[Site]:
+    def _site_in_each_area(self, known: RecordHistory) -> list[Site]:
         areas, tests = known.areas, self.planning.tests
         people = table_planning.people_of(known, tests)
         rooms = np.ceil(ROOM_FOR * tests * people / people.sum()).astype(int).tolist()
@@ -218,7 +218,7 @@ class _Trials:
             for key, name, (lon, lat), room in rows
         ]
 
-    def _notes(self, history: History, tried: Sequence[BacktestWeek]) -> Iterator[Message]:
+    def _notes(self, history: RecordHistory, tried: Sequence[BacktestWeek]) -> Iterator[Message]:
         planning = self.planning
         if self.sites is None and planning.capacity:
             yield Message(

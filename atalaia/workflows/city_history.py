@@ -9,7 +9,7 @@ from atalaia.core.messages import Message
 from atalaia.geo.areas import Areas
 from atalaia.geo.cells import square_cells
 from atalaia.ingest.values.days import EARLIEST_DAY
-from atalaia.plan.history import History, sunday_of
+from atalaia.plan.history import RecordHistory, sunday_of
 from atalaia.store.database import Connection
 from atalaia.store.window import read_window
 from atalaia.workflows.city import City
@@ -49,16 +49,16 @@ class CityHistory:
                 self._populations = people.astype(float)
         self.areas = areas
 
-    def whole(self) -> History:
+    def whole(self) -> RecordHistory:
         """Everything up to yesterday, since today's records are not all in."""
         return self._read(EARLIEST_DAY, self._settings.today() - timedelta(1), None)
 
-    def known_on(self, day: int) -> History:
+    def known_on(self, day: int) -> RecordHistory:
         """What that night's run could have read."""
         night = date.fromordinal(day)
         return self._read(night - timedelta(HISTORY_DAYS - 1), night, night)
 
-    def _read(self, first: date, last: date, as_of: date | None) -> History:
+    def _read(self, first: date, last: date, as_of: date | None) -> RecordHistory:
         rows = read_window(self._connection, first, last, with_reports=False, as_of=as_of).cases
         rows = of_syndrome(rows[rows["inside"]], self._settings, self.syndrome)
         if of_tests := self._method.comparison == "tests":
@@ -75,7 +75,7 @@ class CityHistory:
             for name in ("area_id", "day", "notified", "cases", "negatives")
         )
         counts_all = self._method.count_discarded
-        return History(
+        return RecordHistory(
             areas=self.areas,
             populations=self._populations,
             compared="tests" if of_tests else None,

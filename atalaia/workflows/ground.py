@@ -27,7 +27,7 @@ _LEAST_MASK_PEOPLE, _MOST_MASK_PEOPLE = 20, 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class CityGround:
     """`understood` says how the files were read. With `cells`, the radius is a typical cell's."""
 
     territory: Territory
@@ -48,7 +48,7 @@ def read_ground(
     crs: str | int | None = None,
     mask_radius_m: float | None = None,
     mask_people: int | None = None,
-) -> Ground:
+) -> CityGround:
     """The arguments are those of `init_city`."""
     _check_mask(mask_radius_m, mask_people, population is not None)
     if population is None and (reading is not None or crs is not None):
@@ -60,7 +60,7 @@ def read_ground(
             )
         )
     territory, understood = read_territory(boundary, areas, area_key, columns)
-    ground = Ground(territory, understood, mask_radius_m or DEFAULT_MASK_RADIUS_M)
+    ground = CityGround(territory, understood, mask_radius_m or DEFAULT_MASK_RADIUS_M)
     if population is None:
         return ground
     census = read_census(population, territory, territory.populations, reading, crs)
@@ -115,7 +115,7 @@ def _check_mask(radius_m: float | None, people: int | None, has_residents: bool)
         )
 
 
-def describe_mask(ground: Ground) -> list[Message]:
+def describe_mask(ground: CityGround) -> list[Message]:
     """What the mask does, and what it costs."""
     if (cells := ground.cells) is None:
         return [
@@ -161,7 +161,7 @@ def describe_mask(ground: Ground) -> list[Message]:
     return lines
 
 
-def describe_areas(ground: Ground) -> list[Message]:
+def describe_areas(ground: CityGround) -> list[Message]:
     """Whether the areas have populations, and whether any is narrower than a mask by radius."""
     territory = ground.territory
     if territory.areas is None:

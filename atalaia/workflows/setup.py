@@ -24,7 +24,7 @@ from atalaia.settings.home import (
 from atalaia.store import city as stored_city
 from atalaia.store.migrate import migrate
 from atalaia.workflows.city import key_check, open_database
-from atalaia.workflows.ground import Ground, describe_areas, describe_mask, read_ground
+from atalaia.workflows.ground import CityGround, describe_areas, describe_mask, read_ground
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -79,7 +79,7 @@ def init_city(
     return [*_describe(place, ground, timezone), *ground.understood]
 
 
-def set_up_city(home: Home, ground: Ground, settings: str, key: bytes) -> None:
+def set_up_city(home: Home, ground: CityGround, settings: str, key: bytes) -> None:
     """Store a new city, whole or not at all."""
     with new_home(home), open_database(home) as database, database.connect() as connection:
         migrate(connection)
@@ -137,7 +137,7 @@ def write_home(home: Home, settings: str, key: bytes) -> None:
     write_private(home.settings_file, settings)
 
 
-def _describe(home: Home, ground: Ground, timezone: str) -> list[Message]:
+def _describe(home: Home, ground: CityGround, timezone: str) -> list[Message]:
     return [
         Message(
             "setup.done",

@@ -24,7 +24,7 @@ from atalaia.monitor.evidence.scanning import scanned
 from atalaia.monitor.evidence.verdicts import NightScans, judge_night, shared_level
 from atalaia.monitor.evidence.zones import with_evidence
 from atalaia.plan.findings import findings_from_scan, rough_chance_llr
-from atalaia.plan.history import History
+from atalaia.plan.history import RecordHistory
 from atalaia.plan.model import Findings, Ground, Plan, RiskMap, Site
 from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
@@ -52,7 +52,7 @@ def read_dated_table(
     area_key: str | None,
     crs: str | int | None,
     reading: Reading | None,
-) -> tuple[History, RowAccount]:
+) -> tuple[RecordHistory, RowAccount]:
     if areas is None:
         raise InputError(
             Message(
@@ -76,7 +76,7 @@ def reading_for_sites(reading: Reading | None) -> Reading | None:
 
 
 def history_findings(
-    history: History, name: str, planning: Planning, runner: Runner
+    history: RecordHistory, name: str, planning: Planning, runner: Runner
 ) -> tuple[Findings, list[Message]]:
     """The surface for the week after the history's last, and the zones of its last two weeks.
 
@@ -134,7 +134,7 @@ def _doubt(zone: Zone) -> Message:
 
 
 def plan_history(
-    history: History,
+    history: RecordHistory,
     findings: Findings,
     planning: Planning,
     sites: Sequence[Site] | None,
@@ -150,7 +150,7 @@ def plan_history(
     return replace(plan, notes=(*history_notes(history), *notes))
 
 
-def people_of(history: History, tests: int) -> Floats:
+def people_of(history: RecordHistory, tests: int) -> Floats:
     """The residents. If they are not known, people are taken to live where those on record do."""
     if history.residents is not None:
         return history.residents
@@ -158,7 +158,7 @@ def people_of(history: History, tests: int) -> Floats:
     return np.asarray(max(_PEOPLE_A_TEST * tests, _LEAST_PEOPLE) * weights / weights.sum())
 
 
-def history_notes(history: History) -> Iterator[Message]:
+def history_notes(history: RecordHistory) -> Iterator[Message]:
     """What the reader should know of how the records were taken."""
     if history.among == "expected":
         yield Message(
@@ -173,7 +173,7 @@ def history_notes(history: History) -> Iterator[Message]:
     yield from _thin_end(history)
 
 
-def population_notes(history: History) -> Iterator[Message]:
+def population_notes(history: RecordHistory) -> Iterator[Message]:
     if history.residents is None:
         return
     if (unknown := np.isnan(history.stated_residents)).any():
@@ -193,7 +193,7 @@ def population_notes(history: History) -> Iterator[Message]:
         )
 
 
-def _thin_end(history: History) -> Iterator[Message]:
+def _thin_end(history: RecordHistory) -> Iterator[Message]:
     """A wrong date on many rows, or an unfinished week, leaves the last weeks nearly empty."""
     weeks, days = history.weeks, np.unique(history.day[history.day > 0])
     rows = history.by_week(np.ones_like(history.day), min(weeks, _USUAL_WEEKS + 1)).sum(axis=1)
@@ -218,12 +218,12 @@ def _thin_end(history: History) -> Iterator[Message]:
             )
 
 
-def _some_names(history: History, numbers: list[int]) -> str:
+def _some_names(history: RecordHistory, numbers: list[int]) -> str:
     labels = history.areas.labels
     return listed([labels[at] for at in numbers[:_MOST_NAMED]])
 
 
-def _scanned_weeks(history: History, runner: Runner) -> ScanResult | None:
+def _scanned_weeks(history: RecordHistory, runner: Runner) -> ScanResult | None:
     """The zones as a city's night finds them, from whichever comparisons the records allow."""
     days = history.last - 7 * SCANNED_WEEKS + 1, history.last
     records = _case_records(history, days[0] - PAST_DAYS)
@@ -264,7 +264,7 @@ def _without_the_rise(counts: WeeklyCounts, zone: Bools) -> WeeklyCounts:
     return replace(counts, cases=cases, exposure=exposure)
 
 
-def _case_records(history: History, first_day: int) -> CaseRecords:
+def _case_records(history: RecordHistory, first_day: int) -> CaseRecords:
     kept = (history.day >= first_day) & (history.cases + history.others > 0)
     size = int(kept.sum())
     return CaseRecords(

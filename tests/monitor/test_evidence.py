@@ -158,3 +158,21 @@ def test_a_zone_is_significant_in_a_comparison_exactly_when_its_p_value_is():
     maxima, bar = comparison.clusters[0].window.maxima, comparison.needed_llr
     above, below = ((1 + (maxima >= llr).sum()) / 1000 for llr in (bar, bar - 1e-6))
     assert above < comparison.level == 0.05 <= below
+
+
+def test_chance_in_the_negatives_seldom_hides_a_real_outbreak():
+    random, hidden = np.random.default_rng(0), 0
+    for _ in range(20):
+        negatives = discarded(range(9), range(70), 1)
+        negatives["discarded"] = random.poisson(10, len(negatives))
+        hidden += verdicts(USUAL, OUTBREAK, negatives)[0].evidence != "rising"
+    assert hidden <= 3
+
+
+def test_rows_of_counts_at_one_point_are_no_household():
+    counts = daily([MIDDLE], range(14), cases=5, shares_home=True)
+    assert {one.artefact for one in verdicts(USUAL, counts, points=True)} == {None}
+
+
+def test_volunteers_do_not_change_what_an_official_comparison_must_show():
+    assert shared_level(0.1, 999, ["past"]) == shared_level(0.1, 999, ["past", "volunteers"])

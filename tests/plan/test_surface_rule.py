@@ -89,7 +89,7 @@ def test_with_no_zone_the_tests_still_go_to_the_highest_rates():
 
 
 def test_a_small_place_gives_diminishing_returns():
-    """C's 400 people can use 80 tests. They yield 30%, 22.5% and then 15%, against G's 20% and 15%."""
+    """Each batch of 20 tests yields 30%, 22.5% and then 15% in C, and 20% and then 15% in G."""
     plan = make_plan(findings(people=400), aimed(60, walk_m=1500), units())
     assert by_site(plan) == {"C": 40, "G": 20}
 
@@ -127,7 +127,7 @@ def test_an_alarmed_zone_gets_enough_tests_to_confirm_it():
 @pytest.mark.parametrize(
     ("name", "sites", "why"),
     [
-        ("I", units(), "More would take too many tests"),
+        ("I", units(), "the plan does not move that many"),
         ("G", units(15), "Its sites and people allow 15 at most"),
         ("A", units(), "Tests cannot confirm or dismiss zone 1"),
         ("G", units()[:3], "no site with room is within a walk"),
@@ -196,3 +196,25 @@ def test_a_plan_is_the_same_once_stored_and_can_be_adjusted():
     stored = plan_of(plan_document(plan))
     assert [(one.invite, one.tests) for one in stored.lines] == [(("C",), 40), (("G",), 40)]
     assert [one.positives for one in adjusted(stored, [10, 10], {}).lines] == pytest.approx([3, 2])
+
+
+def test_a_plan_needs_no_site_for_its_comparison():
+    assert make_plan(findings(), Planning(tests=50, mobile=2), []).tests == 50
+    everywhere = [zone(rank, name) for rank, name in enumerate(NAMES, 1)]
+    assert make_plan(findings(*everywhere), Planning(tests=50), None).tests == 50
+
+
+def test_a_unit_with_no_capacity_leaves_its_place_to_the_next():
+    sites = [units()[1], replace(units()[2], capacity=0)]
+    assert make_plan(findings(), aimed(20, walk_m=1500), sites).lines[0].invite == ("C",)
+
+
+def test_a_zone_that_shares_its_places_is_named():
+    plan = make_plan(findings(zone(1, "C"), zone(2, "C")), aimed(20), units())
+    assert "Zone 2 shares all its places with earlier zones, and is served with them." in plan.notes
+
+
+def test_a_heavy_load_on_a_site_with_no_capacity_is_pointed_out():
+    note = "One team gets 150, as its site states no capacity. To limit that, give --capacity."
+    assert note in make_plan(findings(), aimed(150), units()).notes
+    assert note not in make_plan(findings(), aimed(150), units(200)).notes

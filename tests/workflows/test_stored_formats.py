@@ -24,6 +24,12 @@ RELEASED = {
     "0006_plans.sql": "b2e32fb7394ec141",
     "0007_layers.sql": "78beaac34de9c743",
     "0008_dashboard.sql": "4a734563742e0072",
+    "0009_messages.sql": "3d2cb64d93c9cf60",
+    "0010_residents.sql": "bc0ed992e0d88e9c",
+    "0011_volunteers.sql": "77b8ff98e3d576a4",
+    "0012_evidence.sql": "aecdd493c8ee4b9a",
+    "0013_site_switches.sql": "f92f19d0200b28f3",
+    "0014_surfaces.sql": "73f9d1b7c822b85d",
 }
 # As release 0.1.0 stores them.
 ROWS = [

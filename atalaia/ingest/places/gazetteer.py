@@ -12,6 +12,10 @@ from atalaia.ingest.reading import File
 from atalaia.ingest.table import is_empty
 from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggestion
 
+NO_AREAS = Message(
+    "intake.no_areas", "cannot be used: the city was set up without areas. Give lon and lat."
+)
+
 # A state's two digits, four for the municipality, and perhaps a check digit.
 _IBGE = re.compile(r"(?:1[1-7]|2[1-9]|3[1235]|4[1-3]|5[0-3])\d{4}\d?", re.ASCII)
 # The municipalities whose codes IBGE issued with an irregular check digit.

@@ -1,6 +1,7 @@
 """Where the people in an import live. An exact position goes no further than this module."""
 
 import secrets
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,16 +10,18 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Column, Floats
 from atalaia.ingest.columns import KNOWN_COLUMNS, column_name
 from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
-from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.places.gazetteer import NO_AREAS, Gazetteer
 from atalaia.ingest.places.positions import Piles, point_hashes, refuse_far
 from atalaia.ingest.reading import Reading
-from atalaia.ingest.records.intake import NO_AREAS, Intake
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import of_column
 from atalaia.ingest.values.numbers import read_numbers
 
+if TYPE_CHECKING:
+    from atalaia.ingest.records.intake import Intake
 
-def city_area_names(intake: Intake, reading: Reading) -> AreaNames:
+
+def city_area_names(intake: "Intake", reading: Reading) -> AreaNames:
     """The city's areas, with any aliases that the user gave."""
     known = intake.gazetteer
     if reading.aliases is not None:
@@ -69,7 +72,7 @@ def exact_places(table: Table, names: AreaNames, personal: bool = True) -> tuple
 class Homes:
     """Reads the parts of one file or request."""
 
-    def __init__(self, intake: Intake, reading: Reading) -> None:
+    def __init__(self, intake: "Intake", reading: Reading) -> None:
         self._intake = intake
         self._names = city_area_names(intake, reading)
         self._salt = np.uint64(secrets.randbits(64))

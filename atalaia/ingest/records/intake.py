@@ -13,16 +13,13 @@ from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Floats
 from atalaia.geo.masking import Mask
 from atalaia.geo.people_mask import PeopleMask
-from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.places.gazetteer import NO_AREAS, Gazetteer
 from atalaia.ingest.values.days import check_day
 from atalaia.ingest.values.text import as_text, plain, quoted
 from atalaia.settings.model import Settings
 from atalaia.settings.syndromes import SYMPTOMS
 
 AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
-NO_AREAS = Message(
-    "intake.no_areas", "cannot be used: the city was set up without areas. Give lon and lat."
-)
 REMEMBERED = 2**17  # hashes, as the same people come back in every part of a large file
 
 

@@ -25,7 +25,7 @@ from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.numbers import negative_cause, read_numbers
 from atalaia.ingest.values.text import quoted, squeezed
-from atalaia.plan.history import History, Step, sunday_of
+from atalaia.plan.history import RecordHistory, Step, sunday_of
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -54,7 +54,7 @@ class _Rows:
 
 def read_history(
     table: Table, polygons: "GeoDataFrame | File", area_key: str | None, crs: str | int | None
-) -> History:
+) -> RecordHistory:
     """A line list goes on without its faulty rows. A fault in a table of counts stops it."""
     reader = PlaceReader(table, crs, polygons, area_key)
     assert reader.polygons is not None
@@ -79,7 +79,7 @@ def read_history(
         step = "week" if is_weekly(day[day > 0], rows.ints("area")[day > 0], personal) else "day"
     if step == "week":
         day, notified, settled = map(sunday_of, (day, notified, settled))
-    history = History(
+    history = RecordHistory(
         areas=reader.polygons.areas,
         populations=reader.polygons.populations,
         compared=rows.compared,
@@ -242,7 +242,7 @@ def _without_strays(rows: _Rows) -> _Rows:
     return replace(rows, frame=rows.frame.assign(notified=notified)).without(stray, _STRAY)
 
 
-def _check_residents(table: Table, history: History) -> None:
+def _check_residents(table: Table, history: RecordHistory) -> None:
     if history.among != "residents":
         return
     stated = history.stated_residents

@@ -17,7 +17,7 @@ from atalaia.monitor.evidence.comparisons import Standing
 from atalaia.monitor.evidence.records import CaseRecords, Days, OwnPast, poisson_llr
 
 _RARE = 0.001
-_CLEAR_Z, _LEAST_Z = 3, 1.645
+_CLEAR_Z, _LEAST_Z = 3, 1.28  # by chance, a z above 1.28 comes one time in ten
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,22 +77,26 @@ def _classification(suspect: Suspect) -> Check:
         return Check("classification", "not_possible")
     records, cases = suspect.records, suspect.rise
     notified = records.own_past(records.cases + records.discarded, suspect.inside, suspect.days)
-    # How clearly the extra cases would show among all notifications, if they were real.
-    would_show_z = cases.excess / math.sqrt(notified.expected)
-    if would_show_z < 1:
-        return Check("classification", "not_possible")
-    is_clear_rise = notified.z >= _LEAST_Z or would_show_z < _LEAST_Z
-    if notified.excess >= 2 / 3 * cases.excess and is_clear_rise:
-        return Check("classification", "clear")
+    # The extra cases that do not show among all notifications, and the chance in that figure.
+    missing = cases.excess - notified.excess
+    discarded = records.own_past(records.discarded, suspect.inside, suspect.days)
+    error = math.sqrt(discarded.expected * (1 + discarded.expected / max(discarded.before, 0.5)))
+    if cases.excess <= 0 or missing < max(cases.excess / 2, _LEAST_Z * error):
+        # A few extra cases are lost among many negatives, whether they are real or not.
+        return Check(
+            "classification", "clear" if cases.excess >= _LEAST_Z * error else "not_possible"
+        )
     finding = Message(
         "artefact.classification",
-        "Fewer notifications were discarded: it had {notified} notifications in all, where its "
-        "own past suggests {expected}.",
+        "Fewer notifications were discarded, which accounts for about {missing} of its {excess} "
+        "extra cases: in all it had {notified} notifications, where its own past suggests "
+        "{expected}.",
+        missing=min(missing, cases.excess),
+        excess=cases.excess,
         notified=notified.now,
         expected=notified.expected,
     )
-    real = max(notified.excess, 0) if notified.z >= _LEAST_Z else 0
-    return suspect.judged("classification", finding, fewer=cases.excess - real)
+    return suspect.judged("classification", finding, fewer=missing)
 
 
 def _testing(suspect: Suspect) -> Check:
@@ -176,7 +180,7 @@ def _pile_after_a_gap(suspect: Suspect) -> Check:
 def _one_point(suspect: Suspect) -> Check:
     """Count each home once, in the zone and elsewhere."""
     records = suspect.records
-    repeats = records.cases * records.shares_home
+    repeats = records.shares_home & (records.cases == 1)  # a row of counts is a place, not a home
     usual = repeats[~suspect.now].sum() / max(records.cases[~suspect.now].sum(), 1)
     # Where most cases share a point everywhere, the points are streets or postcodes, not homes.
     if np.isnan(records.lonlat[suspect.now]).all() or usual > 0.75:

@@ -77,6 +77,8 @@ class Comparison:
         maxima = np.sort(self.clusters[0].window.maxima)[::-1]
         # With p = (1 + replicates that are as high) / (1 + replicates), this many may be as high.
         allowed = math.ceil(round(self.level * (len(maxima) + 1), 6)) - 2
+        if allowed >= len(maxima):
+            return 0
         return float(maxima[allowed]) + 1e-9 if allowed >= 0 else math.inf
 
     def standing(self, against: Against, cases: float, expected: float, llr: float) -> Standing:

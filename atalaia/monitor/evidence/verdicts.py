@@ -74,17 +74,19 @@ class NightScans:
         return [*filter(None, [self.main]), *self.others]
 
 
-def shared_level(alpha: float, replicates: int, comparisons: Sequence[Against]) -> float:
-    """The p-value that each comparison must be below, so that together they keep to `alpha`.
+def shared_level(
+    alpha: float, replicates: int, comparisons: Sequence[Against], has_own: bool = False
+) -> float:
+    """The p-value that each official comparison must be below, to keep to `alpha` together.
 
-    This is Bonferroni's rule, over the comparisons that can raise an alarm.
+    This is Bonferroni's rule. Unless the analysis `has_own` official scan among them, half is the
+    most that one gets, which leaves room for the study's scan. Whether that scan can run makes no
+    difference, or volunteers could remove a zone by taking part.
 
-    >>> shared_level(0.1, 999, ["volunteers", "residents", "past", "symptoms"])
-    0.05
+    >>> shared_level(0.1, 999, ["volunteers", "past"]), shared_level(0.1, 999, ["past"])
+    (0.05, 0.05)
     """
-    can_alarm = [one for one in comparisons if one != "symptoms"]
-    official = sum(one in OFFICIAL for one in can_alarm)
-    share = alpha / max(official, min(len(can_alarm), 2), 1)
+    share = alpha / max(sum(one in OFFICIAL for one in comparisons), 1 if has_own else 2)
     return min(max(share, 1.5 / (replicates + 1)), alpha)  # few replicates cannot show a small p
 
 

@@ -56,7 +56,7 @@ def findings(found: Backtest) -> list[Message]:
     sentences = [
         Message(
             "backtest.headline",
-            "Over {n} weeks from {first} to {last}, the rate where the plan went was {plan:.2f} "
+            "In {n} weeks between {first} and {last}, the rate where the plan went was {plan:.2f} "
             "times the whole region's. The better sort reached {sort:.2f}, and allocation by "
             "population {population:.2f}.",
             n=len(weeks),
@@ -68,7 +68,7 @@ def findings(found: Backtest) -> list[Message]:
         ),
         Message(
             "backtest.lead",
-            "The plan's lead over that sort is {mean:.3f}, with a 95% interval from {low:.3f} to "
+            "The plan less that sort is {mean:.3f}, with a 95% interval from {low:.3f} to "
             "{high:.3f}. It was ahead in {won} {won|week|weeks} and behind in {lost}.",
             mean=lead.mean,
             low=lead.low,

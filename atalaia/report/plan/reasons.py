@@ -6,43 +6,46 @@ from atalaia.core.messages import Message, joined
 from atalaia.plan.model import NO_ZONE, OUTSIDE, Forecast, Line, Plan
 from atalaia.report.wording import named
 
+_NOT_PUBLIC = Message(
+    "plan_reason.not_public", "The public may not come to this site, so the team must go to them."
+)
+
 
 def reason(plan: Plan, line: Line) -> Message:
     """By the study's rule a zone's lines share one reason. By the surface each has its own."""
     if plan.planning.rule == "study":
         return zone_reason(plan, line.zone)
-    return joined([invitation(line), zone_reason(plan, line.zone)])
+    return joined([invitation(line, plan.planning.unit), zone_reason(plan, line.zone)])
 
 
-def invitation(line: Line) -> Message:
-    """Whose residents a line of a surface plan invites, and how their risk stands."""
-    if line.public:
-        return _residents_to_invite(line)
-    closed = Message(
-        "plan_reason.not_public",
-        "The public may not come to this site, so the team must go to them.",
-    )
-    return joined([_residents_to_invite(line), closed])
+def invitation(line: Line, unit: str = "") -> Message:
+    """Whose residents a line of a surface plan is for, and how their risk stands.
 
-
-def _residents_to_invite(line: Line) -> Message:
+    People are invited to tests. Any other `unit`, such as house visits, may go to them.
+    """
     where = named(line.invite) or Message(
         "plan_reason.marked_area", "the area that is marked on the sheet's map"
     )
-    if line.zone == OUTSIDE:
-        return Message(
-            "plan_reason.invite_any",
-            "Invite residents of {places}, in proportion to population.",
-            places=where,
+    if unit:
+        whom = Message(
+            "plan_reason.for_residents", "These are for residents of {places}", places=where
         )
-    return Message(
-        "plan_reason.invite",
-        "Invite residents of {places}. Their risk is put at {ratio:,.1f} times the city's, and "
-        "they had {n} recent {n|case|cases}.",
-        places=where,
-        ratio=line.relative_risk,
-        n=line.recent_cases,
-    )
+    else:
+        whom = Message("plan_reason.invite_residents", "Invite residents of {places}", places=where)
+    if line.zone == OUTSIDE:
+        sentence = Message(
+            "plan_reason.whom_any", "{whom}, in proportion to population.", whom=whom
+        )
+    else:
+        sentence = Message(
+            "plan_reason.whom",
+            "{whom}. Their risk is put at {ratio:,.1f} times the city's, and they had {n} recent "
+            "{n|case|cases}.",
+            whom=whom,
+            ratio=line.relative_risk,
+            n=line.recent_cases,
+        )
+    return sentence if line.public else joined([sentence, _NOT_PUBLIC])
 
 
 def zone_reason(plan: Plan, zone: int) -> Message:
@@ -83,6 +86,8 @@ def _evidence_clauses(zone: Forecast, unit: str) -> Iterator[Message]:
             "Zone {n} is rising: it has more cases than its own past suggests",
             n=zone.zone,
         )
+    elif zone.evidence == "high" and not zone.alarm:
+        yield Message("plan_reason.usual", "Zone {n} is high, and has no alarm", n=zone.zone)
     elif zone.evidence == "high":
         yield Message(
             "plan_reason.high", "Zone {n} is high, and is not known to be rising", n=zone.zone

@@ -14,7 +14,7 @@ from atalaia.report.wording import length
 
 
 @dataclass(frozen=True)
-class Sheet:
+class FieldSheet:
     """One site's lines. Where it invites several groups, `letters` tie each line to the map."""
 
     lines: Sequence[Line]
@@ -48,14 +48,14 @@ def sheet_parts(plan: Plan, outlines: Ground) -> dict[str, object]:
     }
 
 
-def _sheet(plan: Plan, outlines: Ground, lines: Sequence[Line]) -> Sheet:
+def _sheet(plan: Plan, outlines: Ground, lines: Sequence[Line]) -> FieldSheet:
     is_lettered = len(lines) > 1 and plan.planning.rule == "surface"
     letters = [
         letter for letter, _line in zip(cycle(ascii_uppercase if is_lettered else [""]), lines)
     ]
     site = {"+": (lines[0].lon, lines[0].lat)}
     picture = _draw(plan, outlines, lines, letters, site, plan.planning.walk_m)
-    return Sheet(lines, letters, picture, _key(plan, lines))
+    return FieldSheet(lines, letters, picture, _key(plan, lines))
 
 
 def _draw(

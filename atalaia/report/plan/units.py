@@ -139,7 +139,7 @@ _NOTES = {
     ),
     _ASSUMED: Message(
         "unit_note.share_assumed",
-        "It is not known how often {unit} find what they look for. The figures assume "
+        "It is not known how often {unit} find a case. The figures assume "
         "{share:.0%} outside the zones, so use them only to compare places. Give the usual "
         "share, or enter results.",
         share=0,

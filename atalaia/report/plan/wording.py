@@ -93,7 +93,7 @@ def headline(plan: Plan) -> str:
         )
     if assumed := assumed_share(plan):
         return _(
-            "{amount} at {sites} {sites|site|sites}. About {n} would find what they look for, "
+            "{amount} at {sites} {sites|site|sites}. About {n} would find a case, "
             "if {share} do so outside the zones.",
             amount=planned,
             sites=sites,
@@ -101,7 +101,7 @@ def headline(plan: Plan) -> str:
             share=percent(assumed),
         )
     return _(
-        "{amount} at {sites} {sites|site|sites}. About {n} should find what they look for.",
+        "{amount} at {sites} {sites|site|sites}. About {n} should find a case.",
         amount=planned,
         sites=sites,
         n=found,
@@ -158,7 +158,7 @@ def _line_summary(plan: Plan, line: Line) -> Iterator[str]:
         where = _("at {site}; expect {range} finds", site=site, range=expectation(line))
     yield f"  {number(line.tests):>6} {where}"
     if plan.planning.rule == "surface":
-        yield f"{'':9}{shown(invitation(line))}"
+        yield f"{'':9}{shown(invitation(line, plan.planning.unit))}"
 
 
 def share(estimate: Interval) -> str:

@@ -17,7 +17,8 @@ _INVITED_STYLE = {"color": BLUE, "weight": 1.5, "fillOpacity": 0.3, "className":
 
 
 def plan_layers(plan: Plan) -> list[Overlay]:
-    zones = [(one, one.geometry) for one in plan.zones if one.geometry is not None]
+    """Only zones with an alarm are drawn as priority zones."""
+    zones = [(one, one.geometry) for one in plan.zones if one.alarm and one.geometry is not None]
     shapes = [(shape, one.overlap) for one, shape in zones]
     names = [[zone_name(plan, one.zone)] for one, _shape in zones]
     teams = teams_of(plan)
@@ -48,7 +49,10 @@ def _invited(plan: Plan) -> Iterator[Overlay]:
             _("Residents to invite"),
             [shape for _line, shape in aimed],
             [BLUE] * len(aimed),
-            [[site_name(line), shown(invitation(line))] for line, _shape in aimed],
+            [
+                [site_name(line), shown(invitation(line, plan.planning.unit))]
+                for line, _shape in aimed
+            ],
             [(BLUE, _("Residents to invite"))],
             show=True,
             style=_INVITED_STYLE,

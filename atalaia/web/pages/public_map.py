@@ -34,6 +34,7 @@ from atalaia.workflows.city import City, open_city
 from atalaia.workflows.planning import outlines_of, saved_plan
 
 router = page_router()
+_MISPLACED = ("placeholder", "outside")  # the public must not be sent to a wrong position
 
 _FIRST_LANGUAGE = "pt"
 
@@ -102,7 +103,11 @@ def _files(city: City) -> dict[str, str]:
 def _public_map(city: City) -> _PublicMap:
     with city.database.borrow() as connection:
         published = runs.published(connection, with_zones=True)
-        units = [one for one in sites.every(connection) if one.public and one.testing]
+        units = [
+            one
+            for one in sites.every(connection)
+            if one.public and one.testing and one.doubt not in _MISPLACED
+        ]
         announced = plans.announced(connection)
         teams = _announced_teams(connection, announced["id"], units) if announced else []
     features = published.zones if published else []

@@ -42,7 +42,7 @@ _CASES_ALONE = {
 
 @dataclass(frozen=True, eq=False)
 class AnalysisOutcome:
-    """A result with its signals, or else why there is too little to scan."""
+    """A result with its signals. `lack` says why the analysis's own scan could not run."""
 
     people: ScannedPeople
     result: ScanResult | None
@@ -63,7 +63,7 @@ def analyse(
         return AnalysisOutcome(people, None, lack or "", [])
     candidates = judge_night(scans)
     result = with_evidence(own or stand_in_result(scans, method, lack or ""), scans, candidates)
-    return AnalysisOutcome(people, result, "", find_signals(result, scans, candidates))
+    return AnalysisOutcome(people, result, lack or "", find_signals(result, scans, candidates))
 
 
 def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
@@ -71,7 +71,7 @@ def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
     settings, method, result = job.city.settings, job.method, outcome.result
     title = settings.title(job.syndrome, job.name)
     heading = joined([settings.name, title], ": ")
-    credit = _credit(job)
+    credit = _credit(job, outcome)
     details = {
         "day": str(job.night),
         "first_day": str(method.days(job.night)[0]),
@@ -100,11 +100,13 @@ def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
     )
 
 
-def _credit(job: AnalysisJob) -> Message:
+def _credit(job: AnalysisJob, outcome: AnalysisOutcome) -> Message:
     """Who was scanned, on which days, and how far their positions were moved."""
     method = job.method
     first, last = method.days(job.night)
-    who = (_COMPARISONS if method.model == "bernoulli" else _CASES_ALONE)[method.comparison]
+    # Where another comparison stood in for the scan, a note says what the cases were held to.
+    has_controls = method.model == "bernoulli" and not (outcome.result and outcome.lack)
+    who = (_COMPARISONS if has_controls else _CASES_ALONE)[method.comparison]
     if method.count_discarded:
         scope = Message(
             "analysis.scope_with_discarded",

@@ -19,6 +19,7 @@ from atalaia.store.window import WindowRecords
 from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.population import ScannedPeople, choose, of_syndrome, once
 
+_TIMED_PERIOD_DAYS = 14
 _STAND_INS = {
     "residents": Message(
         "comparisons.residents", "The cases were compared with residents instead."
@@ -43,7 +44,10 @@ def scan_comparisons(
     """`own` is the analysis's own scan. One in space and time is judged on its records alone."""
     method, territory = job.method, job.city.stored.territory
     first, last = (day.toordinal() for day in method.days(job.night))
-    records = case_records(job, window.history, first - (0 if method.time else PAST_DAYS))
+    # The permutation model compares with its own window, and its checks must do the same.
+    past_days = 0 if method.model == "permutation" else PAST_DAYS
+    period_days = min(method.window_days, _TIMED_PERIOD_DAYS) if method.time else method.window_days
+    records = case_records(job, window.history, first - past_days, period_days)
     against = _own_comparison(method)
     others: list[Compared] = []
     if method.time is None:
@@ -54,7 +58,9 @@ def scan_comparisons(
         if own or others:
             others += _among_volunteers(job, window, against == "volunteers" and own is not None)
     names = [one.against for one in others] + ([against] if own else [])
-    level = shared_level(method.alpha, method.replicates, names)
+    level = shared_level(
+        method.alpha, method.replicates, names, own is not None and against in OFFICIAL
+    )
     main = None
     if own is not None:
         own_level = level if against in OFFICIAL else method.alpha
@@ -68,7 +74,12 @@ def scan_comparisons(
         records=records,
         days=(first, last),
         main=main,
-        others=[scanned(one, method.scan(), level, runner) for one in others],
+        others=[
+            scanned(
+                one, method.scan(), method.alpha if one.against == "established" else level, runner
+            )
+            for one in others
+        ],
         of_tests=method.comparison == "tests",
         has_newcomers=bool(newcomers.isin(people.records[people.is_volunteer]).any()),
     )
@@ -82,13 +93,22 @@ def stand_in_result(scans: NightScans, method: Method, lack: str) -> ScanResult:
     )
 
 
-def case_records(job: AnalysisJob, history: pd.DataFrame, first_day: int) -> CaseRecords:
-    """The syndrome's official records in the city from a day on, with each person once."""
+def case_records(
+    job: AnalysisJob, history: pd.DataFrame, first_day: int, period_days: int
+) -> CaseRecords:
+    """The syndrome's official records in the city from a day on.
+
+    A person is a case once, on their latest day as one. Someone who is tested again and again
+    counts once in each period, or the earlier periods would seem to have had few tests.
+    """
     own = of_syndrome(history[history["day"] >= first_day], job.city.settings, job.syndrome)
     own = own[own["inside"]]
     if job.method.comparison == "tests":
         own = own[own["tested"].astype(bool)]
-    own = once(own)
+    last = job.method.days(job.night)[1].toordinal()
+    own = own.assign(period=(last - own["day"]) // period_days)
+    is_case = (own["cases"] > 0) | job.method.count_discarded
+    own = pd.concat([once(own[is_case]), own[~is_case]]).drop_duplicates(["person", "period"])
     cases, negatives, day, notified = (
         own[name].to_numpy(np.int64) for name in ("cases", "negatives", "day", "notified")
     )

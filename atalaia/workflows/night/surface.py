@@ -25,7 +25,7 @@ from atalaia.workflows.night.job import AnalysisJob
 WEEKS = 52
 HISTORY_DAYS = 7 * WEEKS
 _LEAST_CELL_M = 200
-_ENOUGH_VOLUNTEERS = 100
+_ENOUGH_VOLUNTEERS, _MOST_MARKS_QUANTILE = 100, 0.9
 # Where residents are not known, so many are made up that their number seldom limits a plan.
 _PEOPLE_A_RECORD, _LEAST_PEOPLE = 20, 5000
 
@@ -37,28 +37,28 @@ def night_surface(
     city, today = job.city, job.night.toordinal()
     known = window.history[window.history["notified"] <= today]
     last = job.method.days(job.night)[1].toordinal()
-    records = case_records(job, known, last - HISTORY_DAYS + 1)
+    records = case_records(job, known, last - HISTORY_DAYS + 1, 7)
     if not records.cases.any():
         return None
     places, are_residents = _places(job, window, records, last)
+    mixing = city.mixing if places is city.stored.tracts else None
     week = WEEKS - 1 - (last - records.day) // 7
     centres = places.middles * degree_m(float(places.middles[:, 1].mean()))
     kept = _without_artefacts(records, zones, job)
     cases, by_area = _by_week_and_place(records, records.cases * kept, week, places)
-    cases = by_area + (unmasked_cases(cases, city.mixing, centres) if city.mixing else cases)
+    cases = by_area + (unmasked_cases(cases, mixing, centres) if mixing else cases)
     among: Among = "residents" if are_residents else "expected"
     if job.method.comparison == "tests":
         negatives, by_area = _by_week_and_place(records, records.discarded * kept, week, places)
-        negatives = by_area + (city.mixing.unmasked(negatives) if city.mixing else negatives)
+        negatives = by_area + (mixing.unmasked(negatives) if mixing else negatives)
         among, exposure = "tests", cases + negatives
     else:
-        exposure = places.people * _reported(records, last, places)
+        exposure = places.people * _reported(records, last, today, places)
     surface = estimate_surface(WeeklyCounts(among, centres, cases, exposure), runner)
     ground = Ground(
         places.shapes, _names(places, records), places.people, surface.recent_cases, are_residents
     )
-    has_points = not np.isnan(records.lonlat).all()
-    return RiskMap(ground, surface, city.mixing.blur_m if city.mixing and has_points else 0)
+    return RiskMap(ground, surface, mixing.blur_m if mixing else 0)
 
 
 def _without_artefacts(records: CaseRecords, zones: Sequence[Zone], job: AnalysisJob) -> Floats:
@@ -84,12 +84,14 @@ def _places(
 ) -> tuple[Tracts, bool]:
     """The finest places that the records allow, and whether their people are true residents."""
     stored = job.city.stored
-    if stored.tracts:
-        return stored.tracts, True
     areas, populations = stored.territory.areas, stored.territory.populations
     has_position = ~np.isnan(records.lonlat[:, 0])
+    # Cases that name only an area say nothing of which tract or cell is worse.
+    by_area = 2 * records.cases[has_position].sum() < records.cases.sum()
+    if stored.tracts and not by_area:
+        return stored.tracts, True
     volunteers = window.participants.query("inside and established")
-    if areas and 2 * records.cases[has_position].sum() < records.cases.sum():
+    if areas and by_area:
         places = Tracts(
             [""] * len(areas.keys),
             areas.shapes,
@@ -104,12 +106,20 @@ def _places(
             points = records.lonlat[has_position & (records.day <= last - 14)]
         marks = np.bincount(places.holding(points), minlength=len(places.keys))
     # People are taken to live where volunteers or earlier cases do, and a few everywhere.
+    # A few cells cannot outweigh the rest, or volunteers could steer tests away by gathering there.
+    marks = np.minimum(
+        marks, np.quantile(marks[marks > 0], _MOST_MARKS_QUANTILE) if marks.any() else 0
+    )
     weights = marks + places.people / places.people.mean()
     if populations is None or not np.nansum(populations):
         total = max(_PEOPLE_A_RECORD * (records.cases.sum() + len(volunteers)), _LEAST_PEOPLE)
         return replace(places, people=total * weights / weights.sum()), False
+    # An area whose population is not stated is taken to be of middling size.
+    residents = np.where(
+        np.isnan(populations), np.median(populations[populations > 0]), populations
+    )
     shares = weights / np.bincount(places.area_of, weights)[places.area_of]
-    return replace(places, people=shares * np.nan_to_num(populations)[places.area_of]), True
+    return replace(places, people=shares * residents[places.area_of]), True
 
 
 def _by_week_and_place(
@@ -126,11 +136,12 @@ def _by_week_and_place(
     return seen, by_area[:, places.area_of] * people / totals
 
 
-def _reported(records: CaseRecords, last: int, places: Tracts) -> Floats:
+def _reported(records: CaseRecords, last: int, today: int, places: Tracts) -> Floats:
     """The share of each week's cases that each place has reported so far."""
     dated = records.notified > 0
     areas = len(records.areas.keys) + 1 if records.areas else 1
     age, delay = (last - records.day)[dated], (records.notified - records.day)[dated]
+    delay = np.maximum(delay - (today - last), 0)  # a lag has given the last days that much longer
     recent = reported_shares(
         age, delay, records.cases[dated].astype(float), records.area[dated], areas
     )
