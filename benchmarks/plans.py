@@ -13,12 +13,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from atalaia import scan_table
 from atalaia.core.runner import Runner
 from atalaia.geo.masking import Mask
 from atalaia.plan.findings import findings_from_scan
 from atalaia.plan.model import OUTSIDE, Findings, Plan, Site
 from atalaia.plan.options import Planning
 from atalaia.plan.planner import make_plan
+from atalaia.plan.surface.estimate import estimate_surface
+from atalaia.plan.surface.model import WeeklyCounts
 from atalaia.report.scan.backdrop import ground_of
 from atalaia.workflows.night.analysis import analyse
 from atalaia.workflows.night.surface import night_surface
@@ -105,6 +108,21 @@ def many_sites() -> None:
             )
 
 
+def large_surface() -> None:
+    """The time of a surface for 5,000 areas and 104 weeks, beside a scan of its last two weeks."""
+    random = np.random.default_rng(0)
+    xy, people = random.uniform(0, 50_000, (5000, 2)), np.full((104, 5000), 1000.0)
+    cases = random.poisson(random.gamma(2, 1, 5000), people.shape)
+    table = pd.DataFrame(xy, columns=["x", "y"]).assign(
+        cases=cases[-2:].sum(axis=0), population=1000
+    )
+    start = time.perf_counter()
+    estimate_surface(WeeklyCounts("residents", xy, cases.astype(float), people))
+    middle = time.perf_counter()
+    scan_table(table, crs="cartesian")
+    print(f"5,000 areas: surface {middle - start:.1f} s, scan {time.perf_counter() - middle:.1f} s")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cities", type=int, default=204)
@@ -113,6 +131,9 @@ def main() -> None:
     parser.add_argument("--no-tracts", action="store_true", help="know residents only by area")
     given = parser.parse_args()
     many_sites()
+    large_surface()
+    if not given.cities:
+        return
     seeds = range(given.first, given.first + given.cities)
     scores = pd.DataFrame(
         score(seed, radius, not given.no_tracts) for radius in given.radii for seed in seeds

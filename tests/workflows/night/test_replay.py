@@ -78,7 +78,7 @@ def test_a_change_in_the_share_discarded_is_doubtful_and_tells_nobody(home, tmp_
     (seen,) = replay_nights(home, start=today(), end=today(), out=tmp_path / "out").sightings
     assert (seen.cases, seen.evidence, seen.artefact) == (42, "doubtful", "classification")
     assert (seen.alarm, seen.alarmed) == (False, False)
-    assert "42 notifications in all, where its own past suggests 42" in seen.reason
+    assert "in all it had 42 notifications, where its own past suggests 42" in seen.reason
     table = pd.read_csv(tmp_path / "out" / "replay.csv")
     assert list(table)[12:] == ["places", "evidence", "reason", "alarmed", "artefact"]
     assert f"Doubtful.</strong> {seen.reason}" in (tmp_path / "out" / "replay.html").read_text()
