@@ -147,7 +147,9 @@ def test_an_invited_area_is_stored_small_and_nearly_unchanged():
 
 
 @pytest.mark.parametrize("rule", ["surface", "study"])
-@pytest.mark.parametrize(("language", "assumed"), [("en", "if 4% do so"), ("pt", "em 4% das vezes")])
+@pytest.mark.parametrize(
+    ("language", "assumed"), [("en", "if 4% do so"), ("pt", "em 4% das vezes")]
+)
 def test_a_plan_of_visits_never_speaks_of_tests(rule, language, assumed):
     visits = replace(
         PLAN,

@@ -98,6 +98,8 @@ def test_public_zones_hold_no_count_no_point_and_no_small_cluster(home):
         "analysis",
         "rank",
         "kind",
+        "evidence",
+        "alarm",
         "p_value",
         "places",
         "warnings",
