@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from atalaia.core.types import Floats, Shapes
+from atalaia.core.types import Floats, Ints, Shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +35,14 @@ def polygons_only(shape: BaseGeometry) -> shapely.Polygon | shapely.MultiPolygon
         return valid
     parts = shapely.get_parts(shapely.get_parts(valid))
     return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon)])
+
+
+def ids_and_labels(areas: Areas | None, area: Ints) -> tuple[list[str], list[str]]:
+    """A row's id is its area's key, so that no pseudonym reaches a result. Area -1 has none."""
+    keys, labels = ([*areas.keys, ""], [*areas.labels, ""]) if areas else ([""], [""])
+    return [keys[one] for one in area], [labels[one] for one in area]
+
+
+def or_middling(populations: Floats) -> Floats:
+    """An area whose population is not stated is taken to be of middling size."""
+    return np.where(np.isnan(populations), np.median(populations[populations > 0]), populations)

@@ -14,6 +14,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from atalaia.core.types import Bools, Floats, Ints
+from atalaia.plan.matrices import membership
 
 YIELDS = np.array([1, 0.75, 0.5, 0.25])
 # How far short of the best a plan may be. Proving the smaller gap takes too long with many pairs.
@@ -111,12 +112,12 @@ class _Programme:
         keys = np.column_stack([site_of, problem.zone[problem.place]])
         lines, line_of = np.unique(keys, axis=0, return_inverse=True)
         self._line_site, self._line_zone = lines.T
-        self._of_line = _membership(line_of.ravel(), len(lines))
-        self._of_place = _membership(place_of, len(self._places))
-        self._of_site = _membership(self._line_site, len(self._sites))
+        self._of_line = membership(line_of.ravel(), len(lines))
+        self._of_place = membership(place_of, len(self._places))
+        self._of_site = membership(self._line_site, len(self._sites))
         self._room = np.minimum(problem.room[self._sites], problem.tests)
         self._pair_most = problem.usable[problem.place] * problem.share
-        in_reach = np.floor(self._of_line @ self._pair_most + _SLACK)
+        in_reach = np.floor(np.asarray(self._of_line @ self._pair_most) + _SLACK)
         self._line_most = np.minimum(in_reach, self._room[self._line_site])
         self._sizes = {
             "pair_tests": len(problem.site),
@@ -159,7 +160,7 @@ class _Programme:
 
     def pairs_fill_their_places(self) -> LinearConstraint:
         places = len(self._places)
-        parts = _membership(np.repeat(np.arange(places), len(YIELDS)), places)
+        parts = membership(np.repeat(np.arange(places), len(YIELDS)), places)
         return LinearConstraint(self._rows(pair_tests=self._of_place, part_tests=-parts), 0, 0)
 
     def a_line_is_shut_or_worthwhile(self) -> tuple[LinearConstraint, LinearConstraint]:
@@ -196,8 +197,3 @@ class _Programme:
         rows = next(iter(parts.values())).shape[0]
         blocks = [parts.get(name, sparse.csr_array((rows, n))) for name, n in self._sizes.items()]
         return sparse.csr_array(sparse.hstack(blocks, "csr"))
-
-
-def _membership(group: Ints, groups: int) -> sparse.csr_array:
-    members = np.arange(len(group))
-    return sparse.csr_array((np.ones(len(group)), (group, members)), (groups, len(group)))

@@ -1,6 +1,7 @@
 """Where people are, as the nodes of fixed lattices. No node is anyone's position."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import degree_m
-from atalaia.plan.model import Findings, Ground
+from atalaia.plan.model import Findings, Ground, Site
 from atalaia.plan.options import Planning
 from atalaia.scan.settings import Model
 
@@ -127,3 +128,9 @@ def name_at(ground: Ground, xy: Floats) -> str:
     """The name of the polygon that holds a point, if any does."""
     found = np.flatnonzero(shapely.intersects_xy(ground.shapes, *xy))
     return ground.names[found[0]] if len(found) else ""
+
+
+def capacities(sites: Sequence[Site], planning: Planning) -> Floats:
+    """The most tests at each site: its own capacity, or else the plan's, or else no limit."""
+    usual = planning.capacity or math.inf
+    return np.array([usual if one.capacity is None else one.capacity for one in sites], float)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from atalaia.core.types import Floats, Ints
-from atalaia.geo.areas import Areas
+from atalaia.geo.areas import Areas, or_middling
 from atalaia.geo.space import degree_m
 from atalaia.plan.surface.delays import reported_shares
 from atalaia.plan.surface.model import Among, WeeklyCounts
@@ -83,7 +83,7 @@ class RecordHistory:
         stated = self.stated_residents
         if not np.nansum(stated):
             return None
-        return np.where(np.isnan(stated), np.median(stated[stated > 0]), stated)
+        return or_middling(stated)
 
     @property
     def among(self) -> Among:

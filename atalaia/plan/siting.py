@@ -22,6 +22,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats, Ints
+from atalaia.plan.matrices import membership
 
 GAP = 1e-4
 _SLACK = 1e-6  # so that shares of people that add up to a whole number reach it
@@ -117,8 +118,8 @@ class _Programme:
         self.reaches = reaches[most >= 1]
         self.most = most[most >= 1]
         self.lines = lines = len(self.zone)
-        self.of_zone = _membership(self.zone, zones)
-        self.of_site = _membership(self.site, sites)
+        self.of_zone = membership(self.zone, zones)
+        self.of_site = membership(self.site, sites)
         self._sizes = {"tests": lines, "lines": lines, "sites": sites, "covered": nodes}
         self._whole = self.row(tests=np.ones(lines), lines=np.ones(lines), sites=np.ones(sites))
         self._bounds = Bounds(0, np.concatenate([self.most, np.ones(lines + sites + nodes)]))
@@ -208,7 +209,7 @@ def _sites_keep_to_capacity(model: _Programme) -> LinearConstraint:
 def _zones_test_only_people_in_reach(model: _Programme) -> LinearConstraint:
     """For each zone, Σ tests[l] over its lines ≤ Σ usable[n] * covered[n] over its nodes."""
     problem = model.problem
-    usable = _membership(problem.zone, len(problem.worth)) @ _diagonal(problem.usable)
+    usable = membership(problem.zone, len(problem.worth)) @ _diagonal(problem.usable)
     return _at_most(model.block(tests=model.of_zone, covered=-usable), _SLACK)
 
 
@@ -293,10 +294,3 @@ def _identity(size: int) -> _Matrix:
 
 def _diagonal(values: Floats) -> _Matrix:
     return sparse.diags_array(values).tocsr()
-
-
-def _membership(group: Ints, groups: int) -> _Matrix:
-    """A row for each group, with a 1 for each of its members."""
-    return sparse.csr_array(
-        (np.ones(len(group)), (group, np.arange(len(group)))), (groups, len(group))
-    )

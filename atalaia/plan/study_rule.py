@@ -161,11 +161,8 @@ class _Allocator:
         return Site("", name, float(xy[0]), float(xy[1]), None, None)
 
     def _room(self, sites: list[Site], taken: list[_Visit]) -> Floats:
-        usual = self._planning.capacity or math.inf
-        used = {visit.site: _total([v for v in taken if v.site == visit.site]) for visit in taken}
-        return np.array(
-            [(usual if s.capacity is None else s.capacity) - used.get(s, 0) for s in sites], float
-        )
+        used = [_total([visit for visit in taken if visit.site == site]) for site in sites]
+        return np.asarray(demand.capacities(sites, self._planning) - used)
 
 
 def _worth(zones: Sequence[Forecast]) -> Floats:

@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from atalaia.core.types import Bools, Floats
+from atalaia.core.types import Bools
 from atalaia.geo.areas import polygons_only
 from atalaia.plan.aiming import MOST_LINES, aim
 from atalaia.plan.allocation import YIELDS, Allocation, mean_yields
 from atalaia.plan.comparison import by_population
+from atalaia.plan.demand import capacities
 from atalaia.plan.model import (
     NO_ZONE,
     OUTSIDE,
@@ -53,7 +54,7 @@ def surface_plan(
 
     # The comparison is drawn first, so that the best sites' being full cannot bias it.
     everywhere = list(units) if units is not None else _spots(places, places.usual)
-    room = _room(everywhere, planning)
+    room = capacities(everywhere, planning)
     fair = by_population(compared, places, homes, everywhere, room, planning)
     left = planning.tests - round(fair.tests.sum())
 
@@ -69,7 +70,7 @@ def surface_plan(
         sites, places.ground.shapes, homes, walks or StraightWalks(places.metres), planning.walk_m
     )
     is_spot = np.array([not one.id for one in sites], bool)
-    room = _room(sites, planning) - [taken.get(one, 0) for one in sites]
+    room = capacities(sites, planning) - [taken.get(one, 0) for one in sites]
     aimed, needs = aim(left, places, reach, room, is_spot, planning)
 
     lines = _lines(places, sites, aimed, is_comparison=False) if aimed else []
@@ -86,11 +87,6 @@ def surface_plan(
     )
     notes = surface_notes(plan, places.surface, needs, compared, is_flat)
     return replace(plan, notes=tuple(notes))
-
-
-def _room(sites: Sequence[Site], planning: Planning) -> Floats:
-    usual = planning.capacity or math.inf
-    return np.array([usual if one.capacity is None else one.capacity for one in sites], float)
 
 
 def _spots(places: PlanPlaces, chosen: Bools) -> list[Site]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from atalaia.core.types import Bools, Floats, Ints
-from atalaia.geo.areas import Areas
+from atalaia.geo.areas import Areas, ids_and_labels
 from atalaia.geo.residents import Mixing
 from atalaia.geo.space import Sphere
 from atalaia.monitor.evidence.comparisons import Against, Compared
@@ -60,7 +60,7 @@ def _bernoulli(
         areas.centres()[area] if areas else _gathered(records.lonlat[kept]),
         cases[kept],
         (cases + controls)[kept].astype(float),
-        *_ids_and_labels(records.areas, area),
+        *ids_and_labels(records.areas, area),
         areas=records.areas,
         area_of=area if areas else None,
         of_tests=against == "tests",
@@ -95,7 +95,7 @@ def _against_residents(
         units.centres()[of_row],
         np.append(records.cases[kept], np.zeros(len(peopled), np.int64)),
         np.append(np.zeros(kept.sum()), people[peopled]),
-        *_ids_and_labels(records.areas, area_of_unit[of_row]),
+        *ids_and_labels(records.areas, area_of_unit[of_row]),
         areas=units,
         area_of=of_row,
     )
@@ -122,12 +122,6 @@ def _compared(
         spots=records.spots[kept],
         anchors=anchors,
     )
-
-
-def _ids_and_labels(areas: Areas | None, area: Ints) -> tuple[list[str], list[str]]:
-    """A row's id is its area's key, so that no pseudonym reaches a result. Area -1 has none."""
-    keys, labels = ([*areas.keys, ""], [*areas.labels, ""]) if areas else ([""], [""])
-    return [keys[one] for one in area], [labels[one] for one in area]
 
 
 def _gathered(lonlat: Floats) -> Floats:

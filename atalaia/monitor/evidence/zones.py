@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 from atalaia.monitor.evidence.records import OwnPast
 from atalaia.monitor.evidence.verdicts import Candidate, NightScans, Verdict
@@ -14,7 +15,7 @@ def signal_ranks(
     result: ScanResult, scans: NightScans, candidates: Sequence[Candidate]
 ) -> list[int]:
     """A cluster of the main scan keeps its rank. The others are numbered on from the last."""
-    later = iter(range(len(result.clusters) + 1, len(result.clusters) + len(candidates) + 1))
+    later = count(len(result.clusters) + 1)
     return [one.cluster.rank if one.source is scans.main else next(later) for one in candidates]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from atalaia.core.types import Bools, Ints, Objects
-from atalaia.geo.areas import Areas
+from atalaia.geo.areas import Areas, ids_and_labels
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
 from atalaia.scan.rows import UNDATED, Rows
@@ -86,8 +86,7 @@ def choose(
     cases, days = (placed[name].to_numpy(np.int64) for name in ("cases", "day"))
     areas = territory.areas
     bernoulli = method.model == "bernoulli"
-    # A row's id is its area's key, so that no pseudonym reaches a result.
-    keys, names = ([*areas.keys, ""], [*areas.names, ""]) if areas else ([""], [""])
+    ids, labels = ids_and_labels(areas, area_of)
     rows = Rows(
         model=method.model,
         space=Sphere(),
@@ -96,8 +95,8 @@ def choose(
         else placed[["lon", "lat"]].to_numpy(float),
         cases=cases,
         population=cases + placed["controls"].to_numpy(float) if bernoulli else residents,
-        ids=[keys[area] for area in area_of],
-        labels=[names[area] or keys[area] for area in area_of],
+        ids=ids,
+        labels=labels,
         areas=areas or Areas("boundary", [""], [""], np.array([territory.boundary], object)),
         area_of=area_of if by_area else None,
         of_tests=bernoulli and method.comparison == "tests",

@@ -8,6 +8,7 @@ import shapely
 
 from atalaia.core.runner import Runner
 from atalaia.core.types import Floats, Ints
+from atalaia.geo.areas import ids_and_labels, or_middling
 from atalaia.geo.cells import square_cells
 from atalaia.geo.residents import Tracts
 from atalaia.geo.space import degree_m
@@ -105,21 +106,17 @@ def _places(
         if len(points) < _ENOUGH_VOLUNTEERS and populations is not None:
             points = records.lonlat[has_position & (records.day <= last - 14)]
         marks = np.bincount(places.holding(points), minlength=len(places.keys))
-    # People are taken to live where volunteers or earlier cases do, and a few everywhere.
     # A few cells cannot outweigh the rest, or volunteers could steer tests away by gathering there.
     marks = np.minimum(
         marks, np.quantile(marks[marks > 0], _MOST_MARKS_QUANTILE) if marks.any() else 0
     )
+    # People are taken to live where volunteers or earlier cases do, and a few everywhere.
     weights = marks + places.people / places.people.mean()
     if populations is None or not np.nansum(populations):
         total = max(_PEOPLE_A_RECORD * (records.cases.sum() + len(volunteers)), _LEAST_PEOPLE)
         return replace(places, people=total * weights / weights.sum()), False
-    # An area whose population is not stated is taken to be of middling size.
-    residents = np.where(
-        np.isnan(populations), np.median(populations[populations > 0]), populations
-    )
     shares = weights / np.bincount(places.area_of, weights)[places.area_of]
-    return replace(places, people=shares * residents[places.area_of]), True
+    return replace(places, people=shares * or_middling(populations)[places.area_of]), True
 
 
 def _by_week_and_place(
@@ -150,8 +147,5 @@ def _reported(records: CaseRecords, last: int, today: int, places: Tracts) -> Fl
 
 def _names(places: Tracts, records: CaseRecords) -> list[str]:
     """A tract goes by its area's name, followed by its own code."""
-    labels = [*records.areas.labels, ""] if records.areas else [""]
-    return [
-        f"{labels[area]} {key}".strip()
-        for area, key in zip(places.area_of, places.keys, strict=True)
-    ]
+    _, labels = ids_and_labels(records.areas, places.area_of)
+    return [f"{label} {key}".strip() for label, key in zip(labels, places.keys, strict=True)]
