@@ -222,7 +222,8 @@ def _silence(suspect: Suspect) -> Check:
     names = [records.areas.labels[at] for at in np.argsort(-due * silent)[: min(silent.sum(), 4)]]
     finding = Message(
         "artefact.silence",
-        "Reports have all but stopped in {places}, which makes other places seem higher.",
+        "There are far fewer cases than before in {places}. If reporting has stopped there, other "
+        "places seem higher than they are.",
         places=listed(names),
     )
     change = (
