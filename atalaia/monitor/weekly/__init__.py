@@ -1,0 +1,1 @@
+"""The weekly picture: how many cases, whether that is more than usual, and what comes next."""

@@ -1,0 +1,2 @@
+-- The weekly picture.
+SELECT 1;
