@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from atalaia.core.language import _, locale, marks, shown
+from atalaia.core.weeks import week_of, week_start
 from atalaia.monitor.tracking import Curve
+from atalaia.report.weeks import numbered_week, week_system
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE, VERMILION, AMBER, GREY = "#0072b2", "#d55e00", "#e69f00", "#4d5a66"
@@ -25,14 +27,26 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "legend.frameon": False,
 }
+_WEEK_STEPS = (1, 2, 4, 9, 13, 26)
 _LOCK = threading.Lock()  # Matplotlib's settings are global
 
 
 class Chart:
-    """`axes` are to draw on within `drawing`, and `svg` is there after it."""
+    """`axes` are to draw on within `drawing`, and `svg` is there after it.
+
+    An axis of dates is marked in weeks.
+    """
 
     axes: Any
     svg: str
+
+    def mark_incomplete(self, first: date, last: date, margin_days: float = 0.5) -> None:
+        """Hatch the days that still lack cases, and `margin_days` more on each side."""
+        from matplotlib.dates import date2num
+
+        edges = date2num([first, last]) + np.array([-margin_days, margin_days])
+        look = {"facecolor": "#f1f3f5", "edgecolor": "#b9c3cb", "hatch": "///", "lw": 0}
+        self.axes.axvspan(*edges, zorder=0, label=_("Incomplete"), **look)
 
 
 @contextmanager
@@ -54,7 +68,6 @@ def drawing(height: float = 3.2, columns: int = 3, width: float = 6) -> Iterator
 
 
 def _localise(axis: Any) -> None:
-    from babel.dates import format_date
     from babel.numbers import format_compact_decimal
     from matplotlib import dates, ticker
 
@@ -64,17 +77,43 @@ def _localise(axis: Any) -> None:
         return format_compact_decimal(round(value), locale=locale(), fraction_digits=2)
 
     if isinstance(axis.get_major_formatter(), dates.AutoDateFormatter):
-        axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=8))
-        form = "d MMM" if np.ptp(axis.get_view_interval()) < 300 else "MMM y"
-        axis.set_major_formatter(
-            lambda value, _at: format_date(dates.num2date(value), form, locale())
-        )
+        first, last = (dates.num2date(one).date() for one in sorted(axis.get_view_interval()))
+        ticks = week_ticks(first, last, most=round(axis.figure.get_figwidth()))
+        axis.set_ticks(list(ticks), list(ticks.values()), fontsize=10)
     elif isinstance(axis.get_major_formatter(), ticker.ScalarFormatter | ticker.LogFormatter):
         axis.set_major_formatter(as_number)
         if axis.get_scale() == "log":
             narrow = np.ptp(np.log10(axis.get_view_interval())) < 1.5
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if narrow else (1,)))
             axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def week_ticks(first: date, last: date, most: int = 6) -> dict[date, str]:
+    """The first days of evenly spaced weeks, each with its week above its date.
+
+    >>> list(week_ticks(date(2024, 3, 1), date(2024, 3, 12)).values())
+    ['W10/2024\\n3 Mar', 'W11\\n10 Mar']
+    """
+    from babel.dates import format_date
+
+    system = week_system()
+    starts = range(week_start(first.toordinal() + 6, system), last.toordinal() + 1, 7)
+    weeks = [week_of(date.fromordinal(one), system) for one in starts]
+    step = next((one for one in _WEEK_STEPS if len(weeks) <= one * most), 52)
+    if step > 2:  # the same weeks in every year, from week 1
+        weeks = [one for one in weeks if one.number % step == 1 and one.number < 53]
+        weeks = weeks[:: -(-len(weeks) // (most + 1))]
+    else:
+        weeks = weeks[::step]
+    # A span of a few days may hold no week's first day.
+    days = {one.first: one for one in weeks} or {last: week_of(last, system)}
+    ticks, year = {}, None
+    for day, week in days.items():
+        # Week 1 may begin in December, so it is the week that carries the year.
+        number = str(week.number) if week.year == year else f"{week.number}/{week.year}"
+        ticks[day] = f"{shown(numbered_week(number))}\n{format_date(day, 'd MMM', locale())}"
+        year = week.year
+    return ticks
 
 
 def line_style(number: int) -> dict[str, Any]:

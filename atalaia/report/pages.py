@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from atalaia.core import language
 from atalaia.core.messages import Message
-from atalaia.report import wording
+from atalaia.report import weeks, wording
 
 
 @cache
@@ -33,6 +33,10 @@ _TEMPLATES.globals |= {
     for name in ("_", "shown", "number", "percent", "rounded", "day", "locale", "marks")
 }
 _TEMPLATES.globals |= {"static_text": static_text, "named": wording.named, "p_text": wording.p_text}
+_TEMPLATES.globals |= {
+    name: getattr(weeks, name)
+    for name in ("week_name", "week_span", "week_system", "numbered_week", "dated", "period")
+}
 
 
 def render_page(template: str, /, **values: object) -> str:

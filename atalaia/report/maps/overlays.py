@@ -46,6 +46,7 @@ class Overlay:
     badge. Of the overlays with no `style`, which shade the ground, one is shown at a time.
 
     `footnote` ends the text of every shape. A shape's entry in `own_styles` adds to `style`.
+    `period` is the time that the layer stands for, which its legend states under its name.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Overlay:
     badges: Sequence[str] = ()
     footnote: str = ""
     own_styles: Sequence[Style] = ()
+    period: str = ""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ def shaded(
     texts: Sequence[Sequence[str]],
     caption: str,
     show: bool = False,
+    period: str = "",
 ) -> Overlay:
     """An overlay in four classes with round edges. The darkest has about a tenth of the shapes."""
     known = values[~np.isnan(values)]
@@ -88,9 +91,8 @@ def shaded(
     labels = [_("Under {n}", n=rounded(edges[0])) if edges else "0"]
     labels += [_("From {n}", n=rounded(edge)) for edge in edges]
     legend = [*zip(palette, labels, strict=False), (NO_DATA, _("No data"))]
-    return Overlay(
-        name, shapes, colours, texts, [one for one in legend if one[0] in colours], caption, show
-    )
+    legend = [one for one in legend if one[0] in colours]
+    return Overlay(name, shapes, colours, texts, legend, caption, show, period=period)
 
 
 def draw_overlays(
@@ -166,6 +168,7 @@ def _layer_data(overlay: Overlay, source: int) -> JsonObject:
         "texts": [[shown(line) for line in lines] for lines in overlay.texts],
         "legend": [(colour, shown(label)) for colour, label in overlay.legend],
         "caption": shown(overlay.caption),
+        "period": shown(overlay.period),
         "footnote": shown(overlay.footnote),
         "own": overlay.own_styles,
         "show": overlay.show,

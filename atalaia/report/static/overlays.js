@@ -80,7 +80,8 @@ function setUpOverlays(map, sources) {
     const shapes = draw(told, height);
     const group = L.layerGroup([shapes, ...told.badges.map((text, at) => badge(text, told.spots[at]))]);
     const box = Object.assign(element("input", ""), { type: "checkbox", checked: told.show });
-    const parts = [element("strong", told.name), ...told.legend.map((one) => swatch(one, told)), element("small", told.caption)];
+    const period = Object.assign(element("small", told.period), { className: "period" });
+    const parts = [element("strong", told.name), period, ...told.legend.map((one) => swatch(one, told)), element("small", told.caption)];
     const legend = element("div", "", ...parts);
     box.addEventListener("change", () => {
       for (const other of layers) if (told.shades && other.told.shades && other.box !== box) other.box.checked = false;
