@@ -66,6 +66,13 @@ _OTHERS = (
     "id x y area syndrome age_band contact_with_case sought_care elderly_at_home alias cnes "
     "classi_fin notifier disease deleted progress"
 )
+# These add detail to a row. They have no say in how the rest of the file is understood, and a fault
+# in one of them refuses nothing. Where a table has both, "deaths" is the running total.
+_DETAILS = {
+    "entered": "entered entrydate dateentry dateentered dtdigita datadigitacao",
+    "severe": "severe severecases grave graves casosgraves",
+    "dead": "dead newdeaths obitosnovos novosobitos deaths death obito obitos",
+}
 KNOWN_COLUMNS = frozenset({*_OTHERS.split(), *_TRANSLATIONS.values(), *_SYNONYMS})
 _FAMILIAR = frozenset(
     " ".join(
@@ -91,12 +98,21 @@ def _loose(name: str) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """A file's headers, and the positions that bear each of our names: one, unless they clash."""
+    """A file's headers, and the positions that bear each of our names: one, unless they clash.
+
+    `details` are those of the names that the file can be read without.
+    """
 
     headers: tuple[str, ...]
     found: dict[str, list[int]]
     profile: Profile | None
     ignored: frozenset[int]
+    details: frozenset[str] = frozenset()
+
+    @property
+    def essential(self) -> list[list[int]]:
+        """The positions of all our columns but the details."""
+        return [at for name, at in self.found.items() if name not in self.details]
 
 
 @dataclass(frozen=True)
@@ -144,15 +160,18 @@ class Wanted:
         found |= {name: named[name] for name in map(column_name, self.extra) if name in named}
         for name, words in (profile.columns if profile else {}).items():
             found[name] = first(words) or found.get(name, [])
-        return Layout(
-            headers, {name: at for name, at in (found | chosen).items() if at}, profile, ignored
-        )
+        found = {name: at for name, at in (found | chosen).items() if at}
+        details = {name: first(words) for name, words in _DETAILS.items()}
+        for name, words in (profile.details if profile else {}).items():
+            details[name] = details[name] or first(words)
+        details = {name: at for name, at in details.items() if len(at) == 1 and name not in found}
+        return Layout(headers, found | details, profile, ignored, frozenset(details))
 
     def _chosen(
         self, source: str, headers: tuple[str, ...], named: dict[str, list[int]]
     ) -> dict[str, list[int]]:
         chosen = {}
-        ours = KNOWN_COLUMNS | set(map(column_name, self.extra))
+        ours = KNOWN_COLUMNS | set(_DETAILS) | set(map(column_name, self.extra))
         for name, header in self.reading.columns.items():
             if column_name(name) not in ours:
                 unknown = Message(

@@ -20,7 +20,7 @@ _COUNT = re.compile(
 
 def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint, str]:
     """The header of an unknown column that seems to hold outcomes, and of one with counts."""
-    known = {at for positions in layout.found.values() for at in positions} | layout.ignored
+    known = {at for positions in layout.essential for at in positions} | layout.ignored
     hints: dict[Hint, str] = {}
     for at, (header, *cells) in enumerate(zip(layout.headers, *sample, strict=True)):
         values = {as_text(cell)[:40] for cell in cells} - {""}

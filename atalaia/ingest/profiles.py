@@ -1,20 +1,24 @@
 """The exports of Brazil's notification systems. Headers are squeezed, and lack "de" and "da"."""
 
 from collections.abc import Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from atalaia.ingest.reading import DateOrder
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Any one header of `signature` marks the export. `columns` gives ours, then theirs in turn."""
+    """Any one header of `signature` marks the export. `columns` gives ours, then theirs in turn.
+
+    `details` are like `columns`, but the file can be read without them.
+    """
 
     name: str
     title: str
     signature: str
     columns: Mapping[str, str]
     date_order: DateOrder | None = None
+    details: Mapping[str, str] = field(default_factory=dict)
 
 
 # ID_MN_RESI is the municipality's code in SINAN and its name in SIVEP-Gripe; either serves.
@@ -24,6 +28,7 @@ SIVEP = Profile(
     "comunres comunnot couninot pcrresul surtosg pcrsars2",
     {"id": "nunotific", "municipality": "comunres idmnresi", "status": "classifin"},
     date_order="day-first",
+    details={"severe": "uti", "dead": "evolucao"},
 )
 SINAN = Profile(
     "sinan",
@@ -36,6 +41,7 @@ SINAN = Profile(
         "municipality": "idmnresi",
         "status": "classifin",
     },
+    details={"dead": "evolucao"},
 )
 ESUS = Profile(
     "esus",

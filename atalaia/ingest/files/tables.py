@@ -112,6 +112,8 @@ def _check_cells(table: Table) -> None:
         if not set(map(type, cells)).isdisjoint({list, dict, bytes, np.ndarray}):
             cells = list(map(_flat, cells))
             table.frame[name] = pd.Series(cells, table.frame.index, object)
+        if name in table.layout.details:
+            continue
         for position, cell in enumerate(cells):
             if isinstance(cell, str) and len(cell) > limits.LONGEST_CELL:
                 cause = Message(

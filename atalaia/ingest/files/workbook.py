@@ -96,7 +96,7 @@ def _find_header(
 
 
 def _check_columns(source: Source, layout: Layout, traps: Traps, row: int) -> None:
-    for at, *_ in layout.found.values():
+    for at, *_ in layout.essential:
         header = quoted(layout.headers[at])
         if any(left == at < right for left, right, _ in traps.merges.get(row, ())):
             cause = Message(

@@ -23,7 +23,7 @@ from atalaia.ingest.phrases import all_of, no_polygons
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table, has_geometry
 from atalaia.ingest.values.numbers import negative_cause, read_numbers
-from atalaia.ingest.values.text import listing, quoted
+from atalaia.ingest.values.text import MISSING, listing, plain, quoted
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -61,6 +61,37 @@ class Polygons:
         # The parts of one area either repeat its population or each carry their own.
         whole = parts.sum(min_count=1).where(parts.nunique() > 1, parts.first())
         return np.array(whole[self.areas.keys], np.float64) if whole.notna().any() else None
+
+    def districts(self, key: str | None) -> list[str]:
+        """Each area's district, from the column `key`. An area that is in none has ""."""
+        if key is None:
+            return [""] * len(self.areas.keys)
+        table, name = self.table, column_name(key)
+        headers = table.layout.headers
+        if name not in map(column_name, headers):
+            table.fail(
+                Message(
+                    "shapes.no_district_key",
+                    "it has no column {key}. Give --district-key one of {headers}.",
+                    key=quoted(key),
+                    headers=listing(headers),
+                )
+            )
+        spellings: dict[str, str] = {}  # "Norte" and "NORTE" are one district
+        district_of: dict[str, str] = {}
+        for area, cell in zip(self.keys, table.text(name), strict=True):
+            if cell in MISSING:
+                continue
+            district = spellings.setdefault(plain(cell), cell)
+            if district_of.setdefault(area, district) != district:
+                table.fail(
+                    Message(
+                        "shapes.two_districts",
+                        "the parts of area {area} are in different districts. Give it one.",
+                        area=quoted(area),
+                    )
+                )
+        return [district_of.get(area, "") for area in self.areas.keys]
 
 
 def read_polygons(

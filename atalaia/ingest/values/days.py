@@ -8,11 +8,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from atalaia.core.errors import RowError
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Column
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.dates import DayReader
+from atalaia.ingest.values.text import quoted
 
 EARLIEST_DAY = date(1900, 1, 1)
 # Earlier than this, an onset is nearly always a date of birth or a slip in the year.
@@ -76,6 +78,21 @@ class Days:
             )
         return days
 
+    def entered(self, table: Table) -> Column:
+        """The day that each row was typed into its system, or None. It never refuses a row."""
+        try:
+            return self.column(table, "entered", lax=True)
+        except RowError:
+            table.account.warn(
+                Message(
+                    "days.entry_unread",
+                    "The days of entry in {header} are not used, as they could be read in more "
+                    "than one way. Write them as 2020-05-31.",
+                    header=quoted(table.header("entered")),
+                )
+            )
+            return np.full(len(table.rows), None)
+
     def of_cases(self, table: Table) -> tuple[Column, Column]:
         """The day of each case, which is its onset where that is credible, and of its notice."""
         name = next(filter(table.has, _DATES[:3]), "date")
@@ -135,8 +152,8 @@ class Days:
 
     @cached_property
     def _cells(self) -> dict[str, set[object]]:
-        cells: dict[str, set[object]] = {name: set() for name in _DATES}
+        cells: dict[str, set[object]] = {name: set() for name in (*_DATES, "entered")}
         for part in self._whole():
-            for name in filter(part.has, _DATES):
+            for name in filter(part.has, cells):
                 cells[name].update(part.frame[name].dropna().tolist())
         return cells
