@@ -16,6 +16,7 @@ from pydantic import (
 from atalaia.core.errors import message_of
 from atalaia.core.language import DEFAULT_LANGUAGE, check_language
 from atalaia.core.messages import Message, joined
+from atalaia.monitor.weekly.options import WeeklyOptions
 from atalaia.scan.settings import Overlap, ScanSettings
 from atalaia.settings.methods import PRESETS as ANALYSES
 from atalaia.settings.methods import STUDY, Comparison, Method
@@ -122,6 +123,7 @@ class Settings(_Section):
     server: Server = Server()
     alerts: Alerts = Alerts()
     risk: RiskLayers = RiskLayers()
+    weekly: WeeklyOptions = WeeklyOptions()
     syndromes: dict[Name, Syndrome] = {}
     analyses: dict[Name, Method] = {}
 

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from atalaia.core.weeks import WeekSystem
 from atalaia.monitor.weekly.history import Counted, Total
+from atalaia.monitor.weekly.options import WeeklyOptions
 from atalaia.sim.checked import Checked, Result, Text
 
 LEVELS = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
@@ -33,11 +34,14 @@ class _Part(BaseModel):
 
 
 class Channel(_Part):
-    """The usual cases of each of the picture's weeks, and then of each week that is forecast."""
+    """The usual cases of each of the picture's weeks, and then of the WEEKS_AHEAD after them.
 
-    low: tuple[float, ...]
-    middle: tuple[float, ...]
-    high: tuple[float, ...]
+    A week has None if the records have it in too few earlier years.
+    """
+
+    low: tuple[float | None, ...]
+    middle: tuple[float | None, ...]
+    high: tuple[float | None, ...]
 
 
 class Reproduction(_Part):
@@ -68,7 +72,7 @@ class PlaceWeeks(_Part):
 
     `nowcast` is for the last of those weeks, and is empty if no delays are known. `forecast`
     begins with the week after the picture's `latest`, and is empty if there is too little past.
-    The level and the direction are those of the picture's `latest` week.
+    The level and the direction are those of the picture's `level_week`.
     """
 
     kind: PlaceKind
@@ -92,7 +96,8 @@ class WeeklyPicture(Result):
     """`weeks` are the first days of the weeks shown, and `latest` is the last that has ended.
 
     The last `incomplete` weeks still lack cases. `areas` are in the order of the polygons.
-    `area_record` is that of all the areas' forecasts together.
+    `area_record` is that of all the areas' forecasts together. `level_week` is `latest`, unless
+    that week is incomplete and has no nowcast. The records do not cover the `missing` weeks.
     """
 
     title: Text
@@ -103,6 +108,9 @@ class WeeklyPicture(Result):
     weeks: tuple[date, ...]
     latest: date
     incomplete: int
+    level_week: date | None = None
+    missing: tuple[date, ...] = ()
+    options: WeeklyOptions = WeeklyOptions()
     channel_form: Literal["quartiles", "mean"] = "quartiles"
     channel_years: tuple[int, ...] = ()
     serial_interval: SerialInterval | None = None

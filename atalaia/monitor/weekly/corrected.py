@@ -1,0 +1,35 @@
+"""Each place's weekly cases, with the nowcast in place of the last weeks' counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from atalaia.core.types import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class CorrectedCases:
+    """`counts` are by week and place. `draws` are by draw, week and place, for the last weeks.
+
+    Only the `recorded` weeks may be judged. A count is negative where corrections outweigh cases.
+    """
+
+    counts: Floats
+    recorded: Bools
+    draws: Floats | None = None
+
+    def recorded_among(self, last: int, length: int) -> Ints:
+        """The recorded weeks among the `length` that end with `last`."""
+        weeks = np.arange(max(last + 1 - length, 0), max(last + 1, 0))
+        return weeks[self.recorded[weeks]]
+
+    def drawn(self, weeks: Ints, places: Ints | slice = slice(None)) -> Floats:
+        """Cases by draw, week and place. There is one draw if no week of these has a nowcast."""
+        counts = self.counts[weeks][None, :, places]
+        if self.draws is not None:
+            in_nowcast = weeks - (len(self.counts) - self.draws.shape[1])
+            late = in_nowcast >= 0
+            if late.any():
+                counts = counts.repeat(len(self.draws), axis=0)
+                counts[:, late] = self.draws[:, :, places][:, in_nowcast[late]]
+        return counts.clip(0)
