@@ -12,6 +12,7 @@ from atalaia.report.maps.overlays import place_names
 from atalaia.report.scan.map_drawing import extent_of, lighten
 from atalaia.report.wording import length
 from atalaia.settings.model import Settings
+from atalaia.settings.syndromes import SYNONYMS
 from atalaia.web.pages import assets
 from atalaia.web.pages.forms import Field
 from atalaia.web.pages.routing import Anyone, page_router
@@ -34,13 +35,15 @@ def form(visit: Anyone) -> Response:
     blank = {"": "—"}
     bounds = shapely.total_bounds(territory.shapes).reshape(2, 2)[:, ::-1]
     yes_or_no = blank | {"yes": _("Yes"), "no": _("No")}
+    # A symptom that the city has added under another name is asked once, under that name.
+    twins = {SYNONYMS.get(name) for name in settings.reports.extra_symptoms}
     return visit.page(
         "citizen",
         mask=length(visit.city.stored.mask_radius_m, True),
         mask_people=visit.city.stored.mask_people,
         keep_days=settings.reports.keep_days,
         today=settings.today(),
-        symptoms=symptom_names(settings),
+        symptoms={name: one for name, one in symptom_names(settings).items() if name not in twins},
         areas=Field("area", _("Or choose your neighbourhood"), choices=blank | dict(named)),
         extras=[
             Field("age_band", _("Age"), choices=blank | {one: one for one in AGE_BANDS}),
@@ -90,6 +93,8 @@ def symptom_names(settings: Settings) -> dict[str, str]:
         "vomiting": _("Vomiting"),
         "diarrhoea": _("Diarrhoea"),
         "rash": _("Rash"),
+        "pain_behind_eyes": _("Pain behind the eyes"),
+        "conjunctivitis": _("Red eyes (conjunctivitis)"),
         "other": _("Other"),
     }
     return {
