@@ -21,7 +21,7 @@ from atalaia.scan.settings import Overlap, ScanSettings
 from atalaia.settings.methods import PRESETS as ANALYSES
 from atalaia.settings.methods import STUDY, Comparison, Method
 from atalaia.settings.risk import RiskLayers
-from atalaia.settings.syndromes import PRESETS, SYMPTOMS, Name, Syndrome
+from atalaia.settings.syndromes import PRESETS, SYMPTOMS, Name, OwnSyndromes, Syndrome
 
 _Host = Annotated[str, Field(pattern=r"^[A-Za-z0-9._:-]{1,253}$")]
 _Email = Annotated[str, Field(pattern=r"^[A-Za-z0-9._%+'-]+@[A-Za-z0-9.-]+$")]
@@ -124,7 +124,7 @@ class Settings(_Section):
     alerts: Alerts = Alerts()
     risk: RiskLayers = RiskLayers()
     weekly: WeeklyOptions = WeeklyOptions()
-    syndromes: dict[Name, Syndrome] = {}
+    syndromes: OwnSyndromes = {}
     analyses: dict[Name, Method] = {}
 
     @property
@@ -133,7 +133,7 @@ class Settings(_Section):
 
     @property
     def symptoms(self) -> tuple[str, ...]:
-        return (*SYMPTOMS, *self.reports.extra_symptoms)
+        return tuple(dict.fromkeys((*SYMPTOMS, *self.reports.extra_symptoms)))
 
     @property
     def definitions(self) -> dict[str, Syndrome]:

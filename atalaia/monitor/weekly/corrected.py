@@ -1,10 +1,16 @@
 """Each place's weekly cases, with the nowcast in place of the last weeks' counts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from atalaia.core.types import Bools, Floats, Ints
+from atalaia.monitor.weekly.coverage import recorded_weeks
+from atalaia.monitor.weekly.history import CaseHistory, place_weights
+from atalaia.monitor.weekly.model import MEDIAN
+from atalaia.monitor.weekly.outlook import Nowcast
+
+_MOST_DRAWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,3 +39,14 @@ class CorrectedCases:
                 counts = counts.repeat(len(self.draws), axis=0)
                 counts[:, late] = self.draws[:, :, places][:, in_nowcast[late]]
         return counts.clip(0)
+
+
+def corrected_cases(history: CaseHistory, now: Nowcast | None) -> CorrectedCases:
+    counts = history.by_week() @ place_weights(history.places)
+    city = counts[:, -1].copy()
+    if now:
+        city[-len(now.quantiles) :] = now.quantiles[-len(city) :, -1, MEDIAN]
+    cases = CorrectedCases(counts, recorded_weeks(history, city))
+    if now is None:
+        return cases
+    return replace(cases, draws=now.draws[:: -(-len(now.draws) // _MOST_DRAWS)])

@@ -1,4 +1,4 @@
-"""Which weeks the records cover, so that a week with no records never passes for one with no cases."""
+"""Which weeks the records cover. A week with no records must not pass for one with no cases."""
 
 import numpy as np
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
 from atalaia.monitor.weekly.corrected import CorrectedCases
 from atalaia.monitor.weekly.model import Direction
@@ -33,6 +34,16 @@ def directions(cases: CorrectedCases, week: int, min_cases: int) -> Ints:
     rising = (chance_of_rise >= SURE) & (now >= LEAST_RATIO * before) & (last > before)
     falling = (chance_of_rise <= 1 - SURE) & (before >= LEAST_RATIO * now) & (last < before)
     return np.select([too_few | is_corrected, rising, falling], [UNKNOWN, RISING, FALLING], STEADY)
+
+
+def direction_in_words() -> Message:
+    return Message(
+        "direction.rule",
+        "Cases are rising or falling when the last {weeks} weeks and the {weeks} before them "
+        "differ by at least {change:.0%}, and by more than chance and late reports can explain.",
+        weeks=COMPARED_WEEKS,
+        change=LEAST_RATIO - 1,
+    )
 
 
 def _dispersion(cases: CorrectedCases, week: int) -> Floats:

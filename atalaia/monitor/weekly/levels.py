@@ -7,6 +7,7 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats, Ints
 from atalaia.monitor.weekly.corrected import CorrectedCases
 from atalaia.monitor.weekly.direction import RISING, directions
+from atalaia.monitor.weekly.history import Places, place_weights
 from atalaia.monitor.weekly.model import Level, PlaceWeeks
 from atalaia.monitor.weekly.options import WeeklyOptions
 
@@ -18,7 +19,7 @@ CHANCE = 0.05
 def levels(
     cases: CorrectedCases, limits: Floats, populations: Floats, week: int, options: WeeklyOptions
 ) -> Ints:
-    """Each place's index in LEVEL_ORDER. `limits` are the channel's upper ones, by week and place."""
+    """Each place's index in LEVEL_ORDER. `limits` are the channel's top, by week and place."""
     weeks = cases.recorded_among(week, options.level_weeks)
     if week not in weeks:
         return np.full(len(populations), UNKNOWN)
@@ -99,3 +100,9 @@ def rule_in_words(options: WeeklyOptions, has_channel: bool) -> tuple[Message, .
             "with earlier years.",
         ),
     )
+
+
+def place_populations(places: Places) -> Floats:
+    """The residents of each area, each district and the city. One unknown area makes a sum NaN."""
+    sums = np.append(places.populations, 0) @ place_weights(places)
+    return np.where(sums > 0, sums, np.nan)

@@ -1,7 +1,6 @@
 """Puts the weekly picture together, for every area, every district and the city at once."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from math import isnan
 
@@ -12,14 +11,12 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.core.weeks import Week
 from atalaia.monitor.weekly.channel import UsualCases, endemic_channel
-from atalaia.monitor.weekly.corrected import CorrectedCases
-from atalaia.monitor.weekly.coverage import recorded_weeks
+from atalaia.monitor.weekly.corrected import CorrectedCases, corrected_cases
 from atalaia.monitor.weekly.direction import DIRECTIONS, directions
 from atalaia.monitor.weekly.forecast import forecast
 from atalaia.monitor.weekly.history import CaseHistory, Places, district_names, place_weights
-from atalaia.monitor.weekly.levels import LEVEL_ORDER, levels
+from atalaia.monitor.weekly.levels import LEVEL_ORDER, levels, place_populations
 from atalaia.monitor.weekly.model import (
-    MEDIAN,
     WEEKS_AHEAD,
     Channel,
     PlaceKind,
@@ -35,7 +32,6 @@ from atalaia.monitor.weekly.outlook import Forecast, Nowcast
 from atalaia.monitor.weekly.reproduction import daily_weights, reproduction_in_week
 
 WEEKS_SHOWN = 53
-_MOST_DRAWS = 200
 
 
 def weekly_picture(
@@ -121,23 +117,6 @@ def weekly_picture(
         area_record=ahead.area_record if ahead else None,
         nowcast_record=now.record if now else None,
     )
-
-
-def corrected_cases(history: CaseHistory, now: Nowcast | None) -> CorrectedCases:
-    counts = history.by_week() @ place_weights(history.places)
-    city = counts[:, -1].copy()
-    if now:
-        city[-len(now.quantiles) :] = now.quantiles[-len(city) :, -1, MEDIAN]
-    cases = CorrectedCases(counts, recorded_weeks(history, city))
-    if now is None:
-        return cases
-    return replace(cases, draws=now.draws[:: -(-len(now.draws) // _MOST_DRAWS)])
-
-
-def place_populations(places: Places) -> Floats:
-    """The residents of each area, each district and the city. One unknown area makes a sum NaN."""
-    sums = np.append(places.populations, 0) @ place_weights(places)
-    return np.where(sums > 0, sums, np.nan)
 
 
 def _late_weeks(history: CaseHistory, options: WeeklyOptions) -> int:
