@@ -17,14 +17,22 @@ SLIVER_M = 25.0
 
 
 class Territory:
-    """Divides the world into cells: each area, the rest of the city, and everywhere else."""
+    """Divides the world into cells: each area, the rest of the city, and everywhere else.
+
+    `districts` has each area's health district, or "". It is None where no area has one.
+    """
 
     def __init__(
-        self, boundary: BaseGeometry, areas: Areas | None, populations: Floats | None
+        self,
+        boundary: BaseGeometry,
+        areas: Areas | None,
+        populations: Floats | None,
+        districts: list[str] | None = None,
     ) -> None:
         self.boundary = boundary
         self.areas = areas
         self.populations = populations
+        self.districts = districts if districts and any(districts) else None
         self.area_count = len(areas.keys) if areas else 0
         self.shapes = np.array([*(areas.shapes if areas else []), boundary], object)
         self.outside = len(self.shapes)

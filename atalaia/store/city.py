@@ -1,4 +1,4 @@
-"""The city's ground and mask, which are fixed when it is set up, and its tracts."""
+"""The city's ground and mask, which are fixed when it is set up, and its tracts and districts."""
 
 import math
 from dataclasses import dataclass
@@ -59,6 +59,13 @@ def create(connection: Connection, ground: Territory, mask_radius_m: float, key_
             population=None if math.isnan(people) else people,
             shape=ground.areas.shapes[number].wkb,
         )
+    if ground.districts:
+        set_districts(connection, ground.districts)
+
+
+def set_districts(connection: Connection, districts: list[str]) -> None:
+    """Give each area its health district, or none for ""."""
+    execute(connection, "set_districts", districts=districts)
 
 
 def create_mask(connection: Connection, cells: MaskCells) -> None:
@@ -91,12 +98,13 @@ def load(connection: Connection) -> StoredCity | None:
     """The city, or None if the database has none."""
     if (city := execute(connection, "city").fetchone()) is None:
         return None
-    areas = populations = None
+    areas = populations = districts = None
     if rows := execute(connection, "areas").fetchall():
-        keys, names, people, shapes = map(list, zip(*(row.values() for row in rows), strict=True))
+        columns = zip(*(row.values() for row in rows), strict=True)
+        keys, names, people, districts, shapes = map(list, columns)
         areas = Areas("areas", keys, names, shapely.from_wkb(shapes))
         populations = np.array(people, float) if set(people) != {None} else None
-    territory = Territory(shapely.from_wkb(bytes(city["shape"])), areas, populations)
+    territory = Territory(shapely.from_wkb(bytes(city["shape"])), areas, populations, districts)
     return StoredCity(
         territory,
         city["mask_radius_m"],

@@ -34,6 +34,7 @@ from atalaia.ingest.records.outcomes import (
     read_outcomes,
     refuse_discarded_counts,
 )
+from atalaia.ingest.records.severity import read_severity, read_severity_counts
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value, one_of, yes_or_no
 from atalaia.ingest.values.days import Days
@@ -45,6 +46,9 @@ _FORMS = (["cases"], ["cases", "controls"], ["positive", "tested"])
 _MOST_IN_A_ROW = 10**7
 _UNKNOWN_SYMPTOM = Message(
     "records.unknown_symptom", "has a word that is not one of the symptoms that the manual lists."
+)
+_NEGATIVE_SEVERITY = Message(
+    "records.negative_severity", "Negative counts of the severe or the dead, not used: {n}.", n=0
 )
 
 
@@ -162,7 +166,8 @@ class RecordReader:
         days, notified = self._days.of_cases(table)
         columns = {"day": days, "notified_on": notified, "area_id": areas}
         columns["settled_on"] = self._days.column(table, "settled", lax=True)
-        columns |= _counts(table, outcomes)
+        columns["entered_on"] = self._days.entered(table)
+        columns |= _counts(table, outcomes) | _severity(table)
         # Many people on one point, beside controls masked one by one, would look like a cluster.
         stacked = (columns["cases"] + columns["negatives"] > 1) & pd.isna(areas)
         table.refuse(
@@ -270,6 +275,18 @@ def _counted(table: Table) -> list[str]:
     if sure := [name for name in found if not table.is_guess(name)]:
         return sure if sure in _FORMS else found
     return found if found in _FORMS and not table.has("result") else []
+
+
+def _severity(table: Table) -> dict[str, Column]:
+    """The severe cases and the deaths in each row, with None where the file does not tell."""
+    found = read_severity_counts(table) if _counted(table) else read_severity(table)
+    columns = {}
+    for name, values in zip(("severe", "dead"), found, strict=True):
+        if values is not None:
+            columns[name] = values.astype(int).astype(object)
+            columns[name][values < 0] = None
+            table.account.remarks[_NEGATIVE_SEVERITY] += int((values < 0).sum())
+    return columns
 
 
 def _counts(table: Table, outcomes: Outcomes) -> dict[str, Column]:

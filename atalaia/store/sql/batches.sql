@@ -11,8 +11,8 @@ CREATE TEMPORARY TABLE incoming (
 
 -- name: stage_cases
 CREATE TEMPORARY TABLE incoming (
-    line integer, id uuid, person uuid, day date, notified_on date, settled_on date,
-    cases integer, negatives integer,
+    line integer, id uuid, person uuid, day date, notified_on date, settled_on date, entered_on date,
+    cases integer, negatives integer, severe integer, dead integer,
     adds_up boolean, tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8
 ) ON COMMIT DROP;
 CREATE TEMPORARY TABLE sharing (id uuid PRIMARY KEY) ON COMMIT DROP;
@@ -81,23 +81,29 @@ UPDATE official_case c SET shares_home = NOT shares_home
 WHERE id IN (SELECT id FROM incoming) AND shares_home <> EXISTS (SELECT FROM sharing s WHERE s.id = c.id);
 
 -- name: merge_cases
+-- A later load that does not give a date, the severe or the dead leaves what an earlier one gave.
 WITH latest AS (
     SELECT DISTINCT ON (id) id, person, day, notified_on, settled_on, tested, syndrome, symptoms,
         area_id, lon, lat,
         CASE WHEN adds_up THEN sum(cases) OVER same ELSE cases END AS cases,
-        CASE WHEN adds_up THEN sum(negatives) OVER same ELSE negatives END AS negatives
+        CASE WHEN adds_up THEN sum(negatives) OVER same ELSE negatives END AS negatives,
+        CASE WHEN adds_up THEN sum(severe) OVER same ELSE severe END AS severe,
+        CASE WHEN adds_up THEN sum(dead) OVER same ELSE dead END AS dead,
+        CASE WHEN adds_up THEN max(entered_on) OVER same ELSE entered_on END AS entered_on
     FROM incoming WINDOW same AS (PARTITION BY id) ORDER BY id, line DESC
 ), written AS (
     INSERT INTO official_case AS c (
         id, person, source, day, notified_on, settled_on, cases, negatives, tested, syndrome,
-        symptoms, area_id, geom, shares_home
+        symptoms, area_id, geom, shares_home, entered_on, severe, dead
     )
     SELECT id, person, %(source)s, day, notified_on, settled_on, cases, negatives, tested, syndrome,
         string_to_array(coalesce(symptoms, ''), ';'), area_id,
-        ST_SetSRID(ST_MakePoint(lon, lat), 4326), sharing.id IS NOT NULL
+        ST_SetSRID(ST_MakePoint(lon, lat), 4326), sharing.id IS NOT NULL, entered_on, severe, dead
     FROM latest LEFT JOIN sharing USING (id)
     ON CONFLICT (id) DO UPDATE
     SET notified_on = coalesce(excluded.notified_on, c.notified_on),
+    entered_on = coalesce(excluded.entered_on, c.entered_on),
+    severe = coalesce(excluded.severe, c.severe), dead = coalesce(excluded.dead, c.dead),
     settled_on = coalesce(
         excluded.settled_on, CASE WHEN excluded.tested > c.tested THEN current_date END, c.settled_on
     ),
@@ -109,8 +115,10 @@ WITH latest AS (
     IS DISTINCT FROM (
         excluded.person, excluded.day, excluded.cases, excluded.negatives, excluded.tested,
         excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom
-    ) OR (c.notified_on, c.settled_on) IS DISTINCT FROM (
-        coalesce(excluded.notified_on, c.notified_on), coalesce(excluded.settled_on, c.settled_on)
+    ) OR (c.notified_on, c.settled_on, c.entered_on, c.severe, c.dead) IS DISTINCT FROM (
+        coalesce(excluded.notified_on, c.notified_on), coalesce(excluded.settled_on, c.settled_on),
+        coalesce(excluded.entered_on, c.entered_on),
+        coalesce(excluded.severe, c.severe), coalesce(excluded.dead, c.dead)
     )
     RETURNING xmax = 0 AS is_new
 )

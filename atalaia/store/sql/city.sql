@@ -11,7 +11,13 @@ VALUES (%(id)s, %(key)s, %(name)s, %(population)s, ST_Multi(ST_GeomFromWKB(%(sha
 SELECT mask_radius_m, mask_people, key_check, created_at, ST_AsBinary(geom) AS shape FROM city;
 
 -- name: areas
-SELECT key, name, population, ST_AsBinary(geom) AS shape FROM area ORDER BY id;
+SELECT key, name, population, coalesce(district, '') AS district, ST_AsBinary(geom) AS shape
+FROM area ORDER BY id;
+
+-- name: set_districts
+UPDATE area SET district = nullif(given.district, '')
+FROM unnest(%(districts)s::text[]) WITH ORDINALITY AS given (district, number)
+WHERE id = number - 1;
 
 -- name: set_mask_people
 UPDATE city SET mask_people = %(people)s;

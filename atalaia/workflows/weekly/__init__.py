@@ -1,0 +1,1 @@
+"""The weekly picture, from a table or from a city's records."""
