@@ -1,7 +1,7 @@
 """atalaia clusters, and atalaia alerts"""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -18,7 +18,6 @@ from atalaia.ingest.reading import Reading
 
 if TYPE_CHECKING:
     from atalaia.monitor.dossier import Dossier, Tracked
-    from atalaia.monitor.tracking import Curve
     from atalaia.workflows.cluster_review import Clusters
 
 clusters = typer.Typer(help="Follow clusters from night to night.", no_args_is_help=True)
@@ -50,10 +49,11 @@ def list_clusters(
 
 def _headline(cluster: "Tracked") -> str:
     from atalaia.report.scan.summary import tracked_line
+    from atalaia.report.weeks import dated
 
     line = tracked_line(cluster)
     if cluster.last_alarm and (cluster.state == "ended" or not cluster.alarm):
-        line += " " + _("Its last alarm was on {day}.", day=cluster.last_alarm)
+        line += " " + _("Its last alarm was on {day}.", day=dated(cluster.last_alarm))
     return line
 
 
@@ -80,7 +80,7 @@ def show(number: Number, home: Home = None) -> None:
     say(_headline(found), "", *_night_lines(found), "")
     if found.checks:
         say(*_check_lines(found), "")
-    say(*_curve_lines(found.curve))
+    say(*_curve_lines(found))
     for note in found.notes:
         say("", f"{day(note['at'])} {note['at']:%Z}, {note['who']}: {shown(note['text'])}")
 
@@ -91,11 +91,12 @@ def _night_lines(cluster: "Dossier") -> Iterator[str]:
 
     states = [shown(STATES[signal["state"]]) for signal in cluster.signals]
     width = max(8, *(len(state) + 1 for state in [_("State"), *states]))
-    yield f"{_('Night'):12}{_('State'):{width}}{_('Cases'):>7}{_('Expected'):>10}  {_('Evidence')}"
+    headings = f"{_('State'):{width}}{_('Cases'):>7}{_('Expected'):>10}  {_('Evidence')}"
+    yield f"{_day_headings(_('Night'), cluster.last_signal)}{headings}"
     for signal, state in zip(cluster.signals, states, strict=True):
         counts = _counts(signal["cases"], signal["expected"])
         evidence = shown(GRADES[grade(signal["evidence"], signal["alarm"])])
-        yield f"{day(signal['day']):12}{state:{width}}{counts}  {evidence}"
+        yield f"{_day_cells(signal['day'])}{state:{width}}{counts}  {evidence}"
 
 
 def _check_lines(cluster: "Dossier") -> Iterator[str]:
@@ -106,7 +107,10 @@ def _check_lines(cluster: "Dossier") -> Iterator[str]:
         yield f"{shown(ARTEFACTS[check.artefact])}: {found}".rstrip()
 
 
-def _curve_lines(curve: "Curve") -> Iterator[str]:
+def _curve_lines(cluster: "Dossier") -> Iterator[str]:
+    from atalaia.report.wording import incomplete_days
+
+    curve, incomplete = cluster.curve, cluster.incomplete
     scale = min(_LONGEST_BAR / max(*curve.observed, 1), 1)
     series = {
         _("Notified"): curve.notified,
@@ -116,13 +120,29 @@ def _curve_lines(curve: "Curve") -> Iterator[str]:
     if not any(curve.discarded + curve.confirmed):
         series = {}  # with no result known, they would only repeat the cases
     headings = "".join(f"{name:>13}" for name in series)
-    yield f"{_('Day'):10}{_('Cases'):>7}{_('Expected'):>10}{headings}"
+    yield f"{_day_headings(_('Day'), curve.first_day)}{_('Cases'):>7}{_('Expected'):>10}{headings}"
     for at in range(len(curve.observed))[-_CURVE_DAYS:]:
         cases = curve.observed[at]
         bar = "#" * round(cases * scale)
-        when = day(curve.first_day + timedelta(at))
+        when = curve.first_day + timedelta(at)
+        mark = "*" if incomplete and when >= incomplete.first else " "
         others = marks("".join(f"{counts[at]:13,}" for counts in series.values()))
-        yield f"{when:10}{_counts(cases, curve.expected[at])}{others}  {bar}".rstrip()
+        counts = _counts(cases, curve.expected[at])
+        yield f"{_day_cells(when)}{counts}{others} {mark} {bar}".rstrip()
+    if incomplete:
+        yield f"* {shown(incomplete_days(incomplete))}"
+
+
+def _day_cells(when: date) -> str:
+    """The day and its week. A week of one digit is padded to the width of the others."""
+    from atalaia.report.weeks import numbered_week, week_name
+
+    width = len(shown(numbered_week("53/2020"))) + 2
+    return f"{day(when):12}{shown(week_name(when)):{width}}"
+
+
+def _day_headings(name: str, example: date) -> str:
+    return f"{name:12}{_('Week')}".ljust(len(_day_cells(example)))
 
 
 def _counts(cases: int, expected: float) -> str:
@@ -160,13 +180,13 @@ def cases(
 ) -> None:
     """Write a cluster's line list."""
     from atalaia.report.folder import write_together
-    from atalaia.report.spreadsheet import csv_text
+    from atalaia.report.line_list import line_list_csv
     from atalaia.store.tracked_clusters import LINE_LIST
 
     people = _clusters(home).line_list(number, match=match, reading=reading, syndrome=syndrome)
     name = f"cluster-{number}.csv"
     headers = LINE_LIST if match is None else [*LINE_LIST, "row"]
-    write_together(out, {name: csv_text(headers, (one.values() for one in people))})
+    write_together(out, {name: line_list_csv(headers, people)})
     if match is None:
         say(_("Wrote {file}, with {n} records.", file=out / name, n=len(people)))
     else:

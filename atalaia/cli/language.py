@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -45,7 +46,7 @@ def _with_language(command: Command) -> Command:
         language = language or choice.asked or _usual_language(options)
         check_language(language)
         choice.settled = language
-        with speaking(language):
+        with speaking(language), _city_weeks(options):
             command(**options)
 
     keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
@@ -55,6 +56,17 @@ def _with_language(command: Command) -> Command:
     ]
     declare_parameters(run, [*inspect.signature(command).parameters.values(), *added])
     return run
+
+
+def _city_weeks(options: dict[str, object]) -> AbstractContextManager[None]:
+    """A command that takes --home names weeks as that city does."""
+    if "home" not in options:
+        return nullcontext()
+    from atalaia.report.weeks import counting_weeks
+    from atalaia.settings.language import city_week_system
+
+    home = options["home"]
+    return counting_weeks(city_week_system(home if isinstance(home, Path) else None))
 
 
 def _usual_language(options: dict[str, object]) -> str:

@@ -61,12 +61,12 @@ def replay(
 
 
 def _lines(sightings: Sequence["Sighting"]) -> Iterator[str]:
-    from atalaia.report import evidence, wording
+    from atalaia.report import evidence, weeks, wording
 
     for one in sightings[:_MOST_SHOWN]:
         yield _(
             "{day}  {syndrome}, {state} cluster {n:d}: {figures}",
-            day=one.day,
+            day=weeks.dated(one.day),
             syndrome=one.syndrome,
             state=wording.STATES[one.state],
             n=one.cluster,

@@ -25,13 +25,17 @@ def trends(
     """Compare citizens' reports with official cases, and show who takes part."""
     with progress_bar(_("Comparing")):
         from atalaia.report import trend_report as words
+        from atalaia.report.weeks import dated
         from atalaia.report.wording import p_text
         from atalaia.workflows.compare_sources import compare_sources
 
         found = compare_sources(
             home, start=as_day(start), end=as_day(end), syndrome=syndrome, out=out
         )
-    say(_("{title}, {start} to {end}.", title=found.title, start=found.start, end=found.end))
+    first, last = dated(found.start), dated(found.end)
+    say(_("{title}, {start} to {end}.", title=found.title, start=first, end=last))
+    for sentence in words.curve_sentences(found):
+        say(sentence)
     for name, fit in words.named_fits(found):
         say(
             _(

@@ -9,7 +9,6 @@ from atalaia.core.types import Floats
 
 FEWEST_DAYS = 14
 MOST_LAG_DAYS = 14
-SPAN = 0.75
 # Of 29 lags one is bound to be high, so the best must pass 3 standard errors and not 2.
 _CLEAR_Z = 3
 
@@ -40,16 +39,6 @@ def regress(x: Floats, y: Floats) -> Regression | None:
     return Regression(
         *map(float, (fit.slope, fit.intercept, fit.rvalue, fit.rvalue**2, fit.pvalue))
     )
-
-
-def smooth(series: Floats, span: float = SPAN) -> Floats:
-    """Cleveland's LOESS: local quadratics with tricube weights, over this share of the days."""
-    from skmisc.loess import loess
-
-    options = {"degree": 2, "surface": "direct", "statistics": "approximate"}
-    fit = loess(np.arange(len(series), dtype=float), np.array(series, float), span=span, **options)
-    fit.fit()
-    return np.array(fit.outputs.fitted_values)
 
 
 def lagged(reports: Floats, cases: Floats) -> tuple[list[Lag], Lag | None]:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any, Literal
 
 from atalaia.monitor.evidence.checks import Check
+from atalaia.monitor.incomplete import Incomplete
 from atalaia.monitor.tracking import Curve, State
 from atalaia.scan.zones import Evidence
 
@@ -40,9 +41,13 @@ class Tracked:
 
 @dataclass(frozen=True, kw_only=True)
 class Dossier(Tracked):
-    """The same, with its epidemic curve, its signals from the first, its notes and its checks."""
+    """The same, with its epidemic curve, its signals from the first, its notes and its checks.
+
+    `incomplete` says which days of the curve still lacked cases on the night of the last signal.
+    """
 
     curve: Curve
     signals: list[dict[str, Any]]
     notes: list[dict[str, Any]]
     checks: tuple[Check, ...] = ()
+    incomplete: Incomplete | None = None

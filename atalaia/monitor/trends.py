@@ -8,16 +8,32 @@ from typing import Any
 import numpy as np
 
 from atalaia.core.types import Floats
-from atalaia.monitor.correlation import Lag, Regression, blind_spots, lagged, regress, smooth
+from atalaia.monitor.correlation import FEWEST_DAYS, Lag, Regression, blind_spots, lagged, regress
+from atalaia.monitor.incomplete import Incomplete
+from atalaia.monitor.smoothing import smooth
+
+_FEWEST_DAYS_FOR_A_CURVE = 7
 
 
 @dataclass(frozen=True)
 class Series:
-    """Counts a day, their LOESS curve, and their straight line over the days."""
+    """Counts a day, their LOESS curve, and their straight line over the days.
+
+    Both are fitted without the last `incomplete_days`, over which the curve stays level. Where the
+    curve `bends`, the straight line does not describe the days. `window_days` is 0 if too few days
+    are complete for a curve.
+    """
 
     counts: tuple[int, ...]
     loess: tuple[float, ...]
     line: Regression | None
+    incomplete_days: int = 0
+    window_days: int = 0
+    bends: bool = False
+
+    @property
+    def complete_days(self) -> int:
+        return len(self.counts) - self.incomplete_days
 
 
 @dataclass(frozen=True)
@@ -45,7 +61,8 @@ class Participation:
 class Trends:
     """Official cases beside citizens' reports. docs/methods/trends.md describes each field.
 
-    `lead` is the lag whose correlation is too high for chance, if there is one.
+    `lead` is the lag whose correlation is too high for chance, if there is one. `incomplete` says
+    from which day official cases are still missing, if that is not after `end`.
     """
 
     title: str
@@ -58,6 +75,7 @@ class Trends:
     lags: tuple[Lag, ...]
     lead: Lag | None
     participation: Participation
+    incomplete: Incomplete | None = None
 
 
 def compare(
@@ -67,20 +85,30 @@ def compare(
     ill: Floats,
     reporting: Floats,
     who: Participation,
+    incomplete: Incomplete,
+    today: date,
 ) -> Trends:
-    """`ill` are the participants who met the case definition each day, of those `reporting`."""
-    lags, lead = lagged(ill, official)
+    """`ill` are the participants who met the case definition each day, of those `reporting`.
+
+    Citizens report with no delay, so of their days only today is incomplete.
+    """
+    notified, reported = (
+        min(max((first - days[0]).days, 0), len(official)) for first in (incomplete.first, today)
+    )
+    both = min(notified, reported)
+    lags, lead = lagged(ill[:both], official[:both]) if both >= FEWEST_DAYS else ([], None)
     return Trends(
         title=title,
         start=days[0],
         end=days[1],
-        official=_series(official),
-        ill=_series(ill),
-        reporting=_series(reporting),
-        official_on_ill=regress(ill, official),
+        official=_series(official, notified),
+        ill=_series(ill, reported),
+        reporting=_series(reporting, reported),
+        official_on_ill=regress(ill[:both], official[:both]) if lags else None,
         lags=tuple(lags),
         lead=lead,
         participation=who,
+        incomplete=incomplete if incomplete.first <= days[1] else None,
     )
 
 
@@ -96,6 +124,11 @@ def area_shares(
     return tuple(AreaShare(n, p or None, int(h), b) for n, p, h, b in zip(*columns, strict=True))
 
 
-def _series(counts: Floats) -> Series:
-    line = regress(np.arange(len(counts), dtype=float), counts)
-    return Series(tuple(counts.astype(int).tolist()), tuple(smooth(counts).tolist()), line)
+def _series(counts: Floats, complete_days: int) -> Series:
+    whole, rest = tuple(counts.astype(int).tolist()), len(counts) - complete_days
+    if complete_days < _FEWEST_DAYS_FOR_A_CURVE:
+        return Series(whole, (float(counts.mean()),) * len(counts), None, rest)
+    curve = smooth(counts[:complete_days])
+    line = regress(np.arange(complete_days, dtype=float), counts[:complete_days])
+    values = tuple(np.pad(curve.values, (0, rest), mode="edge").tolist())
+    return Series(whole, values, line, rest, curve.window_days, curve.bends)

@@ -13,6 +13,7 @@ import numpy as np
 
 from atalaia.core.language import _, locale, marks, shown
 from atalaia.core.weeks import week_of, week_start
+from atalaia.monitor.incomplete import Incomplete
 from atalaia.monitor.tracking import Curve
 from atalaia.report.weeks import numbered_week, week_system
 
@@ -132,10 +133,11 @@ def as_image(svg: str) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 
 
-def epidemic_curve(curve: Curve, start: date, end: date) -> str:
+def epidemic_curve(curve: Curve, start: date, end: date, incomplete: Incomplete | None) -> str:
     """Observed against expected, with the cluster's own days marked."""
     days = [curve.first_day + timedelta(offset) for offset in range(len(curve.observed))]
-    with drawing() as chart:
+    with drawing(columns=4) as chart:
+        _mark_last_days(chart, days, incomplete)
         for within, colour, label in (
             (False, "#9db8cc", _("Cases")),
             (True, VERMILION, _("In the cluster")),
@@ -149,10 +151,11 @@ def epidemic_curve(curve: Curve, start: date, end: date) -> str:
     return chart.svg
 
 
-def record_curves(curve: Curve) -> str:
+def record_curves(curve: Curve, incomplete: Incomplete | None) -> str:
     """A cluster's official records, day by day: all that were notified, and how they ended."""
     days = [curve.first_day + timedelta(offset) for offset in range(len(curve.notified))]
-    with drawing() as chart:
+    with drawing(3.4, columns=2) as chart:
+        _mark_last_days(chart, days, incomplete)
         for number, (counts, label) in enumerate(
             (
                 (curve.notified, _("Notified")),
@@ -167,6 +170,12 @@ def record_curves(curve: Curve) -> str:
         chart.axes.yaxis.get_major_locator().set_params(integer=True)
         chart.axes.set(ylim=(0, None), ylabel=_("Records a day"))
     return chart.svg
+
+
+def _mark_last_days(chart: Chart, days: Sequence[date], incomplete: Incomplete | None) -> None:
+    if incomplete and incomplete.first <= days[-1]:
+        chart.axes.xaxis_date()
+        chart.mark_incomplete(max(incomplete.first, days[0]), days[-1])
 
 
 def alarm_chart(first: date, last: date, nights: Sequence[tuple[date, int, bool]]) -> str:

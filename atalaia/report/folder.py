@@ -15,6 +15,7 @@ from atalaia.report.refused_rows import refused_csv
 from atalaia.report.scan import documents
 from atalaia.report.scan.backdrop import backdrop_of
 from atalaia.report.scan.map_page import render_map
+from atalaia.report.scan.periods import LayerPeriods
 from atalaia.scan.result import ScanResult
 
 # result.json comes last: a folder that has it has the rest of that run too.
@@ -70,7 +71,7 @@ def render_files(
         documents.to_json(documents.feature_collection(result.clusters, document["clusters"])),
         documents.to_json(documents.feature_collection(result.zones, document["zones"])),
         documents.to_json(documents.ground_collection(backdrop)),
-        render_map(result, backdrop, title, credit),
+        render_map(result, backdrop, title, credit, LayerPeriods(document)),
         documents.to_json(document, indent=1),
     )
     return dict(zip(RESULT_FILES, texts, strict=True))

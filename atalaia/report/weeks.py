@@ -48,15 +48,16 @@ def week_span(first: date, last: date) -> Message:
     """The weeks that some days touch.
 
     >>> week_span(date(2024, 3, 5), date(2024, 3, 17))
-    'W10–12/2024'
+    'W10-12/2024'
     >>> week_span(date(2020, 12, 30), date(2021, 1, 3))
-    'W53/2020–1/2021'
+    'W53/2020 to W1/2021'
     """
     start, end = week_of(first, week_system()), week_of(last, week_system())
     if start == end:
         return week_name(first)
-    year = "" if start.year == end.year else f"/{start.year}"
-    return numbered_week(f"{start.number}{year}–{end.number}/{end.year}")
+    if start.year == end.year:
+        return numbered_week(f"{start.number}-{end.number}/{end.year}")
+    return Message("week.span", "{first} to {last}", first=week_name(first), last=week_name(last))
 
 
 def dated(day: date) -> Message:
@@ -72,7 +73,7 @@ def period(first: date, last: date) -> Message:
     """Some days with their weeks, as a map's layer states them.
 
     >>> period(date(2024, 3, 5), date(2024, 3, 17))
-    '2024-03-05 to 2024-03-17 (W10–12/2024)'
+    '2024-03-05 to 2024-03-17 (W10-12/2024)'
     """
     if first == last:
         return dated(first)

@@ -10,7 +10,9 @@ from typing import Protocol
 
 from atalaia.core import messages
 from atalaia.core.messages import Message, joined
+from atalaia.monitor.incomplete import Incomplete
 from atalaia.report import evidence as judged
+from atalaia.report.weeks import dated, week_span
 from atalaia.scan.clusters import Cluster, Tally
 from atalaia.scan.period import Period
 from atalaia.scan.result import ScanResult
@@ -91,10 +93,28 @@ def length(value: float, on_earth: bool) -> Message:
 
 
 def days(start: date, end: date) -> Message:
-    """A span of days, both included."""
+    """A span of days, both included, with their weeks."""
     if start == end:
-        return Message("result.on_day", "on {day}", day=start)
-    return Message("result.from_day_to_day", "from {start} to {end}", start=start, end=end)
+        return Message("result.on_day", "on {day}", day=dated(start))
+    span = Message("result.from_day_to_day", "from {start} to {end}", start=start, end=end)
+    return Message("result.in_weeks", "{days} ({weeks})", days=span, weeks=week_span(start, end))
+
+
+def incomplete_days(incomplete: Incomplete) -> Message:
+    """Which days still lack cases, and how that is known."""
+    if incomplete.by_delays:
+        return Message(
+            "result.incomplete_by_delays",
+            "The days from {day} on are incomplete, to judge by the city's reporting delays. "
+            "Low counts there do not mean a fall.",
+            day=dated(incomplete.first),
+        )
+    return Message(
+        "result.incomplete_assumed",
+        "The reporting delays are not known, so the days from {day} on are taken as incomplete. "
+        "Low counts there do not mean a fall.",
+        day=dated(incomplete.first),
+    )
 
 
 def totals(result: ScanResult) -> Message:

@@ -12,6 +12,7 @@ from atalaia.geo.masking import Mask
 from atalaia.geo.people_mask import PeopleMask
 from atalaia.geo.residents import Mixing, mixing_of
 from atalaia.ingest.records.intake import Intake, keyed_hash
+from atalaia.report.weeks import counting_weeks
 from atalaia.settings.home import Home, read_key
 from atalaia.settings.model import Settings
 from atalaia.store import city as stored_city
@@ -61,7 +62,7 @@ def open_database(home: Home) -> Iterator[Database]:
 
 @contextmanager
 def open_city(home: Home) -> Iterator[City]:
-    """Connect, and bring the database up to this release."""
+    """Connect, and bring the database up to this release. Its week system is then in force."""
     settings = home.settings()
     key = read_key(home.key_file)
     if not home.database_url and not (home.database_folder / "data").exists():
@@ -93,4 +94,5 @@ def open_city(home: Home) -> Iterator[City]:
             )
         ground, cells = stored.territory, stored.mask_cells
         mask = PeopleMask(ground, cells) if cells else Mask(ground, stored.mask_radius_m)
-        yield City(home, settings, database, stored, Intake(settings, mask, key))
+        with counting_weeks(settings.weekly.weeks):
+            yield City(home, settings, database, stored, Intake(settings, mask, key))

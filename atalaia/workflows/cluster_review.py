@@ -21,6 +21,7 @@ from atalaia.store.database import Connection
 from atalaia.store.tracked_clusters import LineListEntry
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
+from atalaia.workflows.incomplete_days import city_dossier
 
 
 class Clusters:
@@ -35,8 +36,8 @@ class Clusters:
             return clusters.listing(connection, ended)
 
     def dossier(self, cluster: int) -> Dossier:
-        with self._open() as (_, connection):
-            return clusters.dossier(connection, cluster)
+        with self._open() as (city, connection):
+            return city_dossier(city, connection, cluster)
 
     def review(
         self, cluster: int, *, status: Status | None = None, note: str | None = None

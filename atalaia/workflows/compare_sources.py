@@ -20,11 +20,13 @@ from atalaia.report.folder import check_destination, write_together
 from atalaia.report.scan.documents import to_json
 from atalaia.report.spreadsheet import csv_text
 from atalaia.report.trend_report import render_trends
+from atalaia.report.weeks import week_code
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access
 from atalaia.store.daily_counts import Sums, first_common_day, read_sums
 from atalaia.store.database import Connection
 from atalaia.workflows.city import City, open_city
+from atalaia.workflows.incomplete_days import incomplete_on
 
 USUAL_DAYS, MOST_DAYS = 90, 1100
 _FILES = ("trends.csv", "blind_spots.geojson", "trends.html", "trends.json")
@@ -90,7 +92,9 @@ def city_trends(
         reporting[(group["day"] - start).days] += group["people"]
     title = joined([settings.name, definition.title], ", ")
     who = _participation(sums, city.stored.territory)
-    return compare(title, (start, end), official, ill, reporting, who)
+    today = settings.today()
+    incomplete = incomplete_on(city, connection, syndrome, today)
+    return compare(title, (start, end), official, ill, reporting, who, incomplete, today)
 
 
 def _participation(sums: Sums, territory: Territory) -> Participation:
@@ -119,6 +123,8 @@ def _files(trends: Trends, territory: Territory) -> dict[str, str]:
     for name in ("official", "ill", "reporting"):
         series = getattr(trends, name)
         columns |= {name: series.counts, f"{name}_loess": np.round(series.loess, 4).tolist()}
+    columns["week"] = [week_code(day) for day in days]
+    columns["incomplete"] = [at >= trends.official.complete_days for at in range(len(days))]
     features = [
         {
             "type": "Feature",
@@ -127,9 +133,11 @@ def _files(trends: Trends, territory: Territory) -> dict[str, str]:
         }
         for area, shape in zip(trends.participation.areas, shapes, strict=True)
     ]
+    incomplete = trends.incomplete
     document = asdict(trends) | {
         "start": str(trends.start),
         "end": str(trends.end),
+        "incomplete": incomplete and vars(incomplete) | {"first": str(incomplete.first)},
         "messages": record_of(trends.title),
     }
     texts = (

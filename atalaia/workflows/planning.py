@@ -32,6 +32,7 @@ from atalaia.report.folder import REFUSED, check_destination, refused_file, writ
 from atalaia.report.plan import files as plan_files
 from atalaia.report.plan import findings as result_files
 from atalaia.report.risk.surface import SURFACE_FILES, surface_files
+from atalaia.report.weeks import dated
 from atalaia.workflows import table_planning
 from atalaia.workflows.plan_inputs import (
     earlier_results,
@@ -191,7 +192,7 @@ def plan_for_city(
             "{city}, {analysis}, {day}",
             city=city.settings.name,
             analysis=basis.title,
-            day=basis.day,
+            day=dated(basis.day),
         ),
         homes=outlines if outlines.are_residents else None,
         outlines=outlines,

@@ -33,6 +33,7 @@ from atalaia.plan.reach import Walks
 from atalaia.plan.surface.estimate import estimate_surface
 from atalaia.plan.surface.model import WeeklyCounts
 from atalaia.report import wording
+from atalaia.report.weeks import dated
 from atalaia.scan.result import ScanBasis, ScanResult, conclude
 from atalaia.scan.settings import ScanSettings
 from atalaia.scan.zones import OutsideCounts, Zone
@@ -92,7 +93,7 @@ def history_findings(
     title = name
     if history.step != "none":
         last = date.fromordinal(history.last)
-        title = Message("table_plan.title", "{table}, up to {day}", table=name, day=last)
+        title = Message("table_plan.title", "{table}, up to {day}", table=name, day=dated(last))
     among = exposure if history.compared else people
     middles, counts = inner_points(areas), history.weekly_so_far()
     result = _scanned_weeks(history, runner)

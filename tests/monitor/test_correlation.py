@@ -2,20 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from atalaia.monitor.correlation import lagged, regress, smooth
+from atalaia.monitor.correlation import lagged, regress
 
 DAYS = np.arange(77.0)
-
-
-@pytest.mark.parametrize("size", [14, 47, 77])
-def test_loess_is_a_quadratic_fitted_with_tricube_weights_at_each_day(size):
-    days = DAYS[:size]
-    counts, expected = np.random.default_rng(0).poisson(20 + 15 * np.sin(days / 9)), []
-    for day in days:
-        apart = np.abs(days - day)
-        weights = (1 - np.minimum(apart / np.sort(apart)[int(0.75 * size) - 1], 1) ** 3) ** 3
-        expected.append(np.polyfit(days - day, counts, 2, w=np.sqrt(weights))[-1])
-    assert smooth(counts) == pytest.approx(expected, rel=1e-8)
 
 
 def test_regression_gives_the_published_line_of_anscombes_first_set():

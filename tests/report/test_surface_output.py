@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -59,7 +60,7 @@ def test_each_kind_has_its_own_unit(among, level, unit, rate, shape, text, capti
     feature = json.loads(files["surface.geojson"])["features"][0]
     assert feature["properties"]["rate"] == row["rate"]
     assert shapely.geometry.shape(feature["geometry"]).equals(risk.ground.shapes[0])
-    layer = surface_overlay(risk)
+    layer = surface_overlay(risk, date(2024, 3, 9))
     assert layer.texts[0] == ["Place 1", text]
     assert caption in layer.caption
 
@@ -67,7 +68,7 @@ def test_each_kind_has_its_own_unit(among, level, unit, rate, shape, text, capti
 def test_a_flat_surface_has_one_colour_and_an_empty_place_has_none():
     risk = risk_map("residents", 0.00001, [0.95, 1, 1.05, 1], people=[9, 9, 9, 0], variance=0)
     with speaking("pt"):
-        layer = surface_overlay(risk)
+        layer = surface_overlay(risk, date(2024, 3, 9))
     assert layer.legend == [(layer.colours[0], "A partir de 0,8"), (NO_DATA, "Sem moradores")]
     assert layer.colours == [layer.colours[0]] * 3 + [NO_DATA]
 
@@ -85,7 +86,9 @@ def test_3000_tracts_make_a_light_map_with_their_true_shapes(browser, tmp_path):
     shapes = np.array([*cells, ring | shapely.box(-34.79, -8.05, -34.7, -8)])
     names = [*(f"Boa Viagem 2611606050{at:05}" for at in range(2999)), NASTY]
     risk = risk_map("residents", 0.001, [*random.gamma(2, 0.5, 2999), 3], shapes, names)
-    drawn = draw_overlays([surface_overlay(risk)], [shapely.box(-35, -8.2, -34.7, -8)])
+    drawn = draw_overlays(
+        [surface_overlay(risk, date(2024, 3, 9))], [shapely.box(-35, -8.2, -34.7, -8)]
+    )
     assert len(drawn.script) + len(json.dumps(drawn.data)) < 400_000
 
     frame = render_with_map("no_result.html", drawn, title="", reason="", credit="")

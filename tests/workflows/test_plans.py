@@ -100,7 +100,8 @@ def test_trends_show_a_lead_the_participants_and_a_blind_spot(home, tmp_path, br
     found = compare_sources(home, out=tmp_path)
     assert (found.ill.counts, found.official.counts) == (tuple(ill[5:]), tuple(2 * ill[:45]))
     assert (found.lead.days, found.lead.r) == (5, pytest.approx(1))
-    assert found.official.line.slope == pytest.approx(np.polyfit(range(45), 2 * ill[:45], 1)[0])
+    assert found.official.incomplete_days == 7
+    assert found.official.line.slope == pytest.approx(np.polyfit(range(38), 2 * ill[:38], 1)[0])
     who = found.participation
     assert (who.active_users, who.reports_a_user_a_week, who.ages["20-29"], who.ages[""]) == (
         60,

@@ -11,6 +11,7 @@ from atalaia.report import charts
 from atalaia.report.pages import render_page
 from atalaia.report.scan.documents import to_json
 from atalaia.report.spreadsheet import csv_text
+from atalaia.report.weeks import dated, week_code
 
 FORMAT = 1
 BACKTEST_FILES = ("backtest.csv", "backtest.html", "backtest.json")
@@ -60,8 +61,8 @@ def findings(found: Backtest) -> list[Message]:
             "times the whole region's. The better sort reached {sort:.2f}, and allocation by "
             "population {population:.2f}.",
             n=len(weeks),
-            first=weeks[0].start,
-            last=weeks[-1].end,
+            first=dated(weeks[0].start),
+            last=dated(weeks[-1].end),
             plan=found.mean("plan"),
             sort=found.mean(sort),
             population=found.mean("population"),
@@ -125,6 +126,7 @@ def backtest_parts(found: Backtest) -> dict[str, object]:
 
 def backtest_csv(found: Backtest) -> str:
     headers = ["start", "end", "cases", "city_rate", "tests", *WAYS, "lines_checked", "ranges_held"]
+    headers += ["start_week", "end_week"]
     rows = (
         [
             week.start,
@@ -135,6 +137,8 @@ def backtest_csv(found: Backtest) -> str:
             *(round(week.ratios[way], 4) for way in WAYS),
             week.lines_checked,
             round(week.lines_held / week.lines_checked, 4) if week.lines_checked else None,
+            week_code(week.start),
+            week_code(week.end),
         ]
         for week in found.weeks
     )

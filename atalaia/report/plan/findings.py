@@ -18,6 +18,7 @@ from atalaia.core.types import JsonObject
 from atalaia.plan.findings import ground_from_counts, ground_of_zones, rough_chance_llr, valid_shape
 from atalaia.plan.model import Findings, Ground, ZoneFindings
 from atalaia.report.scan.documents import FORMAT
+from atalaia.report.scan.periods import LayerPeriods
 from atalaia.scan.zones import OutsideCounts
 
 FILES = ("result.json", "zones.geojson", "ground.geojson")
@@ -100,8 +101,11 @@ def _findings(result: JsonObject, shapes: list[BaseGeometry], ground: Ground) ->
         )
         for rank, (zone, shape) in enumerate(zip(result["zones"], shapes, strict=True), 1)
     ]
+    title = recalled(result["title"], result.get("messages"))
+    if (periods := LayerPeriods(result)).scanned:
+        title = Message("findings.title", "{title}. {days}", title=title, days=periods.zones)
     return Findings(
-        title=recalled(result["title"], result.get("messages")),
+        title=title,
         model=settings.get("model", "poisson"),
         on_earth=settings.get("crs") != "cartesian",
         cases=totals.get("cases", 0),

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from atalaia.plan.model import RiskMap
 from atalaia.report.maps.overlays import NO_DATA, Overlay
 from atalaia.report.scan.documents import to_json
 from atalaia.report.spreadsheet import csv_text
+from atalaia.report.weeks import period
 
 Unit = Literal["share_positive", "weekly_per_100000", "times_overall"]
 
@@ -41,8 +43,11 @@ class _Rates:
         return marks(f"{short:,.8f}".rstrip("0").rstrip(".")) + ("%" if is_share else "")
 
 
-def surface_overlay(risk: RiskMap, field_tested: int = 0) -> Overlay:
-    """`field_tested` is the number of field tests whose results have updated the surface."""
+def surface_overlay(risk: RiskMap, last_day: date, field_tested: int = 0) -> Overlay:
+    """The surface is for the seven days after `last_day`, the last of its data.
+
+    `field_tested` is the number of field tests whose results have updated it.
+    """
     rates, ground = _rates(risk), risk.ground
     edges = [_two_digits(rates.overall * times) for times in _CLASS_EDGES]
     labels = [_("Under {n}", n=rates.text(edges[0]))]
@@ -67,6 +72,7 @@ def surface_overlay(risk: RiskMap, field_tested: int = 0) -> Overlay:
         [one for one in legend if one[0] in colours],
         caption,
         show=True,
+        period=period(last_day + timedelta(1), last_day + timedelta(7)),
         footnote=f"{unit} {_('The 95% interval is in brackets.')}",
     )
 

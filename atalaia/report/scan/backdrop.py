@@ -63,8 +63,6 @@ def build_backdrop(locations: Locations, span: tuple[int, int]) -> Backdrop:
     """Areas if the rows name them, dots if they are a few large places, and otherwise a grid."""
     rows = locations.rows
     during = locations.during(span)
-    start, end = locations.timeline.dates(span) if locations.timeline else (None, None)
-    when = joined([", ", wording.days(start, end)], "") if start and end else ""
 
     def add_up(group_of: Ints, shown: Ints | slice = slice(None)) -> tuple[Column, Column, Column]:
         cases, people, expected = (np.bincount(group_of, column)[shown] for column in during)
@@ -74,7 +72,7 @@ def build_backdrop(locations: Locations, span: tuple[int, int]) -> Backdrop:
         used, area_of = np.unique(rows.area_of, return_inverse=True)
         shapes = rows.areas.shapes
         labels = _first_labels(area_of, rows.labels)
-        caption = Message("backdrop.by_area", "By area{when}.", when=when)
+        caption = Message("backdrop.areas", "By area.")
         return Backdrop(caption, shapes[used], *add_up(area_of), labels, shapes)
 
     points = rows.space.to_map(locations.xy)
@@ -85,7 +83,7 @@ def build_backdrop(locations: Locations, span: tuple[int, int]) -> Backdrop:
     if len(points) <= _MOST_DOTS and np.median(people) >= PLACE_PEOPLE:
         shown = np.flatnonzero(people >= PLACE_PEOPLE)
         named = _first_labels(locations.of_row, rows.labels)
-        caption = Message("backdrop.by_place", "By place{when}.", when=when)
+        caption = Message("backdrop.places", "By place.")
         if len(shown) < len(points):
             hidden = Message(
                 "backdrop.small_places",
@@ -99,10 +97,9 @@ def build_backdrop(locations: Locations, span: tuple[int, int]) -> Backdrop:
 
     shown = np.flatnonzero(np.bincount(grid.cell_of, people) >= FEWEST_IN_A_CELL)
     caption = Message(
-        "backdrop.by_square",
-        "By squares of {side}{when}. Those with fewer than {n} people are blank.",
+        "backdrop.squares",
+        "By squares of {side}. Those with fewer than {n} people are blank.",
         side=wording.length(grid.side, rows.space.on_earth),
-        when=when,
         n=FEWEST_IN_A_CELL,
     )
     counts = add_up(grid.cell_of[locations.of_row], shown)

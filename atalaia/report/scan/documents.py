@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from atalaia._version import __version__
 from atalaia.core.types import JsonObject
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.report.spreadsheet import csv_text
+from atalaia.report.weeks import week_code
 from atalaia.scan.clusters import Cluster, Tally
 from atalaia.scan.result import ScanResult
 from atalaia.scan.zones import Zone, outside_zones
@@ -196,6 +197,11 @@ def clusters_csv(records: Sequence[JsonObject], on_earth: bool) -> str:
         ),
     ]
     if records and "start" in records[0]:
-        columns += ["start", "end", "recurrence_days"]
-    rows = (flat(record) | {"members": record["members"]} for record in records)
+        columns += ["start", "end", "recurrence_days", "start_week", "end_week"]
+    rows = (flat(record) | {"members": record["members"]} | _weeks(record) for record in records)
     return csv_text(columns, ([row[column] for column in columns] for row in rows))
+
+
+def _weeks(record: JsonObject) -> dict[str, int]:
+    days = (name for name in ("start", "end") if name in record)
+    return {f"{name}_week": week_code(date.fromisoformat(record[name])) for name in days}

@@ -13,10 +13,13 @@ from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.pages import render_page, static_text
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.report.scan.map_drawing import RATE_CLASSES, ZONE_STYLES, draw, script_of
+from atalaia.report.scan.periods import LayerPeriods
 from atalaia.scan.result import ScanResult
 
 
-def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) -> str:
+def render_map(
+    result: ScanResult, backdrop: Backdrop, title: str, credit: str, periods: LayerPeriods
+) -> str:
     """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
     drawing = draw(result, backdrop)
     grades = [evidence.grade_of(zone) for zone in result.zones] if wording.is_judged(result) else []
@@ -34,6 +37,7 @@ def render_map(result: ScanResult, backdrop: Backdrop, title: str, credit: str) 
         looks=LOOKS,
         version=__version__,
         backdrop=backdrop,
+        periods=periods,
         rate_classes=RATE_CLASSES,
         zone_styles=ZONE_STYLES,
         map_id=drawing.map.get_name(),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from atalaia.core.language import _, shown
 from atalaia.monitor.evidence.verdicts import UNCHECKED
 from atalaia.report import evidence, wording
+from atalaia.report.weeks import dated
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.result import ScanResult
 from atalaia.scan.zones import Zone
@@ -53,7 +54,7 @@ def tracked_line(cluster: "Tracked") -> str:
         analysis=cluster.analysis,
         state=wording.STATES[cluster.state],
         status=wording.STATUSES[cluster.status],
-        day=cluster.first_signal,
+        day=dated(cluster.first_signal),
         figures=wording.sighting(cluster),
     )
     if cluster.status == "dismissed":

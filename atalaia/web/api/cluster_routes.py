@@ -6,7 +6,8 @@ from fastapi import APIRouter, Depends, Path, Request, Response
 
 from atalaia.monitor.dossier import Dossier, Tracked
 from atalaia.report import charts
-from atalaia.report.spreadsheet import csv_text
+from atalaia.report.line_list import line_list_csv
+from atalaia.report.weeks import counting_weeks
 from atalaia.store import alerts
 from atalaia.store import tracked_clusters as clusters
 from atalaia.store.tracked_clusters import LINE_LIST
@@ -14,6 +15,7 @@ from atalaia.web.api import schemas
 from atalaia.web.api.auth import Analyst, signed_in
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Limit, Rows
+from atalaia.workflows.incomplete_days import city_dossier
 
 router = APIRouter(prefix="/api/v1", tags=["staff"], dependencies=[Depends(signed_in)])
 
@@ -31,7 +33,7 @@ def list_clusters(request: Request, ended: bool = False, limit: Limit = 100) -> 
 def dossier(cluster: ClusterId, request: Request) -> Dossier:
     """A cluster with its epidemic curve, its signals, its checks and its notes."""
     with context(request).city.database.borrow() as connection:
-        return clusters.dossier(connection, cluster)
+        return city_dossier(context(request).city, connection, cluster)
 
 
 @router.patch("/clusters/{cluster}")
@@ -39,16 +41,16 @@ def review(cluster: ClusterId, change: schemas.Review, staff: Analyst, request: 
     """Set a cluster's status, add a note, or both. A dismissal acts on the public map at once."""
     with context(request).city.database.borrow() as connection:
         clusters.review(connection, cluster, change.status, change.note, staff.name)
-        return clusters.dossier(connection, cluster)
+        return city_dossier(context(request).city, connection, cluster)
 
 
 @router.get("/clusters/{cluster}/curve.svg", response_class=Response)
 def curve(cluster: ClusterId, request: Request) -> Response:
     """The epidemic curve, drawn."""
     found = dossier(cluster, request)
-    return Response(
-        charts.epidemic_curve(found.curve, found.start, found.end), media_type="image/svg+xml"
-    )
+    with counting_weeks(context(request).city.settings.weekly.weeks):
+        drawn = charts.epidemic_curve(found.curve, found.start, found.end, found.incomplete)
+    return Response(drawn, media_type="image/svg+xml")
 
 
 @router.get("/clusters/{cluster}/cases.csv", response_class=Response)
@@ -57,7 +59,8 @@ def line_list(cluster: ClusterId, staff: Analyst, request: Request) -> Response:
     with context(request).city.database.borrow() as connection:
         people = clusters.line_list(connection, cluster, staff.name)
     headers = {"Content-Disposition": f'attachment; filename="cluster-{cluster}.csv"'}
-    return Response(csv_text(LINE_LIST, (one.values() for one in people)), 200, headers, "text/csv")
+    with counting_weeks(context(request).city.settings.weekly.weeks):
+        return Response(line_list_csv(LINE_LIST, people), 200, headers, "text/csv")
 
 
 @router.get("/alerts")

@@ -21,7 +21,7 @@ OF_A_MAP = (
     "names.js",
     "overlays.js",
 )
-_ALL = (*OF_A_MAP, "site.js", "citizen.js")
+_ALL = (*OF_A_MAP, "site.js", "weeks.js", "citizen.js", "situation.css", "situation.js")
 
 
 @cache

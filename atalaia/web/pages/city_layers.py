@@ -10,15 +10,19 @@ from shapely.geometry.base import BaseGeometry
 from atalaia.core.language import _, shown
 from atalaia.core.types import Shapes
 from atalaia.geo.space import degree_m
+from atalaia.monitor.evidence.records import PAST_DAYS
 from atalaia.plan.model import Site
 from atalaia.report.evidence import GRADES, MARKS, Grade, badge
 from atalaia.report.maps.overlays import BLUES, GREENS, Overlay, shaded
 from atalaia.report.maps.zone_looks import LOOKS
+from atalaia.report.weeks import dated
 from atalaia.report.wording import named
 from atalaia.web.pages.night_view import NightView, figures, zone_name
 from atalaia.workflows.risk_layers.table import risk_layer
 
 _OVERLAP, _CLUSTER, _UNIT, _TEAM = "#d55e00", "#ffb62e", "#009e73", "#1c2630"
+# The note of a night on which the cases were compared with their own past.
+_OWN_PAST = "comparisons.past"
 _ZONE_STYLE = {"color": "#7a3500", "weight": 2.5, "fillOpacity": 0.55, "className": "zone"}
 
 
@@ -26,9 +30,12 @@ def night_layers(
     night: NightView, areas: Shapes, sites: Sequence[Site], surface: Overlay | None = None
 ) -> Iterator[Overlay]:
     """A night's layers, from the lowest to the highest. `areas` are the city's areas."""
+    # A layer that an earlier release stored may not know its own days.
+    made = _("Made on the night of {day}", day=dated(night.run.day))
     for layer in night.layers:
         if layer.document:
-            yield from risk_layer(layer.name).overlays(layer.document, areas)
+            for overlay in risk_layer(layer.name).overlays(layer.document, areas):
+                yield replace(overlay, period=overlay.period or made)
     yield from _densities(night, show=surface is None)
     if surface is not None:
         yield surface
@@ -41,6 +48,7 @@ def night_layers(
         [[shown(named(one.places)) or _("Cluster"), figures(one)] for one in clusters],
         [(_CLUSTER, _("Significant")), ("#8a96a0", _("May be chance"))],
         style={"color": "#333333", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.25},
+        period=night.periods.clusters,
     )
     texts = [
         [
@@ -55,7 +63,8 @@ def night_layers(
         grade: f"{shown(name)} ({MARKS[grade]})" if grade in MARKS else name
         for grade, name in GRADES.items()
     }
-    zones = graded_layer([(one.shape, one.grade) for one in night.zones], texts, names)
+    shapes = [(one.shape, one.grade) for one in night.zones]
+    zones = graded_layer(shapes, texts, names, night.periods.zones)
     yield replace(zones, badges=[badge(one) for one in night.zones[::-1]])
     yield site_layer(sites)
 
@@ -64,6 +73,7 @@ def graded_layer(
     zones: Sequence[tuple[BaseGeometry, Grade]],
     texts: Sequence[Sequence[str]],
     names: Mapping[Grade, str],
+    period: str,
 ) -> Overlay:
     """Zones in rank order, drawn by their evidence. `names` are the legend's words for it."""
     grades = [grade for _shape, grade in zones][::-1]
@@ -76,12 +86,14 @@ def graded_layer(
         show=True,
         style=_ZONE_STYLE,
         own_styles=[LOOKS[one].style() for one in grades],
+        period=period,
     )
 
 
 def zone_layer(
     zones: Sequence[tuple[BaseGeometry, bool]],
     texts: Sequence[Sequence[str]],
+    period: str,
     numbered: bool = True,
 ) -> Overlay:
     """`zones` are shapes in rank order, and whether each is an overlap. The first lies on top."""
@@ -96,6 +108,7 @@ def zone_layer(
         show=True,
         style=_ZONE_STYLE,
         badges=[str(rank) for rank in range(len(zones), 0, -1)] if numbered else (),
+        period=period,
     )
 
 
@@ -110,10 +123,13 @@ def site_layer(sites: Sequence[Site], show: bool = False) -> Overlay:
         [(_UNIT, _("Health unit"))],
         show=show,
         style={"color": "white", "weight": 1.5, "fillOpacity": 1, "radius": 6},
+        period=_("As they are now"),
     )
 
 
-def team_layer(spots: Sequence[tuple[float, float]], texts: Sequence[Sequence[str]]) -> Overlay:
+def team_layer(
+    spots: Sequence[tuple[float, float]], texts: Sequence[Sequence[str]], period: str
+) -> Overlay:
     return Overlay(
         _("Testing sites"),
         [shapely.Point(one) for one in spots],
@@ -123,6 +139,7 @@ def team_layer(spots: Sequence[tuple[float, float]], texts: Sequence[Sequence[st
         show=True,
         style={"color": "white", "weight": 2, "fillOpacity": 1, "radius": 12, "className": "team"},
         badges=[str(number + 1) for number in range(len(spots))],
+        period=period,
     )
 
 
@@ -138,10 +155,13 @@ def _densities(night: NightView, show: bool) -> Iterator[Overlay]:
         return
     # The areas are in square degrees. Within one city, a degree has nearly one length.
     km2 = areas * degree_m(shapes[0].centroid.y).prod() / 1e6
-    kinds = [(_("Case density"), _("Cases"), cases, BLUES)]
+    periods = night.periods
+    kinds = [(_("Case density"), _("Cases"), cases, BLUES, periods.ground)]
     if night.result["settings"]["model"] == "bernoulli":
-        kinds.insert(0, (_("Control density"), _("Controls"), people - cases, GREENS))
-    for name, what, counts, palette in kinds:
+        are_earlier_cases = any(getattr(one, "code", "") == _OWN_PAST for one in night.notes)
+        when = periods.before(PAST_DAYS) if are_earlier_cases else periods.ground
+        kinds.insert(0, (_("Control density"), _("Controls"), people - cases, GREENS, when))
+    for name, what, counts, palette, days in kinds:
         texts = [
             [place or what, _("{n} here.", n=count)]
             for place, count in zip(names.tolist(), counts.tolist(), strict=True)
@@ -151,4 +171,7 @@ def _densities(night: NightView, show: bool) -> Iterator[Overlay]:
             if any(names)
             else _("For each km². Squares with under five people are blank.")
         )
-        yield shaded(name, shapes, counts / km2, palette, texts, caption, show and palette is BLUES)
+        if periods.is_ground_narrowed:
+            caption += " " + _("The days are those of the most likely cluster.")
+        is_shown = show and palette is BLUES
+        yield shaded(name, shapes, counts / km2, palette, texts, caption, is_shown, days)

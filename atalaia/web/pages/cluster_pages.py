@@ -10,6 +10,8 @@ from atalaia.core.language import _
 from atalaia.core.types import JsonObject
 from atalaia.monitor.dossier import Dossier
 from atalaia.report import charts
+from atalaia.report.weeks import period
+from atalaia.report.wording import incomplete_days
 from atalaia.store import nights, runs
 from atalaia.store import tracked_clusters as clusters
 from atalaia.store.database import Connection
@@ -18,6 +20,7 @@ from atalaia.web.pages.citizen import symptom_names
 from atalaia.web.pages.city_layers import graded_layer
 from atalaia.web.pages.forms import Field
 from atalaia.web.pages.routing import Analyst, Number, Viewer, page_router, see
+from atalaia.workflows.incomplete_days import city_dossier
 
 router = page_router()
 
@@ -33,15 +36,17 @@ def listing(visit: Viewer) -> Response:
 @router.get("/clusters/{number}")
 def dossier(visit: Viewer, number: Number) -> Response:
     with visit.database() as connection:
-        cluster = clusters.dossier(connection, number)
+        cluster = city_dossier(visit.city, connection, number)
         finding = nights.cluster_finding(connection, number)
         p_value = _evidence_p_value(connection, cluster, finding["key"])
         people = clusters.line_list(connection, number, visit.who) if visit.can_change else []
     texts = [[_("Cluster {n}", n=number), night_view.figures(cluster)]]
     grade = night_view.cluster_grade(cluster)
-    layer = graded_layer([(shapely.from_wkb(finding["shape"]), grade)], texts, {})
+    days = period(cluster.start, cluster.end)
+    layer = graded_layer([(shapely.from_wkb(finding["shape"]), grade)], texts, {}, days)
     explaining = (one.artefact for one in cluster.checks if one.outcome == "explains")
-    records = charts.record_curves(cluster.curve) if any(cluster.curve.notified) else None
+    curve, incomplete = cluster.curve, cluster.incomplete
+    records = charts.record_curves(curve, incomplete) if any(curve.notified) else None
     return visit.page(
         "cluster",
         map=visit.draw([replace(layer, name=_("Cluster"))]),
@@ -52,7 +57,8 @@ def dossier(visit: Viewer, number: Number) -> Response:
         artefact=next(explaining, None),
         records=records and charts.as_image(records),
         people=people,
-        curve=charts.as_image(charts.epidemic_curve(cluster.curve, cluster.start, cluster.end)),
+        curve=charts.as_image(charts.epidemic_curve(curve, cluster.start, cluster.end, incomplete)),
+        incomplete=incomplete and incomplete_days(incomplete),
         status=_status(),
         outcomes=_outcomes(),
         symptoms=symptom_names(visit.city.settings),

@@ -12,7 +12,8 @@ from atalaia.monitor.dossier import Tracked
 from atalaia.monitor.evidence.verdicts import UNCHECKED
 from atalaia.report import evidence
 from atalaia.report.evidence import ALARMS, Grade
-from atalaia.report.wording import named, p_text
+from atalaia.report.scan.periods import LayerPeriods
+from atalaia.report.wording import days, named, p_text
 from atalaia.store.layers import Layer
 from atalaia.store.nights import Change, Heading, Run
 
@@ -71,6 +72,15 @@ class NightView:
     ground: list[JsonObject]
     changes: list[Change]
     layers: list[Layer]
+
+    @property
+    def periods(self) -> LayerPeriods:
+        return LayerPeriods(self.result)
+
+    @property
+    def last_day(self) -> date:
+        """The last day that was scanned, which a lag puts before the night."""
+        return scanned[1] if (scanned := self.periods.scanned) else self.run.day
 
     def changes_of(self, heading: Heading, *states: str) -> list[Change]:
         own = (
@@ -181,7 +191,7 @@ def figures(part: Finding | Tracked) -> str:
     cases = _("{n} {n|case|cases}", n=part.cases)
     if part.start:
         first, last = (date.fromisoformat(str(one)) for one in (part.start, part.end))
-        cases = _("{cases} from {day} to {day2}", cases=cases, day=first, day2=last)
+        cases = f"{cases} {shown(days(first, last))}"
     return _(
         "{cases}, where {n} were expected (p = {p}).",
         cases=cases,

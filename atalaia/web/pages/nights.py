@@ -77,7 +77,7 @@ def open_surface(
         files = plans.files(connection, night.shown.id, FILES)
         findings = findings_of(night.shown.title, files, visit.outlines)
         risk = updated_risk(findings, risk, results)
-    return surface_overlay(risk, tested)
+    return surface_overlay(risk, night.last_day, tested)
 
 
 def data_freshness(days: Mapping[str, date | None]) -> str:

@@ -1,5 +1,6 @@
 """Making a plan, adjusting it, printing it, and entering its results."""
 
+import json
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Literal
@@ -7,7 +8,7 @@ from typing import Literal
 from fastapi import Response
 
 from atalaia.core.errors import InputError, message_of
-from atalaia.core.language import day, shown
+from atalaia.core.language import shown
 from atalaia.core.messages import Message
 from atalaia.plan.adjust import adjusted
 from atalaia.plan.evaluation import evaluate
@@ -16,6 +17,8 @@ from atalaia.plan.options import MOST_TESTS, Planning
 from atalaia.report.plan import wording as plan_wording
 from atalaia.report.plan.files import plan_csv, plan_document, plan_geojson
 from atalaia.report.plan.sheets import sheet_parts, teams_of
+from atalaia.report.scan.periods import LayerPeriods
+from atalaia.report.weeks import dated
 from atalaia.store import access, nights, plans, sites
 from atalaia.store.database import Connection
 from atalaia.store.nights import Heading
@@ -128,6 +131,7 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
         (origin,) = plans.listing(connection, number)
         fields = option_fields(_headings(connection), plan.planning.unit)
         announced = plans.announced(connection)
+        zone_days = _zone_days(connection, origin["analysis_id"], plan)
         access.audit(connection, "export", f"plan {number} page", visit.who)
     values = vars(plan.planning) | {"analysis": origin["key"]}
     values |= {name: f"{100 * values[name]:g}" for name in PERCENTS if values[name] is not None}
@@ -143,7 +147,7 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     return visit.page(
         "plan",
         422 if problem else 200,
-        map=visit.draw(plan_layers(plan)),
+        map=visit.draw(plan_layers(plan, origin["day"], zone_days)),
         plan=plan,
         about=_about(origin["title"], origin["day"]),
         teams=[own[0].site for own in teams_of(plan)],
@@ -158,8 +162,14 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     )
 
 
+def _zone_days(connection: Connection, analysis: int, plan: Plan) -> Message:
+    result = json.loads(plans.files(connection, analysis, ["result.json"])["result.json"])
+    ranks = {one.zone for one in plan.zones if one.alarm}
+    return LayerPeriods(result).of(one for one in result["zones"] if one["rank"] in ranks)
+
+
 def _about(title: str, night: date) -> str:
-    return f"{shown(title)}, {day(night)}"
+    return f"{shown(title)}, {shown(dated(night))}"
 
 
 def _count(visit: Visit, name: str, label: str) -> int | None:

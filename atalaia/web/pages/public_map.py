@@ -21,6 +21,7 @@ from atalaia.report.maps.overlays import OverlayMap, draw_overlays
 from atalaia.report.pages import render_page
 from atalaia.report.plan.wording import site_name
 from atalaia.report.scan.documents import to_json
+from atalaia.report.weeks import dated
 from atalaia.settings.home import Folder, Home
 from atalaia.store import plans, runs, sites
 from atalaia.store.database import Connection
@@ -123,10 +124,14 @@ def _public_map(city: City) -> _PublicMap:
         for one in teams
     ]
     outlines = outlines_of(city.stored.territory)
+    told_on = announced["announced_at"].astimezone(city.settings.zone).date() if announced else None
+    # The public view of a zone does not hold its days, so the night is given.
+    found = _("Cases known by {day}", day=dated(published.day)) if published else ""
+    told = _("Announced on {day}.", day=dated(told_on)) if told_on else ""
     layers = [
-        graded_layer(shapes, zones, _legend()),
+        graded_layer(shapes, zones, _legend(), found),
         health_units := site_layer(units, show=not teams),
-        team_layer([(one.lon, one.lat) for one in teams], team_texts),
+        team_layer([(one.lon, one.lat) for one in teams], team_texts, told),
     ]
     values = {
         "published": published,
@@ -134,7 +139,7 @@ def _public_map(city: City) -> _PublicMap:
         "stale": published and (published.stale or is_old(city, published.day)),
         "zones": list(dict.fromkeys(zones)),
         "teams": team_texts,
-        "announced": announced and announced["announced_at"].astimezone(city.settings.zone).date(),
+        "announced": told_on,
         "units": sorted(health_units.texts, key=tuple),
     }
     return _PublicMap(draw_overlays(layers, outlines.shapes, outlines.names), values, features)

@@ -15,6 +15,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from atalaia.core.errors import AtalaiaError, NotFoundError, UnavailableError, message_of
 from atalaia.core.language import languages, speaking
 from atalaia.core.messages import Message
+from atalaia.report.weeks import counting_weeks
 from atalaia.web.api.auth import ANALYSTS_ONLY, SIGN_IN_FIRST, MaybeStaff, check_csrf
 from atalaia.web.api.context import context
 from atalaia.web.api.errors import UNAVAILABLE, RefusedError
@@ -90,7 +91,8 @@ class _Page(APIRoute):
 
         async def in_its_language(request: Request) -> Response:
             asked = request.query_params.get("lang")
-            with speaking(_language(request, asked)):
+            weeks = context(request).city.settings.weekly.weeks
+            with speaking(_language(request, asked)), counting_weeks(weeks):
                 try:
                     response = await handle(request)
                 except (AtalaiaError, HTTPException, RequestValidationError) as error:

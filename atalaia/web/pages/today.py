@@ -6,12 +6,13 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from atalaia.core.errors import NotFoundError
-from atalaia.core.language import day, shown
+from atalaia.core.language import shown
 from atalaia.report import evidence
 from atalaia.report.geopackage import geopackage
 from atalaia.report.maps.overlays import badge_spots
 from atalaia.report.maps.paper_map import paper_map
 from atalaia.report.risk.surface import SURFACE_FILES, surface_files
+from atalaia.report.weeks import dated
 from atalaia.store import access, layers, nights, runs, sites, surfaces
 from atalaia.web.api.staff import Word
 from atalaia.web.pages import night_view
@@ -93,7 +94,7 @@ def layer_report(visit: Viewer, run: Number, name: str) -> Response:
     kind = risk_layer(name)
     drawn, values = kind.report_parts(document, visit.outlines.shapes)
     return visit.page(
-        "result", 200, drawn, title=f"{shown(kind.title)}, {day(night.day)}", **values
+        "result", 200, drawn, title=f"{shown(kind.title)}, {shown(dated(night.day))}", **values
     )
 
 

@@ -7,6 +7,7 @@ from fastapi import Response
 from atalaia.core.errors import InputError, message_of
 from atalaia.core.language import _
 from atalaia.report.trend_report import blind_spot_layer, trend_parts
+from atalaia.report.weeks import period
 from atalaia.web.pages.forms import Field
 from atalaia.web.pages.routing import Viewer, page_router
 from atalaia.workflows.compare_sources import city_trends
@@ -30,7 +31,8 @@ def show(
     values = {"start": trends.start, "end": trends.end, "syndrome": choice}
     if not any(trends.official.counts + trends.reporting.counts):
         return visit.page("trends", 200, None, **values)
-    layers = blind_spot_layer(trends.participation.areas, visit.outlines.shapes, show=True)
+    days = period(trends.start, trends.end)
+    layers = blind_spot_layer(trends.participation.areas, visit.outlines.shapes, True, days)
     return visit.page(
         "trends", 200, visit.draw(layers) if layers else None, **values, **trend_parts(trends)
     )

@@ -75,6 +75,7 @@ def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
     details = {
         "day": str(job.night),
         "first_day": str(method.days(job.night)[0]),
+        "last_day": str(method.days(job.night)[1]),
         "syndrome": job.syndrome,
         "analysis": job.name,
         "comparison": method.comparison,

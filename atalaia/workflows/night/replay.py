@@ -19,6 +19,7 @@ from atalaia.report import charts, evidence, wording
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.pages import render_page
 from atalaia.report.spreadsheet import csv_text
+from atalaia.report.weeks import week_code
 from atalaia.scan.zones import Evidence
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access
@@ -245,8 +246,12 @@ def _files(
         judged=evidence,
         by_evidence=by_evidence,
     )
-    rows = (vars(one).values() for one in replay.sightings)
+    rows = (
+        [*vars(one).values(), *map(week_code, (one.day, one.start, one.end))]
+        for one in replay.sightings
+    )
+    columns = [*(one.name for one in fields(Sighting)), "week", "start_week", "end_week"]
     return {
-        "replay.csv": csv_text([one.name for one in fields(Sighting)], rows),
+        "replay.csv": csv_text(columns, rows),
         "replay.html": page,
     }
