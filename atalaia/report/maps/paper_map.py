@@ -106,6 +106,26 @@ def paper_map(
     )
 
 
+@dataclass(frozen=True)
+class AreaPaths:
+    """Parts of an SVG: its `viewBox`, the `d` of each area's path, and the names that fit."""
+
+    view_box: str
+    paths: list[str]
+    labels: str
+
+
+def area_paths(shapes: Shapes, names: Sequence[str]) -> AreaPaths:
+    """For a map that colours each area. The shapes are in longitude and latitude."""
+    view = _view_of(list(shapes), degree_m(shapely.total_bounds(shapes)[1]))
+    areas, taken = view.seen(shapes), list[Box]()
+    labels = "".join(_names(areas, names, taken))
+    boxes = np.array([shapely.total_bounds(areas), *taken])
+    low, high = boxes[:, :2].min(0) - 5, boxes[:, 2:].max(0) + 5
+    view_box = " ".join(f"{one:.0f}" for one in (*low, *(high - low)))
+    return AreaPaths(view_box, [_steps(areas[[at]]) for at in range(len(areas))], labels)
+
+
 def _view_of(shapes: Sequence[BaseGeometry], metres: Floats) -> _View:
     low, high = np.reshape(shapely.total_bounds(shapes), (2, 2))
     sides_m = np.maximum((high - low) * metres, 1e-9)
@@ -113,6 +133,11 @@ def _view_of(shapes: Sequence[BaseGeometry], metres: Floats) -> _View:
 
 
 def _path(shapes: Shapes, style: str) -> str:
+    steps = _steps(shapes)
+    return steps and f'<path d="{steps}" {style}/>'
+
+
+def _steps(shapes: Shapes) -> str:
     """Each corner is given as a step from the one before, which takes fewer digits."""
     rings = shapely.get_rings(shapely.get_parts(shapes))
     if not len(rings):
@@ -127,7 +152,7 @@ def _path(shapes: Shapes, style: str) -> str:
         f"M{words[at]}l{' '.join(words[at + 1 : at + count - 1])}z"
         for at, count in zip(starts.tolist(), counts.tolist(), strict=True)
     )
-    return f'<path d="{"".join(drawn).replace(" -", "-")}" {style}/>'
+    return "".join(drawn).replace(" -", "-")
 
 
 Box = tuple[float, float, float, float]

@@ -3,6 +3,7 @@
 from atalaia.core.types import Shapes
 from atalaia.monitor.weekly.model import WeeklyPicture
 from atalaia.report.situation import hub, tables
+from atalaia.report.situation.page import situation_pages
 
 TABLES = {
     "weeks.csv": tables.weeks_csv,
@@ -17,4 +18,5 @@ SITUATION_FILES = ("situation.html", "bulletin.html", *TABLES)
 
 def situation_files(picture: WeeklyPicture, shapes: Shapes | None) -> dict[str, str]:
     """`shapes` are those of `picture.areas`, in longitude and latitude."""
-    return {name: write(picture) for name, write in TABLES.items()}
+    written = {name: write(picture) for name, write in TABLES.items()}
+    return situation_pages(picture, shapes) | written

@@ -1,4 +1,4 @@
-"""Forecasts and nowcasts in the forecast hubs' table. docs/reference/weekly-files.md describes it."""
+"""Forecasts and nowcasts in the forecast hubs' table. See docs/reference/weekly-files.md."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
@@ -14,6 +14,11 @@ COLUMNS = (
 # Each week's quantiles, by the week's first day.
 ByWeek = dict[date, Quantiles]
 _Estimates = Callable[[WeeklyPicture, PlaceWeeks], ByWeek]
+
+
+def location(place: PlaceWeeks) -> str:
+    """The city has no key of its own."""
+    return place.key or "total"
 
 
 def forecast_by_week(picture: WeeklyPicture, place: PlaceWeeks) -> ByWeek:
@@ -65,4 +70,4 @@ def _rows(
         last = first + timedelta(6)
         horizon = (last - reference).days // 7
         for level, value in zip(LEVELS, quantiles, strict=True):
-            yield reference, place.key, horizon, last, "quantile", level, round(value, 3)
+            yield reference, location(place), horizon, last, "quantile", level, round(value, 3)

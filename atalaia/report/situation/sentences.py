@@ -1,23 +1,20 @@
 """The weekly picture in words. Each function speaks the language that is being spoken."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
 
-from atalaia.core.language import _, number, percent, shown
-from atalaia.core.weeks import week_of
-from atalaia.monitor.weekly.history import Total
+from atalaia.core.language import _, number, shown
+from atalaia.monitor.weekly.direction import COMPARED_WEEKS
 from atalaia.monitor.weekly.model import (
     HIGH_90,
     LOW_90,
     MEDIAN,
-    Direction,
-    Level,
     PlaceWeeks,
-    TrackRecord,
     WeeklyPicture,
 )
 from atalaia.report.situation import figures
 from atalaia.report.situation.hub import forecast_by_week
+from atalaia.report.situation.names import level_names, total_names, week_in_words, week_with_days
+from atalaia.report.situation.records import forecast_record
 
 
 @dataclass(frozen=True)
@@ -28,54 +25,6 @@ class PlainAnswer:
     short: str
     detail: str
     tone: str = ""
-
-
-@dataclass(frozen=True)
-class RecordInWords:
-    """`is_caution` if the estimate has no record, or has done no better than its rival."""
-
-    text: str
-    is_caution: bool
-
-
-def level_names() -> dict[Level, str]:
-    return {
-        "very_high": _("Very high"),
-        "high": _("High level"),
-        "watch": _("Watch"),
-        "usual": _("Usual"),
-        "unknown": _("No level"),
-    }
-
-
-def direction_names() -> dict[Direction, str]:
-    return {
-        "rising": _("Going up"),
-        "steady": _("No clear change"),
-        "falling": _("Going down"),
-        "unknown": _("Not known"),
-    }
-
-
-def total_names() -> dict[Total, str]:
-    return {
-        "notified": _("Notified cases"),
-        "probable": _("Probable cases"),
-        "confirmed": _("Confirmed cases"),
-        "discarded": _("Discarded cases"),
-        "severe": _("Severe cases"),
-        "dead": _("Deaths"),
-    }
-
-
-def week_name(picture: WeeklyPicture, first: date) -> str:
-    week = week_of(first, picture.system)
-    return _("week {week:d} of {year:d}", week=week.number, year=week.year)
-
-
-def week_with_days(picture: WeeklyPicture, first: date) -> str:
-    last = first + timedelta(6)
-    return _("{week} ({first} to {last})", week=week_name(picture, first), first=first, last=last)
 
 
 def headlines(picture: WeeklyPicture) -> list[str]:
@@ -96,6 +45,9 @@ def answers(picture: WeeklyPicture, place: PlaceWeeks) -> list[PlainAnswer]:
 def _how_many(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
     week = figures.latest_figures(picture, place)
     so_far = _("{counted}: {n} so far.", counted=total_names()[picture.counted], n=week.reported)
+    if week.is_missing:
+        reason = _("The records do not cover this week.")
+        return PlainAnswer(_("How many cases?"), _("Not known"), reason, "unknown")
     if week.band:
         short = _("About {n}", n=week.cases)
         late = _(
@@ -108,32 +60,55 @@ def _how_many(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
         short = _("At least {n}", n=week.reported)
         detail = [so_far, _("The week is incomplete, and is not corrected for late reports.")]
     else:
-        short, detail = number(week.reported), [so_far]
+        short, detail = number(week.reported), [f"{total_names()[picture.counted]}."]
     if week.incidence is not None:
         detail.append(_("Incidence: {rate:,.1f} per 100,000 residents.", rate=week.incidence))
+    if later := place.cases[figures.latest_index(picture) + 1 :]:
+        detail.append(_("Since that week: {n} so far.", n=sum(later)))
     return PlainAnswer(_("How many cases?"), short, " ".join(detail))
 
 
 def _more_than_usual(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
-    week = figures.latest_figures(picture, place)
-    short = {
-        "very_high": _("Yes, far more"),
-        "high": _("Yes"),
-        "watch": _("Somewhat"),
-        "usual": _("No"),
-        "unknown": _("It cannot be told"),
-    }[place.level]
-    detail = []
+    """A level can be raised by incidence or by a rise alone, so the channel gives the answer."""
+    judged = _weeks_up_to(picture, place, 0, picture.options.level_weeks)
+    compared = [(one.cases, one.usual[0], one.usual[2]) for one in judged if one.usual]
+    short, detail = _("It cannot be told"), []
     if place.level != "unknown":
         detail.append(_("Level: {level}.", level=level_names()[place.level]))
         if place.level_before not in (place.level, "unknown"):
             detail.append(_("The week before: {level}.", level=level_names()[place.level_before]))
-    if week.usual:
-        low, _middle, high = week.usual
-        detail.append(_("This week of the year usually has {low} to {high}.", low=low, high=high))
-    else:
+    if compared and place.level != "unknown":
+        cases, low, high = (round(sum(column)) for column in zip(*compared, strict=True))
+        short = _("Not clearly") if cases > high else _("No")
+        if place.level == "high" or (place.level == "very_high" and cases > high):
+            short = _("Yes")
+        detail.append(
+            _(
+                "Cases in the last {n} {n|week|weeks}: {cases}. "
+                "At this time of year, {low} to {high} are usual.",
+                n=len(compared),
+                cases=_count(cases, judged),
+                low=low,
+                high=high,
+            )
+        )
+    elif not compared:
         detail.append(_("Load the cases of earlier years, to compare this week with them."))
-    return PlainAnswer(_("Is that more than usual?"), short, " ".join(detail), place.level)
+    tone = place.level if compared or place.level != "usual" else "unknown"
+    return PlainAnswer(_("Is that more than usual?"), short, " ".join(detail), tone)
+
+
+def _weeks_up_to(
+    picture: WeeklyPicture, place: PlaceWeeks, back: int, count: int
+) -> list[figures.WeekFigures]:
+    """The recorded weeks among the `count` that end `back` weeks before the latest."""
+    stop = figures.latest_index(picture) + 1 - back
+    weeks = (figures.week_figures(picture, place, at) for at in range(max(stop - count, 0), stop))
+    return [one for one in weeks if not one.is_missing]
+
+
+def _count(cases: float, weeks: list[figures.WeekFigures]) -> str:
+    return _("about {n}", n=cases) if any(one.band for one in weeks) else number(cases)
 
 
 def _rising(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
@@ -146,19 +121,26 @@ def _rising(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
     detail = []
     if place.direction == "unknown":
         detail.append(_("There are too few cases, or too few complete weeks."))
+    spans = [_weeks_up_to(picture, place, back, COMPARED_WEEKS) for back in (0, COMPARED_WEEKS)]
+    if all(len(span) == COMPARED_WEEKS for span in spans):
+        now, before = (_count(sum(one.cases for one in span), span) for span in spans)
+        detail.append(
+            _(
+                "The last {n} weeks had {now}, and the {n} before had {before}.",
+                n=COMPARED_WEEKS,
+                now=now,
+                before=before,
+            )
+        )
     if rt := figures.latest_reproduction(picture, place):
         detail.append(
             _(
-                "Each case leads to about {rt:.2f} more (Rt; 90% interval {low:.2f} to {high:.2f}).",
+                "Rt is {rt:.2f} (90% interval {low:.2f} to {high:.2f}).",
                 rt=rt.median,
                 low=rt.low,
                 high=rt.high,
             )
         )
-    if (at := figures.latest_index(picture)) > 0:
-        before = figures.week_figures(picture, place, at - 1)
-        cases = _("about {n}", n=before.cases) if before.band else number(before.cases)
-        detail.append(_("The week before had {cases}.", cases=cases))
     return PlainAnswer(_("Is it rising?"), short, " ".join(detail), place.direction)
 
 
@@ -166,7 +148,7 @@ def outlook(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
     """Show `forecast_record` beside it."""
     question = _("What should we expect?")
     coming = [
-        (week_name(picture, first), one)
+        (week_in_words(picture, first), one)
         for first, one in forecast_by_week(picture, place).items()
         if first > picture.weeks[-1]
     ]
@@ -185,53 +167,3 @@ def outlook(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
         far_high=far[HIGH_90],
     )
     return PlainAnswer(question, short, detail)
-
-
-def forecast_record(record: TrackRecord | None) -> RecordInWords:
-    if record is None:
-        text = _("This forecast has no record on past weeks yet, so treat it with caution.")
-        return RecordInWords(text, True)
-    gain = round(1 - record.score_ratio, 2)
-    if gain > 0:
-        verdict = _(
-            "The forecast's error was {n} smaller than assuming no change.", n=percent(gain)
-        )
-    elif gain < 0:
-        verdict = _(
-            "The forecast has done worse than assuming no change: its error was {n} larger.",
-            n=percent(-gain),
-        )
-    else:
-        verdict = _("The forecast has done no better than assuming no change.")
-    return RecordInWords(f"{verdict} {_trial(record)}", gain <= 0)
-
-
-def nowcast_record(record: TrackRecord | None) -> RecordInWords:
-    if record is None:
-        text = _("The correction for late reports has no record on past weeks yet.")
-        return RecordInWords(text, True)
-    gain = round(1 - record.score_ratio, 2)
-    if gain > 0:
-        verdict = _(
-            "The correction's error was {n} smaller than that of the uncorrected counts.",
-            n=percent(gain),
-        )
-    elif gain < 0:
-        verdict = _(
-            "The correction has done worse than the uncorrected counts: its error was {n} larger.",
-            n=percent(-gain),
-        )
-    else:
-        verdict = _("The correction has done no better than the uncorrected counts.")
-    return RecordInWords(f"{verdict} {_trial(record)}", gain <= 0)
-
-
-def _trial(record: TrackRecord) -> str:
-    return _(
-        "It was tried on {n} past {n|week|weeks} from {first} to {last}, "
-        "and its 90% band held {held} of the counts.",
-        n=record.weeks,
-        first=record.first,
-        last=record.last,
-        held=percent(record.held_90),
-    )

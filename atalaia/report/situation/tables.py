@@ -7,13 +7,14 @@ from atalaia.core.weeks import week_of
 from atalaia.monitor.weekly.history import Total
 from atalaia.monitor.weekly.model import PlaceWeeks, WeeklyPicture
 from atalaia.report.situation import figures
+from atalaia.report.situation.hub import location
 from atalaia.report.spreadsheet import csv_text
 
 _PLACE = ("kind", "location", "name", "district")
 _WEEK = ("year", "week", "first_day", "last_day")
 _FIGURES = (
     *("cases", "incidence_per_100000", "channel_low", "channel_middle", "channel_high"),
-    *("incomplete", "corrected", "corrected_low", "corrected_high"),
+    *("missing", "incomplete", "corrected", "corrected_low", "corrected_high"),
 )
 
 
@@ -61,7 +62,7 @@ def _places(picture: WeeklyPicture) -> tuple[PlaceWeeks, ...]:
 
 
 def _place_cells(place: PlaceWeeks) -> list[object]:
-    return [place.kind, place.key, place.name, place.district]
+    return [place.kind, location(place), place.name, place.district]
 
 
 def _week_cells(picture: WeeklyPicture, at: int) -> list[object]:
@@ -71,9 +72,12 @@ def _week_cells(picture: WeeklyPicture, at: int) -> list[object]:
 
 def _figure_cells(picture: WeeklyPicture, place: PlaceWeeks, at: int) -> list[object]:
     one = figures.week_figures(picture, place, at)
+    reported = None if one.is_missing else one.reported
+    rate = None if one.is_missing else figures.incidence(one.reported, place)
     return [
-        one.reported,
-        *_rounded((figures.incidence(one.reported, place), *(one.usual or (None,) * 3))),
+        reported,
+        *_rounded((rate, *(one.usual or (None,) * 3))),
+        one.is_missing,
         one.is_incomplete,
         *_rounded((one.cases, *one.band) if one.band else (None,) * 3),
     ]

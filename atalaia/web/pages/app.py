@@ -5,7 +5,16 @@ from collections.abc import Callable
 from fastapi import FastAPI
 
 from atalaia.web.api.app import create_app
-from atalaia.web.pages import assets, citizen, data, entrance, public_map, scenarios, today
+from atalaia.web.pages import (
+    assets,
+    citizen,
+    data,
+    entrance,
+    public_map,
+    scenarios,
+    situation,
+    today,
+)
 from atalaia.web.pages import backtest_page as backtest
 from atalaia.web.pages import cluster_pages as clusters
 from atalaia.web.pages import plan_pages as plans
@@ -19,6 +28,7 @@ PAGES = (
     assets,
     entrance,
     today,
+    situation,
     clusters,
     plans,
     sites,

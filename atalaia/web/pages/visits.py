@@ -25,7 +25,7 @@ from atalaia.web.pages import assets
 from atalaia.workflows.city import City
 from atalaia.workflows.planning import outlines_of
 
-_SECTIONS = ("clusters", "plans", "backtest", "trends", "scenarios", "data")
+_SECTIONS = ("situation", "clusters", "plans", "backtest", "trends", "scenarios", "data")
 
 
 @dataclass(frozen=True)
