@@ -45,7 +45,7 @@ def record_notes(cases: CorrectedCases, weeks: Sequence[Week], shown: int) -> It
         elif stop > 1:
             yield Message(
                 "weekly.stray_rows",
-                "The records begin in earnest on {day}. The few cases before that day are left "
+                "The records are regular only from {day}. The few cases before that day are left "
                 "out of the channel, the levels and Rt.",
                 day=weeks[stop].first,
             )

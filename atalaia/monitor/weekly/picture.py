@@ -1,6 +1,7 @@
 """Puts the weekly picture together, for every area, every district and the city at once."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from math import isnan
 
@@ -48,7 +49,7 @@ def weekly_picture(
             Message("weekly.no_week", "There is no case yet in a week that has ended.")
         )
     weeks = [history.week(at) for at in range(count + WEEKS_AHEAD)]
-    now, ahead, outlook_notes = _outlook(history)
+    now = nowcast(history)
     cases = corrected_cases(history, now)
     shown = max(count - max(WEEKS_SHOWN, len(now.quantiles) if now else 0), 0)
     shown = min(shown, max(latest + 1 - weeks[latest].number, 0))
@@ -61,6 +62,7 @@ def weekly_picture(
     has_channel = not np.isnan(usual.high[level_weeks, 0]).all()
     years = usual.years[max(judged, 0)]
 
+    ahead, forecast_notes = _forecast(history, now, cases, judged)
     populations = place_populations(history.places)
     level = levels(cases, usual.high, populations, judged, options)
     level_before = levels(cases, usual.high, populations, judged - 1, options)
@@ -93,12 +95,12 @@ def weekly_picture(
         )
         for at, (kind, key, name, district) in enumerate(_labels(history.places))
     ]
-    notes = [] if now else [delay_note(latest - judged, history.week(judged))]
+    notes = list(now.notes) if now else [delay_note(latest - judged, history.week(judged))]
     notes += record_notes(cases, weeks, shown)
     notes += channel_notes(years, has_channel, history.week(judged), options)
     return WeeklyPicture(
         title=title,
-        notes=(*notes, *_place_notes(places, serial_interval), *outlook_notes),
+        notes=(*notes, *_place_notes(places, serial_interval), *forecast_notes),
         system=history.system,
         counted=history.counted,
         as_of=date.fromordinal(history.as_of),
@@ -124,20 +126,24 @@ def _late_weeks(history: CaseHistory, options: WeeklyOptions) -> int:
     return int(not history.is_weekly) if options.late_weeks is None else options.late_weeks
 
 
-def _outlook(history: CaseHistory) -> tuple[Nowcast | None, Forecast | None, list[str]]:
-    now, ahead = None, None
-    notes: list[str] = []
-    try:
-        now = nowcast(history)
-        notes += now.notes if now else ()
-    except TooLittleDataError as error:
-        notes.append(message_of(error))
+def _forecast(
+    history: CaseHistory, now: Nowcast | None, cases: CorrectedCases, judged: int
+) -> tuple[Forecast | None, Sequence[str]]:
+    """The forecast and its notes. It starts from the week that is judged."""
+    if judged >= 0 and not cases.recorded[judged]:
+        gap = Message(
+            "weekly.no_forecast_after_gap",
+            "There is no forecast, because the records do not cover the last week.",
+        )
+        return None, [gap]
+    if late := history.week_count - 1 - history.has_open_week - judged:
+        undelayed = replace(history, known=np.zeros_like(history.known))
+        history = undelayed.known_on(history.week(judged).last.toordinal())
     try:
         ahead = forecast(history, now)
-        notes += ahead.notes
     except TooLittleDataError as error:
-        notes.append(message_of(error))
-    return now, ahead, notes
+        return None, [message_of(error)]
+    return replace(ahead, quantiles=ahead.quantiles[late:]), ahead.notes
 
 
 def _reproduction(

@@ -94,6 +94,8 @@ def test_without_delays_the_last_weeks_of_a_line_list_are_not_read_as_a_fall():
     careful, careless = picture_of(history), picture_of(history, late_weeks=0)
     assert (careless.city.direction, careless.incomplete) == ("falling", 1)
     assert (careful.city.direction, careful.incomplete) == ("steady", 2)
+    assert len(careful.city.forecast) == 3
+    assert careful.city.forecast[0][MEDIAN] > 0.8 * careful.city.cases[-3]
     assert careful.level_week == careful.latest - timedelta(7)
     assert "weekly.taken_as_incomplete" in codes(careful)
 
@@ -106,7 +108,7 @@ def test_records_that_start_part_way_through_a_year_are_not_zeros():
 
 
 def test_a_year_with_no_rows_is_not_zeros():
-    picture = picture_of(history_of([2] * 160 + [0] * 60 + [2] * 110), channel="mean")
+    picture = picture_of(history_of([2] * 200 + [0] * 65 + [2] * 65), channel="mean")
     assert picture.channel_years == (2019, 2020, 2021, 2023)
     assert set(picture.city.channel.middle) == {2}
     assert "weekly.gap" in codes(picture)
@@ -125,6 +127,16 @@ def test_a_busy_citys_missing_week_is_noted_and_is_no_fall():
     assert "weekly.gap" in codes(picture)
     stopped = picture_of(history_of([200] * 30 + [0, 0]))
     assert (stopped.city.direction, stopped.city.level) == ("unknown", "unknown")
+    assert stopped.city.forecast == ()
+
+
+def test_late_onsets_of_the_year_before_a_files_first_notification_are_not_whole_weeks():
+    history = generated_history(weeks=50, mean=20)
+    opened = SATURDAY.toordinal() - 7 * 45 + 1
+    kept = history.known >= opened
+    rows = {name: getattr(history, name)[kept] for name in ("area", "day", "known")}
+    picture = picture_of(replace(history, **rows, totals={"probable": history.cases[kept]}))
+    assert picture.missing == picture.weeks[:-45] != ()
 
 
 def test_a_quiet_towns_zeros_are_zeros():
