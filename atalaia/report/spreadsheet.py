@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from atalaia.core.language import _, shown
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_PLAIN = re.compile(r"[A-Za-z0-9][^;\t\r\n]*")  # most cells, which need no closer look
 _LONGEST_CELL = 32_000  # a spreadsheet's cell holds 32,767 characters
 
 
@@ -34,6 +35,8 @@ def _cell(value: object) -> object:
     if not isinstance(value, str):
         return value
     value = shown(value)
+    if _PLAIN.fullmatch(value):
+        return value
     # A reader that splits rows on ";", as in Brazil, may not honour the quotes around this cell.
     pieces = re.split(r"(?<=[;\t\r\n])", value)
     return "".join(f"'{piece}" if _could_run(piece) else piece for piece in pieces)

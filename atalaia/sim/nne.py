@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple, get_args
 
 from atalaia.core.checks import check_rules, is_whole, is_within
@@ -105,6 +106,10 @@ class Needed:
     over_period: float
 
 
+# A city asks for the same few attack rates once for each of its areas.
+_attack_rate = lru_cache(Exclusion.attack_rate)
+
+
 def product(one: Estimate, other: Estimate) -> Estimate:
     """The product of two independent estimates.
 
@@ -131,7 +136,7 @@ def needed(area: str, prevalence: Estimate, setting: str, options: Exclusion) ->
     >>> round(needed("", Estimate(0.01, 0.01, 0.01), "households", Exclusion()).nne)
     307
     """
-    attack = options.attack_rate(setting)
+    attack = _attack_rate(options, setting)
     risk = attack.value * prevalence.value
     both = product(attack, prevalence)
     risks: dict[Interval, tuple[float, float]] = {

@@ -23,7 +23,8 @@ class AreaPrevalence(Result):
 class Prevalence(Result):
     """Prevalence by area and day, with the options for its NNEs.
 
-    Prevalence that was read from a file has no days.
+    Prevalence that was read from a file has no days. Without `has_nne`, the disease is one that
+    the NNE does not apply to.
     """
 
     model: Literal["prevalence"] = "prevalence"
@@ -33,6 +34,7 @@ class Prevalence(Result):
     areas: tuple[AreaPrevalence, ...]
     exclusion: Exclusion
     notes: tuple[Text, ...] = ()
+    has_nne: bool = True
 
     @property
     def names(self) -> list[str]:
@@ -44,7 +46,7 @@ class Prevalence(Result):
         return [
             needed(area.key, area.series[-1], setting, self.exclusion)
             for area in self.areas
-            if area.series
+            if area.series and self.has_nne
             for setting in ATTACK_RATES
         ]
 
@@ -53,10 +55,13 @@ def point_prevalence(cases: Floats, people: float, under_reporting: Estimate) ->
     """For counts of cases who are still infectious, with Garwood's exact Poisson interval."""
     if not people > 0:
         return []
+    # A small area has the same few counts week after week, so each is worked out once.
+    cases, which = np.unique(cases, return_inverse=True)
     low = np.where(cases > 0, gammaincinv(np.maximum(cases, 1), 0.025), 0)
     counted = np.column_stack([cases, low, gammaincinv(cases + 1, 0.975)]) / people
     estimates = (product(Estimate(*row), under_reporting) for row in counted.tolist())
-    return [Estimate(*(min(float(f"{part:.6g}"), 1) for part in one)) for one in estimates]
+    rounded = [Estimate(*(min(float(f"{part:.6g}"), 1) for part in one)) for one in estimates]
+    return [rounded[one] for one in which.tolist()]
 
 
 def weekly_counts(

@@ -10,6 +10,7 @@ from atalaia.core.types import Shapes
 from atalaia.report import charts
 from atalaia.report.maps.overlays import BLUES, NO_DATA, Overlay, shaded
 from atalaia.report.risk.view import View
+from atalaia.report.weeks import dated
 from atalaia.sim.nne import ATTACK_RATES, BANDS, Estimate, Needed, needed
 from atalaia.sim.prevalence import AreaPrevalence, Prevalence
 
@@ -31,9 +32,14 @@ def caution() -> str:
 def headlines(found: Prevalence) -> Iterator[str]:
     if found.whole:
         yield _(
-            "On {day}, prevalence was {share}.", day=found.days[-1], share=share(found.whole[-1])
+            "On {day}, prevalence was {share}.",
+            day=dated(found.days[-1]),
+            share=share(found.whole[-1]),
         )
-    own = [one.nne for one in found.needed if one.setting == "households"]
+    if not found.has_nne:
+        return
+    latest = {one.series[-1] for one in found.areas if one.series}
+    own = [needed("", one, "households", found.exclusion).nne for one in latest]
     yield _(
         "In households, the NNE goes from {low} to {high}.",
         low=number(min(own)),
@@ -66,18 +72,23 @@ def overlays(found: Prevalence, shapes: Shapes, show: bool) -> Iterator[Overlay]
         for one in found.areas
     ]
     caption = _("Infectious people for each 100,000.")
-    yield shaded(_("Prevalence"), shapes, values, BLUES, texts, caption, show)
+    when = dated(found.days[-1]) if found.days else _("The day of the table's prevalence")
+    yield shaded(_("Prevalence"), shapes, values, BLUES, texts, caption, show, when)
+    if not found.has_nne:
+        return
     rows = [row(found, one) if one.series else [] for one in found.areas]
+    names, warning = settings(), caution()
     yield Overlay(
         _("NNE in households"),
         shapes,
         [BAND_COLOURS[own[0].band] if own else NO_DATA for own in rows],
         [
-            [area.name, *(f"{settings()[one.setting]}: {count(one)}" for one in own), caution()]
+            [area.name, *(f"{names[one.setting]}: {count(one)}" for one in own), warning]
             for area, own in zip(found.areas, rows, strict=True)
         ],
         band_legend(),
         f"{_('By its lower limit.')} {caution()}",
+        period=when,
     )
 
 
@@ -98,10 +109,10 @@ def time_charts(found: Prevalence) -> Iterator[tuple[str, str]]:
     """Charts of the whole city's prevalence and NNE over time, each with its label."""
     own = [needed("", one, "households", found.exclusion) for one in found.whole]
     counts = np.array([(one.nne, one.low, one.high) for one in own])
-    for label, values, scale in (
-        (_("Prevalence, %"), 100 * np.array(found.whole), "linear"),
-        (_("NNE in households"), np.ma.masked_invalid(counts), "log"),
-    ):
+    series = [(_("Prevalence, %"), 100 * np.array(found.whole), "linear")]
+    if found.has_nne:
+        series.append((_("NNE in households"), np.ma.masked_invalid(counts), "log"))
+    for label, values, scale in series:
         if not np.isfinite(np.asarray(values)[:, 0]).any():
             continue
         with charts.drawing(2.6) as chart:

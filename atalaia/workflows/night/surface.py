@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from dask.base import tokenize
 
 from atalaia.core.runner import Runner
 from atalaia.core.types import Floats, Ints
@@ -32,20 +33,48 @@ _PEOPLE_A_RECORD, _LEAST_PEOPLE = 20, 5000
 
 
 def night_surface(
-    job: AnalysisJob, window: WindowRecords, runner: Runner, zones: Sequence[Zone] = ()
+    job: AnalysisJob,
+    window: WindowRecords,
+    runner: Runner,
+    zones: Sequence[Zone] = (),
+    made: dict[str, RiskMap] | None = None,
 ) -> RiskMap | None:
-    """None if the last year had no case. Nothing that was notified after the night counts."""
-    city, today = job.city, job.night.toordinal()
-    known = window.history[window.history["notified"] <= today]
+    """None if the last year had no case. Nothing that was notified after the night counts.
+
+    `made` keeps one night's surfaces, so that analyses with the same cases and places share one.
+    """
+    known = window.history[window.history["notified"] <= job.night.toordinal()]
     last = job.method.days(job.night)[1].toordinal()
     records = case_records(job, known, last - HISTORY_DAYS + 1, 7)
     if not records.cases.any():
         return None
     places, are_residents = _places(job, window, records, last)
+    kept = _without_artefacts(records, zones, job)
+    key = tokenize(
+        (job.method.comparison == "tests", last, places.people, kept),
+        (records.lonlat, records.area, records.day, records.notified),
+        (records.cases, records.discarded),
+    )
+    made = {} if made is None else made
+    if key not in made:
+        made[key] = _estimate(job, records, kept, places, are_residents, runner)
+    return made[key]
+
+
+def _estimate(
+    job: AnalysisJob,
+    records: CaseRecords,
+    kept: Floats,
+    places: Tracts,
+    are_residents: bool,
+    runner: Runner,
+) -> RiskMap:
+    """`kept` is how much each record counts."""
+    city, today = job.city, job.night.toordinal()
+    last = job.method.days(job.night)[1].toordinal()
     mixing = city.mixing if places is city.stored.tracts else None
     week = WEEKS - 1 - (last - records.day) // 7
     centres = places.middles * degree_m(float(places.middles[:, 1].mean()))
-    kept = _without_artefacts(records, zones, job)
     cases, by_area = _by_week_and_place(records, records.cases * kept, week, places)
     cases = by_area + (unmasked_cases(cases, mixing, centres) if mixing else cases)
     among: Among = "residents" if are_residents else "expected"

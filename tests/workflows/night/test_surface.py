@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 
 from atalaia import Planning, plan_tests, run_night
+from atalaia.core.runner import Runner
 from atalaia.store import plans, surfaces
+from atalaia.store.window import read_window
 from atalaia.workflows.city import open_city
+from atalaia.workflows.night.job import AnalysisJob
+from atalaia.workflows.night.surface import HISTORY_DAYS, night_surface
 from tests import town
 
 
@@ -80,3 +84,28 @@ def test_cases_known_only_by_area_are_not_put_in_tracts(blank):
     )
     town.set_up(blank, population=people)
     assert len(surface_of(blank, steady())[1].rate) == len(town.NAMES)
+
+
+def test_analyses_share_a_surface_only_where_each_would_make_the_same(home):
+    analyses = {
+        "poisson": {"model": "poisson"},
+        "longer": {"model": "poisson", "window_days": 28},
+        "lagged": {"model": "poisson", "lag_days": 7},
+        "all": {"model": "poisson", "count_discarded": True},
+        "tests": {"comparison": "tests"},
+    }
+    town.configure(home, analyses=analyses)
+    tests = [row | {"tested": 1, "positive": int(n % 5 > 0)} for n, row in enumerate(steady())]
+    town.load(home, "cases", tests)
+    made, shared = {}, {}
+    with open_city(home) as city, city.database.connect() as connection:
+        for name in analyses:
+            job = AnalysisJob(
+                city, town.today(), "sindrome_gripal", name, city.settings.method(name)
+            )
+            window = read_window(connection, *job.method.days(job.night), past_days=HISTORY_DAYS)
+            shared[name] = night_surface(job, window, Runner(1), made=made)
+            alone = night_surface(job, window, Runner(1))
+            np.testing.assert_equal(vars(shared[name].surface), vars(alone.surface))
+    assert shared["poisson"] is shared["longer"]
+    assert len(made) == 4
