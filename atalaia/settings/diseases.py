@@ -7,9 +7,8 @@ from pydantic import Field, model_validator
 from atalaia.core.messages import Message
 from atalaia.monitor.weekly.model import SerialInterval
 from atalaia.sim.checked import Checked
-from atalaia.sim.metapopulation.study import ByAge, MetapopulationDisease
+from atalaia.sim.metapopulation.study import ByAge, DiseaseName, MetapopulationDisease
 
-DiseaseName = Literal["covid_19", "influenza", "dengue", "chikungunya", "zika"]
 ModelName = Literal["prevalence", "nne", "metapopulation", "vaccination"]
 Parameter = Literal["infectious_days", "recovery_weeks", "fatality"]
 
@@ -32,7 +31,7 @@ class Disease(Checked):
     fatality: ByAge | None = None
     vector_borne: bool = False
     models: tuple[ModelName, ...] = ("prevalence", "metapopulation")
-    sources: dict[Parameter, Annotated[str, Field(max_length=300)]] = {}
+    sources: dict[Parameter, Annotated[str, Field(max_length=300)]] = Field(default={})
 
     @model_validator(mode="before")
     @classmethod

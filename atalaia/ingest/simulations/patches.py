@@ -1,9 +1,11 @@
 """The tables behind a region's patches: cases by area and day, populations, and trips."""
 
+from dataclasses import dataclass
 from datetime import date
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from scipy import sparse
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
@@ -18,7 +20,22 @@ LONGEST_DAYS = 3660
 _FEWEST_RISES = 10
 
 
-def read_daily(table: Table, names: AreaNames, until: date | None) -> tuple[Floats, date]:
+@dataclass(frozen=True, eq=False)
+class PatchCases:
+    """`daily` is by area and day, up to `last`. The rest are by row, and their days are ordinals.
+
+    `known` is the day of entry or else of notification, or 0 where the row has neither.
+    """
+
+    daily: Floats
+    last: date
+    area: Ints
+    day: Ints
+    known: Ints
+    cases: Floats
+
+
+def read_daily(table: Table, names: AreaNames, until: date | None) -> PatchCases:
     """Cases by area and day, up to `until` or else the table's last day.
 
     A table of counts may have negative ones, which correct earlier days.
@@ -37,12 +54,22 @@ def read_daily(table: Table, names: AreaNames, until: date | None) -> tuple[Floa
             Message("patches.discarded", "it counts cases that are discarded."),
             "status",
         )
-    days = reader.of_cases(table)[0]
+    days, notified = reader.of_cases(table)
     areas = _areas(table, names, names.column(table) or "area", personal)
     if not len(days):
         table.fail(Message("patches.no_cases", "no row gives a day's cases in one of the areas."))
     last = until or max(days)
-    back = last.toordinal() - np.array([day.toordinal() for day in days])
+    onset, notice, entry = (
+        np.array([day.toordinal() if day else 0 for day in column], int)
+        for column in (days, notified, reader.entered(table))
+    )
+    known = np.where(entry > 0, entry, notice)
+    known = np.where(known > 0, np.maximum(known, onset), 0)
+    back = last.toordinal() - onset
+    unknown = (known > last.toordinal()) & (back >= 0) & (back < LONGEST_DAYS) & (until is not None)
+    table.leave_out(
+        unknown, Message("patches.known_later", "they were reported after {day}.", day=last)
+    )
     table.leave_out(back < 0, Message("patches.too_late", "they are after {day}.", day=last))
     table.leave_out(
         back >= LONGEST_DAYS, Message("patches.too_old", "they are over ten years old.")
@@ -55,7 +82,7 @@ def read_daily(table: Table, names: AreaNames, until: date | None) -> tuple[Floa
                 day=max(days),
             )
         )
-    own = (back >= 0) & (back < LONGEST_DAYS)
+    own = (back >= 0) & (back < LONGEST_DAYS) & ~unknown
     daily = np.zeros((len(names.gazetteer.keys), max(back[own].max(initial=0) + 1, 8)))
     np.add.at(daily, (areas[own], -1 - back[own]), cases[own])
     rises = np.concatenate([np.diff(row[row != 0]) for row in daily])
@@ -66,7 +93,7 @@ def read_daily(table: Table, names: AreaNames, until: date | None) -> tuple[Floa
                 "The counts seldom fall. They must be new cases, not running totals.",
             )
         )
-    return daily, last
+    return PatchCases(daily, last, areas[own], onset[own], known[own], cases[own])
 
 
 def read_populations(table: Table, names: AreaNames) -> tuple[Floats, Floats]:
@@ -88,7 +115,7 @@ def read_populations(table: Table, names: AreaNames) -> tuple[Floats, Floats]:
     return people, elderly
 
 
-def read_trips(table: Table, names: AreaNames) -> Floats:
+def read_trips(table: Table, names: AreaNames) -> sparse.coo_array:
     """People a week, by destination and origin. Rows for one pair add up."""
     if not table.rows:
         table.fail(Message("patches.no_rows", "there are no rows under the header."))
@@ -99,8 +126,9 @@ def read_trips(table: Table, names: AreaNames) -> Floats:
         Message("patches.negative_trips", "trips is {cell}, and cannot be negative.", cell="…"),
         "trips",
     )
-    trips = np.zeros((len(names.gazetteer.keys),) * 2)
-    np.add.at(trips, (destinations, origins), values)
+    count = len(names.gazetteer.keys)
+    trips = sparse.coo_array((values, (destinations, origins)), shape=(count, count))
+    trips.sum_duplicates()
     return trips
 
 

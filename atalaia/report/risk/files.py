@@ -8,7 +8,7 @@ from atalaia.report.risk import metapopulation, prevalence, vaccination
 from atalaia.report.scan.documents import to_json
 from atalaia.report.spreadsheet import csv_text
 from atalaia.sim.checked import Result
-from atalaia.sim.metapopulation.results import LEVELS, Risk
+from atalaia.sim.metapopulation.results import LEVELS, Bands, Risk
 from atalaia.sim.prevalence import Prevalence
 from atalaia.sim.vaccination.simulate import Vaccination
 
@@ -30,13 +30,15 @@ def metapopulation_files(
 ) -> dict[str, str]:
     """`bands` holds an array for each scenario, by banded week, kind, patch and level.
 
-    A city does not store the bands, so its files lack patch_weeks.csv.
+    A city does not store the bands, so its files lack patch_weeks.csv. Where fatality is not known,
+    the columns of deaths are empty.
     """
     summary = [
         [
             *(one.name, one.risk, one.median_week, one.category),
             *(round(sum(one.means["new"])), round(max(one.means["infected"]))),
-            *(band[-1][at] for band in (one.infected, one.deaths) for at in (0, 2, 4)),
+            *one.infected[-1][::2],
+            *_levels(one.deaths, -1)[::2],
         ]
         for one in risk.scenarios
     ]
@@ -47,8 +49,13 @@ def metapopulation_files(
         for at, patch in sorted(enumerate(one.patches), key=lambda pair: pair[1].rank)
     ]
     weeks = [
-        [one.name, week, exploded, *(n for kind in _BANDED for n in getattr(one, kind)[week])]
-        + [round(means[week], 1) for means in one.means.values()]
+        [
+            one.name,
+            week,
+            exploded,
+            *(n for kind in _BANDED for n in _levels(getattr(one, kind), week)),
+        ]
+        + [round(means[week], 1) if means else None for means in one.means.values()]
         for one in risk.scenarios
         for week, exploded in enumerate(one.exploded)
     ]
@@ -76,6 +83,7 @@ def vaccination_files(found: Vaccination, shapes: Shapes | None) -> dict[str, st
 
 
 def nne_files(found: Prevalence, shapes: Shapes | None) -> dict[str, str]:
+    """Where the NNE does not apply, its two tables are left out."""
     needed = found.needed
     details = [
         {"area": one.area, "setting": one.setting, "nne_one_day": one.nne, "band": one.band}
@@ -93,13 +101,18 @@ def nne_files(found: Prevalence, shapes: Shapes | None) -> dict[str, str]:
         for day, estimate in zip(found.days or [None], area.series, strict=False)
     ]
     columns = ("area", "setting", "nne", "low", "high")
-    texts = (
-        _records_csv([{name: getattr(one, name) for name in columns} for one in needed]),
-        _records_csv(details),
-        csv_text(["area", "name", "date", "prevalence", "low", "high"], series),
-        prevalence.VIEW.render_report(found, shapes),
-    )
-    return dict(zip(NNE_FILES, texts, strict=True))
+    files = {}
+    if found.has_nne:
+        rows = [{name: getattr(one, name) for name in columns} for one in needed]
+        files = {"nne.csv": _records_csv(rows), "nne_details.csv": _records_csv(details)}
+    return files | {
+        "prevalence.csv": csv_text(["area", "name", "date", "prevalence", "low", "high"], series),
+        "report.html": prevalence.VIEW.render_report(found, shapes),
+    }
+
+
+def _levels(bands: Bands, week: int) -> Sequence[int | None]:
+    return bands[week] if bands else [None] * len(LEVELS)
 
 
 def _patch_weeks(risk: Risk, bands: Sequence[Floats]) -> Iterator[list[object]]:
@@ -107,6 +120,8 @@ def _patch_weeks(risk: Risk, bands: Sequence[Floats]) -> Iterator[list[object]]:
         rows = own.transpose(2, 0, 1, 3).reshape(len(risk.patches), len(own), -1).astype(int)
         for patch, weeks in zip(risk.patches, rows.tolist(), strict=True):
             for week, values in zip(risk.banded_weeks, weeks, strict=True):
+                if not risk.has_deaths:
+                    values[-len(LEVELS) :] = [None] * len(LEVELS)
                 yield [one.name, patch.key, patch.name, week, *values]
 
 

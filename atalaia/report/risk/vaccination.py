@@ -83,8 +83,8 @@ def overlays(found: Vaccination, shapes: Shapes, show: bool) -> Iterator[Overlay
     for lines, count in zip(texts, doses.round().tolist(), strict=True):
         if not np.isnan(count):
             lines.append(_("About {count} people to vaccinate.", count=rounded(count)))
-    name = _("People to vaccinate")
-    yield shaded(name, shapes, doses, BLUES, texts, _herd_sentence(found, cell), show)
+    name, when = _("People to vaccinate"), _("At the start of the simulation")
+    yield shaded(name, shapes, doses, BLUES, texts, _herd_sentence(found, cell), show, when)
 
 
 def averted_chart(found: Vaccination, r0: float, what: str, label: str) -> str:

@@ -1,4 +1,4 @@
-"""The two dynamics. Each gives a block of replicates' state at week 0 and after every week.
+"""The dynamics. Each gives a block of replicates' state at week 0 and after every week.
 
 A state is whole people, by kind (as in kernels.py), age, patch and replicate.
 """
@@ -9,9 +9,11 @@ from typing import TypeVar
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy import sparse
 
 from atalaia.core.types import Floats, Ints
 from atalaia.sim.metapopulation import kernels
+from atalaia.sim.metapopulation.course import expected_infections
 from atalaia.sim.metapopulation.kernels import DEAD, INFECTED, NEW, RECOVERED, SUSCEPTIBLE
 from atalaia.sim.metapopulation.measures import WeeklyMeasures
 from atalaia.sim.metapopulation.region import Region
@@ -23,6 +25,8 @@ Precision = TypeVar("Precision", np.float32, np.float64)
 # is the share of their time that the elderly spend out of home.
 _PAPER_MIXING = np.array([[1, 0.5], [0.5, 0.5]])
 _PAPER_STAYING_SUSCEPTIBLE = 0.999, 0.001
+# A patch is never sure to be free of infection. It is taken to have this many infected unseen.
+_UNSEEN = 5
 
 
 def lognormal(
@@ -77,10 +81,53 @@ def conserving(
     yield state
     for exposure, travel, fatality in zip(*vars(schedule).values(), strict=True):
         young, elderly = state[INFECTED].astype(np.float32) * weights
-        kernels.mix(region.visits, travel, young, elderly, present)
+        kernels.mix(region.routes, travel, young, elderly, present)
         normals = random.standard_normal((patches, size), np.float32)
         force = lognormal(normals, gained, region.growth_sd[:, None]) * rate * present
         kernels.advance(stream, state, force, exposure, fatality, recovery, work, drawn)
+        yield state
+
+
+def relaxing(
+    region: Region,
+    disease: MetapopulationDisease,
+    schedule: WeeklyMeasures,
+    size: int,
+    random: Generator,
+) -> Iterator[Ints]:
+    """The same chain binomial, with the transmission that follows the region's course.
+
+    Each replicate draws the infections that it would expect with no measures, and keeps count of
+    the infected that they would leave. Its force of infection is the one that gives those
+    infections, times its own infectious contacts over theirs. So measures act, and then compound.
+    """
+    assert region.course is not None
+    state = _start(region, size)
+    stream = random.integers(2**63, size=1, dtype=np.uint64)
+    recovery = _recovery(disease, size, random)
+    weights = disease.exposure.array().astype(np.float32)[:, None, None]
+    staying = np.outer(1 - disease.fatality.array(), 1 - recovery).astype(np.float32)[:, None]
+    usual_ill = state[INFECTED].astype(np.float32)
+    exposed = weights * state[SUSCEPTIBLE].astype(np.float32)
+    usual, present = np.empty((2, len(region.keys), size), np.float32)
+    free_travel = np.ones((2, len(region.keys)))
+    work, drawn = kernels.scratch(size)
+    course = expected_infections(region.course, region.population.astype(float), size, random)
+    yield state
+    for week, (exposure, travel, fatality) in enumerate(zip(*vars(schedule).values(), strict=True)):
+        young, elderly = usual_ill * weights
+        kernels.mix(region.routes, free_travel, young, elderly, usual)
+        young, elderly = state[INFECTED].astype(np.float32) * weights
+        kernels.mix(region.routes, travel, young, elderly, present)
+        # The unseen rise and fall with the whole region's infected.
+        unseen = _UNSEEN * (present.sum(axis=0) + _UNSEEN) / (usual.sum(axis=0) + _UNSEEN)
+        usual_force = next(course) / np.maximum(exposed.sum(axis=0), 1)
+        force = usual_force * (present + unseen) / (usual + _UNSEEN)
+        kernels.advance(stream, state, force, exposure, fatality, recovery, work, drawn)
+        usual_ill = staying * usual_ill + usual_force * exposed
+        # The forecast already allows for the susceptible running out. After it, that slows growth.
+        if week < len(region.course.expected):
+            exposed *= np.exp(-weights * usual_force)
         yield state
 
 
@@ -100,6 +147,8 @@ def paper(
     growth, growth_sd = region.growth[:, None], region.growth_sd[:, None]
     if not disease.recovery_sd:
         recovery = recovery[:1]
+    starts, ends, shares = region.routes
+    homes = np.repeat(np.arange(len(region.keys)), np.diff(starts))
     yield state.astype(np.int64)
     for exposure, travel, fatality in zip(*vars(schedule).values(), strict=True):
         ill, dying, out = state[INFECTED], fatality[..., None], exposure[:, None, :, None]
@@ -116,9 +165,10 @@ def paper(
         state[DEAD] += dying * ill
         state[INFECTED] = after
         for age, limits in enumerate(travel):
-            moving = region.visits * np.minimum.outer(limits, limits)
-            moving += np.diag(1 - moving.sum(axis=0))
-            state[:DEAD, age] = np.einsum("ij,kjr->kir", moving, state[:DEAD, age])
+            allowed = shares * np.minimum(limits[homes], limits[ends])
+            moving = sparse.csc_array((allowed, ends, starts), shape=(len(limits), len(limits)))
+            for people in state[:DEAD, age]:
+                people += moving @ people - moving.sum(axis=0)[:, None] * people
         yield np.rint(state).astype(np.int64)
 
 

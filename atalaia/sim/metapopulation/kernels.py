@@ -145,17 +145,24 @@ def binomials(
 
 
 @kernel
-def mix(visits: Floats, travel: Floats, young: Singles, elderly: Singles, present: Singles) -> None:
+def mix(
+    routes: tuple[Ints, Ints, Floats],
+    travel: Floats,
+    young: Singles,
+    elderly: Singles,
+    present: Singles,
+) -> None:
     """Where each patch's infectious make their contacts. A trip takes its stricter end's limit."""
+    starts, ends, shares = routes
     present[:] = 0
-    for home in range(len(visits)):
+    for home in range(len(present)):
         ill_young, ill_elderly, young_left, elderly_left = young[home], elderly[home], 1.0, 1.0
-        for away in range(len(visits)):
-            if visits[away, home] > 0:
-                first = visits[away, home] * min(travel[0, home], travel[0, away])
-                second = visits[away, home] * min(travel[1, home], travel[1, away])
-                young_left, elderly_left = young_left - first, elderly_left - second
-                _add(present[away], first, ill_young, second, ill_elderly)
+        for route in range(starts[home], starts[home + 1]):
+            away = ends[route]
+            first = shares[route] * min(travel[0, home], travel[0, away])
+            second = shares[route] * min(travel[1, home], travel[1, away])
+            young_left, elderly_left = young_left - first, elderly_left - second
+            _add(present[away], first, ill_young, second, ill_elderly)
         _add(present[home], max(young_left, 0), ill_young, max(elderly_left, 0), ill_elderly)
 
 

@@ -2,28 +2,29 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import TypedDict
 
 import numpy as np
 import shapely
-from scipy.spatial.distance import cdist
+from scipy import sparse
 
 from atalaia.core.errors import InputError, TooLittleDataError
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints, Shapes
 from atalaia.geo.areas import Areas
-from atalaia.geo.space import Sphere
+from atalaia.sim.metapopulation.course import Course
 from atalaia.sim.metapopulation.growth import (
     Growth,
     estimate_growth,
     still_infected,
     without_corrections,
 )
-from atalaia.sim.metapopulation.study import Gravity, MetapopulationStudy
+from atalaia.sim.metapopulation.study import MetapopulationStudy
+from atalaia.sim.metapopulation.travel import Visits, gravity
 
 # Below these an area's ratios are mostly chance, and it takes the whole region's growth.
 FEWEST_INFECTED, FEWEST_RATIOS = 20, 7
-_NEAREST_KM = 0.1
 # The count of the infected starts at 0 on a file's first day, and needs this long to build up.
 _SETTLING_DAYS = 28
 
@@ -33,6 +34,7 @@ class Region:
     """People are by age and patch. `visits[i, j]` is the share of j's who go to i in a week.
 
     `growth_error` is the standard error of `growth`. `shapes` are None where no place is given.
+    With a `course`, the epidemic follows that, and `growth` only describes it.
     """
 
     keys: list[str]
@@ -44,7 +46,8 @@ class Region:
     growth: Floats
     growth_sd: Floats
     growth_error: Floats
-    visits: Floats
+    visits: Visits
+    course: Course | None = None
     day: date | None = None
     notes: tuple[Message, ...] = ()
 
@@ -52,9 +55,29 @@ class Region:
     def population(self) -> Ints:
         return np.asarray(self.people.sum(axis=0))
 
-    def with_trips(self, trips: Floats) -> "Region":
+    @cached_property
+    def routes(self) -> tuple[Ints, Ints, Floats]:
+        """The visits by home: where each home's routes start, and each route's end and share."""
+        visits = sparse.csc_array(self.visits, dtype=float)
+        visits.eliminate_zeros()
+        return visits.indptr.astype(np.int64), visits.indices.astype(np.int64), visits.data
+
+    def following(self, course: Course) -> "Region":
+        kept, shock_sd = course.relaxation
+        note = Message(
+            "metapopulation.relaxation",
+            "After week {n}, growth fades by {share:d}% a week, towards neither rise nor fall.",
+            n=len(course.expected),
+            share=round(100 * (1 - kept)),
+        )
+        growth = course.growth
+        notes = (*self.notes, note)
+        return replace(self, course=course, growth=growth, growth_sd=shock_sd * growth, notes=notes)
+
+    def with_trips(self, trips: sparse.coo_array) -> "Region":
         """From the people who go each week from the column's patch to the row's."""
-        visits = trips * (1 - np.eye(len(trips))) / self.population
+        shares = trips.data * (trips.row != trips.col) / self.population[trips.col]
+        visits = sparse.csc_array((shares, (trips.row, trips.col)), shape=trips.shape)
         if (over := visits.sum(axis=0) > 1 + 1e-9).any():
             raise InputError(
                 Message(
@@ -81,7 +104,7 @@ def listed_region(study: MetapopulationStudy) -> Region:
     names = [one.name for one in study.patches]
     lonlat = np.c_[column("lon"), column("lat")]
     placed = not np.isnan(lonlat).any()
-    visits: Floats = np.zeros((len(names), len(names)))
+    visits: Visits = sparse.csc_array((len(names), len(names)))
     if study.dispersal is not None:
         visits = np.array(study.dispersal)
     elif placed:
@@ -105,6 +128,17 @@ def listed_region(study: MetapopulationStudy) -> Region:
     )
 
 
+def check_populations(areas: Areas, people: Floats) -> None:
+    if (empty := ~(people >= 1)).any():
+        raise InputError(
+            Message(
+                "metapopulation.no_population",
+                "The area {name} has no population.",
+                name=areas.labels[empty.argmax()],
+            )
+        )
+
+
 def fitted_region(
     study: MetapopulationStudy,
     areas: Areas,
@@ -115,14 +149,6 @@ def fitted_region(
 ) -> Region:
     """From each area's cases on every day up to `day`. `elderly` is NaN where it is not known."""
     names = areas.labels
-    if (empty := ~(people >= 1)).any():
-        raise InputError(
-            Message(
-                "metapopulation.no_population",
-                "The area {name} has no population.",
-                name=names[empty.argmax()],
-            )
-        )
     fit = study.fit
     corrections = int((daily < 0).sum())
     daily = without_corrections(daily)
@@ -131,7 +157,7 @@ def fitted_region(
     series = (infected if fit.series == "infected" else daily.cumsum(axis=1))[:, -fit.days - 7 :]
     growths, notes = _growths(study, series)
     since = daily.shape[1] - int(daily.any(axis=0).argmax())
-    if fit.growth is None and since < fit.days + _SETTLING_DAYS:
+    if fit.growth is None and not study.relaxes and since < fit.days + _SETTLING_DAYS:
         notes += (
             Message(
                 "metapopulation.short_history",
@@ -173,19 +199,6 @@ def fitted_region(
     )
 
 
-def gravity(lonlat: Floats, people: Floats, model: Gravity) -> Floats:
-    """The gravity model: trips between two patches are P1 × P2 / distance ** power, each way.
-
-    The trips are scaled so that `model.share` of all people travel. No patch sends more than half
-    of its people.
-    """
-    points = Sphere().embed(lonlat)
-    trips = np.outer(people, people) / cdist(points, points).clip(_NEAREST_KM) ** model.power
-    np.fill_diagonal(trips, 0)
-    visits = trips * (model.share * people.sum() / (trips.sum() or 1)) / people
-    return np.asarray(visits / np.maximum(2 * visits.sum(axis=0), 1))
-
-
 def _growths(
     study: MetapopulationStudy, series: Floats
 ) -> tuple[list[Growth], tuple[Message, ...]]:
@@ -203,6 +216,8 @@ def _growths(
                 n=FEWEST_INFECTED,
             )
         )
+    if study.relaxes:  # the course will give each area's growth
+        return [whole] * len(series), ()
     own = [estimate_growth(row, FEWEST_INFECTED) for row in series]
     growths = [one if one and one.ratios >= FEWEST_RATIOS else whole for one in own]
     pooled = sum(one is whole for one in growths)

@@ -33,11 +33,14 @@ class PatchRisk(Danger):
     rank: int
     soon: float
     infections: float
-    deaths: float
+    deaths: float | None
 
 
 class ScenarioOutcome(Danger):
-    """One scenario. `exploded` is the chance by each week, and `deaths` are cumulative."""
+    """One scenario. `exploded` is the chance by each week, and `deaths` are cumulative.
+
+    `infections` are those of all the weeks together, by level. Older results lack them.
+    """
 
     name: str
     exploded: tuple[float, ...]
@@ -46,6 +49,7 @@ class ScenarioOutcome(Danger):
     deaths: Bands
     means: dict[str, tuple[float, ...]]
     patches: tuple[PatchRisk, ...]
+    infections: tuple[int, ...] = ()
 
 
 class PatchStart(Result):
@@ -83,6 +87,24 @@ class Risk(Result):
     scenarios: tuple[ScenarioOutcome, ...]
     sweep: Swept | None
     notes: tuple[Text, ...]
+    trend: Literal["relaxing", "constant"] = "constant"
+    has_deaths: bool = True
+
+    def without_deaths(self) -> "Risk":
+        """For a disease whose fatality is not known."""
+        scenarios = tuple(
+            one.model_copy(
+                update={
+                    "deaths": (),
+                    "means": one.means | {"dead": ()},
+                    "patches": tuple(
+                        own.model_copy(update={"deaths": None}) for own in one.patches
+                    ),
+                }
+            )
+            for one in self.scenarios
+        )
+        return self.model_copy(update={"scenarios": scenarios, "has_deaths": False})
 
     @property
     def names(self) -> list[str]:

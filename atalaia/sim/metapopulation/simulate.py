@@ -11,7 +11,7 @@ from atalaia.core.messages import Message
 from atalaia.core.runner import Runner, stepper
 from atalaia.core.types import Floats
 from atalaia.sim.metapopulation import tally
-from atalaia.sim.metapopulation.kernels import DEAD, NEW
+from atalaia.sim.metapopulation.kernels import BANDED, DEAD, NEW
 from atalaia.sim.metapopulation.measures import WeeklyMeasures, schedule_of
 from atalaia.sim.metapopulation.region import Region
 from atalaia.sim.metapopulation.results import (
@@ -63,6 +63,7 @@ def simulate(
         **study.model_dump(include={"dynamics", "weeks", "replicates", "seed", "threshold"}),
         title=study.title,
         day=region.day,
+        trend="relaxing" if region.course else "constant",
         banded_weeks=tuple(tally.banded_weeks(study, region)),
         patches=tuple(
             PatchStart(**dict(zip(PatchStart.model_fields, one, strict=True))) for one in starts
@@ -112,6 +113,7 @@ def _outcome(
     ]
     levels = np.quantile(found.wholes, LEVELS, axis=2, method="inverted_cdf")
     infected, new, deaths = levels.transpose(1, 2, 0).tolist()
+    totals = found.wholes[BANDED.index(NEW)].sum(axis=0)
     return ScenarioOutcome(
         **vars(danger(exploded[-1])),
         name=name,
@@ -121,6 +123,7 @@ def _outcome(
         deaths=deaths,
         means=dict(zip(_KINDS, means.sum(axis=2).T.tolist(), strict=True)),
         patches=tuple(patches),
+        infections=np.quantile(totals, LEVELS, method="inverted_cdf").tolist(),
     )
 
 
@@ -162,7 +165,7 @@ def _cautions(study: MetapopulationStudy, region: Region) -> list[Message]:
                 "so deaths can exceed the population. Do not plan by them.",
             )
         )
-    elif (region.growth <= study.disease.staying.max()).any():
+    elif region.course is None and (region.growth <= study.disease.staying.max()).any():
         notes.append(
             Message(
                 "metapopulation.no_new_infections",

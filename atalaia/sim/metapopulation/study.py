@@ -1,5 +1,6 @@
 """What a metapopulation file may say. docs/reference/scenario-files.md describes each key."""
 
+from collections import Counter
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -11,6 +12,7 @@ from atalaia.core.types import Floats
 from atalaia.sim.checked import Checked, Label, Latitude, Longitude, People, Share, Text
 
 Category = Literal["critical", "high", "considerable", "negligible"]
+DiseaseName = Literal["covid_19", "influenza", "dengue", "chikungunya", "zika"]
 Age = Literal["young", "elderly"]
 Week = Annotated[int, Field(ge=0, le=260)]
 Growth = Annotated[float, Field(ge=0, le=1000)]
@@ -27,8 +29,9 @@ class ByAge(Checked):
 
 
 class MetapopulationDisease(Checked):
-    """The defaults are the paper's, for COVID-19."""
+    """The defaults are the paper's, for COVID-19. A workflow replaces them by those of `preset`."""
 
+    preset: DiseaseName | None = None
     recovery_weeks: float = Field(default=2, ge=1, le=52)
     recovery_sd: Share = 0
     fatality: ByAge = ByAge(young=0.006216, elderly=0.067575)
@@ -112,11 +115,22 @@ class Patch(Checked):
 class Fit(Checked):
     """How patches are made from cases."""
 
+    trend: Literal["relaxing", "constant"] | None = None
+    relaxation: Share | None = None
     series: Literal["infected", "cumulative"] = "infected"
     days: int = Field(default=28, ge=2, le=3660)
     under_reporting: float = Field(default=1, ge=1, le=1000)
     growth: Growth | None = None
     growth_sd: Growth | None = None
+
+    @property
+    def is_constant(self) -> bool:
+        """A key that only constant growth has asks for it, as `trend` does."""
+        return self.trend == "constant" or bool(
+            self.model_dump(
+                include={"series", "days", "growth", "growth_sd"}, exclude_defaults=True
+            )
+        )
 
 
 class MetapopulationFiles(Checked):
@@ -162,11 +176,24 @@ class MetapopulationStudy(Checked):
     sweep: Sweep | None = None
     notes: tuple[Text, ...] = ()
 
+    @property
+    def relaxes(self) -> bool:
+        """Whether the epidemic follows the forecast, and then its growth relaxes."""
+        return not (self.patches or self.dynamics == "paper" or self.fit.is_constant)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if (self.fit.trend == "relaxing" or self.fit.relaxation is not None) and not self.relaxes:
+            raise ValueError(
+                Message(
+                    "metapopulation.cannot_relax",
+                    "growth relaxes only when it is fitted to cases, with the conserving dynamics, "
+                    "and with none of series, days, growth and growth_sd in [fit]",
+                )
+            )
         for kind, parts in (("patches", self.patches), ("scenarios", self.scenarios)):
-            names = [one.name for one in parts]
-            if twice := next((name for name in names if names.count(name) > 1), None):
+            names = Counter(one.name for one in parts)
+            if twice := next((name for name, count in names.items() if count > 1), None):
                 raise ValueError(
                     Message(
                         "metapopulation.named_twice",

@@ -65,6 +65,8 @@ def run_blocks(
     wholes = []
     limits = (study.threshold * np.append(region.population, region.population.sum())).astype(int)
     steps = dynamics.paper if study.dynamics == "paper" else dynamics.conserving
+    if region.course is not None:
+        steps = dynamics.relaxing
     for block in blocks:
         count = min(size, study.replicates - block * size)
         random = np.random.default_rng([study.seed, block])

@@ -24,6 +24,7 @@ from atalaia.web.pages.night_view import Finding, NightView
 from atalaia.web.pages.visits import Visit
 from atalaia.workflows.city import City
 from atalaia.workflows.planning import EVIDENCE_DAYS, saved_plan
+from atalaia.workflows.risk_layers.applicable import shown_layers
 
 SHAPE_FILES = ("zones.geojson", "clusters.geojson", "ground.geojson")
 NO_RUN = Message("pages.no_run", "No run was published by then.")
@@ -60,7 +61,7 @@ def open_night(
         clusters=[_finding(one, record) for one in clusters],
         ground=ground,
         changes=nights.changes(connection, found),
-        layers=layers.of_run(connection, found.id),
+        layers=shown_layers(visit.city.settings, layers.of_run(connection, found.id)),
     )
 
 

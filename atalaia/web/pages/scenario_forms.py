@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from atalaia.core.language import _, rounded
+from atalaia.settings.model import Settings
 from atalaia.web.pages.forms import Field
+from atalaia.workflows.risk_layers.inputs import applies, disease_of, risk_syndrome
 from atalaia.workflows.simulations.what_if import USUAL_CHOICES
 
 
@@ -21,7 +23,17 @@ class Form:
         )
 
 
-def forms() -> dict[str, Form]:
+def offered_forms(settings: Settings) -> dict[str, Form]:
+    """The forms of the models that apply to the city's disease."""
+    every, syndrome = forms(settings), risk_syndrome(settings)
+    return {
+        model: every[model]
+        for model in ("metapopulation", "vaccination")
+        if applies(settings, syndrome, model)
+    }
+
+
+def forms(settings: Settings) -> dict[str, Form]:
     measure = USUAL_CHOICES["metapopulation"]
     dose = USUAL_CHOICES["vaccination"]
     name = Field("name", _("Name"), required=True, longest=60)
@@ -48,9 +60,12 @@ def forms() -> dict[str, Form]:
             0,
             20,
             whole=False,
-            hint=_("Empty takes it from the cases; 2 doubles them."),
+            hint=_("Empty follows the forecast; 2 doubles the cases every week."),
         ),
     ]
+    disease = disease_of(settings, risk_syndrome(settings))
+    if disease.fatality is None and not settings.risk.metapopulation:
+        measures = [one for one in measures if one.name != "fatality"]
     doses = [
         Field("r0", "R0", dose["r0"], 0.1, 20, whole=False),
         Field("efficacy", _("Efficacy, %"), dose["efficacy"], 1, 100),

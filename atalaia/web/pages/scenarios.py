@@ -1,5 +1,6 @@
 """Running scenarios in the background, and comparing them."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from fastapi import Query, Response
@@ -16,8 +17,10 @@ from atalaia.store.scenarios import SavedScenario
 from atalaia.web.pages.background import Background, failure
 from atalaia.web.pages.forms import read_form
 from atalaia.web.pages.routing import NOTHING_HERE, Analyst, Number, Viewer, page_router, see
-from atalaia.web.pages.scenario_forms import forms
+from atalaia.web.pages.scenario_forms import forms, offered_forms
 from atalaia.web.pages.visits import Visit
+from atalaia.workflows.risk_layers.applicable import shown_document
+from atalaia.workflows.risk_layers.inputs import not_for, risk_syndrome
 from atalaia.workflows.simulations.what_if import run_what_if
 
 router = page_router()
@@ -37,7 +40,9 @@ def start(visit: Analyst, model: Literal["metapopulation", "vaccination"]) -> Re
     city = visit.city
     background = _background(visit)
     try:
-        choices = read_form(forms()[model].fields, visit.form)
+        if model not in offered_forms(city.settings):
+            raise InputError(not_for(city.settings, risk_syndrome(city.settings)))
+        choices = read_form(forms(visit.city.settings)[model].fields, visit.form)
         if len(background.progress) >= _MOST_WAITING:
             raise InputError(
                 Message(
@@ -78,13 +83,23 @@ def compare(visit: Viewer, chosen: Chosen = None) -> Response:
     saved = _finished(visit, chosen or [])
     results = [stored_result(one.document or {}) for one in saved]
     compared = [
-        (one, forms()[one.model].describe(one.choices), headlines(found))
+        (one, forms(visit.city.settings)[one.model].describe(one.choices), headlines(found))
         for one, found in zip(saved, results, strict=True)
     ]
     risks = [one for one in results if isinstance(one, Risk)]
     together = None
     if len(risks) > 1:
-        together = risks[0].model_copy(update={"scenarios": [one.scenarios[0] for one in risks]})
+        trends = {one.trend for one in risks}
+        # Runs that began on different days are lined up by their weeks, and not by dates.
+        days = {one.day for one in risks}
+        together = risks[0].model_copy(
+            update={
+                "scenarios": [one.scenarios[0] for one in risks],
+                "day": days.pop() if len(days) == 1 else None,
+                "has_deaths": all(one.has_deaths for one in risks),
+                "trend": trends.pop() if len(trends) == 1 else "constant",
+            }
+        )
     return visit.page(
         "compare", compared=compared, found=together, view=metapopulation, details=False
     )
@@ -99,7 +114,7 @@ def show(visit: Viewer, number: Number) -> Response:
         200,
         drawn,
         title=saved.name,
-        choices=forms()[saved.model].describe(saved.choices),
+        choices=forms(visit.city.settings)[saved.model].describe(saved.choices),
         **values,
     )
 
@@ -114,6 +129,10 @@ def _finished(visit: Visit, numbers: list[int]) -> list[SavedScenario]:
         saved = [one for one in stored_scenarios.scenarios(connection, numbers) if one.done]
     if len(saved) < len(set(numbers)):
         raise NotFoundError(NOTHING_HERE)
+    settings = visit.city.settings
+    saved = [replace(one, document=shown_document(settings, one.document or {})) for one in saved]
+    if any(one.document is None for one in saved):
+        raise NotFoundError(not_for(settings, risk_syndrome(settings)))
     return saved
 
 
@@ -122,12 +141,18 @@ def _listing(visit: Visit, tried: str | None = None, problem: str | None = None)
     progress = dict(_background(visit).progress)
     with visit.database() as connection:
         saved = stored_scenarios.recent_scenarios(connection)
-    values = {"saved": saved, "progress": progress, "models": forms(), "values": visit.form}
+    values = {
+        "saved": saved,
+        "progress": progress,
+        "models": forms(visit.city.settings),
+        "values": visit.form,
+    }
     return visit.page(
         "scenarios",
         422 if problem else 200,
         None,
         has_people=visit.outlines.are_residents,
+        offered=offered_forms(visit.city.settings),
         tried=tried,
         problem=problem,
         **values,

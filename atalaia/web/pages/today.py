@@ -19,6 +19,7 @@ from atalaia.web.pages import night_view
 from atalaia.web.pages.city_layers import night_layers, site_layer
 from atalaia.web.pages.nights import NO_RUN, SHAPE_FILES, open_night, open_surface, run_status
 from atalaia.web.pages.routing import NOTHING_HERE, Analyst, Number, Viewer, download, page_router
+from atalaia.workflows.risk_layers.applicable import layer_title, shown_layers
 from atalaia.workflows.risk_layers.table import risk_layer
 
 router = page_router()
@@ -48,7 +49,11 @@ def today(
         view=night_view,
         has_surface=surface is not None,
         at=f"{visit.city.settings.nightly.at:%H:%M}",
-        risks=[(one, kind.title) for one in made if (kind := risk_layer(one.name)).has_report],
+        risks=[
+            (one, layer_title(visit.city.settings, one))
+            for one in made
+            if risk_layer(one.name).has_report
+        ],
         status=status,
     )
 
@@ -66,7 +71,7 @@ def bulletin(visit: Viewer, run: Run = None, analysis: str | None = None) -> Res
         for zone, (lat, lon) in zip(night.zones, spots, strict=True)
     }
     summaries = [
-        (kind.title, kind.headlines(one.document))
+        (layer_title(visit.city.settings, one), kind.headlines(one.document))
         for one in night.layers
         if one.document and (kind := risk_layer(one.name)).has_report
     ]
@@ -86,15 +91,15 @@ def bulletin(visit: Viewer, run: Run = None, analysis: str | None = None) -> Res
 def layer_report(visit: Viewer, run: Number, name: str) -> Response:
     with visit.database() as connection:
         night = nights.find(connection, run, None)
-        made = layers.of_run(connection, run)
-        document = next((one.document for one in made if one.name == name), None)
-        if not (night and document and risk_layer(name).has_report):
+        made = shown_layers(visit.city.settings, layers.of_run(connection, run))
+        layer = next((one for one in made if one.name == name), None)
+        if not (night and layer and layer.document and risk_layer(name).has_report):
             raise NotFoundError(NOTHING_HERE)
         access.audit(connection, "export", f"run {run} layer {name}", visit.who)
-    kind = risk_layer(name)
-    drawn, values = kind.report_parts(document, visit.outlines.shapes)
+    title = layer_title(visit.city.settings, layer)
+    drawn, values = risk_layer(name).report_parts(layer.document, visit.outlines.shapes)
     return visit.page(
-        "result", 200, drawn, title=f"{shown(kind.title)}, {shown(dated(night.day))}", **values
+        "result", 200, drawn, title=f"{shown(title)}, {shown(dated(night.day))}", **values
     )
 
 

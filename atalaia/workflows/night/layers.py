@@ -46,18 +46,18 @@ def make_layers(city: City, run: int, day: date, scheduler: str | None) -> tuple
 def write_layers(city: City, made: Sequence[Layer], out: Path) -> None:
     """Write a folder for each layer that has a report.
 
-    If a layer has no result, the files that an earlier night wrote for it are deleted.
+    A file that an earlier night wrote for a layer is deleted if this night has none of its name.
     """
     areas = city.stored.territory.areas
     for layer in made:
         kind = risk_layer(layer.name)
         if not kind.has_report:
             continue
-        if layer.document and areas:
-            write_together(out / layer.name, kind.file_texts(layer.document, areas.shapes))
-        else:
-            for name in kind.file_names:
-                (out / layer.name / name).unlink(missing_ok=True)
+        texts = kind.file_texts(layer.document, areas.shapes) if layer.document and areas else {}
+        if texts:
+            write_together(out / layer.name, texts)
+        for name in set(kind.file_names) - set(texts):
+            (out / layer.name / name).unlink(missing_ok=True)
 
 
 def _keep(city: City, run: int, layer: Layer) -> None:

@@ -13,6 +13,8 @@ from atalaia.core.runner import Progress, Runner
 from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas
 from atalaia.ingest.simulations.scenarios import ScenarioFile, find_scenario
+from atalaia.settings.diseases import Disease, ModelName
+from atalaia.settings.model import Settings
 from atalaia.store import layers
 from atalaia.workflows.city import City
 
@@ -21,6 +23,33 @@ LATE_CASES = Message(
     "layer.late_cases",
     "Cases that are yet to be notified are missing, so the last days are too low.",
 )
+
+
+def risk_syndrome(settings: Settings) -> str:
+    return settings.risk.syndrome or settings.nightly.watch[0]
+
+
+def disease_of(settings: Settings, syndrome: str) -> Disease:
+    """Of a city's own syndrome that names no disease, nothing is known."""
+    return settings.definitions[syndrome].disease or Disease()
+
+
+def applies(settings: Settings, syndrome: str, model: ModelName) -> bool:
+    """A syndrome that names no disease also gets each model that the city has set up in [risk]."""
+    risk = settings.risk
+    set_up = {"nne": "nne" in risk.model_fields_set, "vaccination": bool(risk.vaccination)}
+    is_unknown = settings.definitions[syndrome].disease is None
+    return model in disease_of(settings, syndrome).models or (is_unknown and set_up[model])
+
+
+def not_for(settings: Settings, syndrome: str) -> Message:
+    return Message(
+        "layer.not_for_disease",
+        "This model does not apply to {title}. The setting syndromes.{name}.disease.models lists "
+        "those that do.",
+        title=settings.definitions[syndrome].title,
+        name=syndrome,
+    )
 
 
 @dataclass(frozen=True)
@@ -34,7 +63,15 @@ class LayerInputs:
 
     @property
     def syndrome(self) -> str:
-        return self.city.settings.risk.syndrome or self.city.settings.nightly.watch[0]
+        return risk_syndrome(self.city.settings)
+
+    @property
+    def disease(self) -> Disease:
+        return disease_of(self.city.settings, self.syndrome)
+
+    def require(self, model: ModelName) -> None:
+        if not applies(self.city.settings, self.syndrome, model):
+            raise TooLittleDataError(not_for(self.city.settings, self.syndrome))
 
     @property
     def title(self) -> Message:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from atalaia.core.errors import TooLittleDataError
 from atalaia.core.messages import Message
 from atalaia.report.risk.files import VACCINATION_FILES, vaccination_files
 from atalaia.report.risk.vaccination import VIEW
@@ -12,6 +13,11 @@ from atalaia.workflows.risk_layers.inputs import LayerInputs
 from atalaia.workflows.risk_layers.table import RiskLayer
 from atalaia.workflows.simulations.vaccination import run_vaccination
 
+_NO_FATALITY = Message(
+    "layer.vaccination_needs_fatality",
+    "Its figures are those of COVID-19. For another disease, give disease.fatality_percent in a "
+    "scenario file, and name that file in risk.vaccination.",
+)
 _USUAL_AGES = Message("layer.usual_ages", "Ages are Brazil's.")
 
 
@@ -19,9 +25,13 @@ def city_vaccination(
     inputs: LayerInputs, changes: Callable[[VaccinationStudy], VaccinationStudy] | None = None
 ) -> Vaccination:
     """`changes` alters the city's study before it is run, as the dashboard's scenarios do."""
+    inputs.require("vaccination")
     areas, people = inputs.populated_areas()
     source = inputs.scenario_file("vaccination", inputs.city.settings.risk.vaccination)
     study = parse_toml(VaccinationStudy, source.text, source.name)
+    has_own_fatality = "fatality_percent" in study.disease.model_fields_set
+    if inputs.disease.preset != "covid_19" and not has_own_fatality:
+        raise TooLittleDataError(_NO_FATALITY)
     if "ages" not in study.population.model_fields_set:
         study = study.model_copy(update={"notes": (*study.notes, _USUAL_AGES)})
     study = changes(study) if changes else study

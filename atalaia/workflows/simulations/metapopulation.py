@@ -10,21 +10,33 @@ from atalaia.core.account import RowAccount
 from atalaia.core.errors import InputError, message_of
 from atalaia.core.messages import Message, joined
 from atalaia.core.runner import open_runner
+from atalaia.core.types import Floats
+from atalaia.core.weeks import week_start
+from atalaia.geo.areas import Areas
+from atalaia.geo.space import degree_m
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.places.area_names import AreaNames
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.reading import File, Reading
-from atalaia.ingest.simulations.patches import read_daily, read_populations, read_trips
+from atalaia.ingest.simulations.patches import PatchCases, read_daily, read_populations, read_trips
 from atalaia.ingest.simulations.scenarios import ScenarioFile, find_scenario
 from atalaia.ingest.table import check_enough, read_valid_rows
+from atalaia.monitor.weekly.history import CaseHistory, Places
 from atalaia.report.folder import REFUSED, check_destination, refused_file, write_together
 from atalaia.report.risk.files import EXAMPLE, METAPOPULATION_FILES, metapopulation_files
+from atalaia.settings.diseases import DISEASES
 from atalaia.settings.documents import checked, parse_toml
-from atalaia.sim.metapopulation.region import Region, fitted_region, listed_region
+from atalaia.sim.metapopulation.region import Region, listed_region
 from atalaia.sim.metapopulation.results import Risk
 from atalaia.sim.metapopulation.simulate import simulate
 from atalaia.sim.metapopulation.study import MetapopulationStudy
+from atalaia.workflows.simulations.fitting import knows_fatality, region_from_cases, with_disease
+
+_COVID_ASSUMED = Message(
+    "metapopulation.covid_assumed",
+    "The deaths are those of COVID-19 in early 2020. For another disease, set disease.preset.",
+)
 
 
 def simulate_metapopulation(
@@ -54,9 +66,15 @@ def simulate_metapopulation(
         if example:
             names.append(EXAMPLE)
         check_destination(Path(out), source.path, *named, names=names)
+    disease = DISEASES[study.disease.preset or "covid_19"]
+    has_deaths = knows_fatality(study, disease)
+    if not (study.patches or study.disease.model_fields_set & {"preset", "fatality"}):
+        study = study.model_copy(update={"notes": (*study.notes, _COVID_ASSUMED)})
+    study = with_disease(study, disease)
     region, account = read_region(study, source, reading or Reading())
     with open_runner(scheduler) as runner, source.blamed():
         risk, bands = simulate(study, region, runner, progress)
+    risk = risk if has_deaths else risk.without_deaths()
     if out is not None:
         files = {EXAMPLE: source.text} if example else {}
         files |= refused_file(account, Path(out))
@@ -105,12 +123,15 @@ def read_region(
             )
         )
     table = read_table(source.beside(given.cases), reading, [key])
-    daily, day = read_valid_rows(
+    cases = read_valid_rows(
         table, lambda part: read_daily(part, names, given.until), reading.bad_rows != "stop"
     )
     check_enough(table)
     with source.blamed(*table.account.notes()):
-        region = fitted_region(study, areas, people, elderly, daily, day)
+        history = history_ending_a_week(cases, areas, people)
+        region = region_from_cases(
+            study, areas, people, elderly, cases.daily, cases.last, history, with_record=True
+        )
     notes = (table.account.balance(), *table.account.notes(), *region.notes)
     return with_mobility(replace(region, notes=notes), study, source, reading), table.account
 
@@ -129,6 +150,36 @@ def with_mobility(
         return region.with_trips(trips)
     except InputError as error:
         table.fail(joined([message_of(error)]))
+
+
+def history_ending_a_week(cases: PatchCases, areas: Areas, people: Floats) -> CaseHistory:
+    """Week 0 ends on the cases' last day. So all days move forward until that ends a week."""
+    as_of = week_start(cases.last.toordinal()) + 6
+    shift = as_of - cases.last.toordinal()
+    day = cases.day + shift
+    has_delays = (cases.known > cases.day).any()
+    known = np.where(has_delays & (cases.known > 0), cases.known + shift, 0)
+    is_weekly = len(np.unique(day % 7)) == 1 < len(np.unique(day))
+    if is_weekly:
+        day, known = day - day % 7, known - known % 7
+    centres = areas.centres()
+    places = Places(
+        keys=areas.keys,
+        names=areas.labels,
+        districts=[""] * len(people),
+        populations=people,
+        centres_m=centres * degree_m(float(centres[:, 1].mean())),
+    )
+    history = CaseHistory(
+        places=places,
+        is_weekly=is_weekly,
+        as_of=as_of,
+        area=cases.area,
+        day=day,
+        known=known,
+        totals={"probable": cases.cases},
+    )
+    return history.known_on(as_of)
 
 
 def _plain(reading: Reading) -> Reading:

@@ -38,7 +38,7 @@ def run_what_if(
 
 
 def _measures(study: MetapopulationStudy, choices: JsonObject) -> MetapopulationStudy:
-    measures: list[dict[str, object]] = [{"fatality": choices["fatality"] / 100}]
+    measures: list[dict[str, object]] = [{"fatality": choices.get("fatality", 100) / 100}]
     for age, usual in vars(study.disease.exposure).items():
         left = {"exposure": usual * choices["contact"] / 100, "travel": choices["travel"] / 100}
         measures.append({"age": age, "weeks": choices[f"{age}_weeks"], **left})
