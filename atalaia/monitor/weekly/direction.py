@@ -55,4 +55,4 @@ def _dispersion(cases: CorrectedCases, week: int) -> Floats:
     if len(weeks) < 8:
         return np.ones(cases.counts.shape[1])
     bends = np.diff(np.sqrt(cases.counts[weeks].clip(0) + 3 / 8), 2, axis=0)
-    return np.maximum(np.square(bends).mean(axis=0) / 1.5, 1)
+    return np.asarray(np.square(bends).mean(axis=0) / 1.5).clip(1)
