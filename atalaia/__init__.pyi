@@ -8,6 +8,7 @@ from .core.language import speaking as speaking
 from .core.messages import Message as Message
 from .ingest.reading import Reading as Reading
 from .monitor.trends import Trends as Trends
+from .monitor.weekly.model import WeeklyPicture as WeeklyPicture
 from .plan.backtest import Backtest as Backtest
 from .plan.model import Plan as Plan
 from .plan.model import Site as Site
@@ -32,6 +33,7 @@ from .workflows.backup import restore_city as restore_city
 from .workflows.cluster_review import Clusters as Clusters
 from .workflows.compare_sources import compare_sources as compare_sources
 from .workflows.demo.run import run_demo as run_demo
+from .workflows.districts import import_districts as import_districts
 from .workflows.imports import Imported as Imported
 from .workflows.imports import import_cases as import_cases
 from .workflows.imports import import_population as import_population
@@ -52,3 +54,6 @@ from .workflows.simulations.nne import nne_table as nne_table
 from .workflows.simulations.vaccination import simulate_vaccination as simulate_vaccination
 from .workflows.sites import list_sites as list_sites
 from .workflows.sites import set_site as set_site
+from .workflows.weekly.table import forecast_table as forecast_table
+from .workflows.weekly.table import nowcast_table as nowcast_table
+from .workflows.weekly.table import weekly_situation as weekly_situation

@@ -16,9 +16,11 @@ from atalaia.cli import (
     backup,
     clusters,
     demo,
+    forecast,
     imports,
     init,
     nne,
+    nowcast,
     plan,
     publish,
     replay,
@@ -28,6 +30,7 @@ from atalaia.cli import (
     serve,
     simulate,
     sites,
+    situation,
     trends,
 )
 from atalaia.cli.language import HELP, LanguageChoice, add_language_option
@@ -39,6 +42,9 @@ from atalaia.core.language import _, speaking
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(scan.scan)
 app.command()(satscan.satscan)
+app.command()(situation.situation)
+app.command()(nowcast.nowcast)
+app.command()(forecast.forecast)
 app.command()(demo.demo)
 app.command()(init.init)
 app.command("import")(imports.import_)

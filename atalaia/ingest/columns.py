@@ -155,7 +155,7 @@ class Wanted:
         profile = PROFILES.get(self.reading.profile) if self.reading.profile else own
         found = {name: first(f"{squeezed(name)} {words}") for name, words in _SYNONYMS.items()}
         found |= {n: at for n, at in named.items() if n in KNOWN_COLUMNS and taken.isdisjoint(at)}
-        if found.get("date"):
+        if found.get("date") and "notified" not in self.extra:
             found["notified"] = []
         found |= {name: named[name] for name in map(column_name, self.extra) if name in named}
         for name, words in (profile.columns if profile else {}).items():

@@ -71,5 +71,5 @@ def test_districts_come_from_a_column_of_the_polygons():
     assert polygons.districts("rpa") == ["Sul", "Sul", ""]
     with pytest.raises(InputError, match="parts of area 'b' are in different districts"):
         polygons.districts("zona")
-    with pytest.raises(InputError, match="no column 'ds'.*'RPA'"):
+    with pytest.raises(InputError, match=r"no column 'ds'.*'RPA'"):
         polygons.districts("ds")

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from atalaia.core.messages import Message, joined
-from atalaia.core.types import Ints
+from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, NOTHING, quoted, squeezed
@@ -15,8 +15,15 @@ _MOST_SUGGESTIONS = 200  # each compares the text with every area
 # An unknown value could be a person's address or name. It is shown only if this many rows have it.
 _FEWEST_TO_SHOW = 3
 _FEWEST_UNLIKE_ANY = 10  # the same, for a value that is like no area's name
+_TOTAL_WORDS = ("total", "totais", "totalgeral", "grandtotal")
 _TOTAL = Message("area_names.total", "it is the total of other rows. Remove it.")
 _CHECK_IT = Message("area_names.check_it", "Check it, or list it in a file for --aliases.")
+
+_UNKNOWN_PLACE = re.compile(
+    r"ignorad[oa]|naoinformad[oa]|seminformacao|unknown|(caso)?semlocalizacao.*"
+)
+# A case of unknown municipality is given its state's code, alone or followed by zeros.
+_STATE_ALONE = re.compile(r"[1-5]\d(0{4,5})?(\.0)?", re.ASCII)
 
 
 class AreaNames:
@@ -114,13 +121,24 @@ class AreaNames:
         table.refuse_each(np.where(numbers < 0, causes[codes], ""), column)
         return numbers
 
+    def says_unknown(self, table: Table, column: str) -> Bools:
+        """The rows that state that their area is not known."""
+        codes, cells = table.distinct(column)
+        is_ibge = self.gazetteer.is_ibge
+        said = [
+            (is_unknown_place(cell) or (is_ibge and bool(_STATE_ALONE.fullmatch(cell))))
+            and self.gazetteer.find(cell) is None
+            for cell in cells
+        ]
+        return np.array(said, bool)[codes]
+
     def _find(self, table: Table, column: str) -> tuple[Ints, list[str], Ints]:
         codes, cells = table.distinct(column)
         found = [-1 if (number := self.gazetteer.find(cell)) is None else number for cell in cells]
         return codes, cells, np.array(found, np.int64)[codes]
 
     def _cause(self, column: str, text: str, count: int, personal: bool) -> Message:
-        if squeezed(text) in ("total", "totais", "totalgeral", "grandtotal"):
+        if squeezed(text) in _TOTAL_WORDS:
             return _TOTAL
         near = self._near(text) if self._near.cache_info().currsize < _MOST_SUGGESTIONS else NOTHING
         could_be_address = column == "postcode" or (
@@ -161,6 +179,21 @@ def refuse_unplaced(table: Table, numbers: Ints, column: str) -> None:
         ),
         column,
     )
+
+
+def refuse_total_rows(table: Table, column: str) -> None:
+    """Where any name may be an area's, a row of totals would count every case twice."""
+    codes, cells = table.distinct(column)
+    is_total = np.array([squeezed(cell) in _TOTAL_WORDS for cell in cells], bool)
+    table.refuse(is_total[codes], _TOTAL, column)
+
+
+def is_unknown_place(text: str) -> bool:
+    """
+    >>> is_unknown_place("Não informado"), is_unknown_place("Centro")
+    (True, False)
+    """
+    return bool(_UNKNOWN_PLACE.fullmatch(squeezed(text)))
 
 
 def _town(text: str) -> str:

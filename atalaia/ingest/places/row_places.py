@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
+class RowPlaces:
     """`area_of` is None where the areas are only outlines; `keys` are those of each row's area.
 
     `exact` is whether the rows gave their own coordinates.
@@ -81,7 +81,7 @@ class PlaceReader:
         by_name = self.polygons is not None and not (table.has("lon") or table.has("x"))
         return self._names.residents(table, ask=personal and by_name)
 
-    def read(self, table: Table, personal: bool) -> Places:
+    def read(self, table: Table, personal: bool) -> RowPlaces:
         """With `personal`, a row is a person."""
         placed = read_coordinates(table, self._crs)
         if self.polygons is None:
@@ -99,13 +99,25 @@ class PlaceReader:
                 table.missing(
                     Message("row_places.area_column", "the column area, to find each row's polygon")
                 )
-            return Places(*placed, areas)
+            return RowPlaces(*placed, areas)
         area_of = self._names.numbers(table, column, personal)
         refuse_unplaced(table, area_of, column)
         keys = [areas.keys[number] for number in area_of.tolist()]
         if placed is None:
-            return Places(self._plain, areas.centres()[area_of], areas, area_of, keys, exact=False)
-        return Places(*placed, areas, area_of, keys)
+            return RowPlaces(
+                self._plain, areas.centres()[area_of], areas, area_of, keys, exact=False
+            )
+        return RowPlaces(*placed, areas, area_of, keys)
+
+    def named_areas(self, table: Table, personal: bool) -> Ints | None:
+        """Each row's polygon, or -1 if it names none. None if no column names the areas."""
+        has_points = table.has("lon") or table.has("x") or has_geometry(table.frame)
+        if (column := self._area_column(table, has_points, personal)) is None:
+            return None
+        named = ~self._names.says_unknown(table, column)
+        numbers = np.full(len(named), -1)
+        numbers[named] = self._names.numbers(table.only(named), column, personal)
+        return numbers
 
     def _area_column(self, table: Table, has_points: bool, personal: bool) -> str | None:
         if self._key is None:
@@ -131,15 +143,15 @@ class PlaceReader:
         return column or other
 
 
-def _with_own_polygons(table: Table, space: Space, xy: Floats, crs: str | int | None) -> Places:
+def _with_own_polygons(table: Table, space: Space, xy: Floats, crs: str | int | None) -> RowPlaces:
     """A GeoDataFrame of polygons brings its own areas."""
     frame = table.frame
     if not has_geometry(frame):
-        return Places(space, xy)
+        return RowPlaces(space, xy)
     if not (shapely.area(shapely.make_valid(frame.geometry.to_numpy())) > 0).all():
-        return Places(space, xy)
+        return RowPlaces(space, xy)
     if frame.crs is None and crs is not None and space.on_earth:
         frame = frame.set_crs(crs)
     keys = [str(row) for row in range(len(frame))]
     areas = gather_areas(table.source, frame, keys, [""] * len(keys), space.on_earth)
-    return Places(space, xy, areas, np.arange(len(keys)))
+    return RowPlaces(space, xy, areas, np.arange(len(keys)))

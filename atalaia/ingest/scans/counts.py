@@ -39,9 +39,7 @@ def read_counts(
     """
     sources = ["controls", "tested", "population"]
     among = _first(table, sources[::-1] if model == "poisson" else sources)
-    counted = _first(table, ["positive", "cases"] if among == "tested" else ["cases", "positive"])
-    if counted is None:
-        table.missing(Message("counts.cases_column", "the column cases (or positive)"))
+    counted = _cases_column(table, among)
     among = None if model == "permutation" else among
     if among is None and model != "permutation" and (model == "bernoulli" or not by_cases()):
         table.missing(
@@ -91,6 +89,12 @@ def read_counts(
     return TableCounts(model, among, cases.astype(np.int64), people)
 
 
+def read_cases_and_corrections(table: Table) -> tuple[str, Ints]:
+    """The column of cases or of positive tests, and its counts, which may be negative."""
+    counted = _cases_column(table, _first(table, ["controls", "tested"]))
+    return counted, _read(table, counted, whole=True, negative_ok=True).astype(np.int64)
+
+
 def check_comparable(table: Table, counts: TableCounts) -> None:
     """Refuse a table that has nothing to scan."""
     model, cases, people = counts.model, counts.cases, counts.population
@@ -120,13 +124,22 @@ def check_comparable(table: Table, counts: TableCounts) -> None:
         table.fail(joined(sentences))
 
 
+def _cases_column(table: Table, among: str | None) -> str:
+    counted = _first(table, ["positive", "cases"] if among == "tested" else ["cases", "positive"])
+    if counted is None:
+        table.missing(Message("counts.cases_column", "the column cases (or positive)"))
+    return counted
+
+
 def _first(table: Table, names: list[str]) -> str | None:
     """A column under our own name comes before one under a synonym."""
     found = list(filter(table.has, names))
     return next((one for one in found if not table.is_guess(one)), next(iter(found), None))
 
 
-def _read(table: Table, name: str, whole: bool, blank_ok: bool = False) -> Floats:
+def _read(
+    table: Table, name: str, whole: bool, blank_ok: bool = False, negative_ok: bool = False
+) -> Floats:
     dashes = table.column(name).isin(["-"]).to_numpy()
     table.refuse(
         dashes,
@@ -139,7 +152,7 @@ def _read(table: Table, name: str, whole: bool, blank_ok: bool = False) -> Float
     )
     values = np.nan_to_num(read_numbers(table, name, "count", blank_ok))
     table.refuse(
-        values < 0,
+        (values < 0) & (not negative_ok),
         Message(
             "counts.negative",
             "{name} is {cell}, and a count cannot be negative.",
@@ -149,7 +162,7 @@ def _read(table: Table, name: str, whole: bool, blank_ok: bool = False) -> Float
         name,
     )
     table.refuse(
-        values > 1e15,
+        np.abs(values) > 1e15,
         Message(
             "counts.too_large",
             "{name} is {cell}, which is too large to be a count.",

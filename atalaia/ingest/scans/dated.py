@@ -6,24 +6,30 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from atalaia.core.messages import Message
-from atalaia.core.types import Bools, Column, Ints
-from atalaia.geo.territory import Territory
-from atalaia.ingest.places.positions import refuse_far
+from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.row_places import PlaceReader
 from atalaia.ingest.profiles import SINAN, SIVEP
 from atalaia.ingest.reading import File
 from atalaia.ingest.records import outcomes
-from atalaia.ingest.records.identities import read_ids, record_ids
 from atalaia.ingest.scans.calendar import is_weekly, stray_days
 from atalaia.ingest.scans.counts import read_counts
+from atalaia.ingest.scans.dated_rows import (
+    IN_NO_AREA,
+    ROW_IS_CASE,
+    STRAY,
+    areas_at,
+    distinct_people,
+    ordinals,
+    read_residents,
+    read_sound_rows,
+    warn_of_strays,
+)
 from atalaia.ingest.scans.linelist import is_line_list
 from atalaia.ingest.scans.timing import scan_days
-from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
+from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
-from atalaia.ingest.values.numbers import negative_cause, read_numbers
 from atalaia.ingest.values.text import quoted, squeezed
 from atalaia.plan.history import RecordHistory, Step, sunday_of
 
@@ -33,8 +39,6 @@ if TYPE_CHECKING:
 _DATES = ("date", "onset", "notified")
 # The one period of a table with no dates needs some day. It is never shown.
 _ANY_DAY = date(2000, 1, 1).toordinal()
-_NO_AREA = Message("dated.in_no_area", "their position is in none of the areas.")
-_STRAY = Message("dated.stray", "their date is far from all the others.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,20 +62,15 @@ def read_history(
     """A line list goes on without its faulty rows. A fault in a table of counts stops it."""
     reader = PlaceReader(table, crs, polygons, area_key)
     assert reader.polygons is not None
-    if not table.account.read:
-        table.fail(NO_ROWS)
     personal, days = is_line_list(table), scan_days(table, None)
 
     def read(part: Table) -> _Rows:
         part = reader.residents(part, personal)
         frame = _places(part, reader, personal)
         rows = (_people if personal else _counts)(part, frame, days)
-        return rows.without(rows.ints("area") < 0, _NO_AREA)
+        return rows.without(rows.ints("area") < 0, IN_NO_AREA)
 
-    refuse = table.reading.bad_rows == "refuse" or (personal and table.reading.bad_rows is None)
-    rows = read_valid_rows(table, read, refuse)
-    check_enough(table)
-    table.account.warn(*days.warnings())
+    rows = read_sound_rows(table, read, personal, days)
     rows = _without_strays(rows)
     day, notified, settled = map(rows.ints, ("day", "notified", "settled"))
     step: Step = "none"
@@ -100,13 +99,7 @@ def _places(table: Table, reader: PlaceReader, personal: bool) -> pd.DataFrame:
     places = reader.read(table, personal)
     if not places.space.on_earth:
         table.fail(Message("dated.plane", "a plan from a table needs places on the Earth."))
-    assert places.areas is not None
-    if (area := places.area_of) is None:
-        edge = shapely.GeometryCollection(places.areas.shapes.tolist()).convex_hull
-        region = Territory(edge, places.areas, None)
-        refuse_far(table, places.xy, region.far)
-        cells = region.home_cells(places.xy)
-        area = np.where(cells < region.area_count, cells, -1)
+    area = areas_at(table, places)
     return pd.DataFrame({"area": area, "x": places.xy[:, 0], "y": places.xy[:, 1]})
 
 
@@ -117,10 +110,7 @@ def _counts(table: Table, frame: pd.DataFrame, days: Days) -> _Rows:
     if counts.column in ("tested", "controls"):
         compared = "tests" if counts.column == "tested" else "controls"
     others = (counts.population - counts.cases).astype(np.int64) * bool(compared)
-    people = np.zeros(len(frame))
-    if table.has("population"):
-        people = np.nan_to_num(read_numbers(table, "population", "count", blank_ok=True))
-        table.refuse(people < 0, negative_cause("population"), "population")
+    people = read_residents(table)
     day, notified = _days(table, days, counts.cases + others > 0)
     frame = frame.assign(day=day, notified=notified, settled=0, people=people)
     # Rows add up, as age groups do. But one population on each of a day's rows is one population.
@@ -141,36 +131,22 @@ def _people(table: Table, frame: pd.DataFrame, days: Days) -> _Rows:
     frame = frame.assign(
         day=day,
         notified=notified,
-        settled=_ordinals(days.column(table, "settled", lax=True)) if has_closing else 0,
+        settled=ordinals(days.column(table, "settled", lax=True)) if has_closing else 0,
         cases=~is_other,
         confirmed=outcome == outcomes.CASE,
         others=is_other,
         people=0.0,
         outcome=outcome,
     )
-    again = _repeats(table, days, outcome, day)
-    table.account.duplicated += int(again.sum())
-    rows = _Rows(table.only(~again), frame[~again], compared)
-    causes = {
-        outcomes.WITHDRAWN: Message("line_list.withdrawn", "they were cancelled or withdrawn."),
-        outcomes.OTHER: Message(
-            "line_list.other_status",
-            "their status is in neither --case-values nor --control-values.",
-        ),
-    }
+    table, kept = distinct_people(table, days, outcome, day)
+    rows = _Rows(table, frame[kept], compared)
     if compared:
-        causes[outcomes.OPEN] = Message(
-            "line_list.open", "they are neither confirmed nor discarded."
+        rows = rows.without(
+            rows.ints("outcome") == outcomes.OPEN,
+            Message("line_list.open", "they are neither confirmed nor discarded."),
         )
-    for unwanted, cause in causes.items():
-        rows = rows.without(rows.ints("outcome") == unwanted, cause)
     if not (table.has("status") or table.has("result")):
-        table.account.warn(
-            Message(
-                "line_list.row_is_case",
-                "Each row is taken as one case, as there is no column cases.",
-            )
-        )
+        table.account.warn(ROW_IS_CASE)
     elif not compared:
         table.account.warn(
             Message(
@@ -195,51 +171,26 @@ def _compared(table: Table) -> Literal["tests", "controls"] | None:
     return None if words & {"discarded", "descartado", "descartada"} else "tests"
 
 
-def _repeats(table: Table, days: Days, outcome: Ints, day: Ints) -> Bools:
-    """A later row corrects an earlier one. A person counts once a week, as a case if they were."""
-    ids = pd.Series(record_ids(table, days), dtype=object)
-    again = np.array(ids.notna() & ids.duplicated(keep="last"))
-    visits = pd.DataFrame({"who": read_ids(table, "participant"), "week": sunday_of(day)})
-    ranked = visits.iloc[outcome.argsort(kind="stable")].dropna()
-    ranked = ranked[~again[ranked.index]]
-    again[ranked.index[ranked.duplicated()]] = True
-    return again
-
-
 def _days(table: Table, days: Days, needed: Bools) -> tuple[Ints, Ints]:
     """Each row's day, and the day that it was notified. A row that counts nobody may go without."""
     day, notified = np.zeros((2, len(needed)), np.int64)
     if (name := next(filter(table.has, _DATES), None)) is None:
         return day + _ANY_DAY, notified
     needed = needed | (np.array(table.text(name), object) != "")
-    day[needed], notified[needed] = map(_ordinals, days.of_cases(table.only(needed)))
+    day[needed], notified[needed] = map(ordinals, days.of_cases(table.only(needed)))
     return day, notified * (name != "notified")
-
-
-def _ordinals(days: Column) -> Ints:
-    codes, distinct = pd.factorize(days)
-    return np.array([*(one.toordinal() for one in distinct), 0], np.int64)[codes]
 
 
 def _without_strays(rows: _Rows) -> _Rows:
     day, notified = rows.ints("day"), rows.ints("notified").copy()
     stray, late = np.zeros((2, len(day)), bool)
     stray[day > 0] = stray_days(day[day > 0])
-    if stray.any():
-        first = int(stray.argmax())
-        rows.table.account.warn(
-            Message(
-                "dated.check_year",
-                "Row {row} is dated {day}, far from all the others. Check its year.",
-                row=str(rows.table.rows[first]),
-                day=date.fromordinal(day[first]),
-            )
-        )
+    warn_of_strays(rows.table, day, stray)
     # One late notification must not make the last weeks seem fully reported.
     sound = (notified > 0) & ~stray
     late[sound] = stray_days(notified[sound]) & (notified[sound] > day[~stray].max(initial=0))
     notified[late] = max(notified[sound & ~late].max(initial=0), day[~stray].max(initial=0))
-    return replace(rows, frame=rows.frame.assign(notified=notified)).without(stray, _STRAY)
+    return replace(rows, frame=rows.frame.assign(notified=notified)).without(stray, STRAY)
 
 
 def _check_residents(table: Table, history: RecordHistory) -> None:

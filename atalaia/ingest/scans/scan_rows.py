@@ -13,7 +13,7 @@ from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import Sphere
 from atalaia.ingest.phrases import any_of
 from atalaia.ingest.places.positions import Piles, warn_of_strays
-from atalaia.ingest.places.row_places import PlaceReader, Places
+from atalaia.ingest.places.row_places import PlaceReader, RowPlaces
 from atalaia.ingest.reading import File
 from atalaia.ingest.scans.counts import TableCounts, check_comparable, read_counts
 from atalaia.ingest.scans.linelist import is_line_list, read_people
@@ -77,7 +77,7 @@ def read_rows(
 
     def read(
         part: Table,
-    ) -> tuple[Table, TableCounts, Places, Ints | None, Ints | None, Period | None]:
+    ) -> tuple[Table, TableCounts, RowPlaces, Ints | None, Ints | None, Period | None]:
         part = reader.residents(part, personal)
         settled = period
         dates = None
@@ -144,13 +144,13 @@ def read_rows(
     )
 
 
-def _row_numbers(table: Table, places: Places, by_place: bool) -> list[str]:
+def _row_numbers(table: Table, places: RowPlaces, by_place: bool) -> list[str]:
     """Each row's own number, or that of the first row at its place."""
     first, inverse = np.unique(places.xy @ [1, 1j], return_index=True, return_inverse=True)[1:]
     return [str(table.rows[at]) for at in (first[inverse] if by_place else range(len(inverse)))]
 
 
-def _ids(table: Table, places: Places, personal: bool) -> list[str] | None:
+def _ids(table: Table, places: RowPlaces, personal: bool) -> list[str] | None:
     """The id column, or else the areas' names if each stands for one place."""
     official = personal and (table.layout.profile is not None or not places.exact)
     if not official and table.has("id") and any(ids := table.text("id")):
@@ -169,14 +169,14 @@ def _ids(table: Table, places: Places, personal: bool) -> list[str] | None:
     return keys if keys and all(keys) and not _moved(keys, places).any() else None
 
 
-def _moved(ids: list[str], places: Places) -> Bools:
+def _moved(ids: list[str], places: RowPlaces) -> Bools:
     codes, _ = pd.factorize(np.array(ids, object))
     first = np.unique(codes, return_index=True)[1]
     return np.asarray((places.xy != places.xy[first[codes]]).any(axis=1))
 
 
 def _check_population_repeats(
-    table: Table, places: Places, counts: TableCounts, days: Ints | None, strata: Ints | None
+    table: Table, places: RowPlaces, counts: TableCounts, days: Ints | None, strata: Ints | None
 ) -> None:
     """Rows add up, which is right for age groups and wrong for one population on every day."""
     rows = pd.DataFrame(np.column_stack([places.xy, counts.population]))[counts.population > 0]
@@ -195,7 +195,7 @@ def _check_population_repeats(
 
 
 def _check_positions(
-    table: Table, places: Places, counts: TableCounts, ids: list[str] | None, dated: bool
+    table: Table, places: RowPlaces, counts: TableCounts, ids: list[str] | None, dated: bool
 ) -> None:
     if not places.exact:
         return
@@ -211,7 +211,7 @@ def _check_positions(
 
 
 def _labels(
-    table: Table, places: Places, counts: TableCounts, ids: list[str] | None, personal: bool
+    table: Table, places: RowPlaces, counts: TableCounts, ids: list[str] | None, personal: bool
 ) -> list[str]:
     """A name that stands for few people may be a person's, so only its area's name is used."""
     blank = [""] * len(counts.cases)

@@ -22,10 +22,10 @@ LONGEST_DELAY_DAYS = 180
 _DATES = ("date", "onset", "notified", "settled")
 _FUTURE = Message("days.future", "is in the future.")
 _TOO_EARLY = Message("days.too_early", "is before {year:d}.", year=EARLIEST_DAY.year)
-_NO_ONSET = Message(
+NO_ONSET = Message(
     "days.no_onset", "Dated by notification, as onset is missing or no day: {n}.", n=0
 )
-_ABSURD_ONSET = Message(
+ABSURD_ONSET = Message(
     "days.absurd_onset",
     "Dated by notification, as onset is after it or over {days} days before: {n}.",
     days=LONGEST_DELAY_DAYS,
@@ -53,6 +53,10 @@ class Days:
         self._whole = whole
         self._readers: dict[str, DayReader] = {}
         self._span: list[date] = []
+
+    def with_future(self) -> "Days":
+        """A reader of the same file that also takes days that have not begun."""
+        return Days(self._zone, None, self._whole)
 
     def column(self, table: Table, name: str, needed: bool = False, lax: bool = False) -> Column:
         """Each row's date, or None. With `lax`, None also stands for what is not a day."""
@@ -129,11 +133,11 @@ class Days:
             if reader.utc_times == {time()} and str(self._zone) != "UTC"
         ]
 
-    def _with_fallback(self, table: Table, name: str) -> tuple[Column, Column]:
+    def with_notified(self, table: Table, name: str) -> tuple[Column, Column]:
+        """The days in the column `name`, and those of notification. A row needs one of the two."""
         onset, notified = (self.column(table, one, lax=True) for one in (name, "notified"))
-        missing = pd.isna(onset)
         table.refuse(
-            missing & pd.isna(notified),
+            pd.isna(onset) & pd.isna(notified),
             Message(
                 "days.no_day",
                 "neither {name} nor notified is a day such as 2020-05-31 that has begun.",
@@ -141,10 +145,15 @@ class Days:
             ),
             name,
         )
+        return onset, notified
+
+    def _with_fallback(self, table: Table, name: str) -> tuple[Column, Column]:
+        onset, notified = self.with_notified(table, name)
+        missing = pd.isna(onset)
         delay = (notified.astype("M8[D]") - onset.astype("M8[D]")) / np.timedelta64(1, "D")
         absurd = (delay < 0) | (delay > LONGEST_DELAY_DAYS)
-        table.account.remarks[_NO_ONSET] += int(missing.sum())
-        table.account.remarks[_ABSURD_ONSET] += int(absurd.sum())
+        table.account.remarks[NO_ONSET] += int(missing.sum())
+        table.account.remarks[ABSURD_ONSET] += int(absurd.sum())
         return np.where(missing | absurd, notified, onset), notified
 
     def _evidence(self, name: str) -> list[Collection[object]]:

@@ -1,0 +1,1 @@
+"""Any dated table or line list, read as a history of cases for the weekly picture."""
