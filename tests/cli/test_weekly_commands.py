@@ -9,8 +9,10 @@ import pytest
 import shapely
 from typer.testing import CliRunner
 
+from atalaia import import_cases, weekly_situation
 from atalaia.cli import app
 from atalaia.core.errors import InputError
+from tests.town import HOME
 
 SUNDAY = date(2020, 1, 5)
 
@@ -70,7 +72,7 @@ def test_a_forecast_covers_every_polygon_and_shows_its_record(run, tmp_path):
 
 
 def test_a_short_series_gets_a_message_and_still_has_a_situation(run, tmp_path):
-    with pytest.raises(InputError, match="weeks"):
+    with pytest.raises(InputError, match=r"^A forecast needs at least"):
         run("forecast", weekly([3, 5]))
     assert not (tmp_path / "out").exists()
     assert "How many cases? 5" in run("situation", weekly([3, 5]))[0]
@@ -78,10 +80,12 @@ def test_a_short_series_gets_a_message_and_still_has_a_situation(run, tmp_path):
 
 def test_one_area_with_a_long_run_of_zeros(run):
     table = weekly([30] * 10 + [0] * 60, area="Centro")
-    for given, words in ((table, []), (table[:10], ["--as-of", "2021-05-08"])):
-        _, bands = run("forecast", given, *words)
-        assert ends(bands)[0] == "2021-05-15"
-        assert bands.loc["Centro"][0.5].max() < 1
+    table.loc[7:9, "cases"] = [8, 3, 1]
+    _, bands = run("forecast", table)
+    assert ends(bands)[0] == "2021-05-15"
+    assert bands.loc["Centro"][0.5].max() < 1
+    with pytest.raises(InputError, match=r"^There is no forecast, because the records do not"):
+        run("forecast", table[:10], "--as-of", "2021-05-08")
 
 
 def test_a_missing_week_and_a_negative_correction(run):
@@ -144,8 +148,6 @@ def test_what_cannot_be_answered_gets_a_message(run, command, table, words, mess
 
 
 def test_every_option_reaches_the_picture():
-    from atalaia import weekly_situation
-
     table = weekly([30] * 260, first=date(2015, 1, 4), id_agravo="A92.0")
     assert weekly_situation(table[-20:]).serial_interval.mean_days == 14
     picture = weekly_situation(
@@ -155,3 +157,20 @@ def test_every_option_reaches_the_picture():
     assert (picture.counted, picture.serial_interval.mean_days) == ("notified", 5)
     with pytest.raises(TypeError, match="area_keys"):
         weekly_situation(table, area_keys="code")
+
+
+def test_without_a_table_the_situation_is_the_citys(home, tmp_path, monkeypatch):
+    monkeypatch.setenv("ATALAIA_DATABASE_URL", home.database_url)
+    with pytest.raises(InputError, match="no official case"):
+        weekly_situation(home=home)
+    with pytest.raises(InputError, match="need a TABLE"):
+        weekly_situation(home=home, area_key="code")
+    days = pd.date_range(SUNDAY, periods=70).repeat(2)
+    cases = pd.DataFrame({"id": range(140), "date": days, **HOME})
+    cases.to_csv(tmp_path / "cases.csv", index=False)
+    import_cases(tmp_path / "cases.csv", home)
+    words = ["situation", "--home", home.folder, "--as-of", "2020-03-08", "--weeks", "iso"]
+    done = CliRunner().invoke(app, [*map(str, words), "--out", str(tmp_path / "out")])
+    assert "(2020-02-24 to 2020-03-01)" in done.output
+    assert "How many cases? 14" in done.output
+    assert (tmp_path / "out/situation.html").stat().st_size

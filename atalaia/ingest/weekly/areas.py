@@ -107,7 +107,7 @@ class CaseAreas:
         placed = np.ones(len(table.rows), bool)
         names = list(filter(table.has, ("lon", "lat", "x", "y")))
         if names and not has_geometry(table.frame):
-            placed = ~table.frame[names].map(as_text).isin(MISSING).to_numpy().all(axis=1)
+            placed[:] = ~table.frame[names].map(as_text).isin(MISSING).to_numpy().all(axis=1)
         area = np.full(len(placed), NO_AREA)
         if placed.any():
             table = table.only(placed)

@@ -159,7 +159,7 @@ def _given_end(rows: CaseRows, as_of: date, last: int, weeks: WeekSystem | None)
         account.warn(
             Message(
                 "dating.ends_early",
-                "The table has no row after {day}. The time since then counts as having no cases.",
+                "The table has no row after {day}. Check that it is up to date.",
                 day=date.fromordinal(last + 6 * (weeks is not None)),
             )
         )

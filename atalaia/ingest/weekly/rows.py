@@ -15,7 +15,6 @@ from atalaia.ingest.scans.counts import read_cases_and_corrections
 from atalaia.ingest.scans.dated_rows import ROW_IS_CASE, distinct_people, ordinals, read_residents
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
-from atalaia.monitor.weekly.history import Total
 
 _DATES = ("date", "onset", "notified")
 _CORRECTIONS = Message(
@@ -107,7 +106,7 @@ def read_count_rows(table: Table, area: Ints, days: Days) -> CaseRows:
     return rows.without(undated, Message("weekly_rows.undated", "they have no date and no cases."))
 
 
-def _totals(cases: Ints, outcome: Ints | None) -> dict[Total, Ints]:
+def _totals(cases: Ints, outcome: Ints | None) -> dict[str, Ints]:
     if outcome is None:
         return {"probable": cases}
     return {

@@ -7,12 +7,13 @@ from atalaia.core.errors import InputError, TooLittleDataError, message_of
 from atalaia.core.messages import Message, joined
 from atalaia.ingest.reading import Reading
 from atalaia.monitor.weekly.model import WeeklyPicture
+from atalaia.monitor.weekly.picture import weekly_picture
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.situation.files import SITUATION_FILES, situation_files
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access
 from atalaia.workflows.city import open_city
-from atalaia.workflows.night.pictures import city_picture
+from atalaia.workflows.weekly.city import city_case_history
 from atalaia.workflows.weekly.request import (
     WeeklyRequest,
     check_request,
@@ -51,11 +52,21 @@ def city_situation(home: Folder, request: WeeklyRequest) -> WeeklyPicture:
         city.intake.night(day := request.get("as_of") or settings.today())
         weekly = options_of(request, settings.weekly)
         asked = replace(city, settings=settings.model_copy(update={"weekly": weekly}))
+        definition = settings.definitions[syndrome]
         try:
-            picture = city_picture(asked, connection, syndrome, day, given_interval(request))
+            history = city_case_history(asked, connection, syndrome, day)
         except TooLittleDataError as error:
-            title = settings.definitions[syndrome].title
-            raise TooLittleDataError(joined([title, message_of(error)], ": ")) from None
+            raise TooLittleDataError(joined([definition.title, message_of(error)], ": ")) from None
+        usual = definition.disease.serial_interval if definition.disease else None
+        title = joined([settings.name, definition.title], ": ")
+        picture = weekly_picture(history, title, weekly, given_interval(request) or usual)
+        if (day - picture.as_of).days >= 7:
+            stopped = Message(
+                "weekly_request.records_stop",
+                "The records stop on {day}, so the picture ends there.",
+                day=picture.as_of,
+            )
+            picture = picture.model_copy(update={"notes": (stopped, *picture.notes)})
         if out is not None:
             access.audit(connection, "export", f"situation to {Path(out).absolute()}")
             areas = city.stored.territory.areas

@@ -7,12 +7,11 @@ from typing import Unpack
 import pandas as pd
 
 from atalaia.core.errors import InputError, TooLittleDataError
-from atalaia.core.messages import Message
+from atalaia.core.messages import Message, joined
 from atalaia.ingest.reading import File
 from atalaia.ingest.values.text import quoted
 from atalaia.ingest.weekly.history import TableHistory, read_case_history
 from atalaia.ingest.weekly.one_disease import disease_name
-from atalaia.monitor.weekly.forecast import forecast
 from atalaia.monitor.weekly.model import LEVELS, PlaceWeeks, SerialInterval, WeeklyPicture
 from atalaia.monitor.weekly.nowcast import LEAST_WEEKS
 from atalaia.monitor.weekly.options import WeeklyOptions
@@ -29,6 +28,7 @@ from atalaia.workflows.weekly.request import (
     options_of,
 )
 
+_NO_FORECAST = ("forecast.short", "weekly.no_forecast_after_gap")
 _KNOWN_DISEASES = {name: one.disease for name, one in PRESETS.items() if one.disease} | DISEASES
 _INTERVALS = {disease_name(name): one.serial_interval for name, one in _KNOWN_DISEASES.items()}
 
@@ -67,7 +67,9 @@ def forecast_table(table: pd.DataFrame | File, **request: Unpack[WeeklyRequest])
     """
     picture, read = _picture(table, request)
     if not picture.city.forecast:
-        forecast(read.history, None, with_record=False)  # which raises the reason
+        notes = (one for one in picture.notes if isinstance(one, Message))
+        reasons = [one for one in notes if one.code in _NO_FORECAST]
+        raise TooLittleDataError(joined(reasons or picture.notes))
     return _written(picture, read, request)
 
 
