@@ -17,7 +17,7 @@ from atalaia.ingest.places.gazetteer import NO_AREAS, Gazetteer
 from atalaia.ingest.values.days import check_day
 from atalaia.ingest.values.text import as_text, plain, quoted
 from atalaia.settings.model import Settings
-from atalaia.settings.syndromes import SYMPTOMS
+from atalaia.settings.syndromes import SYMPTOMS, SYNONYMS
 
 AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
 REMEMBERED = 2**17  # hashes, as the same people come back in every part of a large file
@@ -31,7 +31,7 @@ class Intake:
         self.mask = mask
         self._key = key
         self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
-        self._symptoms |= {name: name for name in settings.symptoms}
+        self._symptoms |= SYNONYMS | {name: name for name in settings.symptoms}
         self._seed = lru_cache(REMEMBERED)(lambda who: int(self.pseudonym("mask", who)[:16], 16))
         areas = mask.territory.areas
         self.gazetteer = Gazetteer(areas.keys, areas.names) if areas else Gazetteer([], [])
