@@ -25,7 +25,7 @@ _results = partial(Option, rich_help_panel="Results")
 def import_(
     reading: Reading,
     kind: Annotated[
-        Literal["cases", "reports", "sites", "results", "population"],
+        Literal["cases", "reports", "sites", "results", "population", "districts"],
         Argument(help="What the file holds."),
     ],
     file: Annotated[
@@ -45,6 +45,9 @@ def import_(
     crs: Annotated[
         str | None, Option(metavar="EPSG", help="Of a population's x and y, or of its shapes.")
     ] = None,
+    district_key: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column of districts. Default: district.")
+    ] = None,
     plan: Annotated[
         str | None, _results(metavar="N|DIR", help="Its number or folder. Default: the latest.")
     ] = None,
@@ -53,11 +56,15 @@ def import_(
     out: Annotated[Path | None, _results(metavar="DIR", help="Write the evaluation here.")] = None,
     home: Home = None,
 ) -> None:
-    """Load official cases, a partner app's reports, health units, field results, or residents."""
+    """Load cases, a partner's reports, health units, field results, residents or districts."""
     if syndrome is not None and kind != "cases":
         raise InputError(Message("cli.syndrome_is_for_cases", "--syndrome is for cases."))
     if crs is not None and kind != "population":
         raise InputError(Message("cli.crs_is_for_population", "--crs is for population."))
+    if district_key is not None and kind != "districts":
+        raise InputError(
+            Message("cli.district_key_is_for_districts", "--district-key is for districts.")
+        )
     if kind == "results":
         from atalaia.report.plan.wording import summarise_evaluation
         from atalaia.workflows.planning import import_results
@@ -86,16 +93,17 @@ def import_(
             )
         )
     with progress_bar(_("Importing")):
-        from atalaia.workflows import imports
+        from atalaia.workflows import districts, imports
 
         loaders = {
             "cases": partial(imports.import_cases, source=source, syndrome=syndrome),
             "reports": partial(imports.import_reports, source=source),
             "sites": partial(imports.import_sites),
             "population": partial(imports.import_population, crs=crs),
+            "districts": partial(districts.import_districts, district_key=district_key),
         }
         loaded = loaders[kind](file, home, dry_run=dry_run, reading=reading, refused=refused)
-    if kind != "population":
+    if kind not in ("population", "districts"):
         say(_summary(kind, loaded))
     say(loaded.balance, *loaded.notes)
     if loaded.refused_file:

@@ -22,6 +22,9 @@ def init(
         Path | None, Option(metavar="FILE", help="Its neighbourhoods, perhaps with a population.")
     ] = None,
     area_key: AreaKey = None,
+    district_key: Annotated[
+        str | None, Option(metavar="COLUMN", help="The areas' column of health districts.")
+    ] = None,
     mask_radius: Annotated[
         float | None,
         Option(
@@ -61,6 +64,7 @@ def init(
             boundary=boundary,
             areas=areas,
             area_key=area_key,
+            district_key=district_key,
             mask_radius_m=mask_radius,
             population=population,
             mask_people=mask_people,

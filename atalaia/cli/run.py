@@ -12,6 +12,7 @@ from atalaia.core.language import _, shown
 
 if TYPE_CHECKING:
     from atalaia.store.layers import Layer
+    from atalaia.workflows.night.pictures import NightPicture
 
 
 def run(
@@ -35,6 +36,10 @@ def run(
         say(f"== {shown(analysis.title)} ==", *lines, "")
     if night.clusters:
         say(f"== {_('Clusters followed')} ==", *map(tracked_line, night.clusters), "")
+    say(f"== {_('The weekly picture')} ==")
+    for one in night.pictures:
+        say(_picture_line(one), error=one.status == "failed")
+    say("")
     for reason in night.unsent:
         say(_("An alert was not sent, and is kept for later. {reason}", reason=reason), error=True)
     for layer in night.layers:
@@ -42,6 +47,21 @@ def run(
     say(_("Published run {n:d}, for {day}.", n=night.id, day=night.day))
     if out is not None:
         say(_("Open the map: {path}", path=out / "map.html"))
+        if night.pictures[0].picture is not None:
+            say(_("Open the weekly picture: {path}", path=out / "situation" / "situation.html"))
+
+
+def _picture_line(made: "NightPicture") -> str:
+    from atalaia.report.situation.sentences import headlines
+
+    title = shown(made.title)
+    if made.picture is not None:
+        return f"{title}: {headlines(made.picture)[0]}"
+    outcomes = {
+        "too_little_data": _("{title}: too little data for a weekly picture.", title=title),
+        "failed": _("{title}: the weekly picture failed.", title=title),
+    }
+    return f"{outcomes[made.status]} {shown(made.message)}"
 
 
 def _layer_line(layer: "Layer") -> str:

@@ -50,7 +50,7 @@ def cluster(settings: Settings, syndrome: str, name: str, number: int, step: Ste
                 n=round(signal.recurrence_days),
             )
         )
-    return _content(
+    return alert_content(
         settings,
         "cluster_growing" if step.news in ("growing", "reopened") else "cluster_new",
         subject,
@@ -130,7 +130,7 @@ def failed_run(settings: Settings, day: date) -> JsonObject:
         "The run for {day} failed, so the zones may be out of date. Staff pages give the cause.",
         day=day,
     )
-    return _content(settings, "run_failed", subject, text, day=str(day))
+    return alert_content(settings, "run_failed", subject, text, day=str(day))
 
 
 def quiet_feed(settings: Settings, name: str, heard_at: datetime) -> JsonObject:
@@ -141,18 +141,19 @@ def quiet_feed(settings: Settings, name: str, heard_at: datetime) -> JsonObject:
         name=name,
         day=heard_at.astimezone(settings.zone).date(),
     )
-    return _content(settings, "feed_quiet", subject, text, feed=name)
+    return alert_content(settings, "feed_quiet", subject, text, feed=name)
 
 
 def trial(settings: Settings) -> JsonObject:
     subject = Message("alert.test_subject", "a test of alerts")
     text = Message("alert.test", "Alerts reach you. Nothing is wrong.")
-    return _content(settings, "test", subject, text)
+    return alert_content(settings, "test", subject, text)
 
 
-def _content(
+def alert_content(
     settings: Settings, kind: str, subject: Message, text: Message, **facts: object
 ) -> JsonObject:
+    """An alert as the outbox keeps it. A webhook also gets the `facts`."""
     with speaking(settings.language):
         heading, body = shown(subject), shown(text)
     # Chat services read <...> in a webhook's text as a link or a mention.

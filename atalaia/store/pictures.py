@@ -96,10 +96,11 @@ def set_told_levels(
 def _replace_area_weeks(connection: Connection, syndrome: str, picture: WeeklyPicture) -> None:
     """What the view published_levels shows."""
     execute(connection, "clear_area_weeks", syndrome=syndrome)
-    if picture.latest not in picture.weeks:  # the first week of records has not ended
+    judged = picture.level_week or picture.latest
+    if judged not in picture.weeks:  # the records are too new for any week to be judged
         return
-    week, areas = week_of(picture.latest, picture.system), picture.areas
-    from_end = picture.weeks.index(picture.latest) - len(picture.weeks)
+    week, areas = week_of(judged, picture.system), picture.areas
+    from_end = picture.weeks.index(judged) - len(picture.weeks)
     execute(
         connection,
         "add_area_weeks",

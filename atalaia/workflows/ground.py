@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
+from atalaia.geo.areas import Areas
 from atalaia.geo.people_mask import MaskCells, mask_cells
 from atalaia.geo.residents import Tracts
 from atalaia.geo.territory import Territory
@@ -42,6 +43,7 @@ def read_ground(
     areas: "GeoDataFrame | File | None",
     area_key: str | None,
     *,
+    district_key: str | None = None,
     columns: Mapping[str, str] | None = None,
     population: "GeoDataFrame | DataFrame | File | None" = None,
     reading: Reading | None = None,
@@ -59,7 +61,9 @@ def read_ground(
                 "was not given.",
             )
         )
-    territory, understood = read_territory(boundary, areas, area_key, columns)
+    territory, understood = read_territory(boundary, areas, area_key, columns, district_key)
+    if territory.areas is not None and district_key is not None:
+        understood += describe_districts(territory.areas, territory.districts or [])
     ground = CityGround(territory, understood, mask_radius_m or DEFAULT_MASK_RADIUS_M)
     if population is None:
         return ground
@@ -156,6 +160,29 @@ def describe_mask(ground: CityGround) -> list[Message]:
                 "there may be shown in the neighbour. Such areas: {areas}.",
                 people=cells.least_people,
                 areas=listing(areas.labels[one] for one in small),
+            )
+        )
+    return lines
+
+
+def describe_districts(areas: Areas, districts: list[str]) -> list[Message]:
+    """The health districts, and the areas that are in none."""
+    if not (names := sorted(set(districts) - {""})):
+        return [Message("setup.no_districts", "No area has a district in that column.")]
+    lines = [
+        Message(
+            "setup.districts",
+            "The areas are in {n} health {n|district|districts}: {names}.",
+            n=len(names),
+            names=listing(names),
+        )
+    ]
+    if loose := [area for area, name in zip(areas.labels, districts, strict=True) if not name]:
+        lines.append(
+            Message(
+                "setup.areas_in_no_district",
+                "These areas are in no district: {areas}.",
+                areas=listing(loose),
             )
         )
     return lines

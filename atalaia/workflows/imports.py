@@ -63,7 +63,7 @@ def import_cases(
     With a `reading`, or for an official export, faulty rows are listed in the file `refused` (by
     default in the city's folder) and the rest are stored. Otherwise they raise `InputError`.
     """
-    with _open(file, home, dry_run, reading, refused) as job:
+    with open_import(file, home, dry_run, reading, refused) as job:
         return job.records("cases", source, syndrome)
 
 
@@ -77,7 +77,7 @@ def import_reports(
     refused: File | None = None,
 ) -> Imported:
     """Add a partner app's reports. Faulty rows are treated as by `import_cases`."""
-    with _open(file, home, dry_run, reading, refused) as job:
+    with open_import(file, home, dry_run, reading, refused) as job:
         return job.records("reports", source, None)
 
 
@@ -90,7 +90,7 @@ def import_sites(
     refused: File | None = None,
 ) -> Imported:
     """Add or correct health units. Faulty rows are treated as by `import_cases`."""
-    with _open(file, home, dry_run, reading, refused) as job:
+    with open_import(file, home, dry_run, reading, refused) as job:
         return job.sites()
 
 
@@ -108,7 +108,7 @@ def import_population(
     The mask does not change. `crs` is for columns x and y, or a layer that states no system.
     A faulty row raises `InputError`, unless the `reading` has `bad_rows="refuse"`.
     """
-    with _open(file, home, dry_run, reading, refused) as job:
+    with open_import(file, home, dry_run, reading, refused) as job:
         return job.population(crs)
 
 
@@ -235,7 +235,7 @@ class ImportJob:
 
 
 @contextmanager
-def _open(
+def open_import(
     file: File, home: Folder, dry_run: bool, reading: Reading | None, refused: File | None
 ) -> Iterator[ImportJob]:
     place = Home.find(home)

@@ -37,6 +37,7 @@ def init_city(
     boundary: "GeoDataFrame | str | os.PathLike[str]",
     areas: "GeoDataFrame | str | os.PathLike[str] | None" = None,
     area_key: str | None = None,
+    district_key: str | None = None,
     mask_radius_m: float | None = None,
     population: "GeoDataFrame | DataFrame | str | os.PathLike[str] | None" = None,
     mask_people: int | None = None,
@@ -54,6 +55,7 @@ def init_city(
     how to read it. With it, each home is hidden among `mask_people` residents (500), unless
     `mask_radius_m` is given. Without it, positions are moved by up to `mask_radius_m` (2,000).
 
+    `district_key` is the areas' column that groups them into health districts.
     `columns` can name the areas' `name` and `population`. A dry run only reads the files.
     `language` is that of the city's alerts and nightly files, and is English unless it is given.
     """
@@ -66,6 +68,7 @@ def init_city(
         boundary,
         areas,
         area_key,
+        district_key=district_key,
         columns=columns,
         population=population,
         reading=reading,

@@ -77,5 +77,5 @@ def test_every_geometry_column_has_a_spatial_index(home):
         home, "SELECT tablename FROM pg_indexes WHERE indexdef LIKE '%gist (geom)'"
     )
     assert {srid for _, srid in columns} == {4326}
-    views = {"published_zones", "published_clusters", "public_zones"}
+    views = {"published_zones", "published_clusters", "public_zones", "published_levels"}
     assert {name for name, _ in columns} - {name for (name,) in indexed} == {"city", *views}

@@ -5,7 +5,7 @@ from atalaia.settings.home import Home
 from atalaia.workflows.city import open_city
 from atalaia.workflows.demo.live import set_up_demo_city
 from atalaia.workflows.demo.records import generate_districts, generate_tracts
-from atalaia.workflows.demo.weeks import load_records
+from atalaia.workflows.demo.weeks import load_records, watch_dengue
 from tests import town
 
 
@@ -37,3 +37,16 @@ def test_the_tracts_hold_the_districts_residents():
     assert inner.groupby("index_right")["population"].sum().tolist() == list(
         districts["population"]
     )
+
+
+def test_the_generated_dengue_fills_the_weekly_picture(blank):
+    set_up_demo_city(blank)
+    town.configure(blank, risk={"layers": []})
+    with open_city(blank) as city, city.database.connect() as connection:
+        watch_dengue(city, connection, city.settings.today())
+    night = run_night(blank)
+    picture = night.pictures[1].picture
+    assert night.clusters == ()
+    assert (len(picture.districts), len(picture.channel_years)) == (4, 5)
+    assert len(picture.city.totals) == 6
+    assert all([picture.city.nowcast, picture.city.forecast, picture.city.reproduction])

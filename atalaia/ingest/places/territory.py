@@ -27,6 +27,7 @@ def read_territory(
     given: "GeoDataFrame | File | None",
     key: str | None,
     columns: Mapping[str, str] | None = None,
+    district_key: str | None = None,
 ) -> tuple[Territory, list[Message]]:
     """The city, which is its boundary and its areas, and how their files were understood."""
     if (given is None) != (key is None):
@@ -41,6 +42,13 @@ def read_territory(
             Message(
                 "territory.column_needs_areas",
                 "--column names the columns of --areas, which was not given.",
+            )
+        )
+    if given is None and district_key is not None:
+        raise InputError(
+            Message(
+                "territory.districts_need_areas",
+                "--district-key names a column of --areas, which was not given.",
             )
         )
     edge = read_polygons(boundary, None)
@@ -91,7 +99,7 @@ def read_territory(
                 area=quoted(areas.keys[tiny.argmax()]),
             )
         )
-    territory = Territory(outline, areas, polygons.populations)
+    territory = Territory(outline, areas, polygons.populations, polygons.districts(district_key))
     described = table.describe(profile=False)
     return territory, [*dict.fromkeys([*lines, *described, *table.account.warnings])]
 

@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import get_args
 
+from atalaia.monitor.weekly.levels import LEVEL_ORDER
 from atalaia.monitor.weekly.model import Level, PlaceKind, PlaceWeeks, WeeklyPicture
 
 PlaceId = tuple[PlaceKind, str]
-
-_ORDER = get_args(Level)
 
 
 @dataclass(frozen=True)
@@ -22,7 +20,7 @@ class ToldLevel:
 
 @dataclass(frozen=True)
 class LevelChange:
-    """`cases` are the place's in the picture's latest week."""
+    """`cases` are the place's in the week that the level is of."""
 
     place: PlaceWeeks
     before: Level
@@ -30,7 +28,7 @@ class LevelChange:
 
     @property
     def is_rise(self) -> bool:
-        return _ORDER.index(self.place.level) > _ORDER.index(self.before)
+        return LEVEL_ORDER.index(self.place.level) > LEVEL_ORDER.index(self.before)
 
 
 def level_changes(
@@ -43,18 +41,19 @@ def level_changes(
     change, and a place's first known level is measured from "usual".
     """
     changes, levels = [], {}
-    if picture.latest not in picture.weeks:
+    week = picture.level_week or picture.latest
+    if week not in picture.weeks:  # the records are too new for any week to be judged
         return [], {}
-    latest = picture.weeks.index(picture.latest)
+    at = picture.weeks.index(week)
     for place in (picture.city, *picture.districts, *picture.areas):
         last = told.get((place.kind, place.key))
-        if place.level == "unknown" or (last and last.week > picture.latest):
+        if place.level == "unknown" or (last and last.week > week):
             continue
         before = last.level if last else place.level_before
-        change = LevelChange(place, "usual" if before == "unknown" else before, place.cases[latest])
-        if last and last.week == picture.latest and not change.is_rise:
+        change = LevelChange(place, "usual" if before == "unknown" else before, place.cases[at])
+        if last and last.week == week and not change.is_rise:
             continue
-        levels[place.kind, place.key] = ToldLevel(place.level, picture.latest)
+        levels[place.kind, place.key] = ToldLevel(place.level, week)
         if place.level != change.before:
             changes.append(change)
     return changes, levels

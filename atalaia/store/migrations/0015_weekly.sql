@@ -36,7 +36,7 @@ CREATE TABLE told_level (
     PRIMARY KEY (syndrome, kind, key)
 );
 
--- Each area in the last ended week of its syndrome's latest picture.
+-- Each area in the week that its syndrome's latest picture gives levels for.
 CREATE TABLE area_week (
     id bigint PRIMARY KEY GENERATED ALWAYS AS IDENTITY,
     syndrome text NOT NULL,
@@ -54,5 +54,5 @@ CREATE TABLE area_week (
 CREATE VIEW published_levels AS
 SELECT w.id, w.syndrome, a.key, a.name, a.district, w.week_start, w.year, w.week, w.level,
     w.direction, w.cases, w.nowcast, a.population,
-    100000 * w.cases / nullif(a.population, 0) AS incidence, a.geom
+    100000 * coalesce(w.nowcast, w.cases) / nullif(a.population, 0) AS incidence, a.geom
 FROM area_week w JOIN area a ON a.id = w.area_id;

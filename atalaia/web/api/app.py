@@ -8,7 +8,7 @@ from starlette.middleware.gzip import GZipMiddleware
 
 from atalaia._version import __version__
 from atalaia.core.messages import Message
-from atalaia.web.api import citizens, feeds, public, schemas, sessions, staff
+from atalaia.web.api import citizens, feeds, public, schemas, sessions, situation, staff
 from atalaia.web.api import cluster_routes as clusters
 from atalaia.web.api.auth import Viewer
 from atalaia.web.api.context import Context
@@ -39,7 +39,7 @@ def create_app(
         },
     )
     app.state.context = Context(city, run_now, Inbox(city))
-    for module in (citizens, feeds, public, sessions, staff, clusters):
+    for module in (citizens, feeds, public, sessions, staff, clusters, situation):
         app.include_router(module.router)
     for router in pages:
         app.include_router(router)

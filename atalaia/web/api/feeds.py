@@ -60,5 +60,8 @@ def _load(
             "api.bad_item", "{item}: {cause}", item=f"{kind}[{error.row}]", cause=error.cause
         )
         raise RefusedError(422, problem, field) from None
+    for name in {"severe", "dead"} & batch.columns.keys():
+        # In a file a blank means no. An item that leaves the field out does not tell.
+        batch.columns[name][frame[name].reindex(list(batch.rows)).isna().to_numpy()] = None
     with city.database.borrow() as connection:
         return batches.load(connection, kind, feed, [batch])

@@ -90,6 +90,9 @@ class Case(_Placed):
     participant: Text | None = Field(None, description="The person, who then counts once.")
     date: DayOrTime | None = None
     result: Text | None = Field(None, examples=["positive", "negative"])
+    entered: IsoDay | None = Field(None, description="The day of entry. Default: its arrival.")
+    severe: StrictBool | None = Field(None, description="Leave it out if it is not known.")
+    dead: StrictBool | None = Field(None, description="Leave it out if it is not known.")
     syndrome: Text | None = None
     symptoms: Symptoms | None = None
     status: Status = "active"

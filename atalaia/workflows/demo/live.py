@@ -53,6 +53,11 @@ def set_up_demo_city(home: Home) -> None:
     """The generated city's districts and tracts, with no records yet."""
     districts = generate_districts()
     ground = read_ground(
-        districts, districts, "district", population=generate_tracts(districts), mask_radius_m=500
+        districts,
+        districts,
+        "district",
+        district_key="health_district",
+        population=generate_tracts(districts),
+        mask_radius_m=500,
     )
     set_up_city(home, ground, new_settings(_NAME, _TIMEZONE, "district"), _KEY)

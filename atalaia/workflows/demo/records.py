@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from atalaia.core.types import Floats, Ints
 from atalaia.ingest.records.intake import AGE_BANDS
-from atalaia.workflows.demo.city import CASES, OUTBREAKS, generate_city, homes, infected
+from atalaia.workflows.demo.city import CASES, CENTRE, OUTBREAKS, generate_city, homes, infected
 
 _DISTRICTS = 30
 _RESIDENTS = 300_000
@@ -23,11 +23,15 @@ _EARLIER_CASES = 1900
 _UNWELL_PARTICIPANTS = 63  # with the 798 controls, the study's 861 users
 _DAYS = 14
 _SITES = 14
+_HEALTH_DISTRICTS = np.array(["Sudoeste", "Sudeste", "Noroeste", "Nordeste"])
 _AGES = (0.08, 0.27, 0.25, 0.18, 0.12, 0.06, 0.03, 0.01)
 
 
 def generate_districts() -> geopandas.GeoDataFrame:
-    """Invented districts that cover everyone in the generated city, with their populations."""
+    """Invented districts that cover everyone in the generated city, with their populations.
+
+    They are the city's areas. Each quarter of the city is a health district.
+    """
     random = np.random.default_rng(1)
     everyone = shapely.MultiPoint(generate_city()[["lon", "lat"]].to_numpy())
     outline = everyone.convex_hull.buffer(0.004, quad_segs=3)
@@ -36,10 +40,12 @@ def generate_districts() -> geopandas.GeoDataFrame:
     )
     shapes = shapely.intersection(shapely.get_parts(cells), outline)
     residents = _residents().T
+    east, north = (shapely.get_coordinates(shapely.centroid(shapes)) > CENTRE).T
     return geopandas.GeoDataFrame(
         {
             "district": [f"Bairro {number:02}" for number in range(1, len(shapes) + 1)],
             "population": [int(shapely.contains_xy(shape, *residents).sum()) for shape in shapes],
+            "health_district": _HEALTH_DISTRICTS[2 * north + east],
         },
         geometry=shapes,
         crs="EPSG:4326",

@@ -27,6 +27,7 @@ from atalaia.workflows.night.analysis import AnalysisOutcome, analyse, present
 from atalaia.workflows.night.following import find_steps, follow_clusters, with_dismissals
 from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.layers import make_layers, write_layers
+from atalaia.workflows.night.pictures import NightPicture, make_pictures, write_pictures
 from atalaia.workflows.night.surface import HISTORY_DAYS, night_surface
 
 log = logging.getLogger(__name__)
@@ -37,6 +38,7 @@ class Night:
     """A published run: the analyses of each syndrome that is watched, and the clusters followed.
 
     `unsent` says why any alert could not be sent yet. `layers` are the simulations and the NNE.
+    `pictures` has each syndrome's weekly `picture`, or else a `message` that says why not.
     """
 
     id: int
@@ -45,6 +47,7 @@ class Night:
     clusters: tuple[Tracked, ...] = ()
     unsent: tuple[str, ...] = ()
     layers: tuple[Layer, ...] = ()
+    pictures: tuple[NightPicture, ...] = ()
 
 
 def run_night(
@@ -58,7 +61,7 @@ def run_night(
     """Scan the window that ends on `day` (today, by default), publish its zones, and send alerts.
 
     `out` also gets the first analysis's files, with its risk surface, and a folder for each other
-    analysis and each layer.
+    analysis and each layer. The weekly pictures go into its folder `situation`.
     Maps and tables are in the city's language, unless one other than English is being spoken.
     """
     if out is not None:
@@ -75,13 +78,18 @@ def run_night(
                 access.audit(connection, "export", f"run {night.id} to {Path(out).absolute()}")
             with speaking(city.file_language()):
                 _write_analyses(Path(out), night.analyses, risks)
+        pictures = make_pictures(city, night.id, night.day)
+        if any(one.alerted for one in pictures):
+            with suppress(UnavailableError):
+                unsent = list(dict.fromkeys([*unsent, *attend(city)]))
         layers = make_layers(
             city, night.id, night.day, scheduler or city.settings.nightly.scheduler
         )
         if out is not None:
             with speaking(city.file_language()):
                 write_layers(city, layers, Path(out, "layers"))
-    return replace(night, unsent=tuple(unsent), layers=layers)
+                write_pictures(city, pictures, Path(out, "situation"))
+    return replace(night, unsent=tuple(unsent), layers=layers, pictures=pictures)
 
 
 def _write_analyses(
@@ -121,6 +129,7 @@ def _run(
             participants.expire(connection, settings.reports.keep_days)
             window = cache(partial(read_window, connection))
             outcomes, risks = [], []
+            made: dict[str, RiskMap] = {}
             with open_runner(scheduler or nightly.scheduler) as runner:
                 for job in jobs:
                     records = window(
@@ -131,7 +140,7 @@ def _run(
                         night=day,
                     )
                     outcomes.append(analyse(job, records, runner, progress))
-                    risks.append(_surface(job, records, runner, outcomes[-1]))
+                    risks.append(_surface(job, records, runner, outcomes[-1], made))
             steps = [find_steps(connection, *one) for one in zip(jobs, outcomes, strict=True)]
             with speaking(city.file_language()):
                 analyses = tuple(map(present, jobs, map(with_dismissals, outcomes, steps)))
@@ -151,11 +160,16 @@ def _run(
 
 
 def _surface(
-    job: AnalysisJob, records: WindowRecords, runner: Runner, outcome: AnalysisOutcome
+    job: AnalysisJob,
+    records: WindowRecords,
+    runner: Runner,
+    outcome: AnalysisOutcome,
+    made: dict[str, RiskMap],
 ) -> RiskMap | None:
     """A failure here must not hold back the zones. Plans then use the scan's own counts."""
+    zones = outcome.result.zones if outcome.result else ()
     try:
-        return night_surface(job, records, runner, outcome.result.zones if outcome.result else ())
+        return night_surface(job, records, runner, zones, made)
     except Exception:
         log.exception("The risk surface failed.")
         return None

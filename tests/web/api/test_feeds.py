@@ -38,6 +38,16 @@ def test_cases_are_added_corrected_and_withdrawn(send, home):
     assert town.query(home, "SELECT cases, tested FROM official_case") == [(1, True)]
 
 
+def test_a_feed_may_tell_of_entry_severity_and_death(send, home):
+    told = CASE | {"date": str(today(3)), "entered": str(today(1)), "severe": True, "dead": False}
+    silent, gone = CASE | {"id": "8"}, {"id": "9", "status": "withdrawn"}
+    assert send("cases", gone, told, silent).json()["stored"] == 2
+    assert send("cases", CASE | {"date": told["date"]}).json()["unchanged"] == 1
+    stored = town.query(home, "SELECT entered_on, severe, dead FROM official_case ORDER BY day")
+    assert stored == [(today(1), 1, 0), (None, None, None)]
+    assert send("cases", CASE | {"dead": "perhaps"}).json()["field"] == "cases[0].dead"
+
+
 def test_partner_reports_are_stored_once_and_can_be_erased(send, home):
     answers = REPORT | {"sought_care": False, "onset": str(today(1)), "age_band": "80+"}
     assert send("reports", answers, REPORT | {"symptoms": []}).json()["stored"] == 2
