@@ -19,7 +19,7 @@ _FEWEST_CASES, _MOST_WEEKS = 20, 104
 # What is assumed with no data, and how many weeks of data that assumption is worth.
 _USUAL_KEPT, _USUAL_SHOCK, _USUAL_WEEKS = 0.5, 0.15, 4
 _MOST_KEPT = 0.9
-# No patch is expected to have less than this share of the region's incidence.
+# After the forecast, no patch is expected to have less than this share of the region's incidence.
 _LEAST_INCIDENCE = 0.01
 
 
@@ -89,21 +89,19 @@ def unchanged_cases(last_week: Floats, levels: tuple[float, ...], weeks: int) ->
     return CasesAhead(levels, quantiles[:, :-1], quantiles[:, -1])
 
 
-def course_of(
-    ahead: CasesAhead, relaxation: Relaxation, people: Floats, under_reporting: float
-) -> Course:
-    cases = _at_scores(ahead.patches, ahead.levels) * under_reporting
+def course_of(ahead: CasesAhead, relaxation: Relaxation, under_reporting: float) -> Course:
+    cases, whole = (_at_scores(one, ahead.levels) for one in (ahead.patches, ahead.whole))
+    cases = _reconciled(cases, whole) * under_reporting
     mean, variance = _moments(cases)
     # The simulation draws whole people, which adds a Poisson's variance. It is taken out here.
     narrowing = np.sqrt((1 - mean / variance.clip(1e-9)).clip(0))
     expected = mean[..., None] + narrowing[..., None] * (cases - mean[..., None])
-    least = _LEAST_INCIDENCE * np.outer(mean.sum(axis=1), people / people.sum())
     # The patches move together as much as is needed to give their sum the whole's variance.
-    whole = _moments(_at_scores(ahead.whole, ahead.levels) * under_reporting)[1]
+    wanted = _moments(whole * under_reporting)[1]
     sd = narrowing * np.sqrt(variance)
     between = sd.sum(axis=1) ** 2 - (sd**2).sum(axis=1)
-    shared = (whole - variance.sum(axis=1)) / between.clip(1e-9)
-    return Course(np.maximum(expected, least[..., None]), shared.clip(0, 1), relaxation)
+    shared = (wanted - variance.sum(axis=1)) / between.clip(1e-9)
+    return Course(expected, shared.clip(0, 1), relaxation)
 
 
 def expected_infections(
@@ -123,6 +121,7 @@ def expected_infections(
         totals.append(expected.sum(axis=0) + _FEWEST_CASES)
         yield expected
     growth = np.log(totals[-1] / totals[-2:][0])
+    expected = np.maximum(expected, _LEAST_INCIDENCE * most / most.sum() * expected.sum(axis=0))
     kept, shock_sd = course.relaxation
     while True:
         growth = kept * growth + shock_sd * random.standard_normal(size)
@@ -136,6 +135,18 @@ def _at_scores(quantiles: Floats, levels: tuple[float, ...]) -> Floats:
     left = (np.searchsorted(known, _SCORES) - 1).clip(0, len(known) - 2)
     part = (_SCORES - known[left]) / np.diff(known)[left]
     return np.asarray((roots[..., left] * (1 - part) + roots[..., left + 1] * part).clip(0) ** 2)
+
+
+def _reconciled(cases: Floats, whole: Floats) -> Floats:
+    """Move the patches' means towards a sum that is the whole's, each by at most half a case.
+
+    Quantiles of small counts are whole numbers, so they tell a mean only that well. Over thousands
+    of small patches, those errors would add up.
+    """
+    mean = cases @ _WEIGHTS
+    room = np.minimum(mean, 1) / 2
+    used = (whole @ _WEIGHTS - mean.sum(axis=1)) / room.sum(axis=1).clip(1e-9)
+    return np.asarray(cases * (1 + used.clip(-1, 1)[:, None] * room / mean.clip(1e-9))[..., None])
 
 
 def _moments(values: Floats) -> tuple[Floats, Floats]:

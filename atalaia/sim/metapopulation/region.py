@@ -147,7 +147,10 @@ def fitted_region(
     daily: Floats,
     day: date,
 ) -> Region:
-    """From each area's cases on every day up to `day`. `elderly` is NaN where it is not known."""
+    """From each area's cases on every day up to `day`. `elderly` is NaN where it is not known.
+
+    `people` have passed `check_populations`.
+    """
     names = areas.labels
     fit = study.fit
     corrections = int((daily < 0).sum())

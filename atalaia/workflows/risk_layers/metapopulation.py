@@ -15,6 +15,7 @@ from atalaia.report.risk.files import METAPOPULATION_FILES, metapopulation_files
 from atalaia.report.risk.metapopulation import VIEW
 from atalaia.settings.diseases import DISEASES
 from atalaia.settings.documents import parse_toml
+from atalaia.sim.metapopulation.region import check_populations
 from atalaia.sim.metapopulation.results import Risk
 from atalaia.sim.metapopulation.simulate import simulate
 from atalaia.sim.metapopulation.study import Fit, MetapopulationStudy
@@ -65,6 +66,7 @@ def city_risk(
     has_deaths = knows_fatality(study, disease)
     study = with_disease(study, disease)
     study = changes(study) if changes else study
+    check_populations(areas, people)
     with inputs.city.database.connect() as connection:
         history = city_case_history(inputs.city, connection, inputs.syndrome, inputs.day)
     elderly, last = np.full(len(people), np.nan), date.fromordinal(history.as_of)

@@ -3,13 +3,15 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
+import numpy as np
+
 from atalaia.core.errors import TooLittleDataError
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas
 from atalaia.monitor.weekly.forecast import forecast
 from atalaia.monitor.weekly.history import CaseHistory
-from atalaia.monitor.weekly.model import LEVELS, WEEKS_AHEAD, TrackRecord
+from atalaia.monitor.weekly.model import LEVELS, MEDIAN, WEEKS_AHEAD, TrackRecord
 from atalaia.monitor.weekly.nowcast import nowcast
 from atalaia.monitor.weekly.outlook import Nowcast
 from atalaia.settings.diseases import Disease
@@ -19,7 +21,7 @@ from atalaia.sim.metapopulation.course import (
     estimate_relaxation,
     unchanged_cases,
 )
-from atalaia.sim.metapopulation.region import Region, check_populations, fitted_region
+from atalaia.sim.metapopulation.region import Region, fitted_region
 from atalaia.sim.metapopulation.study import ByAge, MetapopulationStudy
 
 FROM_NOWCAST = Message(
@@ -73,7 +75,6 @@ def region_from_cases(
 
     Relaxing growth starts at the end of the history's last whole week, as the forecast does.
     """
-    check_populations(areas, people)
     now = nowcast(history, with_record=False)
     elapsed = history.as_of - history.last_start + 1
     notes: list[Message] = []
@@ -86,25 +87,38 @@ def region_from_cases(
     if history.has_open_week:
         daily, day = daily[:, :-elapsed], day - timedelta(elapsed)
     region = fitted_region(study, areas, people, elderly, daily, day)
+    weekly = history.by_week()
+    in_areas = 1 - weekly[-8:, -1].clip(0).sum() / max(weekly[-8:].clip(0).sum(), 1)
     try:
         found = forecast(history, now, with_record=with_record)
-        ahead = CasesAhead(LEVELS, found.quantiles[:, : len(people)], found.quantiles[:, -1])
+        ahead = CasesAhead(
+            LEVELS, found.quantiles[:, : len(people)], in_areas * found.quantiles[:, -1]
+        )
         notes += _record_notes(found.area_record) if with_record else []
     except TooLittleDataError:
         ahead = unchanged_cases(daily[:, -7:].sum(axis=1).clip(0), LEVELS, WEEKS_AHEAD)
         notes.append(_NO_FORECAST)
+    if history.has_open_week:  # week 1 cannot have fewer cases than it has had already
+        patches = ahead.patches.copy()
+        patches[0] = np.maximum(patches[0], weekly[-1, :-1, None])
+        ahead = replace(ahead, patches=patches)
     settled = history.week_count - max(now.incomplete if now else 0, history.has_open_week)
-    relaxation = estimate_relaxation(history.by_week().sum(axis=1)[: max(settled, 0)])
+    relaxation = estimate_relaxation(weekly.sum(axis=1)[: max(settled, 0)])
     if study.fit.relaxation is not None:
         relaxation = relaxation._replace(kept=1 - study.fit.relaxation)
-    course = course_of(ahead, relaxation, people, study.fit.under_reporting)
+    course = course_of(ahead, relaxation, study.fit.under_reporting)
     return replace(region, notes=(*notes, *region.notes)).following(course)
 
 
 def _with_late_cases(daily: Floats, now: Nowcast, elapsed: int) -> Floats:
-    """The cases that the nowcast expects are spread evenly over the past days of their week."""
-    daily = daily.copy()
-    for back, expected in enumerate(now.draws.mean(axis=0)[::-1, : len(daily)]):
+    """The cases that the nowcast expects are spread evenly over the past days of their week.
+
+    Small areas' medians would add up to too little. So the region's median is shared out among the
+    areas, in proportion to their means.
+    """
+    daily, means = daily.copy(), now.draws.mean(axis=0)
+    weekly = means[:, : len(daily)] * now.quantiles[:, -1:, MEDIAN] / means[:, -1:].clip(1e-9)
+    for back, expected in enumerate(weekly[::-1]):
         first = daily.shape[1] - elapsed - 7 * back
         if days := (week := daily[:, max(first, 0) : max(first + 7, 0)]).shape[1]:
             week += (expected * days / 7 - week.sum(axis=1)).clip(0)[:, None] / days

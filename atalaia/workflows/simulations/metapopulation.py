@@ -27,7 +27,7 @@ from atalaia.report.folder import REFUSED, check_destination, refused_file, writ
 from atalaia.report.risk.files import EXAMPLE, METAPOPULATION_FILES, metapopulation_files
 from atalaia.settings.diseases import DISEASES
 from atalaia.settings.documents import checked, parse_toml
-from atalaia.sim.metapopulation.region import Region, listed_region
+from atalaia.sim.metapopulation.region import Region, check_populations, listed_region
 from atalaia.sim.metapopulation.results import Risk
 from atalaia.sim.metapopulation.simulate import simulate
 from atalaia.sim.metapopulation.study import MetapopulationStudy
@@ -128,6 +128,7 @@ def read_region(
     )
     check_enough(table)
     with source.blamed(*table.account.notes()):
+        check_populations(areas, people)
         history = history_ending_a_week(cases, areas, people)
         region = region_from_cases(
             study, areas, people, elderly, cases.daily, cases.last, history, with_record=True

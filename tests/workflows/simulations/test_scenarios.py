@@ -50,6 +50,7 @@ def city(tmp_path):
 def test_patches_from_areas_cases_and_trips(city):
     (city / "trips.csv").write_text("origem;destino;viagens\nsudeste;noroeste;500\n")
     text = f'replicates = 200\nweeks = 4\n{FILES}until = 2020-04-20\nmobility = "trips.csv"'
+    text += '\n[fit]\ntrend = "constant"'
     risk = simulate_metapopulation(scenario(city, text), out=city / "out")
     assert [one.growth for one in risk.patches] == pytest.approx([1.5] * 4, abs=0.005)
     then = sum(round(1.5 ** (at / 7)) for at in range(111, 118))
