@@ -21,7 +21,7 @@ def level_names() -> dict[Level, str]:
 def direction_names() -> dict[Direction, str]:
     return {
         "rising": _("Going up"),
-        "steady": _("No clear change"),
+        "steady": _("No trend"),
         "falling": _("Going down"),
         "unknown": _("Not known"),
     }

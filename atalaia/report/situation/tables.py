@@ -72,8 +72,8 @@ def _week_cells(picture: WeeklyPicture, at: int) -> list[object]:
 
 def _figure_cells(picture: WeeklyPicture, place: PlaceWeeks, at: int) -> list[object]:
     one = figures.week_figures(picture, place, at)
-    reported = None if one.is_missing else one.reported
-    rate = None if one.is_missing else figures.incidence(one.reported, place)
+    reported = None if one.is_missing and not one.reported else one.reported
+    rate = None if reported is None else figures.incidence(reported, place)
     return [
         reported,
         *_rounded((rate, *(one.usual or (None,) * 3))),

@@ -13,7 +13,7 @@ from atalaia.core.errors import InputError
 from atalaia.core.language import _
 from atalaia.core.messages import Message
 from atalaia.report.refused_rows import refused_csv
-from atalaia.store import access, layers, nights, participants, runs
+from atalaia.store import access, layers, nights, participants, pictures, runs
 from atalaia.store import uploads as stored_uploads
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Newest
@@ -39,6 +39,9 @@ def overview(
         failures = defaultdict(list)
         for row in layers.failures(connection, [one["id"] for one in history]):
             failures[row["run_id"]].append((risk_layer(row["name"]).title, row["message"]))
+        for failed in pictures.failures(connection, [one["id"] for one in history]):
+            name = Message("pages.picture_of", "Weekly picture of {name}", name=failed.syndrome)
+            failures[failed.run_id].append((name, failed.message))
         uploads = stored_uploads.recent_uploads(connection)
         freshness = data_freshness(nights.freshness(connection))
         bursts = participants.bursts_since(
