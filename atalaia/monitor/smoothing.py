@@ -32,7 +32,7 @@ def smooth(counts: Floats) -> Smoothed:
     scores = {days: _corrected_aic(counts, *fit) for days, fit in fits.items()}
     best = min(windows, key=scores.__getitem__)
     days = np.arange(size)
-    line = np.polyval(np.polyfit(days, counts, 1), days)
+    line = np.asarray(np.polyval(np.polyfit(days, counts, 1), days), float)
     bends = _corrected_aic(counts, line, 2) - scores[best] > _CLEAR_LEAD
     return Smoothed(np.maximum(fits[best][0], 0), best, bends)
 

@@ -79,7 +79,9 @@ def _localise(axis: Any) -> None:
 
     if isinstance(axis.get_major_formatter(), dates.AutoDateFormatter):
         first, last = (dates.num2date(one).date() for one in sorted(axis.get_view_interval()))
-        ticks = week_ticks(first, last, most=round(axis.figure.get_figwidth()))
+        # About an inch for each tick. The names of ISO weeks are longer.
+        most = round(axis.figure.get_figwidth()) - 2 * (week_system() == "iso")
+        ticks = week_ticks(first, last, max(most, 2))
         axis.set_ticks(list(ticks), list(ticks.values()), fontsize=10)
     elif isinstance(axis.get_major_formatter(), ticker.ScalarFormatter | ticker.LogFormatter):
         axis.set_major_formatter(as_number)

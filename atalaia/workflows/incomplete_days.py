@@ -1,33 +1,24 @@
 """Which of a city's last days still lack cases."""
 
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 
 from atalaia.core.errors import TooLittleDataError
-from atalaia.core.weeks import week_of
 from atalaia.monitor.dossier import Dossier
 from atalaia.monitor.incomplete import Incomplete, assumed_incomplete
 from atalaia.monitor.weekly.nowcast import nowcast
-from atalaia.store import nights, pictures, tracked_clusters
+from atalaia.store import pictures, tracked_clusters
 from atalaia.store.database import Connection
 from atalaia.workflows.city import City
 from atalaia.workflows.weekly.city import city_case_history
 
 
 def incomplete_on(city: City, connection: Connection, syndrome: str, day: date) -> Incomplete:
-    """The days that lacked cases on `day`, which is always one of them.
-
-    The count runs back from the city's latest case, since a file that was exported weeks ago
-    lacks the cases of its own last days.
-    """
-    as_of = min(day, nights.freshness(connection)["last_case"] or day)
-    weeks = _incomplete_weeks(city, connection, syndrome, as_of, day)
-    if weeks is None:
-        found = assumed_incomplete(as_of, city.settings.weekly.late_weeks)
-    else:
-        first = week_of(as_of, city.settings.weekly.weeks).first - timedelta(7 * (weeks - 1))
-        found = Incomplete(min(first, as_of + timedelta(1)), by_delays=True)
+    """The days that lacked cases on `day`, which is always one of them."""
+    picture = pictures.latest(connection, syndrome, day)
+    if picture and picture.city.nowcast and picture.as_of >= day - timedelta(1):
+        return Incomplete(picture.weeks[-picture.incomplete], by_delays=True)
+    found = _by_the_records(city, connection, syndrome, day)
     return replace(found, first=min(found.first, day))
 
 
@@ -40,18 +31,18 @@ def city_dossier(city: City, connection: Connection, cluster: int) -> Dossier:
     return replace(found, incomplete=incomplete)
 
 
-def _incomplete_weeks(
-    city: City, connection: Connection, syndrome: str, as_of: date, day: date
-) -> int | None:
-    """By the nowcast, counting back from the week of `as_of`. None if no delays are known."""
-    if syndrome not in city.settings.definitions:  # an old cluster's syndrome may have been removed
-        return None
-    week = week_of(as_of, city.settings.weekly.weeks)
-    picture = pictures.latest(connection, syndrome, day)
-    if picture and picture.weeks[-1] == week.first:
-        return picture.incomplete if picture.city.nowcast else None
-    with suppress(TooLittleDataError):
-        history = city_case_history(city, connection, syndrome, as_of)
-        if now := nowcast(history, with_record=False):
-            return now.incomplete
-    return None
+def _by_the_records(city: City, connection: Connection, syndrome: str, day: date) -> Incomplete:
+    """The count runs back from where the records end, which may be long before `day`."""
+    late_weeks = city.settings.weekly.late_weeks
+    if syndrome not in city.settings.definitions:  # an old cluster's may have been removed
+        return assumed_incomplete(day, late_weeks)
+    try:
+        history = city_case_history(city, connection, syndrome, day)
+        now = nowcast(history, with_record=False)
+    except TooLittleDataError:
+        return assumed_incomplete(day, late_weeks)
+    if now is not None:
+        return Incomplete(history.week(history.week_count - now.incomplete).first, by_delays=True)
+    if history.is_weekly:  # weekly counts are taken as final, as in the weekly picture
+        late_weeks = late_weeks or 0
+    return assumed_incomplete(date.fromordinal(history.as_of), late_weeks)

@@ -13,6 +13,7 @@ from atalaia.core.errors import message_of
 from atalaia.core.language import shown, speaking
 from atalaia.core.messages import Message
 from atalaia.core.stored_messages import recalled
+from atalaia.monitor.incomplete import assumed_incomplete
 from atalaia.monitor.trends import AreaShare, Participation, compare
 from atalaia.report import charts, evidence, wording
 from atalaia.report.folder import render_no_result
@@ -56,7 +57,7 @@ def test_numbers_and_days_inside_other_words():
         assert list(map(shown, parts)) == [
             "2,5 km",
             "3,2e-17",
-            "de 01/05/2020 a 13/05/2020",
+            "de 01/05/2020 a 13/05/2020 (SE 18-20/2020)",
             "A, B, C, D e mais 2",
         ]
 
@@ -148,7 +149,13 @@ def test_the_page_of_a_replay():
             by_evidence=by_evidence,
         )
     assert "Alarme" in chart
-    for text in ("1 noite, em 13/05/2020.", "Dengue: 1 alarme", "em crescimento", ">2,5<", "0,002"):
+    for text in (
+        "1 noite, em 13/05/2020 (SE 20/2020).",
+        "Dengue: 1 alarme",
+        "em crescimento",
+        ">2,5<",
+        "0,002",
+    ):
         assert text in page
 
 
@@ -158,7 +165,8 @@ def test_the_page_of_trends():
     who = Participation(
         active_users=1200, reports=1, reports_a_user_a_week=0.5, ages={"": 1200}, areas=areas
     )
-    trends = compare("Recife", (date(2020, 5, 1), date(2020, 5, 20)), counts, counts, counts, who)
+    days, today = (date(2020, 5, 1), date(2020, 5, 20)), date(2020, 6, 1)
+    trends = compare("Recife", days, counts, counts, counts, who, assumed_incomplete(today), today)
     with speaking("pt"):
         page = render_trends(trends, [shapely.box(0, 0, 1, 1), shapely.box(1, 0, 2, 1)])
     for text in ('lang="pt-BR"', "1.200 usuários ativos, com 1 relato,", "Pontos cegos: Centro."):

@@ -36,7 +36,7 @@ def test_an_emerging_cluster_and_its_files(tmp_path):
     assert (first.p_value, first.recurrence_days) == (0.001, 1000)
     assert (result.zones[0].start, result.zones[0].cases) == (first.start, 27)
     page = write_results(result, tmp_path).read_text()
-    assert "27 cases from 2024-01-26 to 2024-01-28, where 11.4 were expected" in page
+    assert "27 cases from 2024-01-26 to 2024-01-28 (W4-5/2024), where 11.4 were expected" in page
     document = json.loads((tmp_path / "result.json").read_text())
     assert document["clusters"][0]["start"] == "2024-01-26"
     assert (document["settings"]["end"], document["settings"]["max_days"]) == ("2024-01-28", 7)

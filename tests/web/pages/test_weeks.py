@@ -31,9 +31,9 @@ def home(home):
     near = lon - 0.002, lat - 0.002, lon + 0.002, lat + 0.002
     outbreak = town.scattered(random, 30, "o", near).assign(age=np.arange(30) % 5, delay=0)
     cases = pd.concat([usual, outbreak]).query("delay <= age")
-    cases["date"] = [NIGHT - timedelta(age) for age in cases["age"]]
+    cases["onset"] = [NIGHT - timedelta(age) for age in cases["age"]]
     cases["notified"] = [NIGHT - timedelta(n) for n in cases["age"] - cases["delay"]]
-    town.load(home, "cases", cases.drop(columns=["age", "delay"]))
+    town.load(home, "cases", cases.drop(columns=["date", "age", "delay"]))
     method = {"window_days": 120, "replicates": 99, "recurrence_days": 50}
     town.configure(
         home,
@@ -83,6 +83,7 @@ def test_the_citys_delays_mark_the_incomplete_days(home, visit, tmp_path):
     page = visit("analyst")
     page.goto("/clusters/1")
     assert f"The days from {found.incomplete.first}" in page.inner_text("main")
+    assert page.request.get("/trends?start=0001-01-01&end=9999-12-31").status == 422
     drawn = page.request.get("/api/v1/clusters/1/curve.svg").text()
     assert "Incomplete" in drawn
     assert re.search(r"ISO W\d+/2024", drawn)

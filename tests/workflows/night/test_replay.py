@@ -80,7 +80,8 @@ def test_a_change_in_the_share_discarded_is_doubtful_and_tells_nobody(home, tmp_
     assert (seen.alarm, seen.alarmed) == (False, False)
     assert "in all it had 42 notifications, where its own past suggests 42" in seen.reason
     table = pd.read_csv(tmp_path / "out" / "replay.csv")
-    assert list(table)[12:] == ["places", "evidence", "reason", "alarmed", "artefact"]
+    assert list(table)[12:17] == ["places", "evidence", "reason", "alarmed", "artefact"]
+    assert list(table)[17:] == ["week", "start_week", "end_week"]
     assert f"Doubtful.</strong> {seen.reason}" in (tmp_path / "out" / "replay.html").read_text()
 
     run_night(home)
