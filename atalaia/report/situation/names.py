@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from atalaia.core.language import _, shown
 from atalaia.monitor.weekly.history import Total
-from atalaia.monitor.weekly.model import Direction, Level, WeeklyPicture
+from atalaia.monitor.weekly.model import Direction, Level, PlaceWeeks, WeeklyPicture
 from atalaia.report.weeks import counting_weeks, week_name
 
 
@@ -36,6 +36,12 @@ def total_names() -> dict[Total, str]:
         "severe": _("Severe cases"),
         "dead": _("Deaths"),
     }
+
+
+def place_name(place: PlaceWeeks) -> str:
+    """A district is often known only by a number, which alone would look like a rank."""
+    is_number = place.kind == "district" and place.name.isdecimal()
+    return _("District {name}", name=place.name) if is_number else place.name
 
 
 def week_in_words(picture: WeeklyPicture, first: date) -> str:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from atalaia.core.language import _, percent
 from atalaia.monitor.weekly.model import TrackRecord
 
+_FEWEST_WEEKS, _LEAST_HELD = 8, 0.75
+
 
 @dataclass(frozen=True)
 class RecordInWords:
-    """`is_caution` if the estimate has no record, or has done no better than its rival."""
+    """`is_caution` if the estimate has no sound record, or has done no better than its rival."""
 
     text: str
     is_caution: bool
@@ -30,7 +32,7 @@ def forecast_record(record: TrackRecord | None) -> RecordInWords:
         )
     else:
         verdict = _("The forecast has done no better than assuming no change.")
-    return RecordInWords(f"{verdict} {_trial(record)}", gain <= 0)
+    return _with_trial(verdict, gain > 0, record)
 
 
 def nowcast_record(record: TrackRecord | None) -> RecordInWords:
@@ -50,11 +52,11 @@ def nowcast_record(record: TrackRecord | None) -> RecordInWords:
         )
     else:
         verdict = _("The correction has done no better than the uncorrected counts.")
-    return RecordInWords(f"{verdict} {_trial(record)}", gain <= 0)
+    return _with_trial(verdict, gain > 0, record)
 
 
-def _trial(record: TrackRecord) -> str:
-    return _(
+def _with_trial(verdict: str, is_better: bool, record: TrackRecord) -> RecordInWords:
+    trial = _(
         "It was tried on {n} past {n|week|weeks} from {first} to {last}, "
         "and its 90% band held {held} of the counts.",
         n=record.weeks,
@@ -62,3 +64,9 @@ def _trial(record: TrackRecord) -> str:
         last=record.last,
         held=percent(record.held_90),
     )
+    doubts = []
+    if record.weeks < _FEWEST_WEEKS:
+        doubts.append(_("So few weeks tell little."))
+    if record.held_90 < _LEAST_HELD:
+        doubts.append(_("The band has been too narrow."))
+    return RecordInWords(" ".join([verdict, trial, *doubts]), bool(doubts) or not is_better)

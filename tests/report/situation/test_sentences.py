@@ -48,6 +48,8 @@ def test_only_the_channel_says_what_is_usual(changes, short):
         (None, "no record", True),
         (record(1.25), "has done worse", True),
         (record(0.999), "no better", True),
+        (record(0.6).model_copy(update={"weeks": 4}), "So few weeks", True),
+        (record(0.6).model_copy(update={"held_90": 0.5}), "too narrow", True),
         (record(0.6), "40% smaller", False),
     ],
 )

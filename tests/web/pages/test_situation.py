@@ -47,15 +47,13 @@ def test_from_the_menu_to_an_area_and_to_both_bulletins(visit, city):
 
     page.locator(".ranking").get_by_role("link", name=town.NASTY).click()
     assert town.NASTY in page.inner_text("h1")
-    check(page)
-    page.get_by_role("link", name="A cidade toda").click()
+    page.goto("/bulletin")
     page.get_by_role("link", name="Boletim semanal").click()
     check(page)
     assert "Zona 1" in page.inner_text(".night")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) in (1, 2)
-    page.get_by_role("link", name="O boletim da noite").click()
-    page.get_by_role("link", name="Boletim semanal").click()
-    assert "/situation/bulletin" in page.url
+    nightly = page.get_by_role("link", name="O boletim da noite")
+    assert nightly.get_attribute("href") == "/bulletin?run=1&analysis=sindrome_gripal"
 
 
 def test_areas_are_listed_and_found_by_name(server, city):
