@@ -8,7 +8,8 @@ Each cell of the triangle is negative binomial, and the log of its mean is a sum
 - the week of reporting, since a holiday holds back all reports and a backlog's entry adds old ones.
 
 The effects' variances are learnt from the triangle by the updates of Wood and Fasiolo (2017).
-Draws come from the normal approximation to the posterior.
+Draws come from the normal approximation to the posterior. They are then moved halfway towards
+a chain ladder of the latest weeks, which is quicker to follow a change in the delays.
 """
 
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ _ROUNDS = 12
 # A usual standard deviation counts as much as this many observed effects.
 _USUAL_WORTH = 2.0
 _USUAL_CELL_SD = 0.3
+_LADDER_HALF_LIFE_WEEKS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,19 @@ def draw_unreported(cells: Floats, seen: Bools, draws: int, rng: np.random.Gener
     means *= rng.gamma(1 / dispersion, dispersion, means.shape)
     sums = np.zeros((len(cells), draws))
     np.add.at(sums, week[to_come], means)
-    return sums.T
+    # The two methods err in different weeks, so their geometric mean beats both.
+    pull = np.sqrt((_chain_ladder(cells, seen) + 1) / (np.median(sums, axis=1) + 1))
+    return np.asarray(sums.T * pull)
+
+
+def _chain_ladder(cells: Floats, seen: Bools) -> Floats:
+    """Each week's cases still to come, if it grows as the latest weeks grew at the same ages."""
+    weeks, so_far = len(cells), cells.cumsum(axis=1)
+    age = weeks - 1 - np.indices(cells.shape).sum(axis=0)
+    worth = (seen & seen[:, :1]) * 0.5 ** (age.clip(0) / _LADDER_HALF_LIFE_WEEKS)
+    added, before = ((worth[:, 1:] * one).sum(axis=0) for one in (cells[:, 1:], so_far[:, :-1]))
+    growth = np.cumprod((1 + added / (before + 1))[::-1])[::-1]
+    return np.asarray(so_far[:, -1] * (np.pad(growth - 1, (0, weeks))[:weeks][::-1]))
 
 
 def _fit(
