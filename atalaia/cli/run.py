@@ -56,7 +56,8 @@ def _picture_line(made: "NightPicture") -> str:
 
     title = shown(made.title)
     if made.picture is not None:
-        return f"{title}: {headlines(made.picture)[0]}"
+        heading, how_many, *_others = headlines(made.picture)
+        return f"{heading} {how_many}"
     outcomes = {
         "too_little_data": _("{title}: too little data for a weekly picture.", title=title),
         "failed": _("{title}: the weekly picture failed.", title=title),
