@@ -2,7 +2,7 @@
 
 // Beside each date picker, the week of the chosen day. `day_field` in parts.html draws both.
 document.addEventListener("input", ({ target }) => {
-  const shown = target.closest(".day-field")?.querySelector("output");
+  const shown = target.closest(".day-field")?.querySelector(".week");
   if (!shown) return;
   const day = target.valueAsDate;
   if (!day) return shown.replaceChildren();
@@ -14,5 +14,5 @@ document.addEventListener("input", ({ target }) => {
   shown.textContent = shown.dataset.name.replace("#", `${week}/${day.getUTCFullYear()}`);
 });
 document.addEventListener("reset", ({ target }) => {
-  for (const shown of target.querySelectorAll(".day-field output")) shown.replaceChildren();
+  for (const shown of target.querySelectorAll(".day-field .week")) shown.replaceChildren();
 });

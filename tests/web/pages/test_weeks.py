@@ -100,7 +100,7 @@ def test_a_date_picker_shows_the_week_of_the_chosen_day(browser, system):
     choose_each = """(input, days) => days.map((day) => {
         input.value = day;
         input.dispatchEvent(new Event("input", { bubbles: true }));
-        return document.querySelector("output").textContent;
+        return document.querySelector(".week").textContent;
     })"""
     assert page.locator("input").evaluate(choose_each, [*map(str, days), ""]) == [*expected, ""]
     page.close()
