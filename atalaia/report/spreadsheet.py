@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from atalaia.core.language import _, shown
 
@@ -20,20 +21,19 @@ def csv_text(headers: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     "'=1+1,-2"
     """
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_cell, headers))
-    writer.writerows(map(_cell, row) for row in rows)
+    csv.writer(text).writerows(
+        [_cell(one) if isinstance(one, (str, tuple)) else one for one in row]
+        for row in chain([headers], rows)
+    )
     return "\ufeff" + text.getvalue()
 
 
-def _cell(value: object) -> object:
+def _cell(value: str | tuple[str, ...]) -> str:
     if isinstance(value, tuple):
         value = " | ".join(map(shown, value))
         if len(value) > _LONGEST_CELL:
             kept = value[:_LONGEST_CELL].rpartition(" | ")[0]
             value = f"{kept} | {_('… (all are in result.json)')}"
-    if not isinstance(value, str):
-        return value
     value = shown(value)
     if _PLAIN.fullmatch(value):
         return value
