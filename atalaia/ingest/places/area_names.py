@@ -169,12 +169,13 @@ def _unknown_area(column: str, among: str, advice: Message) -> Message:
 
 def refuse_unplaced(table: Table, numbers: Ints, column: str) -> None:
     """Refuse the rows that name no area, where they have no other way to give their place."""
+    neighbourhood = Message("area_names.neighbourhood", "neighbourhood")
     table.refuse(
         numbers < 0,
         Message(
             "area_names.empty",
             "it has no {column}: {header} is empty.",
-            column=column,
+            column=neighbourhood if column == neighbourhood else column,
             header=table.header(column),
         ),
         column,

@@ -23,6 +23,11 @@ _CORRECTIONS = Message(
 _REOPENED = Message(
     "weekly_rows.reopened", "Taken as not yet classified, as they were closed later: {n}.", n=0
 )
+_LATER_CLASSES = Message(
+    "weekly_rows.later_classes",
+    "The file has no closing dates (dt_encerra), so each case has its final classification, even "
+    "if that came after the day asked for. More cases may have counted as probable on that day.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +78,8 @@ def read_people(table: Table, area: Ints, days: Days, as_of: date | None) -> Cas
         outcome = np.where(is_closed | (outcome > outcomes.OPEN), outcome, outcomes.OPEN)
     if not (is_classified := table.has("status") or table.has("result")):
         table.account.warn(ROW_IS_CASE)
+    elif as_of is not None and not table.has("settled") and (outcome == outcomes.CONTROL).any():
+        table.account.warn(_LATER_CLASSES)
     totals = _totals(np.ones(len(area), np.int64), outcome if is_classified else None)
     frame = pd.DataFrame({"area": area, "people": 0.0, **dates, **totals})
     for name, flags in (("severe", severe), ("dead", dead)):

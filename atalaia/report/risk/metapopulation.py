@@ -79,6 +79,8 @@ def headlines(risk: Risk) -> Iterator[str]:
     many = _MANY_INFECTED * sum(one.population for one in risk.patches)
     if any(one.category == "negligible" and infections(risk, one) > many for one in risk.scenarios):
         yield _("Only an explosion is unlikely: the epidemic is still large.")
+    elif risk.day and any(one.category == "negligible" for one in risk.scenarios):
+        yield _("This rates only an explosion. There can be an epidemic without one.")
     if risk.sweep:
         yield _sweep_sentence(risk.sweep)
     if risk.day:

@@ -73,13 +73,15 @@ def _more_than_usual(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
     judged = _weeks_up_to(picture, place, 0, picture.options.level_weeks)
     compared = [(one.cases, one.usual[0], one.usual[2]) for one in judged if one.usual]
     short, detail = _("It cannot be told"), []
-    if place.level != "unknown":
+    # With no channel, "Level: Usual" would seem to answer the question, even in an epidemic.
+    if place.level != "unknown" and (compared or place.level != "usual"):
         detail.append(_("Level: {level}.", level=level_names()[place.level]))
         if place.level_before not in (place.level, "unknown"):
             detail.append(_("The week before: {level}.", level=level_names()[place.level_before]))
     if compared and place.level != "unknown":
         cases, low, high = (round(sum(column)) for column in zip(*compared, strict=True))
-        short = _("Not clearly") if cases > high else _("No")
+        last_alone = _last_week_above(judged[-1]) if cases <= high else None
+        short = _("Not clearly") if cases > high or last_alone else _("No")
         if place.level == "high" or (place.level == "very_high" and cases > high):
             short = _("Yes")
         detail.append(
@@ -92,10 +94,23 @@ def _more_than_usual(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
                 high=high,
             )
         )
+        if last_alone:
+            detail.append(last_alone)
     elif not compared:
         detail.append(_("Load the cases of earlier years, to compare this week with them."))
     tone = place.level if compared or place.level != "usual" else "unknown"
     return PlainAnswer(_("Is that more than usual?"), short, " ".join(detail), tone)
+
+
+def _last_week_above(week: figures.WeekFigures) -> str | None:
+    """The curve shows such a week above the channel, so a plain "No" would contradict it."""
+    if not week.usual or round(week.cases) <= round(week.usual[2]):
+        return None
+    return _(
+        "But the last week alone had {cases}, where up to {high} are usual.",
+        cases=_count(round(week.cases), [week]),
+        high=round(week.usual[2]),
+    )
 
 
 def _weeks_up_to(
@@ -141,6 +156,8 @@ def _rising(picture: WeeklyPicture, place: PlaceWeeks) -> PlainAnswer:
                 high=rt.high,
             )
         )
+        if rt.low > 1 and place.direction != "rising":
+            detail.append(_("An Rt above 1 points to growth, so watch the next weeks."))
     return PlainAnswer(_("Is it rising?"), short, " ".join(detail), place.direction)
 
 

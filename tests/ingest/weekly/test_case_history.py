@@ -192,3 +192,12 @@ def test_real_files_keep_every_case(shared):
     codes = pd.read_csv(path, sep=";")["classi_fin"]
     assert (found.disease, found.history.cases.sum()) == ("dengue", (codes != 5).sum())
     assert (found.history.area < 0).sum() == 5
+
+
+def test_a_past_day_without_closing_dates_says_that_the_classes_are_final():
+    columns = {"ID_AGRAVO": "A90", "DT_SIN_PRI": on(0, 1), "DT_NOTIFIC": on(2, 3)}
+    columns["CLASSI_FIN"] = [5, 10]
+    assert "final classification" in read(columns, as_of=on(8)[0])[1]
+    assert "final classification" not in read(columns)[1]
+    closed = columns | {"DT_ENCERRA": on(4, 30)}
+    assert "final classification" not in read(closed, as_of=on(8)[0])[1]

@@ -1,5 +1,6 @@
 import pytest
 
+from atalaia.monitor.weekly.model import Reproduction
 from atalaia.report.situation.records import forecast_record, nowcast_record
 from atalaia.report.situation.sentences import answers, headlines
 from tests.report.situation.pictures import WEEKS, picture, place, record
@@ -56,3 +57,25 @@ def test_only_the_channel_says_what_is_usual(changes, short):
 def test_a_record_is_told_plainly(in_words, tried, words, is_caution):
     told = in_words(tried)
     assert (words in told.text, told.is_caution) == (True, is_caution)
+
+
+def test_a_last_week_above_the_channel_is_not_answered_with_no():
+    city = place(cases=(*(1,) * 7, 9), nowcast=(), level="usual")
+    answer = answers(picture(incomplete=0), city)[1]
+    assert answer.short == "Not clearly"
+    assert answer.detail.endswith("the last week alone had 9, where up to 5 are usual.")
+
+
+@pytest.mark.parametrize(("level", "is_named"), [("usual", False), ("high", True)])
+def test_with_no_channel_nothing_is_called_usual(level, is_named):
+    assert ("Level:" in answers(picture(), place(level=level, channel=None))[1].detail) == is_named
+
+
+@pytest.mark.parametrize(
+    ("direction", "low", "is_said"),
+    [("steady", 1.1, True), ("steady", 0.9, False), ("rising", 1.1, False)],
+)
+def test_growth_that_only_rt_shows_is_pointed_out(direction, low, is_said):
+    rt = Reproduction(week=WEEKS[-1], low=low, median=1.2, high=1.4)
+    answer = answers(picture(), place(direction=direction, reproduction=(rt,)))[2]
+    assert ("points to growth" in answer.detail) == is_said
