@@ -1,70 +1,166 @@
 """Each place's cases in the next weeks. docs/methods/forecast.md gives the method."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from atalaia.core.errors import TooLittleDataError
 from atalaia.core.messages import Message
-from atalaia.core.types import Floats
+from atalaia.core.types import Bools, Floats
 from atalaia.geo.areas import or_middling
-from atalaia.monitor.weekly.history import CaseHistory, Places, place_weights
-from atalaia.monitor.weekly.model import MEDIAN, WEEKS_AHEAD
+from atalaia.monitor.weekly.coverage import recorded_weeks
+from atalaia.monitor.weekly.history import CaseHistory, place_weights
+from atalaia.monitor.weekly.model import HIGH_90, LOW_90, MEDIAN, WEEKS_AHEAD, TrackRecord
+from atalaia.monitor.weekly.nowcast import nowcast
 from atalaia.monitor.weekly.outlook import Forecast, Nowcast
 from atalaia.monitor.weekly.predictors import ROOT_SHIFT, Predictors, neighbour_means
-from atalaia.monitor.weekly.regression import Horizon
+from atalaia.monitor.weekly.regression import HorizonModel
 from atalaia.monitor.weekly.scoring import no_change, track_record
 
 LEAST_WEEKS = 4
+_TRIED_WEEKS, _TRIED_SPAN_WEEKS, _LEAST_TRIED_PAST = 13, 52, 6
+_TRIAL_DRAWS = 100
+# A trial learns again once the series is this much longer than when it last learnt.
+_RELEARN_GROWTH = 1.4
+
+
+@dataclass(frozen=True, eq=False)
+class _Known:
+    """What a forecast starts from. Its weeks run from the first recorded to the last ended."""
+
+    history: CaseHistory
+    now: Nowcast | None
+
+    @cached_property
+    def so_far(self) -> Floats:
+        return np.asarray(self.history.by_week() @ place_weights(self.history.places)).clip(0)
+
+    @cached_property
+    def _corrected(self) -> Floats:
+        counts = self.so_far.copy()
+        if self.now:
+            counts[-len(self.now.quantiles) :] = self.now.quantiles[..., MEDIAN]
+        return counts
+
+    @cached_property
+    def recorded(self) -> Bools:
+        recorded = recorded_weeks(self.history, self._corrected[:, -1])
+        return recorded[: len(recorded) - self.history.has_open_week]
+
+    @property
+    def first(self) -> int:
+        return int(self.recorded.argmax()) if self.recorded.any() else len(self.recorded)
+
+    @cached_property
+    def counts(self) -> Floats:
+        """A week that the records do not cover repeats the week before it."""
+        source = np.maximum.accumulate(np.arange(len(self.recorded)) * self.recorded)
+        return self._corrected[source[self.first :]]
+
+    @cached_property
+    def groups(self) -> list[Predictors]:
+        """The areas share one model, the districts another, and the city has its own."""
+        places, counts = self.history.places, self.counts.astype(np.float32)
+        areas, has_people = len(places.keys), bool(np.nansum(places.populations))
+        people = np.full(counts.shape[1], np.inf, np.float32)
+        if has_people:
+            people[:] = np.append(or_middling(places.populations).clip(1), 0) @ place_weights(
+                places
+            )
+        region, groups = counts[:, : areas or None], []
+        for part in (slice(areas), slice(areas, -1), slice(-1, None)):
+            if (cases := counts[:, part]).size:
+                centres = places.centres_m if part.start is None else None
+                near, own = (
+                    neighbour_means(centres, cases.shape[1]).astype(np.float32),
+                    people[part],
+                )
+                expected = (cases / own) @ near * own if has_people else cases
+                around, expected = map(np.ascontiguousarray, (np.sqrt(cases) @ near, expected))
+                groups.append(
+                    Predictors(np.ascontiguousarray(cases), own, region, around, expected)
+                )
+        return groups
+
+    def learn(self, week: int, horizons: int) -> list[list[HorizonModel]]:
+        return [
+            [HorizonModel(group, week, ahead + 1) for group in self.groups]
+            for ahead in range(horizons)
+        ]
+
+    def quantiles(self, models: list[list[HorizonModel]], week: int) -> Floats:
+        """The forecast from `week`, by week ahead, place and level."""
+        pairs = [zip(row, self.groups, strict=True) for row in models]
+        roots = np.array(
+            [np.vstack([one.roots(known, week) for one, known in row]) for row in pairs]
+        )
+        if self.now:
+            # The starting point is itself unsure, and that adds to every band.
+            start = np.sqrt(self.now.quantiles[-1 - self.history.has_open_week] + ROOT_SHIFT)
+            middle = roots[..., [MEDIAN]]
+            offsets = np.hypot(roots - middle, start - start[:, [MEDIAN]])
+            roots = middle + offsets * np.sign(np.arange(roots.shape[-1]) - MEDIAN)
+        return np.asarray(np.maximum(roots.clip(0) ** 2 - ROOT_SHIFT, 0).round())
 
 
 def forecast(history: CaseHistory, now: Nowcast | None, *, with_record: bool = True) -> Forecast:
-    """Raises TooLittleDataError if fewer than LEAST_WEEKS weeks have ended."""
-    counts = (history.by_week() @ place_weights(history.places)).clip(0)
-    if now:
-        counts[-len(now.quantiles) :] = now.quantiles[..., MEDIAN]
-    counts = counts[: len(counts) - history.has_open_week]
-    if len(counts) < LEAST_WEEKS:
+    """Raises TooLittleDataError if the records cover fewer than LEAST_WEEKS whole weeks."""
+    known = _Known(history, now)
+    if (weeks := int(known.recorded.sum())) < LEAST_WEEKS:
         raise TooLittleDataError(
             Message(
                 "forecast.short",
                 "A forecast needs at least {least} whole weeks, and the records cover {n}.",
                 least=LEAST_WEEKS,
-                n=len(counts),
+                n=weeks,
             )
         )
-    last = len(counts) - 1
-    tried = np.arange(max(last - 52, 8), last - 3, 2)
-    groups = _groups(counts, history.places)
-    quantiles, ours = [], []
-    for ahead in range(1, WEEKS_AHEAD + history.has_open_week + 1):
-        horizons = [Horizon(group, ahead) for group in groups]
-        quantiles.append(np.hstack([one.quantiles(last, np.array([last])) for one in horizons])[0])
-        if with_record and len(tried) and ahead <= WEEKS_AHEAD:
-            ours.append(np.hstack([one.quantiles(tried[0], tried) for one in horizons]))
-    records, area_record = (None,) * counts.shape[1], None
-    if ours:
-        past = _counts(np.array(ours))
-        rival = np.array([[no_change(counts[: week + 1], at + 1) for week in tried] for at in range(4)])
-        seen, weeks = np.array([counts[tried + at + 1] for at in range(4)]), list(map(history.week, tried.tolist()))
-        records = tuple(track_record(weeks, past[:, :, at], rival[:, :, at], seen[:, :, at]) for at in range(counts.shape[1]))
-        areas = len(history.places.keys)
-        area_record = track_record(weeks, past[:, :, :areas], rival[:, :, :areas], seen[:, :, :areas])
-    return Forecast(_counts(np.array(quantiles)), records, area_record, ())
+    last = len(known.counts) - 1
+    quantiles = known.quantiles(known.learn(last, WEEKS_AHEAD + history.has_open_week), last)
+    if history.has_open_week:
+        quantiles[0] = _open_week(known, quantiles[0])
+    records = _records(known) if with_record else None
+    return Forecast(quantiles, *(records or ((None,) * quantiles.shape[1], None)), notes=())
 
 
-def _counts(roots: Floats) -> Floats:
-    return np.maximum(roots**2 - ROOT_SHIFT, 0).round()
+def _open_week(known: _Known, ahead: Floats) -> Floats:
+    """Join the open week's forecast to what has been seen of it. The narrower counts for more."""
+    if known.now is None:
+        return np.maximum(ahead, known.so_far[-1, :, None])
+    now = known.now.quantiles[-1]
+    theirs, ours = ((one[:, [HIGH_90]] - one[:, [LOW_90]] + 1) ** 2 for one in (now, ahead))
+    return np.maximum(((ahead * theirs + now * ours) / (theirs + ours)).round(), now[:, :1])
 
 
-def _groups(counts: Floats, places: Places) -> list[Predictors]:
-    """The areas share one regression, the districts another, and the city has its own."""
-    areas = len(places.keys)
-    people = or_middling(places.populations) if np.nansum(places.populations) else np.full(areas, np.inf)
-    people = np.append(np.maximum(people, 1), 0 if areas else np.inf) @ place_weights(places)
-    region = counts[:, :areas] if counts[:, :areas].any() else counts[:, -1:]
-    groups = []
-    for part in (slice(areas), slice(areas, -1), slice(-1, None)):
-        if (cases := counts[:, part]).size:
-            near = neighbour_means(places.centres_m if part.start is None else None, cases.shape[1])
-            expected = (cases / people[part]) @ near * people[part] if np.isfinite(people).all() else cases
-            groups.append(Predictors(cases, people[part], region, np.sqrt(cases) @ near, expected))
-    return groups
+def _records(known: _Known) -> tuple[tuple[TrackRecord | None, ...], TrackRecord | None] | None:
+    """Forecast again from past weeks, each with only what was then known, and score both sides."""
+    history, recorded = known.history, known.recorded
+    # The weeks that are scored must be nearly whole.
+    end = len(recorded) - WEEKS_AHEAD - (min(known.now.incomplete, 4) if known.now else 0)
+    start = max(end - _TRIED_SPAN_WEEKS, known.first + _LEAST_TRIED_PAST - 1)
+    usable = [week for week in range(start, end) if recorded[week : week + WEEKS_AHEAD + 1].all()]
+    step = max(-(-len(usable) // _TRIED_WEEKS), 1)
+    weeks, ours, rival, seen, learnt_at = [], [], [], [], 0
+    for week in usable[::-step][::-1]:
+        then = known
+        if known.now:
+            past = history.known_on(history.week(week).last.toordinal())
+            then = _Known(past, nowcast(past, with_record=False, draws=_TRIAL_DRAWS))
+        at = len(then.counts) - 1 if known.now else week - known.first
+        if at < LEAST_WEEKS:
+            continue
+        if at >= learnt_at * _RELEARN_GROWTH:
+            models, learnt_at = then.learn(at, WEEKS_AHEAD), at
+        weeks.append(history.week(week))
+        ours.append(then.quantiles(models, at))
+        rival.append([no_change(then.counts[: at + 1], ahead + 1) for ahead in range(WEEKS_AHEAD)])
+        seen.append(known.counts[week + 1 - known.first :][:WEEKS_AHEAD])
+    if not weeks:
+        return None
+    trials = [np.array(one) for one in (ours, rival, seen)]
+
+    def record(places: int | slice) -> TrackRecord | None:
+        return track_record(weeks, *(one[:, :, places] for one in trials))
+
+    return tuple(map(record, range(known.counts.shape[1]))), record(slice(len(history.places.keys)))

@@ -109,7 +109,7 @@ def district_names(places: Places) -> list[str]:
 
 
 def place_weights(places: Places) -> sparse.csr_array:
-    """`by_week() @ place_weights()` has a column for each area, then each district, then the city."""
+    """`by_week() @ place_weights()` has columns for the areas, the districts and the city."""
     areas, names = len(places.keys), district_names(places)
     column = {name: areas + at for at, name in enumerate(names)}
     cells = [(area, area) for area in range(areas)]

@@ -9,12 +9,13 @@ from atalaia.core.types import Floats
 from atalaia.monitor.weekly.history import CaseHistory, place_weights
 from atalaia.monitor.weekly.model import LEVELS, TrackRecord
 from atalaia.monitor.weekly.outlook import Nowcast
+from atalaia.monitor.weekly.pending import expected_cases, pending_notes, reclassification_noise
 from atalaia.monitor.weekly.scoring import track_record
 from atalaia.monitor.weekly.triangle import draw_unreported
 
 LEAST_WEEKS, _MOST_WEEKS, _FITTED_WEEKS, _LONGEST_DELAY_WEEKS = 4, 12, 52, 26
 _LEAST_CASES = 20
-_DRAWS, _KEPT_DRAWS = 1000, 200
+_DRAWS, _KEPT_DRAWS, _MOST_VALUES = 1000, 200, 200_000
 # A week is incomplete while it lacks more than this share of its cases.
 _COMPLETE = 0.05
 _TRIED_WEEKS, _SETTLING_WEEKS = 13, 8
@@ -22,46 +23,46 @@ _TRIED_WEEKS, _SETTLING_WEEKS = 13, 8
 _SHARE_WORTH, _SHARE_MEMORY = 5.0, 0.7
 
 
-def nowcast(history: CaseHistory, *, with_record: bool = True) -> Nowcast | None:
+def nowcast(
+    history: CaseHistory, *, with_record: bool = True, draws: int = _DRAWS
+) -> Nowcast | None:
     """None if the history tells too little about its delays."""
     rng = np.random.default_rng(0)
-    if (unreported := _city_unreported(history, rng)) is None:
+    expected = replace(history, totals={history.counted: expected_cases(history)})
+    if (unreported := _city_unreported(expected, rng)) is None:
         return None
-    by_area = history.by_week()
-    lacking = np.median(unreported, axis=0)[-_MOST_WEEKS:]
-    is_short = lacking > _COMPLETE * (by_area.sum(axis=1)[-len(lacking) :].clip(0) + lacking)
-    is_short &= lacking >= 0.5
-    incomplete = max(len(lacking) - is_short.argmax() if is_short.any() else 0, 1)
-    weeks = min(max(incomplete, LEAST_WEEKS + history.has_open_week), len(lacking))
-    weights, draws, quantiles = place_weights(history.places), [], []
+    unreported = unreported[
+        : min(draws, max(_MOST_VALUES // (len(history.places.keys) + 1), _KEPT_DRAWS))
+    ]
+    by_area = expected.by_week()
+    reclassified = by_area - history.by_week()
+    moving = (
+        np.median(unreported, axis=0) + np.abs(reclassified.sum(axis=1))[-unreported.shape[1] :]
+    )[-_MOST_WEEKS:]
+    so_far = by_area.sum(axis=1)[-len(moving) :].clip(0)
+    is_short = (moving > _COMPLETE * (so_far + moving)) & (moving >= 0.5)
+    incomplete = len(moving) - int(is_short.argmax()) if is_short.any() else 1
+    weeks = min(max(incomplete, LEAST_WEEKS + history.has_open_week), len(moving))
+    weights, kept, quantiles = place_weights(history.places), [], []
     for week in range(-weeks, 0):
-        past = by_area[: len(by_area) + week + 1].clip(0)
-        to_come = _share_out(unreported[:, week], past, rng)
-        final = np.maximum((by_area[week] + to_come) @ weights, 0)
-        draws.append(final[:_KEPT_DRAWS])
+        final = by_area[week] + _share_out(
+            unreported[:, week], by_area[: len(by_area) + week + 1].clip(0), rng
+        )
+        if reclassified[week].any():
+            final += reclassification_noise(reclassified[week], len(final), rng)
+        final = np.maximum(final @ weights, 0).round()
+        kept.append(final[:_KEPT_DRAWS])
         quantiles.append(np.quantile(final, LEVELS, axis=0, method="inverted_cdf").T)
     return Nowcast(
-        draws=np.stack(draws, axis=1),
+        draws=np.stack(kept, axis=1),
         quantiles=np.stack(quantiles),
-        incomplete=int(incomplete),
-        record=_record(history) if with_record else None,
-        notes=tuple(_notes(history)),
+        incomplete=incomplete,
+        record=_record(expected) if with_record else None,
+        notes=(*_notes(history), *pending_notes(float(reclassified.sum()))),
     )
 
 
-def corrected_counts(history: CaseHistory) -> Floats:
-    """The counts of `by_week`, with the likeliest number of cases still to come added."""
-    counts = history.by_week().clip(0)
-    if (unreported := _city_unreported(history, np.random.default_rng(0))) is None:
-        return counts
-    lacking, corrected = np.median(unreported, axis=0)[-_MOST_WEEKS:], counts.copy()
-    for week in range(-len(lacking), 0):
-        shape, rate = _shares(counts[: len(counts) + week + 1])
-        corrected[week] += lacking[week] * shape / rate / (shape / rate).sum()
-    return corrected
-
-
-def has_delays(history: CaseHistory) -> bool:
+def _has_delays(history: CaseHistory) -> bool:
     """Whether most cases have a day of reporting, and it is not simply their own day again."""
     cases, stated = history.cases.clip(0), history.known > 0
     enough = cases[stated].sum() >= max(_LEAST_CASES, cases.sum() / 10)
@@ -71,7 +72,7 @@ def has_delays(history: CaseHistory) -> bool:
 def _city_unreported(history: CaseHistory, rng: np.random.Generator) -> Floats | None:
     """Draws of the whole city's expected cases still to come, by draw and recent week."""
     weeks = min(history.week_count, _FITTED_WEEKS)
-    if weeks < LEAST_WEEKS or not has_delays(history):
+    if weeks < LEAST_WEEKS or not _has_delays(history):
         return None
     stated = history.known > 0
     age = (history.week_count - 1 - history.week_index)[stated]
@@ -111,10 +112,9 @@ def _share_out(unreported: Floats, past: Floats, rng: np.random.Generator) -> Fl
 def _record(history: CaseHistory) -> TrackRecord | None:
     """Nowcast the city's total on past weeks that have since settled, from what was then known."""
     final, rng = history.by_week().sum(axis=1), np.random.default_rng(0)
-    whole = replace(history, totals={history.counted: history.cases})
     weeks, ours, so_far, counts = [], [], [], []
     for back in range(_SETTLING_WEEKS + 3 * (_TRIED_WEEKS - 1), _SETTLING_WEEKS - 1, -3):
-        then = whole.known_on(history.as_of - 7 * back)
+        then = history.known_on(history.as_of - 7 * back)
         if then.week_count < 2 * LEAST_WEEKS or (lacking := _city_unreported(then, rng)) is None:
             continue
         seen = then.by_week().sum(axis=1)[-LEAST_WEEKS:]
