@@ -2,8 +2,8 @@
 
 import io
 import shutil
-import tempfile
 import warnings
+import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +17,7 @@ from atalaia.core.messages import Message
 from atalaia.ingest.columns import Wanted, column_name
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding, guess_warning
-from atalaia.ingest.files.formats import MAP_LAYER, SHAPEFILE_MARK
+from atalaia.ingest.files.formats import GEOPACKAGE_MARK, MAP_LAYER, SHAPEFILE_MARK
 from atalaia.ingest.files.sheet import Rows, Sheet
 from atalaia.ingest.files.source import Source
 from atalaia.ingest.phrases import no_polygons
@@ -43,7 +43,7 @@ def read_layer(
     try:
         with _for_gdal(source) as (content, options, notes), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)
-            if isinstance(content, Path):
+            if not isinstance(content, io.BytesIO):
                 options["layer"], chosen = _layer(source, content, key)
                 notes += chosen
             frame = geopandas.read_file(content, on_invalid="fix", **options)
@@ -87,8 +87,8 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
 @contextmanager
 def _for_gdal(
     source: Source,
-) -> Iterator[tuple[Path | io.BytesIO, _GdalOptions, tuple[Message, ...]]]:
-    """What to open, with which options, and any warnings."""
+) -> Iterator[tuple[Path | bytes | io.BytesIO, _GdalOptions, tuple[Message, ...]]]:
+    """What to open, with which options, and any warnings. Only GeoJSON comes as a stream."""
     with source.open() as file:
         start = file.read(2048)
     if b"OGRVRTDataSource" in start or b"gdal_streamed_alg" in start:  # these name other sources
@@ -99,7 +99,7 @@ def _for_gdal(
             text = file.read().decode(encoding).lstrip()
         yield io.BytesIO(text.encode()), {}, guess_warning(encoding, None)
         return
-    parts = {".gpkg": source}
+    parts: dict[str, Source] = {}
     options: _GdalOptions = {}
     if start.startswith(SHAPEFILE_MARK):
         from atalaia.ingest.files.dbf import dbf_encoding
@@ -116,17 +116,32 @@ def _for_gdal(
             )
         if ".dbf" in parts:
             options["encoding"] = dbf_encoding(parts[".dbf"])
-    if source.member is None:
+    if source.is_on_disk:
         yield source.path.resolve(), options, ()
-        return
-    with tempfile.TemporaryDirectory() as folder:
+    else:  # it may hold people's homes, so GDAL is given it in memory and never in a folder
+        yield _zipped(parts) if parts else _whole(source), options, ()
+
+
+def _whole(source: Source) -> bytes:
+    with source.open() as file:
+        content = file.read()
+    if content.startswith(GEOPACKAGE_MARK):
+        # SQLite cannot open a database in memory whose bytes 18 and 19 ask for a write-ahead log.
+        return content[:18] + b"\1\1" + content[20:]
+    return content
+
+
+def _zipped(parts: dict[str, Source]) -> bytes:
+    """A shapefile's parts, by their suffixes, as a zip that holds nothing else."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
         for suffix, part in parts.items():
-            with part.open() as file, Path(folder, f"layer{suffix}").open("wb") as copy:
+            with part.open() as file, archive.open(f"layer{suffix}", "w") as copy:
                 shutil.copyfileobj(file, copy)
-        yield Path(folder, f"layer{next(iter(parts))}"), options, ()
+    return content.getvalue()
 
 
-def _layer(source: Source, path: Path, key: str | None) -> tuple[str, tuple[Message, ...]]:
+def _layer(source: Source, path: Path | bytes, key: str | None) -> tuple[str, tuple[Message, ...]]:
     import pyogrio
 
     every = [str(name) for name, shape in pyogrio.list_layers(path) if shape]
@@ -138,6 +153,16 @@ def _layer(source: Source, path: Path, key: str | None) -> tuple[str, tuple[Mess
     fields = {name: pyogrio.read_info(path, layer=name)["fields"] for name in every}
     keyed = [name for name in every if key and column_name(key) in map(column_name, fields[name])]
     name = every[0] if not keyed or every[0] in keyed else source.choose(keyed, what)
+    if source.content is not None:
+        return name, (
+            Message(
+                "map_layer.other_layers_held",
+                "Of the layers in {file} ({layers}), {chosen} was read.",
+                file=source.name,
+                layers=listing(every),
+                chosen=quoted(name),
+            ),
+        )
     return name, (
         Message(
             "map_layer.other_layers",

@@ -1,11 +1,12 @@
 """A file, or one in a zip, known by its content. `FILE#PART` names a sheet, layer or member."""
 
+import io
 import os
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -14,6 +15,7 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.formats import TEXT, ZIP_MARKS, Format, recognise
+from atalaia.ingest.files.held import HeldFile
 from atalaia.ingest.values.text import listing, plain, quoted
 
 _NOT_READ = {
@@ -30,23 +32,32 @@ _NOT_READ = {
 
 @dataclass(frozen=True)
 class Source:
-    """`name` is for messages. `member` is the file within a zip."""
+    """`name` is for messages. `member` is the file within a zip.
+
+    A file in memory has its `content`, and then `path` is only its name.
+    """
 
     name: str
     path: Path
     part: str | None = None
     member: str | None = None
+    content: bytes | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def is_on_disk(self) -> bool:
+        """Whether a library can open it by its path."""
+        return self.content is None and self.member is None
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         """The content, from its start. A member is unzipped as it is read, and never to disk."""
         try:
-            if self.member is None:
-                with self.path.open("rb") as file:
+            with self.path.open("rb") if self.content is None else io.BytesIO(self.content) as file:
+                if self.member is None:
                     yield file
-            else:
-                with zipfile.ZipFile(self.path) as archive, archive.open(self.member) as member:
-                    yield member
+                else:
+                    with zipfile.ZipFile(file) as archive, archive.open(self.member) as member:
+                        yield member
         except OSError as error:
             raise _cannot_read(self.name, str(error.strerror)) from error
         except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
@@ -62,7 +73,9 @@ class Source:
     @cached_property
     def size(self) -> int:
         """In bytes, unzipped."""
-        return self.members()[self.member].file_size if self.member else self.path.stat().st_size
+        if self.member:
+            return self.members()[self.member].file_size
+        return self.path.stat().st_size if self.content is None else len(self.content)
 
     @cached_property
     def start(self) -> bytes:
@@ -92,6 +105,8 @@ class Source:
 
     def beside(self, suffix: str) -> "Source | None":
         """The file with the same stem and another suffix, in any letter case."""
+        if self.member is None and self.content is not None:
+            return None
         if self.member is None:
             paths = (self.path.with_suffix(one) for one in (suffix, suffix.upper()))
             return next((Source(str(path), path) for path in paths if path.is_file()), None)
@@ -131,6 +146,17 @@ class Source:
                     parts=listing(options),
                 )
             )
+        if len(options) > 1 and self.content is not None:
+            raise InputError(
+                Message(
+                    "source.several_parts_held",
+                    "{source}: it has more than one {what}: {parts}. Say which one to read, or "
+                    "send a file that has only that one.",
+                    source=self.name,
+                    what=what,
+                    parts=listing(options),
+                )
+            )
         if len(options) > 1:
             example = f"{self.path.name}#{options[0]}"
             raise InputError(
@@ -167,7 +193,10 @@ def _cannot_read(name: str, cause: str) -> InputError:
 def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Source:
     """A file, or a part of one. In a zip, look for these suffixes."""
     name = os.fspath(given)
-    source = existing_source(name, *split_part(name))
+    if isinstance(given, HeldFile):
+        source = Source(name, Path(name), given.part, content=given.content)
+    else:
+        source = existing_source(name, *split_part(name))
     if not source.is_archive:
         return source
     if "content.xml" in (members := source.members()):
@@ -192,7 +221,7 @@ def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Sourc
                 suffixes=", ".join(suffixes),
             )
         )
-    return Source(name, source.path, None, source.choose(found, Message("source.file", "file")))
+    return replace(source, part=None, member=source.choose(found, Message("source.file", "file")))
 
 
 def split_part(name: str) -> tuple[Path, str | None]:
