@@ -27,6 +27,7 @@ services:
     environment:
       ATALAIA_DATABASE_URL: postgresql://atalaia@database/atalaia
       PGPASSWORD: ${DATABASE_PASSWORD}
+      ATALAIA_SMTP_PASSWORD: ${ATALAIA_SMTP_PASSWORD:-}
     volumes: [./city:/city]
     ports: ["127.0.0.1:8000:8000"]
     networks: [front, store, dask]

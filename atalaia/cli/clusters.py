@@ -233,3 +233,17 @@ def send(
             )
         )
     say(_("Every alert has been sent."))
+
+
+@alerts.command("test")
+def try_alerts(home: Home = None) -> None:
+    """Send a test to every receiver, and show what happened at each."""
+    from atalaia.settings.home import Home as CityFolder
+    from atalaia.workflows.alerts.trial import send_test
+    from atalaia.workflows.city import open_city
+
+    with open_city(CityFolder.find(home)) as city:
+        deliveries = send_test(city)
+    say(*(one.outcome for one in deliveries))
+    if not all(one.sent for one in deliveries):
+        raise AtalaiaError(Message("cli.test_not_sent", "The test did not reach every receiver."))

@@ -26,6 +26,7 @@ from atalaia.settings.syndromes import PRESETS, SYMPTOMS, Name, OwnSyndromes, Sy
 _Host = Annotated[str, Field(pattern=r"^[A-Za-z0-9._:-]{1,253}$")]
 _Email = Annotated[str, Field(pattern=r"^[A-Za-z0-9._%+'-]+@[A-Za-z0-9.-]+$")]
 _Url = Annotated[str, Field(pattern=r"^https?://[A-Za-z0-9.:\[\]_-]+(?:[/?#][!-~]*)?$")]
+WebhookFormat = Literal["json", "slack", "teams", "google_chat"]
 
 
 class _Section(BaseModel):
@@ -88,14 +89,19 @@ class Server(_Section):
 class Alerts(_Section):
     emails: tuple[_Email, ...] = ()
     webhooks: tuple[_Url, ...] = ()
+    webhook_formats: dict[str, WebhookFormat] = {}
     link: _Url | None = None
     quiet_hours: float = Field(default=48, gt=0, le=10**5)
     sources: tuple[str, ...] = ()
     sender: _Email = "atalaia@localhost"
     smtp_host: _Host = "localhost"
-    smtp_port: int = Field(default=587, ge=1, le=65535)
+    smtp_port: int | None = Field(default=None, ge=1, le=65535)
     smtp_security: Literal["starttls", "tls", "none"] = "starttls"
     smtp_user: str | None = None
+
+    @property
+    def mail_port(self) -> int:
+        return self.smtp_port or (465 if self.smtp_security == "tls" else 587)
 
     @property
     def targets(self) -> list[str]:

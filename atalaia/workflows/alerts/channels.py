@@ -3,51 +3,55 @@
 import hashlib
 import http.client
 import json
-import os
-import smtplib
-import ssl
-import urllib.error
+import re
 import urllib.request
-from email.message import EmailMessage
-from email.utils import formatdate
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 from atalaia._version import __version__
+from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
 from atalaia.core.types import JsonObject
+from atalaia.settings.home import Home
 from atalaia.settings.model import Alerts
+from atalaia.workflows.alerts import mail
+from atalaia.workflows.alerts.failures import explain
+from atalaia.workflows.alerts.mail_password import password_of
+from atalaia.workflows.alerts.payloads import payload
 
 TIMEOUT_S = 15
+_SHORTEST_SECRET = 6
 
 
-def send(settings: Alerts, target: str, content: JsonObject) -> Message | None:
-    """Returns why it failed, without the webhook's path, which is often its secret."""
-    is_webhook = target in settings.webhooks
-    receiver = urlsplit(target).hostname if is_webhook else target
+def send(home: Home, settings: Alerts, target: str, content: JsonObject) -> Message | None:
+    """Returns why it failed, or None."""
+    secrets: list[str] = []
     try:
-        if is_webhook:
-            _post(target, content)
+        if target in settings.webhooks:
+            secrets = _secrets_in(target)
+            _post(target, payload(settings, target, content), _identity(content))
         else:
-            _mail(settings, target, content)
-    except urllib.error.HTTPError as error:
-        return Message(
-            "alert.webhook_refused",
-            "{receiver}: it answered {status:d}.",
-            receiver=receiver,
-            status=error.code,
-        )
-    except smtplib.SMTPResponseException as error:
-        return Message(
-            "alert.mail_refused",
-            "{receiver}: the mail server answered {status:d}.",
-            receiver=receiver,
-            status=error.smtp_code,
-        )
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        inner = error.reason if isinstance(error, urllib.error.URLError) else error
-        cause = getattr(inner, "strerror", None) or type(inner).__name__
-        return Message("alert.not_sent", "{receiver}: {cause}.", receiver=receiver, cause=cause)
+            secrets = [password := password_of(home) if settings.smtp_user else ""]
+            message = mail.compose(settings, target, content, _identity(content))
+            mail.deliver(settings, password, message, TIMEOUT_S)
+    except (OSError, ValueError, http.client.HTTPException, AtalaiaError) as error:
+        return explain(error, receiver_name(settings, target), secrets)
     return None
+
+
+def receiver_name(settings: Alerts, target: str) -> str:
+    """An e-mail address, or a webhook's host. The rest of a webhook's address is its secret."""
+    if target not in settings.webhooks:
+        return target
+    try:
+        return urlsplit(target).hostname or ""
+    except ValueError:  # a host with a stray bracket
+        return re.split("[/?#]", target)[2]
+
+
+def _secrets_in(address: str) -> list[str]:
+    parts = urlsplit(address)
+    pieces = re.split("[/&=]", f"{parts.path}/{parts.query}")
+    return [form for one in pieces if len(one) >= _SHORTEST_SECRET for form in (one, unquote(one))]
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
@@ -57,32 +61,11 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
         return None
 
 
-def _post(address: str, content: JsonObject) -> None:
+def _post(address: str, body: JsonObject, identity: str) -> None:
     headers = {"Content-Type": "application/json", "User-Agent": f"Atalaia/{__version__}"}
-    headers["Idempotency-Key"] = _identity(content)
-    request = urllib.request.Request(address, json.dumps(content).encode(), headers)
+    headers["Idempotency-Key"] = identity
+    request = urllib.request.Request(address, json.dumps(body).encode(), headers)
     urllib.request.build_opener(_NoRedirects).open(request, timeout=TIMEOUT_S).close()
-
-
-def _mail(settings: Alerts, address: str, content: JsonObject) -> None:
-    message = EmailMessage()
-    message["From"], message["To"] = settings.sender, address
-    message["Subject"] = " ".join(content["subject"].split())
-    message["Date"], message["Auto-Submitted"] = formatdate(localtime=True), "auto-generated"
-    message["Message-ID"] = f"<{_identity(content)}@{settings.sender.rpartition('@')[2]}>"
-    message.set_content(content["text"], cte="quoted-printable")
-    where = (settings.smtp_host, settings.smtp_port)
-    context = ssl.create_default_context()
-    if settings.smtp_security == "tls":
-        server: smtplib.SMTP = smtplib.SMTP_SSL(*where, timeout=TIMEOUT_S, context=context)
-    else:
-        server = smtplib.SMTP(*where, timeout=TIMEOUT_S)
-    with server:
-        if settings.smtp_security == "starttls":
-            server.starttls(context=context)
-        if settings.smtp_user:
-            server.login(settings.smtp_user, os.environ.get("ATALAIA_SMTP_PASSWORD", ""))
-        server.send_message(message)
 
 
 def _identity(content: JsonObject) -> str:

@@ -34,7 +34,8 @@ def attend(city: City, at_once: bool = False) -> list[str]:
         for name, heard in alerts.quiet_sources(connection, own.quiet_hours, own.sources).items():
             content = alert_text.quiet_feed(settings, name, heard)
             alerts.add(connection, f"quiet {name} {heard.timestamp()}", content, own.targets)
-        return alerts.deliver(connection, own.targets, partial(channels.send, own), at_once)
+        send = partial(channels.send, city.home, own)
+        return alerts.deliver(connection, own.targets, send, at_once)
 
 
 @contextmanager
