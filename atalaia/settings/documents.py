@@ -15,6 +15,19 @@ Document = TypeVar("Document", bound=BaseModel)
 _SLASHES = Message("setting.backslash", "Write a path with / in place of \\.")
 
 
+class SettingError(InputError):
+    """One setting is at fault. `key` is its dotted name, or that of its section, or empty."""
+
+    def __init__(self, source: str, key: str, cause: str) -> None:
+        where = joined([source, key], ": ")
+        fault = Message("setting.fault", "{where}: {cause}", where=where, cause=cause)
+        super().__init__(fault if where else cause)
+        self.source, self.key, self.cause = source, key, cause
+
+    def __reduce__(self) -> tuple[type["SettingError"], tuple[str, str, str]]:
+        return SettingError, (self.source, self.key, self.cause)
+
+
 def parse_toml(model: type[Document], text: str, source: str) -> Document:
     try:
         return checked(model, tomllib.loads(text), source)
@@ -35,11 +48,7 @@ def checked(model: type[Document], values: Mapping[str, object], source: str) ->
     except ValidationError as error:
         first = min(error.errors(), key=lambda one: one["type"] not in UNKNOWN_KEY)
         key = ".".join(map(str, first["loc"]))
-        where = joined([source, key], ": ")
-        fault = Message(
-            "setting.fault", "{where}: {cause}", where=where, cause=_with_full_stop(cause_of(first))
-        )
-        raise InputError(fault) from None
+        raise SettingError(source, key, _with_full_stop(cause_of(first))) from None
 
 
 def _with_full_stop(cause: str) -> str:

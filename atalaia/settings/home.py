@@ -42,9 +42,24 @@ class Home:
     def database_folder(self) -> Path:
         return self.folder / "database"
 
-    def settings(self) -> Settings:
+    @property
+    def mail_password_file(self) -> Path:
+        """It is kept out of the settings, which are shown, audited and backed up."""
+        return self.folder / "smtp.password"
+
+    def mail_password(self) -> str:
+        """The one that was saved on the Alerts page, or else ATALAIA_SMTP_PASSWORD."""
         try:
-            text = self.settings_file.read_text("utf-8-sig")
+            return self.mail_password_file.read_text("utf-8").rstrip("\r\n")
+        except FileNotFoundError:
+            return os.environ.get("ATALAIA_SMTP_PASSWORD", "")
+
+    def settings(self) -> Settings:
+        return parse_settings(self.settings_text(), str(self.settings_file))
+
+    def settings_text(self) -> str:
+        try:
+            return self.settings_file.read_text("utf-8-sig")
         except (FileNotFoundError, NotADirectoryError):
             raise AtalaiaError(
                 Message(
@@ -57,7 +72,6 @@ class Home:
             raise InputError(
                 Message("home.not_utf8", "{file}: save it as UTF-8.", file=self.settings_file)
             ) from None
-        return parse_settings(text, str(self.settings_file))
 
 
 Folder = Home | str | os.PathLike[str] | None

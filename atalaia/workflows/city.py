@@ -1,5 +1,7 @@
 """A city that is open: its settings, its database, and its rules for records."""
 
+import copy
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,9 +22,13 @@ from atalaia.store.city import StoredCity
 from atalaia.store.database import Database
 from atalaia.store.migrate import is_empty, migrate
 
+_RELOADING = threading.Lock()
+
 
 @dataclass(frozen=True)
 class City:
+    """All parts of a running service share one City, so `reload` reaches every one of them."""
+
     home: Home
     settings: Settings
     database: Database
@@ -34,6 +40,20 @@ class City:
         """How the mask mixes the tracts, where the city has any."""
         tracts = self.stored.tracts
         return mixing_of(tracts, self.intake.mask) if tracts else None
+
+    def reload(self) -> None:
+        """Read the settings, areas and populations again. If that fails, nothing changes."""
+        with _RELOADING:
+            with self.database.connect() as connection:
+                stored = stored_city.load(connection)
+            key = read_key(self.home.key_file)
+            fresh = _assembled(self.home, self.home.settings(), key, self.database, stored)
+            # One step replaces every field, and drops what was worked out from the old ones.
+            object.__setattr__(self, "__dict__", vars(fresh))
+
+    def snapshot(self) -> "City":
+        """The city as it is now, for long work that a `reload` must not change halfway."""
+        return copy.copy(self)
 
     def file_language(self) -> str:
         """The language in which the city's maps and tables are written.
@@ -78,21 +98,28 @@ def open_city(home: Home) -> Iterator[City]:
             if in_use := not is_empty(connection):
                 migrate(connection)
             stored = stored_city.load(connection) if in_use else None
-        if stored is None:
-            raise AtalaiaError(
-                Message(
-                    "city.empty_database", "The database holds no city. Check ATALAIA_DATABASE_URL."
-                )
-            )
-        if stored.key_check != key_check(key):
-            raise AtalaiaError(
-                Message(
-                    "city.wrong_key",
-                    "{file} is not the key that this database was set up with.",
-                    file=home.key_file,
-                )
-            )
-        ground, cells = stored.territory, stored.mask_cells
-        mask = PeopleMask(ground, cells) if cells else Mask(ground, stored.mask_radius_m)
+        city = _assembled(home, settings, key, database, stored)
         with counting_weeks(settings.weekly.weeks):
-            yield City(home, settings, database, stored, Intake(settings, mask, key))
+            yield city
+
+
+def _assembled(
+    home: Home, settings: Settings, key: bytes, database: Database, stored: StoredCity | None
+) -> City:
+    if stored is None:
+        raise AtalaiaError(
+            Message(
+                "city.empty_database", "The database holds no city. Check ATALAIA_DATABASE_URL."
+            )
+        )
+    if stored.key_check != key_check(key):
+        raise AtalaiaError(
+            Message(
+                "city.wrong_key",
+                "{file} is not the key that this database was set up with.",
+                file=home.key_file,
+            )
+        )
+    ground, cells = stored.territory, stored.mask_cells
+    mask = PeopleMask(ground, cells) if cells else Mask(ground, stored.mask_radius_m)
+    return City(home, settings, database, stored, Intake(settings, mask, key))

@@ -15,6 +15,7 @@ from atalaia.web.api.errors import RefusedError
 COOKIE = "atalaia_session"
 SIGN_IN_FIRST = Message("api.sign_in_first", "Sign in first.")
 ANALYSTS_ONLY = Message("api.analysts_only", "Only an analyst may do this.")
+ADMINISTRATORS_ONLY = Message("api.administrators_only", "Only an administrator may do this.")
 
 _Token = HTTPAuthorizationCredentials | None
 _participant_token = HTTPBearer(scheme_name="participant", auto_error=False)
@@ -86,7 +87,7 @@ Viewer = Annotated[Staff, Depends(signed_in)]
 
 
 async def analyst(staff: Viewer) -> Staff:
-    if staff.role != "analyst":
+    if not staff.can_change:
         raise RefusedError(403, ANALYSTS_ONLY)
     return staff
 

@@ -56,6 +56,10 @@ class Context:
     limiter: Limiter = field(default_factory=Limiter)
     bursts: Bursts = field(default_factory=Bursts)
 
+    def reload(self) -> None:
+        """Have the whole service use the settings, areas and populations as they now are."""
+        self.city.reload()
+
 
 def context(request: Request) -> Context:
     found: Context = request.app.state.context

@@ -47,7 +47,7 @@ def run_file(run: RunId, syndrome: Word, name: Word, staff: Viewer, request: Req
     `syndrome` is the analysis's key: the syndrome for its first, and else syndrome.name.
     """
     is_map = name == "map.html"
-    if not is_map and staff.role != "analyst":
+    if not is_map and not staff.can_change:
         raise RefusedError(
             403, Message("api.analysts_download", "Only an analyst may download this.")
         )

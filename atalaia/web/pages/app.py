@@ -21,6 +21,7 @@ from atalaia.web.pages import plan_pages as plans
 from atalaia.web.pages import site_pages as sites
 from atalaia.web.pages import trend_page as trends
 from atalaia.web.pages.background import Background
+from atalaia.web.pages.settings import hub as settings_hub
 from atalaia.web.pages.uploads import MOST_BYTES, Uploads
 from atalaia.workflows.city import City
 
@@ -36,6 +37,7 @@ PAGES = (
     trends,
     scenarios,
     data,
+    settings_hub,
     public_map,
     citizen,
 )

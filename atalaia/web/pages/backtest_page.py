@@ -59,7 +59,7 @@ class Backtests:
                 with self._city.database.connect() as connection:
                     access.audit(connection, "simulate", "backtest", attempt.who)
                     found = backtest_city(
-                        self._city, connection, planning, syndrome, weeks, advance
+                        self._city.snapshot(), connection, planning, syndrome, weeks, advance
                     )
                 self.latest = replace(attempt, found=found)
             except Exception as fault:

@@ -16,7 +16,13 @@ from atalaia.core.errors import AtalaiaError, NotFoundError, UnavailableError, m
 from atalaia.core.language import languages, speaking
 from atalaia.core.messages import Message
 from atalaia.report.weeks import counting_weeks
-from atalaia.web.api.auth import ANALYSTS_ONLY, SIGN_IN_FIRST, MaybeStaff, check_csrf
+from atalaia.web.api.auth import (
+    ADMINISTRATORS_ONLY,
+    ANALYSTS_ONLY,
+    SIGN_IN_FIRST,
+    MaybeStaff,
+    check_csrf,
+)
 from atalaia.web.api.context import context
 from atalaia.web.api.errors import UNAVAILABLE, RefusedError
 from atalaia.web.pages.visits import Visit
@@ -61,6 +67,12 @@ async def _analyst(visit: Annotated[Visit, Depends(_viewer)]) -> Visit:
     return await posted(visit) if visit.request.method == "POST" else visit
 
 
+async def _administrator(visit: Annotated[Visit, Depends(_viewer)]) -> Visit:
+    if not (visit.staff and visit.staff.is_administrator):
+        raise RefusedError(403, ADMINISTRATORS_ONLY)
+    return await _analyst(visit)
+
+
 async def posted(visit: Visit) -> Visit:
     """The visit with its form, after checking that the form came from one of our pages."""
     request = visit.request
@@ -83,6 +95,7 @@ async def posted(visit: Visit) -> Visit:
 Anyone = Annotated[Visit, Depends(_anyone)]
 Viewer = Annotated[Visit, Depends(_viewer)]
 Analyst = Annotated[Visit, Depends(_analyst)]
+Administrator = Annotated[Visit, Depends(_administrator)]
 
 
 class _Page(APIRoute):

@@ -25,7 +25,16 @@ from atalaia.web.pages import assets
 from atalaia.workflows.city import City
 from atalaia.workflows.planning import outlines_of
 
-_SECTIONS = ("situation", "clusters", "plans", "backtest", "trends", "scenarios", "data")
+_SECTIONS = (
+    "situation",
+    "clusters",
+    "plans",
+    "backtest",
+    "trends",
+    "scenarios",
+    "data",
+    "settings",
+)
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ class Visit:
 
     @property
     def can_change(self) -> bool:
-        return self.staff is not None and self.staff.role == "analyst"
+        return self.staff is not None and self.staff.can_change
 
     @cached_property
     def outlines(self) -> Ground:

@@ -1,0 +1,1 @@
+"""The Settings pages: the forms of atalaia.toml, staff, feeds and the audit trail."""
