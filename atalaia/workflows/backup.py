@@ -15,7 +15,7 @@ from atalaia.settings.home import Folder, Home, parse_settings, read_key
 from atalaia.store import access, dump
 from atalaia.store.migrate import migrate
 from atalaia.workflows.city import key_check, open_city, open_database
-from atalaia.workflows.setup import new_home, write_home
+from atalaia.workflows.new_home import new_home, write_home
 
 FORMAT = 1
 _MANIFEST, _SETTINGS, _DUMP = "manifest.json", "atalaia.toml", "database.dump"

@@ -2,13 +2,9 @@
 
 import os
 import secrets
-import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
-from atalaia.core.errors import AtalaiaError
 from atalaia.core.language import check_language
 from atalaia.core.messages import Message
 from atalaia.ingest.reading import Reading
@@ -19,12 +15,13 @@ from atalaia.settings.home import (
     Home,
     new_settings,
     parse_settings,
-    write_private,
 )
 from atalaia.store import city as stored_city
+from atalaia.store.database import Connection, Database
 from atalaia.store.migrate import migrate
 from atalaia.workflows.city import key_check, open_database
 from atalaia.workflows.ground import CityGround, describe_areas, describe_mask, read_ground
+from atalaia.workflows.new_home import new_home, writing_home
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -82,62 +79,24 @@ def init_city(
     return [*_describe(place, ground, timezone), *ground.understood]
 
 
-def set_up_city(home: Home, ground: CityGround, settings: str, key: bytes) -> None:
-    """Store a new city, whole or not at all."""
+def set_up_city(
+    home: Home,
+    ground: CityGround,
+    settings: str,
+    key: bytes,
+    fill: Callable[[Database, Connection], None] | None = None,
+) -> None:
+    """Store a new city, whole or not at all. `fill` adds to it in the same transaction."""
     with new_home(home), open_database(home) as database, database.connect() as connection:
         migrate(connection)
-        with connection.transaction():
+        with writing_home(home, settings, key), connection.transaction():
             stored_city.create(connection, ground.territory, ground.mask_radius_m, key_check(key))
             if ground.tracts is not None:
                 stored_city.replace_tracts(connection, ground.tracts)
             if ground.cells is not None:
                 stored_city.create_mask(connection, ground.cells)
-            write_home(home, settings, key)
-
-
-@contextmanager
-def new_home(home: Home) -> Iterator[None]:
-    """Claim a folder for a city, and leave it as it was if that fails."""
-    parts = (home.settings_file, home.key_file, home.database_folder)
-    existed = home.folder.exists()
-    claim = home.folder / ".setting-up"
-    home.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    try:
-        claim.mkdir()
-    except FileExistsError:
-        raise AtalaiaError(
-            Message(
-                "setup.under_way",
-                "{folder} is being set up. If it is not, remove {claim}.",
-                folder=home.folder,
-                claim=claim,
-            )
-        ) from None
-    try:
-        if taken := next(filter(Path.exists, parts), None):
-            raise AtalaiaError(
-                Message(
-                    "setup.folder_taken",
-                    "{path} exists: this folder already holds a city. Choose another.",
-                    path=taken,
-                )
-            )
-        try:
-            yield
-        except BaseException:
-            home.settings_file.unlink(missing_ok=True)
-            home.key_file.unlink(missing_ok=True)
-            shutil.rmtree(home.database_folder, ignore_errors=True)
-            raise
-    finally:
-        claim.rmdir()
-        if not existed and not any(home.folder.iterdir()):
-            home.folder.rmdir()
-
-
-def write_home(home: Home, settings: str, key: bytes) -> None:
-    write_private(home.key_file, key.hex() + "\n")
-    write_private(home.settings_file, settings)
+            if fill is not None:
+                fill(database, connection)
 
 
 def _describe(home: Home, ground: CityGround, timezone: str) -> list[Message]:

@@ -16,7 +16,7 @@ from atalaia.core.language import shown, speaking
 from atalaia.settings.home import Home, read_key
 from atalaia.store.binaries import server_programs
 from atalaia.workflows.city import open_city
-from atalaia.workflows.setup import write_home
+from atalaia.workflows.new_home import write_home
 from tests import town
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "release_0_2_0"
