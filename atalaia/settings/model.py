@@ -18,6 +18,7 @@ from atalaia.core.language import DEFAULT_LANGUAGE, check_language
 from atalaia.core.messages import Message, joined
 from atalaia.monitor.weekly.options import WeeklyOptions
 from atalaia.scan.settings import Overlap, ScanSettings
+from atalaia.settings.maps import Maps
 from atalaia.settings.methods import PRESETS as ANALYSES
 from atalaia.settings.methods import STUDY, Comparison, Method
 from atalaia.settings.risk import RiskLayers
@@ -80,6 +81,10 @@ class Reports(_Section):
     extra_symptoms: tuple[Name, ...] = ()
 
 
+class Cases(_Section):
+    keep_days: int | None = Field(default=None, ge=30, le=36_500)
+
+
 class Server(_Section):
     trusted_proxies: tuple[IPvAnyNetwork, ...] = ()
     enrolments_an_hour: int = Field(default=120, ge=1)
@@ -119,6 +124,14 @@ class Alerts(_Section):
         return self
 
 
+def _cases_kept_too_briefly(days: int) -> Message:
+    return Message(
+        "settings.cases_kept_too_briefly",
+        "official cases must be kept for at least the {days} days that an analysis reads",
+        days=days,
+    )
+
+
 class Settings(_Section):
     name: str = Field(default="Atalaia", min_length=1, max_length=80, pattern=r"^[^\x00-\x1f]*$")
     timezone: str
@@ -126,8 +139,10 @@ class Settings(_Section):
     area_key: str | None = None
     nightly: Nightly = Nightly()
     reports: Reports = Reports()
+    cases: Cases = Cases()
     server: Server = Server()
     alerts: Alerts = Alerts()
+    maps: Maps = Maps()
     risk: RiskLayers = RiskLayers()
     weekly: WeeklyOptions = WeeklyOptions()
     syndromes: OwnSyndromes = {}
@@ -233,6 +248,8 @@ class Settings(_Section):
                     name=min(unknown),
                 )
             )
+        if (self.cases.keep_days or self.nightly.window_days) < self.nightly.window_days:
+            raise ValueError(_cases_kept_too_briefly(self.nightly.window_days))
         if self.reports.keep_days < self.nightly.window_days:
             raise ValueError(
                 Message(
@@ -260,6 +277,8 @@ class Settings(_Section):
                 method = self.method(name).checked()
             except ValueError as error:
                 raise ValueError(joined([f"analyses.{name}", message_of(error)], ": ")) from None
+            if (self.cases.keep_days or method.window_days) < method.window_days:
+                raise ValueError(_cases_kept_too_briefly(method.window_days))
             if method.uses_reports and self.reports.keep_days < method.window_days:
                 raise ValueError(
                     Message(
