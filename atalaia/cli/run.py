@@ -19,6 +19,13 @@ def run(
     date: Annotated[
         datetime | None, day_option(help="The window's last day. Default: today.")
     ] = None,
+    as_known: Annotated[
+        bool,
+        Option(
+            "--as-known",
+            help="Count only what had been notified by --date. An old day then sends no alert.",
+        ),
+    ] = False,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Also write the map and the tables here.")
     ] = None,
@@ -30,7 +37,14 @@ def run(
         from atalaia.report.scan.summary import summarise, tracked_line
         from atalaia.workflows.night.run import run_night
 
-        night = run_night(home, day=as_day(date), out=out, scheduler=scheduler, progress=progress)
+        night = run_night(
+            home,
+            day=as_day(date),
+            as_known=as_known,
+            out=out,
+            scheduler=scheduler,
+            progress=progress,
+        )
     for analysis in night.analyses:
         lines = summarise(analysis.result) if analysis.result else [analysis.message]
         say(f"== {shown(analysis.title)} ==", *lines, "")
@@ -45,6 +59,10 @@ def run(
     for layer in night.layers:
         say(_layer_line(layer), error=layer.status == "failed")
     say(_("Published run {n:d}, for {day}.", n=night.id, day=night.day))
+    if night.empty:
+        say(_("It had no data, so it replaces no run that had."))
+    elif night.historical:
+        say(_("It is of a past day, so no alert was sent and the public sees none of its zones."))
     if out is not None:
         say(_("Open the map: {path}", path=out / "map.html"))
         if night.pictures[0].picture is not None:

@@ -119,11 +119,15 @@ class Track:
 
 @dataclass(frozen=True)
 class Step:
-    """A cluster on the night of `day`, with its signals, the most trustworthy first."""
+    """A cluster on the night of `day`, with its signals, the most trustworthy first.
+
+    Nobody is told of a `silent` step, so its alarm is still news on a later night.
+    """
 
     day: date
     track: Track
     signals: list[Signal]
+    silent: bool = False
 
     @property
     def state(self) -> State:
@@ -150,7 +154,7 @@ class Step:
     def news(self) -> News | None:
         """Why to send an alert, or None if there is no cause."""
         signal, last = self.signals[0], self.track.last
-        if self.dismissed or not signal.alarm:
+        if self.silent or self.dismissed or not signal.alarm:
             return None
         if self._is_reopened:
             return "reopened"
@@ -172,10 +176,11 @@ class Step:
     def memory(self) -> Memory:
         signal, last = self.signals[0], self.track.last
         earlier = last.alerted_cases if last else None
+        is_told = signal.alarm and not (self.dismissed or self.silent)
         return Memory(
             day=self.day,
             cases=signal.cases,
-            told_on=self.day if signal.alarm and not self.dismissed else self._told_on,
+            told_on=self.day if is_told else self._told_on,
             alerted_cases=earlier if self.news in (None, "new") else signal.cases,
         )
 

@@ -36,11 +36,13 @@ class LayerFailure(TypedDict):
 
 
 def cases_by_area_and_day(
-    connection: Connection, first: date, last: date
+    connection: Connection, first: date, last: date, as_of: date | None = None
 ) -> list[CasesOfAreaAndDay]:
     with connection.transaction():
         execute(connection, "allow_bulk_work")
-        rows = execute(connection, "cases_by_area_and_day", first=first, last=last).fetchall()
+        rows = execute(
+            connection, "cases_by_area_and_day", first=first, last=last, as_of=as_of
+        ).fetchall()
     return cast(list[CasesOfAreaAndDay], rows)
 
 

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import TypedDict, cast
 
-from atalaia.store.database import Connection, execute
+from atalaia.store.database import Connection, execute, scalar
 from atalaia.store.texts import with_messages
 
 
 @dataclass(frozen=True)
 class Run:
-    """A published run. `earlier` and `later` are the nearest nights that also have one.
+    """A published run. `earlier` and `later` are the nearest nights that had data.
 
     `followed` is whether this run followed the clusters, so that its changes can be listed.
+    An `as_known` run read only what had been notified by its day. A `historical` one looks back at
+    an old day, with no alert and no public zones. An `empty` one had next to no records.
     """
 
     id: int
@@ -21,6 +23,9 @@ class Run:
     earlier: date | None
     later: date | None
     followed: bool
+    as_known: bool = False
+    historical: bool = False
+    empty: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,9 +82,27 @@ class ClusterFinding(TypedDict):
 
 
 def find(connection: Connection, run: int | None, day: date | None) -> Run | None:
-    """By its number, or else the last one up to a day, or else the latest."""
+    """By its number, or else a day's, or else the latest that had data."""
     row = execute(connection, "night", run=run, day=day).fetchone()
     return Run(**row) if row else None
+
+
+def around(connection: Connection, day: date) -> tuple[date | None, date | None]:
+    """The nearest nights before and after a day that had data."""
+    (row,) = execute(connection, "nights_around", day=day)
+    return row["earlier"], row["later"]
+
+
+def last_day_run(connection: Connection) -> date | None:
+    """The latest day that has a published run, even an empty one."""
+    day: date | None = scalar(connection, "last_day_run")
+    return day
+
+
+def last_day_with_data(connection: Connection) -> date | None:
+    """The last day of the official records, or else of the reports. None if there are neither."""
+    day: date | None = scalar(connection, "last_day_with_data")
+    return day
 
 
 def headings(connection: Connection, run: Run) -> list[Heading]:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 INTERRUPTED = Message("run.interrupted", "It was stopped before it finished.")
 _STALE_AFTER_S = 26 * 3600
+_FEWEST_RECORDS = 5
 
 
 class Inputs(TypedDict):
@@ -62,7 +63,11 @@ class Analysis:
 
 @dataclass(frozen=True, kw_only=True)
 class Published:
-    """The last good run. It is stale once a night is overdue, or a later run has failed."""
+    """The last good run that had data.
+
+    It is stale once a night is overdue, or a later run has failed or had no data. A `historical`
+    run looks back at an old day, so it is stale from the start, and has no public zones.
+    """
 
     id: int
     day: date
@@ -71,6 +76,16 @@ class Published:
     stale: bool
     outcomes: dict[str, str]
     zones: list[JsonObject]
+    historical: bool = False
+
+
+@dataclass(frozen=True)
+class StaleRun:
+    """A run whose records have changed since it read them, and whose day has not been run again."""
+
+    id: int
+    day: date
+    reasons: list[str]
 
 
 class AnalysisSummary(TypedDict):
@@ -96,10 +111,22 @@ class RunSummary(TypedDict):
     version: str
     seed: int
     settings: JsonObject
+    as_known: bool
+    historical: bool
+    empty: bool
+    progress: float
     analyses: list[AnalysisSummary]
 
 
-def start(connection: Connection, day: date, seed: int, settings: Mapping[str, object]) -> int:
+def start(
+    connection: Connection,
+    day: date,
+    seed: int,
+    settings: Mapping[str, object],
+    *,
+    as_known: bool = False,
+    historical: bool = False,
+) -> int:
     """Become the only run, for as long as this connection lives."""
     if not scalar(connection, "try_run_lock"):
         raise AtalaiaError(
@@ -107,7 +134,20 @@ def start(connection: Connection, day: date, seed: int, settings: Mapping[str, o
         )
     fail(connection, INTERRUPTED)
     values = {"day": day, "version": __version__, "seed": seed, "settings": Jsonb(settings)}
-    return int(scalar(connection, "start_run", **values))
+    return int(scalar(connection, "start_run", as_known=as_known, historical=historical, **values))
+
+
+def note_progress(connection: Connection, run: int, share: float) -> None:
+    execute(connection, "note_run_progress", run=run, share=share)
+
+
+def is_empty(analyses: Sequence[Analysis]) -> bool:
+    """Whether a run had next to no records, as when its days' file has not been loaded."""
+    return all(
+        one.result is None
+        and max(one.inputs["official_records"], one.inputs["cases"]) < _FEWEST_RECORDS
+        for one in analyses
+    )
 
 
 def fail(connection: Connection, error: str) -> None:
@@ -131,7 +171,7 @@ def publish(
                 execute(connection, "add_file", analysis=number, name=name, content=content)
             if analysis.result is not None:
                 _add_findings(connection, number, analysis.result, own)
-        execute(connection, "publish_run", run=run)
+        execute(connection, "publish_run", run=run, empty=is_empty(analyses))
 
 
 def _add_findings(
@@ -185,7 +225,8 @@ def published(connection: Connection, with_zones: bool = False) -> Published | N
         zone["properties"] = with_messages(zone["properties"], "warnings")
     later = row.pop("later")
     failed = "failed" in later or ("running" in later and not in_progress(connection))
-    return Published(**row, stale=failed or row["age_seconds"] > _STALE_AFTER_S)
+    is_old = row["historical"] or "empty" in later or row["age_seconds"] > _STALE_AFTER_S
+    return Published(**row, stale=failed or is_old)
 
 
 def published_since(connection: Connection, day: date) -> dict[date, datetime]:
@@ -196,3 +237,29 @@ def published_since(connection: Connection, day: date) -> dict[date, datetime]:
 def file(connection: Connection, run: int, key: str, name: str) -> str | None:
     content: str | None = scalar(connection, "file", run=run, key=key, name=name)
     return content
+
+
+def mark_stale(
+    connection: Connection, first_day: date | None, last_day: date | None, reason: str
+) -> int:
+    """Mark the runs that read records of these days, which have changed. Returns how many days.
+
+    A day that is None leaves that end open. `reason` is a sentence for staff.
+    """
+    values = {"reason": str(reason), "messages": messages_column(reason)}
+    execute(connection, "mark_runs_stale", first=first_day, last=last_day, **values)
+    return sum(str(reason) in one.reasons for one in stale_runs(connection))
+
+
+def stale_runs(connection: Connection) -> list[StaleRun]:
+    """From the earliest day on."""
+    found: dict[int, StaleRun] = {}
+    for row in execute(connection, "stale_runs"):
+        run = found.setdefault(row["id"], StaleRun(row["id"], row["day"], []))
+        run.reasons.append(with_messages(row, "reason")["reason"])
+    return list(found.values())
+
+
+def stale_reasons(connection: Connection, run: int) -> list[str]:
+    rows = execute(connection, "changes_of_run", run=run)
+    return [with_messages(row, "reason")["reason"] for row in rows]

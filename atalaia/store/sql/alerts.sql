@@ -8,9 +8,13 @@ WHERE heard_at < now() - make_interval(secs => %(seconds)s)
 ORDER BY name;
 
 -- name: runs_since_the_good_one
-SELECT id, day, status, good.id_or_none AS good FROM run,
-    (SELECT coalesce(max(id), 0) AS id_or_none FROM published_run) good
-WHERE id > good.id_or_none AND status <> 'published' ORDER BY id;
+-- A run that found no data did not fail. Nobody is alerted of a look back at an old day.
+SELECT id, day, status, good.id_or_none AS good FROM run, (
+    SELECT coalesce((
+        SELECT id FROM run WHERE status = 'published' ORDER BY day DESC, id DESC LIMIT 1
+    ), 0) AS id_or_none
+) good
+WHERE id > good.id_or_none AND status <> 'published' AND NOT historical ORDER BY id;
 
 -- name: add_alert
 WITH added AS (

@@ -1,5 +1,5 @@
 -- name: later_night_exists
-SELECT EXISTS (SELECT FROM run WHERE status = 'published' AND day > %(day)s);
+SELECT EXISTS (SELECT FROM run WHERE status = 'published' AND NOT empty AND day > %(day)s);
 
 -- name: end_clusters
 WITH ended AS (
@@ -123,8 +123,9 @@ SELECT replace(coalesce(m.case_id, m.participant)::text, '-', '') AS pseudonym,
     coalesce(c.source, p.source, 'citizen') AS source, coalesce(c.day, r.day) AS day,
     c.notified_on AS notified, (
         SELECT coalesce(nullif(a.name, ''), a.key) FROM area a
-        WHERE a.id = coalesce(c.area_id, r.area_id) OR ST_Intersects(a.geom, coalesce(c.geom, r.geom))
-        ORDER BY a.id + 0 LIMIT 1
+        WHERE a.id = coalesce(c.area_id, r.area_id)
+            OR (a.number IS NOT NULL AND ST_Intersects(a.geom, coalesce(c.geom, r.geom)))
+        ORDER BY a.number + 0 LIMIT 1
     ) AS area,
     CASE WHEN c.id IS NULL THEN 'self-reported' WHEN c.cases = 0 THEN 'discarded'
         WHEN c.tested THEN 'confirmed' ELSE 'not settled' END AS outcome,

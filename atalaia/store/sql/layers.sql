@@ -1,12 +1,20 @@
 -- name: cases_by_area_and_day
--- A person counts once, on their first day.
+-- A person counts once, on their first day. as_of is as in window.sql.
 SELECT placed.area_id, day, syndrome, symptoms, sum(cases)::bigint AS cases FROM (
-    SELECT DISTINCT ON (person, syndrome) day, syndrome, cases, area_id, geom,
+    SELECT DISTINCT ON (person, syndrome) day, syndrome, then_known.cases, area_id, geom,
         array_to_string(symptoms, ';') AS symptoms
-    FROM official_case WHERE day BETWEEN %(first)s AND %(last)s AND cases > 0
+    FROM official_case, LATERAL (
+        SELECT CASE WHEN settled_on > %(as_of)s THEN cases + negatives ELSE cases END AS cases
+    ) then_known
+    WHERE day BETWEEN %(first)s AND %(last)s AND then_known.cases > 0 AND (
+        %(as_of)s::date IS NULL OR %(as_of)s >= coalesce(
+            notified_on, CASE WHEN source IN (SELECT name FROM feed) THEN received_on ELSE day END
+        )
+    )
     ORDER BY person, syndrome, day
 ) c, LATERAL (
-    SELECT coalesce(c.area_id, min(a.id + 0)) AS area_id FROM area a WHERE ST_Intersects(a.geom, c.geom)
+    SELECT nullif(coalesce((SELECT numbers FROM area_numbers)[c.area_id + 1], min(a.number + 0)), -1) AS area_id
+    FROM area a WHERE ST_Intersects(a.geom, c.geom)
 ) placed
 WHERE placed.area_id IS NOT NULL GROUP BY 1, 2, 3, 4;
 

@@ -1,16 +1,35 @@
 -- name: night
--- A published run: this one, or the last up to a day. Clusters are followed only by the
--- latest run of what was then the latest night.
-SELECT r.id, r.day, r.finished_at AS published_at,
-    (SELECT max(day) FROM run WHERE status = 'published' AND day < r.day) AS earlier,
-    (SELECT min(day) FROM run WHERE status = 'published' AND day > r.day) AS later,
-    NOT EXISTS (
-        SELECT FROM run o WHERE o.status = 'published'
+-- A published run: this one, or a day's, or the last that had data. Clusters are followed only by
+-- the latest run of what was then the latest night with data.
+SELECT r.id, r.day, r.finished_at AS published_at, r.as_known, r.historical, r.empty,
+    (SELECT max(day) FROM standing_run WHERE NOT empty AND day < r.day) AS earlier,
+    (SELECT min(day) FROM standing_run WHERE NOT empty AND day > r.day) AS later,
+    NOT r.empty AND NOT EXISTS (
+        SELECT FROM run o WHERE o.status = 'published' AND NOT o.empty
             AND (o.day = r.day AND o.id > r.id OR o.day > r.day AND o.id < r.id)
     ) AS followed
-FROM run r WHERE status = 'published' AND id = coalesce(%(run)s::bigint, id)
-    AND day <= coalesce(%(day)s::date, day)
-ORDER BY day DESC, id DESC LIMIT 1;
+FROM run r WHERE status = 'published' AND day = coalesce(%(day)s::date, day)
+    AND coalesce(id = %(run)s::bigint, id IN (SELECT id FROM standing_run))
+ORDER BY empty, day DESC, id DESC LIMIT 1;
+
+-- name: nights_around
+SELECT max(day) FILTER (WHERE day < %(day)s) AS earlier, min(day) FILTER (WHERE day > %(day)s) AS later
+FROM standing_run WHERE NOT empty;
+
+-- name: last_day_run
+SELECT max(day) FROM run WHERE status = 'published';
+
+-- name: last_day_with_data
+-- A few stray records, such as those with a mistyped year, do not make a day with data.
+WITH daily AS (
+    SELECT day, sum(cases + negatives) AS records FROM official_case
+    WHERE cases + negatives > 0 GROUP BY day
+), fortnights AS (
+    SELECT day, sum(records) OVER (ORDER BY day RANGE INTERVAL '13 days' PRECEDING) AS records
+    FROM daily
+)
+SELECT coalesce(max(day) FILTER (WHERE records >= 5), max(day), (SELECT max(day) FROM report))
+FROM fortnights;
 
 -- name: analyses_of_run
 SELECT id, key, syndrome, name, title, outcome, message, messages,

@@ -14,8 +14,11 @@ UPDATE run SET status = 'failed', finished_at = now(), error = %(error)s, messag
 WHERE status = 'running';
 
 -- name: start_run
-INSERT INTO run (day, version, seed, settings)
-VALUES (%(day)s, %(version)s, %(seed)s, %(settings)s) RETURNING id;
+INSERT INTO run (day, version, seed, settings, as_known, historical)
+VALUES (%(day)s, %(version)s, %(seed)s, %(settings)s, %(as_known)s, %(historical)s) RETURNING id;
+
+-- name: note_run_progress
+UPDATE run SET progress = %(share)s WHERE id = %(run)s;
 
 -- name: add_analysis
 INSERT INTO analysis (run_id, syndrome, name, key, title, outcome, message, messages, inputs)
@@ -42,7 +45,8 @@ INSERT INTO finding (
 );
 
 -- name: publish_run
-UPDATE run SET status = 'published', finished_at = clock_timestamp() WHERE id = %(run)s;
+UPDATE run SET status = 'published', finished_at = clock_timestamp(), empty = %(empty)s, progress = 1
+WHERE id = %(run)s;
 
 -- name: list_runs
 SELECT r.*, coalesce((
@@ -57,9 +61,12 @@ FROM run r WHERE id <= coalesce(%(newest)s, id) ORDER BY id DESC LIMIT %(limit)s
 
 -- name: published
 -- One statement, so that the run and its zones cannot be of different nights.
-SELECT id, day, finished_at AS published_at,
+SELECT id, day, finished_at AS published_at, historical,
     extract(epoch FROM now() - finished_at)::float8 AS age_seconds,
-    ARRAY(SELECT status FROM run WHERE id > p.id AND day >= p.day ORDER BY id) AS later,
+    ARRAY(
+        SELECT CASE WHEN empty THEN 'empty' ELSE status END FROM run
+        WHERE id > p.id AND day >= p.day AND NOT historical ORDER BY id
+    ) AS later,
     (SELECT json_object_agg(key, outcome) FROM analysis WHERE run_id = p.id) AS outcomes,
     ARRAY(
         SELECT ST_AsGeoJSON(z.*, 'geom', 6)::json FROM (
@@ -78,3 +85,21 @@ WHERE status = 'published' AND day >= %(day)s GROUP BY day;
 -- name: file
 SELECT content FROM analysis_file f JOIN analysis a ON a.id = f.analysis_id
 WHERE run_id = %(run)s AND key = %(key)s AND f.name = %(name)s;
+
+-- name: mark_runs_stale
+-- A run reads its longest window, and the year before that. One under way has read its records.
+INSERT INTO run_change (run_id, reason, messages)
+SELECT id, %(reason)s, %(messages)s FROM run r
+WHERE status <> 'failed' AND day >= coalesce(%(first)s::date, day)
+    AND coalesce(%(last)s::date, day) > day - 364 - coalesce((
+        SELECT max((method ->> 'window_days')::integer + coalesce((method ->> 'lag_days')::integer, 0))
+        FROM jsonb_each(r.settings -> 'methods') own (name, method)
+    ), (settings ->> 'window_days')::integer, 0)
+ON CONFLICT DO NOTHING;
+
+-- name: stale_runs
+SELECT r.id, r.day, c.reason, c.messages FROM standing_run r JOIN run_change c ON c.run_id = r.id
+ORDER BY r.day, c.id;
+
+-- name: changes_of_run
+SELECT reason, messages FROM run_change WHERE run_id = %(run)s ORDER BY id;

@@ -18,6 +18,7 @@ from atalaia.web.pages import (
 from atalaia.web.pages import backtest_page as backtest
 from atalaia.web.pages import cluster_pages as clusters
 from atalaia.web.pages import plan_pages as plans
+from atalaia.web.pages import run_pages as runs
 from atalaia.web.pages import site_pages as sites
 from atalaia.web.pages import trend_page as trends
 from atalaia.web.pages.background import Background
@@ -29,6 +30,7 @@ PAGES = (
     assets,
     entrance,
     today,
+    runs,
     situation,
     clusters,
     plans,

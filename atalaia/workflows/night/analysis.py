@@ -82,6 +82,7 @@ def present(job: AnalysisJob, outcome: AnalysisOutcome) -> Analysis:
         "mask_radius_m": job.city.stored.mask_radius_m,
         "mask_people": job.city.stored.mask_people,
         "inputs": outcome.people.inputs,
+        "as_known": job.as_known,
     }
     if result is not None:
         files = render_files(result, heading, credit, {"run": details, "outcome": "scanned"})
@@ -133,7 +134,10 @@ def _credit(job: AnalysisJob, outcome: AnalysisOutcome) -> Message:
             "Positions are masked by up to {length}.",
             length=wording.length(stored.mask_radius_m, True),
         )
-    return joined([scope, mask])
+    known = Message(
+        "analysis.as_known", "Only what had been notified by {day} counts.", day=job.night
+    )
+    return joined([scope, known if job.as_known else "", mask])
 
 
 def _lack(people: ScannedPeople, method: Method) -> Message | None:

@@ -15,12 +15,14 @@ from atalaia.workflows.night.analysis import AnalysisOutcome
 from atalaia.workflows.night.job import AnalysisJob
 
 
-def find_steps(connection: Connection, job: AnalysisJob, outcome: AnalysisOutcome) -> list[Step]:
+def find_steps(
+    connection: Connection, job: AnalysisJob, outcome: AnalysisOutcome, silent: bool = False
+) -> list[Step]:
     """The cluster that each signal belongs to. An earlier night's signals belong to none."""
     if not outcome.signals or not clusters.is_latest_night(connection, job.night):
         return []
     known = clusters.tracks(connection, job.syndrome, job.name, job.night, outcome.signals)
-    return follow(known, outcome.signals, job.night)
+    return [replace(step, silent=silent) for step in follow(known, outcome.signals, job.night)]
 
 
 def with_dismissals(outcome: AnalysisOutcome, steps: Sequence[Step]) -> AnalysisOutcome:

@@ -19,10 +19,13 @@ from atalaia.workflows.risk_layers.table import risk_layer
 log = logging.getLogger(__name__)
 
 
-def make_layers(city: City, run: int, day: date, scheduler: str | None) -> tuple[Layer, ...]:
+def make_layers(
+    city: City, run: int, day: date, scheduler: str | None, as_known: bool = False
+) -> tuple[Layer, ...]:
     made = []
     with ExitStack() as stack:
-        inputs = LayerInputs(city, day, cache(lambda: stack.enter_context(open_runner(scheduler))))
+        runner = cache(lambda: stack.enter_context(open_runner(scheduler)))
+        inputs = LayerInputs(city, day, runner, as_known=as_known)
         for name in city.settings.risk.layers:
             try:
                 document = risk_layer(name).make(inputs).to_document()

@@ -44,8 +44,11 @@ class NightPicture:
     picture: WeeklyPicture | None = field(default=None, repr=False)
 
 
-def make_pictures(city: City, run: int, day: date) -> tuple[NightPicture, ...]:
-    return tuple(_attempt(city, run, day, name) for name in city.settings.nightly.watch)
+def make_pictures(
+    city: City, run: int, day: date, silent: bool = False
+) -> tuple[NightPicture, ...]:
+    """With `silent`, no change of level is told, or taken as told."""
+    return tuple(_attempt(city, run, day, name, silent) for name in city.settings.nightly.watch)
 
 
 def write_pictures(city: City, made: Sequence[NightPicture], out: Path) -> None:
@@ -63,7 +66,7 @@ def write_pictures(city: City, made: Sequence[NightPicture], out: Path) -> None:
                 (folder / name).unlink(missing_ok=True)
 
 
-def _attempt(city: City, run: int, day: date, syndrome: str) -> NightPicture:
+def _attempt(city: City, run: int, day: date, syndrome: str, silent: bool) -> NightPicture:
     title = city.settings.definitions[syndrome].title
     try:
         with city.database.connect() as connection:
@@ -72,6 +75,7 @@ def _attempt(city: City, run: int, day: date, syndrome: str) -> NightPicture:
                 pictures.add_outcome(connection, run, syndrome, "published")
                 alerted = (
                     pictures.add(connection, run, day, syndrome, picture)
+                    and not silent
                     and clusters.is_latest_night(connection, day)
                     and alert_of_levels(city.settings, connection, run, day, syndrome, picture)
                 )

@@ -1,4 +1,7 @@
-"""Starts each night's run, in a process of its own so that the API never waits for it."""
+"""Starts each night's run and each day that staff ask for, one at a time.
+
+Each has a process of its own, so that the API never waits for it.
+"""
 
 import logging
 import os
@@ -6,17 +9,18 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
 
 from atalaia.core.errors import UnavailableError
 from atalaia.settings.model import Settings
-from atalaia.store import runs
+from atalaia.store import asked_days, runs
 from atalaia.workflows.city import City
 
 MADE_UP_NIGHTS = 7
-_LOOK_EVERY_S = 10
+_LOOK_EVERY_S = 1
+_PAUSE_AFTER_FAULT_S = 10
 _RETRY_AFTER_S = 15 * 60
 _LONGEST_RUN_S = 6 * 3600
 
@@ -69,34 +73,60 @@ class Schedule:
         while not self._stop.is_set():
             self._wake.clear()
             try:
-                if day := self._next_day():
-                    self._run(day)
-                    continue
+                if not self._run_next():
+                    self._wake.wait(_LOOK_EVERY_S)
+                continue
             except UnavailableError as error:
                 log.warning("%s", error)
             except Exception:
                 log.exception("The schedule failed, and will try again.")
-            self._wake.wait(_LOOK_EVERY_S)
+            self._wake.wait(_PAUSE_AFTER_FAULT_S)
 
-    def _next_day(self) -> date | None:
+    def _run_next(self) -> bool:
+        """Returns whether there was a day to run. A long range never holds up the night's run."""
         city = self._city
-        today = city.settings.today()
+        since = city.settings.today() - timedelta(MADE_UP_NIGHTS)
         with city.database.borrow() as connection:
             if runs.in_progress(connection):
-                return None
-            started = runs.published_since(connection, today - timedelta(MADE_UP_NIGHTS))
+                return False
+            night = self._due_night(runs.published_since(connection, since))
+            asked = None if night else asked_days.take_next(connection)
+        if night:
+            self._run(night, lambda: True)
+        elif asked:
+            self._run_asked(asked)
+        return bool(night or asked)
+
+    def _run_asked(self, day: date) -> None:
+        database = self._city.database
+
+        def is_wanted() -> bool:
+            with suppress(UnavailableError), database.borrow() as connection:
+                return asked_days.is_wanted(connection, day)
+            return True
+
+        succeeded = self._run(day, is_wanted)
+        with database.borrow() as connection:
+            if succeeded is None:
+                asked_days.forget_run(connection, day)
+            else:
+                asked_days.finish(connection, day, succeeded)
+
+    def _due_night(self, started: Mapping[date, datetime]) -> date | None:
+        city = self._city
         if self._asked:
             self._asked = False
-            return today
+            return city.settings.today()
         for day in missed_nights(datetime.now(UTC), city.settings, city.stored.created_at, started):
             if day not in self._tried or time.monotonic() - self._tried[day] > _RETRY_AFTER_S:
                 self._tried[day] = time.monotonic()
                 return day
         return None
 
-    def _run(self, day: date) -> None:
+    def _run(self, day: date, is_wanted: Callable[[], bool]) -> bool | None:
+        """Returns whether it succeeded, or None if it was ended on purpose."""
         log.info("Starting the run for %s.", day)
-        command = [sys.executable, "-P", "-m", "atalaia", "run", f"--date={day}"]
+        command = [sys.executable, "-P", "-m", "atalaia", "run", f"--date={day}", "--as-known"]
         command.append(f"--home={self._city.home.folder}")
         environment = os.environ | {"ATALAIA_DATABASE_URL": self._city.home.database_url or ""}
         # Its summary names places and small counts, which do not belong in a log.
@@ -107,10 +137,15 @@ class Schedule:
                 os.setpriority(os.PRIO_PROCESS, child.pid, 15)
             deadline = time.monotonic() + _LONGEST_RUN_S
             while child.poll() is None:
-                if self._stop.wait(0.2) or time.monotonic() > deadline:
+                is_given_up = self._stop.wait(0.2) or not is_wanted()
+                if is_given_up or time.monotonic() > deadline:
                     child.kill()  # nothing is published until the end, so nothing is half done
                     child.wait()
+                if is_given_up:
+                    log.info("The run for %s was stopped.", day)
+                    return None
         outcome = "failed" if child.returncode else "is published"
         log.log(
             logging.ERROR if child.returncode else logging.INFO, "The run for %s %s.", day, outcome
         )
+        return not child.returncode

@@ -54,12 +54,16 @@ def not_for(settings: Settings, syndrome: str) -> Message:
 
 @dataclass(frozen=True)
 class LayerInputs:
-    """A city's data up to a day. `runner` starts Dask only when a layer first calls it."""
+    """A city's data up to a day. `runner` starts Dask only when a layer first calls it.
+
+    With `as_known`, the cases are those that had been notified by that day.
+    """
 
     city: City
     day: date
     runner: Callable[[], Runner]
     progress: Progress | None = None
+    as_known: bool = False
 
     @property
     def syndrome(self) -> str:
@@ -92,7 +96,8 @@ class LayerInputs:
         """The syndrome's cases by area and day, for the last `HISTORY_DAYS` days."""
         first = self.day - timedelta(HISTORY_DAYS - 1)
         with self.city.database.connect() as connection:
-            rows = layers.cases_by_area_and_day(connection, first, self.day)
+            as_of = self.day if self.as_known else None
+            rows = layers.cases_by_area_and_day(connection, first, self.day, as_of)
         daily = np.zeros((self.city.stored.territory.area_count, HISTORY_DAYS))
         for row in rows:
             if self.city.settings.is_of(self.syndrome, row["syndrome"], row["symptoms"]):
