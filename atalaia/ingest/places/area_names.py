@@ -8,13 +8,11 @@ import numpy as np
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
+from atalaia.ingest.places.spellings import FEWEST_TO_SHOW
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, NOTHING, quoted, squeezed
 
 _MOST_SUGGESTIONS = 200  # each compares the text with every area
-# An unknown value could be a person's address or name. It is shown only if this many rows have it.
-_FEWEST_TO_SHOW = 3
-_FEWEST_UNLIKE_ANY = 10  # the same, for a value that is like no area's name
 _TOTAL_WORDS = ("total", "totais", "totalgeral", "grandtotal")
 _TOTAL = Message("area_names.total", "it is the total of other rows. Remove it.")
 _CHECK_IT = Message("area_names.check_it", "Check it, or list it in a file for --aliases.")
@@ -141,11 +139,7 @@ class AreaNames:
         if squeezed(text) in _TOTAL_WORDS:
             return _TOTAL
         near = self._near(text) if self._near.cache_info().currsize < _MOST_SUGGESTIONS else NOTHING
-        could_be_address = column == "postcode" or (
-            re.search(r"[\d,@]", text) and not ibge_code(text)
-        )
-        could_be_name = not near and (len(text.split()) > 3 or count < _FEWEST_UNLIKE_ANY)
-        if personal and (could_be_address or could_be_name or count < _FEWEST_TO_SHOW):
+        if personal and not self._may_show(column, text, count):
             return _unknown_area(column, self._among, NOTHING if column == "postcode" else near)
         return Message(
             "area_names.unknown_value",
@@ -155,6 +149,15 @@ class AreaNames:
             among=self._among,
             advice=near or _CHECK_IT,
         )
+
+    def _may_show(self, column: str, text: str, count: int) -> bool:
+        """An unknown value could be a person's address or name."""
+        if column == "postcode" or count < FEWEST_TO_SHOW:
+            return False
+        if re.search(r"\d", text):
+            return bool(ibge_code(text))
+        fewest = self.gazetteer.spellings.likeness(text).people_to_show
+        return fewest is not None and count >= fewest
 
 
 @lru_cache(2 * _MOST_SUGGESTIONS, typed=True)  # in a column of addresses, every row may come here

@@ -2,12 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 
 from atalaia.core.messages import Message, joined
 from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.places.spellings import Spellings
 from atalaia.ingest.reading import File
 from atalaia.ingest.table import is_empty
 from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggestion
@@ -15,6 +18,8 @@ from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggest
 NO_AREAS = Message(
     "intake.no_areas", "cannot be used: the city was set up without areas. Give lon and lat."
 )
+
+OUTSIDE = -1  # stands for an area's number, where staff have said that a place is outside the city
 
 # A state's two digits, four for the municipality, and perhaps a check digit.
 _IBGE = re.compile(r"(?:1[1-7]|2[1-9]|3[1235]|4[1-3]|5[0-3])\d{4}\d?", re.ASCII)
@@ -39,19 +44,31 @@ def ibge_code(text: str) -> str | None:
 
 
 class Gazetteer:
-    """Finds an area's number by its key, or else by a user's alias, or else by its name."""
+    """Finds an area's number by its key, or else by a user's alias, or else by its name.
 
-    def __init__(self, keys: list[str], names: list[str], aliases: File | None = None) -> None:
-        self.keys, self.names = keys, names
+    Last come the areas' `former` keys and names, and the spellings that `remembered` looks up.
+    """
+
+    def __init__(
+        self,
+        keys: list[str],
+        names: list[str],
+        aliases: File | None = None,
+        former: Mapping[str, int] | None = None,
+    ) -> None:
+        self.keys, self.names, self.former = keys, names, former or {}
         named = [key for key in keys if key]
         self.is_ibge = 2 * sum(map(bool, map(ibge_code, named))) > len(named)
         self._indexes = [(one, _index(map(one, keys))) for one in _SPELLINGS]
         if self.is_ibge:
             self._indexes.append((_code, _index(map(_code, keys))))
         self._indexes.append((squeezed, _index(map(squeezed, names))))
+        self.remembered: Callable[[str], int | None] = lambda text: None
         self.has_aliases = aliases is not None
         if aliases is not None:
             self._indexes.insert(-1, (_alias, self._read_aliases(aliases)))
+        earlier = {squeezed(name): n for name, n in self.former.items() if squeezed(name)}
+        self._indexes.append((squeezed, earlier))
 
     def find(self, text: str) -> int | None:
         """None if no area goes by this, or if two do."""
@@ -59,7 +76,19 @@ class Gazetteer:
             if (number := index.get(spelling(text))) is not None:
                 return number
         # A column of numbers with gaps is written as 10001.0 by pandas and R.
-        return self.find(text[:-2]) if re.fullmatch(r"\d+\.0", text) else None
+        if re.fullmatch(r"\d+\.0", text):
+            return self.find(text[:-2])
+        return None if (number := self.remembered(text)) == OUTSIDE else number
+
+    def remembering(self, remembered: Callable[[str], int | None]) -> "Gazetteer":
+        """The same areas, also known by the spellings that this function gives a number for."""
+        wider = copy(self)
+        wider.remembered = remembered
+        return wider
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        return Spellings([*enumerate(self.keys), *enumerate(self.names)])
 
     def near(self, text: str) -> Message:
         """A question that names the nearest area, or nothing."""
@@ -71,6 +100,9 @@ class Gazetteer:
                     "Did you mean {key}? A spreadsheet may have dropped its zeros.",
                     key=quoted(key),
                 )
+        if likely := self.spellings.likeness(text).areas:
+            name = self.names[likely[0]] or self.keys[likely[0]]
+            return suggestion(name, [name])
         return suggestion(text, filter(None, [*self.keys, *self.names]))
 
     def _read_aliases(self, given: File) -> dict[str, int]:

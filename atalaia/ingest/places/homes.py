@@ -25,7 +25,8 @@ def city_area_names(intake: "Intake", reading: Reading) -> AreaNames:
     """The city's areas, with any aliases that the user gave."""
     known = intake.gazetteer
     if reading.aliases is not None:
-        known = Gazetteer(known.keys, known.names, reading.aliases)
+        known = Gazetteer(known.keys, known.names, reading.aliases, known.former)
+        known = known.remembering(intake.gazetteer.remembered)
     key = column_name(intake.settings.area_key or "")
     # Polygons keyed by "name" do not make a case's name its area.
     return AreaNames(
