@@ -23,6 +23,7 @@ from atalaia.settings.methods import PRESETS as ANALYSES
 from atalaia.settings.methods import STUDY, Comparison, Method
 from atalaia.settings.risk import RiskLayers
 from atalaia.settings.syndromes import PRESETS, SYMPTOMS, Name, OwnSyndromes, Syndrome
+from atalaia.settings.watched_folder import WatchedFolder
 
 _Host = Annotated[str, Field(pattern=r"^[A-Za-z0-9._:-]{1,253}$")]
 _Email = Annotated[str, Field(pattern=r"^[A-Za-z0-9._%+'-]+@[A-Za-z0-9.-]+$")]
@@ -140,6 +141,7 @@ class Settings(_Section):
     nightly: Nightly = Nightly()
     reports: Reports = Reports()
     cases: Cases = Cases()
+    watched_folder: WatchedFolder = WatchedFolder()
     server: Server = Server()
     alerts: Alerts = Alerts()
     maps: Maps = Maps()

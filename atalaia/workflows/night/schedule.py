@@ -17,6 +17,7 @@ from atalaia.core.errors import UnavailableError
 from atalaia.settings.model import Settings
 from atalaia.store import asked_days, runs
 from atalaia.workflows.city import City
+from atalaia.workflows.watched_folder import FolderWatch
 
 MADE_UP_NIGHTS = 7
 _LOOK_EVERY_S = 1
@@ -50,6 +51,7 @@ class Schedule:
     def __init__(self, city: City) -> None:
         self._city = city
         self._wake, self._stop = threading.Event(), threading.Event()
+        self._folder = FolderWatch(city)
         self._asked = False
         self._tried: dict[date, float] = {}
 
@@ -63,7 +65,8 @@ class Schedule:
         thread = threading.Thread(target=self._loop, name="schedule", daemon=True)
         thread.start()
         try:
-            yield
+            with self._folder.running():
+                yield
         finally:
             self._stop.set()
             self._wake.set()
@@ -91,6 +94,8 @@ class Schedule:
                 return False
             night = self._due_night(runs.published_since(connection, since))
             asked = None if night else asked_days.take_next(connection)
+        if night or asked == city.settings.today():
+            self._folder.catch_up(self._stop)
         if night:
             self._run(night, lambda: True)
         elif asked:

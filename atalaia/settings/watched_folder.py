@@ -1,0 +1,28 @@
+"""The folder that is watched for each day's export, and how its files are read."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from atalaia.settings.syndromes import Name
+
+
+class WatchedFolder(BaseModel):
+    """Nothing is watched until there is a `path`. The other fields are `import cases`' options."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    path: str | None = Field(default=None, pattern=r"^[^\x00-\x1f]{1,500}$")
+    still_seconds: int = Field(default=20, ge=1, le=3600)
+    source: str | None = Field(default=None, pattern=r"^[a-z0-9][a-z0-9._@-]{0,63}$")
+    syndrome: Name | None = None
+    municipality: str | None = None
+    columns: dict[str, str] = {}
+    ignore: tuple[str, ...] = ()
+    profile: Literal["sinan", "esus", "sivep", "none"] | None = None
+    case_values: tuple[str, ...] = ()
+    control_values: tuple[str, ...] = ()
+    date_order: Literal["day-first", "month-first"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: Literal["utf-8", "cp1252", "cp850"] | None = None
+    bad_rows: Literal["stop", "refuse"] | None = None
