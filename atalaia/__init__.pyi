@@ -30,15 +30,16 @@ from .workflows.accounts import Accounts as Accounts
 from .workflows.backtest import backtest_plans as backtest_plans
 from .workflows.backup import backup_city as backup_city
 from .workflows.backup import restore_city as restore_city
+from .workflows.basemaps import using_basemap as using_basemap
 from .workflows.cluster_review import Clusters as Clusters
 from .workflows.compare_sources import compare_sources as compare_sources
 from .workflows.demo.run import run_demo as run_demo
 from .workflows.districts import import_districts as import_districts
 from .workflows.imports import Imported as Imported
 from .workflows.imports import import_cases as import_cases
-from .workflows.imports import import_population as import_population
 from .workflows.imports import import_reports as import_reports
 from .workflows.imports import import_sites as import_sites
+from .workflows.new_areas import import_areas as import_areas
 from .workflows.night.replay import Replay as Replay
 from .workflows.night.replay import replay_nights as replay_nights
 from .workflows.night.run import Night as Night
@@ -46,6 +47,7 @@ from .workflows.night.run import run_night as run_night
 from .workflows.planning import JudgedPlan as JudgedPlan
 from .workflows.planning import import_results as import_results
 from .workflows.planning import plan_tests as plan_tests
+from .workflows.populations import import_population as import_population
 from .workflows.satscan.run import run_satscan as run_satscan
 from .workflows.scan_table import scan_table as scan_table
 from .workflows.setup import init_city as init_city
@@ -53,6 +55,7 @@ from .workflows.simulations.metapopulation import simulate_metapopulation as sim
 from .workflows.simulations.nne import nne_table as nne_table
 from .workflows.simulations.vaccination import simulate_vaccination as simulate_vaccination
 from .workflows.sites import list_sites as list_sites
+from .workflows.sites import remove_site as remove_site
 from .workflows.sites import set_site as set_site
 from .workflows.weekly.table import forecast_table as forecast_table
 from .workflows.weekly.table import nowcast_table as nowcast_table

@@ -16,11 +16,15 @@ def free_port():
 
 
 @contextmanager
-def mail_server(port, **options):
-    """Gives the list of messages received."""
+def mail_server(port, refusal=None, **options):
+    """Gives the list of messages received. `refusal` is its answer to every recipient."""
     received = []
 
     class Inbox:
+        async def handle_RCPT(self, server, session, envelope, address, options):
+            envelope.rcpt_tos.append(address)
+            return refusal or "250 OK"
+
         async def handle_DATA(self, server, session, envelope):
             received.append(message_from_bytes(envelope.content, policy=policy.default))
             return "250 OK"
@@ -34,7 +38,7 @@ def mail_server(port, **options):
 
 
 @contextmanager
-def webhook(port, status=204):
+def webhook(port, status=204, answer=b""):
     """Gives the list of bodies received, each with its Idempotency-Key as `key`."""
     received = []
 
@@ -45,6 +49,7 @@ def webhook(port, status=204):
             self.send_response(status)
             self.send_header("Location", "/elsewhere")
             self.end_headers()
+            self.wfile.write(answer)
 
         def log_message(self, *_):
             pass

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from atalaia.cli.basemap import with_basemap
 from atalaia.cli.options import AreaKey
 from atalaia.cli.reading import with_reading
 from atalaia.cli.simulate import Out, say_findings
@@ -12,6 +13,7 @@ from atalaia.ingest.reading import Reading
 from atalaia.sim.nne import Exclusion, Interval
 
 
+@with_basemap
 @with_reading
 def nne(
     reading: Reading,

@@ -2,12 +2,14 @@
 
 import gc
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from atalaia.cli.options import AreaKey, Home, Scheduler
+from atalaia.cli.basemap import with_basemap
+from atalaia.cli.options import AreaKey, Home, Scheduler, as_day, day_option
 from atalaia.cli.planning import Areas, Crs, Streets, with_planning
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
@@ -16,6 +18,7 @@ from atalaia.ingest.reading import Reading
 from atalaia.plan.options import Planning
 
 
+@with_basemap
 @with_reading
 @with_planning
 def plan(
@@ -38,6 +41,9 @@ def plan(
     analysis: Annotated[
         str | None,
         Option(metavar="KEY", help="Such as dengue or dengue.nyc. Default: the run's first."),
+    ] = None,
+    date: Annotated[
+        datetime | None, day_option(help="Plan from this day's run. Default: the latest run.")
     ] = None,
     sites: Annotated[
         Path | None,
@@ -67,6 +73,7 @@ def plan(
             home,
             scan=scan,
             analysis=analysis,
+            day=as_day(date),
             sites=sites,
             earlier=earlier or (),
             reading=reading,

@@ -6,11 +6,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from atalaia.cli.basemap import with_basemap
 from atalaia.cli.options import Scheduler
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.language import _
 
 
+@with_basemap
 def satscan(
     prm: Annotated[
         Path, Argument(metavar="FILE.prm", help="A parameter file, as SaTScan saves it.")

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from atalaia.cli.basemap import with_basemap
 from atalaia.cli.options import AreaKey, DryRun, Scheduler
 from atalaia.cli.period import with_period
 from atalaia.cli.reading import with_reading
@@ -18,6 +19,7 @@ from atalaia.scan.period import Period
 from atalaia.scan.settings import Model, Overlap, ScanSettings
 
 
+@with_basemap
 @with_reading
 @with_period
 def scan(

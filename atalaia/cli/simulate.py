@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
+from atalaia.cli.basemap import with_basemap
 from atalaia.cli.options import Scheduler
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
@@ -21,6 +22,7 @@ Out = Annotated[Path, Option(metavar="DIR", help="The folder for the tables and 
 
 
 @simulate.command()
+@with_basemap
 @with_reading
 def metapopulation(
     reading: Reading,
@@ -49,6 +51,7 @@ def metapopulation(
 
 
 @simulate.command()
+@with_basemap
 @with_reading
 def vaccination(
     reading: Reading,

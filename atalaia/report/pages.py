@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from atalaia.core import language
 from atalaia.core.messages import Message
 from atalaia.report import weeks, wording
+from atalaia.report.maps.basemap import basemap
 
 
 @cache
@@ -37,6 +38,7 @@ _TEMPLATES.globals |= {
     name: getattr(weeks, name)
     for name in ("week_name", "week_span", "week_system", "numbered_week", "dated", "period")
 }
+_TEMPLATES.globals["basemap"] = basemap
 
 
 def render_page(template: str, /, **values: object) -> str:

@@ -21,6 +21,7 @@ from atalaia.store import city as stored_city
 from atalaia.store.city import StoredCity
 from atalaia.store.database import Database
 from atalaia.store.migrate import is_empty, migrate
+from atalaia.workflows.basemaps import over_city
 
 _RELOADING = threading.Lock()
 
@@ -99,7 +100,7 @@ def open_city(home: Home) -> Iterator[City]:
                 migrate(connection)
             stored = stored_city.load(connection) if in_use else None
         city = _assembled(home, settings, key, database, stored)
-        with counting_weeks(settings.weekly.weeks):
+        with counting_weeks(settings.weekly.weeks), over_city(home.folder, settings.maps):
             yield city
 
 

@@ -50,7 +50,7 @@ class StreetWalks:
         return self.streets.within(sites, homes, walk_m)
 
 
-def read_streets(file: File, on_earth: bool = True) -> StreetWalks:
+def read_segments(file: File, on_earth: bool = True) -> Floats:
     """A table has a segment in each row: lon1, lat1, lon2, lat2, or on a plane x1, y1, x2, y2."""
     name, source = os.fspath(file), find_source(file, table_suffixes())
     if source.format is MAP_LAYER:
@@ -77,6 +77,11 @@ def read_streets(file: File, on_earth: bool = True) -> StreetWalks:
                 source=name,
             )
         )
+    return segments
+
+
+def read_streets(file: File, on_earth: bool = True) -> StreetWalks:
+    name, segments = os.fspath(file), read_segments(file, on_earth)
     if on_earth:
         metres, tolerance = degree_m(float(np.median(segments[..., 1]))), _MEETING_M
     else:

@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from atalaia.core.language import _, rounded, shown
 from atalaia.core.types import Floats, JsonObject, Shapes
 from atalaia.report.maps import leaflet
+from atalaia.report.maps.basemap import Bounds
 from atalaia.report.pages import render_page, static_text
 from atalaia.report.scan.map_drawing import (
     Geometries,
@@ -70,6 +71,7 @@ class OverlayMap:
     element: str
     script: str
     data: JsonObject
+    bounds: Bounds
 
 
 def shaded(
@@ -129,7 +131,9 @@ def draw_overlays(
         "words": {"in": _("Zoom in"), "out": _("Zoom out"), "close": _("Close")},
     }
     call = f"setUpOverlays({canvas.get_name()}, [{', '.join(layers)}]);"
-    return OverlayMap(canvas.get_name(), f"{script_of(canvas)}\n{call}", data)
+    return OverlayMap(
+        canvas.get_name(), f"{script_of(canvas)}\n{call}", data, tuple(bounds.ravel())
+    )
 
 
 def _are_polygons(shapes: Shapes) -> bool:

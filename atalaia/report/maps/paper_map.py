@@ -15,6 +15,7 @@ from atalaia.geo.space import degree_m
 from atalaia.plan.model import Ground
 from atalaia.report import wording
 from atalaia.report.charts import BLUE, GREY, as_image
+from atalaia.report.maps.basemap import basemap
 
 # The page has units so small that whole numbers are fine enough.
 _PAGE = np.array([1500, 1000])
@@ -32,6 +33,8 @@ _SHADED = f'fill="#ffd98a" stroke="{_BROWN}" stroke-width="5" opacity=".75"'
 _HATCHED = f'fill="url(#hatch)" stroke="{_BROWN}" stroke-width="2" opacity=".4"'
 _DOTTED = f'fill="url(#dots)" stroke="{BLUE}" stroke-width="3" opacity=".6"'
 _DASHED = f'fill="none" stroke="{BLUE}" stroke-width="4" stroke-dasharray="14 8"'
+_STREETS = 'fill="none" stroke="#b9c3cb"'
+_SHORTEST_STREET = 12
 _HALO = 'stroke="white" stroke-width="5" paint-order="stroke"'
 
 
@@ -91,7 +94,10 @@ def paper_map(
     styles += [_SHADED if one.is_aimed else _DOTTED for one in invited]
     # The first zone lies on top of the others, and the invited areas on top of them all.
     order = [*reversed(range(len(zones))), *reversed(range(len(zones), len(shapes)))]
-    parts = [_PATTERNS, _path(areas, _AREAS), *(_path(seen[[at]], styles[at]) for at in order)]
+    parts = [_PATTERNS, _path(areas, _AREAS)]
+    if on_earth:
+        parts += _streets(view, outlines, closely=walk_m is not None)
+    parts += [_path(seen[[at]], styles[at]) for at in order]
     if walk_m is not None:
         parts.append(_circle(spots[0], walk_m * units_a_metre, _DASHED))
     taken = [_box(spot, 24, 24) for spot in spots]
@@ -137,9 +143,21 @@ def _path(shapes: Shapes, style: str) -> str:
     return steps and f'<path d="{steps}" {style}/>'
 
 
+def _streets(view: _View, outlines: Ground, closely: bool) -> Iterator[str]:
+    """The streets of a file, if one is in force. Tiles are never printed."""
+    lines = shapely.get_parts(view.seen(basemap().lines(shapely.total_bounds(outlines.shapes))))
+    lines = lines[shapely.length(lines) >= _SHORTEST_STREET]
+    if len(lines):
+        yield f'<path d="{_strokes(lines, closed=False)}" {_STREETS} stroke-width="{1 + closely}"/>'
+        yield _text(basemap().credit, _PAGE[0] - 10, _PAGE[1] - 18, f'text-anchor="end" {_HALO}')
+
+
 def _steps(shapes: Shapes) -> str:
+    return _strokes(shapely.get_rings(shapely.get_parts(shapes)), closed=True)
+
+
+def _strokes(rings: Shapes, closed: bool) -> str:
     """Each corner is given as a step from the one before, which takes fewer digits."""
-    rings = shapely.get_rings(shapely.get_parts(shapes))
     if not len(rings):
         return ""
     corners = np.rint(shapely.get_coordinates(rings)).astype(int)
@@ -149,7 +167,7 @@ def _steps(shapes: Shapes) -> str:
     steps[starts] = corners[starts]
     words = [f"{x} {y}" for x, y in steps.tolist()]
     drawn = (
-        f"M{words[at]}l{' '.join(words[at + 1 : at + count - 1])}z"
+        f"M{words[at]}l{' '.join(words[at + 1 : at + count - closed])}{'z' * closed}"
         for at, count in zip(starts.tolist(), counts.tolist(), strict=True)
     )
     return "".join(drawn).replace(" -", "-")

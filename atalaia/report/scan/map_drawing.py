@@ -107,10 +107,6 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
     areas = result.basis.locations.rows.areas
     if any(backdrop.labels or (areas.names if areas else [])):
         layers["names"] = folium.FeatureGroup(_("Place names")).add_to(canvas)
-    if on_earth:
-        # Off at first: asking for tiles tells their server where the reader is looking.
-        streets = _("Streets (needs the internet)")
-        folium.TileLayer("OpenStreetMap", name=streets, overlay=True, show=False).add_to(canvas)
     layers["control"] = folium.LayerControl(collapsed=False).add_to(canvas)
     return Drawing(canvas, layers)
 

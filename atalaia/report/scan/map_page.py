@@ -9,6 +9,7 @@ from atalaia.core.language import _, marks
 from atalaia.core.types import JsonObject, Shapes
 from atalaia.report import evidence, wording
 from atalaia.report.maps import leaflet
+from atalaia.report.maps.basemap import basemap
 from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.pages import render_page, static_text
 from atalaia.report.scan.backdrop import Backdrop
@@ -82,8 +83,12 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> JsonObject:
         ]
     everything = [*backdrop.outlines, *(zone.geometry for zone in result.zones)]
     bounds = shapely.total_bounds(np.array(everything)).reshape(2, 2)
+    on_earth = result.basis.locations.rows.space.on_earth
     return {
-        "onEarth": result.basis.locations.rows.space.on_earth,
+        "onEarth": on_earth,
+        "streets": basemap().page_data(shapely.total_bounds(backdrop.outlines))
+        if on_earth
+        else None,
         "bounds": bounds[:, ::-1].tolist(),
         "places": places,
         "names": None if names is places else names,

@@ -81,6 +81,8 @@ function setUpMap(layers, data) {
   const clear = map.getSize().x > 800 ? 260 : 15;
   map.fitBounds(data.bounds, { paddingTopLeft: [15, 15], paddingBottomRight: [clear, 15], animate: false });
   addScale();
+  const streets = streetLayer(map, data.streets);
+  if (streets) layers.control.addOverlay(streets, element("span", data.streets.label).innerHTML);
   layers.zones?.getLayers().forEach(addZone);
   layers.others?.eachLayer((shape) => shape.bindPopup(() => popup(`cluster-${shape.feature.id}`)));
   if (data.places.length) {

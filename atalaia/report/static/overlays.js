@@ -105,7 +105,7 @@ function setUpOverlays(map, sources) {
       shape.openPopup();
     });
   }
-  offerStreets(map);
+  offerStreets(map, map.getPane("outlines").style.zIndex);
   map.zoomControl.remove();
   map.attributionControl.setPrefix("Leaflet");
   L.control.zoom({ zoomInTitle: data.words.in, zoomOutTitle: data.words.out }).addTo(map);

@@ -14,13 +14,25 @@ MOST_BYTES = 16 * 1024
 MOST_BATCH_BYTES = 1024 * 1024
 _BATCHES = ("/api/v1/cases", "/api/v1/reports/batch")
 _SILENCE_S = 30
+
+
+def inline_policy(tile_source: str = "") -> str:
+    """A stored map and the API's manual carry their scripts inline. Pages set a stricter policy.
+
+    A stored map may be older than the city's own tiles, so OpenStreetMap's stay allowed.
+    """
+    images = f"'self' data: https://tile.openstreetmap.org {tile_source}".rstrip()
+    return (
+        "default-src 'self' 'unsafe-inline'; frame-ancestors 'self'; "
+        f"img-src {images}; base-uri 'none'; form-action 'self'"
+    )
+
+
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "strict-origin",
     "Cache-Control": "no-store",
-    # A stored map and the API's manual carry their scripts inline. Pages set a stricter one.
-    "Content-Security-Policy": "default-src 'self' 'unsafe-inline'; frame-ancestors 'self'; "
-    "img-src 'self' data: https://tile.openstreetmap.org; base-uri 'none'; form-action 'self'",
+    "Content-Security-Policy": inline_policy(),
 }
 
 

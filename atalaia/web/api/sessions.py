@@ -49,7 +49,7 @@ def sign_in(given: schemas.SignIn, request: Request, response: Response) -> sche
         shared.limiter.forget(*limit)
     secure = request.url.scheme == "https"
     response.set_cookie(
-        COOKIE, token, access.SESSION_S, httponly=True, samesite="strict", secure=secure
+        COOKIE, token, access.SESSION_S, httponly=True, samesite="lax", secure=secure
     )
     return schemas.Session(**vars(staff), csrf_token=csrf_token(request, token))
 

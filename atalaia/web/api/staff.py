@@ -10,7 +10,9 @@ from atalaia.store import access, runs
 from atalaia.web.api.auth import Analyst, Viewer, signed_in
 from atalaia.web.api.context import context
 from atalaia.web.api.errors import RefusedError
+from atalaia.web.api.guard import inline_policy
 from atalaia.web.api.schemas import NoOptions
+from atalaia.workflows.basemaps import city_basemap
 
 router = APIRouter(prefix="/api/v1", tags=["staff"], dependencies=[Depends(signed_in)])
 
@@ -55,7 +57,11 @@ def run_file(run: RunId, syndrome: Word, name: Word, staff: Viewer, request: Req
         if (content := runs.file(connection, run, syndrome, name)) is None:
             raise RefusedError(404, Message("api.no_such_run_file", "That run has no such file."))
         access.audit(connection, "export", f"run {run} {syndrome} {name}", staff.name)
-    headers = {} if is_map else {"Content-Disposition": f'attachment; filename="{name}"'}
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    if is_map:
+        city = context(request).city
+        tiles = city_basemap(city.home.folder, city.settings.maps).tile_source
+        headers = {"Content-Security-Policy": inline_policy(tiles)}
     return Response(content, 200, headers, _TYPES.get(name.rpartition(".")[2], "application/json"))
 
 

@@ -10,6 +10,7 @@ from atalaia.web.pages import (
     citizen,
     data,
     entrance,
+    map_settings,
     public_map,
     scenarios,
     situation,
@@ -40,6 +41,7 @@ PAGES = (
     scenarios,
     data,
     settings_hub,
+    map_settings,
     public_map,
     citizen,
 )
@@ -47,7 +49,10 @@ PAGES = (
 
 def create_site(city: City, run_now: Callable[[], None]) -> FastAPI:
     app = create_app(
-        city, run_now, [one.router for one in PAGES], {"/data/upload": MOST_BYTES + 10**4}
+        city,
+        run_now,
+        [one.router for one in PAGES],
+        {"/data/upload": MOST_BYTES + 10**4, "/settings/maps": map_settings.MOST_BYTES + 10**4},
     )
     app.state.simulations, app.state.uploads = Background(), Uploads(city)
     app.state.backtests = backtest.Backtests(city, app.state.simulations)

@@ -26,6 +26,7 @@ from atalaia.web.api.auth import (
 from atalaia.web.api.context import context
 from atalaia.web.api.errors import UNAVAILABLE, RefusedError
 from atalaia.web.pages.visits import Visit
+from atalaia.workflows.basemaps import over_city
 
 Number = Annotated[int, Path(ge=1, lt=2**31)]
 
@@ -104,8 +105,10 @@ class _Page(APIRoute):
 
         async def in_its_language(request: Request) -> Response:
             asked = request.query_params.get("lang")
-            weeks = context(request).city.settings.weekly.weeks
-            with speaking(_language(request, asked)), counting_weeks(weeks):
+            city = context(request).city
+            weeks = city.settings.weekly.weeks
+            streets = over_city(city.home.folder, city.settings.maps)
+            with speaking(_language(request, asked)), counting_weeks(weeks), streets:
                 try:
                     response = await handle(request)
                 except (AtalaiaError, HTTPException, RequestValidationError) as error:

@@ -15,6 +15,7 @@ from starlette.datastructures import FormData
 
 from atalaia.core.language import day, language_name, languages, spoken
 from atalaia.plan.model import Ground
+from atalaia.report.maps.basemap import basemap
 from atalaia.report.maps.overlays import Overlay, OverlayMap, draw_overlays
 from atalaia.report.pages import render_page
 from atalaia.store.access import Staff
@@ -94,6 +95,7 @@ class Visit:
             "asset": assets.address,
             "moment": self.moment,
             "problem": None,
+            "is_served": True,
         }
         text = render_page(f"dashboard/{name}.html", map=map, **usual | values)
         return HTMLResponse(
@@ -110,7 +112,7 @@ def policy(drawn: OverlayMap | None) -> str:
         )
     return (
         f"default-src 'none'; script-src 'self'{own}; style-src 'self'; "
-        "img-src 'self' data: https://tile.openstreetmap.org; "
+        f"img-src 'self' data: {basemap().tile_source}; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'"
     )
 

@@ -15,7 +15,6 @@ from atalaia.settings.home import Home
 from atalaia.settings.model import Alerts
 from atalaia.workflows.alerts import mail
 from atalaia.workflows.alerts.failures import explain
-from atalaia.workflows.alerts.mail_password import password_of
 from atalaia.workflows.alerts.payloads import payload
 
 TIMEOUT_S = 15
@@ -30,7 +29,7 @@ def send(home: Home, settings: Alerts, target: str, content: JsonObject) -> Mess
             secrets = _secrets_in(target)
             _post(target, payload(settings, target, content), _identity(content))
         else:
-            secrets = [password := password_of(home) if settings.smtp_user else ""]
+            secrets = [password := home.mail_password() if settings.smtp_user else ""]
             message = mail.compose(settings, target, content, _identity(content))
             mail.deliver(settings, password, message, TIMEOUT_S)
     except (OSError, ValueError, http.client.HTTPException, AtalaiaError) as error:

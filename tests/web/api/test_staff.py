@@ -28,7 +28,7 @@ def test_a_session_begins_and_ends(client, home):
     assert answer.json()["role"] == "analyst"
     cookie = answer.headers["set-cookie"]
     assert "HttpOnly" in cookie
-    assert "SameSite=strict" in cookie
+    assert "SameSite=lax" in cookie
     assert client.get("/api/v1/session").json() == answer.json()
     assert client.delete("/api/v1/session", headers=csrf(answer)).status_code == 204
     assert client.get("/api/v1/runs", headers={"Cookie": cookie.split(";")[0]}).status_code == 401

@@ -6,7 +6,15 @@ from atalaia import run_night
 from atalaia.web.pages.app import PAGES
 from tests import town
 
-OPEN = {"/sign-in", "/map", "/report", "/report/areas", "/assets/{name}", "/staff.js"}
+OPEN = {
+    "/sign-in",
+    "/map",
+    "/map/streets",
+    "/report",
+    "/report/areas",
+    "/assets/{name}",
+    "/staff.js",
+}
 WORDS = {"action": "announce", "model": "vaccination", "kind": "csv", "key": "sindrome_gripal"}
 TABLES = ["run", "plan", "field_result", "scenario", "upload", "cluster_note", "official_case"]
 
