@@ -3,7 +3,6 @@
 import atexit
 import gc
 import os
-import signal
 import sys
 from typing import Annotated
 
@@ -12,6 +11,7 @@ import typer
 from atalaia._version import __version__
 from atalaia.cli import (
     access,
+    areas,
     backtest,
     backup,
     clusters,
@@ -34,8 +34,9 @@ from atalaia.cli import (
     trends,
 )
 from atalaia.cli.language import HELP, LanguageChoice, add_language_option
+from atalaia.cli.stopping import stoppable
 from atalaia.cli.terminal import say
-from atalaia.core.errors import AtalaiaError, message_of
+from atalaia.core.errors import AtalaiaError, is_disk_full, message_of, no_room
 from atalaia.core.language import _, speaking
 
 # A traceback's local variables could hold someone's position.
@@ -53,6 +54,7 @@ app.command()(replay.replay)
 app.command()(plan.plan)
 app.command()(backtest.backtest)
 app.add_typer(sites.sites, name="sites")
+app.add_typer(areas.areas, name="areas")
 app.command()(trends.trends)
 app.add_typer(simulate.simulate, name="simulate")
 app.command()(nne.nne)
@@ -96,22 +98,32 @@ def main() -> None:
     # and over, and once more on the way out, would take a third of a short command's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    # Unwinding lets a command stop its private database server before it exits.
-    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     choice = LanguageChoice()
     try:
-        app(prog_name="atalaia", obj=choice)
+        with stoppable():
+            app(prog_name="atalaia", obj=choice)
     except AtalaiaError as error:
         with speaking(choice.settled):
             say(_("Error: {problem}", problem=message_of(error)), error=True)
         sys.exit(1)
     except OSError as error:
-        if error.filename is None:
+        if error.filename is None and not is_disk_full(error):
             raise
         with speaking(choice.settled):
             problem = f"{error.filename}: {_system_reason(str(error.strerror))}."
+            if is_disk_full(error):
+                problem = no_room(error.filename)
+                _drop_unwritten_output()
             say(_("Error: {problem}", problem=problem), error=True)
         sys.exit(1)
+
+
+def _drop_unwritten_output() -> None:
+    """Where the output goes to the full disk, Python would try it again on the way out."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _system_reason(english: str) -> str:
@@ -122,7 +134,6 @@ def _system_reason(english: str) -> str:
         "Is a directory": _("Is a directory"),
         "Not a directory": _("Not a directory"),
         "File exists": _("File exists"),
-        "No space left on device": _("No space left on device"),
         "Read-only file system": _("Read-only file system"),
     }
     return reasons.get(english, english)

@@ -30,5 +30,5 @@ def restore(
     with progress_bar(_("Restoring")):
         from atalaia.workflows.backup import restore_city
 
-        restore_city(file, home, key=key)
-    say(_("Restored {file}.", file=file))
+        to_do = restore_city(file, home, key=key)
+    say(_("Restored {file}.", file=file), *to_do)

@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
@@ -40,6 +41,10 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
         if loaded is None:
             target_context.refresh()
         return loaded
+
+    def save_overload(self, sig: "Signature", data: "CompileResult") -> None:
+        with suppress(OSError):  # on a full disk, the kernel is compiled again next time
+            super().save_overload(sig, data)
 
 
 def inline(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """The errors Atalaia raises on purpose. Their text is written for the user."""
 
+import errno
 from collections.abc import Hashable
 
 from atalaia.core.messages import Message, joined
@@ -42,10 +43,25 @@ def message_of(error: BaseException) -> str:
     return given if isinstance(given, Message) else str(error)
 
 
+def is_disk_full(error: BaseException) -> bool:
+    """Whether a write failed for lack of room: on the disk, in a quota, or in one file."""
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def no_room(place: object = None) -> Message:
+    """What to say of a full disk. The system does not always tell which file it was writing."""
+    advice = Message(
+        "disk.full", "There is no room left on the disk. Free some space, and try again."
+    )
+    return advice if place is None else joined([str(place), advice], ": ")
+
+
 def explain(error: Exception) -> str:
     """What a user may be told. The text of an unexpected error could hold someone's record."""
     if isinstance(error, AtalaiaError):
         return message_of(error)
+    if is_disk_full(error):
+        return no_room()
     return Message(
         "error.unexpected",
         "An unexpected {kind}. The service's log has the details.",

@@ -4,8 +4,9 @@ import logging
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -49,7 +50,15 @@ class Runner:
             hooks = [(None, None, None, finished, None)]
             # Given the name "threads" instead, Dask would take time to import `distributed`.
             get = dask.threaded.get
-            return result.compute(scheduler=get, num_workers=self.threads, callbacks=hooks)
+            pool = _threads(self.threads)
+            try:
+                answer = result.compute(scheduler=get, pool=pool, callbacks=hooks)
+            except BaseException:
+                # A compiled task cannot be interrupted. Neither Ctrl-C nor later work waits for it.
+                pool.shutdown(wait=False, cancel_futures=True)
+                raise
+            pool.shutdown()
+            return answer
 
         from distributed import KilledWorker
 
@@ -70,6 +79,17 @@ class Runner:
                     "their memory and their logs.",
                 )
             ) from error
+
+
+def _threads(count: int) -> ThreadPoolExecutor:
+    """Threads for one graph, which see the caller's context variables, such as its language."""
+    context = copy_context()
+
+    def inherit() -> None:
+        for variable, value in context.items():
+            variable.set(value)
+
+    return ThreadPoolExecutor(count, initializer=inherit)
 
 
 def _wait_for(client: "Client", future: "Future[object]") -> object:

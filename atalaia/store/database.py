@@ -121,6 +121,13 @@ def _configure(connection: Connection) -> None:
 
 
 def _unavailable(error: psycopg.Error) -> UnavailableError:
+    if isinstance(error, psycopg.errors.DiskFull):
+        return UnavailableError(
+            Message(
+                "database.disk_full",
+                "The database's disk is full. Free some space on it, and try again.",
+            )
+        )
     return UnavailableError(
         Message(
             "database.unavailable",

@@ -2,10 +2,12 @@
 
 Users hold a shared lock on `users.lock`. The system drops a lock when its holder dies, however it
 dies, so the keeper always learns when the last has gone. Its own lock is on `keeper.lock`.
+By that lock its users learn when the keeper itself has gone, and they start another.
 """
 
 import fcntl
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -61,6 +63,8 @@ class _Server:
 
     def create(self) -> None:
         if not (self.folder / "data").exists():
+            for unfinished in self.folder.glob("new-*"):
+                shutil.rmtree(unfinished, ignore_errors=True)
             aside = f"new-{os.getpid()}"
             words = f"-U {USER} --auth=trust --no-locale --encoding=UTF8 --data-checksums".split()
             if self._start("initdb", aside, *words, stdout=subprocess.DEVNULL).wait():

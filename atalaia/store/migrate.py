@@ -4,6 +4,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 
 import psycopg
+from psycopg.errors import InsufficientPrivilege, InvalidSchemaName
 
 from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
@@ -38,7 +39,7 @@ def add_postgis(connection: Connection) -> None:
     execute(connection, "lock_migrations")
     try:
         execute(connection, "create_postgis")
-    except (psycopg.NotSupportedError, psycopg.errors.InsufficientPrivilege) as error:
+    except (psycopg.NotSupportedError, InsufficientPrivilege, InvalidSchemaName) as error:
         raise AtalaiaError(
             Message(
                 "migrate.no_postgis",
@@ -46,6 +47,16 @@ def add_postgis(connection: Connection) -> None:
                 "administrator run CREATE EXTENSION postgis in this database.",
             )
         ) from error
+    if not scalar(connection, "may_use_postgis"):
+        raise AtalaiaError(
+            Message(
+                "migrate.postgis_closed",
+                "PostGIS is in the schema {schema}, which Atalaia's database user may not use. "
+                "Have an administrator run GRANT USAGE ON SCHEMA {schema} TO {user}.",
+                schema=scalar(connection, "postgis_schema"),
+                user=connection.info.user,
+            )
+        )
 
 
 def is_empty(connection: Connection) -> bool:

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import pwd
+import shutil
 import signal
 import subprocess
 import sys
@@ -15,7 +16,7 @@ from pathlib import Path
 import psycopg
 from psycopg.conninfo import make_conninfo
 
-from atalaia.core.errors import AtalaiaError
+from atalaia.core.errors import AtalaiaError, UnavailableError, no_room
 from atalaia.core.messages import Message
 from atalaia.store.binaries import INSTALL, server_programs
 from atalaia.store.keeper import USER, try_lock
@@ -23,6 +24,8 @@ from atalaia.store.keeper import USER, try_lock
 _LONGEST_SOCKET_FOLDER = 85  # a socket's whole path holds about 100 bytes
 _START_S = 180  # recovery after a power cut can be slow
 _MOST_KEEPERS = 2
+_LOOK_EVERY_S, _LONGEST_PAUSE_S = 1, 30
+_LEAST_ROOM_BYTES = 64 * 2**20  # a new database takes about this much
 
 
 @contextmanager
@@ -44,7 +47,12 @@ def private_server(folder: Path) -> Iterator[str]:
             socket = f"/proc/{os.getpid()}/fd/{descriptor}/data"
         address = make_conninfo(host=socket, port=5432, user=USER, dbname="postgres")
         _wait_until_ready(folder, programs, address)
-        yield address
+        stack.enter_context(_replacing_keepers(folder, programs))
+        try:
+            yield address
+        except UnavailableError as error:
+            _check_room(folder, error)
+            raise
 
 
 def in_use(folder: Path) -> bool:
@@ -81,6 +89,7 @@ def _wait_until_ready(folder: Path, programs: Path, address: str) -> None:
         with suppress(psycopg.OperationalError), psycopg.connect(address, connect_timeout=5):
             return
         time.sleep(0.05)
+    _check_room(folder)
     last = (folder / "server.log").read_text(errors="replace").strip().splitlines()[-3:]
     raise AtalaiaError(
         Message(
@@ -90,6 +99,33 @@ def _wait_until_ready(folder: Path, programs: Path, address: str) -> None:
             lines=" ".join(last),
         )
     )
+
+
+def _check_room(folder: Path, cause: Exception | None = None) -> None:
+    """On a full disk PostgreSQL stops, and cannot even write the reason in its log."""
+    if shutil.disk_usage(folder).free < _LEAST_ROOM_BYTES:
+        raise UnavailableError(no_room(folder)) from cause
+
+
+@contextmanager
+def _replacing_keepers(folder: Path, programs: Path) -> Iterator[None]:
+    """Start another keeper whenever there is none: less and less often, if none of them lasts."""
+    done = threading.Event()
+
+    def watch() -> None:
+        pause_s = _LOOK_EVERY_S
+        while not done.wait(pause_s):
+            with suppress(OSError):
+                was_gone = _start_keeper(folder, programs)
+                pause_s = min(2 * pause_s, _LONGEST_PAUSE_S) if was_gone else _LOOK_EVERY_S
+
+    thread = threading.Thread(target=watch, name="keepers", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
 
 
 def _start_keeper(folder: Path, programs: Path) -> bool:

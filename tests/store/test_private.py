@@ -6,13 +6,18 @@ import signal
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
+from unittest import mock
 
 import psutil
+import psycopg
 import pytest
 
 from atalaia import AtalaiaError
+from atalaia.core.errors import UnavailableError
 from atalaia.store import binaries
+from atalaia.store.database import Database
 from atalaia.store.private import private_server
 from tests.town import wait_for
 
@@ -91,3 +96,33 @@ def test_a_server_that_cannot_start_says_why(tmp_path):
     (tmp_path / "database" / "data" / "postgresql.auto.conf").write_text("nonsense = 1\n")
     with pytest.raises(AtalaiaError, match=r"PostgreSQL did not start.*nonsense"):
         private_server(tmp_path / "database").__enter__()
+
+
+def test_a_keeper_that_is_ended_is_replaced(tmp_path):
+    folder = tmp_path / "database"
+
+    def answers():
+        with suppress(psycopg.OperationalError), psycopg.connect(address):
+            return True
+
+    with private_server(folder) as address:
+        for how in (signal.SIGTERM, signal.SIGKILL):
+            keeper = (folder / "keeper.lock").read_text()
+            os.kill(int(keeper), how)
+            wait_for(lambda old=keeper: (folder / "keeper.lock").read_text() not in ("", old))
+            wait_for(answers)
+        server = server_of(folder)
+        server.send_signal(signal.SIGINT)  # the new keeper looks after a server it did not start
+        wait_for(lambda: not server.is_running())
+        wait_for(answers)
+    assert not (folder / "data" / "postmaster.pid").exists()
+
+
+def test_a_server_that_stops_on_a_full_disk_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr("shutil.disk_usage", lambda _folder: mock.Mock(free=4096))
+    with (
+        pytest.raises(UnavailableError, match="database: There is no room left"),
+        private_server(tmp_path / "database") as address,
+        Database(address).connect() as connection,
+    ):
+        connection.execute("SELECT pg_terminate_backend(pg_backend_pid())")
