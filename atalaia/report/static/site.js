@@ -39,6 +39,7 @@ addEventListener("beforeunload", (event) => {
   for (let live; (live = document.querySelector("#live[data-wait]")); ) {
     await new Promise((done) => setTimeout(done, 1500));
     const answer = await fetch(location.href).catch(() => null);
+    if (answer?.redirected) return location.assign(answer.url);
     if (answer?.status === 401 || answer?.status === 404) return location.reload();
     const text = await answer?.text().catch(() => "");
     const fresh = new DOMParser().parseFromString(text ?? "", "text/html").getElementById("live");
