@@ -14,7 +14,7 @@ _USUAL_NOISE, _USUAL_DRIFT = 0.4, 0.08
 _LEAST_SPREAD = 0.02
 # Small counts have lopsided errors, so each class of roots has its own shape.
 _SIZE_CLASSES, _LEAST_IN_CLASS = (1, 1.5, 2.5, 5), 200
-_TILT_PENALTY, _TILT_DOUBT_WEEKS, _FARTHEST_TERM = 60, 100, 2.5
+_TILT_PENALTY, _TILT_DOUBT_WEEKS, _FARTHEST_TERM = 30, 100, 2.5
 
 
 @dataclass(frozen=True, eq=False)

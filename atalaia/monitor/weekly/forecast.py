@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -9,13 +10,13 @@ from atalaia.core.errors import TooLittleDataError
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats
 from atalaia.geo.areas import or_middling
-from atalaia.monitor.weekly.coverage import recorded_weeks
+from atalaia.monitor.weekly.coverage import BUSY_WEEK, recorded_weeks
 from atalaia.monitor.weekly.history import CaseHistory, place_weights
 from atalaia.monitor.weekly.model import HIGH_90, LOW_90, MEDIAN, WEEKS_AHEAD, TrackRecord
 from atalaia.monitor.weekly.nowcast import nowcast
 from atalaia.monitor.weekly.outlook import Forecast, Nowcast
 from atalaia.monitor.weekly.predictors import ROOT_SHIFT, Predictors, neighbour_means
-from atalaia.monitor.weekly.regression import HorizonModel
+from atalaia.monitor.weekly.regression import Forecaster
 from atalaia.monitor.weekly.scoring import no_change, track_record
 
 LEAST_WEEKS = 4
@@ -54,16 +55,18 @@ class _Known:
 
     @cached_property
     def counts(self) -> Floats:
-        """A week that the records do not cover repeats the week before it."""
-        source = np.maximum.accumulate(np.arange(len(self.recorded)) * self.recorded)
+        """A gap after a busy week repeats that week. A gap after a quiet one has no cases."""
+        weeks = np.arange(len(self.recorded))
+        before = np.maximum.accumulate(weeks * self.recorded)
+        source = np.where(self._corrected[before, -1] >= BUSY_WEEK, before, weeks)
         return self._corrected[source[self.first :]]
 
     @cached_property
     def groups(self) -> list[Predictors]:
         """The areas share one model, the districts another, and the city has its own."""
-        places, counts = self.history.places, self.counts.astype(np.float32)
+        places, counts = self.history.places, self.counts
         areas, has_people = len(places.keys), bool(np.nansum(places.populations))
-        people = np.full(counts.shape[1], np.inf, np.float32)
+        people = np.full(counts.shape[1], np.inf)
         if has_people:
             people[:] = np.append(or_middling(places.populations).clip(1), 0) @ place_weights(
                 places
@@ -73,28 +76,21 @@ class _Known:
             if (cases := counts[:, part]).size:
                 centres = places.centres_m if part.start is None else None
                 near, own = (
-                    neighbour_means(centres, cases.shape[1]).astype(np.float32),
+                    neighbour_means(centres, cases.shape[1]),
                     people[part],
                 )
                 expected = (cases / own) @ near * own if has_people else cases
-                around, expected = map(np.ascontiguousarray, (np.sqrt(cases) @ near, expected))
-                groups.append(
-                    Predictors(np.ascontiguousarray(cases), own, region, around, expected)
-                )
+                arrays = cases, own, region, np.sqrt(cases) @ near, expected
+                groups.append(Predictors(*map(_compact, arrays)))
         return groups
 
-    def learn(self, week: int, horizons: int) -> list[list[HorizonModel]]:
-        return [
-            [HorizonModel(group, week, ahead + 1) for group in self.groups]
-            for ahead in range(horizons)
-        ]
+    def learn(self, week: int, horizons: int) -> list[Forecaster]:
+        return [Forecaster(group, week, horizons) for group in self.groups]
 
-    def quantiles(self, models: list[list[HorizonModel]], week: int) -> Floats:
+    def quantiles(self, models: list[Forecaster], week: int) -> Floats:
         """The forecast from `week`, by week ahead, place and level."""
-        pairs = [zip(row, self.groups, strict=True) for row in models]
-        roots = np.array(
-            [np.vstack([one.roots(known, week) for one, known in row]) for row in pairs]
-        )
+        pairs = zip(models, self.groups, strict=True)
+        roots = np.hstack([model.roots(group, week) for model, group in pairs])
         if self.now:
             # The starting point is itself unsure, and that adds to every band.
             start = np.sqrt(self.now.quantiles[-1 - self.history.has_open_week] + ROOT_SHIFT)
@@ -104,10 +100,16 @@ class _Known:
         return np.asarray(np.maximum(roots.clip(0) ** 2 - ROOT_SHIFT, 0).round())
 
 
+def _compact(values: Floats) -> Floats:
+    """Single precision is ample, and halves the memory of some sixty predictors."""
+    return cast(Floats, np.ascontiguousarray(values, np.float32))
+
+
 def forecast(history: CaseHistory, now: Nowcast | None, *, with_record: bool = True) -> Forecast:
     """Raises TooLittleDataError if the records cover fewer than LEAST_WEEKS whole weeks."""
     known = _Known(history, now)
-    if (weeks := int(known.recorded.sum())) < LEAST_WEEKS:
+    weeks = int(known.recorded.sum()) if len(history.day) else 0
+    if weeks < LEAST_WEEKS:
         raise TooLittleDataError(
             Message(
                 "forecast.short",
@@ -120,8 +122,8 @@ def forecast(history: CaseHistory, now: Nowcast | None, *, with_record: bool = T
     quantiles = known.quantiles(known.learn(last, WEEKS_AHEAD + history.has_open_week), last)
     if history.has_open_week:
         quantiles[0] = _open_week(known, quantiles[0])
-    records = _records(known) if with_record else None
-    return Forecast(quantiles, *(records or ((None,) * quantiles.shape[1], None)), notes=())
+    records, area_record = (with_record and _records(known)) or ((None,) * quantiles.shape[1], None)
+    return Forecast(quantiles, records, area_record, notes=())
 
 
 def _open_week(known: _Known, ahead: Floats) -> Floats:
@@ -130,7 +132,8 @@ def _open_week(known: _Known, ahead: Floats) -> Floats:
         return np.maximum(ahead, known.so_far[-1, :, None])
     now = known.now.quantiles[-1]
     theirs, ours = ((one[:, [HIGH_90]] - one[:, [LOW_90]] + 1) ** 2 for one in (now, ahead))
-    return np.maximum(((ahead * theirs + now * ours) / (theirs + ours)).round(), now[:, :1])
+    joint: Floats = (ahead * theirs + now * ours) / (theirs + ours)
+    return np.maximum(joint.round(), now[:, :1])
 
 
 def _records(known: _Known) -> tuple[tuple[TrackRecord | None, ...], TrackRecord | None] | None:

@@ -17,7 +17,7 @@ ROOT_SHIFT = 0.375
 LEAST_ROOT = float(np.sqrt(ROOT_SHIFT))
 WEEKS_A_YEAR = 365.25 / 7
 _NEIGHBOURS = 8
-_FASTEST_GROWTH = 0.2
+_FASTEST_GROWTH = 0.3
 _SEASON_BLUR = np.array([1, 4, 8, 10, 8, 4, 1]) / 36
 # With this many cases a week, the last week alone gives half of a place's level.
 _TRUSTED_CASES, _MANY_CASES = 15, 30

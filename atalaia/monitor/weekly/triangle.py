@@ -56,8 +56,14 @@ class _Effect:
         return steps @ (np.eye(size) - np.eye(size, k=-1)) if self.summed else steps
 
 
+def _axes(cells: Floats) -> tuple[Ints, Ints]:
+    """Each cell's week and delay."""
+    week, delay = np.mgrid[: len(cells), : cells.shape[1]]
+    return week, delay
+
+
 def _effects(cells: Floats, seen: Bools) -> list[_Effect]:
-    week, delay = np.indices(cells.shape)
+    week, delay = _axes(cells)
     ones, share = np.ones(cells.shape), (cells * seen).sum(0) / np.maximum(seen.sum(0), 1) + 1e-9
     late = np.log1p(delay) - np.average(np.log1p(delay[0]), weights=share)
     return [
@@ -83,7 +89,7 @@ def draw_unreported(cells: Floats, seen: Bools, draws: int, rng: np.random.Gener
     mode, precision, dispersion = _fit(effects, design[seen.ravel()], counts, usual)
     noise = rng.standard_normal((len(mode), draws))
     values = mode[:, None] + linalg.solve_triangular(linalg.cholesky(precision), noise)
-    week, delay = np.indices(cells.shape)
+    week, delay = _axes(cells)
     to_come = week + delay >= len(cells)
     means = np.exp(np.minimum(usual + design[to_come.ravel()] @ values, 25))
     means *= rng.gamma(1 / dispersion, dispersion, means.shape)
