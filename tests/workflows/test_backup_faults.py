@@ -125,15 +125,16 @@ def test_a_dump_that_ends_early_stores_nothing(city, backup, blank, tmp_path):
 def test_files_that_the_settings_name_are_kept_and_others_are_named(home, tmp_path, new_database):
     layers = {"layers": ["metapopulation", "vaccination"], "vaccination": "../outside.toml"}
     town.configure(home, risk={"metapopulation": "cenários/a.toml", **layers})
+    town.configure(home, maps={"streets": "map-streets.geojson"})
     (home.folder / "cenários").mkdir()
-    for name in ("cenários/a.toml", "../outside.toml"):
+    for name in ("cenários/a.toml", "../outside.toml", "map-streets.geojson"):
         (home.folder / name).write_text("weeks = 9\n")
     (home.folder / "export.csv").write_text("Maria da Silva")
-    home.mail_password_file.write_text("senha secreta")
+    (home.folder / "smtp.password").write_text("senha secreta")
     backup_city(tmp_path / "b.zip", home)
     with zipfile.ZipFile(tmp_path / "b.zip") as archive:
         held = {"manifest.json", "atalaia.toml", "database.dump", "files/cenários/a.toml"}
-        assert set(archive.namelist()) == held
+        assert set(archive.namelist()) == {*held, "files/map-streets.geojson"}
         assert json.loads(archive.read("manifest.json"))["format"] == 1
 
     new = Home(tmp_path / "elsewhere" / "new", new_database())
