@@ -23,6 +23,7 @@ from .sim.nne import Exclusion as Exclusion
 from .sim.prevalence import Prevalence as Prevalence
 from .sim.vaccination.simulate import Vaccination as Vaccination
 from .store.batches import Loaded as Loaded
+from .store.loads import Load as Load
 from .store.runs import Analysis as Analysis
 from .web.pages.public_map import publish_map as publish_map
 from .web.server import serve as serve
@@ -39,6 +40,9 @@ from .workflows.imports import Imported as Imported
 from .workflows.imports import import_cases as import_cases
 from .workflows.imports import import_reports as import_reports
 from .workflows.imports import import_sites as import_sites
+from .workflows.loads import Undone as Undone
+from .workflows.loads import list_loads as list_loads
+from .workflows.loads import undo_load as undo_load
 from .workflows.new_areas import import_areas as import_areas
 from .workflows.night.replay import Replay as Replay
 from .workflows.night.replay import replay_nights as replay_nights

@@ -19,6 +19,7 @@ from atalaia.cli import (
     forecast,
     imports,
     init,
+    loads,
     nne,
     nowcast,
     plan,
@@ -28,6 +29,7 @@ from atalaia.cli import (
     satscan,
     scan,
     serve,
+    settings,
     simulate,
     sites,
     situation,
@@ -49,6 +51,8 @@ app.command()(forecast.forecast)
 app.command()(demo.demo)
 app.command()(init.init)
 app.command("import")(imports.import_)
+app.command()(loads.loads)
+app.command()(loads.undo)
 app.command()(run.run)
 app.command()(replay.replay)
 app.command()(plan.plan)
@@ -62,6 +66,7 @@ app.command()(serve.serve)
 app.command()(publish.publish)
 app.add_typer(clusters.clusters, name="clusters")
 app.add_typer(clusters.alerts, name="alerts")
+app.add_typer(settings.settings, name="settings")
 app.add_typer(access.staff, name="staff")
 app.add_typer(access.feed, name="feed")
 app.command()(backup.backup)

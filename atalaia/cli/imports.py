@@ -105,9 +105,11 @@ def import_(
         loaded = loaders[kind](file, home, dry_run=dry_run, reading=reading, refused=refused)
     if kind not in ("population", "districts"):
         say(_summary(kind, loaded))
-    say(loaded.balance, *loaded.notes)
+    say(*filter(None, [loaded.counts_as]), loaded.balance, *loaded.notes)
     if loaded.refused_file:
         say(_("The refused rows are listed in {path}", path=loaded.refused_file))
+    if loaded.load and kind in ("cases", "reports", "sites"):
+        say(_("This is load {n:d}. `atalaia undo {n:d}` takes it back.", n=loaded.load))
     _say_if_dry(dry_run, loaded.understood)
 
 

@@ -13,3 +13,5 @@ class Batch:
     columns: dict[str, Column]
     withdrawn: list[str]
     rows: Sequence[Hashable] = ()  # of cases, in their file
+    # Those of `withdrawn` that were only found not to be cases. An undo may bring these back.
+    discarded: Sequence[str] = ()

@@ -1,20 +1,35 @@
 """Many cases or reports at once, from a file or a feed: all of them are stored, or none."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
-from typing import Literal
+from typing import Literal, Protocol
+from uuid import UUID
 
 from psycopg.sql import SQL, Identifier
 
 from atalaia.core.batch import Batch
 from atalaia.core.types import Column
+from atalaia.store import case_versions, loads, report_versions
 from atalaia.store.database import Connection, execute, sql
 from atalaia.store.households import Households
+from atalaia.store.loads import Entry, Tally
 
 Kind = Literal["cases", "reports"]
 
 _WORTH_ANALYSING = 5000
+
+
+class Recogniser(Protocol):
+    """Knows which of a file's rows are stored cases under another id. False if none can be."""
+
+    def moves(
+        self,
+        lookup: Callable[[Sequence[str]], Mapping[str, tuple[bool, bool]]],
+        unmatched: Collection[str],
+    ) -> Mapping[str, str]: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,13 +47,28 @@ class Loaded:
     notes: tuple[str, ...] = ()
 
 
-def load(connection: Connection, kind: Kind, source: str, batches: Iterable[Batch]) -> Loaded:
-    """Copy the batches into a temporary table, then merge that into the records."""
+def load(
+    connection: Connection,
+    kind: Kind,
+    source: str,
+    batches: Iterable[Batch],
+    into: Entry | int | None = None,
+    alike: Recogniser | None = None,
+) -> Loaded:
+    """Copy the batches into a temporary table, then merge that into the records.
+
+    `into` is the load that they are part of. With a number, they are added to that earlier load,
+    and what later loads said of the same records still stands. With None, they are a feed's.
+    """
+    entry = into if isinstance(into, Entry) else Entry(kind, source, "", source, from_feed=True)
+    if is_late := isinstance(into, int):
+        entry = Entry(kind, source, id=into)
     with connection.transaction():
         execute(connection, "allow_bulk_work")
         execute(connection, f"stage_{kind}")
         staged = 0
-        gone = []
+        gone: list[str] = []
+        for_good: list[str] = []
         households = Households()
         for batch in batches:
             if "home" in batch.columns:
@@ -47,19 +77,39 @@ def load(connection: Connection, kind: Kind, source: str, batches: Iterable[Batc
             columns = {name: one for name, one in batch.columns.items() if name != "home"}
             staged += _copy(connection, columns, staged)
             gone += batch.withdrawn
+            # Nobody can undo what a feed discards, so there is no reason to keep it.
+            discards = Counter(() if entry.from_feed else batch.discarded)
+            for_good += Counter(batch.withdrawn) - discards
         if staged > _WORTH_ANALYSING:
             execute(connection, "analyse_incoming")
         execute(connection, "lock_source", source=source)
+        number = entry.number(connection)
         dropped = _erase(connection, f"drop_withdrawn_{kind}", gone)
-        erased = _erase(connection, "withdraw_cases" if kind == "cases" else "withdraw", gone)
-        if kind == "reports":
-            execute(connection, "add_participants", source=source)
-        else:
-            execute(connection, "note_shared_homes", lines=households.sharing(gone))
-            execute(connection, "update_shared_homes")
+        erased = _erase(connection, "withdraw_cases" if kind == "cases" else "withdraw", for_good)
+        entry.erased = len(erased)
         if staged or gone:
             execute(connection, "hear_source", source=source)
-        (counts,) = execute(connection, f"merge_{kind}", source=source)
+        if kind == "reports":
+            execute(connection, "add_participants", source=source)
+            (counts,) = execute(connection, "merge_reports", load=number)
+            loads.add_part(connection, number, counts.pop("versions"))
+        else:
+            if alike:
+                _take_stored_ids(connection, source, alike)
+            execute(connection, "weigh_cases", sharing=households.sharing(gone))
+            if staged > _WORTH_ANALYSING:
+                execute(connection, "analyse_given")
+            discarded = list({*gone} - {*for_good})
+            case_versions.keep(connection, number, discarded)
+            erased += _erase(connection, "discard_cases", discarded, load=number)
+            (counts,) = execute(connection, "merge_cases", source=source, load=number)
+        if not entry.from_feed:
+            entry.tallies = [Tally(**row) for row in execute(connection, f"tally_{kind}")]
+        if is_late and kind == "cases":
+            case_versions.put_in_order(connection, source)
+        elif is_late:
+            report_versions.put_in_order(connection, number, source)
+        execute(connection, "drop_staged")
     removed = {*dropped, *erased}
     found = sum(one in removed for one in gone)
     return Loaded(
@@ -77,8 +127,15 @@ def refresh_statistics(connection: Connection, loaded: Loaded) -> None:
         execute(connection, "update_statistics")
 
 
-def _erase(connection: Connection, query: str, ids: list[str]) -> list[str]:
-    return [row["id"].hex for row in execute(connection, query, ids=ids)] if ids else []
+def _take_stored_ids(connection: Connection, source: str, alike: Recogniser) -> None:
+    unmatched = {row["id"].hex for row in execute(connection, "unmatched_cases", source=source)}
+    if unmatched and (moves := alike.moves(partial(case_versions.outcomes, connection), unmatched)):
+        old, new = (list(map(UUID, ids)) for ids in (moves.keys(), moves.values()))
+        execute(connection, "move_incoming", old=old, new=new)
+
+
+def _erase(connection: Connection, query: str, ids: list[str], **values: object) -> list[str]:
+    return [row["id"].hex for row in execute(connection, query, ids=ids, **values)] if ids else []
 
 
 def _copy(connection: Connection, given: dict[str, Column], first_line: int) -> int:

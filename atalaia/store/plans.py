@@ -13,6 +13,7 @@ from atalaia.core.types import JsonObject
 from atalaia.plan.model import FieldResult
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
+from atalaia.store.loads import Entry
 from atalaia.store.texts import with_messages
 
 ANNOUNCED_DAYS = 3
@@ -20,7 +21,7 @@ ANNOUNCED_DAYS = 3
 
 @dataclass(frozen=True)
 class Basis:
-    """An analysis of the latest published run, from which a plan can be made."""
+    """An analysis of a published run, from which a plan can be made."""
 
     id: int
     run: int
@@ -40,6 +41,7 @@ class PlanSummary(TypedDict):
     who: str
     analysis_id: int
     key: str
+    run: int
     day: date
     title: str
     unit: str
@@ -52,9 +54,9 @@ class Announcement(TypedDict):
     announced_at: datetime
 
 
-def basis(connection: Connection, key: str | None) -> Basis:
-    """The one with this key, or else the first."""
-    rows = execute(connection, "published_analyses")
+def basis(connection: Connection, key: str | None, run: int | None = None) -> Basis:
+    """The one with this key, or else the first. By default it is of the run that is up."""
+    rows = execute(connection, "published_analyses", run=run)
     found = {row["key"]: Basis(**with_messages(row, "title", "message")) for row in rows}
     if not found:
         raise InputError(
@@ -100,11 +102,10 @@ def document(connection: Connection, plan: int | None) -> JsonObject:
     return {**row["document"], "id": row["id"]}
 
 
-def informing(connection: Connection, syndrome: str, since: date) -> list[int]:
-    """The plans with results that were made from runs of that day or later."""
-    return [
-        row["id"] for row in execute(connection, "informing_plans", syndrome=syndrome, since=since)
-    ]
+def informing(connection: Connection, syndrome: str, since: date, until: date) -> list[int]:
+    """The plans with results that were made from the runs of these days."""
+    rows = execute(connection, "informing_plans", syndrome=syndrome, since=since, until=until)
+    return [row["id"] for row in rows]
 
 
 def results(connection: Connection, plan: int) -> list[FieldResult]:
@@ -117,17 +118,42 @@ def add_results(
     new: Sequence[FieldResult],
     who: str | None,
     cleared: Collection[str] = (),
+    entry: Entry | None = None,
 ) -> list[FieldResult]:
-    """Returns all that the plan then has. The sites `cleared` lose their earlier results."""
+    """Returns all that the plan then has. The sites `cleared` lose their earlier results.
+
+    They are recorded as a load, which is `entry` if they came from a file.
+    """
+    entry = entry or Entry("results", who=who)
     with connection.transaction():
         execute(connection, "lock_plan", plan=plan)
-        kept = [one for one in results(connection, plan) if one.site not in cleared]
-        merged = FieldResult.merge(kept, new)
-        execute(connection, "clear_field_results", plan=plan)
-        for one in merged:
-            execute(connection, "add_field_result", plan=plan, **vars(one))
+        before = results(connection, plan)
+        merged = FieldResult.merge([one for one in before if one.site not in cleared], new)
+        set_results(connection, plan, merged)
+        step = {
+            "plan": plan,
+            "before": list(map(vars, before)),
+            "given": list(map(vars, new)),
+            "cleared": list(cleared),
+        }
+        execute(
+            connection, "set_load_document", load=entry.number(connection), document=Jsonb(step)
+        )
+        summary = Message(
+            "stored_plan.results_loaded",
+            "{n} {n|result|results} of plan {plan:d}.",
+            n=len(new),
+            plan=plan,
+        )
+        entry.describe(connection, summary)
         access.audit(connection, "import", f"{len(new)} results of plan {plan}", who)
     return merged
+
+
+def set_results(connection: Connection, plan: int, every: Sequence[FieldResult]) -> None:
+    execute(connection, "clear_field_results", plan=plan)
+    for one in every:
+        execute(connection, "add_field_result", plan=plan, **vars(one))
 
 
 def listing(connection: Connection, plan: int | None = None) -> list[PlanSummary]:

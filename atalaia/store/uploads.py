@@ -27,14 +27,21 @@ class UploadSummary(TypedDict):
 
 
 def add_upload(
-    connection: Connection, who: str, name: str, kind: str, balance: str, refused: Sequence[Refusal]
+    connection: Connection,
+    who: str,
+    name: str,
+    kind: str,
+    balance: str,
+    refused: Sequence[Refusal],
+    load: int | None = None,
 ) -> None:
-    values = {"who": who, "name": name, "kind": kind, "balance": balance}
+    values = {"who": who, "name": name, "kind": kind, "balance": balance, "load": load}
     messages = messages_column(balance, refused)
     execute(connection, "add_upload", **values, refused=Jsonb(refused), messages=messages)
 
 
 def recent_uploads(connection: Connection) -> list[UploadSummary]:
+    """Those from before loads were recorded. The later ones are listed as loads."""
     rows = execute(connection, "list_uploads")
     return [cast(UploadSummary, with_messages(row, "balance")) for row in rows]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from atalaia.core.account import Refusal
 from atalaia.core.batch import Batch
 from atalaia.core.errors import AtalaiaError
-from atalaia.core.messages import Message
+from atalaia.core.messages import Message, joined
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.places.census import read_census
@@ -20,14 +20,16 @@ from atalaia.ingest.records.reader import RecordReader
 from atalaia.ingest.records.sites import SITE_COLUMNS, read_sites
 from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
 from atalaia.ingest.values.text import listing
+from atalaia.report import load_text
 from atalaia.report.folder import write_together
 from atalaia.report.refused_rows import refused_csv
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.settings.home import Folder, Home
-from atalaia.store import access, batches, sites
+from atalaia.store import access, batches, site_versions, sites
 from atalaia.store import city as stored_city
 from atalaia.store.batches import Kind, Loaded
 from atalaia.store.database import Connection
+from atalaia.store.loads import Entry
 from atalaia.workflows.city import City, open_city
 
 ROWS_A_PART = 50_000
@@ -37,7 +39,8 @@ ROWS_A_PART = 50_000
 class Imported(Loaded):
     """What became of a file's rows. `refused` and `left_out` are part of `read` too.
 
-    `balance` says so in a sentence, and `understood` says how the file was read.
+    `balance` says so in a sentence, and `understood` says how the file was read. `counts_as` says
+    what the rows count as. `load` is the number that undoes them, and is None after a dry run.
     """
 
     refused: int
@@ -46,6 +49,8 @@ class Imported(Loaded):
     balance: str
     understood: tuple[str, ...]
     refusals: list[Refusal] = field(repr=False, compare=False)
+    counts_as: str = ""
+    load: int | None = field(default=None, compare=False)
 
 
 def import_cases(
@@ -112,7 +117,7 @@ def import_population(
         return job.population(crs)
 
 
-@dataclass(frozen=True)
+@dataclass
 class ImportJob:
     """One file on its way into an open city. `who` is as for the audit trail."""
 
@@ -123,6 +128,7 @@ class ImportJob:
     reading: Reading | None
     refused: Path | None
     who: str | None = None
+    entry: Entry = field(init=False, default_factory=Entry)  # of the load that is being stored
 
     @property
     def extra(self) -> list[str]:
@@ -147,7 +153,13 @@ class ImportJob:
         )
         if not table.account.read:
             table.fail(NO_ROWS)
-        return self.store(table, "sites", lambda: sites.merge(self.connection, found), tuple)
+
+        def load() -> Loaded:
+            return site_versions.record(
+                self.connection, self.entry, found, lambda: sites.merge(self.connection, found)
+            )
+
+        return self.store(table, "sites", load, tuple)
 
     def population(self, crs: str | int | None) -> Imported:
         own = stored_city.own_populations(self.connection)
@@ -177,7 +189,7 @@ class ImportJob:
         each = (read_valid_rows(part, read, self.refuses(part)) for part in chain([first], parts))
 
         def load() -> Loaded:
-            return batches.load(self.connection, kind, source, each)
+            return batches.load(self.connection, kind, source, each, self.entry, reader.alike)
 
         return self.store(first, f"{kind} as {source}", load, reader.notes)
 
@@ -188,13 +200,22 @@ class ImportJob:
         load: Callable[[], Loaded],
         notes: Callable[[], tuple[Message, ...]],
     ) -> Imported:
-        """Nothing is committed until the refused rows are safely listed."""
-        account = table.account
+        """Nothing is committed until the refused rows are safely listed.
+
+        `what` is the kind of load, or for records "KIND as SOURCE".
+        """
+        account, name = table.account, Path(self.file).name
+        kind, _, source = what.partition(" as ")
+        self.entry = Entry(kind, source, name, self.who, self.dry_run)
         with self.connection.transaction(force_rollback=self.dry_run):
             loaded = load()
             check_enough(table)
-            name = Path(self.file).name
             access.audit(self.connection, "import", f"{account.read} {what} from {name}", self.who)
+            account.duplicated += loaded.unchanged + loaded.merged
+            over_limit = Message("imports.over_limit", "over the limit")
+            account.left_out[over_limit] += loaded.over_limit
+            counts_as = self._counts_as(loaded)
+            self.entry.describe(self.connection, joined([counts_as, account.balance()]))
             listed = self.refused if account.refused else None
             if listed is not None:
                 write_together(listed.parent, {listed.name: refused_csv(account.refused)})
@@ -202,7 +223,6 @@ class ImportJob:
             batches.refresh_statistics(self.connection, loaded)
         if self.refused is not None and listed is None and self.refused.is_file():
             write_together(self.refused.parent, {self.refused.name: refused_csv([])})
-        account.duplicated += loaded.unchanged + loaded.merged
         if loaded.merged and table.has("id"):
             account.warn(
                 Message(
@@ -222,7 +242,6 @@ class ImportJob:
             )
         said += notes()
         merged = account.duplicated - loaded.unchanged
-        account.left_out[Message("imports.over_limit", "over the limit")] += loaded.over_limit
         return Imported(
             **vars(replace(loaded, read=account.read, merged=merged, notes=said)),
             refused=len(account.refused),
@@ -231,7 +250,24 @@ class ImportJob:
             balance=account.balance(),
             understood=table.describe(),
             refusals=account.refused,
+            counts_as=counts_as,
+            load=None if self.dry_run else self.entry.id,
         )
+
+    def _counts_as(self, loaded: Loaded) -> str:
+        if self.entry.kind == "sites":
+            return load_text.as_sites(loaded.read)
+        if not (tallies := self.entry.tallies):
+            return ""
+        titles = {name: one.title for name, one in self.city.settings.definitions.items()}
+        parts = [
+            load_text.reports_of(one.cases, one.controls)
+            if self.entry.kind == "reports"
+            else load_text.people_of(titles.get(one.syndrome or ""), one.cases, one.controls)
+            for one in tallies
+        ]
+        first, last = min(one.first_day for one in tallies), max(one.last_day for one in tallies)
+        return load_text.counts_as(parts, first, last)
 
 
 @contextmanager

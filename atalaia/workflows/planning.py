@@ -1,4 +1,4 @@
-"""Making a test plan, from a city's latest run, a scan's folder or a table, and judging it.
+"""Making a test plan, from a city's run, a scan's folder or a table, and judging it.
 
 A plan from files needs no database, so the city's modules are imported only where they are used.
 """
@@ -6,7 +6,7 @@ A plan from files needs no database, so the city's modules are imported only whe
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -68,6 +68,7 @@ def plan_tests(
     *,
     scan: File | None = None,
     analysis: str | None = None,
+    day: date | None = None,
     sites: File | None = None,
     earlier: Sequence[File] = (),
     reading: Reading | None = None,
@@ -79,7 +80,7 @@ def plan_tests(
     streets: File | None = None,
     scheduler: str | None = None,
 ) -> Plan:
-    """Plan from the city's latest run, and save the plan with it; or from files.
+    """Plan from the city's latest run, or its run of `day`, and save the plan; or from files.
 
     The files are the folder of a `scan`, or a `table` of dated cases or tests with the polygons of
     its `areas`. `reading` is for the table, if there is one, and otherwise for the sites.
@@ -90,6 +91,8 @@ def plan_tests(
         names = (*plan_files.PLAN_FILES, *(() if table is None else (*SURFACE_FILES, REFUSED)))
         _check_out(Path(out), names, paths_among(sites, table, areas, streets))
     _check_sources(scan, table, analysis, earlier)
+    if day is not None and (scan is not None or table is not None):
+        raise InputError(Message("planning.day_of_files", "--date is for a city's run."))
     if table is None and any(one is not None for one in (areas, area_key, crs, scheduler)):
         raise InputError(
             Message(
@@ -131,12 +134,29 @@ def plan_tests(
         city.database.connect() as connection,
         connection.transaction(),
     ):
-        plan = plan_for_city(city, connection, planning, analysis, None, sites, reading, streets)
+        run = None if day is None else _run_of(connection, day)
+        plan = plan_for_city(
+            city, connection, planning, analysis, None, sites, reading, streets, run
+        )
         if out is not None:
-            write_together(
-                Path(out), plan_files.plan_files(plan, outlines_of(city.stored.territory))
-            )
+            ground = editions.of_plan(connection, city.stored, plan.id)
+            write_together(Path(out), plan_files.plan_files(plan, outlines_of(ground)))
     return plan
+
+
+def _run_of(connection: "Connection", day: date) -> int:
+    from atalaia.store import nights
+
+    if (found := nights.find(connection, None, day)) is None:
+        raise InputError(
+            Message(
+                "planning.day_not_run",
+                "{day} has not been run. Do `atalaia run --date {iso} --as-known` first.",
+                day=day,
+                iso=day.isoformat(),
+            )
+        )
+    return found.id
 
 
 def _check_out(out: Path, names: Sequence[str], inputs: Sequence[Path]) -> None:
@@ -176,13 +196,14 @@ def plan_for_city(
     sites: File | None = None,
     reading: Reading | None = None,
     streets: File | None = None,
+    run: int | None = None,
 ) -> Plan:
-    """Make a plan from the run that is up, and save it."""
-    from atalaia.store import plans, runs, surfaces, tracked_clusters
+    """Make a plan from a run, by default the one that is up, and save it."""
+    from atalaia.store import editions, plans, runs, surfaces, tracked_clusters
     from atalaia.store import sites as stored_sites
 
-    basis = plans.basis(connection, key)
-    outlines = outlines_of(city.stored.territory)
+    basis = plans.basis(connection, key, run)
+    outlines = outlines_of(editions.of_run(connection, city.stored, basis.run))
     files = plans.files(connection, basis.id, result_files.FILES)
     source = Message("planning.run", "run {id:d}", id=basis.run)
     findings = replace(
@@ -201,13 +222,15 @@ def plan_for_city(
     dismissed = tracked_clusters.dismissed_zones(connection, basis.id)
     zones = tuple(_as_reviewed(one, one.rank in dismissed) for one in findings.zones)
     findings = replace(findings, zones=zones)
-    recent = plans.informing(connection, basis.syndrome, basis.day - timedelta(EVIDENCE_DAYS))
+    recent = plans.informing(
+        connection, basis.syndrome, basis.day - timedelta(EVIDENCE_DAYS), basis.day
+    )
     evidence = [one for number in recent for one in as_evidence(*saved_plan(connection, number))]
     units, notes = sites_from_file(sites, reading, findings.ground.shapes)
     walks = walks_along(streets, planning)
     if basis.outcome != "scanned":
         notes += (basis.message,)
-    if (published := runs.published(connection)) and published.stale:
+    if (published := runs.published(connection)) and (published.stale or published.id != basis.run):
         notes += (
             Message(
                 "planning.zones_stale",
@@ -309,6 +332,7 @@ def import_results(
 
     from atalaia.settings.home import Home
     from atalaia.store import plans
+    from atalaia.store.loads import Entry
     from atalaia.workflows.city import open_city
 
     with (
@@ -317,4 +341,7 @@ def import_results(
         connection.transaction(force_rollback=dry_run),
     ):
         made, _ = saved_plan(connection, named if plan is None else plan)
-        return judge(made, plans.add_results(connection, made.id or 0, read(made), None), out)
+        name = Path(file).name if isinstance(file, str | os.PathLike) else ""
+        entry = Entry("results", name=name, dry_run=dry_run)
+        stored = plans.add_results(connection, made.id or 0, read(made), None, entry=entry)
+        return judge(made, stored, out)

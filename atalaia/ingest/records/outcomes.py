@@ -143,9 +143,21 @@ def read_outcomes(table: Table, has_id: Bools | None = None) -> Outcomes:
             outcomes[forms == form] = _read(table.only(forms == form), "status", meanings, given)
     if table.has("result") and not (table.has("status") and given):
         outcomes[outcomes == OPEN] = _read(table.only(outcomes == OPEN), "result", _RESULTS, given)
+    return np.where(_deleted(table), WITHDRAWN, outcomes)
+
+
+def only_discarded(table: Table, withdrawn: Bools) -> Bools:
+    """Those of the rows that take a record out because it is no case, and not to erase a person."""
+    if not withdrawn.any():
+        return withdrawn
+    no_case = by_value(table, "status", lambda text: _STATUSES.get(_value(text)) == CONTROL)
+    return np.asarray(withdrawn & no_case.astype(bool) & ~_deleted(table))
+
+
+def _deleted(table: Table) -> Bools:
     deleted = by_value(table, "deleted", lambda text: YES_NO.get(squeezed(text))).astype(bool)
-    deleted |= by_value(table, "progress", lambda text: squeezed(text) == "cancelado").astype(bool)
-    return np.where(deleted, WITHDRAWN, outcomes)
+    cancelled = by_value(table, "progress", lambda text: squeezed(text) == "cancelado")
+    return np.asarray(deleted | cancelled.astype(bool))
 
 
 def discarded(table: Table) -> Bools:

@@ -19,6 +19,7 @@ from atalaia.ingest.columns import column_name
 from atalaia.ingest.phrases import all_of
 from atalaia.ingest.places.homes import Homes
 from atalaia.ingest.reading import Reading
+from atalaia.ingest.records.alike import AlikeRows
 from atalaia.ingest.records.identities import read_ids, record_ids
 from atalaia.ingest.records.intake import AGE_BANDS, REMEMBERED, Intake
 from atalaia.ingest.records.outcomes import (
@@ -31,6 +32,7 @@ from atalaia.ingest.records.outcomes import (
     ask_about_counts,
     diseases,
     is_classified,
+    only_discarded,
     read_outcomes,
     refuse_discarded_counts,
 )
@@ -84,6 +86,7 @@ class RecordReader:
         self._pseudonym = lru_cache(REMEMBERED)(intake.pseudonym)
         self._tally: Counter[str] = Counter()
         self._seen: Counter[str] = Counter()
+        self.alike = AlikeRows(intake.pseudonym, source)
 
     def reports(self, table: Table) -> Batch:
         """A row is one participant's report on one day."""
@@ -134,10 +137,12 @@ class RecordReader:
             outcomes == OTHER,
             Message("records.other_status", "their status is not among the values given."),
         )
+        withdrawn, discarded = ids[gone].tolist(), ids[only_discarded(table, gone)].tolist()
         if len(keep) and not keep.any():
-            return Batch({}, ids[gone].tolist())
+            return Batch({}, withdrawn, discarded=discarded)
         table = table.only(keep)
-        return Batch(self._cases(table, ids[keep], outcomes[keep]), ids[gone].tolist(), table.rows)
+        columns = self._cases(table, ids[keep], outcomes[keep])
+        return Batch(columns, withdrawn, table.rows, discarded)
 
     def notes(self) -> tuple[Message, ...]:
         """What shows once the whole file is read."""
@@ -191,15 +196,19 @@ class RecordReader:
             table.account.warn(
                 Message(
                     "records.no_ids",
-                    "Rows without an id cannot be corrected by a later file: one that is "
-                    "discarded later would stay a case too. Export the notification number with "
-                    "them.",
+                    "Rows without an id are recognised in a later file by their dates and their "
+                    "place. One whose date or place is corrected would count twice. Export the "
+                    "notification number with them if you can.",
                 )
             )
+        may_change = not counted and (table.has("status") or table.has("result"))
+        self.alike.revisable = table.has("status")
         for row in np.flatnonzero(pd.isna(ids)):
             position = f"{lonlat[row, 0]:.6f} {lonlat[row, 1]:.6f}"
             parts = position, *(str(column[row]) for column in content)
             ids[row] = self._content_id(parts, repeats_differ=not columns["adds_up"][row])
+            if may_change:
+                self.alike.add(ids[row], parts)
         self._tally.update(
             positive=int(columns["cases"][columns["tested"]].sum()),
             untested=int(columns["cases"][~columns["tested"]].sum()),

@@ -15,7 +15,16 @@ CREATE TEMPORARY TABLE incoming (
     cases integer, negatives integer, severe integer, dead integer,
     adds_up boolean, tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8
 ) ON COMMIT DROP;
-CREATE TEMPORARY TABLE sharing (id uuid PRIMARY KEY) ON COMMIT DROP;
+CREATE TEMPORARY TABLE given (
+    id uuid, person uuid, day date, notified_on date, settled_on date, entered_on date,
+    cases integer, negatives integer, severe integer, dead integer, tested boolean,
+    shares_home boolean, syndrome text, symptoms text[], area_id integer, geom geometry,
+    is_held boolean, is_same boolean, corrects boolean, version bigint
+) ON COMMIT DROP;
+
+-- name: drop_staged
+-- One transaction may hold several loads.
+DROP TABLE IF EXISTS pg_temp.incoming, pg_temp.given, pg_temp.changing, pg_temp.rebuilt, pg_temp.regiven;
 
 -- name: copy_incoming
 COPY incoming ({}) FROM STDIN;
@@ -40,66 +49,116 @@ WITH given AS (
     FROM incoming
     GROUP BY participant, day, symptoms, onset, contact_with_case, sought_care,
         elderly_at_home, age_band, area_id, lon, lat
-), fresh AS (
-    SELECT g.*, earlier.count + row_number() OVER same_day AS nth
-    FROM given g, LATERAL (
-        SELECT count(*), bool_or(
-            (r.symptoms, r.onset, r.contact_with_case, r.sought_care,
+), weighed AS (
+    SELECT g.*, earlier.* FROM given g, LATERAL (
+        SELECT count(*) AS earlier, bool_or(is_same) AS has_it, min(version) FILTER (WHERE is_same) AS held
+        FROM report r, LATERAL (
+            SELECT (r.symptoms, r.onset, r.contact_with_case, r.sought_care,
                 r.elderly_at_home, r.age_band, r.area_id, r.geom)
             IS NOT DISTINCT FROM
             (g.symptom_list, g.onset, g.contact_with_case, g.sought_care,
-                g.elderly_at_home, g.age_band, g.area_id, g.geom)
-        ) AS has_it
-        FROM report r WHERE r.participant = g.participant AND r.day = g.day
+                g.elderly_at_home, g.age_band, g.area_id, g.geom) AS is_same
+        ) compared
+        WHERE r.participant = g.participant AND r.day = g.day
     ) earlier
-    WHERE earlier.has_it IS NOT TRUE
+), fresh AS (
+    SELECT g.*, earlier + row_number() OVER same_day AS nth, s.version IS NOT NULL AS was_spare,
+        coalesce(s.version, nextval('record_version')) AS version, coalesce(s.load_id, %(load)s) AS load_id
+    FROM weighed g LEFT JOIN spare_report s ON s.participant = g.participant AND s.day = g.day AND
+        (s.symptoms, s.onset, s.contact_with_case, s.sought_care,
+            s.elderly_at_home, s.age_band, s.area_id, s.geom)
+        IS NOT DISTINCT FROM
+        (g.symptom_list, g.onset, g.contact_with_case, g.sought_care,
+            g.elderly_at_home, g.age_band, g.area_id, g.geom)
+    WHERE has_it IS NOT TRUE
     WINDOW same_day AS (PARTITION BY g.participant, g.day ORDER BY g.line)
 ), stored AS (
     INSERT INTO report (
-        participant, day, symptoms, onset, contact_with_case, sought_care,
+        version, load_id, participant, day, symptoms, onset, contact_with_case, sought_care,
         elderly_at_home, age_band, area_id, geom
     )
-    SELECT participant, day, symptom_list, onset, contact_with_case, sought_care,
+    SELECT version, load_id, participant, day, symptom_list, onset, contact_with_case, sought_care,
         elderly_at_home, age_band, area_id, geom
     FROM fresh WHERE nth <= 2
+), spared AS (
+    INSERT INTO spare_report
+    SELECT version, load_id, participant, day, current_date, symptom_list, onset, contact_with_case,
+        sought_care, elderly_at_home, age_band, area_id, geom
+    FROM fresh WHERE nth > 2 AND NOT was_spare
+), no_longer_spare AS (
+    DELETE FROM spare_report WHERE version IN (SELECT version FROM fresh WHERE nth <= 2 AND was_spare)
+), versions AS (
+    -- One person's reports of a day stay in the file's order, which decides the two that count.
+    SELECT version, line, min(version) OVER (PARTITION BY participant, day) AS first FROM (
+        SELECT participant, day, line, version FROM fresh
+        UNION ALL SELECT participant, day, line, held FROM weighed WHERE held IS NOT NULL
+    ) every_report
 )
-SELECT count(*) FILTER (WHERE nth <= 2) AS stored, count(*) FILTER (WHERE nth > 2) AS over_limit
+SELECT count(*) FILTER (WHERE nth <= 2) AS stored, count(*) FILTER (WHERE nth > 2) AS over_limit,
+    (SELECT string_agg(int8send(version), '' ORDER BY first, line) FROM versions) AS versions
 FROM fresh;
+
+-- name: tally_reports
+SELECT NULL AS syndrome, count(*) FILTER (WHERE symptoms <> '') AS cases,
+    count(*) FILTER (WHERE coalesce(symptoms, '') = '') AS controls,
+    min(day) AS first_day, max(day) AS last_day
+FROM incoming HAVING count(*) > 0;
 
 -- name: drop_withdrawn_cases
 DELETE FROM incoming WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 
--- name: withdraw_cases
-DELETE FROM official_case WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
-
--- name: note_shared_homes
-INSERT INTO sharing SELECT id FROM incoming JOIN unnest(%(lines)b::integer[]) AS given (line) USING (line);
-
--- name: update_shared_homes
--- The flag follows a case's latest load. A change in it alone is not counted as a correction.
-UPDATE official_case c SET shares_home = NOT shares_home
-WHERE id IN (SELECT id FROM incoming) AND shares_home <> EXISTS (SELECT FROM sharing s WHERE s.id = c.id);
-
--- name: merge_cases
--- A later load that does not give a date, the severe or the dead leaves what an earlier one gave.
+-- name: weigh_cases
+-- Each case as the load gives it, beside what is stored. `is_same` compares it with the latest
+-- version, and `corrects` with the record. A change in shares_home alone is no correction.
 WITH latest AS (
-    SELECT DISTINCT ON (id) id, person, day, notified_on, settled_on, tested, syndrome, symptoms,
-        area_id, lon, lat,
+    SELECT DISTINCT ON (id) id, person, day, notified_on, settled_on,
+        CASE WHEN adds_up THEN max(entered_on) OVER same ELSE entered_on END AS entered_on,
         CASE WHEN adds_up THEN sum(cases) OVER same ELSE cases END AS cases,
         CASE WHEN adds_up THEN sum(negatives) OVER same ELSE negatives END AS negatives,
         CASE WHEN adds_up THEN sum(severe) OVER same ELSE severe END AS severe,
         CASE WHEN adds_up THEN sum(dead) OVER same ELSE dead END AS dead,
-        CASE WHEN adds_up THEN max(entered_on) OVER same ELSE entered_on END AS entered_on
-    FROM incoming WINDOW same AS (PARTITION BY id) ORDER BY id, line DESC
-), written AS (
+        tested, sharing.line IS NOT NULL AS shares_home, syndrome,
+        string_to_array(coalesce(symptoms, ''), ';') AS symptoms, area_id,
+        ST_SetSRID(ST_MakePoint(lon, lat), 4326) AS geom
+    FROM incoming LEFT JOIN unnest(%(sharing)b::integer[]) AS sharing (line) USING (line)
+    WINDOW same AS (PARTITION BY id) ORDER BY id, incoming.line DESC
+)
+INSERT INTO given
+SELECT g.*, c.id IS NOT NULL, is_same,
+    NOT same_case OR (c.notified_on, c.settled_on, c.entered_on, c.severe, c.dead) IS DISTINCT FROM (
+        coalesce(g.notified_on, c.notified_on), coalesce(g.settled_on, c.settled_on),
+        coalesce(g.entered_on, c.entered_on), coalesce(g.severe, c.severe), coalesce(g.dead, c.dead)
+    ),
+    CASE WHEN is_same THEN c.version ELSE nextval('record_version') END
+FROM latest g LEFT JOIN official_case c USING (id) LEFT JOIN case_version v ON v.version = c.version,
+LATERAL (
+    SELECT (c.person, c.day, c.cases, c.negatives, c.tested, c.syndrome, c.symptoms, c.area_id, c.geom)
+    IS NOT DISTINCT FROM
+    (g.person, g.day, g.cases, g.negatives, g.tested, g.syndrome, g.symptoms, g.area_id, g.geom) AS same_case
+    OFFSET 0  -- so that it is worked out once
+) main, LATERAL (
+    SELECT same_case AND c.shares_home = g.shares_home AND CASE WHEN v.version IS NULL
+        THEN (c.notified_on, c.settled_on, c.entered_on, c.severe, c.dead)
+            IS NOT DISTINCT FROM (g.notified_on, g.settled_on, g.entered_on, g.severe, g.dead)
+        ELSE (v.notified_on, v.settled_on, v.entered_on, v.severe, v.dead)
+            IS NOT DISTINCT FROM (g.notified_on, g.settled_on, g.entered_on, g.severe, g.dead)
+    END AS is_same
+) whole;
+
+-- name: analyse_given
+ANALYZE given (id, is_held, is_same, syndrome);
+
+-- name: merge_cases
+-- A later load that does not give a date, the severe or the dead leaves what an earlier one gave.
+-- rebuild_cases must follow the same rules.
+WITH written AS (
     INSERT INTO official_case AS c (
-        id, person, source, day, notified_on, settled_on, cases, negatives, tested, syndrome,
-        symptoms, area_id, geom, shares_home, entered_on, severe, dead
+        id, version, load_id, person, source, day, notified_on, settled_on, cases, negatives, tested,
+        syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead
     )
-    SELECT id, person, %(source)s, day, notified_on, settled_on, cases, negatives, tested, syndrome,
-        string_to_array(coalesce(symptoms, ''), ';'), area_id,
-        ST_SetSRID(ST_MakePoint(lon, lat), 4326), sharing.id IS NOT NULL, entered_on, severe, dead
-    FROM latest LEFT JOIN sharing USING (id)
+    SELECT id, version, %(load)s, person, %(source)s, day, notified_on, settled_on, cases, negatives,
+        tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead
+    FROM given WHERE NOT is_same
     ON CONFLICT (id) DO UPDATE
     SET notified_on = coalesce(excluded.notified_on, c.notified_on),
     entered_on = coalesce(excluded.entered_on, c.entered_on),
@@ -107,21 +166,17 @@ WITH latest AS (
     settled_on = coalesce(
         excluded.settled_on, CASE WHEN excluded.tested > c.tested THEN current_date END, c.settled_on
     ),
-    (person, day, cases, negatives, tested, syndrome, symptoms, area_id, geom) = (
-        excluded.person, excluded.day, excluded.cases, excluded.negatives, excluded.tested,
-        excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom
+    (version, load_id, person, day, cases, negatives, tested, syndrome, symptoms, area_id, geom, shares_home) = (
+        excluded.version, excluded.load_id, excluded.person, excluded.day, excluded.cases,
+        excluded.negatives, excluded.tested, excluded.syndrome, excluded.symptoms, excluded.area_id,
+        excluded.geom, excluded.shares_home
     )
-    WHERE (c.person, c.day, c.cases, c.negatives, c.tested, c.syndrome, c.symptoms, c.area_id, c.geom)
-    IS DISTINCT FROM (
-        excluded.person, excluded.day, excluded.cases, excluded.negatives, excluded.tested,
-        excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom
-    ) OR (c.notified_on, c.settled_on, c.entered_on, c.severe, c.dead) IS DISTINCT FROM (
-        coalesce(excluded.notified_on, c.notified_on), coalesce(excluded.settled_on, c.settled_on),
-        coalesce(excluded.entered_on, c.entered_on),
-        coalesce(excluded.severe, c.severe), coalesce(excluded.dead, c.dead)
-    )
-    RETURNING xmax = 0 AS is_new
 )
-SELECT count(*) FILTER (WHERE is_new) AS stored, count(*) FILTER (WHERE NOT is_new) AS corrected,
-    (SELECT count(*) FROM incoming) - (SELECT count(*) FROM latest) AS merged
-FROM written;
+SELECT count(*) FILTER (WHERE NOT is_held) AS stored,
+    count(*) FILTER (WHERE is_held AND corrects) AS corrected,
+    (SELECT count(*) FROM incoming) - count(*) AS merged
+FROM given;
+
+-- name: tally_cases
+SELECT syndrome, sum(cases) AS cases, sum(negatives) AS controls, min(day) AS first_day, max(day) AS last_day
+FROM given GROUP BY syndrome ORDER BY 2 DESC, 1;

@@ -23,6 +23,7 @@ FROM json_to_recordset(%(reports)s::json) AS given (
 DELETE FROM participant WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 
 -- name: expire_reports
+WITH spare AS (DELETE FROM spare_report WHERE received_on < current_date - %(keep_days)s::integer)
 DELETE FROM report WHERE received_on < current_date - %(keep_days)s::integer;
 
 -- name: lock_idle_participants

@@ -6,6 +6,7 @@ from fastapi import FastAPI
 
 from atalaia.web.api.app import create_app
 from atalaia.web.pages import (
+    area_pages,
     assets,
     citizen,
     data,
@@ -18,11 +19,14 @@ from atalaia.web.pages import (
 )
 from atalaia.web.pages import backtest_page as backtest
 from atalaia.web.pages import cluster_pages as clusters
+from atalaia.web.pages import load_pages as loads
 from atalaia.web.pages import plan_pages as plans
 from atalaia.web.pages import run_pages as runs
 from atalaia.web.pages import site_pages as sites
 from atalaia.web.pages import trend_page as trends
+from atalaia.web.pages.area_files import AreaFiles
 from atalaia.web.pages.background import Background
+from atalaia.web.pages.settings import form_pages, passwords, people
 from atalaia.web.pages.settings import hub as settings_hub
 from atalaia.web.pages.uploads import MOST_BYTES, Uploads
 from atalaia.workflows.city import City
@@ -41,7 +45,12 @@ PAGES = (
     scenarios,
     data,
     settings_hub,
+    form_pages,
+    people,
+    passwords,
     map_settings,
+    area_pages,
+    loads,
     public_map,
     citizen,
 )
@@ -52,8 +61,9 @@ def create_site(city: City, run_now: Callable[[], None]) -> FastAPI:
         city,
         run_now,
         [one.router for one in PAGES],
-        {"/data/upload": MOST_BYTES + 10**4, "/settings/maps": map_settings.MOST_BYTES + 10**4},
+        {area_pages.UPLOAD: area_pages.MOST_BYTES + 10**4, "/data/upload": MOST_BYTES + 10**4, "/settings/maps": map_settings.MOST_BYTES + 10**4},
     )
     app.state.simulations, app.state.uploads = Background(), Uploads(city)
+    app.state.area_files = AreaFiles(city)
     app.state.backtests = backtest.Backtests(city, app.state.simulations)
     return app

@@ -12,11 +12,13 @@ from atalaia.core.account import Refusal
 from atalaia.core.errors import InputError
 from atalaia.core.language import _
 from atalaia.core.messages import Message
+from atalaia.report.load_text import kind_names
 from atalaia.report.refused_rows import refused_csv
-from atalaia.store import access, layers, nights, participants, pictures, runs
+from atalaia.store import access, layers, loads, nights, participants, pictures, runs
 from atalaia.store import uploads as stored_uploads
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Newest
+from atalaia.web.pages.ages import run_offer
 from atalaia.web.pages.forms import Field, read_form
 from atalaia.web.pages.nights import data_freshness
 from atalaia.web.pages.reading_form import reading_fields
@@ -27,12 +29,20 @@ from atalaia.workflows.risk_layers.table import risk_layer
 
 router = page_router()
 
+_LOADS_A_PAGE = 8
+
 
 @router.get("/data")
 def overview(
-    visit: Viewer, newest: Newest = None, after: Annotated[int | None, Query(ge=0)] = None
+    visit: Viewer,
+    newest: Newest = None,
+    after: Annotated[int | None, Query(ge=0)] = None,
+    load: Newest = None,
 ) -> Response:
-    """`after` is the number of a run. The page then refreshes until a later run has ended."""
+    """`after` is the number of a run. The page then refreshes until a later run has ended.
+
+    `newest` and `load` are the numbers of the first run and the first load to list.
+    """
     settings, probation = visit.city.settings, participants.BURST_PROBATION
     with visit.database() as connection:
         history = runs.history(connection, 30, newest)
@@ -42,7 +52,11 @@ def overview(
         for failed in pictures.failures(connection, [one["id"] for one in history]):
             name = Message("pages.picture_of", "Weekly picture of {name}", name=failed.syndrome)
             failures[failed.run_id].append((name, failed.message))
-        uploads = stored_uploads.recent_uploads(connection)
+        loaded = loads.listing(connection, _LOADS_A_PAGE + 1, load)
+        earlier_load = loaded.pop().id if len(loaded) > _LOADS_A_PAGE else None
+        uploads = [] if earlier_load else stored_uploads.recent_uploads(connection)
+        offer = run_offer(visit.city, connection)
+        offer = run_offer(visit.city, connection)
         freshness = data_freshness(nights.freshness(connection))
         bursts = participants.bursts_since(
             connection, settings.today() - timedelta(probation.most_days)
@@ -53,8 +67,13 @@ def overview(
         runs=history,
         failures=failures,
         waiting=not begun or any(one["status"] == "running" for one in history),
+        loads=loaded,
+        earlier_load=earlier_load,
+        kinds=kind_names(),
         uploads=uploads,
+        offer=offer,
         freshness=freshness,
+        offer=offer,
         bursts=bursts,
         probation=probation,
         server=settings.server,
@@ -87,7 +106,9 @@ def upload(visit: Analyst) -> Response:
 def understood(visit: Analyst, token: str) -> Response:
     found = _uploads(visit).find(token, visit.who)
     fields = reading_fields(visit.city.settings, found.kind)
-    return visit.page("upload", upload=found, fields=fields, here=f"/data/uploads/{token}")
+    with visit.database() as connection:
+        offer = {"offer": run_offer(visit.city, connection)} if found.stored else {}
+    return visit.page("upload", upload=found, fields=fields, here=f"/data/uploads/{token}", **offer)
 
 
 @router.post("/data/uploads/{token}/{action}")
@@ -115,11 +136,7 @@ def refused_then(visit: Analyst, number: Number) -> Response:
 
 
 def _kind() -> Field:
-    kinds = {
-        "cases": _("Official cases"),
-        "reports": _("Reports from a partner app"),
-        "sites": _("Health units"),
-    }
+    kinds = {kind: kind_names()[kind] for kind in ("cases", "reports", "sites")}
     return Field("kind", _("What it holds"), "cases", choices=kinds)
 
 

@@ -1,17 +1,13 @@
 """Uploaded files. They hold exact positions, so they wait in memory, and not for long."""
 
-import os
-import re
 import secrets
-import tempfile
 import threading
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from atalaia.core.errors import InputError, NotFoundError
-from atalaia.core.language import shown
 from atalaia.core.messages import Message
+from atalaia.ingest.files.held import HeldFile, upload_name
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.store import uploads as stored_uploads
 from atalaia.web.pages.background import Background, failure
@@ -21,7 +17,6 @@ from atalaia.workflows.imports import Imported, ImportJob
 
 MOST_BYTES = 60 * 10**6
 _MOST_WAITING, _KEPT_S, _PATIENCE_S = 4, 1800, 4
-_IN_MEMORY = "/dev/shm"
 
 
 @dataclass
@@ -37,11 +32,6 @@ class Upload:
     error: str = ""
     stored: bool = False
     busy: bool = False
-    folder: str = ""
-
-    def without_folder(self, message: str) -> str:
-        """A message in the spoken language, without the temporary folder in the file's path."""
-        return shown(message).replace(f"{self.folder}{os.sep}", "")
 
 
 class Uploads:
@@ -53,7 +43,7 @@ class Uploads:
 
     def add(self, who: str, name: str, kind: str, content: bytes) -> str:
         """Keep a file, and return its token. It replaces any that the same person left waiting."""
-        name = re.sub(r"[^\w .()-]", "_", re.split(r"[/\\]", name)[-1]).lstrip(".")[-60:] or "file"
+        name = upload_name(name)
         with self._lock:
             self._waiting = {
                 t: one for t, one in self._waiting.items() if one.who != who or one.busy
@@ -110,15 +100,9 @@ class Uploads:
         options = dict(upload.options)
         source = options.pop("source", None) or DEFAULT_SOURCE
         syndrome = options.pop("syndrome", None)
-        parent = _IN_MEMORY if os.access(_IN_MEMORY, os.W_OK) else None
-        with (
-            tempfile.TemporaryDirectory(dir=parent) as upload.folder,
-            self._city.database.connect() as connection,
-        ):
-            (path := Path(upload.folder, upload.name)).write_bytes(upload.content)
-            job = ImportJob(
-                self._city, connection, path, dry_run, reading_of(options), None, upload.who
-            )
+        city, file = self._city.snapshot(), HeldFile(upload.name, upload.content)
+        with city.database.connect() as connection:
+            job = ImportJob(city, connection, file, dry_run, reading_of(options), None, upload.who)
             with connection.transaction():
                 found = job.load(upload.kind, source, syndrome)
                 if not dry_run:
@@ -129,5 +113,6 @@ class Uploads:
                         upload.kind,
                         found.balance,
                         found.refusals,
+                        found.load,
                     )
             return found

@@ -1,0 +1,120 @@
+"""Recognises a row without an id when a later file gives it another classification.
+
+Such a row's id is made from its content, and the classification is part of that content. Rows
+that differ in nothing else are *alike*. They are different people, and a later file's rows are
+paired one to one with the stored records that they are alike to.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import chain
+
+Verdict = tuple[bool, bool]  # whether it is settled, and whether it is a negative
+Lookup = Callable[[Sequence[str]], Mapping[str, Verdict]]
+_Content = tuple[str, ...]
+_Row = tuple[str, Verdict]
+
+_OPEN: Verdict = (False, False)
+_VERDICTS = (_OPEN, (True, False), (True, True))
+# Where the verdict stands in the content that RecordReader makes an id from.
+_SETTLED, _NEGATIVE = 5, 7
+_BETWEEN = "\x1f"
+
+
+class AlikeRows:
+    """The rows of one file that have a classification and no id."""
+
+    def __init__(self, pseudonym: Callable[..., str], source: str) -> None:
+        self._pseudonym = pseudonym
+        self._source = source
+        self._groups: dict[str, list[_Row]] = defaultdict(list)
+        # A classification can be revised. A test's result is final once it is known.
+        self.revisable = True
+
+    def __bool__(self) -> bool:
+        return bool(self._groups)
+
+    def add(self, row_id: str, content: _Content) -> None:
+        verdict = _VERDICTS[(content[_SETTLED] == "True") + (content[_NEGATIVE] == "True")]
+        self._groups[_BETWEEN.join(_with(content, _OPEN))].append((row_id, verdict))
+
+    def moves(self, lookup: Lookup, unmatched: Collection[str] | None = None) -> dict[str, str]:
+        """The id under which each row is to be stored, where that is not the row's own.
+
+        `lookup` gives the verdicts of the stored records among some ids. To save time, `unmatched`
+        may give the only rows that are not already stored as they are.
+        """
+        groups = {
+            key: rows
+            for key, rows in self._groups.items()
+            if unmatched is None or any(one in unmatched for one, _ in rows)
+        }
+        stored = self._stored(groups, lookup)
+        pairs = chain.from_iterable(self._pair(rows, stored[key]) for key, rows in groups.items())
+        return {own: new for own, new in pairs if own != new}
+
+    def _stored(self, groups: Mapping[str, list[_Row]], lookup: Lookup) -> dict[str, list[_Row]]:
+        """The records of each group. Nothing stored links them, so their possible ids are tried.
+
+        Alike rows are numbered from 1. The search goes on to higher numbers for as long as it
+        finds records and some row of the file has none with its own verdict.
+        """
+        stored: dict[str, list[_Row]] = {key: [] for key in groups}
+        numbers = {key: range(1, len(rows) + 1) for key, rows in groups.items()}
+        while numbers:
+            tried = {key: list(self._ids(key, some)) for key, some in numbers.items()}
+            found = lookup(list(chain.from_iterable(tried.values())))
+            for key, ids in tried.items():
+                stored[key] += (new := [(one, found[one]) for one in ids if one in found])
+                last = numbers.pop(key)[-1]
+                if new and _same_verdicts(groups[key], stored[key])[1]:
+                    numbers[key] = range(last + 1, 2 * last + 2)
+        return stored
+
+    def _ids(self, key: str, numbers: range) -> Iterator[str]:
+        content = tuple(key.split(_BETWEEN))
+        for verdict in _VERDICTS:
+            base = self._pseudonym("row", self._source, *_with(content, verdict))
+            yield from (self._pseudonym(base, str(number)) for number in numbers)
+
+    def _pair(self, rows: list[_Row], stored: list[_Row]) -> Iterator[tuple[str, str]]:
+        """Rows take records of their own verdict, then those that may have changed, then new ids.
+
+        A new id is always one that a row of the file came with, because its mask is known.
+        """
+        pairs, waiting, left = _same_verdicts(rows, stored)
+        taken = {one for one, _ in stored}
+        free = [one for one, _ in rows if one not in taken]
+        ids = [one for one, verdict in left if verdict == _OPEN]
+        settled = [one for one, verdict in left if verdict != _OPEN]
+        ids += settled + free if self.revisable else free + settled
+        ids = ids[: len(waiting)]
+        staying = set(ids) & set(waiting)
+        yield from pairs
+        yield from zip(
+            (one for one in waiting if one not in staying),
+            (one for one in ids if one not in staying),
+            strict=True,
+        )
+
+
+def _same_verdicts(
+    rows: list[_Row], stored: list[_Row]
+) -> tuple[list[tuple[str, str]], list[str], list[_Row]]:
+    """The pairs of a row and a record with one verdict, the other rows, and the other records."""
+    pairs: list[tuple[str, str]] = []
+    waiting: list[str] = []
+    left: list[_Row] = []
+    for verdict in _VERDICTS:
+        given = [one for one, own in rows if own == verdict]
+        held = [one for one, own in stored if own == verdict]
+        pairs += zip(given, held, strict=False)
+        waiting += given[len(held) :]
+        left += [(one, verdict) for one in held[len(given) :]]
+    return pairs, waiting, left
+
+
+def _with(content: _Content, verdict: Verdict) -> list[str]:
+    parts = list(content)
+    parts[_SETTLED], parts[_NEGATIVE] = map(str, verdict)
+    return parts
