@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.areas import Areas
+from atalaia.geo.register import Register, RegisteredArea
 
 # No degree on the WGS 84 ellipsoid is longer, so a distance reckoned with this is never too short.
 METRES_A_DEGREE = 111_700.0
@@ -20,6 +21,7 @@ class Territory:
     """Divides the world into cells: each area, the rest of the city, and everywhere else.
 
     `districts` has each area's health district, or "". It is None where no area has one.
+    `register` also has the areas that the city once had. By default it has had only these.
     """
 
     def __init__(
@@ -28,11 +30,14 @@ class Territory:
         areas: Areas | None,
         populations: Floats | None,
         districts: list[str] | None = None,
+        register: Register | None = None,
     ) -> None:
         self.boundary = boundary
         self.areas = areas
         self.populations = populations
         self.districts = districts if districts and any(districts) else None
+        named = enumerate(zip(areas.keys, areas.names, strict=True)) if areas else ()
+        self.register = register or Register(tuple(RegisteredArea(*own, n) for n, own in named))
         self.area_count = len(areas.keys) if areas else 0
         self.shapes = np.array([*(areas.shapes if areas else []), boundary], object)
         self.outside = len(self.shapes)

@@ -1,8 +1,9 @@
-"""The city's ground and mask, which are fixed when it is set up, and its tracts and districts."""
+"""The city's ground, tracts and districts, and its mask, which is fixed when it is set up."""
 
 import math
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -11,10 +12,13 @@ from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas
-from atalaia.geo.people_mask import MaskCells
+from atalaia.geo.masking import Mask
+from atalaia.geo.people_mask import MaskCells, PeopleMask
+from atalaia.geo.register import Register, RegisteredArea
 from atalaia.geo.residents import Tracts
 from atalaia.geo.territory import Territory
-from atalaia.store.database import Connection, execute
+from atalaia.store import editions
+from atalaia.store.database import Connection, execute, scalar
 
 
 @dataclass(frozen=True)
@@ -22,14 +26,25 @@ class StoredCity:
     """`key_check` is a pseudonym by which the city's secret key is recognised.
 
     A city with a mask by people has `mask_cells`. Its `mask_radius_m` is a typical cell's radius.
+    `first_territory` is the ground that it was set up with. `edition` counts the changes of its
+    polygons since then, and `revision` counts all changes of its areas and residents.
     """
 
     territory: Territory
+    first_territory: Territory
     mask_radius_m: float
     key_check: str
     created_at: datetime
     tracts: Tracts | None = None
     mask_cells: MaskCells | None = None
+    edition: int = 0
+    revision: int = 0
+
+    @cached_property
+    def mask(self) -> Mask | PeopleMask:
+        """It stays on the first polygons. On others, it would give a home a second position."""
+        ground, cells = self.first_territory, self.mask_cells
+        return PeopleMask(ground, cells) if cells else Mask(ground, self.mask_radius_m)
 
     @property
     def mask_people(self) -> int | None:
@@ -81,8 +96,19 @@ def replace_tracts(connection: Connection, tracts: Tracts) -> None:
     execute(connection, "populations_from_tracts")
 
 
+def revision(connection: Connection) -> int:
+    """A number that rises with every change of the areas, the districts or the residents."""
+    return int(scalar(connection, "city_revision"))
+
+
+def hold_edition(connection: Connection) -> int:
+    """The edition of the polygons, which cannot be replaced while this connection lives."""
+    execute(connection, "hold_edition")
+    return int(scalar(connection, "city_edition"))
+
+
 def own_populations(connection: Connection) -> Floats:
-    """Each area's population as the areas' file gave it, or NaN."""
+    """Each area's population as a file or a person gave it, or NaN."""
     return np.array([row["population"] for row in execute(connection, "own_populations")], float)
 
 
@@ -96,6 +122,13 @@ def _columns(places: Tracts | MaskCells) -> dict[str, object]:
 
 def load(connection: Connection) -> StoredCity | None:
     """The city, or None if the database has none."""
+    # A change may be committed between two of the statements. The city is then read again.
+    while (found := _read(connection)) and found.revision != revision(connection):
+        pass
+    return found
+
+
+def _read(connection: Connection) -> StoredCity | None:
     if (city := execute(connection, "city").fetchone()) is None:
         return None
     areas = populations = districts = None
@@ -104,14 +137,24 @@ def load(connection: Connection) -> StoredCity | None:
         keys, names, people, districts, shapes = map(list, columns)
         areas = Areas("areas", keys, names, shapely.from_wkb(shapes))
         populations = np.array(people, float) if set(people) != {None} else None
-    territory = Territory(shapely.from_wkb(bytes(city["shape"])), areas, populations, districts)
+    register = Register(
+        tuple(
+            RegisteredArea(**row | {"former_names": tuple(row["former_names"])})
+            for row in execute(connection, "area_register")
+        )
+    )
+    boundary = shapely.from_wkb(bytes(city["shape"]))
+    territory = Territory(boundary, areas, populations, districts, register)
     return StoredCity(
         territory,
+        editions.replaced(connection, 0) if city["edition"] else territory,
         city["mask_radius_m"],
         city["key_check"].hex,
         city["created_at"],
         _tracts(connection),
         _mask_cells(connection, city["mask_people"]) if city["mask_people"] else None,
+        city["edition"],
+        city["revision"],
     )
 
 

@@ -25,12 +25,25 @@ class SavedScenario:
     error: str | None
     done: bool
     document: JsonObject | None
+    edition: int = 0
 
 
 def add_scenario(
-    connection: Connection, who: str, name: str, model: str, choices: Mapping[str, object]
+    connection: Connection,
+    who: str,
+    name: str,
+    model: str,
+    choices: Mapping[str, object],
+    edition: int = 0,
 ) -> int:
-    values = {"who": who, "name": name, "model": model, "choices": Jsonb(choices)}
+    """`edition` is that of the city's polygons, on which its result is drawn."""
+    values = {
+        "edition": edition,
+        "who": who,
+        "name": name,
+        "model": model,
+        "choices": Jsonb(choices),
+    }
     number = int(scalar(connection, "add_scenario", **values))
     access.audit(connection, "simulate", f"scenario {number}", who)
     return number

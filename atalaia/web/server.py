@@ -14,6 +14,7 @@ from atalaia.web.pages.app import create_site
 from atalaia.workflows.alerts.watch import watching
 from atalaia.workflows.city import open_city
 from atalaia.workflows.night.schedule import Schedule
+from atalaia.workflows.steady import noticing_changes
 
 
 def serve(
@@ -40,7 +41,12 @@ def serve(
         )
         config.load()
         gc.freeze()  # so that no collection pauses requests to search the libraries
-        with _listen(host, port) as listener, schedule.running(), watching(city):
+        with (
+            _listen(host, port) as listener,
+            schedule.running(),
+            watching(city),
+            noticing_changes(city),
+        ):
             if on_ready:
                 shown = f"[{host}]" if ":" in host else host
                 on_ready(f"http://{shown}:{listener.getsockname()[1]}")

@@ -10,8 +10,6 @@ from functools import cached_property
 from atalaia.core.errors import AtalaiaError
 from atalaia.core.language import DEFAULT_LANGUAGE, spoken
 from atalaia.core.messages import Message
-from atalaia.geo.masking import Mask
-from atalaia.geo.people_mask import PeopleMask
 from atalaia.geo.residents import Mixing, mixing_of
 from atalaia.ingest.records.intake import Intake, keyed_hash
 from atalaia.report.weeks import counting_weeks
@@ -121,6 +119,5 @@ def _assembled(
                 file=home.key_file,
             )
         )
-    ground, cells = stored.territory, stored.mask_cells
-    mask = PeopleMask(ground, cells) if cells else Mask(ground, stored.mask_radius_m)
-    return City(home, settings, database, stored, Intake(settings, mask, key))
+    intake = Intake(settings, stored.mask, key, stored.territory)
+    return City(home, settings, database, stored, intake)

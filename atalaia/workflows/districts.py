@@ -10,10 +10,12 @@ from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import NO_ROWS, Table, read_valid_rows, the_column
 from atalaia.ingest.values.text import listing, quoted
 from atalaia.settings.home import Folder
+from atalaia.store import area_changes
 from atalaia.store import city as stored_city
 from atalaia.store.batches import Loaded
 from atalaia.workflows.ground import describe_districts
 from atalaia.workflows.imports import Imported, ImportJob, open_import
+from atalaia.workflows.steady import DISTRICTS_CHANGED, mark_every_run
 
 
 def import_districts(
@@ -31,29 +33,36 @@ def import_districts(
     is in no district. A faulty row raises `InputError`, unless `reading` has `bad_rows="refuse"`.
     """
     with open_import(file, home, dry_run, reading, refused) as job:
-        if (areas := job.city.stored.territory.areas) is None:
-            raise InputError(
-                Message(
-                    "districts.no_areas",
-                    "Districts are groups of areas, and the city was set up without areas.",
-                )
-            )
-        wanted = [district_key] if district_key else USUAL_COLUMNS
-        table = read_table(file, reading, [*job.extra, *wanted])
-        districts = _read(job, table, district_key)
-        account = table.account
+        return load_districts(job, district_key)
 
-        def load() -> Loaded:
-            stored_city.set_districts(job.connection, districts)
-            return Loaded(
-                read=account.read, stored=account.used, unchanged=0, withdrawn=0, not_found=0
-            )
 
-        next_run = Message(
-            "districts.next_run", "These replace any earlier districts, from the next run on."
+def load_districts(job: ImportJob, district_key: str | None) -> Imported:
+    territory = job.city.stored.territory
+    if (areas := territory.areas) is None:
+        raise InputError(
+            Message(
+                "districts.no_areas",
+                "Districts are groups of areas, and the city was set up without areas.",
+            )
         )
-        notes = (*describe_districts(areas, districts), next_run)
-        return job.store(table, "districts", load, lambda: notes)
+    wanted = [district_key] if district_key else USUAL_COLUMNS
+    table = read_table(job.file, job.reading, [*job.extra, *wanted])
+    by_id = _read(job, table, district_key)
+    districts = [by_id[id] for id in territory.register.ids]
+    account = table.account
+
+    def load() -> Loaded:
+        area_changes.begin(job.connection, job.city.stored)
+        stored_city.set_districts(job.connection, districts)
+        if districts != territory.districts:
+            mark_every_run(job.connection, DISTRICTS_CHANGED)
+        return Loaded(read=account.read, stored=account.used, unchanged=0, withdrawn=0, not_found=0)
+
+    next_run = Message(
+        "districts.next_run", "These replace any earlier districts, from the next run on."
+    )
+    notes = (*describe_districts(areas, districts), next_run)
+    return job.store(table, "districts", load, lambda: notes)
 
 
 def _read(job: ImportJob, table: Table, district_key: str | None) -> list[str]:

@@ -127,6 +127,7 @@ def plan_tests(
         return plan
 
     from atalaia.settings.home import Home
+    from atalaia.store import editions
     from atalaia.workflows.city import open_city
 
     with (

@@ -16,9 +16,9 @@ from atalaia.settings.home import Home
 from atalaia.store.window import read_window
 from atalaia.workflows import imports
 from atalaia.workflows.city import open_city
-from atalaia.workflows.imports import import_population
 from atalaia.workflows.night.analysis import analyse
 from atalaia.workflows.night.job import AnalysisJob
+from atalaia.workflows.populations import import_population
 from tests import town
 from tests.town import HOME, SOUTH, WEST, today
 

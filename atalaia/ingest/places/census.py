@@ -1,6 +1,5 @@
 """A file of residents by census tract, grid square or point, read as the city's tracts."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -15,7 +14,7 @@ from atalaia.geo.grouping import members_of
 from atalaia.geo.residents import Tracts
 from atalaia.geo.territory import Territory
 from atalaia.geo.tracts import around_points, cut_polygons, gathered, with_whole_areas
-from atalaia.ingest.places.census_file import KEYS, RESIDENTS, open_census, places_of
+from atalaia.ingest.places.census_file import KEYS, RESIDENTS, WITH_YEAR, open_census, places_of
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import NO_ROWS, Table, read_valid_rows
 from atalaia.ingest.values.numbers import read_numbers
@@ -24,7 +23,6 @@ from atalaia.ingest.values.text import MISSING, listing
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-_WITH_YEAR = re.compile(r"pop(ulation|ulacao)?_?\d{4}")
 # IBGE writes X for a number that could identify someone, and dots or a dash for none.
 _WITHHELD = MISSING | {"X", "x", "-", ".", "..", "..."}
 _MOST_IN_A_ROW = 10**8
@@ -42,7 +40,7 @@ class Census:
 
 
 def read_census(
-    given: "GeoDataFrame | pd.DataFrame | File",
+    given: "GeoDataFrame | pd.DataFrame | File | Table",
     territory: Territory,
     own_populations: Floats | None,
     reading: Reading | None = None,
@@ -52,10 +50,10 @@ def read_census(
 
     A faulty row stops the reading unless the user says otherwise, as it may be a whole district.
     """
-    table = open_census(given, reading or Reading())
+    table = given if isinstance(given, Table) else open_census(given, reading or Reading())
     if not table.rows:
         table.fail(NO_ROWS)
-    column = _residents_column(table)
+    column = residents_column(table)
     tracts = read_valid_rows(
         table,
         lambda part: _tracts(part, column, territory, crs),
@@ -94,11 +92,11 @@ def read_census(
     return Census(tracts, table, (total, *notes))
 
 
-def _residents_column(table: Table) -> str:
+def residents_column(table: Table) -> str:
     for name in RESIDENTS:
         if table.has(name):
             return name
-    dated = list(filter(_WITH_YEAR.fullmatch, table.layout.found))
+    dated = list(filter(WITH_YEAR.fullmatch, table.layout.found))
     if len(dated) != 1:
         table.fail(
             Message(
@@ -118,7 +116,7 @@ def _tracts(table: Table, column: str, territory: Territory, crs: str | int | No
         tracts, used, withheld = _from_polygons(table, column, territory, places)
     else:
         near = _meeting(np.hstack([places, places]), territory)
-        people, withheld = _residents(table, column, near)
+        people, withheld = residents_of(table, column, near)
         tracts, kept = around_points(territory, places[near], people[near])
         used = np.flatnonzero(near)[kept]
     if not len(used):
@@ -157,7 +155,7 @@ def _from_polygons(
     keys = np.array(table.text(key) if key else [""] * len(shapes), object)
     near = _meeting(shapely.bounds(shapes), territory)
     near |= pd.Series(keys).isin(set(keys[near]) - {""}).to_numpy()
-    people, withheld = _residents(table, column, near)
+    people, withheld = residents_of(table, column, near)
     # The parts of one tract either repeat its residents, and are joined, or each carry their own.
     rows = np.flatnonzero(near)
     codes = np.where(keys[rows] == "", -1 - rows, pd.factorize(keys[rows])[0])
@@ -210,7 +208,7 @@ def _meeting(boxes: Floats, territory: Territory) -> Bools:
     return np.asarray(meets.all(axis=1))
 
 
-def _residents(table: Table, column: str, wanted: Bools) -> tuple[Floats, Bools]:
+def residents_of(table: Table, column: str, wanted: Bools) -> tuple[Floats, Bools]:
     """Each wanted row's residents, and whether they are withheld. The rest have none."""
     codes, cells = table.distinct(column)
     withheld = wanted & np.array([cell in _WITHHELD for cell in cells], bool)[codes]

@@ -1,6 +1,8 @@
 """Opens a file of residents, which may be a map layer or a table, and finds its rows' places."""
 
 import os
+import re
+from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,6 +13,7 @@ import shapely
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Shapes
 from atalaia.geo.space import space_of
+from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.formats import MAP_LAYER, table_suffixes
 from atalaia.ingest.files.source import find_source
 from atalaia.ingest.files.tables import read_table
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
 # The first that a file has is used. IBGE's are v0001 (tracts of 2022), total (the grid of 2022)
 # and pop (the grid of 2010), which is one of the synonyms of population.
 RESIDENTS = ("population", "v0001", "pop_total", "moradores", "pessoas", "people", "total")
+WITH_YEAR = re.compile(r"pop(ulation|ulacao)?_?\d{4}")
 KEYS = ("cd_setor", "cd_geocodi", "id_unico", "geoid", "tract", "setor", "id")
 _NOT_ON_EARTH = Message(
     "census.not_on_earth",
@@ -32,7 +36,9 @@ _NOT_ON_EARTH = Message(
 )
 
 
-def open_census(given: "GeoDataFrame | pd.DataFrame | File", reading: Reading) -> Table:
+def open_census(
+    given: "GeoDataFrame | pd.DataFrame | File", reading: Reading, extra: Collection[str] = ()
+) -> Table:
     """A layer keeps its shapes, which `read_table` would replace by their centres."""
     reading = replace(reading, profile="none")
     notes: tuple[Message, ...] = ()
@@ -41,7 +47,12 @@ def open_census(given: "GeoDataFrame | pd.DataFrame | File", reading: Reading) -
     if isinstance(given, str | os.PathLike):
         source = find_source(given, table_suffixes())
         if source.format is not MAP_LAYER:
-            return read_table(given, reading, [*RESIDENTS, *KEYS])
+            wanted = [*RESIDENTS, *KEYS, *extra]
+            table = read_table(given, reading, wanted)
+            dated = list(filter(WITH_YEAR.fullmatch, map(column_name, table.layout.headers)))
+            if dated and not any(map(table.has, RESIDENTS)):
+                return read_table(given, reading, [*wanted, *dated])
+            return table
         from atalaia.ingest.files.layers import read_layer
 
         name, (frame, notes) = source.name, read_layer(source)

@@ -13,6 +13,7 @@ from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Floats
 from atalaia.geo.masking import Mask
 from atalaia.geo.people_mask import PeopleMask
+from atalaia.geo.territory import Territory
 from atalaia.ingest.places.gazetteer import NO_AREAS, Gazetteer
 from atalaia.ingest.values.days import check_day
 from atalaia.ingest.values.text import as_text, plain, quoted
@@ -24,17 +25,27 @@ REMEMBERED = 2**17  # hashes, as the same people come back in every part of a la
 
 
 class Intake:
-    """One city's rules for a record. Reading a bad value raises ValueError with the cause."""
+    """One city's rules for a record. Reading a bad value raises ValueError with the cause.
 
-    def __init__(self, settings: Settings, mask: Mask | PeopleMask, key: bytes) -> None:
+    `ground` has the city's present areas, where they are no longer those of its mask.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        mask: Mask | PeopleMask,
+        key: bytes,
+        ground: Territory | None = None,
+    ) -> None:
         self.settings = settings
         self.mask = mask
         self._key = key
         self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
         self._symptoms |= SYNONYMS | {name: name for name in settings.symptoms}
         self._seed = lru_cache(REMEMBERED)(lambda who: int(self.pseudonym("mask", who)[:16], 16))
-        areas = mask.territory.areas
-        self.gazetteer = Gazetteer(areas.keys, areas.names) if areas else Gazetteer([], [])
+        self._ground = ground or mask.territory
+        register = self._ground.register
+        self.gazetteer = Gazetteer(register.keys, register.names, former=register.former)
 
     def pseudonym(self, *parts: str) -> str:
         """32 hexadecimal digits that stand for the parts, and tell nothing without the key."""
@@ -42,7 +53,8 @@ class Intake:
 
     def far(self, lonlat: Floats) -> Bools:
         """The positions that are too far from the city to be taken."""
-        return self.mask.territory.far(lonlat)
+        far = self.mask.territory.far(lonlat)
+        return far if self._ground is self.mask.territory else far & self._ground.far(lonlat)
 
     def masked(self, people: Sequence[str], lonlat: Floats) -> Floats:
         """The masked positions of pseudonyms, none of whom is far."""
@@ -60,7 +72,7 @@ class Intake:
         return ";".join(sorted(names))
 
     def area(self, given: str) -> int:
-        """An area's number, from its key in any case and with or without accents."""
+        """An area's id, from its key in any case and with or without accents."""
         if not self.gazetteer.keys:
             raise ValueError(NO_AREAS)
         if (number := self.gazetteer.find(as_text(given))) is None:

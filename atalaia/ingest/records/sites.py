@@ -44,7 +44,10 @@ def read_sites(table: Table, territory: Territory, names: AreaNames) -> list[Lis
         ids = np.array([one.zfill(7) if one.isdigit() else one for one in ids], object)
     lonlat, areas = exact_places(table, names, personal=False)
     if (by_area := ~pd.isna(areas)).any() and territory.areas:
-        middles = shapely.point_on_surface(territory.areas.shapes[areas[by_area].astype(int)])
+        numbers = np.array(territory.register.counted_in)[areas[by_area].astype(int)]
+        retired = Message("site_rows.retired_area", "its area is no longer one of the city's.")
+        table.only(by_area).refuse(numbers < 0, retired)
+        middles = shapely.point_on_surface(territory.areas.shapes[numbers])
         lonlat[by_area] = shapely.get_coordinates(middles)
     middle = shapely.get_coordinates(territory.boundary.centroid)
     reach = 2 + np.ptp(shapely.get_coordinates(territory.boundary), axis=0).max()

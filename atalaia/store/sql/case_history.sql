@@ -58,7 +58,7 @@ WITH feed_start AS (
         ORDER BY person, episode, probable DESC, day, known_on, id
     )
 ), sums AS (
-    -- "a.id + 0" keeps the planner on the spatial index, and off the primary key.
+    -- "a.number + 0" keeps the planner on the spatial index, and off that of the numbers.
     SELECT coalesce(placed.area_id, -1) AS area, day - DATE '0001-01-01' + 1 AS day,
         coalesce(known_on - DATE '0001-01-01' + 1, 0) AS known,
         sum(notified) AS notified, sum(probable) AS probable, sum(confirmed) AS confirmed,
@@ -66,10 +66,10 @@ WITH feed_start AS (
         count(*) FILTER (WHERE is_closed) AS closed,
         count(severe) AS telling_severe, count(dead) AS telling_dead
     FROM once c, LATERAL (
-        SELECT coalesce(c.area_id, min(a.id + 0)) AS area_id FROM area a
-        WHERE c.geom IS NOT NULL AND ST_Intersects(a.geom, c.geom)
+        SELECT nullif(coalesce((SELECT numbers FROM area_numbers)[c.area_id + 1], min(a.number + 0)), -1) AS area_id
+        FROM area a WHERE c.geom IS NOT NULL AND ST_Intersects(a.geom, c.geom)
     ) placed
-    WHERE placed.area_id IS NOT NULL OR ST_Intersects((SELECT geom FROM city), c.geom)
+    WHERE coalesce(placed.area_id, c.area_id) IS NOT NULL OR ST_Intersects((SELECT geom FROM city), c.geom)
     GROUP BY 1, 2, 3 ORDER BY 2, 1, 3
 )
 -- One array for each column is read much faster than many rows.

@@ -36,9 +36,10 @@ DELETE FROM area_week WHERE syndrome = %(syndrome)s;
 
 -- name: add_area_weeks
 INSERT INTO area_week (syndrome, area_id, week_start, year, week, level, direction, cases, nowcast)
-SELECT %(syndrome)s, number - 1, %(first)s, %(year)s, %(week)s, level, direction, cases, nowcast
+SELECT %(syndrome)s, area.id, %(first)s, %(year)s, %(week)s, level, direction, cases, nowcast
 FROM unnest(%(levels)s::text[], %(directions)s::text[], %(cases)s::bigint[], %(nowcasts)s::float8[])
-    WITH ORDINALITY AS given (level, direction, cases, nowcast, number);
+    WITH ORDINALITY AS given (level, direction, cases, nowcast, place)
+    JOIN area ON area.number = place - 1;
 
 -- name: told_levels
 SELECT kind, key, level, week FROM told_level WHERE syndrome = %(syndrome)s;

@@ -29,6 +29,7 @@ SELECT placed.area_id, own.age_band, count(*) AS people,
 FROM own JOIN report r
     ON (r.participant, r.day, r.id) = (own.participant, DATE '0001-01-01' + last[1]::integer, last[2]),
 LATERAL (
-    SELECT coalesce(r.area_id, min(a.id + 0)) AS area_id FROM area a WHERE ST_Intersects(a.geom, r.geom)
+    SELECT nullif(coalesce((SELECT numbers FROM area_numbers)[r.area_id + 1], min(a.number + 0)), -1) AS area_id
+    FROM area a WHERE ST_Intersects(a.geom, r.geom)
 ) placed
 GROUP BY 1, 2;

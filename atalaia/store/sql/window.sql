@@ -1,4 +1,6 @@
--- "a.id + 0" below keeps the planner on the spatial index, and off the primary key.
+-- "a.number + 0" below keeps the planner on the spatial index, and off that of the numbers.
+-- The area_id that is returned is a present area's number. A record that names only a retired area
+-- may have none, and is still inside the city.
 -- With as_of, only what had been reported by that day is seen. A file may be loaded long after
 -- its records were made, so only a feed's are dated by their arrival.
 
@@ -36,7 +38,7 @@ SELECT participant::text AS person, reports, coalesce(symptom_days, '{}') AS sym
         ))
     ) AS established,
     ST_X(l.geom) AS lon, ST_Y(l.geom) AS lat, placed.area_id,
-    placed.area_id IS NOT NULL OR ST_Intersects((SELECT geom FROM city), l.geom) AS inside
+    coalesce(placed.area_id, l.area_id) IS NOT NULL OR ST_Intersects((SELECT geom FROM city), l.geom) AS inside
 FROM latest l LEFT JOIN felt USING (participant)
 JOIN participant p ON p.id = l.participant
 JOIN (VALUES
@@ -44,7 +46,8 @@ JOIN (VALUES
     (true, %(burst_least_days)s, %(burst_most_days)s, %(burst_reporting_days)s)
 ) probation (in_burst, least_days, most_days, reporting_days) USING (in_burst),
 LATERAL (SELECT ('x' || right(p.id::text, 4))::bit(16)::integer AS lot) drawn, LATERAL (
-    SELECT coalesce(l.area_id, min(a.id + 0)) AS area_id FROM area a WHERE ST_Intersects(a.geom, l.geom)
+    SELECT nullif(coalesce((SELECT numbers FROM area_numbers)[l.area_id + 1], min(a.number + 0)), -1) AS area_id
+    FROM area a WHERE ST_Intersects(a.geom, l.geom)
 ) placed
 ORDER BY participant;
 
@@ -56,9 +59,10 @@ SELECT id::text AS record, person::text, day - DATE '0001-01-01' + 1 AS day,
     syndrome, array_to_string(symptoms, ';') AS symptoms,
     coalesce(notified_on - DATE '0001-01-01' + 1, 0) AS notified, shares_home,
     ST_X(c.geom) AS lon, ST_Y(c.geom) AS lat, placed.area_id,
-    placed.area_id IS NOT NULL OR ST_Intersects((SELECT geom FROM city), c.geom) AS inside
+    coalesce(placed.area_id, c.area_id) IS NOT NULL OR ST_Intersects((SELECT geom FROM city), c.geom) AS inside
 FROM official_case c, LATERAL (
-    SELECT coalesce(c.area_id, min(a.id + 0)) AS area_id FROM area a WHERE ST_Intersects(a.geom, c.geom)
+    SELECT nullif(coalesce((SELECT numbers FROM area_numbers)[c.area_id + 1], min(a.number + 0)), -1) AS area_id
+    FROM area a WHERE ST_Intersects(a.geom, c.geom)
 ) placed, LATERAL (SELECT coalesce(settled_on > %(as_of)s, false) AS open) then_known
 WHERE c.day BETWEEN %(first)s AND %(last)s AND cases + negatives > 0 AND (
     %(as_of)s::date IS NULL OR %(as_of)s >= coalesce(

@@ -61,7 +61,11 @@ def create_site(city: City, run_now: Callable[[], None]) -> FastAPI:
         city,
         run_now,
         [one.router for one in PAGES],
-        {area_pages.UPLOAD: area_pages.MOST_BYTES + 10**4, "/data/upload": MOST_BYTES + 10**4, "/settings/maps": map_settings.MOST_BYTES + 10**4},
+        {
+            area_pages.UPLOAD: area_pages.MOST_BYTES + 10**4,
+            "/data/upload": MOST_BYTES + 10**4,
+            "/settings/maps": map_settings.MOST_BYTES + 10**4,
+        },
     )
     app.state.simulations, app.state.uploads = Background(), Uploads(city)
     app.state.area_files = AreaFiles(city)

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Literal
 
 from fastapi import Response
 
-from atalaia.core.errors import InputError, message_of
+from atalaia.core.errors import InputError, NotFoundError, message_of
 from atalaia.core.language import shown
 from atalaia.core.messages import Message
 from atalaia.plan.adjust import adjusted
@@ -19,34 +20,51 @@ from atalaia.report.plan.files import plan_csv, plan_document, plan_geojson
 from atalaia.report.plan.sheets import sheet_parts, teams_of
 from atalaia.report.scan.periods import LayerPeriods
 from atalaia.report.weeks import dated
-from atalaia.store import access, nights, plans, sites
+from atalaia.store import access, nights, plans, runs, sites
 from atalaia.store.database import Connection
-from atalaia.store.nights import Heading
+from atalaia.store.nights import Run
+from atalaia.web.pages.ages import age_notice, run_offer
+from atalaia.web.pages.editions import as_of_plan
 from atalaia.web.pages.forms import Field, read_form
-from atalaia.web.pages.plan_fields import PERCENTS, USUAL_FIELDS, accuracy_fields, option_fields
+from atalaia.web.pages.nights import NO_RUN
+from atalaia.web.pages.plan_fields import (
+    PERCENTS,
+    USUAL_FIELDS,
+    accuracy_fields,
+    in_form_words,
+    option_fields,
+)
 from atalaia.web.pages.plan_map import plan_layers
 from atalaia.web.pages.routing import Analyst, Number, Viewer, download, page_router, see
 from atalaia.web.pages.visits import Visit
-from atalaia.workflows.planning import plan_for_city, saved_plan
+from atalaia.workflows.planning import EVIDENCE_DAYS, plan_for_city, saved_plan
 
 router = page_router()
 
 
 @router.get("/plans")
-def listing(visit: Viewer) -> Response:
-    return _listing(visit, visit.request.query_params)
+def listing(visit: Viewer, day: date | None = None) -> Response:
+    if day is None:
+        return _listing(visit, visit.request.query_params)
+    with visit.database() as connection:
+        found = nights.find(connection, None, day)
+    return see(f"/plans?run={found.id}" if found else f"/?day={day}")
 
 
 @router.post("/plans")
 def make(visit: Analyst) -> Response:
     try:
         with visit.database() as connection, connection.transaction():
-            given = read_form(option_fields(_headings(connection)), visit.form)
+            if (run := _chosen_run(connection, visit.form)) is None:
+                raise InputError(Message("pages.plan_needs_run", "A plan needs a published run."))
+            given = read_form(option_fields(nights.headings(connection, run)), visit.form)
             key = given.pop("analysis")
             given |= {name: given[name] / 100 for name in PERCENTS if given[name] is not None}
-            plan = plan_for_city(visit.city, connection, Planning(**given), key, visit.who)
+            plan = plan_for_city(
+                visit.city, connection, Planning(**given), key, visit.who, run=run.id
+            )
     except InputError as error:
-        return _listing(visit, visit.form, message_of(error))
+        return _listing(visit, visit.form, in_form_words(message_of(error)))
     return see(f"/plans/{plan.id}")
 
 
@@ -87,6 +105,13 @@ def enter_results(visit: Analyst, number: Number) -> Response:
 def announce(visit: Analyst, number: Number, action: Literal["announce", "withdraw"]) -> Response:
     with visit.database() as connection:
         plans.document(connection, number)
+        if action == "announce" and _is_past(visit, connection, _run_of(connection, number)):
+            raise InputError(
+                Message(
+                    "pages.past_plan",
+                    "This plan is of a past day, so its sites cannot go on the public map.",
+                )
+            )
         plans.announce(connection, number if action == "announce" else None, visit.who)
     return see(f"/plans/{number}")
 
@@ -97,7 +122,13 @@ def sheets(visit: Viewer, number: Number) -> Response:
         plan, _results = saved_plan(connection, number)
         (origin,) = plans.listing(connection, number)
     about = _about(origin["title"], origin["day"])
-    return visit.page("sheets", 200, None, about=about, **sheet_parts(plan, visit.outlines))
+    return visit.page(
+        "sheets",
+        200,
+        None,
+        about=about,
+        **sheet_parts(_for_pages(plan), as_of_plan(visit, number).outlines),
+    )
 
 
 @router.get("/plans/{number}/plan.{kind}")
@@ -110,18 +141,40 @@ def plan_file(visit: Analyst, number: Number, kind: Literal["csv", "geojson"]) -
     )
 
 
-def _headings(connection: Connection) -> list[Heading]:
-    """The analyses of the latest run. The list is empty before the first run."""
-    run = nights.find(connection, None, None)
-    return nights.headings(connection, run) if run else []
+def _chosen_run(connection: Connection, values: Mapping[str, object]) -> Run | None:
+    """The run that a form or an address names, or else the latest. None before the first run."""
+    number = Field("run", "run", low=1, high=2**31 - 1).read(values)
+    if (run := nights.find(connection, number, None)) is None and number:
+        raise NotFoundError(NO_RUN)
+    return run
+
+
+def _run_of(connection: Connection, plan: int) -> Run:
+    (origin,) = plans.listing(connection, plan)
+    if (run := nights.find(connection, origin["run"], None)) is None:
+        raise NotFoundError(NO_RUN)
+    return run
+
+
+def _is_past(visit: Visit, connection: Connection, run: Run) -> bool:
+    """Whether the public would be misled if a plan from this run were announced."""
+    is_old = (visit.city.settings.today() - run.day).days > EVIDENCE_DAYS
+    return run.historical or (is_old and run.day != nights.last_day_run(connection))
+
+
+def _for_pages(plan: Plan) -> Plan:
+    return replace(plan, notes=tuple(in_form_words(one, plan.planning.unit) for one in plan.notes))
 
 
 def _listing(visit: Visit, values: Mapping[str, object], problem: str | None = None) -> Response:
     with visit.database() as connection:
-        headings = _headings(connection)
+        run = _chosen_run(connection, values)
+        headings = nights.headings(connection, run) if run else []
+        offer = run_offer(visit.city, connection)
         made = plans.listing(connection)
     fields = option_fields(headings) if headings else []
     form = {"fields": fields, "usual": USUAL_FIELDS, "values": values, "say": plan_wording}
+    form |= {"run": run, "offer": offer, "notice": run and age_notice(visit.city, run.day)}
     return visit.page("plans", 422 if problem else 200, None, plans=made, problem=problem, **form)
 
 
@@ -129,7 +182,10 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     with visit.database() as connection:
         plan, results = saved_plan(connection, number)
         (origin,) = plans.listing(connection, number)
-        fields = option_fields(_headings(connection), plan.planning.unit)
+        run = _run_of(connection, number)
+        fields = option_fields(nights.headings(connection, run), plan.planning.unit)
+        changes = runs.stale_reasons(connection, run.id)
+        is_past = _is_past(visit, connection, run)
         announced = plans.announced(connection)
         zone_days = _zone_days(connection, origin["analysis_id"], plan)
         access.audit(connection, "export", f"plan {number} page", visit.who)
@@ -147,8 +203,12 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     return visit.page(
         "plan",
         422 if problem else 200,
-        map=visit.draw(plan_layers(plan, origin["day"], zone_days)),
-        plan=plan,
+        map=as_of_plan(visit, number).draw(plan_layers(plan, origin["day"], zone_days)),
+        plan=_for_pages(plan),
+        run=run,
+        notice=age_notice(visit.city, run.day),
+        changes=changes,
+        is_past=is_past,
         about=_about(origin["title"], origin["day"]),
         teams=[own[0].site for own in teams_of(plan)],
         found=evaluate(plan, results),

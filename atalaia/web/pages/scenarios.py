@@ -15,6 +15,7 @@ from atalaia.sim.metapopulation.results import Risk
 from atalaia.store import scenarios as stored_scenarios
 from atalaia.store.scenarios import SavedScenario
 from atalaia.web.pages.background import Background, failure
+from atalaia.web.pages.editions import as_of_edition
 from atalaia.web.pages.forms import read_form
 from atalaia.web.pages.routing import NOTHING_HERE, Analyst, Number, Viewer, page_router, see
 from atalaia.web.pages.scenario_forms import forms, offered_forms
@@ -37,7 +38,7 @@ def listing(visit: Viewer) -> Response:
 
 @router.post("/scenarios/{model}")
 def start(visit: Analyst, model: Literal["metapopulation", "vaccination"]) -> Response:
-    city = visit.city
+    city = visit.city.snapshot()
     background = _background(visit)
     try:
         if model not in offered_forms(city.settings):
@@ -54,7 +55,7 @@ def start(visit: Analyst, model: Literal["metapopulation", "vaccination"]) -> Re
         return _listing(visit, model, message_of(error))
     with visit.database() as connection:
         number = stored_scenarios.add_scenario(
-            connection, visit.who, choices["name"], model, choices
+            connection, visit.who, choices["name"], model, choices, city.stored.edition
         )
 
     def job() -> None:
@@ -108,7 +109,9 @@ def compare(visit: Viewer, chosen: Chosen = None) -> Response:
 @router.get("/scenarios/{number}")
 def show(visit: Viewer, number: Number) -> Response:
     (saved,) = _finished(visit, [number])
-    drawn, values = report_parts(stored_result(saved.document or {}), visit.outlines.shapes)
+    drawn, values = report_parts(
+        stored_result(saved.document or {}), as_of_edition(visit, saved.edition).outlines.shapes
+    )
     return visit.page(
         "result",
         200,

@@ -14,10 +14,11 @@ from atalaia.monitor.weekly.model import PlaceWeeks, WeeklyPicture
 from atalaia.report.situation.files import TABLES
 from atalaia.report.situation.page import SituationView
 from atalaia.report.weeks import counting_weeks, week_system
-from atalaia.store import access, nights, pictures
+from atalaia.store import access, editions, nights, pictures
 from atalaia.web.pages import night_view
+from atalaia.web.pages.ages import age_notice, run_offer
 from atalaia.web.pages.night_view import NightView
-from atalaia.web.pages.nights import is_old, open_night
+from atalaia.web.pages.nights import open_night
 from atalaia.web.pages.routing import NOTHING_HERE, Analyst, Viewer, download, page_router
 from atalaia.web.pages.visits import Visit
 
@@ -46,10 +47,11 @@ class _Opened:
         settings, picture = self.visit.city.settings, self.picture
         titles = {one: settings.definitions[one].title for one in settings.nightly.watch}
         warnings = []
-        if picture and is_old(self.visit.city, picture.as_of):
-            warnings.append(_("This picture is of {day}, not of today.", day=picture.as_of))
+        if picture and (notice := age_notice(self.visit.city, picture.as_of)):
+            warnings.append(notice)
         with self.visit.database() as connection:
             outcome = pictures.latest_outcome(connection, self.syndrome)
+            offer = run_offer(self.visit.city, connection)
         if outcome and outcome.status != "published":
             none = _("The run for {day} made no weekly picture.", day=outcome.day)
             warnings.append(f"{none} {shown(outcome.message)}")
@@ -59,6 +61,7 @@ class _Opened:
             "title": titles[self.syndrome],
             "here": f"/situation?{urlencode({'syndrome': self.syndrome})}",
             "warnings": warnings,
+            "offer": offer,
             "view": night_view,
         }
         # The city may have changed its weeks since the picture was made.
@@ -73,7 +76,7 @@ def situation(
     opened, view = _open(visit, syndrome, "page"), None
     is_city = district is None and area is None
     if picture := opened.picture:
-        shapes = _shapes(visit, picture) if is_city else None
+        shapes = _shapes(opened) if is_city else None
         view = SituationView(picture, _place(picture, district, area), shapes)
     zones = _nights(visit, opened.syndrome) if is_city else []
     return opened.page("situation", situation=view, nights=zones, tables=list(TABLES))
@@ -107,7 +110,7 @@ def areas(
 def bulletin(visit: Viewer, syndrome: str | None = None) -> Response:
     opened = _open(visit, syndrome, "bulletin")
     picture = opened.required()
-    view = SituationView(picture, picture.city, _shapes(visit, picture))
+    view = SituationView(picture, picture.city, _shapes(opened))
     return opened.page("situation_bulletin", situation=view, nights=_nights(visit, opened.syndrome))
 
 
@@ -141,10 +144,12 @@ def _place(picture: WeeklyPicture, district: str | None, area: str | None) -> Pl
     return found
 
 
-def _shapes(visit: Visit, picture: WeeklyPicture) -> Shapes | None:
-    """There is no map if the city's areas have changed since the picture was made."""
-    polygons = visit.city.stored.territory.areas
-    is_same = polygons is not None and list(polygons.keys) == [one.key for one in picture.areas]
+def _shapes(opened: _Opened) -> Shapes | None:
+    """The polygons that the picture was made with."""
+    with opened.visit.database() as connection:
+        polygons = editions.of_picture(connection, opened.visit.city.stored, opened.syndrome).areas
+    # A run may have stored another picture since this one was opened.
+    is_same = polygons is not None and len(polygons.keys) == len(opened.required().areas)
     return polygons.shapes if polygons is not None and is_same else None
 
 

@@ -14,11 +14,15 @@ from atalaia.report.maps.paper_map import paper_map
 from atalaia.report.risk.surface import SURFACE_FILES, surface_files
 from atalaia.report.weeks import dated
 from atalaia.store import access, layers, nights, runs, sites, surfaces
+from atalaia.store.database import Connection
 from atalaia.web.api.staff import Word
 from atalaia.web.pages import night_view
+from atalaia.web.pages.ages import is_old, run_offer
 from atalaia.web.pages.city_layers import night_layers, site_layer
+from atalaia.web.pages.editions import as_of_run
 from atalaia.web.pages.nights import NO_RUN, SHAPE_FILES, open_night, open_surface, run_status
 from atalaia.web.pages.routing import NOTHING_HERE, Analyst, Number, Viewer, download, page_router
+from atalaia.web.pages.visits import Visit
 from atalaia.workflows.risk_layers.applicable import layer_title, shown_layers
 from atalaia.workflows.risk_layers.table import risk_layer
 
@@ -32,9 +36,14 @@ def today(
     visit: Viewer, run: Run = None, day: date | None = None, analysis: str | None = None
 ) -> Response:
     with visit.database() as connection:
+        if day and not run and nights.find(connection, None, day) is None:
+            return _not_run(visit, connection, day)
         night = open_night(visit, connection, run, day, analysis)
+        offer = run_offer(visit.city, connection)
+        is_stale = bool(night and night.run.id in {one.id for one in runs.stale_runs(connection)})
         status = run_status(visit, connection, night)
         units = sites.every(connection)
+        visit = as_of_run(visit, night.run.id) if night else visit
         surface = open_surface(visit, connection, night, status.is_up) if night else None
     drawn = (
         list(night_layers(night, visit.outlines.shapes, units, surface))
@@ -48,6 +57,9 @@ def today(
         night=night,
         view=night_view,
         has_surface=surface is not None,
+        offer=offer,
+        is_stale=is_stale,
+        is_old=night and is_old(visit.city, night.run.day),
         at=f"{visit.city.settings.nightly.at:%H:%M}",
         risks=[
             (one, layer_title(visit.city.settings, one))
@@ -55,6 +67,20 @@ def today(
             if risk_layer(one.name).has_report
         ],
         status=status,
+    )
+
+
+def _not_run(visit: Visit, connection: Connection, day: date) -> Response:
+    """The page of a day that has no run, which offers to run it."""
+    visit.city.intake.night(day)
+    earlier, later = nights.around(connection, day)
+    return visit.page(
+        "not_run",
+        asked=day,
+        earlier=earlier,
+        later=later,
+        last_with_data=nights.last_day_with_data(connection),
+        offer=run_offer(visit.city, connection),
     )
 
 
@@ -76,7 +102,7 @@ def bulletin(visit: Viewer, run: Run = None, analysis: str | None = None) -> Res
         if one.document and (kind := risk_layer(one.name)).has_report
     ]
     drawn = [(one.shape, one.grade in evidence.ALARMS) for one in night.zones]
-    picture = paper_map(visit.outlines, drawn, badges)
+    picture = paper_map(as_of_run(visit, night.run.id).outlines, drawn, badges)
     return visit.page(
         "bulletin",
         night=night,
@@ -97,7 +123,8 @@ def layer_report(visit: Viewer, run: Number, name: str) -> Response:
             raise NotFoundError(NOTHING_HERE)
         access.audit(connection, "export", f"run {run} layer {name}", visit.who)
     title = layer_title(visit.city.settings, layer)
-    drawn, values = risk_layer(name).report_parts(layer.document, visit.outlines.shapes)
+    shapes = as_of_run(visit, run).outlines.shapes
+    drawn, values = risk_layer(name).report_parts(layer.document, shapes)
     return visit.page(
         "result", 200, drawn, title=f"{shown(title)}, {shown(dated(night.day))}", **values
     )

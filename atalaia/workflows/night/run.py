@@ -17,7 +17,7 @@ from atalaia.plan.model import RiskMap
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.risk.surface import SURFACE_FILES, surface_files
 from atalaia.settings.home import Folder, Home
-from atalaia.store import access, nights, participants, runs, surfaces
+from atalaia.store import access, nights, participants, retention, runs, surfaces
 from atalaia.store.database import Connection
 from atalaia.store.layers import Layer
 from atalaia.store.runs import Analysis
@@ -30,6 +30,7 @@ from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.layers import make_layers, write_layers
 from atalaia.workflows.night.pictures import NightPicture, make_pictures, write_pictures
 from atalaia.workflows.night.surface import HISTORY_DAYS, night_surface
+from atalaia.workflows.steady import steady_areas
 
 log = logging.getLogger(__name__)
 
@@ -74,7 +75,7 @@ def run_night(
     """
     if out is not None:
         check_destination(Path(out))
-    with open_city(Home.find(home)) as city:
+    with open_city(Home.find(home)) as city, steady_areas(city):
         unsent: list[str] = []
         day = day or city.settings.today()
         # The database dates an arrival by its own clock, which can be a day ahead of the city's.
@@ -144,6 +145,7 @@ def _run(
         )
         try:
             participants.expire(connection, settings.reports.keep_days)
+            retention.expire_cases(connection, settings.cases.keep_days, settings.today())
             window = cache(partial(read_window, connection))
             outcomes, risks = [], []
             made: dict[str, RiskMap] = {}

@@ -1,0 +1,79 @@
+"""The residents of each of a city's areas, from a table or from a column of the areas' polygons."""
+
+import numpy as np
+import pandas as pd
+
+from atalaia.core.messages import Message
+from atalaia.geo.register import Register
+from atalaia.ingest.columns import column_name
+from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
+from atalaia.ingest.places.census import residents_column, residents_of
+from atalaia.ingest.places.census_file import KEYS
+from atalaia.ingest.table import Table, has_geometry
+from atalaia.ingest.values.text import quoted
+
+_TRACT_KEYS = [one for one in KEYS if one != "id"]
+
+
+def area_column(table: Table, names: AreaNames, area_key: str | None) -> str | None:
+    """The column that names the most of the city's areas, if any could."""
+    usual = ("area", column_name(area_key or "area"), names.column(table) or "area", "name")
+    found = [one for one in dict.fromkeys(usual) if table.has(one)]
+    if found[:1] == ["area"] and not has_geometry(table.frame):  # a layer's may be its size
+        return "area"
+    used = table.account.columns_used.copy()
+    hits = [sum(names.gazetteer.find(t) is not None for t in table.text(one)) for one in found]
+    table.account.columns_used = used
+    return found[hits.index(max(hits))] if found else None
+
+
+def is_by_area(table: Table, names: AreaNames, column: str | None) -> bool:
+    """Whether the rows are the city's areas, and not census tracts, grid squares or points.
+
+    A table with no coordinates is. A layer is if each of its polygons names a different area.
+    """
+    if column is None:
+        return False
+    if not has_geometry(table.frame):
+        return not (table.has("lon") or table.has("x"))
+    if (
+        any(map(table.has, _TRACT_KEYS))
+        or not table.frame.geometry.geom_type.str.contains("Polygon", na=True).all()
+    ):
+        return False
+    cells = table.frame[column].tolist()
+    found = {names.gazetteer.find(str(cell)) for cell in cells}
+    return None not in found and len(found) == len(cells)
+
+
+def read_area_populations(
+    table: Table, names: AreaNames, register: Register, column: str
+) -> dict[int, float]:
+    """The residents of the areas that are given any, by their ids."""
+    residents = residents_column(table)
+    people, blank = residents_of(table, residents, np.ones(len(table.rows), bool))
+    ids = names.numbers(table, column, personal=False)
+    refuse_unplaced(table, ids, column)
+    table.refuse(
+        np.array(register.numbers)[ids] < 0,
+        Message("area_populations.retired", "its area is no longer one of the city's."),
+        column,
+    )
+    table = table.leave_out(blank, Message("area_populations.blank", "their population is empty."))
+    if not people.any():
+        table.fail(Message("area_populations.nobody", "no row gives any residents."))
+    ids, people = ids[~blank], people[~blank]
+    parts = pd.Series(people).groupby(ids)
+    differs = (people != parts.transform("first")).to_numpy()
+    if differs.any() and not has_geometry(table.frame):
+        table.fail(
+            Message(
+                "area_populations.twice",
+                "area {area} has another population in an earlier row. Give it one.",
+                area=quoted(register.areas[ids[differs.argmax()]].label),
+            ),
+            int(differs.argmax()),
+        )
+    # The parts of one area either repeat its population or each carry their own.
+    whole = parts.sum().where(parts.nunique() > 1, parts.first())
+    return dict(zip(whole.index.tolist(), whole.tolist(), strict=True))
