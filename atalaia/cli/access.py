@@ -13,6 +13,8 @@ from atalaia.core.language import _
 if TYPE_CHECKING:
     from atalaia.workflows.accounts import Accounts
 
+_Role = Literal["viewer", "analyst", "administrator"]
+
 staff = typer.Typer(help="Manage staff accounts.", no_args_is_help=True)
 feed = typer.Typer(
     help="Manage the tokens of systems that send cases or reports.", no_args_is_help=True
@@ -37,18 +39,43 @@ def _password() -> str:
 
 
 def _role_name(role: str) -> str:
-    return _("analyst") if role == "analyst" else _("viewer")
+    names = {"viewer": _("viewer"), "analyst": _("analyst"), "administrator": _("administrator")}
+    return names[role]
+
+
+def _say_link(name: str, link: str) -> None:
+    from atalaia.store.password_links import HOURS
+
+    say(link)
+    say(
+        _(
+            "With that link, {name} can choose a password once, within {hours} hours. "
+            "If the service has another address, change the part before /password.",
+            name=name,
+            hours=HOURS,
+        ),
+        error=True,
+    )
 
 
 @staff.command("add")
 def add_staff(
     name: str,
     role: Annotated[
-        Literal["viewer", "analyst"], typer.Option(help="An analyst may also export and run.")
+        _Role,
+        typer.Option(
+            help="An analyst may also export and run, and an administrator may change settings."
+        ),
     ] = "viewer",
+    link: Annotated[
+        bool, typer.Option("--link", help="Print a one-time link at which they choose a password.")
+    ] = False,
     home: Home = None,
 ) -> None:
     """Add an account. The password is asked for, or read from standard input."""
+    if link:
+        _say_link(name, _accounts(home).invite(name, role))
+        return
     _accounts(home).add_staff(name, _password(), role)
     say(_("Added {name}, as {role}.", name=name, role=_role_name(role)))
 
@@ -58,6 +85,19 @@ def set_password(name: str, home: Home = None) -> None:
     """Set a new password, and end the account's sessions."""
     _accounts(home).set_password(name, _password())
     say(_("Changed the password of {name}.", name=name))
+
+
+@staff.command("link")
+def password_link(name: str, home: Home = None) -> None:
+    """Print a one-time link at which someone chooses a new password."""
+    _say_link(name, _accounts(home).password_link(name))
+
+
+@staff.command("role")
+def set_role(name: str, role: _Role, home: Home = None) -> None:
+    """Change an account's role."""
+    _accounts(home).set_role(name, role)
+    say(_("The role of {name} is now {role}.", name=name, role=_role_name(role)))
 
 
 @staff.command("remove")

@@ -80,4 +80,4 @@ def init(
     if dry_run:
         say(_("This was a dry run: nothing was set up."))
     else:
-        say(_("Next: `atalaia staff add NAME --role analyst`, then `atalaia serve`."))
+        say(_("Next: `atalaia staff add NAME --role administrator`, then `atalaia serve`."))

@@ -1,5 +1,6 @@
 """TOML that a person has written, checked against a model."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import TypeVar
@@ -13,6 +14,11 @@ from atalaia.settings.faults import UNKNOWN_KEY, cause_of
 Document = TypeVar("Document", bound=BaseModel)
 
 _SLASHES = Message("setting.backslash", "Write a path with / in place of \\.")
+_TWICE = Message(
+    "setting.twice",
+    "A section or a setting is written twice. Delete the second one, "
+    "and make the change in the lines that were already there.",
+)
 
 
 class SettingError(InputError):
@@ -33,7 +39,9 @@ def parse_toml(model: type[Document], text: str, source: str) -> Document:
         return checked(model, tomllib.loads(text), source)
     except tomllib.TOMLDecodeError as error:
         fault = Message("setting.not_toml", "{file}: {fault}.", file=source, fault=str(error))
-        if "\\" in text:
+        if re.match("Cannot (declare|overwrite|redefine|mutate)", str(error)):
+            fault = joined([fault, _TWICE])
+        elif "\\" in text:
             fault = joined([fault, _SLASHES])
         raise InputError(fault) from None
 

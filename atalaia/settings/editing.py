@@ -92,15 +92,18 @@ def _write(section: _Section, path: list[str], value: object) -> None:
 
 
 def _put(section: _Section, name: str, value: object) -> None:
-    is_list_of_tables = isinstance(value, list) and any(isinstance(one, dict) for one in value)
-    if is_list_of_tables or isinstance(section, InlineTable):
-        value = tomlkit.value(as_toml(value))
+    if isinstance(value, dict) and not isinstance(section, InlineTable):
+        section[name] = tomlkit.table(all(isinstance(one, dict) for one in value.values()))
+        _write(section, [name], value)
+        if isinstance(added := section[name], Table) and not added.is_super_table():
+            added.add(tomlkit.nl())
+        return
     # The comments that end a section are often about the next one, so a new key goes above them.
     ending = []
-    if isinstance(section, Table) and name not in section and not isinstance(value, dict):
+    if isinstance(section, Table) and name not in section:
         while section.value.body and section.value.body[-1][0] is None:
             ending.append(section.value.body.pop())
-    section[name] = value
+    section[name] = tomlkit.value(as_toml(value))
     if isinstance(section, Table):
         section.value.body.extend(reversed(ending))
 

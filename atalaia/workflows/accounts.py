@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from urllib.parse import urljoin
 
 from atalaia.settings.home import Folder, Home
-from atalaia.store import access
+from atalaia.settings.model import Settings
+from atalaia.store import access, password_links
 from atalaia.store.access import Role
 from atalaia.store.database import Connection
 from atalaia.workflows.city import open_city
+
+
+def link_address(settings: Settings, token: str, usual: str = "http://127.0.0.1:8000") -> str:
+    """A password link, at the service's address if the settings give one."""
+    return urljoin(settings.alerts.link or usual, f"/password/{token}")
 
 
 class Accounts:
@@ -25,7 +32,25 @@ class Accounts:
         with self._connect() as connection:
             access.set_password(connection, name, password)
 
+    def invite(self, name: str, role: Role = "viewer") -> str:
+        """Add an account with no password. Returns its link, as `password_link` does."""
+        with self._connect() as connection:
+            token = password_links.invite(connection, name, role)
+        return link_address(self._home.settings(), token)
+
+    def password_link(self, name: str) -> str:
+        """A link at which to choose a password. It works once, within 48 hours."""
+        with self._connect() as connection:
+            token = password_links.make(connection, name)
+        return link_address(self._home.settings(), token)
+
+    def set_role(self, name: str, role: Role) -> None:
+        """The last administrator keeps that role."""
+        with self._connect() as connection:
+            access.set_role(connection, name, role)
+
     def remove_staff(self, name: str) -> None:
+        """The last administrator cannot be removed."""
         with self._connect() as connection:
             access.remove_staff(connection, name)
 

@@ -1,10 +1,10 @@
 """Changing a city's settings: checked first, saved whole or not at all, and audited."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from atalaia.core.errors import AtalaiaError, InputError
 from atalaia.core.messages import Message
@@ -24,7 +24,7 @@ def change_settings(
     based_on: Settings | None = None,
     mail_password: str | None = None,
 ) -> list[str]:
-    """Save changes such as {"nightly.window_days": 7}. Returns the lines that were audited.
+    """Save changes such as {"nightly.window_days": 7}. Returns a line on each that differs.
 
     None takes a setting back to its default. With `based_on`, nothing is saved unless the file
     still holds those settings. An empty `mail_password` forgets the saved one.
@@ -46,11 +46,11 @@ def change_settings(
         checked(Settings, after, "")
         if lines := list(_differences(before, after)):
             files.enter_context(_replaced(home.settings_file.resolve(), edited(text, changes)))
-        if mail_password or (mail_password == "" and home.mail_password_file.exists()):
-            files.enter_context(_replaced(home.mail_password_file, mail_password or None))
-            lines.append(f"{home.mail_password_file.name}: {'***' if mail_password else '—'}")
         for line in lines:
             access.audit(connection, "settings", line, who)
+        if mail_password is not None:
+            access.audit(connection, "mail_password", "", who)
+            files.enter_context(_replaced(home.mail_password_file, mail_password or None))
     return lines
 
 
@@ -60,13 +60,13 @@ def webhook_name(address: str) -> str:
     >>> webhook_name("https://hooks.slack.com/services/T0/B0/secret")
     'hooks.slack.com/…'
     """
-    return f"{urlsplit(address).hostname}/…"
+    return f"{re.split('[/?#]', address.split('://', 1)[-1])[0]}/…"
 
 
 @contextmanager
 def _replaced(path: Path, text: str | None) -> Iterator[None]:
-    """Write or remove a file, and put the old one back if the audit cannot be committed."""
-    old = path.read_text("utf-8") if path.exists() else None
+    """Write or remove a file, and put the old one back if the rest of the change fails."""
+    old = path.read_bytes().decode() if path.exists() else None
     _write(path, text)
     try:
         yield
@@ -85,8 +85,7 @@ def _write(path: Path, text: str | None) -> None:
         raise AtalaiaError(
             Message(
                 "settings.cannot_write",
-                "Nothing was saved: {file} cannot be written. The disk may be full or read-only.",
-                file=path.name,
+                "The settings cannot be written. The server's disk may be full or read-only.",
             )
         ) from error
 
@@ -100,14 +99,17 @@ def _differences(before: Mapping[str, object], after: Mapping[str, object]) -> I
 
 def _keys(values: Mapping[str, object]) -> Iterator[str]:
     for name, value in values.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and name != "webhook_formats":
             yield from (f"{name}.{key}" for key in _keys(value))
         else:
             yield name
 
 
 def _shown(key: str, value: object) -> str:
-    if key == "alerts.webhooks" and isinstance(value, list):
+    """A value for the audit trail, without any secret that an address holds."""
+    if key == "alerts.webhook_formats" and isinstance(value, dict):
+        value = [f"{webhook_name(address)} {kind}" for address, kind in value.items()]
+    elif key == "alerts.webhooks" and isinstance(value, list):
         value = [webhook_name(one) for one in value]
     elif isinstance(value, str) and "://" in value:
         value = value.partition("?")[0]  # a tile server's key stands after the question mark

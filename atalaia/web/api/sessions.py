@@ -3,7 +3,7 @@
 import re
 
 from fastapi import APIRouter, Request, Response
-from limits import RateLimitItemPerMinute
+from limits import RateLimitItem, RateLimitItemPerMinute
 
 from atalaia.core.messages import Message
 from atalaia.store import access
@@ -27,27 +27,16 @@ def sign_in(given: schemas.SignIn, request: Request, response: Response) -> sche
     if not request.headers.get("content-type", "").startswith("application/json"):
         not_json = Message("api.not_json", "Content-Type must be application/json.")
         raise RefusedError(415, not_json, "Content-Type")
-    shared = context(request)
-    name = given.name.strip().lower()
-    address = address_of(request)
-    own = (_A_NAME_FROM_AN_ADDRESS, f"pair {address} {name}"), (_A_NAME, f"name {name}")
-    with shared.city.database.borrow() as connection:
-        stored = access.password_hash(connection, name) if re.fullmatch(access.NAME, name) else None
-    too_many = Message(
-        "api.too_many_sign_ins", "Too many attempts. Try again in a quarter of an hour."
-    )
-    shared.limiter.count(too_many, *own, (_AN_ADDRESS, f"address {address}"))
-    staff = None
-    if access.password_matches(stored, given.password) and stored:
-        with shared.city.database.borrow() as connection:
+    name, staff = given.name.strip().lower(), None
+    if stored := checked_hash(request, name, given.password):
+        with context(request).city.database.borrow() as connection:
             token = access.open_session(connection, name, stored)
             if staff := access.session_staff(connection, token):
                 access.audit(connection, "sign_in", "", name)
     if staff is None:
         raise RefusedError(401, Message("api.wrong_password", "The name or the password is wrong."))
-    for limit in own:
-        shared.limiter.forget(*limit)
     secure = request.url.scheme == "https"
+    # Lax, so that a link in an alert finds its reader signed in. Forms carry a CSRF token.
     response.set_cookie(
         COOKIE, token, access.SESSION_S, httponly=True, samesite="lax", secure=secure
     )
@@ -70,3 +59,29 @@ def end_session(request: Request, response: Response) -> None:
     with context(request).city.database.borrow() as connection:
         access.close_session(connection, request.cookies[COOKIE])
     response.delete_cookie(COOKIE)
+
+
+def checked_hash(request: Request, name: str, password: str) -> str | None:
+    """The account's stored hash, if this is its password. Attempts are limited."""
+    shared = context(request)
+    with shared.city.database.borrow() as connection:
+        stored = access.password_hash(connection, name) if re.fullmatch(access.NAME, name) else None
+    too_many = Message(
+        "api.too_many_sign_ins", "Too many attempts. Try again in a quarter of an hour."
+    )
+    from_here = _AN_ADDRESS, f"address {address_of(request)}"
+    shared.limiter.count(too_many, *_limits_of(request, name), from_here)
+    if not (access.password_matches(stored, password) and stored):
+        return None
+    forget_attempts(request, name)
+    return stored
+
+
+def forget_attempts(request: Request, name: str) -> None:
+    for limit in _limits_of(request, name):
+        context(request).limiter.forget(*limit)
+
+
+def _limits_of(request: Request, name: str) -> list[tuple[RateLimitItem, str]]:
+    pair = f"pair {address_of(request)} {name}"
+    return [(_A_NAME_FROM_AN_ADDRESS, pair), (_A_NAME, f"name {name}")]

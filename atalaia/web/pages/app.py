@@ -26,7 +26,7 @@ from atalaia.web.pages import site_pages as sites
 from atalaia.web.pages import trend_page as trends
 from atalaia.web.pages.area_files import AreaFiles
 from atalaia.web.pages.background import Background
-from atalaia.web.pages.settings import form_pages, passwords, people
+from atalaia.web.pages.settings import audit_page, form_pages, passwords, people
 from atalaia.web.pages.settings import hub as settings_hub
 from atalaia.web.pages.uploads import MOST_BYTES, Uploads
 from atalaia.workflows.city import City
@@ -48,6 +48,7 @@ PAGES = (
     form_pages,
     people,
     passwords,
+    audit_page,
     map_settings,
     area_pages,
     loads,

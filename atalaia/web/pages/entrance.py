@@ -11,7 +11,7 @@ router = page_router()
 
 @router.get("/sign-in")
 def sign_in(visit: Anyone) -> Response:
-    return visit.page("sign_in", next="/")
+    return visit.page("sign_in", next="/", is_saved="saved" in visit.request.query_params)
 
 
 @router.post("/sign-out")

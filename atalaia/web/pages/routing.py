@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, Path, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import RedirectResponse
 from fastapi.routing import APIRoute
+from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException, MultiPartParser
 
@@ -74,18 +75,22 @@ async def _administrator(visit: Annotated[Visit, Depends(_viewer)]) -> Visit:
     return await _analyst(visit)
 
 
-async def posted(visit: Visit) -> Visit:
-    """The visit with its form, after checking that the form came from one of our pages."""
-    request = visit.request
-    if request.headers.get("content-type", "").startswith("multipart/form-data"):
+async def form_of(request: Request) -> FormData:
+    """What was posted, read in memory alone."""
+    if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         try:
-            form = await _InMemory(request.headers, request.stream(), max_files=1).parse()
+            return await _InMemory(request.headers, request.stream(), max_files=1).parse()
         except MultiPartException:
             raise RefusedError(
                 422, Message("pages.broken_form", "The form did not arrive whole. Send it again.")
             ) from None
-    else:
-        form = await request.form(max_fields=5000)
+    return await request.form(max_fields=5000)
+
+
+async def posted(visit: Visit) -> Visit:
+    """The visit with its form, after checking that the form came from one of our pages."""
+    request = visit.request
+    form = await form_of(request)
     if not check_csrf(request, str(form.get("csrf", ""))):
         raise RefusedError(
             403, Message("pages.old_form", "That page was out of date. Open it again.")
@@ -107,8 +112,9 @@ class _Page(APIRoute):
             asked = request.query_params.get("lang")
             city = context(request).city
             weeks = city.settings.weekly.weeks
+            language = language_of(request, city.settings.language)
             streets = over_city(city.home.folder, city.settings.maps)
-            with speaking(_language(request, asked)), counting_weeks(weeks), streets:
+            with speaking(language), counting_weeks(weeks), streets:
                 try:
                     response = await handle(request)
                 except (AtalaiaError, HTTPException, RequestValidationError) as error:
@@ -126,12 +132,12 @@ def page_router() -> APIRouter:
     return APIRouter(include_in_schema=False, route_class=_Page)
 
 
-def _language(request: Request, asked: str | None) -> str:
-    """The first known language among ?lang, the cookie, Accept-Language and the city's setting."""
+def language_of(request: Request, usual: str) -> str:
+    """The first known language among ?lang, the cookie, Accept-Language and the usual one."""
+    asked = request.query_params.get("lang")
     tags = request.headers.get("accept-language", "").lower().split(",")
     accepted = (re.split("[-_; ]", tag.strip())[0] for tag in tags)
     wishes = asked, request.cookies.get(_LANGUAGE_COOKIE), *accepted
-    usual = context(request).city.settings.language
     return next((one for one in wishes if one in languages()), usual)
 
 

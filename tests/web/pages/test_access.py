@@ -2,12 +2,13 @@ import re
 
 import pytest
 
-from atalaia import run_night
+from atalaia import Accounts, run_night
 from atalaia.web.pages.app import PAGES
 from tests import town
 
 OPEN = {
     "/sign-in",
+    "/password/{token}",
     "/map",
     "/map/streets",
     "/report",
@@ -53,7 +54,7 @@ def test_without_signing_in_nothing_opens(server, city):
 def test_a_viewer_changes_nothing_and_downloads_nothing(server, city):
     token, before = signed_in(server, "viewer"), [town.count(city, one) for one in TABLES]
     form = {"csrf": token, "tests": 10, "name": "A", "note": "A", "status": "closed"}
-    for address in set(routes("POST")) - {"/sign-out"}:
+    for address in set(routes("POST")) - {"/sign-out", "/settings/password"}:
         assert server.post(address, data=form).status_code == 403, address
     for address in (one for one in routes("GET") if "." in one):
         assert server.get(address).status_code == 403, address
@@ -66,10 +67,23 @@ def test_a_viewer_changes_nothing_and_downloads_nothing(server, city):
 
 def test_a_form_needs_its_sessions_token(server, city):
     other = signed_in(server, "viewer")
-    signed_in(server, "analyst")
+    Accounts(city).add_staff("chief", town.PASSWORD, "administrator")
+    signed_in(server, "chief")
     for address in routes("POST"):
         for form in ({}, {"csrf": other}, {"csrf": "ç"}):
             assert server.post(address, data=form).status_code == 403, address
+
+
+def test_only_an_administrator_opens_or_changes_the_settings(server, city):
+    for role, own in (("viewer", set()), ("analyst", {"/settings/audit"})):
+        form = {"csrf": signed_in(server, role), "name": role, "role": "administrator"}
+        for method in ("GET", "POST"):
+            addresses = {one for one in routes(method) if one.startswith("/settings/")}
+            assert len(addresses) > 10
+            for address in addresses - own - {"/settings/password"}:
+                assert server.request(method, address, data=form).status_code == 403, address
+        for address in own | {"/settings", "/settings/password"}:
+            assert server.get(address).status_code == 200, address
 
 
 @pytest.mark.parametrize(
@@ -97,7 +111,8 @@ def test_a_bad_form_is_explained(server, city, address, form, message):
         "/plans/9",
         "/plans/x",
         "/scenarios/9",
-        "/?day=2001-01-01",
+        "/plans?run=9",
+        "/sites/edit?site=x",
         "/?day=x",
         "/?run=99999999999",
         "/nights/1/layers/participation",
