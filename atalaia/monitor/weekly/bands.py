@@ -15,6 +15,7 @@ _LEAST_SPREAD = 0.02
 # Small counts have lopsided errors, so each class of roots has its own shape.
 _SIZE_CLASSES, _LEAST_IN_CLASS = (1, 1.5, 2.5, 5), 200
 _TILT_PENALTY, _TILT_DOUBT_WEEKS, _FARTHEST_TERM = 30, 100, 2.5
+_BENDS, _BEND = 80, 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,7 @@ class ErrorShape:
     tilts: Floats
 
     def quantiles(self, centred: Centred, spread: Floats) -> Floats:
-        terms = _standard(centred.tilt_terms(spread), self.means, self.deviations)
+        terms = _tilt_basis(centred.tilt_terms(spread), self.means, self.deviations)
         usual = self.by_class[np.searchsorted(_SIZE_CLASSES, centred.root)]
         return np.sort(usual + terms @ self.tilts, axis=1)
 
@@ -99,15 +100,18 @@ def learn_shape(
     means = worth @ terms / worth.sum()
     deviations = np.sqrt(worth @ (terms - means) ** 2 / worth.sum()) + 1e-3
     tilts = _learn_tilts(
-        _standard(terms, means, deviations), scaled[:, None] - by_class[classes], worth
+        _tilt_basis(terms, means, deviations), scaled[:, None] - by_class[classes], worth
     )
     weeks = past.rows.week.max() + 1
     return ErrorShape(by_class, means, deviations, tilts * weeks / (weeks + _TILT_DOUBT_WEEKS))
 
 
-def _standard(terms: Floats, means: Floats, deviations: Floats) -> Floats:
+def _tilt_basis(terms: Floats, means: Floats, deviations: Floats) -> Floats:
+    """The terms, standardised and bounded, and fixed random mixtures that let them interact."""
     bounded = _FARTHEST_TERM * np.tanh((terms - means) / deviations / _FARTHEST_TERM)
-    return np.column_stack([bounded, np.ones(len(terms))])
+    plain, rng = np.column_stack([bounded, np.ones(len(terms))]), np.random.default_rng(0)
+    mixtures = rng.normal(0, _BEND / np.sqrt(plain.shape[1]), (plain.shape[1], _BENDS))
+    return np.column_stack([plain, np.tanh(plain @ mixtures + rng.normal(size=_BENDS))])
 
 
 def _learn_tilts(terms: Floats, misses: Floats, worth: Floats) -> Floats:

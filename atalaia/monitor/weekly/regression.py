@@ -15,7 +15,7 @@ _QUIET_LEVEL, _QUIET_ONE_IN, _FEW_ROWS, _MOST_ROWS = 1.5, 7, 5000, 60_000
 # The assumed bands are worth as much as this many lessons from the series itself.
 _USUAL_BANDS_WORTH = 10
 # The trees see errors cut to this many spreads, so that they aim at the median and not the mean.
-_WILDEST = 1.5
+_WILDEST = 3
 
 
 @dataclass(frozen=True, eq=False)
