@@ -11,7 +11,9 @@ from atalaia.core.language import _
 if TYPE_CHECKING:
     from atalaia.plan.model import Site
 
-sites = typer.Typer(help="See the health units, and switch them on or off.", no_args_is_help=True)
+sites = typer.Typer(
+    help="See the health units, switch them on or off, or remove one.", no_args_is_help=True
+)
 
 
 def _described(site: "Site") -> str:
@@ -50,3 +52,14 @@ def set_(
     from atalaia.workflows.sites import set_site
 
     say(_described(set_site(site, home, testing=testing, public=public, address=address)))
+
+
+@sites.command("remove")
+def remove(
+    site: Annotated[str, typer.Argument(metavar="ID", help="The site's id or CNES number.")],
+    home: Home = None,
+) -> None:
+    """Remove a site. Plans that were made with it do not change."""
+    from atalaia.workflows.sites import remove_site
+
+    say(_("Removed: {site}", site=_described(remove_site(site, home))))

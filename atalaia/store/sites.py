@@ -9,7 +9,7 @@ from atalaia.plan.model import Site
 from atalaia.plan.site_list import LONGEST_ADDRESS, ListedSite, is_restricted
 from atalaia.store import access
 from atalaia.store.batches import Loaded
-from atalaia.store.database import Connection, execute
+from atalaia.store.database import Connection, execute, scalar
 
 _SWITCHES = ("testing", "public")
 
@@ -75,3 +75,35 @@ def change(
             execute(connection, "change_site", id=found.id, **given)
             access.audit(connection, "site", f"site {found.id}: {said}", who)
         return find(connection, found.id)
+
+
+def add(connection: Connection, site: Site, who: str | None) -> None:
+    with connection.transaction():
+        if not scalar(connection, "add_site", **vars(site)):
+            raise InputError(
+                Message("sites.id_taken", "Another site has the id {id}.", id=repr(site.id))
+            )
+        access.audit(connection, "site", f"added {site}", who)
+
+
+def replace(connection: Connection, site: Site, who: str | None) -> None:
+    """Give the site of this id all of these values."""
+    with connection.transaction():
+        before = vars(find(connection, site.id))
+        changes = [
+            f"{name}={value!r} (was {before[name]!r})"
+            for name, value in vars(site).items()
+            if value != before[name]
+        ]
+        if changes:
+            execute(connection, "replace_site", **vars(site))
+            access.audit(connection, "site", f"site {site.id}: {', '.join(changes)}", who)
+
+
+def remove(connection: Connection, site: str, who: str | None) -> Site:
+    """Return the site as it was. A plan keeps its own copy of its sites, so it stays whole."""
+    with connection.transaction():
+        found = find(connection, site)
+        execute(connection, "remove_site", id=found.id)
+        access.audit(connection, "site", f"removed {found}", who)
+    return found

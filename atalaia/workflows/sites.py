@@ -45,3 +45,9 @@ def set_site(
         return sites.change(
             connection, str(site), None, testing=testing, public=public, address=address
         )
+
+
+def remove_site(site: str, home: Folder = None) -> Site:
+    """Remove the site with this id, and return it. Plans that were made with it do not change."""
+    with open_city(Home.find(home)) as city, city.database.connect() as connection:
+        return sites.remove(connection, str(site), None)

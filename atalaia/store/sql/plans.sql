@@ -1,6 +1,7 @@
 -- name: published_analyses
 SELECT a.id, r.id AS run, r.day, a.key, a.syndrome, a.title, a.outcome, a.message, a.messages
-FROM published_run r JOIN analysis a ON a.run_id = r.id ORDER BY a.id;
+FROM run r JOIN analysis a ON a.run_id = r.id
+WHERE r.id = coalesce(%(run)s::bigint, (SELECT id FROM published_run)) ORDER BY a.id;
 
 -- name: analysis_files
 SELECT name, content FROM analysis_file WHERE analysis_id = %(analysis)s AND name = ANY (%(names)s);
@@ -16,7 +17,7 @@ SELECT FROM plan WHERE id = %(plan)s FOR NO KEY UPDATE;
 
 -- name: informing_plans
 SELECT p.id FROM plan p JOIN analysis a ON a.id = p.analysis_id JOIN run r ON r.id = a.run_id
-WHERE a.syndrome = %(syndrome)s AND r.day >= %(since)s
+WHERE a.syndrome = %(syndrome)s AND r.day BETWEEN %(since)s AND %(until)s
     AND EXISTS (SELECT FROM field_result WHERE plan_id = p.id)
 ORDER BY p.id;
 
@@ -33,7 +34,7 @@ INSERT INTO field_result VALUES (
 );
 
 -- name: list_plans
-SELECT p.id, p.made_at, p.who, p.analysis_id, a.key, r.day, a.title, a.messages,
+SELECT p.id, p.made_at, p.who, p.analysis_id, a.key, r.id AS run, r.day, a.title, a.messages,
     coalesce(document -> 'planning' ->> 'unit', '') AS unit,
     (SELECT sum((line ->> 'tests')::integer) FROM jsonb_array_elements(document -> 'lines') line) AS tests,
     (SELECT sum(tested) FROM field_result WHERE plan_id = p.id) AS tested

@@ -31,3 +31,21 @@ UPDATE site SET (address, testing, public) = (
     coalesce(%(address)s, address), coalesce(%(testing)s, testing), coalesce(%(public)s, public)
 )
 WHERE id = %(id)s;
+
+-- name: add_site
+INSERT INTO site (id, name, capacity, doubt, geom, address, testing, public)
+VALUES (
+    %(id)s, %(name)s, %(capacity)s, %(doubt)s, ST_SetSRID(ST_MakePoint(%(lon)s, %(lat)s), 4326),
+    %(address)s, %(testing)s, %(public)s
+)
+ON CONFLICT DO NOTHING RETURNING id;
+
+-- name: replace_site
+UPDATE site SET (name, capacity, doubt, geom, address, testing, public) = (
+    %(name)s, %(capacity)s, %(doubt)s, ST_SetSRID(ST_MakePoint(%(lon)s, %(lat)s), 4326),
+    %(address)s, %(testing)s, %(public)s
+)
+WHERE id = %(id)s;
+
+-- name: remove_site
+DELETE FROM site WHERE id = %(id)s;

@@ -16,6 +16,7 @@ from atalaia.store import nights, runs
 from atalaia.store import tracked_clusters as clusters
 from atalaia.store.database import Connection
 from atalaia.web.pages import night_view
+from atalaia.web.pages.ages import latest_run_notice, run_offer
 from atalaia.web.pages.citizen import symptom_names
 from atalaia.web.pages.city_layers import graded_layer
 from atalaia.web.pages.forms import Field
@@ -30,7 +31,9 @@ def listing(visit: Viewer) -> Response:
     with visit.database() as connection:
         found = clusters.listing(connection, ended=True, limit=200)
         titles = [nights.cluster_finding(connection, one.id)["title"] for one in found]
-    return visit.page("clusters", clusters=list(zip(found, titles, strict=True)), view=night_view)
+        notice, offer = latest_run_notice(visit.city, connection), run_offer(visit.city, connection)
+    listed = list(zip(found, titles, strict=True))
+    return visit.page("clusters", clusters=listed, view=night_view, notice=notice, offer=offer)
 
 
 @router.get("/clusters/{number}")

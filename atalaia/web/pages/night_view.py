@@ -142,7 +142,7 @@ class NightView:
     def _advice_without_a_scan(self) -> str:
         if self.result["run"]["inputs"]["official_records"] < _ENOUGH_RECORDS:
             return _("Load recent cases, and run again.")
-        advice = _("Ask whoever runs the server to choose another (docs/how-to/first-day.md).")
+        advice = _("An administrator can choose another in Settings.")
         return f"{_('The cases loaded do not fit this analysis.')} {advice}"
 
     def _news(self) -> str:

@@ -20,15 +20,18 @@ from atalaia.report.plan.findings import FILES, findings_of
 from atalaia.report.risk.surface import surface_overlay
 from atalaia.store import access, layers, nights, plans, runs, surfaces, tracked_clusters
 from atalaia.store.database import Connection
+from atalaia.store.nights import Run
+from atalaia.store.window import hindsight
+from atalaia.web.pages.ages import age_notice, is_old
 from atalaia.web.pages.night_view import Finding, NightView
 from atalaia.web.pages.visits import Visit
-from atalaia.workflows.city import City
 from atalaia.workflows.planning import EVIDENCE_DAYS, saved_plan
 from atalaia.workflows.risk_layers.applicable import shown_layers
 
 SHAPE_FILES = ("zones.geojson", "clusters.geojson", "ground.geojson")
 NO_RUN = Message("pages.no_run", "No run was published by then.")
 _OLD_CASES_DAYS = 3
+_RECENT_DAYS = 13
 
 
 def open_night(
@@ -72,7 +75,9 @@ def open_surface(
     if (risk := surfaces.of_analysis(connection, night.shown.id)) is None:
         return None
     since = night.run.day - timedelta(EVIDENCE_DAYS)
-    recent = plans.informing(connection, night.shown.syndrome, since) if is_up else []
+    recent = (
+        plans.informing(connection, night.shown.syndrome, since, night.run.day) if is_up else []
+    )
     results = [one for number in recent for one in as_evidence(*saved_plan(connection, number))]
     if tested := sum(result.tested for _shape, result in results):
         files = plans.files(connection, night.shown.id, FILES)
@@ -105,22 +110,30 @@ def run_status(visit: Visit, connection: Connection, night: NightView | None) ->
     """How fresh a night and its data are, and what its reader should beware of."""
     published = runs.published(connection)
     freshness = _("Published {time}.", time=visit.moment(night.run.published_at)) if night else ""
+    warnings = _cautions(visit, connection, night.run) if night else []
     if night and not (published and published.id == night.run.id):
-        return RunStatus(False, freshness, [_("This is not the latest run.")])
-    warnings = []
+        other = (
+            _("This run had no data, so it replaced no other.")
+            if night.run.empty
+            else _("This is not the latest run.")
+        )
+        return RunStatus(False, freshness, [*warnings, other])
     latest = runs.history(connection, 1)
-    if latest and latest[0]["status"] == "failed":
+    if latest and latest[0]["status"] == "failed" and not latest[0]["historical"]:
         failed = _("The run for {day} failed.", day=latest[0]["day"])
         warnings.append(f"{failed} {shown(latest[0]['error'] or '')}")
-    if published and published.stale:
+    last_run = nights.last_day_run(connection)
+    if night and last_run and last_run > night.run.day:
+        warnings.append(
+            _("The run for {day} had no data, so this is the last run that had.", day=last_run)
+        )
+    elif published and published.stale and not published.historical:
         warnings.append(
             _(
                 "These zones may be out of date: they were published {ago}.",
                 ago=_ago(published.age_seconds),
             )
         )
-    elif night and is_old(visit.city, night.run.day):
-        warnings.append(_("The latest run is of {day}.", day=night.run.day))
     days = nights.freshness(connection)
     last = days["last_case"]
     if night and last and (night.run.day - last).days > _OLD_CASES_DAYS:
@@ -128,8 +141,21 @@ def run_status(visit: Visit, connection: Connection, night: NightView | None) ->
     return RunStatus(True, f"{freshness} {data_freshness(days)}", warnings)
 
 
-def is_old(city: City, night: date) -> bool:
-    return (city.settings.today() - night).days > 1
+def _cautions(visit: Visit, connection: Connection, run: Run) -> list[str]:
+    """What a reader of any night should know: its age, what it could see, and what has changed."""
+    said = [age_notice(visit.city, run.day) or ""]
+    if is_old(visit.city, run.day) and run.as_known:
+        said.append(_("It was run as it was known then: cases notified later do not count."))
+        if hindsight(connection, run.day - timedelta(_RECENT_DAYS), run.day)[0]:
+            said.append(_("Records with no day of notification count from their own day."))
+    elif (run.published_at.astimezone(visit.city.settings.zone).date() - run.day).days > 1:
+        said.append(_("It was run afterwards, so cases notified after that day count too."))
+    if run.historical:
+        said.append(_("No alert was sent, and the public sees none of its zones."))
+    warnings = [" ".join(filter(None, said))]
+    if reasons := runs.stale_reasons(connection, run.id):
+        warnings.append(" ".join([_("Its records have changed since."), *map(shown, reasons)]))
+    return [one for one in warnings if one]
 
 
 def _finding(feature: JsonObject, record: MessageRecord | None) -> Finding:

@@ -1,6 +1,7 @@
 """The fields of a plan's forms. Where a plan names its unit, their labels do not speak of tests."""
 
 from atalaia.core.language import _
+from atalaia.core.messages import Message
 from atalaia.plan.model import Plan
 from atalaia.plan.options import MOST_TESTS, Planning
 from atalaia.store import nights
@@ -50,7 +51,7 @@ def option_fields(headings: list[Heading], unit: str = "") -> list[Field]:
         Field("walk_m", _("Walking distance, metres"), Planning.walk_m, 50, 100_000),
         Field(
             "capacity",
-            _("Most that a site can do") if unit else _("Tests a site can do"),
+            _capacity_label(unit),
             None,
             1,
             MOST_TESTS,
@@ -87,3 +88,34 @@ def accuracy_fields(plan: Plan) -> list[Field]:
         Field(name, label, 100, 1, 100, whole=False)
         for name, label in zip(("sensitivity", "specificity"), labels, strict=True)
     ]
+
+
+def in_form_words(text: str, unit: str = "") -> str:
+    """A plan's note or error. One that names a command's option names the form's field instead."""
+    if not isinstance(text, Message):
+        return text
+    match text.code:
+        case "plan.heavy_load":
+            return _(
+                "One team gets {n}, as its site states no capacity. To limit that, fill in "
+                "“{field}” under “More options”, or edit the health unit.",
+                n=text.values["n"],
+                field=_capacity_label(unit),
+            )
+        case "plan.no_site_placed":
+            return _("No site has a position of its own. Edit the sites, or add mobile units.")
+        case "plan.no_site_testing":
+            return _("No site is switched on for tests. Switch some on, or add mobile units.")
+        case "plan.solver_out_of_time":
+            return _(
+                "The solver ran out of time, and the sites may be up to {gap:.1%} short of the "
+                "best.",
+                gap=text.values["gap"],
+            )
+        case "plan.none_in_time":
+            return _("No plan was found in the time allowed. Try again with fewer sites.")
+    return text
+
+
+def _capacity_label(unit: str) -> str:
+    return _("Most that a site can do") if unit else _("Tests a site can do")

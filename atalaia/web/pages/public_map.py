@@ -26,9 +26,9 @@ from atalaia.settings.home import Folder, Home
 from atalaia.store import plans, runs, sites
 from atalaia.store.database import Connection
 from atalaia.store.tracked_clusters import dismissed_zones
+from atalaia.web.pages.ages import is_old
 from atalaia.web.pages.assets import OF_A_MAP, asset_text
 from atalaia.web.pages.city_layers import graded_layer, site_layer, team_layer
-from atalaia.web.pages.nights import is_old
 from atalaia.web.pages.routing import Analyst, Anyone, download, page_router
 from atalaia.web.pages.visits import other_languages, policy
 from atalaia.workflows.city import City, open_city
@@ -38,6 +38,7 @@ router = page_router()
 _MISPLACED = ("placeholder", "outside")  # the public must not be sent to a wrong position
 
 _FIRST_LANGUAGE = "pt"
+_CURRENT_DAYS = 14  # older zones are no reason to go for a test
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,8 @@ def _public_map(city: City) -> _PublicMap:
         ]
         announced = plans.announced(connection)
         teams = _announced_teams(connection, announced["id"], units) if announced else []
+    if published and published.historical:
+        published = None
     features = published.zones if published else []
     properties = [one["properties"] for one in features]
     zones = [_zone_texts(city, one) for one in properties]
@@ -137,6 +140,7 @@ def _public_map(city: City) -> _PublicMap:
         "published": published,
         "scanned": published and "scanned" in published.outcomes.values(),
         "stale": published and (published.stale or is_old(city, published.day)),
+        "is_past": published and (city.settings.today() - published.day).days > _CURRENT_DAYS,
         "zones": list(dict.fromkeys(zones)),
         "teams": team_texts,
         "announced": told_on,
