@@ -14,11 +14,12 @@ from atalaia.core.language import _
 from atalaia.core.messages import Message
 from atalaia.report.load_text import kind_names
 from atalaia.report.refused_rows import refused_csv
-from atalaia.store import access, layers, loads, nights, participants, pictures, runs
+from atalaia.store import access, layers, loads, nights, participants, pictures, runs, spellings
 from atalaia.store import uploads as stored_uploads
 from atalaia.web.api.context import context
 from atalaia.web.api.staff import Newest
 from atalaia.web.pages.ages import run_offer
+from atalaia.web.pages.folder_pages import folder_news
 from atalaia.web.pages.forms import Field, read_form
 from atalaia.web.pages.nights import data_freshness
 from atalaia.web.pages.reading_form import reading_fields
@@ -56,8 +57,11 @@ def overview(
         earlier_load = loaded.pop().id if len(loaded) > _LOADS_A_PAGE else None
         uploads = [] if earlier_load else stored_uploads.recent_uploads(connection)
         offer = run_offer(visit.city, connection)
-        offer = run_offer(visit.city, connection)
         freshness = data_freshness(nights.freshness(connection))
+        folder, waiting_rows = (
+            folder_news(visit.city, connection),
+            spellings.waiting_rows(connection),
+        )
         bursts = participants.bursts_since(
             connection, settings.today() - timedelta(probation.most_days)
         )
@@ -73,7 +77,8 @@ def overview(
         uploads=uploads,
         offer=offer,
         freshness=freshness,
-        offer=offer,
+        folder=folder,
+        waiting_rows=waiting_rows,
         bursts=bursts,
         probation=probation,
         server=settings.server,
