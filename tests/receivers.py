@@ -5,7 +5,13 @@ import socket
 import threading
 from contextlib import contextmanager
 from email import message_from_bytes, policy
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from functools import partial
+from http.server import (
+    BaseHTTPRequestHandler,
+    HTTPServer,
+    SimpleHTTPRequestHandler,
+    ThreadingHTTPServer,
+)
 
 from aiosmtpd.controller import Controller
 
@@ -58,5 +64,25 @@ def webhook(port, status=204, answer=b""):
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield received
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def web_host(folder):
+    """Gives the port of a site that serves a folder, and tells browsers to send no Referer."""
+
+    class Files(SimpleHTTPRequestHandler):
+        def end_headers(self):
+            self.send_header("Referrer-Policy", "no-referrer")
+            super().end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Files, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield server.server_port
         finally:
             server.shutdown()

@@ -20,7 +20,7 @@ _DOMAINS: dict[str, WebhookFormat] = {
     "chat.googleapis.com": "google_chat",
 }
 # Slack takes 3,000 characters in a block, Teams 28 KB in all, and Google Chat 32,000 bytes.
-_SLACK_BLOCK, _MOST_LETTERS = 3000, 6000
+_SLACK_BLOCK, _MOST_LETTERS = 3000, 4000
 # Google Chat's text has no escapes, so its marks give way to characters that look like them.
 _LOOKALIKES = str.maketrans("<>*~`[]", "\u2039\u203a\u2217\u223c\u02cb\uff3b\uff3d")
 

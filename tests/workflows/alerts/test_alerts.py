@@ -169,3 +169,10 @@ def test_why_an_alert_was_not_sent_is_told_in_the_readers_language(home, ports):
     assert error == "127.0.0.1: it answered 500."
     with speaking("pt"):
         assert shown(error) == "127.0.0.1: respondeu 500."
+
+
+def test_the_test_command_tells_what_happened_at_each_receiver(home, ports):
+    with webhook(ports[1]) as posts, town.start(home, "alerts", "test") as command:
+        said = command.stdout.read().splitlines()
+    assert said == ["epi@example.org: Connection refused.", "127.0.0.1: sent."]
+    assert (command.returncode, len(posts), town.count(home, "alert")) == (1, 1, 0)
