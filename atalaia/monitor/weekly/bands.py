@@ -49,8 +49,10 @@ class Centred:
 
     def usual_offsets(self, ahead: int) -> Floats:
         """What is assumed before any error has been seen: chance, and a drift that grows."""
-        drift = np.hypot(_USUAL_DRIFT, self.rows.unrest / 2) * ahead**0.8 * self.root
-        return np.asarray(np.sqrt(_USUAL_NOISE + drift**2)[:, None] * _NORMAL)
+        drift = np.hypot(_USUAL_DRIFT, self.rows.unrest / 2)[:, None] * ahead**0.8 * _NORMAL
+        # A fall slows as it goes, so that a busy place's band does not reach zero.
+        moves = np.where(drift < 0, np.expm1(drift), drift) * self.root[:, None]
+        return np.asarray(np.sign(_NORMAL) * np.sqrt(_USUAL_NOISE * _NORMAL**2 + moves**2))
 
 
 def learn_spread(past: Centred, errors: Floats, worth: Floats) -> Floats:
