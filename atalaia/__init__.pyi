@@ -28,6 +28,8 @@ from .store.runs import Analysis as Analysis
 from .web.pages.public_map import publish_map as publish_map
 from .web.server import serve as serve
 from .workflows.accounts import Accounts as Accounts
+from .workflows.aliases import Aliases as Aliases
+from .workflows.aliases import Spelling as Spelling
 from .workflows.backtest import backtest_plans as backtest_plans
 from .workflows.backup import backup_city as backup_city
 from .workflows.backup import restore_city as restore_city

@@ -11,6 +11,7 @@ import typer
 from atalaia._version import __version__
 from atalaia.cli import (
     access,
+    aliases,
     areas,
     backtest,
     backup,
@@ -57,6 +58,7 @@ app.command()(run.run)
 app.command()(replay.replay)
 app.command()(plan.plan)
 app.command()(backtest.backtest)
+app.add_typer(aliases.aliases, name="aliases")
 app.add_typer(sites.sites, name="sites")
 app.add_typer(areas.areas, name="areas")
 app.command()(trends.trends)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
+from atalaia.cli.areas import parse_moves
 from atalaia.cli.options import DryRun, Home
 from atalaia.cli.reading import with_reading
 from atalaia.cli.terminal import progress_bar, say
@@ -25,7 +26,7 @@ _results = partial(Option, rich_help_panel="Results")
 def import_(
     reading: Reading,
     kind: Annotated[
-        Literal["cases", "reports", "sites", "results", "population", "districts"],
+        Literal["cases", "reports", "sites", "results", "population", "districts", "areas"],
         Argument(help="What the file holds."),
     ],
     file: Annotated[
@@ -45,6 +46,13 @@ def import_(
     crs: Annotated[
         str | None, Option(metavar="EPSG", help="Of a population's x and y, or of its shapes.")
     ] = None,
+    area_key: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column that identifies the areas.")
+    ] = None,
+    move: Annotated[
+        list[str] | None,
+        Option(metavar="OLD=NEW", help="The new area that an old area's records count in."),
+    ] = None,
     district_key: Annotated[
         str | None, Option(metavar="COLUMN", help="The column of districts. Default: district.")
     ] = None,
@@ -56,15 +64,23 @@ def import_(
     out: Annotated[Path | None, _results(metavar="DIR", help="Write the evaluation here.")] = None,
     home: Home = None,
 ) -> None:
-    """Load cases, a partner's reports, health units, field results, residents or districts."""
+    """Load cases, reports, health units, field results, residents, districts or areas."""
     if syndrome is not None and kind != "cases":
         raise InputError(Message("cli.syndrome_is_for_cases", "--syndrome is for cases."))
     if crs is not None and kind != "population":
         raise InputError(Message("cli.crs_is_for_population", "--crs is for population."))
-    if district_key is not None and kind != "districts":
+    if district_key is not None and kind not in ("districts", "areas"):
         raise InputError(
-            Message("cli.district_key_is_for_districts", "--district-key is for districts.")
+            Message(
+                "cli.district_key_is_for_districts", "--district-key is for districts and areas."
+            )
         )
+    if area_key is not None and kind not in ("population", "areas"):
+        raise InputError(
+            Message("cli.area_key_is_for_areas", "--area-key is for population and areas.")
+        )
+    if move and kind != "areas":
+        raise InputError(Message("cli.move_is_for_areas", "--move is for areas."))
     if kind == "results":
         from atalaia.report.plan.wording import summarise_evaluation
         from atalaia.workflows.planning import import_results
@@ -92,14 +108,30 @@ def import_(
                 "--plan, --sensitivity, --specificity and --out are for results.",
             )
         )
+    if kind == "areas":
+        from atalaia.workflows.new_areas import import_areas
+
+        with progress_bar(_("Importing")):
+            lines = import_areas(
+                file,
+                home,
+                area_key=area_key,
+                district_key=district_key,
+                columns=reading.columns,
+                moves=parse_moves(move),
+                dry_run=dry_run,
+            )
+        say(*lines)
+        _say_if_dry(dry_run, ())
+        return
     with progress_bar(_("Importing")):
-        from atalaia.workflows import districts, imports
+        from atalaia.workflows import districts, imports, populations
 
         loaders = {
             "cases": partial(imports.import_cases, source=source, syndrome=syndrome),
             "reports": partial(imports.import_reports, source=source),
             "sites": partial(imports.import_sites),
-            "population": partial(imports.import_population, crs=crs),
+            "population": partial(populations.import_population, crs=crs, area_key=area_key),
             "districts": partial(districts.import_districts, district_key=district_key),
         }
         loaded = loaders[kind](file, home, dry_run=dry_run, reading=reading, refused=refused)
@@ -108,6 +140,8 @@ def import_(
     say(*filter(None, [loaded.counts_as]), loaded.balance, *loaded.notes)
     if loaded.refused_file:
         say(_("The refused rows are listed in {path}", path=loaded.refused_file))
+    if loaded.waiting and not dry_run:
+        say(_("`atalaia aliases list` shows the neighbourhoods that wait for an answer."))
     if loaded.load and kind in ("cases", "reports", "sites"):
         say(_("This is load {n:d}. `atalaia undo {n:d}` takes it back.", n=loaded.load))
     _say_if_dry(dry_run, loaded.understood)

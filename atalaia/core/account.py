@@ -30,6 +30,8 @@ class RowAccount:
     read: int = 0
     duplicated: int = 0
     refused: list[Refusal] = field(default_factory=list)
+    waiting: int = 0  # the refused rows that are kept until their neighbourhood is explained
+    misspelt: int = 0  # those of them whose neighbourhood is like an area's name
     left_out: Counter[Message] = field(default_factory=Counter)
     remarks: Counter[Message] = field(default_factory=Counter)
     warnings: dict[Message, None] = field(default_factory=dict)

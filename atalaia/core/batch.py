@@ -12,6 +12,6 @@ class Batch:
 
     columns: dict[str, Column]
     withdrawn: list[str]
-    rows: Sequence[Hashable] = ()  # of cases, in their file
+    rows: Sequence[Hashable] = ()  # their numbers in their file
     # Those of `withdrawn` that were only found not to be cases. An undo may bring these back.
     discarded: Sequence[str] = ()

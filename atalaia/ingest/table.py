@@ -274,7 +274,7 @@ def read_valid_rows(table: Table, read: Callable[[Table], Value], refuse: bool) 
 def check_enough(table: Table) -> None:
     """A file with more faulty rows than sound ones has probably been misunderstood."""
     account = table.account
-    refused = len(account.refused)
+    refused = len(account.refused) - account.misspelt
     sound = account.read - refused
     if refused > sound and (table.reading.bad_rows is None or not sound):
         sentences = [
@@ -291,7 +291,7 @@ def check_enough(table: Table) -> None:
                 Message("table.use_the_rest", "To use the rest, add --bad-rows refuse.")
             )
         table.fail(joined(sentences))
-    if account.left_out.total() and not account.used + account.duplicated:
+    if account.left_out.total() and not account.used + account.duplicated + account.misspelt:
         table.fail(
             Message(
                 "table.none_used",

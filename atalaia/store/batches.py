@@ -12,7 +12,7 @@ from psycopg.sql import SQL, Identifier
 
 from atalaia.core.batch import Batch
 from atalaia.core.types import Column
-from atalaia.store import case_versions, loads, report_versions
+from atalaia.store import case_versions, loads, report_versions, spelt_rows
 from atalaia.store.database import Connection, execute, sql
 from atalaia.store.households import Households
 from atalaia.store.loads import Entry, Tally
@@ -65,6 +65,7 @@ def load(
         entry = Entry(kind, source, id=into)
     with connection.transaction():
         execute(connection, "allow_bulk_work")
+        execute(connection, "drop_staged")
         execute(connection, f"stage_{kind}")
         staged = 0
         gone: list[str] = []
@@ -86,8 +87,9 @@ def load(
         number = entry.number(connection)
         dropped = _erase(connection, f"drop_withdrawn_{kind}", gone)
         erased = _erase(connection, "withdraw_cases" if kind == "cases" else "withdraw", for_good)
+        erased = list({*erased, *spelt_rows.withdraw(connection, kind, for_good)})
         entry.erased = len(erased)
-        if staged or gone:
+        if (staged or gone) and not is_late:
             execute(connection, "hear_source", source=source)
         if kind == "reports":
             execute(connection, "add_participants", source=source)
@@ -100,6 +102,7 @@ def load(
             if staged > _WORTH_ANALYSING:
                 execute(connection, "analyse_given")
             discarded = list({*gone} - {*for_good})
+            spelt_rows.discard(connection, number, discarded)
             case_versions.keep(connection, number, discarded)
             erased += _erase(connection, "discard_cases", discarded, load=number)
             (counts,) = execute(connection, "merge_cases", source=source, load=number)

@@ -60,7 +60,10 @@ class Reversal:
 
 @dataclass(frozen=True)
 class Tally:
-    """The people in a load's rows of one syndrome. In reports, the cases are those with symptoms."""
+    """The people in a load's rows of one syndrome. In reports, the cases have symptoms.
+
+    Rows that name no syndrome have None if they give symptoms, and "" if they give none.
+    """
 
     syndrome: str | None
     cases: int
@@ -146,12 +149,12 @@ def remove_parts(connection: Connection, load: int, only: Sequence[int] | None =
 
 
 def mentions(
-    connection: Connection, kind: str, source: str, versions: Ints
+    connection: Connection, kind: str, source: str, versions: Ints, only: int | None = None
 ) -> Iterator[tuple[int, Ints]]:
-    """Each load in turn, with the places in the sorted `versions` of those that it gave."""
+    """Each load, or `only` one, with the places in the sorted `versions` of those that it gave."""
     if not len(versions):
         return
-    for row in execute(connection, "load_parts", kind=kind, source=source):
+    for row in execute(connection, "load_parts", kind=kind, source=source, only=only):
         given = _unpacked(row["versions"])
         places = np.searchsorted(versions, given).clip(max=len(versions) - 1)
         yield row["load_id"], places[versions[places] == given]

@@ -89,6 +89,8 @@ def withdraw(connection: Connection, participant: str) -> bool:
 def expire(connection: Connection, keep_days: int) -> None:
     """Erase the reports received too long ago, and those who have sent none since."""
     execute(connection, "expire_reports", keep_days=keep_days)
+    execute(connection, "expire_spelt_reports", keep_days=keep_days)
+    execute(connection, "forget_unused_spellings")
     execute(connection, "expire_cluster_participants")
     with connection.transaction():
         idle = execute(connection, "lock_idle_participants", keep_days=keep_days).fetchall()

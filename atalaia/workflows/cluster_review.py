@@ -2,15 +2,12 @@
 
 import os
 import secrets
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
-from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import Reading
-from atalaia.ingest.records.reader import RecordReader
-from atalaia.ingest.table import read_valid_rows
 from atalaia.monitor.dossier import Dossier, Status, Tracked
 from atalaia.report import alert_text
 from atalaia.settings.home import Folder, Home
@@ -22,6 +19,7 @@ from atalaia.store.tracked_clusters import LineListEntry
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
 from atalaia.workflows.incomplete_days import city_dossier
+from atalaia.workflows.patients import find_patients
 
 
 class Clusters:
@@ -63,18 +61,9 @@ class Clusters:
         `syndrome` that it was imported with, and adds each person's `row` in it.
         """
         with self._open() as (city, connection):
-            people = clusters.line_list(connection, cluster, None)
             if match is None:
-                return people
-            row_of: dict[str, Hashable] = {}
-            for source in {one["source"] for one in people if one["outcome"] != "self-reported"}:
-                table = read_table(match, reading, list(filter(None, [city.settings.area_key])))
-                reader = RecordReader(city.intake, source, [table].copy, reading, syndrome)
-                batch = read_valid_rows(table, reader.cases, refuse=True)
-                row_of |= dict(zip(batch.columns.get("id", ()), batch.rows, strict=True))
-            for one in people:
-                one["row"] = row_of.get(one["pseudonym"])
-            return people
+                return clusters.line_list(connection, cluster, None)
+            return find_patients(city, connection, cluster, match, reading, syndrome, None)[0]
 
     def alerts(self, limit: int = 30) -> list[AlertSummary]:
         """The latest alerts, with how many receivers have each and why others do not."""

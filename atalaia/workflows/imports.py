@@ -1,4 +1,4 @@
-"""Loading files of cases, of reports, of sites and of residents."""
+"""Loading files of cases, of reports and of sites."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -8,16 +8,14 @@ from itertools import chain
 from pathlib import Path
 
 from atalaia.core.account import Refusal
-from atalaia.core.batch import Batch
 from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message, joined
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
-from atalaia.ingest.places.census import read_census
 from atalaia.ingest.places.homes import city_area_names
 from atalaia.ingest.reading import File, Reading
-from atalaia.ingest.records.reader import RecordReader
 from atalaia.ingest.records.sites import SITE_COLUMNS, read_sites
+from atalaia.ingest.records.spelt_rows import with_aliases
 from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
 from atalaia.ingest.values.text import listing
 from atalaia.report import load_text
@@ -26,10 +24,10 @@ from atalaia.report.refused_rows import refused_csv
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, batches, site_versions, sites
-from atalaia.store import city as stored_city
 from atalaia.store.batches import Kind, Loaded
 from atalaia.store.database import Connection
 from atalaia.store.loads import Entry
+from atalaia.workflows.aliased_load import AliasedLoad, remembered
 from atalaia.workflows.city import City, open_city
 
 ROWS_A_PART = 50_000
@@ -41,6 +39,7 @@ class Imported(Loaded):
 
     `balance` says so in a sentence, and `understood` says how the file was read. `counts_as` says
     what the rows count as. `load` is the number that undoes them, and is None after a dry run.
+    `waiting` counts the refused rows that an alias for their neighbourhood would place.
     """
 
     refused: int
@@ -50,6 +49,7 @@ class Imported(Loaded):
     understood: tuple[str, ...]
     refusals: list[Refusal] = field(repr=False, compare=False)
     counts_as: str = ""
+    waiting: int = 0
     load: int | None = field(default=None, compare=False)
 
 
@@ -99,24 +99,6 @@ def import_sites(
         return job.sites()
 
 
-def import_population(
-    file: File,
-    home: Folder = None,
-    *,
-    dry_run: bool = False,
-    reading: Reading | None = None,
-    crs: str | int | None = None,
-    refused: File | None = None,
-) -> Imported:
-    """Replace the city's residents by those of these census tracts, grid squares or points.
-
-    The mask does not change. `crs` is for columns x and y, or a layer that states no system.
-    A faulty row raises `InputError`, unless the `reading` has `bad_rows="refuse"`.
-    """
-    with open_import(file, home, dry_run, reading, refused) as job:
-        return job.population(crs)
-
-
 @dataclass
 class ImportJob:
     """One file on its way into an open city. `who` is as for the audit trail."""
@@ -147,7 +129,8 @@ class ImportJob:
     def sites(self) -> Imported:
         table = read_table(self.file, self.reading, [*self.extra, *SITE_COLUMNS])
         territory = self.city.stored.territory
-        names = city_area_names(self.city.intake, table.reading)
+        intake = with_aliases(self.city.intake, remembered(self.connection))
+        names = city_area_names(intake, table.reading)
         found = read_valid_rows(
             table, lambda part: read_sites(part, territory, names), self.refuses(table)
         )
@@ -161,37 +144,20 @@ class ImportJob:
 
         return self.store(table, "sites", load, tuple)
 
-    def population(self, crs: str | int | None) -> Imported:
-        own = stored_city.own_populations(self.connection)
-        census = read_census(self.file, self.city.stored.territory, own, self.reading, crs)
-        account = census.table.account
-
-        def load() -> Loaded:
-            stored_city.replace_tracts(self.connection, census.tracts)
-            return Loaded(
-                read=account.read, stored=account.used, unchanged=0, withdrawn=0, not_found=0
-            )
-
-        same_mask = Message(
-            "imports.same_mask", "These replace any earlier residents. The mask does not change."
-        )
-        return self.store(census.table, "population", load, lambda: (*census.notes, same_mask))
-
     def records(self, kind: Kind, source: str, syndrome: str | None) -> Imported:
         def whole() -> Iterator[Table]:
             return read_parts(self.file, ROWS_A_PART, self.reading, self.extra)
 
         access.check_name(source)
-        reader = RecordReader(self.city.intake, source, whole, self.reading, syndrome)
+        rows = AliasedLoad(self.city.intake, kind, source, whole, self.reading, syndrome)
         parts = whole()
         first = next(parts)
-        read: Callable[[Table], Batch] = getattr(reader, kind)
-        each = (read_valid_rows(part, read, self.refuses(part)) for part in chain([first], parts))
+        each = (rows.read(part, self.refuses(part)) for part in chain([first], parts))
 
         def load() -> Loaded:
-            return batches.load(self.connection, kind, source, each, self.entry, reader.alike)
+            return rows.store(self.connection, each, self.entry)
 
-        return self.store(first, f"{kind} as {source}", load, reader.notes)
+        return self.store(first, f"{kind} as {source}", load, rows.reader.notes)
 
     def store(
         self,
@@ -251,6 +217,7 @@ class ImportJob:
             understood=table.describe(),
             refusals=account.refused,
             counts_as=counts_as,
+            waiting=account.waiting,
             load=None if self.dry_run else self.entry.id,
         )
 
@@ -259,13 +226,18 @@ class ImportJob:
             return load_text.as_sites(loaded.read)
         if not (tallies := self.entry.tallies):
             return ""
-        titles = {name: one.title for name, one in self.city.settings.definitions.items()}
-        parts = [
-            load_text.reports_of(one.cases, one.controls)
-            if self.entry.kind == "reports"
-            else load_text.people_of(titles.get(one.syndrome or ""), one.cases, one.controls)
-            for one in tallies
-        ]
+        if self.entry.kind == "reports":
+            parts = [load_text.reports_of(one.cases, one.controls) for one in tallies]
+        else:
+            settings = self.city.settings
+            titles = {name: one.title for name, one in settings.definitions.items()}
+            titles[""] = titles[settings.nightly.watch[0]]
+            people: dict[str | None, tuple[int, int]] = {}
+            for one in tallies:
+                title = None if one.syndrome is None else titles[one.syndrome]
+                cases, controls = people.get(title, (0, 0))
+                people[title] = cases + one.cases, controls + one.controls
+            parts = [load_text.people_of(title, *counts) for title, counts in people.items()]
         first, last = min(one.first_day for one in tallies), max(one.last_day for one in tallies)
         return load_text.counts_as(parts, first, last)
 

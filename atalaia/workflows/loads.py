@@ -14,6 +14,7 @@ from atalaia.store import (
     result_versions,
     runs,
     site_versions,
+    spelt_rows,
 )
 from atalaia.store.database import Connection, execute
 from atalaia.store.loads import Load, Reversal
@@ -71,6 +72,7 @@ def undo(connection: Connection, number: int | None, who: str | None, dry_run: b
             execute(connection, "lock_source", source=load.source)
         loads.mark_undone(connection, load.id, who)
         done = _take_back(connection, load)
+        spelt_rows.forget_load(connection, load.id)
         stale = 0
         if done.first_day is not None:
             reason = Message(

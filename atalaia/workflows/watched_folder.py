@@ -102,7 +102,7 @@ class FolderWatch:
                 try:
                     with connection.transaction():
                         _load(city, connection, file)
-                except Exception as error:  # if the database is down, so is this refusal
+                except Exception as error:  # with the database down, the refusal fails too
                     if not isinstance(error, AtalaiaError):
                         log.error("A watched file failed with a %s.", type(error).__name__)
                     watched_files.refuse(connection, content, explain(error))
@@ -129,4 +129,6 @@ def _load(city: City, connection: Connection, file: Sighting) -> None:
     reading = Reading(**own.model_dump(include=set(Reading.__dataclass_fields__)))
     job = ImportJob(city, connection, file.read(), False, reading, None, WHO)
     found = job.load("cases", own.source or DEFAULT_SOURCE, own.syndrome)
-    uploads.add_upload(connection, WHO, file.name, "cases", found.balance, found.refusals)
+    uploads.add_upload(
+        connection, WHO, file.name, "cases", found.balance, found.refusals, found.load
+    )

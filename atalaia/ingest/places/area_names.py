@@ -8,7 +8,7 @@ import numpy as np
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
-from atalaia.ingest.places.spellings import FEWEST_TO_SHOW
+from atalaia.ingest.places.spellings import FEWEST_TO_SHOW, is_address
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, NOTHING, quoted, squeezed
 
@@ -30,7 +30,10 @@ class AreaNames:
     `key` is a column named like the polygons' own. `among` completes the sentence "area is not …".
     """
 
-    def __init__(self, gazetteer: Gazetteer, key: str | None, among: str) -> None:
+    def __init__(
+        self, gazetteer: Gazetteer, key: str | None, among: str, advice: Message = _CHECK_IT
+    ) -> None:
+        self._advice = advice
         self.gazetteer = gazetteer
         self._key = key
         self._among = among
@@ -119,6 +122,31 @@ class AreaNames:
         table.refuse_each(np.where(numbers < 0, causes[codes], ""), column)
         return numbers
 
+    def unknown_spellings(self, table: Table) -> tuple[Ints, list[str]]:
+        """The cells that may be some area's alias, and each row's place among them, or -1.
+
+        A row that its position or its postcode places has no use for an alias.
+        """
+        column = self.column(table)
+        if column is None or column == "postcode" or not self.gazetteer.keys:
+            return np.full(len(table.rows), -1), []
+        unplaced = np.ones(len(table.rows), bool)
+        if table.has("lon"):
+            lon = table.column("lon")
+            unplaced = (lon.isna() | lon.isin(MISSING)).to_numpy()
+        places = np.full(len(table.rows), -1)
+        if not unplaced.any():
+            return places, []
+        table = table.only(unplaced)
+        codes, cells, numbers = self._find(table, column)
+        if self.gazetteer.has_aliases and table.has("postcode"):
+            numbers = np.maximum(numbers, self._find(table, "postcode")[2])
+        unknown = [at for at in np.unique(codes[numbers < 0]) if may_be_alias(cells[at])]
+        place_of = np.full(len(cells), -1)
+        place_of[unknown] = np.arange(len(unknown))
+        places[unplaced] = np.where(numbers < 0, place_of[codes], -1)
+        return places, [cells[at] for at in unknown]
+
     def says_unknown(self, table: Table, column: str) -> Bools:
         """The rows that state that their area is not known."""
         codes, cells = table.distinct(column)
@@ -147,7 +175,7 @@ class AreaNames:
             column=column,
             value=quoted(text),
             among=self._among,
-            advice=near or _CHECK_IT,
+            advice=near or self._advice,
         )
 
     def _may_show(self, column: str, text: str, count: int) -> bool:
@@ -198,6 +226,16 @@ def is_unknown_place(text: str) -> bool:
     (True, False)
     """
     return bool(_UNKNOWN_PLACE.fullmatch(squeezed(text)))
+
+
+def may_be_alias(text: str) -> bool:
+    """
+    >>> [may_be_alias(one) for one in ("POCO DA PANELA", "Rua do Sol 12", "Ignorado", "?")]
+    [True, False, False, False]
+    """
+    if text in MISSING or squeezed(text) in ("", *_TOTAL_WORDS) or is_unknown_place(text):
+        return False
+    return "".join(text.split()).isprintable() and (bool(ibge_code(text)) or not is_address(text))
 
 
 def _town(text: str) -> str:

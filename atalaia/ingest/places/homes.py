@@ -33,6 +33,7 @@ def city_area_names(intake: "Intake", reading: Reading) -> AreaNames:
         known,
         None if key in KNOWN_COLUMNS else key,
         Message("homes.city_areas", "one of the city's"),
+        Message("homes.give_alias", "Check it, or give it an alias."),
     )
 
 

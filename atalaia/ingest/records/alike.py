@@ -18,6 +18,7 @@ _OPEN: Verdict = (False, False)
 _VERDICTS = (_OPEN, (True, False), (True, True))
 # Where the verdict stands in the content that RecordReader makes an id from.
 _SETTLED, _NEGATIVE = 5, 7
+_AREA = 2
 _BETWEEN = "\x1f"
 
 
@@ -112,6 +113,15 @@ def _same_verdicts(
         waiting += given[len(held) :]
         left += [(one, verdict) for one in held[len(given) :]]
     return pairs, waiting, left
+
+
+def with_each_verdict(content: Sequence[str]) -> list[list[str]]:
+    """The contents of the rows that are alike to this one."""
+    return [_with(tuple(content), verdict) for verdict in _VERDICTS]
+
+
+def in_area(content: Sequence[str], area: int) -> list[str]:
+    return [*content[:_AREA], str(area), *content[_AREA + 1 :]]
 
 
 def _with(content: _Content, verdict: Verdict) -> list[str]:

@@ -116,7 +116,7 @@ class RecordReader:
             columns[name] = by_value(table, name, yes_or_no)
         columns["age_band"] = by_value(table, "age_band", one_of({b: b for b in AGE_BANDS}))
         columns["lon"], columns["lat"] = self._homes.masked(table, people[~gone], lonlat)
-        return Batch(columns, people[gone].tolist())
+        return Batch(columns, people[gone].tolist(), table.rows)
 
     def cases(self, table: Table) -> Batch:
         """A row is one person's notification or test, or an area's count for a day."""

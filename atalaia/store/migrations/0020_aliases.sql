@@ -16,22 +16,25 @@ CREATE TABLE spelling (
 
 -- The rows of each load that gave such a spelling. They wait until it is answered, and are kept
 -- after that so that the answer can be taken back. `record` is a case or a report with no place.
+-- core/spelt.py describes the other columns.
 CREATE TABLE spelt_row (
+    id bigint PRIMARY KEY GENERATED ALWAYS AS IDENTITY,
     load_id integer NOT NULL REFERENCES load ON DELETE CASCADE,
-    line integer NOT NULL,
     spelling uuid NOT NULL REFERENCES spelling,
     -- Its number in the file, by which staff can look it up.
     row_number text NOT NULL,
+    key uuid NOT NULL,
     person uuid NOT NULL,
     day date NOT NULL,
-    received_on date NOT NULL DEFAULT current_date,
-    -- The case's id. A row that gave none gets one only when it is placed.
-    case_id uuid,
     record jsonb NOT NULL,
-    PRIMARY KEY (load_id, line)
+    content text[],
+    changes text,
+    -- The later loads that found it not to be a case.
+    discarded_by integer[] NOT NULL DEFAULT '{}'
 );
+CREATE INDEX ON spelt_row (load_id);
 CREATE INDEX ON spelt_row (spelling);
-CREATE INDEX ON spelt_row (case_id);
+CREATE INDEX ON spelt_row (key);
 CREATE INDEX ON spelt_row (person);
 
 -- `content` is a keyed hash of a file's bytes, and `reading` is one of the options it was read with.

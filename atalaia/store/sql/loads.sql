@@ -35,7 +35,8 @@ DELETE FROM load_part WHERE load_id = %(load)s RETURNING id, versions;
 
 -- name: load_parts
 SELECT load_id, versions FROM load l JOIN load_part p ON p.load_id = l.id
-WHERE kind = %(kind)s AND source = %(source)s ORDER BY load_id, p.id;
+WHERE kind = %(kind)s AND source = %(source)s AND l.id = coalesce(%(only)s::integer, l.id)
+ORDER BY load_id, p.id;
 
 -- name: set_load_document
 UPDATE load SET document = %(document)s WHERE id = %(load)s;

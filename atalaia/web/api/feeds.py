@@ -1,22 +1,24 @@
 """Routes for official systems and partner apps. A batch is stored whole, or not at all."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 from fastapi import APIRouter, Request
 
+from atalaia.core.batch import Batch
 from atalaia.core.errors import RowError
 from atalaia.core.messages import Message
 from atalaia.ingest.records.outcomes import ERASES
-from atalaia.ingest.records.reader import RecordReader
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import plain
-from atalaia.store import batches
 from atalaia.store.batches import Kind, Loaded
+from atalaia.store.loads import Entry
 from atalaia.web.api import schemas
 from atalaia.web.api.auth import Feed
 from atalaia.web.api.context import context
 from atalaia.web.api.errors import RefusedError, field_path
+from atalaia.workflows.aliased_load import AliasedLoad
 
 router = APIRouter(prefix="/api/v1", tags=["feeds"])
 
@@ -51,17 +53,21 @@ def _load(
     ]
     frame = pd.DataFrame(rows).astype({"lon": float, "lat": float})
     table = Table.of(kind, frame, range(len(frame)))
-    reader = RecordReader(city.intake, feed, lambda: [table])
+    load = AliasedLoad(city.intake, kind, feed, lambda: [table])
+
+    def leave_untold(batch: Batch) -> None:
+        """In a file a blank means no. An item that leaves the field out does not tell."""
+        for name in {"severe", "dead"} & batch.columns.keys():
+            batch.columns[name][frame[name].reindex(list(batch.rows)).isna().to_numpy()] = None
+
+    each = (load.read(part, False, leave_untold) for part in [table])
     try:
-        batch = getattr(reader, kind)(table)
+        with city.database.borrow() as connection:
+            loaded = load.store(connection, each, Entry(kind, feed, "", feed, from_feed=True))
     except RowError as error:
         field = field_path([kind, error.row, error.column])
         problem = Message(
             "api.bad_item", "{item}: {cause}", item=f"{kind}[{error.row}]", cause=error.cause
         )
         raise RefusedError(422, problem, field) from None
-    for name in {"severe", "dead"} & batch.columns.keys():
-        # In a file a blank means no. An item that leaves the field out does not tell.
-        batch.columns[name][frame[name].reindex(list(batch.rows)).isna().to_numpy()] = None
-    with city.database.borrow() as connection:
-        return batches.load(connection, kind, feed, [batch])
+    return replace(loaded, notes=table.account.tallies()) if loaded.read < len(items) else loaded

@@ -6,12 +6,16 @@ from fastapi import FastAPI
 
 from atalaia.web.api.app import create_app
 from atalaia.web.pages import (
+    alias_pages,
     area_pages,
     assets,
     citizen,
     data,
     entrance,
+    first_result,
+    folder_pages,
     map_settings,
+    patient_pages,
     public_map,
     scenarios,
     situation,
@@ -34,9 +38,11 @@ from atalaia.workflows.city import City
 PAGES = (
     assets,
     entrance,
+    first_result,
     today,
     runs,
     situation,
+    patient_pages,
     clusters,
     plans,
     sites,
@@ -44,6 +50,8 @@ PAGES = (
     trends,
     scenarios,
     data,
+    alias_pages,
+    folder_pages,
     settings_hub,
     form_pages,
     people,
@@ -64,6 +72,7 @@ def create_site(city: City, run_now: Callable[[], None]) -> FastAPI:
         [one.router for one in PAGES],
         {
             area_pages.UPLOAD: area_pages.MOST_BYTES + 10**4,
+            patient_pages.ADDRESS: MOST_BYTES + 10**4,
             "/data/upload": MOST_BYTES + 10**4,
             "/settings/maps": map_settings.MOST_BYTES + 10**4,
         },

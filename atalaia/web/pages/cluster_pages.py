@@ -20,6 +20,7 @@ from atalaia.web.pages.ages import latest_run_notice, run_offer
 from atalaia.web.pages.citizen import symptom_names
 from atalaia.web.pages.city_layers import graded_layer
 from atalaia.web.pages.forms import Field
+from atalaia.web.pages.patient_pages import outcome_names, search_form
 from atalaia.web.pages.routing import Analyst, Number, Viewer, page_router, see
 from atalaia.workflows.incomplete_days import city_dossier
 
@@ -63,7 +64,8 @@ def dossier(visit: Viewer, number: Number) -> Response:
         curve=charts.as_image(charts.epidemic_curve(curve, cluster.start, cluster.end, incomplete)),
         incomplete=incomplete and incomplete_days(incomplete),
         status=_status(),
-        outcomes=_outcomes(),
+        outcomes=outcome_names(),
+        search=search_form(visit.city.settings),
         symptoms=symptom_names(visit.city.settings),
         view=night_view,
     )
@@ -86,15 +88,6 @@ def _evidence_p_value(connection: Connection, cluster: Dossier, key: str) -> flo
         (one for one in zones if one.get("signal_ranks") == last["ranks"][:1]), {}
     )
     return float(own.get("evidence_p_value") or cluster.p_value)
-
-
-def _outcomes() -> dict[str, str]:
-    return {
-        "confirmed": _("confirmed"),
-        "discarded": _("discarded"),
-        "not settled": _("not settled"),
-        "self-reported": _("self-reported"),
-    }
 
 
 def _status() -> Field:

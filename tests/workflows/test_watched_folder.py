@@ -1,0 +1,90 @@
+import os
+import threading
+from itertools import count
+
+import pytest
+
+from atalaia import list_loads, undo_load
+from atalaia.store import watched_files
+from atalaia.workflows.city import open_city
+from atalaia.workflows.watched_folder import FolderWatch
+from tests import exports, town
+
+
+@pytest.fixture
+def folder(home, tmp_path):
+    (made := tmp_path / "exports").mkdir()
+    town.configure(home, watched_folder={"path": str(made)})
+    return made
+
+
+@pytest.fixture
+def city(home, folder):
+    with open_city(home) as opened:
+        yield opened
+
+
+def started(city):
+    """A watch for which a minute passes between one look and the next."""
+    return FolderWatch(city, count(step=60).__next__)
+
+
+def export(path, rows, day=1):
+    exports.sinan(rows).to_csv(path, index=False)
+    os.utime(path, (day * 86_400,) * 2)
+
+
+def names(home):
+    return [one.name for one in reversed(list_loads(home))]
+
+
+def test_each_content_is_loaded_once_the_oldest_first(home, city, folder):
+    export(folder / "b.csv", [{}], day=1)
+    export(folder / "a.csv", [{"NM_BAIRRO": "Nordeste"}, {}], day=2)
+    for name in (".hidden.csv", "~$open.xlsx", "c.csv.part", "d.TMP", "e.crdownload"):
+        export(folder / name, [{}] * 9)
+    (folder / "old").mkdir()
+    before = {one: one.read_bytes() for one in folder.iterdir() if one.is_file()}
+    watch = started(city)
+    assert (watch.look(), names(home)) == (True, [])
+    assert (watch.look(), names(home)) == (False, ["b.csv", "a.csv"])
+    assert town.query(home, "SELECT area_id FROM official_case ORDER BY 1") == [(1,), (3,)]
+    undo_load(None, home)
+    (folder / "copy.csv").write_bytes(before[folder / "a.csv"])
+    restarted = started(city)
+    assert [restarted.look(), restarted.look()] == [False, False]
+    assert (names(home), town.count(home, "official_case")) == (["b.csv", "a.csv"], 1)
+    assert {one: one.read_bytes() for one in before} == before
+    assert not list(home.folder.rglob("*.csv"))
+
+
+def test_a_growing_file_waits_and_a_night_waits_for_it(home, city, folder):
+    watch = started(city)
+    for rows in (1, 2, 3):
+        export(folder / "day.csv", [{}] * rows)
+        assert (watch.look(), names(home)) == (True, [])
+    export(folder / "day.csv", [{}] * 4)
+    watch.catch_up(threading.Event())
+    assert (names(home), town.count(home, "official_case")) == (["day.csv"], 4)
+
+
+def test_a_refused_file_is_shown_and_holds_up_no_other(home, city, folder):
+    def refused():
+        watch.look(), watch.look()
+        with city.database.connect() as connection:
+            return {one.name: one.problem for one in watched_files.refused(connection)}
+
+    watch = started(city)
+    (folder / "scan.pdf").write_bytes(b"%PDF-1.7")
+    export(folder / "mixed.csv", [{}, {"ID_MN_RESI": "261160"}])
+    export(folder / "sound.csv", [{}], day=2)
+    problems = refused()
+    assert "this is a PDF" in problems["scan.pdf"]
+    assert "several municipalities" in problems["mixed.csv"]
+    assert names(home) == ["sound.csv"]
+    (folder / "scan.pdf").unlink()
+    town.configure(home, watched_folder={"municipality": "260410"})
+    city.reload()
+    assert (refused(), names(home)) == ({}, ["sound.csv", "mixed.csv"])
+    folder.rename(folder.with_name("moved"))
+    assert watch.look() is False
