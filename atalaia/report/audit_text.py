@@ -10,7 +10,7 @@ from atalaia.core.language import _
 
 # For these actions, the detail is only what somebody has named or typed.
 _VERBATIM = {"settings", "add_staff", "remove_staff", "set_password", "password_link", "add_feed"}
-_VERBATIM |= {"revoke_feed", "restore", "set_up", "test_alert", "alias", "forget_alias"}
+_VERBATIM |= {"revoke_feed", "restore", "set_up", "test_alert", "alias", "remove_alias"}
 # A file's name or a path ends the entry, after one of these words.
 _BEFORE_A_NAME = re.compile(r"(?<= from )(?!before |\d{4}-\d\d-\d\d to )|(?<= to )")
 
@@ -43,6 +43,8 @@ def action_name(action: str) -> str:
         "export": _("Downloaded or exported"),
         "expire": _("Erased old cases"),
         "restore": _("Restored a backup"),
+        "alias": _("Answered a misspelt name"),
+        "remove_alias": _("Removed an alias"),
         "area": _("Changed an area"),
         "site": _("Changed a health unit"),
         "run_now": _("Asked for a run"),
@@ -110,4 +112,15 @@ def _words() -> dict[str, str]:
         "watched folder": _("watched folder"),
         "added": _("added"),
         "removed": _("removed"),
+        "district": _("district"),
+        "was": _("formerly"),
+        "testing": _("testing"),
+        "public": _("public"),
+        "True": _("ticked"),
+        "False": _("not ticked"),
+        "unreviewed": _("not reviewed"),
+        "investigating": _("under investigation"),
+        "confirmed": _("confirmed"),
+        "dismissed": _("dismissed"),
+        "closed": _("closed"),
     }

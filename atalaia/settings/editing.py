@@ -28,7 +28,8 @@ def edited(text: str, changes: Changes) -> str:
         document = tomlkit.parse(text)
         for key, value in changes.items():
             _write(document, key.split("."), _plain(value))
-        result = tomlkit.dumps(document)
+        result = _with_comments_of(text, tomlkit.dumps(document))
+        result.encode()  # a command's argument can hold bytes that are not text
         # TOML can say one thing in many ways, so the result is read back before it is trusted.
         if _without_empty(tomllib.loads(result)) == _without_empty(wanted):
             return result
@@ -72,6 +73,12 @@ def as_toml(value: object) -> str:
     holder = tomlkit.array()
     holder.append(value)
     return holder.as_string()[1:-1]
+
+
+def _with_comments_of(old: str, new: str) -> str:
+    """A line of comment whose section or list has gone is kept at the end."""
+    lost = [line for line in old.splitlines() if line.lstrip().startswith("#") and line not in new]
+    return "\n".join([new, *lost, ""]) if lost else new
 
 
 def _write(section: _Section, path: list[str], value: object) -> None:

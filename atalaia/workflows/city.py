@@ -40,13 +40,14 @@ class City:
         tracts = self.stored.tracts
         return mixing_of(tracts, self.intake.mask) if tracts else None
 
-    def reload(self) -> None:
+    def reload(self, with_settings: bool = True) -> None:
         """Read the settings, areas and populations again. If that fails, nothing changes."""
         with _RELOADING:
             with self.database.connect() as connection:
                 stored = stored_city.load(connection)
             key = read_key(self.home.key_file)
-            fresh = _assembled(self.home, self.home.settings(), key, self.database, stored)
+            settings = self.home.settings() if with_settings else self.settings
+            fresh = _assembled(self.home, settings, key, self.database, stored)
             # One step replaces every field, and drops what was worked out from the old ones.
             object.__setattr__(self, "__dict__", vars(fresh))
 

@@ -24,7 +24,7 @@ MAIL_PASSWORD = "mail_password"  # among a form's changes, this one is not for t
 
 Describe = Callable[[Settings], SettingsForm]
 
-_KEY = re.compile(r"\b[a-z]\w*(?:[._-]\w+)+")
+_KEY = re.compile(r"\b[a-z]\w*(?:[._-]\w+)+|^alpha\b|\bcomparison\b")
 
 
 def show(visit: Visit, describe: Describe, deliveries: Sequence[Delivery] = ()) -> Response:
@@ -95,14 +95,14 @@ def _blamed(error: SettingError, form: SettingsForm, typed: Mapping[str, str]) -
             return one.refusal(one.advice or shown(error.cause))
     labels = {name.rpartition(".")[2]: one.label for name, one in fields.items()}
     labels |= {"reports.keep_days": _("Days to keep reports"), "window_days": _("Days scanned")}
-    mentioned = []
 
     def label(key: re.Match[str]) -> str:
-        mentioned.append(last := key[0].rpartition(".")[2].replace("-", "_"))
+        last = key[0].rpartition(".")[2].replace("-", "_")
         found = labels.get(key[0]) or labels.get(last)
         return f"“{found}”" if found else key[0]
 
     cause = _KEY.sub(label, re.sub(r"^analyses\.\w+: ", "", shown(error.cause)))
+    mentioned = re.findall(r"\w+", shown(error.cause).replace("-", "_"))
     suspects = [name for name in typed if name.rpartition(".")[2] in mentioned]
     field = fields[next(iter([*suspects, *typed, *fields]))]
     return FieldError(field.name, cause) if field.label in cause else field.refusal(cause)
