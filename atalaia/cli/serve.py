@@ -17,12 +17,25 @@ def serve(
     ] = "127.0.0.1",
     home: Home = None,
 ) -> None:
-    """Take reports and cases, run every night, and show the zones."""
+    """Take reports and cases, run every night, and show the zones.
+
+    In a folder that holds no city, it first prints a link at which to set one up.
+    """
+    from atalaia.settings.language import city_folder
     from atalaia.web import server
+
+    def invite(link: str) -> None:
+        say(
+            _(
+                "{folder} holds no city yet. To set one up, open this link, which works once:",
+                folder=str(city_folder(home)),
+            ),
+            link,
+        )
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("atalaia").setLevel(logging.INFO)
-    server.serve(home, host=host, port=port, on_ready=_announce)
+    server.serve(home, host=host, port=port, on_ready=_announce, on_set_up=invite)
 
 
 def _announce(address: str) -> None:

@@ -47,7 +47,7 @@ def test_staff_and_feeds(home):
     assert town.count(home, "audit") == 6
 
 
-@pytest.mark.parametrize("line", ["run", "serve", "import cases a.csv", "backup a.zip"])
+@pytest.mark.parametrize("line", ["run", "import cases a.csv", "backup a.zip"])
 def test_a_folder_with_no_city_is_one_clear_line(atalaia, tmp_path, line):
     done = atalaia(*line.split(), cwd=tmp_path)
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)

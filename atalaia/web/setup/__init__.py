@@ -1,0 +1,1 @@
+"""The pages that set up a city, which are all that is served until there is one."""
