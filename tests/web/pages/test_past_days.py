@@ -12,6 +12,12 @@ from tests.web.pages.test_a_day import inspect, press
 from tests.workflows.night.test_past_days import load_notified
 
 LAST = today(400)
+HOLD_THE_SECOND_DAY = f"""
+CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql
+AS 'BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NEW; END';
+CREATE TRIGGER hold BEFORE UPDATE OF status ON run FOR EACH ROW
+WHEN (NEW.day = '{today(401)}' AND NEW.status = 'published') EXECUTE FUNCTION hold()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -26,8 +32,9 @@ def past(browsers, home):
     with browsers() as visit:
         page = visit("analyst")
         page.goto("/")
-        press(page, f"Run {LAST}")
-        expect(page.get_by_role("progressbar")).to_be_visible()
+        with town.holding(home, "LOCK analysis IN SHARE MODE"):  # so that the run cannot end yet
+            press(page, f"Run {LAST}")
+            expect(page.get_by_role("progressbar")).to_be_visible()
         page.goto("/data")
         page.get_by_role("link", name="Run a past day").click()
         page.get_by_role("link", name=f"Open the result for {LAST}").click()
@@ -55,9 +62,13 @@ def test_a_range_runs_in_order_and_can_be_stopped(past, visit, home):
     page.get_by_role("link", name="range of days").click()
     page.locator("[name=first]").fill(str(today(402)))
     page.locator("[name=last]").fill(str(LAST))
-    press(page, "Start")
-    expect(page.get_by_role("status")).to_contain_text("Days run: 1 of 3")
-    press(page, "Stop")
+    town.query(home, HOLD_THE_SECOND_DAY)
+    with town.holding(home, "SELECT pg_advisory_xact_lock(7)"):
+        press(page, "Start")
+        expect(page.get_by_role("status")).to_contain_text("Days run: 1 of 3")
+        town.wait_for(lambda: town.someone_waits(home))
+        press(page, "Stop")
+        town.wait_for(lambda: "was stopped" in (home.folder / "serve.log").read_text())
     expect(page.get_by_text("Stopped, and not run")).to_have_count(2)
     town.wait_for(lambda: not town.count(home, "run WHERE status <> 'published'"))
     days = town.query(home, "SELECT day FROM run ORDER BY id")
@@ -123,6 +134,7 @@ def test_a_stale_run_says_why_and_can_be_run_again(past, visit, home):
     expect(page.locator("main")).to_contain_text(f"Its records have changed since. {NASTY}")
     page.get_by_role("link", name="See why, and run again").click()
     expect(page.get_by_role("button", name=f"Run {LAST} again")).to_be_visible()
-    press(page, "Run them all again")
-    expect(page.get_by_role("status")).to_contain_text(f"0 of 1. Now running {LAST}")
-    press(page, "Stop")
+    with town.holding(home, "LOCK analysis IN SHARE MODE"):  # so that the run cannot end yet
+        press(page, "Run them all again")
+        expect(page.get_by_role("status")).to_contain_text(f"0 of 1. Now running {LAST}")
+        press(page, "Stop")
