@@ -18,6 +18,7 @@ from atalaia.monitor.weekly.outlook import Forecast, Nowcast
 from atalaia.monitor.weekly.predictors import ROOT_SHIFT, Predictors, neighbour_means
 from atalaia.monitor.weekly.regression import Forecaster
 from atalaia.monitor.weekly.scoring import no_change, track_record
+from atalaia.monitor.weekly.threads import one_thread
 
 LEAST_WEEKS = 4
 _TRIED_WEEKS, _TRIED_SPAN_WEEKS, _LEAST_TRIED_PAST = 13, 52, 6
@@ -105,6 +106,7 @@ def _compact(values: Floats) -> Floats:
     return cast(Floats, np.ascontiguousarray(values, np.float32))
 
 
+@one_thread()
 def forecast(history: CaseHistory, now: Nowcast | None, *, with_record: bool = True) -> Forecast:
     """Raises TooLittleDataError if the records cover fewer than LEAST_WEEKS whole weeks."""
     known = _Known(history, now)

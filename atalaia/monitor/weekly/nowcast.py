@@ -11,6 +11,7 @@ from atalaia.monitor.weekly.model import LEVELS, TrackRecord
 from atalaia.monitor.weekly.outlook import Nowcast
 from atalaia.monitor.weekly.pending import expected_cases, pending_notes, reclassification_noise
 from atalaia.monitor.weekly.scoring import track_record
+from atalaia.monitor.weekly.threads import one_thread
 from atalaia.monitor.weekly.triangle import draw_unreported
 
 LEAST_WEEKS, _MOST_WEEKS, _FITTED_WEEKS, _LONGEST_DELAY_WEEKS = 4, 12, 52, 26
@@ -23,6 +24,7 @@ _TRIED_WEEKS, _SETTLING_WEEKS = 13, 8
 _SHARE_WORTH, _SHARE_MEMORY = 5.0, 0.7
 
 
+@one_thread()
 def nowcast(
     history: CaseHistory, *, with_record: bool = True, draws: int = _DRAWS
 ) -> Nowcast | None:

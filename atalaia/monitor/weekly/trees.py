@@ -1,12 +1,10 @@
 """Boosted trees, which give a second opinion on the change that a forecast expects."""
 
-from functools import cache
-
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from atalaia.core.types import Floats
 from atalaia.monitor.weekly.predictors import WEEKS_A_YEAR, PredictorRows
+from atalaia.monitor.weekly.threads import one_thread
 
 _LEAST_WEEKS, _LEAST_ROWS, _MOST_ROWS, _BINS = 80, 4000, 24_000, 31
 
@@ -37,21 +35,15 @@ class Trees:
             early_stopping=False,
             random_state=0,
         )
-        with _threads().limit(limits=1, user_api="openmp"):
+        with one_thread():
             self._model.fit(self._binned(terms), (changes / spread)[drawn])
 
     def change(self, rows: PredictorRows, spread: Floats) -> Floats:
-        with _threads().limit(limits=1, user_api="openmp"):
+        with one_thread():
             return np.asarray(self._model.predict(self._binned(_terms(rows, spread))))
 
     def _binned(self, terms: Floats) -> Floats:
         return np.array(list(map(np.searchsorted, self._edges, terms.T)), float).T
-
-
-@cache
-def _threads() -> ThreadpoolController:
-    """More than one thread only slows so small a job, and badly so on a busy server."""
-    return ThreadpoolController()
 
 
 def _terms(rows: PredictorRows, spread: Floats) -> Floats:
