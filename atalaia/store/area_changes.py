@@ -86,6 +86,6 @@ def put_register(connection: Connection, old: Register, new: Register) -> None:
 
 
 def set_populations(connection: Connection, people: Mapping[int, float | None]) -> None:
-    """Give areas their own populations, by their ids. With None, an area's is that of its tracts."""
+    """Give areas their own populations, by their ids. None leaves it to the tracts."""
     execute(connection, "set_populations", ids=list(people), populations=list(people.values()))
     execute(connection, "populations_from_tracts")

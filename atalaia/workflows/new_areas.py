@@ -24,6 +24,7 @@ from atalaia.settings.home import Folder, Home
 from atalaia.store import access, area_changes
 from atalaia.store import city as stored_city
 from atalaia.store.database import Connection
+from atalaia.store.loads import Entry
 from atalaia.workflows.area_replacement import Replacement
 from atalaia.workflows.city import City, open_city
 from atalaia.workflows.steady import AREAS_CHANGED, mark_every_run
@@ -111,7 +112,7 @@ def work_out(city: City, connection: Connection, file: File, choices: AreaChoice
 def carry_out(
     city: City, connection: Connection, change: Replacement, name: str, who: str | None = None
 ) -> None:
-    """All of the change is stored in one commit. `name` is the file's, for the audit trail."""
+    """All of the change is stored in one commit. `name` is the file's, for the list of loads."""
     with connection.transaction():
         area_changes.begin(connection, city.stored)
         area_changes.replace_areas(connection, change.old.register, change.new)
@@ -119,6 +120,7 @@ def carry_out(
             stored_city.replace_tracts(connection, change.tracts)
         mark_every_run(connection, AREAS_CHANGED)
         access.audit(connection, "import", f"{change.new.area_count} areas from {name}", who)
+        Entry("areas", "", name, who).describe(connection, joined(change.summary()))
 
 
 def find_area(gazetteer: Gazetteer, name: str) -> int:

@@ -1,11 +1,9 @@
 """Runs and changes of areas. The two never overlap, and a change marks the runs before it."""
 
-import logging
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from atalaia.core.errors import AtalaiaError, UnavailableError
+from atalaia.core.errors import AtalaiaError
 from atalaia.core.messages import Message
 from atalaia.store import city as stored_city
 from atalaia.store import runs
@@ -15,9 +13,6 @@ from atalaia.workflows.city import City
 AREAS_CHANGED = Message("steady.areas", "The areas have changed.")
 DISTRICTS_CHANGED = Message("steady.districts", "The districts have changed.")
 POPULATIONS_CHANGED = Message("steady.populations", "The populations have changed.")
-_LOOK_EVERY_S = 1
-
-log = logging.getLogger(__name__)
 
 
 def mark_every_run(connection: Connection, reason: Message) -> None:
@@ -34,33 +29,3 @@ def steady_areas(city: City) -> Iterator[None]:
                 Message("steady.areas_changed", "The areas have just been replaced. Run it again.")
             )
         yield
-
-
-@contextmanager
-def noticing_changes(city: City) -> Iterator[None]:
-    """Reload a served city whenever another process has changed its areas or their residents."""
-    stop = threading.Event()
-
-    def loop() -> None:
-        failed = None
-        while not stop.wait(_LOOK_EVERY_S):
-            revision = None
-            try:
-                with city.database.borrow() as connection:
-                    revision = stored_city.revision(connection)
-                if revision != city.stored.revision:
-                    city.reload()
-            except UnavailableError:
-                pass  # the schedule logs it
-            except AtalaiaError as error:
-                if revision != failed:
-                    log.warning("The changed areas are not in use yet. %s", error)
-                failed = revision
-
-    thread = threading.Thread(target=loop, name="areas", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join(2)

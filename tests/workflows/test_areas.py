@@ -32,7 +32,7 @@ BY_NAME = [
 
 
 def redrawn(folder, **columns):
-    """The south is merged, Noroeste is split in half, and Nordeste is renamed. All are reordered."""
+    """The south is merged, Noroeste is halved, Nordeste is renamed, and all are reordered."""
     boxes = {
         "Alto": (-35.98, -8.28, -35.94, -8.24),
         "Serra": (-36.02, -8.26, -35.98, -8.24),
@@ -68,7 +68,7 @@ def test_new_polygons_lose_nothing_and_the_old_ones_can_come_back(home, tmp_path
     said = " ".join(import_areas(file, home, dry_run=True))
     assert "3 records cannot be placed" in said
     assert "Serra 50%" in said
-    assert "These areas need a population: Serra, Vale" in said
+    assert "These areas need a population: 'Serra', 'Vale'" in said
     assert counted(home) == dict(zip(town.NAMES, [1, 2, 3, 4], strict=True))
 
     import_areas(file, home)
@@ -89,7 +89,7 @@ def test_new_polygons_lose_nothing_and_the_old_ones_can_come_back(home, tmp_path
 
 def test_what_names_an_area_finds_it_after_the_areas_are_reordered(home, tmp_path):
     import_districts(table(tmp_path, "area,district\nSão José,I\nSudeste,I\nNordeste,II"), home)
-    with pytest.raises(AtalaiaError, match="Vael.* is not one of the file's areas"):
+    with pytest.raises(AtalaiaError, match=r"Vael.* is not one of the file's areas"):
         import_areas(redrawn(tmp_path), home, moves={"Noroeste": "Vael"})
     import_areas(redrawn(tmp_path), home, moves={"Noroeste": "Vale", "Sudeste": None})
     town.load(home, "cases", [*BY_NAME, {"area": "Serra", "date": town.today()}])
@@ -169,10 +169,14 @@ def test_populations_come_from_a_table_from_polygons_or_from_tracts(home, tmp_pa
     file = table(tmp_path, "Bairro;Pop_2022\nSAO JOSE;12000\nSudeste;30000\nNoroeste;")
     notes = " ".join(import_population(file, home, dry_run=True).notes)
     assert "62,000 residents in all" in notes
-    assert "column was read: Sudeste." in notes
+    assert "column was read: 'Sudeste'." in notes
     assert set(people(home).values()) == {10_000}
     import_population(file, home)
     assert list(people(home).values()) == [12_000, 30_000, 10_000, 10_000]
+
+    by_tract = "CD_SETOR,NM_BAIRRO,v0001\n1,Sudeste,400\n2,Sudeste,400\n3,Nordeste,300"
+    import_population(table(tmp_path, by_tract), home)
+    assert list(people(home).values()) == [12_000, 800, 10_000, 300]
 
     town.districts(population=(1, 2, 3, 4))[::-1].to_file(layer := tmp_path / "layer.geojson")
     import_population(layer, home)

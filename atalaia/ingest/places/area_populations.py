@@ -49,7 +49,10 @@ def is_by_area(table: Table, names: AreaNames, column: str | None) -> bool:
 def read_area_populations(
     table: Table, names: AreaNames, register: Register, column: str
 ) -> dict[int, float]:
-    """The residents of the areas that are given any, by their ids."""
+    """The residents of the areas that are given any, by their ids.
+
+    A table of tracts that names each one's area is added up.
+    """
     residents = residents_column(table)
     people, blank = residents_of(table, residents, np.ones(len(table.rows), bool))
     ids = names.numbers(table, column, personal=False)
@@ -64,6 +67,10 @@ def read_area_populations(
         table.fail(Message("area_populations.nobody", "no row gives any residents."))
     ids, people = ids[~blank], people[~blank]
     parts = pd.Series(people).groupby(ids)
+    if not has_geometry(table.frame) and (key := next(filter(table.has, _TRACT_KEYS), None)):
+        repeated = pd.Series(table.text(key)).duplicated().to_numpy()
+        table.refuse(repeated, Message("area_populations.tract_twice", "it repeats a tract."), key)
+        return dict(zip(parts.sum().index.tolist(), parts.sum().tolist(), strict=True))
     differs = (people != parts.transform("first")).to_numpy()
     if differs.any() and not has_geometry(table.frame):
         table.fail(

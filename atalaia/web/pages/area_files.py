@@ -84,7 +84,7 @@ class AreaFiles:
     ) -> None:
         def work() -> None:
             waiting.options, waiting.moves = options, moves
-            self._city.reload()
+            self._city.reload(with_settings=False)
             waiting.checked_on = city = self._city.snapshot()
             waiting.headers = waiting.headers or _headers(city, waiting)
             if waiting.kind == "areas":
@@ -109,7 +109,7 @@ class AreaFiles:
             else:
                 waiting.found = _load(city, waiting, dry_run=False)
             waiting.stored, waiting.file = True, HeldFile(waiting.file.name, b"")
-            self._city.reload()
+            self._city.reload(with_settings=False)
 
         self._start(waiting, work)
 
