@@ -53,7 +53,7 @@ def _near(segments: Floats, bounds: Bounds) -> Floats:
     low, high = np.reshape(bounds, (2, 2))
     margin = max(_MARGIN * (high - low).max(), _LEAST_MARGIN_DEGREES)
     meets = (segments.max(axis=1) >= low - margin) & (segments.min(axis=1) <= high + margin)
-    return segments[meets.all(axis=1)]
+    return np.asarray(segments[meets.all(axis=1)])
 
 
 @contextmanager

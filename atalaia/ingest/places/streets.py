@@ -77,7 +77,7 @@ def read_segments(file: File, on_earth: bool = True) -> Floats:
                 source=name,
             )
         )
-    return segments
+    return np.asarray(segments)
 
 
 def read_streets(file: File, on_earth: bool = True) -> StreetWalks:

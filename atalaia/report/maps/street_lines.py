@@ -50,5 +50,6 @@ def packed(lines: Shapes) -> str:
     """
     xy, line_of = shapely.get_coordinates(lines, return_index=True)
     steps = np.diff(np.rint(xy * _UNITS_A_DEGREE).astype(np.int64), axis=0, prepend=0)
-    by_line = np.split(steps, np.flatnonzero(np.diff(line_of)) + 1)
-    return ";".join(",".join(map(str, one.ravel().tolist())) for one in by_line)
+    marks = np.where(np.diff(line_of, append=-1), ";", ",").tolist()
+    words = (f"{x},{y}{mark}" for (x, y), mark in zip(steps.tolist(), marks, strict=True))
+    return "".join(words).removesuffix(";")
