@@ -1,6 +1,7 @@
 """Where a Dask graph runs: on this process's threads, or on a `distributed` cluster."""
 
 import logging
+import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -156,9 +157,16 @@ def open_runner(scheduler: str | None) -> Iterator[Runner]:
                 )
             ) from error
         _check_workers(client)
+        if scheduler == "local":
+            client.run(ignore_ctrl_c)
         for warning in held_back:
             warnings.warn(warning.message, stacklevel=1)
         yield Runner(max(sum(client.nthreads().values()), 1), client)
+
+
+def ignore_ctrl_c() -> None:
+    """A terminal's Ctrl-C also reaches local workers. It is for this process to stop them."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def installed_releases() -> dict[str, str]:

@@ -5,10 +5,14 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from atalaia.core.errors import AtalaiaError
+from atalaia.core.messages import Message
+
 
 def geopackage(layers: Mapping[str, str]) -> bytes:
     """A list becomes text, as a GeoPackage has no such field."""
     import geopandas
+    from pyogrio.errors import DataLayerError, DataSourceError
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "results.gpkg")
@@ -19,7 +23,15 @@ def geopackage(layers: Mapping[str, str]) -> bytes:
             frame = geopandas.GeoDataFrame.from_features(
                 features, columns=None if features else ["geometry"]
             )
-            frame.set_crs("EPSG:4326").to_file(path, layer=name, promote_to_multi=True)
+            try:
+                frame.set_crs("EPSG:4326").to_file(path, layer=name, promote_to_multi=True)
+            except (DataLayerError, DataSourceError) as error:  # GDAL does not say why
+                raise AtalaiaError(
+                    Message(
+                        "geopackage.unwritten",
+                        "The GeoPackage could not be written. Check that the disk has room.",
+                    )
+                ) from error
         return path.read_bytes()
 
 

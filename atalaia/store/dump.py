@@ -23,7 +23,7 @@ _PORTABLE = ("--no-owner", "--no-privileges", "--no-tablespaces")
 
 
 def dump(database: Database, file: IO[bytes]) -> None:
-    """A consistent copy, made while the service runs. Nobody's session is in it."""
+    """A consistent copy, made while the service runs. No session or password link is in it."""
     with database.connect() as connection:
         program = client_programs("pg_dump", _release(connection))[0]
     # Other users can read a command line, and cannot read an environment.
@@ -32,7 +32,8 @@ def dump(database: Database, file: IO[bytes]) -> None:
     if "password" in options:
         environment["PGPASSWORD"] = options.pop("password")
     words = [f"--dbname={make_conninfo(**options)}", "--no-password", "--encoding=UTF8"]
-    words += ["--format=custom", "--schema=atalaia", "--exclude-table-data=atalaia.session"]
+    words += ["--format=custom", "--schema=atalaia"]
+    words += [f"--exclude-table-data=atalaia.{table}" for table in ("session", "password_link")]
     with _output_of(program, *words, environment=environment) as output:
         shutil.copyfileobj(output, file)
 

@@ -28,7 +28,6 @@ from atalaia.workflows.new_home import new_home, writing_home
 
 FORMAT = 1
 _MANIFEST, _SETTINGS, _DUMP, _FILES = "manifest.json", "atalaia.toml", "database.dump", "files/"
-_MAIL_PASSWORD = "smtp.password"
 _MOST_NAMES = 8
 
 
@@ -103,7 +102,7 @@ def restore_city(
             dump.restore(connection, unpacked)
             migrate(connection)
             access.audit(connection, "restore", Path(file).name)
-    return list(_still_to_do(contents.left_out))
+    return list(_still_to_do(place, contents.left_out))
 
 
 def _named_files(home: Home, settings: Settings) -> list[str]:
@@ -114,7 +113,7 @@ def _named_files(home: Home, settings: Settings) -> list[str]:
     streets = (settings.maps.streets or "").partition("#")[0]  # a layer's name may follow
     named = [settings.risk.metapopulation, settings.risk.vaccination, streets]
     paths = [Path(os.path.normpath(name)) for name in named if name]
-    never = {"..", _MAIL_PASSWORD, *_own_names(home)}
+    never = {"..", home.mail_password_file.name, *_own_names(home)}
     inside = [path for path in paths if path.parts and not path.anchor]
     return sorted({path.as_posix() for path in inside if path.parts[0] not in never})
 
@@ -129,14 +128,15 @@ def _other_files(home: Home, kept: list[str]) -> list[str]:
     return [name for name in names if name not in taken and not name.startswith(".")]
 
 
-def _still_to_do(left_out: list[str]) -> Iterator[Message]:
-    if _MAIL_PASSWORD in left_out:
+def _still_to_do(home: Home, left_out: list[str]) -> Iterator[Message]:
+    password = home.mail_password_file.name
+    if password in left_out:
         yield Message(
             "backup.no_mail_password",
             "A backup does not hold the mail server's password. Type it again in the settings of "
             "the alerts, or no alert will be sent by email.",
         )
-    if others := [name for name in left_out if name != _MAIL_PASSWORD]:
+    if others := [name for name in left_out if name != password]:
         yield Message(
             "backup.left_out",
             "The old folder also had {names}, which the backup does not hold. Copy what you need.",

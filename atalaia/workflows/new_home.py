@@ -28,6 +28,16 @@ def new_home(home: Home) -> Iterator[None]:
     try:
         with _claimed(home):
             if taken := next(filter(Path.exists, _parts(home)), None):
+                if taken != home.settings_file:
+                    raise AtalaiaError(
+                        Message(
+                            "setup.part_of_a_city",
+                            "{path} exists, but the folder has no atalaia.toml. If a city lived "
+                            "here, put its atalaia.toml back. Otherwise move {path} out of the "
+                            "folder, or choose another folder.",
+                            path=taken,
+                        )
+                    )
                 raise AtalaiaError(
                     Message(
                         "setup.folder_taken",

@@ -5,11 +5,12 @@ import pytest
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from atalaia import Accounts, AtalaiaError, backup_city, restore_city, run_night
+from atalaia import Accounts, AtalaiaError, Clusters, backup_city, restore_city, run_night
 from atalaia.settings.home import Home
 from atalaia.store.database import Database
 from atalaia.workflows.city import open_city
 from tests import town
+from tests.workflows.test_release_0_2_0 import FIXTURE
 
 SCHEMA = "Extensões GIS"
 # Text that looks like a dump's own must come back as it was.
@@ -59,7 +60,10 @@ def test_a_city_works_there_and_moves_between_the_two_layouts(new_database, tmp_
     first = Home(tmp_path / "first", managed(new_database))
     town.set_up(first, name="Vila")
     town.load_outbreak(first)
-    Accounts(first).add_staff("ana", town.PASSWORD, "analyst")
+    for area in ("Sudeste", "Nordeste"):  # the second load replaces the first one's cases
+        rows = [{"id": f"c{n}", "area": area} for n in range(40)] + [{"id": "w", "area": "Sudest"}]
+        town.load(first, "cases", [row | {"date": town.today()} for row in rows], bad_rows="refuse")
+    Accounts(first).add_staff("ana", town.PASSWORD, "administrator")
     assert run_night(first).analyses[0].result.zones
     with open_city(first) as city, city.database.pooled(), city.database.borrow() as connection:
         audit = "INSERT INTO audit (who, action, detail) VALUES ('ana', 'note', %s)"
@@ -71,8 +75,9 @@ def test_a_city_works_there_and_moves_between_the_two_layouts(new_database, tmp_
         """
         assert connection.execute(report).fetchone() == {"submit_report": "stored"}
     before = everything(first)
-    assert before["published_zones"]
-    assert before["official_case"]
+    assert all(
+        before[name] for name in ("published_zones", "official_case", "load", "case_version")
+    )
 
     plain = Home(tmp_path / "plain", new_database())
     back = Home(tmp_path / "back", managed(new_database))
@@ -80,6 +85,12 @@ def test_a_city_works_there_and_moves_between_the_two_layouts(new_database, tmp_
         backup_city(file := source.folder.with_suffix(".zip"), source)
         restore_city(file, target, key=first.key_file)
         assert everything(target) == before
+
+
+def test_a_backup_of_release_0_2_0_restores_there(new_database, tmp_path):
+    home = Home(tmp_path / "city", managed(new_database))
+    restore_city(FIXTURE / "backup.zip", home, key=FIXTURE / "test.key")
+    assert len(Clusters(home).line_list(1)) == 28
 
 
 def test_a_user_who_may_not_use_postgis_is_told_what_to_ask_for(new_database, tmp_path):

@@ -13,6 +13,7 @@ import pytest
 
 from atalaia import AtalaiaError, backup_city, restore_city
 from atalaia.core import disk
+from atalaia.report.geopackage import geopackage
 from atalaia.settings.home import Home
 from tests import town
 from tests.town import wait_for
@@ -113,6 +114,23 @@ def test_a_restore_killed_amid_its_rows_is_simply_run_again(city, backup, blank)
     assert names_in(blank.folder) == ["atalaia.toml", "secret.key"]
 
 
+def test_a_database_folder_of_unknown_origin_is_kept_and_not_called_a_city(city, backup, blank):
+    """Release 0.3.0 left these two folders when it was killed."""
+    for name in (".setting-up", "database"):
+        (blank.folder / name).mkdir(parents=True)
+    with pytest.raises(AtalaiaError, match=r"has no atalaia\.toml.*move .*database out"):
+        restore_city(backup, blank, key=city.key_file)
+    blank.database_folder.rmdir()
+    restore_city(backup, blank, key=city.key_file)
+    assert town.count(blank, "official_case") == 1
+
+
+def test_a_geopackage_with_no_room_says_so():
+    point = {"properties": {}, "geometry": {"type": "Point", "coordinates": [1, 2]}}
+    with pytest.raises(AtalaiaError, match="disk has room"), files_of_at_most(30_000):
+        geopackage({"zones": json.dumps({"features": [point]})})
+
+
 def test_a_dump_that_ends_early_stores_nothing(city, backup, blank, tmp_path):
     with zipfile.ZipFile(backup) as whole, zipfile.ZipFile(tmp_path / "cut.zip", "w") as cut:
         for name in whole.namelist():
@@ -130,7 +148,7 @@ def test_files_that_the_settings_name_are_kept_and_others_are_named(home, tmp_pa
     for name in ("cenários/a.toml", "../outside.toml", "map-streets.geojson"):
         (home.folder / name).write_text("weeks = 9\n")
     (home.folder / "export.csv").write_text("Maria da Silva")
-    (home.folder / "smtp.password").write_text("senha secreta")
+    home.mail_password_file.write_text("senha secreta")
     backup_city(tmp_path / "b.zip", home)
     with zipfile.ZipFile(tmp_path / "b.zip") as archive:
         held = {"manifest.json", "atalaia.toml", "database.dump", "files/cenários/a.toml"}
