@@ -8,7 +8,7 @@ from typing import Literal
 
 from fastapi import Response
 
-from atalaia.core.errors import InputError, NotFoundError, message_of
+from atalaia.core.errors import InputError, message_of
 from atalaia.core.language import shown
 from atalaia.core.messages import Message
 from atalaia.plan.adjust import adjusted
@@ -22,11 +22,9 @@ from atalaia.report.scan.periods import LayerPeriods
 from atalaia.report.weeks import dated
 from atalaia.store import access, nights, plans, runs, sites
 from atalaia.store.database import Connection
-from atalaia.store.nights import Run
 from atalaia.web.pages.ages import age_notice, run_offer
 from atalaia.web.pages.editions import as_of_plan
 from atalaia.web.pages.forms import Field, read_form
-from atalaia.web.pages.nights import NO_RUN
 from atalaia.web.pages.plan_fields import (
     PERCENTS,
     USUAL_FIELDS,
@@ -35,9 +33,10 @@ from atalaia.web.pages.plan_fields import (
     option_fields,
 )
 from atalaia.web.pages.plan_map import plan_layers
+from atalaia.web.pages.plan_runs import chosen_run, is_of_the_past, run_of_plan
 from atalaia.web.pages.routing import Analyst, Number, Viewer, download, page_router, see
 from atalaia.web.pages.visits import Visit
-from atalaia.workflows.planning import EVIDENCE_DAYS, plan_for_city, saved_plan
+from atalaia.workflows.planning import plan_for_city, saved_plan
 
 router = page_router()
 
@@ -55,7 +54,7 @@ def listing(visit: Viewer, day: date | None = None) -> Response:
 def make(visit: Analyst) -> Response:
     try:
         with visit.database() as connection, connection.transaction():
-            if (run := _chosen_run(connection, visit.form)) is None:
+            if (run := chosen_run(connection, visit.form)) is None:
                 raise InputError(Message("pages.plan_needs_run", "A plan needs a published run."))
             given = read_form(option_fields(nights.headings(connection, run)), visit.form)
             key = given.pop("analysis")
@@ -105,7 +104,9 @@ def enter_results(visit: Analyst, number: Number) -> Response:
 def announce(visit: Analyst, number: Number, action: Literal["announce", "withdraw"]) -> Response:
     with visit.database() as connection:
         plans.document(connection, number)
-        if action == "announce" and _is_past(visit, connection, _run_of(connection, number)):
+        if action == "announce" and is_of_the_past(
+            visit, connection, run_of_plan(connection, number)
+        ):
             raise InputError(
                 Message(
                     "pages.past_plan",
@@ -141,34 +142,13 @@ def plan_file(visit: Analyst, number: Number, kind: Literal["csv", "geojson"]) -
     )
 
 
-def _chosen_run(connection: Connection, values: Mapping[str, object]) -> Run | None:
-    """The run that a form or an address names, or else the latest. None before the first run."""
-    number = Field("run", "run", low=1, high=2**31 - 1).read(values)
-    if (run := nights.find(connection, number, None)) is None and number:
-        raise NotFoundError(NO_RUN)
-    return run
-
-
-def _run_of(connection: Connection, plan: int) -> Run:
-    (origin,) = plans.listing(connection, plan)
-    if (run := nights.find(connection, origin["run"], None)) is None:
-        raise NotFoundError(NO_RUN)
-    return run
-
-
-def _is_past(visit: Visit, connection: Connection, run: Run) -> bool:
-    """Whether the public would be misled if a plan from this run were announced."""
-    is_old = (visit.city.settings.today() - run.day).days > EVIDENCE_DAYS
-    return run.historical or (is_old and run.day != nights.last_day_run(connection))
-
-
 def _for_pages(plan: Plan) -> Plan:
     return replace(plan, notes=tuple(in_form_words(one, plan.planning.unit) for one in plan.notes))
 
 
 def _listing(visit: Visit, values: Mapping[str, object], problem: str | None = None) -> Response:
     with visit.database() as connection:
-        run = _chosen_run(connection, values)
+        run = chosen_run(connection, values)
         headings = nights.headings(connection, run) if run else []
         offer = run_offer(visit.city, connection)
         made = plans.listing(connection)
@@ -182,10 +162,10 @@ def _show(visit: Visit, number: int, problem: str | None = None) -> Response:
     with visit.database() as connection:
         plan, results = saved_plan(connection, number)
         (origin,) = plans.listing(connection, number)
-        run = _run_of(connection, number)
+        run = run_of_plan(connection, number)
         fields = option_fields(nights.headings(connection, run), plan.planning.unit)
         changes = runs.stale_reasons(connection, run.id)
-        is_past = _is_past(visit, connection, run)
+        is_past = is_of_the_past(visit, connection, run)
         announced = plans.announced(connection)
         zone_days = _zone_days(connection, origin["analysis_id"], plan)
         access.audit(connection, "export", f"plan {number} page", visit.who)
