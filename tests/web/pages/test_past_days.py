@@ -37,7 +37,7 @@ def past(browsers, home):
             expect(page.get_by_role("progressbar")).to_be_visible()
         page.goto("/data")
         page.get_by_role("link", name="Run a past day").click()
-        page.get_by_role("link", name=f"Open the result for {LAST}").click()
+        expect(page.get_by_role("link", name=f"Open the result for {LAST}")).to_be_visible()
 
 
 def test_a_past_day_is_shown_as_it_was_known_and_only_to_staff(past, visit, server, home):
