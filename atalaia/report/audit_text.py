@@ -80,6 +80,8 @@ def _words() -> dict[str, str]:
         "from before": _("from before"),
         "to": _("to"),
         "of": _("of"),
+        "as": _("as"),
+        "as files": _("as files"),
         "viewer": _("viewer"),
         "analyst": _("analyst"),
         "administrator": _("administrator"),
