@@ -34,6 +34,7 @@ class CaseVersion:
     severe: int | None
     dead: int | None
     entered_on: str | None
+    settled_on: str | None
 
 
 def add(connection: Connection, load: int, rows: Sequence[SpeltRow]) -> None:

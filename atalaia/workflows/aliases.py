@@ -123,8 +123,10 @@ class AliasBook:
             spellings.set_answer(connection, found.number, None, None)
             if found.area_id is not None:
                 loads = spelt_rows.of_spelling(connection, found.number)
-                for load in reversed(loads):
-                    Placing(self._intake, connection, load, found.area_id).take_back()
+                placings = [Placing(self._intake, connection, one, found.area_id) for one in loads]
+                for step in (Placing.plan_removal, Placing.remove, Placing.give_the_rest):
+                    for one in placings:
+                        step(one)
                 reason = Message(
                     "aliases.were_taken_back",
                     "Rows that an alias had placed in {area} were taken back.",
@@ -137,10 +139,9 @@ class AliasBook:
     def _place(self, number: int, area: int) -> None:
         loads = spelt_rows.of_spelling(self._connection, number)
         placings = [Placing(self._intake, self._connection, one, area) for one in loads]
-        for one in placings:
-            one.place()
-        for one in placings:
-            one.repeat_discards()
+        for step in (Placing.place, Placing.repeat_discards):
+            for one in placings:
+                step(one)
         reason = Message(
             "aliases.were_placed",
             "Rows with a misspelt neighbourhood were placed in {area}.",

@@ -6,13 +6,15 @@ is why a later file, with either spelling, counts nobody twice.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import count
 
 import numpy as np
 
 from atalaia.core.batch import Batch
 from atalaia.core.spelt import Cell, SpeltRow
-from atalaia.ingest.records.alike import in_area, with_each_verdict
+from atalaia.ingest.records.alike import in_area, with_each_verdict, with_verdict
 from atalaia.ingest.records.intake import Intake
 from atalaia.store import batches, case_versions, report_versions, spelt_rows
 from atalaia.store.database import Connection
@@ -20,6 +22,7 @@ from atalaia.store.spelt_rows import CaseVersion, SpeltLoad
 
 _Record = dict[str, Cell]
 _SUMS = ("cases", "negatives", "severe", "dead")
+_TOLD = (*_SUMS, "tested", "settled_on", "entered_on")  # all in which twins can differ
 _IDS_TRIED_AT_ONCE = 16
 
 
@@ -33,6 +36,9 @@ class Placing:
         # if they differ in nothing but their classification.
         self._counts: dict[str, list[SpeltRow]] = defaultdict(list)
         self._twins: dict[tuple[str, ...], list[SpeltRow]] = defaultdict(list)
+        self._going: list[str] = []
+        self._rests: list[_Record] = []
+        self._staying: dict[tuple[str, ...], list[SpeltRow]] = {}
         for row in load.rows:
             if row.content and row.record["adds_up"]:
                 self._counts[intake.pseudonym(self._base(row.content), "0")].append(row)
@@ -62,27 +68,45 @@ class Placing:
             batch = Batch({}, ids, discarded=ids)
             batches.load(self._connection, "cases", self._load.source, [batch], later)
 
-    def take_back(self) -> None:
-        connection, load = self._connection, self._load
-        if load.kind == "reports":
-            versions = spelt_rows.report_versions(connection, load.rows, self._area)
-            report_versions.take_back(connection, load.id, load.source, versions)
+    def plan_removal(self) -> None:
+        """Work out what `remove` and `give_the_rest` do, before any load has changed."""
+        if self._load.kind == "reports":
             return
         numbered = {bases: self._stored_twins(bases) for bases in self._twins}
         own = self._given([one for versions in numbered.values() for one in versions])
         ids = [one.key for one in self._with_ids if one.key in own]
-        ids = [id for id in ids if own[id].area_id == self._area]
+        self._going = [id for id in ids if own[id].area_id == self._area]
+        for id in self._counts.keys() & own.keys():
+            self._going.append(id)
+            if (rest := _rest(own[id], self._counts[id]))["cases"] or rest["negatives"]:
+                self._rests.append(rest)
         for bases, rows in self._twins.items():
-            # The highest numbers go, so that those that stay are the ones a new load would give.
             held = [own[id] for id in dict.fromkeys(one.id for one in numbered[bases]) if id in own]
+            if len({tuple(getattr(one, name) for name in _TOLD) for one in numbered[bases]}) == 1:
+                # The highest numbers go, so those that stay are the ones a new load would give.
+                self._going += [one.id for one in held[-len(rows) :]]
+                continue
+            # Which twin became which was settled with these rows among them, so it is done anew.
+            self._going += [one.id for one in held]
             for row in rows:
                 if same := [one for one in held if _same_verdict(one, row)]:
-                    held.remove(same[-1])
-                    ids.append(same[-1].id)
-        counted = [id for id in self._counts if id in own]
-        case_versions.take_back(connection, load.id, load.source, ids + counted)
-        rests = [_rest(own[id], self._counts[id]) for id in counted]
-        self._give([one for one in rests if one["cases"] or one["negatives"]])
+                    held.remove(max(same, key=partial(_likeness, row)))
+            self._staying[bases] = [_as_row(one, rows[0]) for one in held]
+
+    def remove(self) -> None:
+        connection, load = self._connection, self._load
+        if load.kind == "reports":
+            versions = spelt_rows.report_versions(connection, load.rows, self._area)
+            report_versions.take_back(connection, load.id, load.source, versions)
+        else:
+            case_versions.take_back(connection, load.id, load.source, self._going)
+
+    def give_the_rest(self) -> None:
+        """Give again the rightly spelt rows that had to be removed with these."""
+        records = list(self._rests)
+        for bases, rows in self._staying.items():
+            records += self._paired(rows, self._stored_twins(bases), set())
+        self._give(records)
 
     def _base(self, content: Sequence[str]) -> str:
         return self._intake.pseudonym("row", self._load.source, *in_area(content, self._area))
@@ -146,6 +170,16 @@ def _under(id: str, record: _Record) -> _Record:
 
 def _same_verdict(stored: CaseVersion, row: SpeltRow) -> bool:
     return (stored.tested, stored.negatives) == (row.record["tested"], row.record["negatives"])
+
+
+def _likeness(row: SpeltRow, stored: CaseVersion) -> int:
+    return sum(getattr(stored, name) == row.record.get(name) for name in _TOLD)
+
+
+def _as_row(stored: CaseVersion, twin: SpeltRow) -> SpeltRow:
+    record = twin.record | {name: getattr(stored, name) for name in _TOLD}
+    content = with_verdict(twin.content or (), (stored.tested, stored.negatives > 0))
+    return replace(twin, record=record, content=content)
 
 
 def _rest(whole: CaseVersion, rows: list[SpeltRow]) -> _Record:

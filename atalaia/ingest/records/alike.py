@@ -37,7 +37,7 @@ class AlikeRows:
 
     def add(self, row_id: str, content: _Content) -> None:
         verdict = _VERDICTS[(content[_SETTLED] == "True") + (content[_NEGATIVE] == "True")]
-        self._groups[_BETWEEN.join(_with(content, _OPEN))].append((row_id, verdict))
+        self._groups[_BETWEEN.join(with_verdict(content, _OPEN))].append((row_id, verdict))
 
     def moves(self, lookup: Lookup, unmatched: Collection[str] | None = None) -> dict[str, str]:
         """The id under which each row is to be stored, where that is not the row's own.
@@ -75,7 +75,7 @@ class AlikeRows:
     def _ids(self, key: str, numbers: range) -> Iterator[str]:
         content = tuple(key.split(_BETWEEN))
         for verdict in _VERDICTS:
-            base = self._pseudonym("row", self._source, *_with(content, verdict))
+            base = self._pseudonym("row", self._source, *with_verdict(content, verdict))
             yield from (self._pseudonym(base, str(number)) for number in numbers)
 
     def _pair(self, rows: list[_Row], stored: list[_Row]) -> Iterator[tuple[str, str]]:
@@ -117,14 +117,14 @@ def _same_verdicts(
 
 def with_each_verdict(content: Sequence[str]) -> list[list[str]]:
     """The contents of the rows that are alike to this one."""
-    return [_with(tuple(content), verdict) for verdict in _VERDICTS]
+    return [with_verdict(content, verdict) for verdict in _VERDICTS]
 
 
 def in_area(content: Sequence[str], area: int) -> list[str]:
     return [*content[:_AREA], str(area), *content[_AREA + 1 :]]
 
 
-def _with(content: _Content, verdict: Verdict) -> list[str]:
+def with_verdict(content: Sequence[str], verdict: Verdict) -> list[str]:
     parts = list(content)
     parts[_SETTLED], parts[_NEGATIVE] = map(str, verdict)
     return parts

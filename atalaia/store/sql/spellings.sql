@@ -103,12 +103,12 @@ WHERE answered_at IS NULL AND NOT EXISTS (SELECT FROM spelt_row WHERE spelling =
 
 -- name: versions_of_ids
 SELECT replace(id::text, '-', '') AS id, version, load_id, area_id, tested, cases, negatives, severe,
-    dead, entered_on::text
+    dead, entered_on::text, settled_on::text
 FROM (
-    SELECT id, version, load_id, area_id, tested, cases, negatives, severe, dead, entered_on
+    SELECT id, version, load_id, area_id, tested, cases, negatives, severe, dead, entered_on, settled_on
     FROM case_version WHERE id = ANY (%(ids)s::uuid[]) AND NOT discarded
     UNION ALL
-    SELECT id, version, load_id, area_id, tested, cases, negatives, severe, dead, entered_on
+    SELECT id, version, load_id, area_id, tested, cases, negatives, severe, dead, entered_on, settled_on
     FROM official_case c WHERE id = ANY (%(ids)s::uuid[])
         AND NOT EXISTS (SELECT FROM case_version WHERE version = c.version)
 ) own ORDER BY version;

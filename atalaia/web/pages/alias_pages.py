@@ -43,7 +43,7 @@ def take_back(visit: Analyst, number: Number) -> Response:
 
 
 def _area(visit: Visit) -> str | None:
-    if "outside" in visit.form:
+    if "outside" in visit.request.query_params:
         return None
     return str(Field("area", _("Area"), required=True).read(visit.form))
 

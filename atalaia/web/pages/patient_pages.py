@@ -55,7 +55,7 @@ def patients(visit: Analyst) -> Response:
         except InputError as error:
             return visit.page("patients", 422, None, problem=message_of(error), name=None, **page)
     rows = [{**one, "id": ids.get(one["row"])} for one in people]
-    if "download" in visit.form:
+    if "download" in visit.request.query_params:
         columns = [*clusters.LINE_LIST, "row", "id"]
         return download(f"cluster-{number}.csv", line_list_csv(columns, rows))
     found = sorted((one for one in rows if one["row"] is not None), key=lambda one: str(one["day"]))
