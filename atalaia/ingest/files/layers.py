@@ -46,7 +46,8 @@ def read_layer(
             if not isinstance(content, io.BytesIO):
                 options["layer"], chosen = _layer(source, content, key)
                 notes += chosen
-            frame = geopandas.read_file(content, on_invalid="fix", **options)
+            stream = io.BytesIO(content) if isinstance(content, bytes) else content
+            frame = geopandas.read_file(stream, on_invalid="fix", **options)
     except InputError:
         raise
     except (

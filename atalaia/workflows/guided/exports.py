@@ -1,6 +1,5 @@
 """A first export and a list of health units, read as a load would read them, with no database."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -88,6 +87,7 @@ def preview_cases(sent: SentFile, intake: Intake) -> CasesPreview:
     rows = rows[rows["adds_up"] | ~rows.duplicated("id", keep="last")]
     cases = rows[rows["cases"] > 0]
     diseases = cases["syndrome"].fillna(intake.settings.nightly.watch[0])
+    totals = cases["cases"].groupby(diseases).sum().sort_values(ascending=False)
     days_back = np.array([(rows["day"].max() - one).days for one in set(cases["day"])])
     in_areas = np.bincount(cases["area"], cases["cases"], territory.area_count)
     notes = (*first.account.notes(), *reader.notes())
@@ -95,7 +95,7 @@ def preview_cases(sent: SentFile, intake: Intake) -> CasesPreview:
         account=first.account,
         understood=first.describe(),
         notes=tuple(one for one in notes if one.code not in _NOT_YET),
-        by_disease=dict(Counter(cases["cases"].groupby(diseases).sum().to_dict()).most_common()),
+        by_disease={str(name): int(count) for name, count in totals.items()},
         by_area=in_areas[: territory.area_count].astype(float),
         unnamed=int(cases["cases"][cases["syndrome"].isna()].sum()),
         positives=int(cases["cases"][cases["tested"]].sum()),

@@ -15,7 +15,7 @@ from atalaia.workflows.guided.exports import CasesPreview
 EMERGING = "nyc"
 # The scan for emerging clusters compares each place with its own last year.
 _WEEKS_FOR_A_YEAR = 40
-_LEAST_SHARE_NEGATIVE = 0.1
+_LEAST_SHARE_OF_RESULTS = 0.1
 _ANGLE = re.compile(r"([+-])(\d+)")
 
 
@@ -37,11 +37,13 @@ class Watching:
 
 
 def propose_watching(cases: CasesPreview) -> Watching:
+    has_a_year = cases.weeks_with_cases >= _WEEKS_FOR_A_YEAR
     tests = cases.positives + cases.negatives
+    has_both = min(cases.positives, cases.negatives) >= max(1, _LEAST_SHARE_OF_RESULTS * tests)
     return Watching(
         diseases=tuple(cases.by_disease),
-        analyses=(EMERGING if cases.weeks_with_cases >= _WEEKS_FOR_A_YEAR else STUDY,),
-        by_tests=min(cases.positives, cases.negatives) >= max(1, _LEAST_SHARE_NEGATIVE * tests),
+        analyses=(EMERGING if has_a_year else STUDY,),
+        by_tests=has_both and not has_a_year,
     )
 
 
@@ -51,7 +53,7 @@ def propose_timezone(territory: Territory) -> str:
     lon, lat = np.radians(np.array(list(timezones().values())).T)
     x, y = np.radians([centre.x, centre.y])
     nearness = np.sin(y) * np.sin(lat) + np.cos(y) * np.cos(lat) * np.cos(lon - x)
-    return list(timezones())[nearness.argmax()]
+    return list(timezones())[int(nearness.argmax())]
 
 
 @cache
