@@ -151,6 +151,8 @@ def _records(known: _Known) -> tuple[tuple[TrackRecord | None, ...], TrackRecord
         then = known
         if known.now:
             past = history.known_on(history.week(week).last.toordinal())
+            if not len(past.day):  # a backlog that was entered later
+                continue
             then = _Known(past, nowcast(past, with_record=False, draws=_TRIAL_DRAWS))
         at = len(then.counts) - 1 if known.now else week - known.first
         if at < LEAST_WEEKS:

@@ -116,3 +116,14 @@ def test_an_open_week_is_forecast_no_lower_than_it_already_is():
     found = forecast(history, None, with_record=False).quantiles
     assert len(found) == 5
     assert found[0, -1, 0] >= history.by_week()[-1].sum()
+
+
+def test_a_backlog_entered_at_once_has_a_forecast_and_no_record():
+    """On the past weeks that the record would try, not one case was known yet."""
+    history = generated_history(weeks=20)
+    history = replace(history, known=np.maximum(history.known, history.as_of - 21))
+    now = nowcast(history, with_record=False)
+    found = forecast(history, now)
+    assert now is not None
+    assert np.array_equal(found.quantiles, forecast(history, now, with_record=False).quantiles)
+    assert set(found.records) == {None}
