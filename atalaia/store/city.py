@@ -139,7 +139,9 @@ def _read(connection: Connection) -> StoredCity | None:
         populations = np.array(people, float) if set(people) != {None} else None
     register = Register(
         tuple(
-            RegisteredArea(**row | {"former_names": tuple(row["former_names"])})
+            RegisteredArea(
+                row["key"], row["name"], row["number"], row["successor"], tuple(row["former_names"])
+            )
             for row in execute(connection, "area_register")
         )
     )

@@ -21,7 +21,8 @@ def replaced(connection: Connection, edition: int) -> Territory:
     (row,) = execute(connection, "area_edition", edition=edition)
     areas = populations = None
     if row["keys"]:
-        areas = Areas("areas", row["keys"], row["names"], shapely.from_wkb(row["shapes"]))
+        shapes = shapely.from_wkb(np.array(row["shapes"], object))
+        areas = Areas("areas", row["keys"], row["names"], shapes)
         if set(row["populations"]) != {None}:
             populations = np.array(row["populations"], float)
     return Territory(shapely.from_wkb(bytes(row["boundary"])), areas, populations, row["districts"])
