@@ -8,6 +8,7 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from atalaia import Accounts, AtalaiaError, Clusters, backup_city, restore_city, run_night
 from atalaia.settings.home import Home
 from atalaia.store.database import Database
+from atalaia.workflows.aliases import Aliases
 from atalaia.workflows.city import open_city
 from tests import town
 from tests.workflows.test_release_0_2_0 import FIXTURE
@@ -60,9 +61,9 @@ def test_a_city_works_there_and_moves_between_the_two_layouts(new_database, tmp_
     first = Home(tmp_path / "first", managed(new_database))
     town.set_up(first, name="Vila")
     town.load_outbreak(first)
-    for area in ("Sudeste", "Nordeste"):  # the second load replaces the first one's cases
-        rows = [{"id": f"c{n}", "area": area} for n in range(40)] + [{"id": "w", "area": "Sudest"}]
-        town.load(first, "cases", [row | {"date": town.today()} for row in rows], bad_rows="refuse")
+    Aliases(first).add("Sudest", "Sudeste")
+    for area in ("Sudest", "Nordeste"):  # the second load replaces the case of the first
+        town.load(first, "cases", [{"id": "moved", "area": area, "date": town.today()}])
     Accounts(first).add_staff("ana", town.PASSWORD, "administrator")
     assert run_night(first).analyses[0].result.zones
     with open_city(first) as city, city.database.pooled(), city.database.borrow() as connection:
@@ -76,7 +77,8 @@ def test_a_city_works_there_and_moves_between_the_two_layouts(new_database, tmp_
         assert connection.execute(report).fetchone() == {"submit_report": "stored"}
     before = everything(first)
     assert all(
-        before[name] for name in ("published_zones", "official_case", "load", "case_version")
+        before[name]
+        for name in ("published_zones", "official_case", "load", "case_version", "spelling")
     )
 
     plain = Home(tmp_path / "plain", new_database())
