@@ -59,10 +59,21 @@ class FolderWatch:
             thread.join(2)  # a load that is cut short stores nothing, and is made again
 
     def catch_up(self, stop: threading.Event) -> None:
-        """Before a run: load what has arrived, and give a file that is arriving time to end."""
-        deadline = self._clock() + _NIGHT_WAITS_S
-        while self._look_safely() and self._clock() < deadline and not stop.wait(1):
-            pass
+        """Before a run: load what has arrived, and give a file that is arriving time to end.
+
+        A network share can hang for ever, so another thread looks while this one keeps the time.
+        """
+        deadline, over = time.monotonic() + _NIGHT_WAITS_S, threading.Event()
+
+        def look_until_settled() -> None:
+            while self._look_safely() and not over.wait(1):
+                pass
+
+        thread = threading.Thread(target=look_until_settled, name="catch-up", daemon=True)
+        thread.start()
+        while thread.is_alive() and time.monotonic() < deadline and not stop.is_set():
+            thread.join(0.2)
+        over.set()
 
     def look(self) -> bool:
         """Load the new files that have stopped growing. True if any must still be waited for."""

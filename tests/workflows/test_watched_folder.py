@@ -6,6 +6,7 @@ import pytest
 
 from atalaia import list_loads, undo_load
 from atalaia.store import watched_files
+from atalaia.workflows import watched_folder
 from atalaia.workflows.city import open_city
 from atalaia.workflows.watched_folder import FolderWatch
 from tests import exports, town
@@ -88,3 +89,21 @@ def test_a_refused_file_is_shown_and_holds_up_no_other(home, city, folder):
     assert (refused(), names(home)) == ({}, ["sound.csv", "mixed.csv"])
     folder.rename(folder.with_name("moved"))
     assert watch.look() is False
+
+
+def test_a_share_that_hangs_holds_up_neither_the_night_nor_a_stop(city, monkeypatch):
+    answers, answered, stop = threading.Event(), threading.Event(), threading.Event()
+
+    def hang(watch):
+        answers.wait(60)
+        answered.set()
+        return False
+
+    monkeypatch.setattr(FolderWatch, "look", hang)
+    with monkeypatch.context() as short:
+        short.setattr(watched_folder, "_NIGHT_WAITS_S", 0.1)
+        started(city).catch_up(stop)
+    stop.set()
+    started(city).catch_up(stop)
+    assert not answered.is_set()
+    answers.set()
