@@ -20,6 +20,7 @@ document.querySelector("[data-most]")?.addEventListener("change", ({ target }) =
 
 // On a slow connection, a second click must not make a second plan.
 document.addEventListener("submit", ({ target, submitter, defaultPrevented }) => {
+  if (submitter?.hasAttribute("data-download")) return; // the page stays, so the button must too
   if (submitter && target.method === "post" && !defaultPrevented) submitter.disabled = true;
 });
 addEventListener("pageshow", () => document.querySelectorAll("button:disabled").forEach((one) => (one.disabled = false)));
