@@ -98,7 +98,9 @@ def new_settings(
 def read_key(path: Path) -> bytes:
     """The secret behind every pseudonym and every mask."""
     try:
-        key = bytes.fromhex(path.read_text("ascii"))
+        saved = path.read_bytes()  # Notepad may have added a byte order mark to a copy
+        encoding = "utf-16" if saved[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        key = bytes.fromhex(saved.decode(encoding))
     except (FileNotFoundError, ValueError):
         key = b""
     if len(key) != KEY_BYTES:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from atalaia.cli.settings import read_pair
 from atalaia.core.errors import InputError
 from atalaia.settings.editing import edited
-from atalaia.settings.home import new_settings, parse_settings
+from atalaia.settings.home import new_settings, parse_settings, read_key
 
 TEMPLATE = new_settings("A", "UTC", "bairro")
 PAGES = sorted((Path(__file__).parents[2] / "docs").rglob("*.md"))
@@ -72,6 +72,12 @@ def test_a_new_key_goes_above_the_commented_section_that_older_templates_have():
 def test_what_is_written_twice_is_explained(added):
     with pytest.raises(InputError, match=r"line \d+.*written twice"):
         parse_settings(f"{TEMPLATE}\n{added}\n", "atalaia.toml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_copy_of_the_key_that_notepad_saved_is_read(tmp_path, encoding):
+    (tmp_path / "key").write_text("ab" * 32 + "\r\n", encoding)
+    assert read_key(tmp_path / "key") == b"\xab" * 32
 
 
 def test_each_commented_example_of_the_template_can_be_uncommented():

@@ -82,7 +82,7 @@ def test_new_populations_reach_a_service_even_if_its_settings_file_is_broken(cit
             town.wait_for(lambda: city.stored.revision != revision)
     finally:
         city.home.settings_file.write_text(text)
-    assert list(city.stored.territory.population) == [7] * 4
+    assert list(city.stored.territory.populations) == [7] * 4
 
 
 def test_the_commands_make_a_first_administrator_and_change_a_setting(city, monkeypatch):
