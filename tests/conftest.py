@@ -74,6 +74,9 @@ def new_database(tmp_path_factory):
         private_server(tmp_path_factory.mktemp("postgres") / "db") as address,
         psycopg.connect(address, autocommit=True) as connection,
     ):
+        # These databases are thrown away, so they need not survive a power cut.
+        connection.execute("ALTER SYSTEM SET fsync = off")
+        connection.execute("SELECT pg_reload_conf()")
         with psycopg.connect(address, dbname="template1") as template:
             template.execute("CREATE EXTENSION postgis")
 
