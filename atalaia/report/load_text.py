@@ -21,7 +21,7 @@ def kind_names() -> dict[str, str]:
 
 
 def people_of(title: str | None, cases: int, controls: int) -> Message:
-    """The cases and controls of one syndrome, or of the rows that name none."""
+    """The cases and controls of one syndrome, or of the rows that give only symptoms."""
     people: str = Message("load_text.cases", "{n} {n|case|cases}", n=cases)
     if controls:
         people = Message(
@@ -31,7 +31,11 @@ def people_of(title: str | None, cases: int, controls: int) -> Message:
             n=controls,
         )
     if title is None:
-        return Message("load_text.of_no_disease", "{people} of no named disease", people=people)
+        return Message(
+            "load_text.by_symptoms",
+            "{people} of whichever disease their symptoms fit",
+            people=people,
+        )
     return Message("load_text.of_disease", "{people} of {title}", people=people, title=title)
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import count
 from typing import Literal, Protocol
-from uuid import UUID
 
 from psycopg.sql import SQL, Identifier
 
@@ -131,10 +130,9 @@ def refresh_statistics(connection: Connection, loaded: Loaded) -> None:
 
 
 def _take_stored_ids(connection: Connection, source: str, alike: Recogniser) -> None:
-    unmatched = {row["id"].hex for row in execute(connection, "unmatched_cases", source=source)}
+    unmatched = {row["id"] for row in execute(connection, "unmatched_cases", source=source)}
     if unmatched and (moves := alike.moves(partial(case_versions.outcomes, connection), unmatched)):
-        old, new = (list(map(UUID, ids)) for ids in (moves.keys(), moves.values()))
-        execute(connection, "move_incoming", old=old, new=new)
+        execute(connection, "move_incoming", old=",".join(moves), new=",".join(moves.values()))
 
 
 def _erase(connection: Connection, query: str, ids: list[str], **values: object) -> list[str]:

@@ -1,7 +1,6 @@
 """The versions of official cases, from which a case is rebuilt when a load is undone."""
 
 from collections.abc import Sequence
-from uuid import UUID
 
 import numpy as np
 
@@ -44,8 +43,8 @@ def take_back(
 
 def outcomes(connection: Connection, ids: Sequence[str]) -> dict[str, tuple[bool, bool]]:
     """Whether each stored case among these ids is settled, and whether it is a negative."""
-    rows = execute(connection, "stored_outcomes", ids=list(map(UUID, ids)))
-    return {row["id"].hex: (row["tested"], row["negative"]) for row in rows}
+    rows = execute(connection, "stored_outcomes", ids=",".join(ids))
+    return {row["id"]: (row["tested"], row["negative"]) for row in rows}
 
 
 def _rebuild(connection: Connection, source: str, undone: int | None) -> Reversal:

@@ -19,6 +19,7 @@ _VERDICTS = (_OPEN, (True, False), (True, True))
 # Where the verdict stands in the content that RecordReader makes an id from.
 _SETTLED, _NEGATIVE = 5, 7
 _AREA = 2
+_AS_TEXT = {one: (str(one[0]), str(one[1])) for one in _VERDICTS}
 _BETWEEN = "\x1f"
 
 
@@ -57,26 +58,32 @@ class AlikeRows:
     def _stored(self, groups: Mapping[str, list[_Row]], lookup: Lookup) -> dict[str, list[_Row]]:
         """The records of each group. Nothing stored links them, so their possible ids are tried.
 
-        Alike rows are numbered from 1. The search goes on to higher numbers for as long as it
-        finds records and some row of the file has none with its own verdict.
+        Most are under the rows' own ids, or were first stored while they were still open.
         """
-        stored: dict[str, list[_Row]] = {key: [] for key in groups}
-        numbers = {key: range(1, len(rows) + 1) for key, rows in groups.items()}
-        while numbers:
-            tried = {key: list(self._ids(key, some)) for key, some in numbers.items()}
+        tried = {
+            key: [*(one for one, _ in rows), *self._ids(key, _OPEN, range(1, len(rows) + 1))]
+            for key, rows in groups.items()
+        }
+        highest = dict.fromkeys(groups, 0)
+        stored: dict[str, dict[str, Verdict]] = {key: {} for key in groups}
+        while tried:
             found = lookup(list(chain.from_iterable(tried.values())))
+            further = {}
             for key, ids in tried.items():
-                stored[key] += (new := [(one, found[one]) for one in ids if one in found])
-                last = numbers.pop(key)[-1]
-                if new and _same_verdicts(groups[key], stored[key])[1]:
-                    numbers[key] = range(last + 1, 2 * last + 2)
-        return stored
+                stored[key] |= (new := {one: found[one] for one in ids if one in found})
+                # Alike rows are numbered from 1, so the search ends where the records do.
+                if (new or not highest[key]) and _lacks_any(groups[key], stored[key]):
+                    last = max(len(groups[key]), 2 * highest[key] + 1)
+                    numbers, highest[key] = range(highest[key] + 1, last + 1), last
+                    further[key] = [
+                        one for each in _VERDICTS for one in self._ids(key, each, numbers)
+                    ]
+            tried = further
+        return {key: list(records.items()) for key, records in stored.items()}
 
-    def _ids(self, key: str, numbers: range) -> Iterator[str]:
-        content = tuple(key.split(_BETWEEN))
-        for verdict in _VERDICTS:
-            base = self._pseudonym("row", self._source, *with_verdict(content, verdict))
-            yield from (self._pseudonym(base, str(number)) for number in numbers)
+    def _ids(self, key: str, verdict: Verdict, numbers: range) -> list[str]:
+        base = self._pseudonym("row", self._source, *with_verdict(key.split(_BETWEEN), verdict))
+        return [self._pseudonym(base, str(number)) for number in numbers]
 
     def _pair(self, rows: list[_Row], stored: list[_Row]) -> Iterator[tuple[str, str]]:
         """Rows take records of their own verdict, then those that may have changed, then new ids.
@@ -97,6 +104,11 @@ class AlikeRows:
             (one for one in ids if one not in staying),
             strict=True,
         )
+
+
+def _lacks_any(rows: list[_Row], stored: Mapping[str, Verdict]) -> bool:
+    given, held = [verdict for _, verdict in rows], list(stored.values())
+    return any(given.count(one) > held.count(one) for one in _VERDICTS)
 
 
 def _same_verdicts(
@@ -126,5 +138,5 @@ def in_area(content: Sequence[str], area: int) -> list[str]:
 
 def with_verdict(content: Sequence[str], verdict: Verdict) -> list[str]:
     parts = list(content)
-    parts[_SETTLED], parts[_NEGATIVE] = map(str, verdict)
+    parts[_SETTLED], parts[_NEGATIVE] = _AS_TEXT[verdict]
     return parts

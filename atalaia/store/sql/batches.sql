@@ -178,5 +178,6 @@ SELECT count(*) FILTER (WHERE NOT is_held) AS stored,
 FROM given;
 
 -- name: tally_cases
-SELECT syndrome, sum(cases) AS cases, sum(negatives) AS controls, min(day) AS first_day, max(day) AS last_day
-FROM given GROUP BY syndrome ORDER BY 2 DESC, 1;
+SELECT coalesce(syndrome, CASE WHEN symptoms = '{}' THEN '' END) AS syndrome, sum(cases) AS cases,
+    sum(negatives) AS controls, min(day) AS first_day, max(day) AS last_day
+FROM given GROUP BY 1 ORDER BY 2 DESC, 1;

@@ -14,7 +14,7 @@ CREATE TEMPORARY TABLE changing (id uuid PRIMARY KEY) ON COMMIT DROP;
 
 -- name: note_changing_cases
 INSERT INTO changing
-SELECT id FROM given WHERE NOT is_same AND (is_held OR id IN (SELECT id FROM case_version))
+SELECT id FROM given WHERE NOT is_same AND (is_held OR EXISTS (SELECT FROM case_version WHERE id = given.id))
 UNION SELECT id FROM official_case WHERE id = ANY (%(discarded)s::uuid[]);
 
 -- name: add_case_versions
@@ -61,13 +61,13 @@ DELETE FROM case_version WHERE id IN (
 );
 
 -- name: stored_outcomes
-SELECT id, tested, negatives > 0 AS negative
-FROM official_case JOIN unnest(%(ids)b::uuid[]) AS asked (id) USING (id);
+SELECT encode(uuid_send(id), 'hex') AS id, tested, negatives > 0 AS negative
+FROM official_case JOIN unnest(string_to_array(%(ids)s, ',')::uuid[]) AS asked (id) USING (id);
 
 -- name: unmatched_cases
 -- Only on a day that already has cases can a row be one of them under another id.
-SELECT id FROM incoming i
-WHERE day IN (SELECT day FROM official_case WHERE source = %(source)s) AND NOT EXISTS (
+SELECT encode(uuid_send(id), 'hex') AS id FROM incoming i
+WHERE day = ANY (ARRAY(SELECT DISTINCT day FROM official_case WHERE source = %(source)s)) AND NOT EXISTS (
     SELECT FROM official_case c
     WHERE (c.id, c.tested, c.negatives > 0) = (i.id, i.tested, i.negatives > 0)
 );
@@ -77,7 +77,7 @@ WHERE day IN (SELECT day FROM official_case WHERE source = %(source)s) AND NOT E
 UPDATE incoming i SET id = moved.new, person = coalesce(c.person, other.person),
     lon = CASE WHEN c.id IS NULL THEN other.lon ELSE ST_X(c.geom) END,
     lat = CASE WHEN c.id IS NULL THEN other.lat ELSE ST_Y(c.geom) END
-FROM unnest(%(old)b::uuid[], %(new)b::uuid[]) AS moved (old, new)
+FROM unnest(string_to_array(%(old)s, ',')::uuid[], string_to_array(%(new)s, ',')::uuid[]) AS moved (old, new)
     LEFT JOIN official_case c ON c.id = moved.new LEFT JOIN incoming other ON other.id = moved.new
 WHERE i.id = moved.old;
 
@@ -151,7 +151,7 @@ SELECT id, version, load_id, %(source)s, g.received_on, g.notified_on, g.settled
 FROM gathered g JOIN case_version USING (version);
 
 -- name: analyse_rebuilt
-ANALYZE rebuilt;
+ANALYZE rebuilt (id);
 
 -- name: compare_rebuilt
 SELECT count(*) FILTER (WHERE r.id IS NULL) AS removed,
@@ -171,8 +171,7 @@ WHERE is_other OR c.shares_home <> r.shares_home;
 
 -- name: write_rebuilt
 -- A case that stays is updated and not replaced, so it keeps its place in clusters' lists.
-DELETE FROM official_case c USING changing
-WHERE c.id = changing.id AND NOT EXISTS (SELECT FROM rebuilt WHERE id = c.id);
+DELETE FROM official_case WHERE id = ANY (ARRAY(SELECT id FROM changing EXCEPT SELECT id FROM rebuilt));
 INSERT INTO official_case AS c SELECT * FROM rebuilt
 ON CONFLICT (id) DO UPDATE SET (
     version, load_id, received_on, notified_on, settled_on, entered_on, severe, dead, person, day,

@@ -20,7 +20,7 @@ SELECT version, load_id, participant, day, received_on, symptoms, onset, contact
 UNION ALL SELECT *, NULL FROM spare;
 
 -- name: analyse_regiven
-ANALYZE regiven;
+ANALYZE regiven (version, participant, day);
 
 -- name: regiven_versions
 SELECT array_agg(version ORDER BY version) FROM regiven WHERE version IS NOT NULL;
@@ -52,8 +52,9 @@ INSERT INTO spare_report
 SELECT version, load_id, participant, day, received_on, symptoms, onset, contact_with_case,
     sought_care, elderly_at_home, age_band, area_id, geom
 FROM regiven WHERE nth > 2;
-DELETE FROM participant p
-WHERE id IN (SELECT participant FROM regiven) AND NOT EXISTS (SELECT FROM report WHERE participant = p.id);
+-- As an anti-join, this would be planned for one row, and take hours for a large load.
+DELETE FROM participant
+WHERE id = ANY (ARRAY(SELECT participant FROM regiven EXCEPT SELECT participant FROM report));
 
 -- name: compare_regiven
 SELECT count(id) AS removed, 0 AS restored, count(*) - count(id) AS returned,

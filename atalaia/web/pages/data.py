@@ -112,8 +112,10 @@ def understood(visit: Analyst, token: str) -> Response:
     found = _uploads(visit).find(token, visit.who)
     fields = reading_fields(visit.city.settings, found.kind)
     with visit.database() as connection:
-        offer = {"offer": run_offer(visit.city, connection)} if found.stored else {}
-    return visit.page("upload", upload=found, fields=fields, here=f"/data/uploads/{token}", **offer)
+        offer = run_offer(visit.city, connection) if found.stored else None
+    return visit.page(
+        "upload", upload=found, fields=fields, here=f"/data/uploads/{token}", offer=offer
+    )
 
 
 @router.post("/data/uploads/{token}/{action}")
