@@ -19,7 +19,6 @@ def expire_cases(connection: Connection, keep_days: int | None, today: date) -> 
         execute(connection, "expire_case_versions", ids=ids, before=first)
         execute(connection, "expire_spelt_cases", ids=ids, first=first)
         execute(connection, "forget_unused_spellings")
-        execute(connection, "forget_unused_spellings")
         if ids:
             access.audit(connection, "expire", f"{len(ids)} cases from before {first}")
     return len(ids)

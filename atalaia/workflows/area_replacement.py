@@ -36,6 +36,7 @@ class Replacement:
     """`overlaps`, `namesakes` and `records` are by the old areas' ids.
 
     `positions_left` counts the masked positions that were in an area and will be in none.
+    `former_aliases` are new areas' names that staff had given as spellings of other areas.
     """
 
     old: Territory
@@ -46,6 +47,7 @@ class Replacement:
     records: Mapping[int, int]
     positions_left: int
     has_new_ground: bool
+    former_aliases: Sequence[str]
     understood: list[Message]
 
     @cached_property
@@ -142,6 +144,16 @@ class Replacement:
                     "Warning: these names will stand for another area than before, so do not "
                     "load an older export that uses them: {areas}.",
                     areas=listing(reused),
+                )
+            )
+        if self.former_aliases:
+            lines.append(
+                Message(
+                    "replacement.former_aliases",
+                    "Warning: these new names are remembered as spellings of other areas: {areas}. "
+                    "After the change, take each of those answers back and choose the new area. "
+                    "Otherwise an export without ids that is loaded again counts twice.",
+                    areas=listing(self.former_aliases),
                 )
             )
         if any(one.records and not self._is_same_ground(one.id) for one in self.changed):

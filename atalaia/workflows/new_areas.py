@@ -19,9 +19,10 @@ from atalaia.geo.tracts import cut_polygons, gathered, with_whole_areas
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.new_areas import likely_keys, read_new_areas
 from atalaia.ingest.reading import File
+from atalaia.ingest.records.spelt_rows import spelling_key
 from atalaia.ingest.values.text import quoted
 from atalaia.settings.home import Folder, Home
-from atalaia.store import access, area_changes
+from atalaia.store import access, area_changes, spellings
 from atalaia.store import city as stored_city
 from atalaia.store.database import Connection
 from atalaia.store.loads import Entry
@@ -105,6 +106,7 @@ def work_out(city: City, connection: Connection, file: File, choices: AreaChoice
         records=area_changes.records_by_area(connection),
         positions_left=area_changes.records_on(connection, _left_out(old, areas)),
         has_new_ground=_share_outside(areas, boundary) > 0.01,
+        former_aliases=_former_aliases(city, connection, register),
         understood=understood,
     )
 
@@ -146,6 +148,17 @@ def _namesakes(register: Register, new: Gazetteer) -> list[int | None]:
     """For each id, the new area that goes by its key, or else by its name or an earlier one."""
     found = (map(new.find, [one.key, one.name, *one.former_names]) for one in register.areas)
     return [next((number for number in own if number is not None), None) for own in found]
+
+
+def _former_aliases(city: City, connection: Connection, new: Register) -> list[str]:
+    """The new areas' keys and names that are remembered as spellings of another area."""
+    aliases = spellings.answers(connection)
+    return [
+        name
+        for id in new.ids
+        for name in dict.fromkeys([new.areas[id].key, new.areas[id].name])
+        if aliases.get(spelling_key(city.intake, name)) not in (None, id)
+    ]
 
 
 def _boundary(first: Territory) -> BaseGeometry:

@@ -7,11 +7,14 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.geo.register import Register, RegisteredArea
 from atalaia.geo.succession import renamed
+from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.records.spelt_rows import with_aliases
 from atalaia.ingest.values.text import plain, quoted, squeezed
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access, area_changes
 from atalaia.store import city as stored_city
 from atalaia.store.database import Connection
+from atalaia.workflows.aliased_load import remembered
 from atalaia.workflows.city import City, open_city
 from atalaia.workflows.new_areas import find_area
 from atalaia.workflows.steady import (
@@ -100,7 +103,8 @@ def change_area(
     """Store what differs, all at once. A renamed area still goes by its old name too."""
     ground = city.stored.territory
     was = ground.register.areas[id]
-    area = _edited(city, id, edit)
+    names = with_aliases(city.intake, remembered(connection)).gazetteer
+    area = _edited(ground.register, names, id, edit)
     changes = []
     with connection.transaction():
         area_changes.begin(connection, city.stored)
@@ -133,8 +137,7 @@ def change_area(
             access.audit(connection, "area", f"{was.label}: {', '.join(changes)}", who)
 
 
-def _edited(city: City, id: int, edit: AreaEdit) -> RegisteredArea:
-    register, names = city.stored.territory.register, city.intake.gazetteer
+def _edited(register: Register, names: Gazetteer, id: int, edit: AreaEdit) -> RegisteredArea:
     area = register.areas[id]
     if area.number is None:
         if replace(edit, counts_in=None) != AreaEdit():

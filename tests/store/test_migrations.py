@@ -8,13 +8,13 @@ import pytest
 
 from atalaia import AtalaiaError
 from atalaia.settings.home import Home
-from atalaia.store.database import Database
+from atalaia.store.database import Database, _queries
 from atalaia.store.migrate import MIGRATIONS, migrate
 from tests import town
 
 MIGRATE = """
 import sys
-from atalaia.store.database import Database
+from atalaia.store.database import Database, _queries
 from atalaia.store.migrate import migrate
 with Database(sys.argv[1]).connect() as connection:
     print(flush=True)
@@ -55,8 +55,10 @@ def test_a_database_of_the_first_release_is_upgraded_whole(blank, tmp_path):
     first = shutil.copytree(
         MIGRATIONS, tmp_path / "first", ignore=lambda _, names: sorted(names)[3:]
     )
-    with mock.patch(
-        "atalaia.workflows.setup.migrate", lambda connection: migrate(connection, first)
+    area = "INSERT INTO area VALUES (%(id)s, %(key)s, %(name)s, %(population)s, ST_Multi({}))"
+    with (
+        mock.patch("atalaia.workflows.setup.migrate", lambda own: migrate(own, first)),
+        mock.patch.dict(_queries(), create_area=area.format("ST_GeomFromWKB(%(shape)s, 4326)")),
     ):
         town.set_up(blank)
     town.query(

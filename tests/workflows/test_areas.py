@@ -19,6 +19,7 @@ from atalaia import (
 )
 from atalaia.store import editions, retention
 from atalaia.store.window import read_window
+from atalaia.workflows.aliases import Aliases
 from atalaia.workflows.city import open_city
 from atalaia.workflows.one_area import AreaEdit, list_areas, set_area
 from atalaia.workflows.steady import steady_areas
@@ -155,6 +156,18 @@ def test_a_renamed_area_goes_by_both_names(home):
         with pytest.raises(AtalaiaError, match=error):
             set_area("Nordeste", edit, home)
     assert people(home)["Nordeste"] == 10_000
+
+
+def test_a_name_that_is_an_alias_is_not_given_away_silently(home, tmp_path):
+    rows, reading = [*BY_NAME, *[{"area": "Vale", "date": town.today()}] * 3], Reading()
+    town.load(home, "cases", rows, reading=reading)
+    Aliases(home).add("Vale", "Noroeste")
+    with pytest.raises(AtalaiaError, match=r"already stands for .Noroeste"):
+        set_area("Sudeste", AreaEdit(name="Vale"), home)
+    assert "spellings of other areas: 'Vale'" in " ".join(import_areas(redrawn(tmp_path), home))
+    Aliases(home).add(Aliases(home).remove("Vale").number, "Vale")
+    assert town.load(home, "cases", rows, reading=reading).stored == 0
+    assert counted(home) == {"Alto": 4, "Sul": 3, "Vale": 3, None: 3}
 
 
 def test_populations_come_from_a_table_from_polygons_or_from_tracts(home, tmp_path):

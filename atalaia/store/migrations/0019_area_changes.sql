@@ -43,14 +43,13 @@ ALTER TABLE run ADD COLUMN edition integer NOT NULL DEFAULT present_edition();
 ALTER TABLE scenario ADD COLUMN edition integer NOT NULL DEFAULT 0;
 
 -- The polygon that a level was found for, if that has been replaced since.
-ALTER TABLE area_week ADD COLUMN former_geom geometry(MultiPolygon, 4326),
-    ADD COLUMN former_population double precision;
+ALTER TABLE area_week ADD COLUMN former_shape bytea, ADD COLUMN former_population double precision;
 
 CREATE OR REPLACE VIEW published_levels AS
 SELECT w.id, w.syndrome, a.key, a.name, a.district, w.week_start, w.year, w.week, w.level,
     w.direction, w.cases, w.nowcast, own.population,
     100000 * coalesce(w.nowcast, w.cases) / nullif(own.population, 0) AS incidence,
-    coalesce(w.former_geom, a.geom)::geometry(MultiPolygon, 4326) AS geom
+    coalesce(ST_GeomFromWKB(w.former_shape, 4326), a.geom)::geometry(MultiPolygon, 4326) AS geom
 FROM area_week w JOIN area a ON a.id = w.area_id, LATERAL (
-    SELECT CASE WHEN w.former_geom IS NULL THEN a.population ELSE w.former_population END AS population
+    SELECT CASE WHEN w.former_shape IS NULL THEN a.population ELSE w.former_population END AS population
 ) own;

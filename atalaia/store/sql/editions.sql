@@ -8,8 +8,8 @@ SELECT edition, ST_AsBinary(city.geom), present.* FROM city, (
         coalesce(array_agg(ST_AsBinary(geom) ORDER BY number), '{}')
     FROM area WHERE number IS NOT NULL
 ) present;
-UPDATE area_week w SET former_geom = a.geom, former_population = a.population
-FROM area a WHERE a.id = w.area_id AND w.former_geom IS NULL;
+UPDATE area_week w SET former_shape = ST_AsBinary(a.geom), former_population = a.population
+FROM area a WHERE a.id = w.area_id AND w.former_shape IS NULL;
 
 -- name: area_edition
 SELECT boundary, keys, names, populations, districts, shapes FROM area_edition
