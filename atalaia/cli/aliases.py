@@ -78,7 +78,7 @@ def _described(one: "Spelling") -> str:
         said = _("“{spelling}” is outside the city. Rows left out: {n}.", spelling=name, n=one.rows)
     else:
         said = _("“{spelling}” has no answer. Rows waiting: {n}.", spelling=name, n=one.rows)
-        if one.rows:
+        if one.example_file:
             example = _("One is row {row} of {file}.", row=one.example_row, file=one.example_file)
             said += f" {example}"
         if one.suggestions:

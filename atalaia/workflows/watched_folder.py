@@ -17,7 +17,7 @@ from atalaia.store.database import Connection
 from atalaia.workflows.city import City
 from atalaia.workflows.imports import ImportJob
 
-WHO = "watched folder"  # no account can have this name, as it has a space
+WHO = "atalaia:auto"  # it needs no translation, and no account's name has a colon
 
 _LOOK_EVERY_S = 5
 _NIGHT_WAITS_S = 600

@@ -41,7 +41,7 @@ WITH standing AS (
 ), counted AS (
     SELECT spelling, count(DISTINCT key) AS rows FROM standing GROUP BY spelling
 ), example AS (
-    SELECT DISTINCT ON (spelling) spelling, row_number, name FROM standing
+    SELECT DISTINCT ON (spelling) spelling, row_number, name FROM standing WHERE name <> ''
     ORDER BY spelling, load_id DESC, id
 )
 SELECT s.number, s.text, s.area_id, s.suggested, s.answered_at, s.answered_by,

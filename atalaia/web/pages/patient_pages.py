@@ -58,7 +58,7 @@ def patients(visit: Analyst) -> Response:
     if "download" in visit.request.query_params:
         columns = [*clusters.LINE_LIST, "row", "id"]
         return download(f"cluster-{number}.csv", line_list_csv(columns, rows))
-    found = sorted((one for one in rows if one["row"] is not None), key=lambda one: str(one["day"]))
+    found = [one for one in rows if one["row"] is not None]
     return visit.page(
         "patients",
         200,

@@ -85,7 +85,7 @@ def test_a_click_places_the_rows_and_the_alias_serves_the_feeds(visit, server, h
     assert (answer["stored"], in_area(home, 0)) == (1, 4)
     assert "outside the city" in answer["notes"][0]
     page.locator("tr", has_text="SAO JOSE DO ALTO").get_by_role("button").click()
-    expect(asked).to_contain_text("Linhas em espera: 4.")
+    expect(asked).to_contain_text("Linhas em espera: 4. Uma delas é a linha 2 de dengue.csv.")
     assert in_area(home, 0) == 0
 
 
