@@ -1,4 +1,4 @@
-"""Epidemiological weeks, which run from Sunday to Saturday, and ISO weeks, from Monday to Sunday."""
+"""Epidemiological weeks, from Sunday to Saturday, and ISO weeks, from Monday to Sunday."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
