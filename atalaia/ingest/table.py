@@ -242,6 +242,22 @@ class Table:
         raise error
 
 
+def in_words(column: str) -> str:
+    """One of our columns in a sentence, where its English name would puzzle other readers.
+
+    >>> from atalaia.core.language import shown, speaking
+    >>> with speaking("pt"):
+    ...     [shown(in_words(one)) for one in ("neighbourhood", "onset", "lon")]
+    ['bairro', 'início dos sintomas', 'lon']
+    """
+    words = {
+        "neighbourhood": Message("area_names.neighbourhood", "neighbourhood"),
+        "onset": Message("table.onset", "onset"),
+        "notified": Message("table.notified", "notified"),
+    }
+    return words.get(column, column)
+
+
 def the_column(name: str) -> Message:
     return Message("table.the_column", "the column {name}", name=name)
 

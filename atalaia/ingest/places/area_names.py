@@ -9,7 +9,7 @@ from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
 from atalaia.ingest.places.spellings import FEWEST_TO_SHOW, is_address
-from atalaia.ingest.table import Table
+from atalaia.ingest.table import Table, in_words
 from atalaia.ingest.values.text import MISSING, NOTHING, quoted, squeezed
 
 _MOST_SUGGESTIONS = 200  # each compares the text with every area
@@ -172,7 +172,7 @@ class AreaNames:
         return Message(
             "area_names.unknown_value",
             "{column} {value} is not {among}. {advice}",
-            column=column,
+            column=in_words(column),
             value=quoted(text),
             among=self._among,
             advice=near or self._advice,
@@ -192,7 +192,12 @@ class AreaNames:
 def _unknown_area(column: str, among: str, advice: Message) -> Message:
     return joined(
         [
-            Message("area_names.unknown", "{column} is not {among}.", column=column, among=among),
+            Message(
+                "area_names.unknown",
+                "{column} is not {among}.",
+                column=in_words(column),
+                among=among,
+            ),
             advice,
         ]
     )
@@ -200,13 +205,12 @@ def _unknown_area(column: str, among: str, advice: Message) -> Message:
 
 def refuse_unplaced(table: Table, numbers: Ints, column: str) -> None:
     """Refuse the rows that name no area, where they have no other way to give their place."""
-    neighbourhood = Message("area_names.neighbourhood", "neighbourhood")
     table.refuse(
         numbers < 0,
         Message(
             "area_names.empty",
             "it has no {column}: {header} is empty.",
-            column=neighbourhood if column == neighbourhood else column,
+            column=in_words(column),
             header=table.header(column),
         ),
         column,

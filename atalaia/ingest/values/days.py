@@ -11,7 +11,7 @@ import pandas as pd
 from atalaia.core.errors import RowError
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Column
-from atalaia.ingest.table import Table
+from atalaia.ingest.table import Table, in_words
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.dates import DayReader
 from atalaia.ingest.values.text import quoted
@@ -77,9 +77,8 @@ class Days:
 
         days = by_value(table, name, read, needed)
         if reader.forms:
-            table.account.understood[Message("days.forms", "Dates in {name}", name=name)] = joined(
-                reader.forms, "; "
-            )
+            topic = Message("days.forms", "Dates in {name}", name=in_words(name))
+            table.account.understood[topic] = joined(reader.forms, "; ")
         return days
 
     def entered(self, table: Table) -> Column:
@@ -115,7 +114,7 @@ class Days:
                 "{first} to {last}, from {name}",
                 first=self._span[0],
                 last=self._span[1],
-                name=name,
+                name=in_words(name),
             )
         return days, notified
 

@@ -189,6 +189,7 @@ def test_a_colleague_is_added_promoted_and_removed(chief, home, visit):
     chief.get_by_label("Name for signing in").fill("Bia")
     press(chief, "Add, and make a link")
     link, page = chief.locator(".secret").inner_text(), visit(locale="en")
+    expect(chief.locator(".warning")).to_contain_text("opens only on this computer")
     stored = town.query(
         home, "SELECT *, (SELECT string_agg(detail, '') FROM audit) FROM password_link"
     )

@@ -1,6 +1,7 @@
 """The pages on which an administrator manages staff and feeds."""
 
 from collections.abc import Callable
+from urllib.parse import urlsplit
 
 from fastapi import Response
 
@@ -93,7 +94,16 @@ def _change_feed(visit: Visit, change: _Change) -> Response:
 def _staff_page(visit: Visit, link: str | None = None, problem: str | None = None) -> Response:
     with visit.database() as connection:
         accounts = password_links.standings(connection)
-    return _page(visit, "staff", problem, accounts=accounts, link=link, hours=password_links.HOURS)
+    is_local = urlsplit(link or "").hostname in ("127.0.0.1", "::1", "localhost")
+    return _page(
+        visit,
+        "staff",
+        problem,
+        accounts=accounts,
+        link=link,
+        is_local=is_local,
+        hours=password_links.HOURS,
+    )
 
 
 def _feeds_page(visit: Visit, token: str | None = None, problem: str | None = None) -> Response:
