@@ -68,6 +68,7 @@ CREATE TABLE case_version (
     geom geometry(Point, 4326)
 );
 CREATE INDEX ON case_version (id);
+CREATE INDEX ON case_version USING gist (geom);
 
 -- A person's third report of a day. It counts only if one of the first two is undone.
 CREATE TABLE spare_report (
@@ -86,3 +87,4 @@ CREATE TABLE spare_report (
     geom geometry(Point, 4326)
 );
 CREATE INDEX ON spare_report (participant, day);
+CREATE INDEX ON spare_report USING gist (geom);
