@@ -81,7 +81,7 @@ def _words() -> dict[str, str]:
         "to": _("to"),
         "of": _("of"),
         "as": _("as"),
-        "as files": _("as files"),
+        "as files from": _("from"),  # "files" is the source of a load that names none
         "viewer": _("viewer"),
         "analyst": _("analyst"),
         "administrator": _("administrator"),

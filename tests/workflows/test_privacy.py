@@ -104,7 +104,8 @@ def test_public_zones_hold_no_count_no_point_and_no_small_cluster(home):
         "places",
         "warnings",
     }
-    assert set(public["run"]) == {"id", "day", "published_at", "age_seconds", "stale", "outcomes"}
+    about_run = {"id", "day", "published_at", "age_seconds", "stale", "historical", "outcomes"}
+    assert set(public["run"]) == about_run
     centre = shapely.get_coordinates(shapely.from_geojson(json.dumps(feature)).centroid)
     assert np.abs(centre - centre.round(3)).max() < 1e-6  # a grid point, and nobody's position
     assert re.search(r"^atalaia_last_good_run_age_seconds \d", metrics, re.MULTILINE)

@@ -30,6 +30,13 @@ RELEASED = {
     "0012_evidence.sql": "aecdd493c8ee4b9a",
     "0013_site_switches.sql": "f92f19d0200b28f3",
     "0014_surfaces.sql": "73f9d1b7c822b85d",
+    "0015_weekly.sql": "f7273535c47f3900",
+    "0016_area_index.sql": "37e5fcb49f030ee9",
+    "0017_loads.sql": "781cd7907cb6c53c",
+    "0018_past_runs.sql": "693ef9afe534da3a",
+    "0019_area_changes.sql": "e3f2f01f1978d8a9",
+    "0020_aliases.sql": "d04505102c042f36",
+    "0021_roles.sql": "f2e2497c5a19c0af",
 }
 # As release 0.1.0 stores them.
 ROWS = [

@@ -15,7 +15,6 @@ _LEAST_SPREAD = 0.02
 # Small counts have lopsided errors, so each class of roots has its own shape.
 _SIZE_CLASSES, _LEAST_IN_CLASS = (1, 1.5, 2.5, 5), 200
 _TILT_PENALTY, _TILT_DOUBT_WEEKS, _FARTHEST_TERM = 30, 100, 2.5
-_BENDS, _BEND = 80, 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,11 +108,8 @@ def learn_shape(
 
 
 def _tilt_basis(terms: Floats, means: Floats, deviations: Floats) -> Floats:
-    """The terms, standardised and bounded, and fixed random mixtures that let them interact."""
     bounded = _FARTHEST_TERM * np.tanh((terms - means) / deviations / _FARTHEST_TERM)
-    plain, rng = np.column_stack([bounded, np.ones(len(terms))]), np.random.default_rng(0)
-    mixtures = rng.normal(0, _BEND / np.sqrt(plain.shape[1]), (plain.shape[1], _BENDS))
-    return np.column_stack([plain, np.tanh(plain @ mixtures + rng.normal(size=_BENDS))])
+    return np.column_stack([bounded, np.ones(len(terms))])
 
 
 def _learn_tilts(terms: Floats, misses: Floats, worth: Floats) -> Floats:

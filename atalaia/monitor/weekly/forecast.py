@@ -75,14 +75,16 @@ class _Known:
         region, groups = counts[:, : areas or None], []
         for part in (slice(areas), slice(areas, -1), slice(-1, None)):
             if (cases := counts[:, part]).size:
-                centres = places.centres_m if part.start is None else None
-                near, own = (
-                    neighbour_means(centres, cases.shape[1]),
-                    people[part],
+                centres, own = places.centres_m if part.start is None else None, people[part]
+                near = neighbour_means(centres, cases.shape[1])
+                predictors = Predictors(
+                    cases=_compact(cases),
+                    populations=_compact(own),
+                    region=_compact(region),
+                    around=_compact(np.sqrt(cases) @ near),
+                    expected=_compact((cases / own) @ near * own if has_people else cases),
                 )
-                expected = (cases / own) @ near * own if has_people else cases
-                arrays = cases, own, region, np.sqrt(cases) @ near, expected
-                groups.append(Predictors(*map(_compact, arrays)))
+                groups.append(predictors)
         return groups
 
     def learn(self, week: int, horizons: int) -> list[Forecaster]:
@@ -135,7 +137,7 @@ def _open_week(known: _Known, ahead: Floats) -> Floats:
     now = known.now.quantiles[-1]
     theirs, ours = ((one[:, [HIGH_90]] - one[:, [LOW_90]] + 1) ** 2 for one in (now, ahead))
     joint: Floats = (ahead * theirs + now * ours) / (theirs + ours)
-    return np.maximum(joint.round(), now[:, :1])
+    return np.asarray(np.maximum(joint.round(), now[:, :1]))
 
 
 def _records(known: _Known) -> tuple[tuple[TrackRecord | None, ...], TrackRecord | None] | None:
