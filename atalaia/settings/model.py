@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from atalaia.core.errors import message_of
+from atalaia.core.errors import InputError, message_of
 from atalaia.core.language import DEFAULT_LANGUAGE, check_language
 from atalaia.core.messages import Message, joined
 from atalaia.monitor.weekly.options import WeeklyOptions
@@ -191,6 +191,18 @@ class Settings(_Section):
     def title(self, syndrome: str, analysis: str) -> Message:
         """Titles that Atalaia supplies can be translated. A city's own are shown as written."""
         return joined([self.definitions[syndrome].title, self.method(analysis).title], ", ")
+
+    def chosen_syndrome(self, name: str | None) -> str:
+        """The syndrome that a user has named, or else the first that is watched."""
+        if name and name not in self.definitions:
+            raise InputError(
+                Message(
+                    "trends.unknown_syndrome",
+                    "syndrome must be one of {known}.",
+                    known=", ".join(self.definitions),
+                )
+            )
+        return name or self.nightly.watch[0]
 
     def today(self) -> date:
         """The city's day, which is not always the server's."""

@@ -232,7 +232,7 @@ def _change(
         audit(connection, query, f"{values['name']}{role}", who)
 
 
-def _hash(password: str) -> str:
+def check_password(password: str) -> None:
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
         raise InputError(
             Message(
@@ -242,6 +242,10 @@ def _hash(password: str) -> str:
                 longest=LONGEST_PASSWORD,
             )
         )
+
+
+def _hash(password: str) -> str:
+    check_password(password)
     return _HASHER.hash(password)
 
 

@@ -14,7 +14,7 @@ from atalaia.core.types import Column
 from atalaia.store import case_versions, loads, report_versions, spelt_rows
 from atalaia.store.database import Connection, execute, sql
 from atalaia.store.households import Households
-from atalaia.store.loads import Entry, Tally
+from atalaia.store.loads import LoadEntry, LoadTally
 
 Kind = Literal["cases", "reports"]
 
@@ -51,7 +51,7 @@ def load(
     kind: Kind,
     source: str,
     batches: Iterable[Batch],
-    into: Entry | int | None = None,
+    into: LoadEntry | int | None = None,
     alike: Recogniser | None = None,
 ) -> Loaded:
     """Copy the batches into a temporary table, then merge that into the records.
@@ -59,9 +59,11 @@ def load(
     `into` is the load that they are part of. With a number, they are added to that earlier load,
     and what later loads said of the same records still stands. With None, they are a feed's.
     """
-    entry = into if isinstance(into, Entry) else Entry(kind, source, "", source, from_feed=True)
+    entry = (
+        into if isinstance(into, LoadEntry) else LoadEntry(kind, source, "", source, from_feed=True)
+    )
     if is_late := isinstance(into, int):
-        entry = Entry(kind, source, id=into)
+        entry = LoadEntry(kind, source, id=into)
     with connection.transaction():
         execute(connection, "allow_bulk_work")
         execute(connection, "drop_staged")
@@ -106,7 +108,7 @@ def load(
             erased += _erase(connection, "discard_cases", discarded, load=number)
             (counts,) = execute(connection, "merge_cases", source=source, load=number)
         if not entry.from_feed:
-            entry.tallies = [Tally(**row) for row in execute(connection, f"tally_{kind}")]
+            entry.tallies = [LoadTally(**row) for row in execute(connection, f"tally_{kind}")]
         if is_late and kind == "cases":
             case_versions.put_in_order(connection, source)
         elif is_late:

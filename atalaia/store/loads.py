@@ -59,7 +59,7 @@ class Reversal:
 
 
 @dataclass(frozen=True)
-class Tally:
+class LoadTally:
     """The people in a load's rows of one syndrome. In reports, the cases have symptoms.
 
     Rows that name no syndrome have None if they give symptoms, and "" if they give none.
@@ -73,7 +73,7 @@ class Tally:
 
 
 @dataclass
-class Entry:
+class LoadEntry:
     """A load while it is being stored. Whatever stores its rows fills in the last fields."""
 
     kind: str = ""
@@ -84,7 +84,7 @@ class Entry:
     from_feed: bool = False
     id: int | None = None
     erased: int = 0
-    tallies: list[Tally] = field(default_factory=list)
+    tallies: list[LoadTally] = field(default_factory=list)
 
     def number(self, connection: Connection) -> int:
         """Ask first under the lock on the load's records, so that numbers give the order."""

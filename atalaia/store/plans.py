@@ -13,7 +13,7 @@ from atalaia.core.types import JsonObject
 from atalaia.plan.model import FieldResult
 from atalaia.store import access
 from atalaia.store.database import Connection, execute, scalar
-from atalaia.store.loads import Entry
+from atalaia.store.loads import LoadEntry
 from atalaia.store.texts import with_messages
 
 ANNOUNCED_DAYS = 3
@@ -118,13 +118,13 @@ def add_results(
     new: Sequence[FieldResult],
     who: str | None,
     cleared: Collection[str] = (),
-    entry: Entry | None = None,
+    entry: LoadEntry | None = None,
 ) -> list[FieldResult]:
     """Returns all that the plan then has. The sites `cleared` lose their earlier results.
 
     They are recorded as a load, which is `entry` if they came from a file.
     """
-    entry = entry or Entry("results", who=who)
+    entry = entry or LoadEntry("results", who=who)
     with connection.transaction():
         execute(connection, "lock_plan", plan=plan)
         before = results(connection, plan)

@@ -11,7 +11,7 @@ from psycopg.types.json import Jsonb
 from atalaia.plan.site_list import ListedSite
 from atalaia.store.batches import Loaded
 from atalaia.store.database import Connection, execute
-from atalaia.store.loads import Entry, Reversal
+from atalaia.store.loads import LoadEntry, Reversal
 
 _State = dict[str, object] | None
 _UNSTATED: dict[str, object] = {"address": "", "testing": None, "public": None}
@@ -26,7 +26,10 @@ class _SiteStep(TypedDict):
 
 
 def record(
-    connection: Connection, entry: Entry, sites: Sequence[ListedSite], merge: Callable[[], Loaded]
+    connection: Connection,
+    entry: LoadEntry,
+    sites: Sequence[ListedSite],
+    merge: Callable[[], Loaded],
 ) -> Loaded:
     """Do `merge`, which stores these sites, and keep what is needed to undo it."""
     execute(connection, "lock_source", source=_LOCK)

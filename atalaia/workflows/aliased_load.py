@@ -18,7 +18,7 @@ from atalaia.ingest.table import Table, read_valid_rows
 from atalaia.store import batches, spellings, spelt_rows
 from atalaia.store.batches import Kind, Loaded
 from atalaia.store.database import Connection
-from atalaia.store.loads import Entry
+from atalaia.store.loads import LoadEntry
 
 _MOST_COMPARED = 2000  # spellings of one file. Each is compared with every area.
 _OUTSIDE = Message("aliases.outside", "their neighbourhood is outside the city.")
@@ -82,7 +82,7 @@ class AliasedLoad:
         self._gone.update(batch.withdrawn)
         return batch
 
-    def store(self, connection: Connection, each: Iterable[Batch], entry: Entry) -> Loaded:
+    def store(self, connection: Connection, each: Iterable[Batch], entry: LoadEntry) -> Loaded:
         with connection.transaction():
             spellings.hold_still(connection)
             self._aliases.update(remembered(connection))

@@ -4,8 +4,6 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from atalaia.core.errors import InputError
-from atalaia.core.messages import Message
 from atalaia.geo.areas import Areas
 from atalaia.geo.cells import square_cells
 from atalaia.ingest.values.days import EARLIEST_DAY
@@ -27,15 +25,7 @@ class CityHistory:
 
     def __init__(self, city: City, connection: Connection, syndrome: str | None) -> None:
         settings, stored = city.settings, city.stored
-        self.syndrome = syndrome or settings.nightly.watch[0]
-        if self.syndrome not in settings.definitions:
-            raise InputError(
-                Message(
-                    "trends.unknown_syndrome",
-                    "syndrome must be one of {known}.",
-                    known=", ".join(settings.definitions),
-                )
-            )
+        self.syndrome = settings.chosen_syndrome(syndrome)
         self._settings, self._connection = settings, connection
         self._method = next(iter(settings.methods(self.syndrome).values()))
         self._squares, self._populations = None, stored.territory.populations

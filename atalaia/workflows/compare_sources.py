@@ -56,16 +56,8 @@ def city_trends(
     city: City, connection: Connection, start: date | None, end: date | None, syndrome: str | None
 ) -> Trends:
     settings = city.settings
-    syndrome = syndrome or settings.nightly.watch[0]
+    syndrome = settings.chosen_syndrome(syndrome)
     end = end or settings.today() - timedelta(1)
-    if syndrome not in settings.definitions:
-        raise InputError(
-            Message(
-                "trends.unknown_syndrome",
-                "syndrome must be one of {known}.",
-                known=", ".join(settings.definitions),
-            )
-        )
     city.intake.night(end)
     if start is None:
         begun = min(first_common_day(connection) or end, end - timedelta(FEWEST_DAYS - 1))

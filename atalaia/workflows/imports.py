@@ -26,7 +26,7 @@ from atalaia.settings.home import Folder, Home
 from atalaia.store import access, batches, site_versions, sites
 from atalaia.store.batches import Kind, Loaded
 from atalaia.store.database import Connection
-from atalaia.store.loads import Entry
+from atalaia.store.loads import LoadEntry
 from atalaia.workflows.aliased_load import AliasedLoad, remembered
 from atalaia.workflows.city import City, open_city
 
@@ -110,7 +110,9 @@ class ImportJob:
     reading: Reading | None
     refused: Path | None
     who: str | None = None
-    entry: Entry = field(init=False, default_factory=Entry)  # of the load that is being stored
+    entry: LoadEntry = field(
+        init=False, default_factory=LoadEntry
+    )  # of the load that is being stored
 
     @property
     def extra(self) -> list[str]:
@@ -172,7 +174,7 @@ class ImportJob:
         """
         account, name = table.account, Path(self.file).name
         kind, _, source = what.partition(" as ")
-        self.entry = Entry(kind, source, name, self.who, self.dry_run)
+        self.entry = LoadEntry(kind, source, name, self.who, self.dry_run)
         with self.connection.transaction(force_rollback=self.dry_run):
             loaded = load()
             check_enough(table)

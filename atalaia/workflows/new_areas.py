@@ -25,7 +25,7 @@ from atalaia.settings.home import Folder, Home
 from atalaia.store import access, area_changes, spellings
 from atalaia.store import city as stored_city
 from atalaia.store.database import Connection
-from atalaia.store.loads import Entry
+from atalaia.store.loads import LoadEntry
 from atalaia.workflows.area_replacement import Replacement
 from atalaia.workflows.city import City, open_city
 from atalaia.workflows.steady import AREAS_CHANGED, mark_every_run
@@ -122,7 +122,7 @@ def carry_out(
             stored_city.replace_tracts(connection, change.tracts)
         mark_every_run(connection, AREAS_CHANGED)
         access.audit(connection, "import", f"{change.new.area_count} areas from {name}", who)
-        Entry("areas", "", name, who).describe(connection, joined(change.summary()))
+        LoadEntry("areas", "", name, who).describe(connection, joined(change.summary()))
 
 
 def find_area(gazetteer: Gazetteer, name: str) -> int:

@@ -333,7 +333,7 @@ def import_results(
 
     from atalaia.settings.home import Home
     from atalaia.store import plans
-    from atalaia.store.loads import Entry
+    from atalaia.store.loads import LoadEntry
     from atalaia.workflows.city import open_city
 
     with (
@@ -343,6 +343,6 @@ def import_results(
     ):
         made, _ = saved_plan(connection, named if plan is None else plan)
         name = Path(file).name if isinstance(file, str | os.PathLike) else ""
-        entry = Entry("results", name=name, dry_run=dry_run)
+        entry = LoadEntry("results", name=name, dry_run=dry_run)
         stored = plans.add_results(connection, made.id or 0, read(made), None, entry=entry)
         return judge(made, stored, out)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from atalaia.core.errors import AtalaiaError, InputError, UnavailableError, explain
 from atalaia.core.messages import Message
-from atalaia.ingest.files.folder import Sighting, files_in
+from atalaia.ingest.files.folder import FileState, files_in
 from atalaia.ingest.reading import Reading
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.store import uploads, watched_files
@@ -25,7 +25,7 @@ _NIGHT_WAITS_S = 600
 log = logging.getLogger(__name__)
 
 
-def watched_files_of(city: City, path: str) -> list[Sighting]:
+def watched_files_of(city: City, path: str) -> list[FileState]:
     """A path that is not absolute starts from the city's folder."""
     folder = city.home.folder / Path(path)
     files = files_in(folder)
@@ -44,8 +44,8 @@ class FolderWatch:
 
     def __init__(self, city: City, clock: Callable[[], float] = time.monotonic) -> None:
         self._city, self._clock = city, clock
-        self._first_seen: dict[Sighting, float] = {}
-        self._contents: dict[Sighting, str] = {}
+        self._first_seen: dict[FileState, float] = {}
+        self._contents: dict[FileState, str] = {}
         self._looking, self._stop = threading.Lock(), threading.Event()
 
     @contextmanager
@@ -97,7 +97,7 @@ class FolderWatch:
                 watched_files.forget_refusals(connection, but=list(self._contents.values()))
             return False
 
-    def _settle(self, city: City, connection: Connection, file: Sighting, still: bool) -> bool:
+    def _settle(self, city: City, connection: Connection, file: FileState, still: bool) -> bool:
         """Load a file or refuse it, unless that has been done. False if it is too soon."""
         if file not in self._contents:
             self._contents[file] = city.intake.pseudonym("file", file.digest())
@@ -135,7 +135,7 @@ class FolderWatch:
             self._stop.wait(min(_LOOK_EVERY_S, self._city.settings.watched_folder.still_seconds))
 
 
-def _load(city: City, connection: Connection, file: Sighting) -> None:
+def _load(city: City, connection: Connection, file: FileState) -> None:
     own = city.settings.watched_folder
     reading = Reading(**own.model_dump(include=set(Reading.__dataclass_fields__)))
     job = ImportJob(city, connection, file.read(), False, reading, None, WHO)

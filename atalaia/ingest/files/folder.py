@@ -20,7 +20,7 @@ _TEMPORARY = re.compile(
 
 
 @dataclass(frozen=True, order=True)
-class Sighting:
+class FileState:
     """A file as it was at one look. They sort from the oldest, and differ once it is written to."""
 
     modified_ns: int
@@ -57,7 +57,7 @@ class Sighting:
             ) from None
 
 
-def files_in(folder: Path) -> list[Sighting]:
+def files_in(folder: Path) -> list[FileState]:
     """Its own files that are not temporary, the oldest first. Folders within it are left out."""
     try:
         paths = [one for one in folder.iterdir() if not _TEMPORARY.fullmatch(one.name)]
@@ -76,11 +76,11 @@ def files_in(folder: Path) -> list[Sighting]:
     return sorted(filter(None, map(_sight, paths)))
 
 
-def _sight(path: Path) -> Sighting | None:
+def _sight(path: Path) -> FileState | None:
     try:
         found = path.stat()
     except OSError:
         return None
     if not stat.S_ISREG(found.st_mode):
         return None
-    return Sighting(found.st_mtime_ns, path, found.st_size, found.st_ctime_ns)
+    return FileState(found.st_mtime_ns, path, found.st_size, found.st_ctime_ns)

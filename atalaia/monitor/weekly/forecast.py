@@ -14,7 +14,7 @@ from atalaia.monitor.weekly.coverage import BUSY_WEEK, recorded_weeks
 from atalaia.monitor.weekly.history import CaseHistory, place_weights
 from atalaia.monitor.weekly.model import HIGH_90, LOW_90, MEDIAN, WEEKS_AHEAD, TrackRecord
 from atalaia.monitor.weekly.nowcast import nowcast
-from atalaia.monitor.weekly.outlook import Forecast, Nowcast
+from atalaia.monitor.weekly.outlook import Nowcast, WeeksAhead
 from atalaia.monitor.weekly.predictors import ROOT_SHIFT, Predictors, neighbour_means
 from atalaia.monitor.weekly.regression import Forecaster
 from atalaia.monitor.weekly.scoring import no_change, track_record
@@ -109,7 +109,7 @@ def _compact(values: Floats) -> Floats:
 
 
 @one_thread()
-def forecast(history: CaseHistory, now: Nowcast | None, *, with_record: bool = True) -> Forecast:
+def forecast(history: CaseHistory, now: Nowcast | None, *, with_record: bool = True) -> WeeksAhead:
     """Raises TooLittleDataError if the records cover fewer than LEAST_WEEKS whole weeks."""
     known = _Known(history, now)
     weeks = int(known.recorded.sum()) if len(history.day) else 0
@@ -127,7 +127,7 @@ def forecast(history: CaseHistory, now: Nowcast | None, *, with_record: bool = T
     if history.has_open_week:
         quantiles[0] = _open_week(known, quantiles[0])
     records, area_record = (with_record and _records(known)) or ((None,) * quantiles.shape[1], None)
-    return Forecast(quantiles, records, area_record, notes=())
+    return WeeksAhead(quantiles, records, area_record, notes=())
 
 
 def _open_week(known: _Known, ahead: Floats) -> Floats:

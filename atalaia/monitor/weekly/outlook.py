@@ -23,7 +23,7 @@ class Nowcast:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class WeeksAhead:
     """`quantiles` are by week, place and level, from the week after the last that has ended.
 
     If the history's last week is still open, that week is the first of five. `records` has one

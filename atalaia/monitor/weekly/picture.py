@@ -29,7 +29,7 @@ from atalaia.monitor.weekly.model import (
 from atalaia.monitor.weekly.notes import channel_notes, delay_note, record_notes
 from atalaia.monitor.weekly.nowcast import nowcast
 from atalaia.monitor.weekly.options import WeeklyOptions
-from atalaia.monitor.weekly.outlook import Forecast, Nowcast
+from atalaia.monitor.weekly.outlook import Nowcast, WeeksAhead
 from atalaia.monitor.weekly.reproduction import daily_weights, reproduction_in_week
 
 WEEKS_SHOWN = 53
@@ -128,7 +128,7 @@ def _late_weeks(history: CaseHistory, options: WeeklyOptions) -> int:
 
 def _forecast(
     history: CaseHistory, now: Nowcast | None, cases: CorrectedCases, judged: int
-) -> tuple[Forecast | None, Sequence[str]]:
+) -> tuple[WeeksAhead | None, Sequence[str]]:
     """The forecast and its notes. It starts from the week that is judged."""
     if judged >= 0 and not cases.recorded[judged]:
         gap = Message(

@@ -43,7 +43,7 @@ class Relaxation(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class GrowthCourse:
     """`expected` infections are by forecast week, patch and normal score.
 
     `shared` is, for each of those weeks, the correlation between two patches' scores.
@@ -89,7 +89,7 @@ def unchanged_cases(last_week: Floats, levels: tuple[float, ...], weeks: int) ->
     return CasesAhead(levels, quantiles[:, :-1], quantiles[:, -1])
 
 
-def course_of(ahead: CasesAhead, relaxation: Relaxation, under_reporting: float) -> Course:
+def course_of(ahead: CasesAhead, relaxation: Relaxation, under_reporting: float) -> GrowthCourse:
     cases, whole = (_at_scores(one, ahead.levels) for one in (ahead.patches, ahead.whole))
     cases = _reconciled(cases, whole) * under_reporting
     mean, variance = _moments(cases)
@@ -101,11 +101,11 @@ def course_of(ahead: CasesAhead, relaxation: Relaxation, under_reporting: float)
     sd = narrowing * np.sqrt(variance)
     between = sd.sum(axis=1) ** 2 - (sd**2).sum(axis=1)
     shared = (wanted - variance.sum(axis=1)) / between.clip(1e-9)
-    return Course(expected, shared.clip(0, 1), relaxation)
+    return GrowthCourse(expected, shared.clip(0, 1), relaxation)
 
 
 def expected_infections(
-    course: Course, people: Floats, size: int, random: Generator
+    course: GrowthCourse, people: Floats, size: int, random: Generator
 ) -> Iterator[Singles]:
     """For week after week without end, by patch and replicate.
 

@@ -13,7 +13,7 @@ from atalaia.core.errors import InputError, TooLittleDataError
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints, Shapes
 from atalaia.geo.areas import Areas
-from atalaia.sim.metapopulation.course import Course
+from atalaia.sim.metapopulation.course import GrowthCourse
 from atalaia.sim.metapopulation.growth import (
     Growth,
     estimate_growth,
@@ -47,7 +47,7 @@ class Region:
     growth_sd: Floats
     growth_error: Floats
     visits: Visits
-    course: Course | None = None
+    course: GrowthCourse | None = None
     day: date | None = None
     notes: tuple[Message, ...] = ()
 
@@ -62,7 +62,7 @@ class Region:
         visits.eliminate_zeros()
         return visits.indptr.astype(np.int64), visits.indices.astype(np.int64), visits.data
 
-    def following(self, course: Course) -> "Region":
+    def following(self, course: GrowthCourse) -> "Region":
         kept, shock_sd = course.relaxation
         note = Message(
             "metapopulation.relaxation",

@@ -13,7 +13,7 @@ from atalaia.ingest.records.outcomes import ERASES
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import plain
 from atalaia.store.batches import Kind, Loaded
-from atalaia.store.loads import Entry
+from atalaia.store.loads import LoadEntry
 from atalaia.web.api import schemas
 from atalaia.web.api.auth import Feed
 from atalaia.web.api.context import context
@@ -63,7 +63,7 @@ def _load(
     each = (load.read(part, False, leave_untold) for part in [table])
     try:
         with city.database.borrow() as connection:
-            loaded = load.store(connection, each, Entry(kind, feed, "", feed, from_feed=True))
+            loaded = load.store(connection, each, LoadEntry(kind, feed, "", feed, from_feed=True))
     except RowError as error:
         field = field_path([kind, error.row, error.column])
         problem = Message(

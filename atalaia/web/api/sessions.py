@@ -35,11 +35,7 @@ def sign_in(given: schemas.SignIn, request: Request, response: Response) -> sche
                 access.audit(connection, "sign_in", "", name)
     if staff is None:
         raise RefusedError(401, Message("api.wrong_password", "The name or the password is wrong."))
-    secure = request.url.scheme == "https"
-    # Lax, so that a link in an alert finds its reader signed in. Forms carry a CSRF token.
-    response.set_cookie(
-        COOKIE, token, access.SESSION_S, httponly=True, samesite="lax", secure=secure
-    )
+    keep_session(request, response, token)
     return schemas.Session(**vars(staff), csrf_token=csrf_token(request, token))
 
 
@@ -85,3 +81,11 @@ def forget_attempts(request: Request, name: str) -> None:
 def _limits_of(request: Request, name: str) -> list[tuple[RateLimitItem, str]]:
     pair = f"pair {address_of(request)} {name}"
     return [(_A_NAME_FROM_AN_ADDRESS, pair), (_A_NAME, f"name {name}")]
+
+
+def keep_session(request: Request, response: Response, token: str) -> None:
+    secure = request.url.scheme == "https"
+    # Lax, so that a link in an alert finds its reader signed in. Forms carry a CSRF token.
+    response.set_cookie(
+        COOKIE, token, access.SESSION_S, httponly=True, samesite="lax", secure=secure
+    )

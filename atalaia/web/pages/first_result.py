@@ -2,9 +2,10 @@
 
 from fastapi import Response
 
-from atalaia.store import access, asked_days
-from atalaia.web.api.auth import COOKIE, SIGN_IN_FIRST, MaybeStaff
+from atalaia.store import asked_days
+from atalaia.web.api.auth import SIGN_IN_FIRST, MaybeStaff
 from atalaia.web.api.errors import RefusedError
+from atalaia.web.api.sessions import keep_session
 from atalaia.web.pages.routing import Anyone, Viewer, page_router, see
 from atalaia.web.setup.state import SETUP_COOKIE, Welcome, is_same
 
@@ -19,10 +20,7 @@ async def after_set_up(visit: Anyone, staff: MaybeStaff) -> Response:
     welcome: Welcome | None = getattr(request.app.state, "welcome", None)
     if welcome and is_same(request.cookies.get(SETUP_COOKIE), welcome.cookie):
         request.app.state.welcome = None
-        response, secure = see("/first-result"), request.url.scheme == "https"
-        response.set_cookie(
-            COOKIE, welcome.session, access.SESSION_S, httponly=True, samesite="lax", secure=secure
-        )
+        keep_session(request, response := see("/first-result"), welcome.session)
         response.delete_cookie(SETUP_COOKIE)
         return response
     if staff is None:

@@ -109,7 +109,6 @@ class _Page(APIRoute):
         handle = super().get_route_handler()
 
         async def in_its_language(request: Request) -> Response:
-            asked = request.query_params.get("lang")
             city = context(request).city
             weeks = city.settings.weekly.weeks
             language = language_of(request, city.settings.language)
@@ -121,8 +120,7 @@ class _Page(APIRoute):
                     response = _refusal(
                         Visit(request, getattr(request.state, "staff", None)), error
                     )
-            if asked in languages():
-                response.set_cookie(_LANGUAGE_COOKIE, asked, 400 * 86_400, httponly=True)
+            keep_language(request, response)
             return response
 
         return in_its_language
@@ -130,6 +128,11 @@ class _Page(APIRoute):
 
 def page_router() -> APIRouter:
     return APIRouter(include_in_schema=False, route_class=_Page)
+
+
+def keep_language(request: Request, response: Response) -> None:
+    if (asked := request.query_params.get("lang", "")) in languages():
+        response.set_cookie(_LANGUAGE_COOKIE, asked, 400 * 86_400, httponly=True)
 
 
 def language_of(request: Request, usual: str) -> str:

@@ -20,10 +20,10 @@ from atalaia.web.setup.ground_steps import AreasStep, ResidentsStep
 from atalaia.web.setup.pages import SetUpRoute, set_up_of, set_up_page
 from atalaia.web.setup.record_steps import CasesStep, UnitsStep
 from atalaia.web.setup.state import SETUP_COOKIE, STEPS, SetUp, is_same
-from atalaia.web.setup.step import Step
+from atalaia.web.setup.step import SetUpStep
 
 _CLASSES = (AreasStep, ResidentsStep, CasesStep, UnitsStep, AnalysesStep, PrivacyStep, AccountStep)
-_STEP_OF: dict[str, type[Step]] = dict(zip(STEPS, _CLASSES, strict=True))
+_STEP_OF: dict[str, type[SetUpStep]] = dict(zip(STEPS, _CLASSES, strict=True))
 _COOKIE_S = 7 * 86_400
 _NEEDS_LINK = Message(
     "guided.needs_link",

@@ -12,7 +12,7 @@ from atalaia.settings.methods import STUDY
 from atalaia.settings.syndromes import PRESETS
 from atalaia.store import access
 from atalaia.web.pages.forms import Field, read_form
-from atalaia.web.setup.step import Findings, Step
+from atalaia.web.setup.step import SetUpStep, StepFindings
 from atalaia.workflows.city import key_check
 from atalaia.workflows.ground import DEFAULT_MASK_PEOPLE, describe_mask
 from atalaia.workflows.guided.creation import FirstAccount
@@ -20,7 +20,7 @@ from atalaia.workflows.guided.draft import Draft, MaskChoice
 from atalaia.workflows.guided.proposals import EMERGING, Watching, propose_watching, timezones
 
 
-class AnalysesStep(Step):
+class AnalysesStep(SetUpStep):
     def values(self) -> dict[str, object]:
         cases = self.draft.cases
         return {
@@ -67,7 +67,7 @@ class AnalysesStep(Step):
         ]
 
 
-class PrivacyStep(Step):
+class PrivacyStep(SetUpStep):
     def values(self) -> dict[str, object]:
         return {
             "key_file": key_file_name(self.draft),
@@ -107,11 +107,11 @@ class PrivacyStep(Step):
         ]
 
 
-class AccountStep(Step):
+class AccountStep(SetUpStep):
     def values(self) -> dict[str, object]:
         return {"shortest": access.SHORTEST_PASSWORD, "longest": access.LONGEST_PASSWORD}
 
-    def findings(self) -> Findings:
+    def findings(self) -> StepFindings:
         draft = self.draft
         where = _(
             "{name} will be set up in {folder}. Its days follow {timezone}.",
@@ -119,7 +119,7 @@ class AccountStep(Step):
             folder=str(self.setup.home.folder),
             timezone=draft.timezone,
         )
-        return Findings([where, describe_mask(draft.ground())[0]])
+        return StepFindings([where, describe_mask(draft.ground())[0]])
 
     def choose(self, form: FormData) -> None:
         name, password, again = (str(form.get(one, "")) for one in ("name", "password", "again"))

@@ -12,7 +12,7 @@ from atalaia.ingest.values.text import listing
 from atalaia.report.maps.overlays import GREENS, NO_DATA, Overlay
 from atalaia.web.pages.forms import Field, read_form
 from atalaia.web.setup.state import STEPS
-from atalaia.web.setup.step import Findings, Step, city_map, counts_map
+from atalaia.web.setup.step import SetUpStep, StepFindings, city_map, counts_map
 from atalaia.workflows.guided.draft import Draft
 from atalaia.workflows.guided.polygons import AreaColumns, AreaLayer, open_areas, propose_columns
 from atalaia.workflows.guided.residents import ResidentsFile, open_residents
@@ -23,12 +23,12 @@ _DISTRICTS = ("#66c2a5", "#fc8d62", "#8da0cb", "#e78ac3", "#a6d854", "#ffd92f", 
 _EXAMPLES, _LONGEST_EXAMPLES = 3, 40
 
 
-class AreasStep(Step):
+class AreasStep(SetUpStep):
     def values(self) -> dict[str, object]:
         draft = self.setup.draft
         return {"file": draft.layer.file.name if draft else None}
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> StepFindings | None:
         if self.setup.draft is None:
             return None
         territory, understood = self.draft.areas
@@ -48,7 +48,7 @@ class AreasStep(Step):
             n=territory.area_count,
             names=listing(ground.names, 5),
         )
-        return Findings([found], (), understood, city_map(territory, overlay))
+        return StepFindings([found], (), understood, city_map(territory, overlay))
 
     def receive(self, file: HeldFile, form: FormData) -> None:
         if form.get("what") == "boundary":
@@ -98,7 +98,7 @@ class AreasStep(Step):
         ]
 
 
-class ResidentsStep(Step):
+class ResidentsStep(SetUpStep):
     def values(self) -> dict[str, object]:
         given, own = self.draft.residents_file, self.draft.areas[0].populations
         return {
@@ -106,11 +106,11 @@ class ResidentsStep(Step):
             "in_polygons": None if own is None else round(np.nansum(own)),
         }
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> StepFindings | None:
         if (found := self.draft.residents) is None:
             return None
         drawn = counts_map(found.territory, _("Residents"), found.by_area, GREENS)
-        return Findings(found.notes[:1], found.notes[1:], found.understood, drawn)
+        return StepFindings(found.notes[:1], found.notes[1:], found.understood, drawn)
 
     def receive(self, file: HeldFile, form: FormData) -> None:
         self._set(open_residents(file, self.draft.areas[0]))

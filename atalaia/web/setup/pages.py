@@ -8,11 +8,11 @@ from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from atalaia.core.errors import AtalaiaError, message_of
-from atalaia.core.language import languages, speaking
+from atalaia.core.language import speaking
 from atalaia.report.maps.overlays import OverlayMap
 from atalaia.report.pages import render_page
 from atalaia.web.pages import assets
-from atalaia.web.pages.routing import language_of
+from atalaia.web.pages.routing import keep_language, language_of
 from atalaia.web.pages.visits import other_languages, policy
 from atalaia.web.setup.state import SetUp
 
@@ -34,8 +34,7 @@ class SetUpRoute(APIRoute):
                     response = _refusal(request, error.status_code, error.detail)
                 except AtalaiaError as error:
                     response = _refusal(request, 422, message_of(error))
-            if (asked := request.query_params.get("lang", "")) in languages():
-                response.set_cookie("atalaia_language", asked, 400 * 86_400, httponly=True)
+            keep_language(request, response)
             return response
 
         return in_its_language

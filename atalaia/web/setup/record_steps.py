@@ -13,13 +13,13 @@ from atalaia.settings.model import Settings
 from atalaia.settings.syndromes import PRESETS
 from atalaia.web.pages.forms import Field, read_form
 from atalaia.web.pages.reading_form import reading_fields, reading_of
-from atalaia.web.setup.step import Findings, Step, city_map, counts_map
+from atalaia.web.setup.step import SetUpStep, StepFindings, city_map, counts_map
 from atalaia.workflows.guided.exports import SentFile
 
 _UNIT_STYLE = {"color": "white", "weight": 1, "fillOpacity": 1, "radius": 5}
 
 
-class _TableStep(Step):
+class _TableStep(SetUpStep):
     """A file that is read with the options of the Data page. `kind` is as on that page."""
 
     kind: str
@@ -66,7 +66,7 @@ class CasesStep(_TableStep):
         self.draft.set_export(sent)
         self.reopen("cases", "analyses")
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> StepFindings | None:
         if (cases := self.draft.cases) is None:
             return None
         answer = [
@@ -88,7 +88,7 @@ class CasesStep(_TableStep):
             later = _("The page Data will list the refused rows, and help you to place them.")
             warnings.append(later)
         drawn = counts_map(self.draft.territory, _("Cases"), cases.by_area, ORANGES)
-        return Findings(answer, warnings, cases.understood, drawn)
+        return StepFindings(answer, warnings, cases.understood, drawn)
 
 
 class UnitsStep(_TableStep):
@@ -104,7 +104,7 @@ class UnitsStep(_TableStep):
     def skip(self) -> None:
         self.keep(None)
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> StepFindings | None:
         if (found := self.draft.sites) is None:
             return None
         sites, name = found.sites, _("Health units")
@@ -122,4 +122,4 @@ class UnitsStep(_TableStep):
             found.account.balance(),
         ]
         drawn = city_map(self.draft.territory, overlay)
-        return Findings(answer, found.account.notes(), found.understood, drawn)
+        return StepFindings(answer, found.account.notes(), found.understood, drawn)

@@ -26,7 +26,7 @@ _ON_ALIASES = re.compile(r"(?<=[.?]) [^.?]*--aliases[^.]*\.")
 
 
 @dataclass(frozen=True)
-class Findings:
+class StepFindings:
     """What a step made of the user's files: the `answer` first, and the details last."""
 
     answer: Sequence[str] = ()
@@ -35,7 +35,7 @@ class Findings:
     map: OverlayMap | None = field(default=None, repr=False)
 
 
-class Step:
+class SetUpStep:
     """A step that takes no file and no choice. Any method may raise `InputError`."""
 
     def __init__(self, setup: SetUp) -> None:
@@ -65,9 +65,9 @@ class Step:
 
         return _ON_ALIASES.sub("", _OPTION.sub(label, shown(text)))
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> StepFindings | None:
         """None while it has no file."""
-        return Findings()
+        return StepFindings()
 
     def receive(self, file: HeldFile, form: FormData) -> None:
         raise InputError(NOTHING_HERE)

@@ -27,15 +27,7 @@ class FirstAccount:
 
     def __post_init__(self) -> None:
         access.check_name(self.name)
-        if not access.SHORTEST_PASSWORD <= len(self.password) <= access.LONGEST_PASSWORD:
-            raise InputError(
-                Message(
-                    "access.password_length",
-                    "A password has {shortest} to {longest} characters.",
-                    shortest=access.SHORTEST_PASSWORD,
-                    longest=access.LONGEST_PASSWORD,
-                )
-            )
+        access.check_password(self.password)
 
 
 def check_place(home: Home) -> None:

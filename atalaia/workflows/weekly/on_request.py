@@ -40,15 +40,7 @@ def city_situation(home: Folder, request: WeeklyRequest) -> WeeklyPicture:
         check_destination(Path(out), names=SITUATION_FILES)
     with open_city(Home.find(home)) as city, city.database.connect() as connection:
         settings = city.settings
-        syndrome = request.get("disease") or settings.nightly.watch[0]
-        if syndrome not in settings.definitions:
-            raise InputError(
-                Message(
-                    "trends.unknown_syndrome",
-                    "syndrome must be one of {known}.",
-                    known=", ".join(settings.definitions),
-                )
-            )
+        syndrome = settings.chosen_syndrome(request.get("disease"))
         city.intake.night(day := request.get("as_of") or settings.today())
         weekly = options_of(request, settings.weekly)
         asked = replace(city, settings=settings.model_copy(update={"weekly": weekly}))
