@@ -12,7 +12,7 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	scripts/need chromium git postgresql-postgis
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,8 +1,8 @@
-"""Forecasts and nowcasts on real past weeks: python -m benchmarks.forecasts PATH... [--every N]
+"""Forecasts and nowcasts on real past weeks: python -m benchmarks.forecasts PATH... [--weeks N]
 
 A folder is a weekly series, as in benchmarks.levels, and is forecast. A file has the columns
-`onset`, `notified` and `cases`, by week, and is nowcast. Every Nth week is tried, with only what
-was known by its end. A score is the weighted interval score, as a share of the rival's.
+`onset`, `notified` and `cases`, by week, and is nowcast. N weeks are tried, spread evenly, each
+with only what was known by its end. A score is the weighted interval score, over the rival's.
 """
 
 import argparse
@@ -29,14 +29,18 @@ def judged(ours: np.ndarray, rival: np.ndarray, seen: np.ndarray) -> str:
     return f"score {score:.3f}, 90% bands held {held[ours[..., MEDIAN] >= _BUSY].mean():.0%}"
 
 
+def spread(start: int, stop: int, count: int) -> list[int]:
+    return np.unique(start + np.linspace(0, stop - start - 1, count).round()).astype(int).tolist()
+
+
 def until(history: CaseHistory, week: int) -> CaseHistory:
     return history.known_on(history.week(week).last.toordinal())
 
 
-def try_forecasts(history: CaseHistory, every: int) -> str:
+def try_forecasts(history: CaseHistory, count: int) -> str:
     counts = history.by_week()
     counts[:, -1] = counts.sum(axis=1)
-    weeks = range(len(counts) // 3 + 1, len(counts) - WEEKS_AHEAD, every)
+    weeks = spread(len(counts) // 3, len(counts) - WEEKS_AHEAD, count)
     ahead = range(1, WEEKS_AHEAD + 1)
     trials = [
         np.array([forecast(until(history, at), None, with_record=False).quantiles for at in weeks]),
@@ -47,10 +51,10 @@ def try_forecasts(history: CaseHistory, every: int) -> str:
     return f"{len(weeks)} weeks. Areas: {areas}. Total: {total}."
 
 
-def try_nowcasts(history: CaseHistory, every: int) -> str:
+def try_nowcasts(history: CaseHistory, count: int) -> str:
     history = replace(history, known=np.where(history.known, history.known, history.day))
     final, ours, so_far, seen = history.by_week().sum(axis=1), [], [], []
-    for week in range(26, len(final) - 16, every):
+    for week in spread(26, len(final) - 16, count):
         then = until(history, week)
         now = nowcast(then, with_record=False)
         assert now is not None
@@ -63,7 +67,7 @@ def try_nowcasts(history: CaseHistory, every: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", type=Path, nargs="+")
-    parser.add_argument("--every", type=int, default=5)
+    parser.add_argument("--weeks", type=int, default=20)
     given = parser.parse_args()
     for path in given.paths:
         began, is_series = time.process_time(), path.is_dir()
@@ -72,7 +76,7 @@ def main() -> None:
             areas=path / "areas.geojson" if is_series else None,
             area_key="area" if is_series else None,
         ).history
-        found = (try_forecasts if is_series else try_nowcasts)(history, given.every)
+        found = (try_forecasts if is_series else try_nowcasts)(history, given.weeks)
         print(f"{path.name}: {found} ({time.process_time() - began:.0f} s)", flush=True)
 
 

@@ -24,6 +24,23 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+# These start first, so that no worker is left with a long file while the others stand idle.
+SLOWEST = (
+    "tests/test_install.py",
+    "tests/scan/",
+    "tests/workflows/test_faults.py",
+    "tests/web/pages/test_a_day.py",
+    "tests/web/",
+    "tests/cli/",
+    "tests/workflows/",
+)
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        return [not item.nodeid.startswith(start) for start in SLOWEST]
+
+    items.sort(key=place)
 
 
 @pytest.fixture(scope="session")

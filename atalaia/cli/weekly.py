@@ -86,4 +86,5 @@ def say_notes_and_files(
         say("")
         if table:
             say(_("The quantiles are in {path}", path=Path(out, table)))
-        say(_("Open the page: {path}", path=Path(out, "situation.html")))
+        else:
+            say(_("Open the page: {path}", path=Path(out, "situation.html")))

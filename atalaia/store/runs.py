@@ -115,6 +115,7 @@ class RunSummary(TypedDict):
     historical: bool
     empty: bool
     progress: float
+    edition: int
     analyses: list[AnalysisSummary]
 
 

@@ -78,7 +78,7 @@ def test_init_stores_the_language_for_later_commands(blank, tmp_path):
 
     town.districts().to_file(areas := tmp_path / "b.geojson")
     words = "init", "--boundary", areas, "--areas", areas, "--area-key", "bairro"
-    assert "Próximos passos" in run(*words, "--language", "pt")
+    assert "Próximo passo" in run(*words, "--language", "pt")
     assert Home(blank.folder).settings().language == "pt"
     (cases := tmp_path / "c.csv").write_text("id,area,date\n1,Sudeste,2020-04-01\n")
     assert run("import", "cases", cases).startswith("Foi lida 1 linha de casos: 1 nova.\n")

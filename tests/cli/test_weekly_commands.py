@@ -67,7 +67,6 @@ def test_a_forecast_covers_every_polygon_and_shows_its_record(run, tmp_path):
     assert ends(bands) == ["2021-05-15", "2021-05-22", "2021-05-29", "2021-06-05"]
     assert bands[0.5].groupby("location").mean().tolist() == pytest.approx([20, 80, 0], 0.2, 1)
     assert "assuming no change" in said
-    assert (tmp_path / "out/situation.html").stat().st_size
     assert {"N", "S"} < set(pd.read_csv(tmp_path / "out/forecast_totals.csv")["location"])
 
 

@@ -27,8 +27,8 @@ class Trees:
         # The library finds its own bins, but takes longer over that than over the trees.
         self._edges = np.quantile(terms[::7], np.arange(1, _BINS) / _BINS, axis=0).T
         self._model = HistGradientBoostingRegressor(
-            learning_rate=0.12,
-            max_iter=50,
+            learning_rate=0.17,
+            max_iter=35,
             max_leaf_nodes=12,
             min_samples_leaf=100,
             max_features=0.4,

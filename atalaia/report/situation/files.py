@@ -18,5 +18,8 @@ SITUATION_FILES = ("situation.html", "bulletin.html", *TABLES)
 
 def situation_files(picture: WeeklyPicture, shapes: Shapes | None) -> dict[str, str]:
     """`shapes` are those of `picture.areas`, in longitude and latitude."""
-    written = {name: write(picture) for name, write in TABLES.items()}
-    return situation_pages(picture, shapes) | written
+    return situation_pages(picture, shapes) | situation_tables(picture)
+
+
+def situation_tables(picture: WeeklyPicture) -> dict[str, str]:
+    return {name: write(picture) for name, write in TABLES.items()}

@@ -17,7 +17,7 @@ from atalaia.monitor.weekly.nowcast import LEAST_WEEKS
 from atalaia.monitor.weekly.options import WeeklyOptions
 from atalaia.monitor.weekly.picture import weekly_picture
 from atalaia.report.folder import REFUSED, check_destination, refused_file, write_together
-from atalaia.report.situation.files import SITUATION_FILES, situation_files
+from atalaia.report.situation.files import SITUATION_FILES, situation_files, situation_tables
 from atalaia.settings.diseases import DISEASES
 from atalaia.settings.home import Folder
 from atalaia.settings.syndromes import PRESETS
@@ -57,13 +57,14 @@ def weekly_situation(
         from atalaia.workflows.weekly.on_request import city_situation
 
         return city_situation(home, request)
-    return _written(*_picture(table, request), request)
+    return _written(*_picture(table, request), request, with_pages=True)
 
 
 def forecast_table(table: pd.DataFrame | File, **request: Unpack[WeeklyRequest]) -> WeeklyPicture:
     """Each area's cases in the four weeks after a table's last whole week, as quantiles.
 
-    The keywords are those of `weekly_situation`. A table that is too short raises InputError.
+    The keywords are those of `weekly_situation`, but `out` gets only the tables.
+    A table that is too short raises InputError.
     """
     picture, read = _picture(table, request)
     if not picture.city.forecast:
@@ -76,7 +77,8 @@ def forecast_table(table: pd.DataFrame | File, **request: Unpack[WeeklyRequest])
 def nowcast_table(table: pd.DataFrame | File, **request: Unpack[WeeklyRequest]) -> WeeklyPicture:
     """A table's last weeks, corrected for the cases that are still to be reported.
 
-    The keywords are those of `weekly_situation`. A table that shows no delays raises InputError.
+    The keywords are those of `weekly_situation`, but `out` gets only the tables.
+    A table that shows no delays raises InputError.
     """
     picture, read = _picture(table, request)
     if read.is_final:
@@ -187,8 +189,10 @@ def _with_nothing_to_come(picture: WeeklyPicture) -> WeeklyPicture:
     return picture.model_copy(update={"city": certain(picture.city), **places})
 
 
-def _written(picture: WeeklyPicture, read: TableHistory, request: WeeklyRequest) -> WeeklyPicture:
+def _written(
+    picture: WeeklyPicture, read: TableHistory, request: WeeklyRequest, with_pages: bool = False
+) -> WeeklyPicture:
     if (out := request.get("out")) is not None:
-        files = situation_files(picture, read.shapes) | refused_file(read.account, Path(out))
-        write_together(Path(out), files)
+        files = situation_files(picture, read.shapes) if with_pages else situation_tables(picture)
+        write_together(Path(out), files | refused_file(read.account, Path(out)))
     return picture

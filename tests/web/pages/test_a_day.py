@@ -22,11 +22,17 @@ FULL = [
     *("/nights/1/layers/prevalence", "/nights/1/layers/metapopulation", "/sign-in"),
     "/scenarios/compare?id=1&id=2&id=3",
 ]
-EVERY_POPUP = """() => [...document.querySelectorAll("path.leaflet-interactive")].flatMap((shape) =>
-    [["mouseover", "tooltip"], ["click", "popup-content"]].map(([type, part]) => {
+# A shape is opened once, and the map does not pan to it, as that would draw every shape again.
+EVERY_POPUP = """() => {
+    L.Popup.mergeOptions({ autoPan: false });
+    const shapes = document.querySelectorAll("path.leaflet-interactive:not([data-opened])");
+    const parts = [["mouseover", "tooltip"], ["click", "popup-content"]];
+    return [...shapes].flatMap((shape) => parts.map(([type, part]) => {
+        shape.dataset.opened = "";
         shape.dispatchEvent(new MouseEvent(type, { bubbles: true }));
         return [...document.querySelectorAll(`.leaflet-${part} strong`)].at(-1).textContent;
-    }))"""
+    }));
+}"""
 WAYS = [("en", 1280), ("pt-BR", 360)]
 
 
@@ -298,6 +304,10 @@ def test_past_nights_failures_and_stale_zones(day, visit, home):
     expect(page.get_by_text("out of date: they were published 2 days ago")).to_be_visible()
     expect(page.get_by_text("failed. It was stopped before it finished.")).to_be_visible()
     page.get_by_label("Night").fill(str(town.today(10)))
+    press(page, "Open")  # a day that has not been run is shown as such, and not as an earlier one
+    expect(page.get_by_role("heading", level=1)).to_contain_text(f"The night of {town.today(10)}")
+    page.goto("/")
+    page.get_by_label("Night").fill(str(town.today(20)))
     press(page, "Open")
     expect(page.get_by_role("heading", level=1)).to_contain_text(f"The night of {town.today(20)}")
     # Nobody had reported by then, so another comparison stood in for the study's.

@@ -43,14 +43,14 @@ def test_an_analyst_opens_a_restricted_unit_and_plans_visits_from_it(home, visit
 
     page.goto("/plans")
     page.get_by_label("Tests available").fill("100")
-    page.get_by_text("More options").click()
+    page.get_by_text("More options", exact=True).click()
     page.get_by_label("What is allocated").fill("house visits")
     page.get_by_label("Least for a team").fill("20")
     page.get_by_role("button", name="Make the plan").click()
     expect(page.locator("h1")).to_have_text("Plan 1 of house visits")
     expect(page.locator("path.invited").first).to_be_attached()
     page.get_by_text("Plan again").click()
-    page.get_by_text("More options").click()
+    page.get_by_text("More options", exact=True).click()
     expect(page.get_by_label("Least for a team")).to_have_value("20")
     for address in (None, "/plans/1/sheets"):
         if address:
