@@ -13,12 +13,13 @@ CREATE TEMPORARY TABLE incoming (
 CREATE TEMPORARY TABLE incoming (
     line integer, id uuid, person uuid, day date, notified_on date, settled_on date, entered_on date,
     cases integer, negatives integer, severe integer, dead integer,
-    adds_up boolean, tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8
+    adds_up boolean, tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8,
+    placed_by smallint
 ) ON COMMIT DROP;
 CREATE TEMPORARY TABLE given (
     id uuid, person uuid, day date, notified_on date, settled_on date, entered_on date,
     cases integer, negatives integer, severe integer, dead integer, tested boolean,
-    shares_home boolean, syndrome text, symptoms text[], area_id integer, geom geometry,
+    shares_home boolean, syndrome text, symptoms text[], area_id integer, geom geometry, placed_by smallint,
     is_held boolean, is_same boolean, corrects boolean, version bigint
 ) ON COMMIT DROP;
 
@@ -119,7 +120,7 @@ WITH latest AS (
         CASE WHEN adds_up THEN sum(dead) OVER same ELSE dead END AS dead,
         tested, sharing.line IS NOT NULL AS shares_home, syndrome,
         string_to_array(coalesce(symptoms, ''), ';') AS symptoms, area_id,
-        ST_SetSRID(ST_MakePoint(lon, lat), 4326) AS geom
+        ST_SetSRID(ST_MakePoint(lon, lat), 4326) AS geom, placed_by
     FROM incoming LEFT JOIN unnest(%(sharing)b::integer[]) AS sharing (line) USING (line)
     WINDOW same AS (PARTITION BY id) ORDER BY id, incoming.line DESC
 )
@@ -137,7 +138,8 @@ LATERAL (
     (g.person, g.day, g.cases, g.negatives, g.tested, g.syndrome, g.symptoms, g.area_id, g.geom) AS same_case
     OFFSET 0  -- so that it is worked out once
 ) main, LATERAL (
-    SELECT same_case AND c.shares_home = g.shares_home AND CASE WHEN v.version IS NULL
+    SELECT same_case AND c.shares_home = g.shares_home
+    AND c.placed_by IS NOT DISTINCT FROM g.placed_by AND CASE WHEN v.version IS NULL
         THEN (c.notified_on, c.settled_on, c.entered_on, c.severe, c.dead)
             IS NOT DISTINCT FROM (g.notified_on, g.settled_on, g.entered_on, g.severe, g.dead)
         ELSE (v.notified_on, v.settled_on, v.entered_on, v.severe, v.dead)
@@ -154,10 +156,10 @@ ANALYZE given (id, is_held, is_same, syndrome);
 WITH written AS (
     INSERT INTO official_case AS c (
         id, version, load_id, person, source, day, notified_on, settled_on, cases, negatives, tested,
-        syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead
+        syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
     )
     SELECT id, version, %(load)s, person, %(source)s, day, notified_on, settled_on, cases, negatives,
-        tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead
+        tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
     FROM given WHERE NOT is_same
     ON CONFLICT (id) DO UPDATE
     SET notified_on = coalesce(excluded.notified_on, c.notified_on),
@@ -166,6 +168,7 @@ WITH written AS (
     settled_on = coalesce(
         excluded.settled_on, CASE WHEN excluded.tested > c.tested THEN current_date END, c.settled_on
     ),
+    placed_by = excluded.placed_by,
     (version, load_id, person, day, cases, negatives, tested, syndrome, symptoms, area_id, geom, shares_home) = (
         excluded.version, excluded.load_id, excluded.person, excluded.day, excluded.cases,
         excluded.negatives, excluded.tested, excluded.syndrome, excluded.symptoms, excluded.area_id,

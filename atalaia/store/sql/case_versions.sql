@@ -2,10 +2,10 @@
 -- A case that has had only one version is not in case_version until it gets a second.
 INSERT INTO case_version (
     version, id, load_id, received_on, person, day, notified_on, settled_on, entered_on, cases,
-    negatives, severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom
+    negatives, severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
 )
 SELECT version, id, load_id, received_on, person, day, notified_on, settled_on, entered_on, cases,
-    negatives, severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom
+    negatives, severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
 FROM official_case JOIN changing USING (id)
 ON CONFLICT DO NOTHING;
 
@@ -20,10 +20,10 @@ UNION SELECT id FROM official_case WHERE id = ANY (%(discarded)s::uuid[]);
 -- name: add_case_versions
 INSERT INTO case_version (
     version, id, load_id, person, day, notified_on, settled_on, entered_on, cases, negatives,
-    severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom
+    severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
 )
 SELECT version, id, %(load)s, person, day, notified_on, settled_on, entered_on, cases, negatives,
-    severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom
+    severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
 FROM given JOIN changing USING (id);
 
 -- name: restated_versions
@@ -73,10 +73,13 @@ WHERE day = ANY (ARRAY(SELECT DISTINCT day FROM official_case WHERE source = %(s
 );
 
 -- name: move_incoming
--- A row takes the person and the masked position that go with its new id.
+-- A row takes the person and the masked position that go with its new id. An address is no part of
+-- an id, so a row that was placed by one keeps its own position.
 UPDATE incoming i SET id = moved.new, person = coalesce(c.person, other.person),
-    lon = CASE WHEN c.id IS NULL THEN other.lon ELSE ST_X(c.geom) END,
-    lat = CASE WHEN c.id IS NULL THEN other.lat ELSE ST_Y(c.geom) END
+    lon = CASE WHEN i.placed_by IS NOT NULL OR i.area_id IS NOT NULL THEN i.lon
+        WHEN c.id IS NULL THEN other.lon ELSE ST_X(c.geom) END,
+    lat = CASE WHEN i.placed_by IS NOT NULL OR i.area_id IS NOT NULL THEN i.lat
+        WHEN c.id IS NULL THEN other.lat ELSE ST_Y(c.geom) END
 FROM unnest(string_to_array(%(old)s, ',')::uuid[], string_to_array(%(new)s, ',')::uuid[]) AS moved (old, new)
     LEFT JOIN official_case c ON c.id = moved.new LEFT JOIN incoming other ON other.id = moved.new
 WHERE i.id = moved.old;
@@ -143,11 +146,11 @@ WITH turn AS (
 )
 INSERT INTO rebuilt (
     id, version, load_id, source, received_on, notified_on, settled_on, entered_on, severe, dead,
-    person, day, cases, negatives, tested, shares_home, syndrome, symptoms, area_id, geom
+    person, day, cases, negatives, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
 )
 SELECT id, version, load_id, %(source)s, g.received_on, g.notified_on, g.settled_on, g.entered_on,
     g.severe, g.dead, person, day, cases, negatives, tested, shares_home, syndrome, symptoms,
-    area_id, geom
+    area_id, geom, placed_by
 FROM gathered g JOIN case_version USING (version);
 
 -- name: analyse_rebuilt
@@ -175,12 +178,12 @@ DELETE FROM official_case WHERE id = ANY (ARRAY(SELECT id FROM changing EXCEPT S
 INSERT INTO official_case AS c SELECT * FROM rebuilt
 ON CONFLICT (id) DO UPDATE SET (
     version, load_id, received_on, notified_on, settled_on, entered_on, severe, dead, person, day,
-    cases, negatives, tested, shares_home, syndrome, symptoms, area_id, geom
+    cases, negatives, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
 ) = (
     excluded.version, excluded.load_id, excluded.received_on, excluded.notified_on,
     excluded.settled_on, excluded.entered_on, excluded.severe, excluded.dead, excluded.person,
     excluded.day, excluded.cases, excluded.negatives, excluded.tested, excluded.shares_home,
-    excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom
+    excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom, excluded.placed_by
 )
 WHERE c IS DISTINCT FROM excluded;
 
