@@ -52,6 +52,12 @@ def _reading(
     bad_rows: Annotated[
         BadRows | None, _option(help="Stop at a faulty row, or list it and go on without it.")
     ] = None,
+    running_totals: Annotated[
+        bool, _option("--running-totals", help="The counts are cumulative: use their differences.")
+    ] = False,
+    accept: Annotated[
+        list[str] | None, _option(metavar="CHECK", help="Skip a check that doubts a correct file.")
+    ] = None,
 ) -> Reading:
     return Reading(
         columns=parse_columns(column),
@@ -66,6 +72,8 @@ def _reading(
         decimal=decimal,
         encoding=encoding,
         bad_rows=bad_rows,
+        running_totals=running_totals,
+        accept=accept or (),
     )
 
 

@@ -15,6 +15,9 @@ ProfileName = Literal["sinan", "esus", "sivep", "none"]
 DateOrder = Literal["day-first", "month-first"]
 Decimal = Literal["point", "comma"]
 BadRows = Literal["stop", "refuse"]
+CheckName = Literal[
+    "totals", "count-column", "rates", "dates", "repeats", "rising-counts", "population"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +43,8 @@ class Reading:
     decimal: Decimal | None = None
     encoding: str | None = None
     bad_rows: BadRows | None = None
+    running_totals: bool = False
+    accept: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -66,6 +71,15 @@ class Reading:
                 Message(
                     "reading.not_lists",
                     'ignore, case_values and control_values are lists, such as ["10"].',
+                )
+            )
+        if unknown := [one for one in self.accept if one not in get_args(CheckName)]:
+            raise InputError(
+                Message(
+                    "reading.unknown_check",
+                    "accept takes the names of checks, which are {known}. It was given {given}.",
+                    known=", ".join(get_args(CheckName)),
+                    given=", ".join(map(str, unknown)),
                 )
             )
         try:
