@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
+from atalaia.ingest.places.position_headers import likely_position
 from atalaia.ingest.profiles import PROFILES, Profile, recognise
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggestion
@@ -74,6 +75,8 @@ _DETAILS = {
     "dead": "dead newdeaths obitosnovos novosobitos deaths death obito obitos",
 }
 KNOWN_COLUMNS = frozenset({*_OTHERS.split(), *_TRANSLATIONS.values(), *_SYNONYMS})
+# Among the extra columns, this says that a population named by the user may be the polygons'.
+OR_IN_POLYGONS = "population_or_in_polygons"
 _FAMILIAR = frozenset(
     " ".join(
         [*_SYNONYMS.values(), *(" ".join(p.columns.values()) for p in PROFILES.values())]
@@ -165,13 +168,16 @@ class Wanted:
         for name, words in (profile.details if profile else {}).items():
             details[name] = details[name] or first(words)
         details = {name: at for name, at in details.items() if len(at) == 1 and name not in found}
+        if not {"lon", "lat", "x", "y", "position"} & found.keys():
+            used = ignored.union(*found.values())
+            details |= {"position": at} if (at := likely_position(names, used)) else {}
         return Layout(headers, found | details, profile, ignored, frozenset(details))
 
     def _chosen(
         self, source: str, headers: tuple[str, ...], named: dict[str, list[int]]
     ) -> dict[str, list[int]]:
         chosen = {}
-        ours = KNOWN_COLUMNS | set(_DETAILS) | set(map(column_name, self.extra))
+        ours = KNOWN_COLUMNS | {*_DETAILS, "position"} | set(map(column_name, self.extra))
         for name, header in self.reading.columns.items():
             if column_name(name) not in ours:
                 unknown = Message(
@@ -182,7 +188,10 @@ class Wanted:
                 )
                 raise InputError(joined([unknown, suggestion(name, ours)]))
             exact = [position for position, one in enumerate(headers) if one == as_text(header)]
-            if not (positions := exact or named.get(column_name(header))):
+            positions = exact or named.get(column_name(header), [])
+            if not (
+                positions or (column_name(name) == "population" and OR_IN_POLYGONS in self.extra)
+            ):
                 raise _no_column(source, header, headers)
             chosen[column_name(name)] = positions
         return chosen
