@@ -1,6 +1,7 @@
 """Each row's area, from its neighbourhood, municipality or postcode."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,13 +10,22 @@ from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
 from atalaia.ingest.places.spellings import FEWEST_TO_SHOW, is_address
+from atalaia.ingest.places.written_positions import holds_positions, is_position_named
 from atalaia.ingest.table import Table, in_words
-from atalaia.ingest.values.text import MISSING, NOTHING, quoted, squeezed
+from atalaia.ingest.values.text import MISSING, NOTHING, as_text, quoted, squeezed
 
 _MOST_SUGGESTIONS = 200  # each compares the text with every area
 _TOTAL_WORDS = ("total", "totais", "totalgeral", "grandtotal")
 _TOTAL = Message("area_names.total", "it is the total of other rows. Remove it.")
 _CHECK_IT = Message("area_names.check_it", "Check it, or list it in a file for --aliases.")
+
+_ONLY_MUNICIPALITY = Message(
+    "area_names.only_municipality",
+    "the file gives only the municipality's code, and the areas are not known by such codes. It "
+    "has no column of neighbourhoods (NM_BAIRRO in SINAN), and no coordinates. The Ministry's "
+    "public files leave those out, so export the cases from your own SINAN. If another column "
+    "names the areas, give --column area=NAME.",
+)
 
 _UNKNOWN_PLACE = re.compile(
     r"ignorad[oa]|naoinformad[oa]|seminformacao|unknown|(caso)?semlocalizacao.*"
@@ -48,6 +58,29 @@ class AreaNames:
         elif not self.gazetteer.has_aliases:
             names = ["neighbourhood", "municipality", "postcode"]
         return next(filter(table.has, ["area", self._key or "area", *names]), None)
+
+    def without_spare_positions(self, table: Table) -> Table:
+        """Rows that name their areas are placed by them, unless the user asks for the positions.
+
+        A row with no id is known by its place, so a file that was loaded by area must stay so.
+        """
+        column = self.column(table)
+        if column is None or is_position_named(table) or not holds_positions(table):
+            return table
+        if all(self.gazetteer.find(as_text(one)) is None for one in table.frame[column].unique()):
+            return table
+        if not table.frame["position"].map(as_text).isin(MISSING).all():
+            table.account.warn(
+                Message(
+                    "area_names.spare_positions",
+                    "The rows were placed by {header}. To place them by their positions, give "
+                    "--column {mapping}.",
+                    header=quoted(table.header(column)),
+                    mapping=quoted(f"position={table.header('position')}"),
+                )
+            )
+        found = {name: at for name, at in table.layout.found.items() if name != "position"}
+        return replace(table, layout=replace(table.layout, found=found))
 
     def residents(self, table: Table, ask: bool) -> Table:
         """The rows of the municipality that the user asked for.
@@ -131,8 +164,9 @@ class AreaNames:
         if column is None or column == "postcode" or not self.gazetteer.keys:
             return np.full(len(table.rows), -1), []
         unplaced = np.ones(len(table.rows), bool)
-        if table.has("lon"):
-            lon = table.column("lon")
+        table = self.without_spare_positions(table)
+        if (is_whole := holds_positions(table)) or table.has("lon"):
+            lon = table.column("position" if is_whole else "lon")
             unplaced = (lon.isna() | lon.isin(MISSING)).to_numpy()
         places = np.full(len(table.rows), -1)
         if not unplaced.any():
@@ -166,6 +200,8 @@ class AreaNames:
     def _cause(self, column: str, text: str, count: int, personal: bool) -> Message:
         if squeezed(text) in _TOTAL_WORDS:
             return _TOTAL
+        if column == "municipality" and ibge_code(text) and not self.gazetteer.is_ibge:
+            return _ONLY_MUNICIPALITY
         near = self._near(text) if self._near.cache_info().currsize < _MOST_SUGGESTIONS else NOTHING
         if personal and not self._may_show(column, text, count):
             return _unknown_area(column, self._among, NOTHING if column == "postcode" else near)

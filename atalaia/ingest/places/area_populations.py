@@ -9,6 +9,7 @@ from atalaia.ingest.columns import column_name
 from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.census import residents_column, residents_of
 from atalaia.ingest.places.census_file import KEYS
+from atalaia.ingest.places.written_positions import is_position_named
 from atalaia.ingest.table import Table, has_geometry
 from atalaia.ingest.values.text import quoted
 
@@ -35,7 +36,7 @@ def is_by_area(table: Table, names: AreaNames, column: str | None) -> bool:
     if column is None:
         return False
     if not has_geometry(table.frame):
-        return not (table.has("lon") or table.has("x"))
+        return not (table.has("lon") or table.has("x") or is_position_named(table))
     if (
         any(map(table.has, _TRACT_KEYS))
         or not table.frame.geometry.geom_type.str.contains("Polygon", na=True).all()

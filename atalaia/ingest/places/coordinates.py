@@ -9,8 +9,13 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.geo.space import CARTESIAN, Projection, Space, Sphere, space_of
 from atalaia.ingest.phrases import all_of
+from atalaia.ingest.places.written_positions import (
+    holds_positions,
+    read_lonlat,
+    read_whole_positions,
+)
 from atalaia.ingest.table import Table, has_geometry, the_column
-from atalaia.ingest.values.numbers import Kind, read_numbers
+from atalaia.ingest.values.numbers import read_numbers
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -25,7 +30,10 @@ def read_coordinates(table: Table, crs: str | int | None) -> tuple[Space, Floats
     space = None if crs is None else space_of(crs)
     if has_geometry(table.frame):
         return _from_geometry(table, table.frame.geometry, space)
-    if space is not None and table.has("x", "y"):
+    if is_whole := holds_positions(table):
+        space = space or Sphere()
+        names = ("lon", "lat") if isinstance(space, Sphere) else ("x", "y")
+    elif space is not None and table.has("x", "y"):
         names = ("x", "y")
     elif table.has("lon", "lat"):
         names = ("lon", "lat")
@@ -43,8 +51,14 @@ def read_coordinates(table: Table, crs: str | int | None) -> tuple[Space, Floats
             if table.has(one):
                 table.missing(the_column(other))
         return None
-    kind: Kind = "degrees" if isinstance(space, Sphere) else "projected"
-    xy = np.column_stack([read_numbers(table, name, kind) for name in names])
+    if is_whole:
+        xy = read_whole_positions(table)
+    elif not isinstance(space, Sphere):
+        xy = np.column_stack([read_numbers(table, name, "projected") for name in names])
+    elif names == ("lon", "lat"):
+        xy = read_lonlat(table)
+    else:
+        xy = np.column_stack([read_numbers(table, name, "degrees") for name in names])
     _check_range(table, space, xy, names)
     return space, xy
 

@@ -12,10 +12,10 @@ from atalaia.ingest.columns import KNOWN_COLUMNS, column_name
 from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.gazetteer import NO_AREAS, Gazetteer
 from atalaia.ingest.places.positions import Piles, point_hashes, refuse_far
+from atalaia.ingest.places.written_positions import holds_positions, read_lonlat
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import of_column
-from atalaia.ingest.values.numbers import read_numbers
 
 if TYPE_CHECKING:
     from atalaia.ingest.records.intake import Intake
@@ -41,8 +41,9 @@ def exact_places(table: Table, names: AreaNames, personal: bool = True) -> tuple
     """Each row's position (NaN if it has none), and else its area's number."""
     lonlat = np.full((len(table.rows), 2), np.nan)
     column = names.column(table)
-    if has_points := table.has("lon") or table.has("lat"):
-        lonlat = np.column_stack([read_numbers(table, n, "degrees", True) for n in ("lon", "lat")])
+    table = names.without_spare_positions(table)
+    if has_points := table.has("lon") or table.has("lat") or holds_positions(table):
+        lonlat = read_lonlat(table, blank_ok=True)
     elif column is None:
         table.missing(Message("homes.place_columns", "a place: the columns lon and lat, or area"))
     blank = np.isnan(lonlat)
@@ -82,7 +83,9 @@ class Homes:
 
     def residents(self, table: Table) -> Table:
         """The rows of the municipality that was asked for."""
-        by_name = not table.has("lon") and self._names.column(table) != "area"
+        table = self._names.without_spare_positions(table)
+        by_name = not (table.has("lon") or holds_positions(table))
+        by_name &= self._names.column(table) != "area"
         return self._names.residents(table, ask=by_name)
 
     def read(self, table: Table) -> tuple[Floats, Column]:

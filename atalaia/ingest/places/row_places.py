@@ -16,6 +16,7 @@ from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.coordinates import read_coordinates
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.shapes import Polygons, gather_areas, read_polygons
+from atalaia.ingest.places.written_positions import has_points
 from atalaia.ingest.reading import File
 from atalaia.ingest.table import Table, has_geometry
 from atalaia.ingest.values.text import NOTHING
@@ -78,11 +79,13 @@ class PlaceReader:
 
     def residents(self, table: Table, personal: bool) -> Table:
         """The rows of the municipality that was asked for."""
-        by_name = self.polygons is not None and not (table.has("lon") or table.has("x"))
+        table = self._without_spare_positions(table)
+        by_name = self.polygons is not None and not has_points(table)
         return self._names.residents(table, ask=personal and by_name)
 
     def read(self, table: Table, personal: bool) -> RowPlaces:
         """With `personal`, a row is a person."""
+        table = self._without_spare_positions(table)
         placed = read_coordinates(table, self._crs)
         if self.polygons is None:
             if placed is None:
@@ -111,17 +114,20 @@ class PlaceReader:
 
     def named_areas(self, table: Table, personal: bool) -> Ints | None:
         """Each row's polygon, or -1 if it names none. None if no column names the areas."""
-        has_points = table.has("lon") or table.has("x") or has_geometry(table.frame)
-        if (column := self._area_column(table, has_points, personal)) is None:
+        is_placed = has_points(table) or has_geometry(table.frame)
+        if (column := self._area_column(table, is_placed, personal)) is None:
             return None
         named = ~self._names.says_unknown(table, column)
         numbers = np.full(len(named), -1)
         numbers[named] = self._names.numbers(table.only(named), column, personal)
         return numbers
 
-    def _area_column(self, table: Table, has_points: bool, personal: bool) -> str | None:
+    def _without_spare_positions(self, table: Table) -> Table:
+        return table if self._key is None else self._names.without_spare_positions(table)
+
+    def _area_column(self, table: Table, is_placed: bool, personal: bool) -> str | None:
         if self._key is None:
-            if has_points:
+            if is_placed:
                 return None
             source = self.polygons and self.polygons.areas.source
             raise InputError(
@@ -132,9 +138,9 @@ class PlaceReader:
                 )
             )
         column = next(filter(table.has, ("area", column_name(self._key))), None)
-        other = None if has_points else self._names.column(table)
+        other = None if is_placed else self._names.column(table)
         if column in (None, "id") and table.has("id") and not personal:
-            if not has_points and other in (None, "id"):
+            if not is_placed and other in (None, "id"):
                 return "id"
             ids = set(table.text("id"))
             if 2 * len(ids.intersection(self._names.gazetteer.keys)) > len(ids):
