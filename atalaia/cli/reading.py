@@ -58,6 +58,10 @@ def _reading(
     accept: Annotated[
         list[str] | None, _option(metavar="CHECK", help="Skip a check that doubts a correct file.")
     ] = None,
+    addresses: Annotated[
+        Path | None,
+        _option(metavar="FILE", help="Place rows by address: a CNEFE file, or a table like it."),
+    ] = None,
 ) -> Reading:
     return Reading(
         columns=parse_columns(column),
@@ -74,6 +78,7 @@ def _reading(
         bad_rows=bad_rows,
         running_totals=running_totals,
         accept=accept or (),
+        addresses=addresses,
     )
 
 

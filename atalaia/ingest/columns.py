@@ -73,6 +73,12 @@ _DETAILS = {
     "entered": "entered entrydate dateentry dateentered dtdigita datadigitacao",
     "severe": "severe severecases grave graves casosgraves",
     "dead": "dead newdeaths obitosnovos novosobitos deaths death obito obitos",
+    "street": "street streetname logradouro nmlogrado nmlogradouro nomelogradouro "
+    "logradouroresidencia rua nomerua",
+    "number": "housenumber streetnumber nunumero numeroousnparasemnumero numeroresidencia "
+    "numerocasa numeroendereco numero number num nro",
+    "address": "address fulladdress homeaddress endereco enderecocompleto enderecoresidencia "
+    "enderecoresidencial enderecopaciente",
 }
 KNOWN_COLUMNS = frozenset({*_OTHERS.split(), *_TRANSLATIONS.values(), *_SYNONYMS})
 # Among the extra columns, this says that a population named by the user may be the polygons'.

@@ -45,6 +45,8 @@ class Reading:
     bad_rows: BadRows | None = None
     running_totals: bool = False
     accept: Sequence[str] = ()
+    addresses: File | None = None
+    disease: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
