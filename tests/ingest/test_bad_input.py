@@ -30,7 +30,7 @@ UTM = "x,y,cases,controls\n171700,9083400,3,7\n"
         (HEAD + "A,-35.9,-8.2,1,7\n", {}, ", row 3: id 'A' is at another place"),
         (HEAD + "B,-35.9,-8.2,1,1000000000\n", {}, ": the bernoulli model takes fewer than"),
         (HEAD + "B,-35.9,-8.2,1,7\nTotal,-71.88,-16.48,4,14\n", {}, ", row 4: it is the total"),
-        (HEAD + "São João,1,1,1,1\n\udce9,2,2,1,1\n", {}, ": it mixes two encodings"),
+        (HEAD + "São João,1,1,1,1\n\udc81,2,2,1,1\n", {}, ", row 4: 'id' has a character"),
         (HEAD + "B,-35.98,-8.28,1,7\n", {}, ": every row is at the same place"),
         (PEOPLE + "B,-35.9,-8.2,8,7\n", {}, ", row 3: there are more cases than people"),
         (PEOPLE + "B,-35.9,-8.2,1,0\n", {}, ", row 3: there are more cases than people"),

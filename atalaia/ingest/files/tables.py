@@ -11,9 +11,11 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.ingest.columns import Layout, Wanted
 from atalaia.ingest.files import limits
+from atalaia.ingest.files.blocks import CellBlock, ReadsBlocks, as_blocks, in_parts
 from atalaia.ingest.files.formats import table_suffixes
-from atalaia.ingest.files.sheet import Rows, Sheet
+from atalaia.ingest.files.sheet import Sheet
 from atalaia.ingest.files.source import find_source
+from atalaia.ingest.files.stray_bytes import StrayBytes
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table
@@ -63,19 +65,18 @@ def read_parts(
             )
         account.understood[Message("tables.file", "File")] = about
         account.warn(*sheet.warnings)
-        rows, hints = _sampled(sheet, layout)
-        body = list(islice(rows, rows_a_part))
-        blank = [None] * len(layout.found)
-        while True:
-            index = pd.RangeIndex(account.read, account.read + len(body))
+        blocks, hints = _sampled(sheet, layout)
+        strays = StrayBytes(layout, account)
+        size = min(rows_a_part or limits.MOST_ROWS + 1, limits.MOST_ROWS + 1)
+        for block in map(strays.mend, in_parts(blocks, len(layout.found), size)):
+            numbers = block.numbers
+            index = pd.RangeIndex(account.read, account.read + len(numbers))
             account.read = index.stop
             limits.check(source.name, account.read, limits.MOST_ROWS, limits.ROWS)
-            broken = {
-                i: one for i, (_, one) in enumerate(body, index.start) if isinstance(one, str)
-            }
-            cells = [blank if isinstance(one, str) else one for _, one in body]
-            frame = pd.DataFrame(cells, index, list(layout.found), dtype=object)
-            numbers = [number for number, _ in body]
+            labelled = zip(index, numbers, strict=True) if block.broken else ()
+            broken = {label: block.broken[n] for label, n in labelled if n in block.broken}
+            columns = dict(zip(layout.found, block.columns, strict=True))
+            frame = pd.DataFrame(columns, index, dtype=object, copy=False)
             table = Table(
                 source.name,
                 frame,
@@ -89,20 +90,19 @@ def read_parts(
             )
             if sheet.delimiter is None:
                 _check_cells(table)
-            del body, cells
             yield table
-            if not (body := list(islice(rows, rows_a_part))):
-                return
 
 
-def _sampled(sheet: Sheet, layout: Layout) -> tuple[Rows, dict[Hint, str]]:
+def _sampled(sheet: Sheet, layout: Layout) -> tuple[Iterator[CellBlock], dict[Hint, str]]:
     """The rows with the columns that we know, and what the first rows show of the others."""
     picks = [at[0] for at in layout.found.values()]
     sample = list(islice(sheet.rows(range(len(layout.headers))), SAMPLE_ROWS))
     hints = find_hints(layout, [cells for _, cells in sample if not isinstance(cells, str)])
     first = [(n, one if isinstance(one, str) else [one[at] for at in picks]) for n, one in sample]
-    rows = chain([] if sheet.restarts else first, sheet.rows(picks))
-    return islice(rows, limits.MOST_ROWS + 1), hints
+    begun = as_blocks(iter([] if sheet.restarts else first), len(picks))
+    if isinstance(sheet.rows, ReadsBlocks):
+        return chain(begun, sheet.rows.blocks(picks)), hints
+    return chain(begun, as_blocks(sheet.rows(picks), len(picks))), hints
 
 
 def _check_cells(table: Table) -> None:
