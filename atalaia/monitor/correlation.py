@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal, stats
+from scipy.special import pdtr
 
 from atalaia.core.types import Floats
 
@@ -35,7 +35,9 @@ def regress(x: Floats, y: Floats) -> Regression | None:
     """None where either does not vary."""
     if not (np.ptp(x) and np.ptp(y)):
         return None
-    fit = stats.linregress(x, y)
+    from scipy.stats import linregress  # slow to load, and a nightly run needs none of it
+
+    fit = linregress(x, y)
     return Regression(
         *map(float, (fit.slope, fit.intercept, fit.rvalue, fit.rvalue**2, fit.pvalue))
     )
@@ -47,9 +49,11 @@ def lagged(reports: Floats, cases: Floats) -> tuple[list[Lag], Lag | None]:
     Any two rising series correlate at every lag, so the best is judged without their straight
     lines, against Bartlett's standard error for series that each resemble their own past.
     """
+    from scipy.signal import detrend
+
     size = len(cases)
     most = min(MOST_LAG_DAYS, len(cases) // 3)
-    rests = [signal.detrend(np.array(one, float)) for one in (reports, cases)]
+    rests = [detrend(np.array(one, float)) for one in (reports, cases)]
     lags = [
         Lag(d, _r(reports, cases, d), _r(rests[0], rests[1], d)) for d in range(-most, most + 1)
     ]
@@ -76,5 +80,5 @@ def blind_spots(people: Floats, participants: Floats) -> list[bool]:
     """
     known = people > 0
     due = np.where(known, people, 0) * participants[known].sum() / (people[known].sum() or 1)
-    few = (2 * participants < due) & (stats.poisson.cdf(participants, due) < 0.05)
+    few = (2 * participants < due) & (pdtr(participants, due) < 0.05)
     return [bool(one) for one in few]
