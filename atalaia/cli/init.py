@@ -46,7 +46,10 @@ def init(
         str | None, _residents(metavar="EPSG", help="Of its x and y, or of its shapes.")
     ] = None,
     decimal: Annotated[
-        Decimal | None, _residents(help="For numbers such as 1.234, if the file cannot show it.")
+        Decimal | None, Option(help="For populations such as 12.500, if a file cannot show it.")
+    ] = None,
+    municipality: Annotated[
+        str | None, Option(metavar="CODE|NAME", help="Keep only its polygons, of a state's.")
     ] = None,
     timezone: Annotated[str, Option(metavar="NAME", help="The city's.")] = DEFAULT_TIMEZONE,
     name: Annotated[str, Option(help="The city's name, for headings.")] = "Atalaia",
@@ -68,7 +71,7 @@ def init(
             mask_radius_m=mask_radius,
             population=population,
             mask_people=mask_people,
-            reading=Reading(columns=named, decimal=decimal) if named or decimal else None,
+            reading=Reading(columns=named, decimal=decimal, municipality=municipality),
             crs=crs,
             timezone=timezone,
             name=name,

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.geo.areas import Areas
@@ -53,15 +55,18 @@ def read_ground(
 ) -> CityGround:
     """The arguments are those of `init_city`."""
     _check_mask(mask_radius_m, mask_people, population is not None)
-    if population is None and (reading is not None or crs is not None):
+    said = reading or Reading()
+    of_polygons = Reading(decimal=said.decimal, municipality=said.municipality)
+    if population is None and (said != of_polygons or crs is not None):
         raise InputError(
             Message(
                 "setup.reading_needs_population",
-                "--population-column, --crs and --decimal say how to read --population, which "
-                "was not given.",
+                "--population-column and --crs say how to read --population, which was not "
+                "given. For a column of --areas, give --column population=NAME.",
             )
         )
-    territory, understood = read_territory(boundary, areas, area_key, columns, district_key)
+    of_polygons = replace(of_polygons, columns=columns or {})
+    territory, understood = read_territory(boundary, areas, area_key, of_polygons, district_key)
     if territory.areas is not None and district_key is not None:
         understood += describe_districts(territory.areas, territory.districts or [])
     ground = CityGround(territory, understood, mask_radius_m or DEFAULT_MASK_RADIUS_M)
@@ -193,7 +198,14 @@ def describe_areas(ground: CityGround) -> list[Message]:
     territory = ground.territory
     if territory.areas is None:
         return []
-    if territory.populations is not None:
+    if territory.populations is not None and np.isnan(territory.populations).any():
+        line = Message(
+            "setup.areas_some_populations",
+            "It has {n} areas, and the polygons give populations for {known} of them.",
+            n=territory.area_count,
+            known=int(np.isfinite(territory.populations).sum()),
+        )
+    elif territory.populations is not None:
         line = Message("setup.areas", "It has {n} areas, with populations.", n=territory.area_count)
     elif ground.tracts is not None:
         line = Message(

@@ -1,7 +1,7 @@
 """Replacing a city's areas. Its records, results and mask stay as they are."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,7 @@ from atalaia.geo.territory import Territory
 from atalaia.geo.tracts import cut_polygons, gathered, with_whole_areas
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.new_areas import likely_keys, read_new_areas
-from atalaia.ingest.reading import File
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records.spelt_rows import spelling_key
 from atalaia.ingest.values.text import quoted
 from atalaia.settings.home import Folder, Home
@@ -39,6 +39,7 @@ class AreaChoices:
     district_key: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     moves: Mapping[str | int, str | None] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
 
 def import_areas(
@@ -49,6 +50,7 @@ def import_areas(
     district_key: str | None = None,
     columns: Mapping[str, str] | None = None,
     moves: Mapping[str, str | None] | None = None,
+    reading: Reading | None = None,
     dry_run: bool = False,
 ) -> list[str]:
     """Replace the city's areas by these polygons. Returns sentences on what that does.
@@ -56,13 +58,15 @@ def import_areas(
     No record is changed or lost, and the mask stays as it is. Records that name only an old area
     count in the new area of the same name, or else in the one that holds the old area's ground.
     `moves` chooses another new area for an old one, or None for the city alone. `area_key`,
-    `district_key` and `columns` are as for `init_city`.
+    `district_key`, `columns`, and the municipality and decimal mark in `reading` are as for
+    `init_city`.
     """
     choices = AreaChoices(
         area_key=area_key,
         district_key=district_key,
         columns=columns or {},
         moves=dict((moves or {}).items()),
+        reading=reading or Reading(),
     )
     with open_city(Home.find(home)) as city, city.database.connect() as connection:
         found = work_out(city, connection, file, choices)
@@ -77,7 +81,8 @@ def work_out(city: City, connection: Connection, file: File, choices: AreaChoice
     key = choices.area_key
     if key is None:
         key = next(iter(likely_keys(file, city.intake.gazetteer, city.settings.area_key)), "area")
-    given, understood = read_new_areas(file, boundary, key, choices.columns, choices.district_key)
+    reading = replace(choices.reading, columns=choices.columns)
+    given, understood = read_new_areas(file, boundary, key, reading, choices.district_key)
     assert given.areas is not None
     areas, names = given.areas, Gazetteer(given.areas.keys, given.areas.names)
     overlaps = succession.overlaps_of(area_changes.shapes(connection), areas.shapes)

@@ -53,6 +53,8 @@ def init_city(
     `mask_radius_m` is given. Without it, positions are moved by up to `mask_radius_m` (2,000).
 
     `district_key` is the areas' column that groups them into health districts.
+    `reading.municipality` keeps one municipality's polygons, where the files cover several.
+    `reading.decimal` also settles populations such as 12.500 in `areas`.
     `columns` can name the areas' `name` and `population`. A dry run only reads the files.
     `language` is that of the city's alerts and nightly files, and is English unless it is given.
     """

@@ -9,6 +9,7 @@ import numpy as np
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
+from atalaia.ingest.places.namesakes import shared_name
 from atalaia.ingest.places.spellings import FEWEST_TO_SHOW, is_address
 from atalaia.ingest.places.written_positions import holds_positions, is_position_named
 from atalaia.ingest.table import Table, in_words
@@ -138,6 +139,24 @@ class AreaNames:
                 )
             )
         return table
+
+    def refuse_namesakes(self, table: Table) -> None:
+        """Stop at a table that has the same neighbourhood in several municipalities."""
+        column = self.column(table)
+        if table.reading.municipality or column is None or not table.has("municipality"):
+            return
+        if self.gazetteer.is_ibge:
+            return
+        if (shared := shared_name(table, column, _town, may_be_alias)) is not None:
+            table.fail(
+                Message(
+                    "area_names.namesakes",
+                    "its {header} is also that of an earlier row in another municipality, and the "
+                    "two would be added up. Give --municipality with yours, or with all.",
+                    header=quoted(table.header(column)),
+                ),
+                shared,
+            )
 
     def numbers(self, table: Table, column: str, personal: bool) -> Ints:
         """Each row's area, or -1 where it names none. Rows that name an unknown one are refused.

@@ -8,12 +8,10 @@ from atalaia.geo.register import Register
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.census import residents_column, residents_of
-from atalaia.ingest.places.census_file import KEYS
+from atalaia.ingest.places.polygon_populations import TRACT_KEYS, check_people
 from atalaia.ingest.places.written_positions import is_position_named
 from atalaia.ingest.table import Table, has_geometry
 from atalaia.ingest.values.text import quoted
-
-_TRACT_KEYS = [one for one in KEYS if one != "id"]
 
 
 def area_column(table: Table, names: AreaNames, area_key: str | None) -> str | None:
@@ -38,7 +36,7 @@ def is_by_area(table: Table, names: AreaNames, column: str | None) -> bool:
     if not has_geometry(table.frame):
         return not (table.has("lon") or table.has("x") or is_position_named(table))
     if (
-        any(map(table.has, _TRACT_KEYS))
+        any(map(table.has, TRACT_KEYS))
         or not table.frame.geometry.geom_type.str.contains("Polygon", na=True).all()
     ):
         return False
@@ -67,8 +65,9 @@ def read_area_populations(
     if not people.any():
         table.fail(Message("area_populations.nobody", "no row gives any residents."))
     ids, people = ids[~blank], people[~blank]
+    check_people(table, residents, people, strict=True)
     parts = pd.Series(people).groupby(ids)
-    if not has_geometry(table.frame) and (key := next(filter(table.has, _TRACT_KEYS), None)):
+    if not has_geometry(table.frame) and (key := next(filter(table.has, TRACT_KEYS), None)):
         repeated = pd.Series(table.text(key)).duplicated().to_numpy()
         table.refuse(repeated, Message("area_populations.tract_twice", "it repeats a tract."), key)
         return dict(zip(parts.sum().index.tolist(), parts.sum().tolist(), strict=True))

@@ -15,16 +15,16 @@ from atalaia.geo.residents import Tracts
 from atalaia.geo.territory import Territory
 from atalaia.geo.tracts import around_points, cut_polygons, gathered, with_whole_areas
 from atalaia.ingest.places.census_file import KEYS, RESIDENTS, WITH_YEAR, open_census, places_of
+from atalaia.ingest.places.polygon_populations import WITHHELD
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import NO_ROWS, Table, read_valid_rows
 from atalaia.ingest.values.numbers import read_numbers
-from atalaia.ingest.values.text import MISSING, listing
+from atalaia.ingest.values.text import listing
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 # IBGE writes X for a number that could identify someone, and dots or a dash for none.
-_WITHHELD = MISSING | {"X", "x", "-", ".", "..", "..."}
 _MOST_IN_A_ROW = 10**8
 _ENOUGH_COVER = 0.9
 _FAR_RATIO = 1.25
@@ -211,7 +211,7 @@ def _meeting(boxes: Floats, territory: Territory) -> Bools:
 def residents_of(table: Table, column: str, wanted: Bools) -> tuple[Floats, Bools]:
     """Each wanted row's residents, and whether they are withheld. The rest have none."""
     codes, cells = table.distinct(column)
-    withheld = wanted & np.array([cell in _WITHHELD for cell in cells], bool)[codes]
+    withheld = wanted & np.array([cell in WITHHELD for cell in cells], bool)[codes]
     people, given = np.zeros(len(wanted)), wanted & ~withheld
     people[given] = read_numbers(table.only(given), column, "count")
     table.refuse(

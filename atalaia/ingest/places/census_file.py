@@ -18,6 +18,7 @@ from atalaia.ingest.files.formats import MAP_LAYER, table_suffixes
 from atalaia.ingest.files.source import find_source
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.places.coordinates import read_coordinates
+from atalaia.ingest.places.polygon_populations import CENSUS_COLUMNS, TRACT_KEYS
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table, has_geometry
 
@@ -26,9 +27,9 @@ if TYPE_CHECKING:
 
 # The first that a file has is used. IBGE's are v0001 (tracts of 2022), total (the grid of 2022)
 # and pop (the grid of 2010), which is one of the synonyms of population.
-RESIDENTS = ("population", "v0001", "pop_total", "moradores", "pessoas", "people", "total")
+RESIDENTS = ("population", *CENSUS_COLUMNS, "people", "total")
 WITH_YEAR = re.compile(r"pop(ulation|ulacao)?_?\d{4}")
-KEYS = ("cd_setor", "cd_geocodi", "id_unico", "geoid", "tract", "setor", "id")
+KEYS = (*TRACT_KEYS, "id")
 _NOT_ON_EARTH = Message(
     "census.not_on_earth",
     "its places are not in degrees, and it does not state their true coordinate system. Give "

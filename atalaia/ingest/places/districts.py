@@ -1,5 +1,7 @@
 """Which health district each of a city's areas is in, from a table or from its polygons' file."""
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 
 from atalaia.core.messages import Message, joined
@@ -8,6 +10,25 @@ from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, plain, quoted
 
 USUAL_COLUMNS = ("district", "distrito_sanitario", "distrito")
+
+
+def districts_by_area(
+    areas: Sequence[Hashable], cells: Sequence[str]
+) -> tuple[dict[Hashable, str], int | None]:
+    """Each area's district as it is first spelt, and the first row that gives it a second one.
+
+    >>> districts_by_area("abca", ["Norte", "NORTE", "", "Sul"])
+    ({'a': 'Norte', 'b': 'Norte'}, 3)
+    """
+    spellings: dict[str, str] = {}
+    district_of: dict[Hashable, str] = {}
+    for position, (area, cell) in enumerate(zip(areas, cells, strict=True)):
+        if cell in MISSING:
+            continue
+        district = spellings.setdefault(plain(cell), cell)
+        if district_of.setdefault(area, district) != district:
+            return district_of, position
+    return district_of, None
 
 
 def read_districts(
@@ -24,21 +45,16 @@ def read_districts(
             area_column,
             joined([unknown, gazetteer.near(areas[numbers.index(None)])]),
         )
-    spellings: dict[str, str] = {}  # "Norte" and "NORTE" are one district
-    district_of: dict[int | None, str] = {}
-    for position, (number, cell) in enumerate(zip(numbers, cells, strict=True)):
-        if cell in MISSING:
-            continue
-        district = spellings.setdefault(plain(cell), cell)
-        if district_of.setdefault(number, district) != district:
-            table.fail(
-                Message(
-                    "districts.two_districts",
-                    "area {area} is in another district in an earlier row. Give it one.",
-                    area=quoted(areas[position]),
-                ),
-                position,
-            )
+    district_of, clash = districts_by_area(numbers, cells)
+    if clash is not None:
+        table.fail(
+            Message(
+                "districts.two_districts",
+                "area {area} is in another district in an earlier row. Give it one.",
+                area=quoted(areas[clash]),
+            ),
+            clash,
+        )
     if not district_of:
         table.fail(Message("districts.none", "no row has a district."))
     return [district_of.get(number, "") for number in range(len(gazetteer.keys))]

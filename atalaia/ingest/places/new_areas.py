@@ -1,7 +1,5 @@
 """The polygons that are to replace a city's areas, from their file."""
 
-from collections.abc import Mapping
-
 import geopandas
 from shapely.geometry.base import BaseGeometry
 
@@ -14,7 +12,7 @@ from atalaia.ingest.files.source import find_source
 from atalaia.ingest.phrases import no_polygons
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.territory import read_territory
-from atalaia.ingest.reading import File
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import has_geometry
 from atalaia.ingest.values.text import as_text
 
@@ -45,10 +43,10 @@ def read_new_areas(
     file: File,
     boundary: BaseGeometry,
     key: str,
-    columns: Mapping[str, str] | None,
+    reading: Reading,
     district_key: str | None,
 ) -> tuple[Territory, list[Message]]:
     """They are checked as a new city's are. Also gives how the file was understood."""
     outline = geopandas.GeoDataFrame(geometry=[boundary], crs="EPSG:4326")
-    territory, (_span, *understood) = read_territory(outline, file, key, columns, district_key)
+    territory, (_span, *understood) = read_territory(outline, file, key, reading, district_key)
     return territory, understood

@@ -16,8 +16,9 @@ from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.coordinates import read_coordinates
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.places.shapes import Polygons, gather_areas, read_polygons
+from atalaia.ingest.places.towns import is_town_header
 from atalaia.ingest.places.written_positions import has_points
-from atalaia.ingest.reading import File
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table, has_geometry
 from atalaia.ingest.values.text import NOTHING
 
@@ -66,7 +67,9 @@ class PlaceReader:
         names: list[str] = []
         among = NOTHING
         if given is not None:
-            self.polygons = read_polygons(given, area_key, self._plain.on_earth)
+            self.polygons = read_polygons(
+                given, area_key, self._plain.on_earth, _for_polygons(table, area_key)
+            )
             areas, account = self.polygons.areas, self.polygons.table.account
             keys, names = areas.keys, areas.names
             among = Message(
@@ -74,6 +77,7 @@ class PlaceReader:
             )
             table.account.understood |= account.understood
             table.account.warn(*account.warnings)
+            account.warnings = table.account.warnings  # their populations are read later
         gazetteer = Gazetteer(keys, names, table.reading.aliases)
         self._names = AreaNames(gazetteer, area_key and column_name(area_key), among)
 
@@ -81,7 +85,15 @@ class PlaceReader:
         """The rows of the municipality that was asked for."""
         table = self._without_spare_positions(table)
         by_name = self.polygons is not None and not has_points(table)
-        return self._names.residents(table, ask=personal and by_name)
+        if self.polygons is not None and not table.has("municipality"):
+            if self.polygons.of_one_town and not any(map(is_town_header, table.layout.headers)):
+                return table
+        elif self.polygons is not None and len(set(table.frame["municipality"].unique())) == 1:
+            table.account.warn(*self.polygons.several_towns())
+        kept = self._names.residents(table, ask=personal and by_name)
+        if by_name or (self.polygons is None and table.has("area") and not has_points(table)):
+            self._names.refuse_namesakes(kept)
+        return kept
 
     def read(self, table: Table, personal: bool) -> RowPlaces:
         """With `personal`, a row is a person."""
@@ -147,6 +159,18 @@ class PlaceReader:
                 return "id"
             column = None  # the ids are people's
         return column or other
+
+
+def _for_polygons(table: Table, area_key: str | None) -> Reading:
+    """What the user has said of the table that also bears on the polygons."""
+    said = table.reading
+    columns = {
+        name: header
+        for name, header in said.columns.items()
+        if column_name(name) == "population" and not table.has("population")
+    }
+    town = said.municipality if area_key is not None else "all"
+    return Reading(columns=columns, decimal=said.decimal, municipality=town)
 
 
 def _with_own_polygons(table: Table, space: Space, xy: Floats, crs: str | int | None) -> RowPlaces:

@@ -1,66 +1,77 @@
 """Polygon files and GeoDataFrames, read as areas."""
 
 import os
-import re
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
-from atalaia.core.types import Floats
+from atalaia.core.types import Bools, Floats
 from atalaia.geo.areas import Areas, polygons_only
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.formats import MAP_LAYER
 from atalaia.ingest.files.source import find_source
-from atalaia.ingest.phrases import all_of, no_polygons
+from atalaia.ingest.phrases import no_polygons
+from atalaia.ingest.places.districts import districts_by_area
+from atalaia.ingest.places.namesakes import Namesakes
+from atalaia.ingest.places.polygon_populations import polygon_populations
+from atalaia.ingest.places.towns import Towns, towns_of
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table, has_geometry
-from atalaia.ingest.values.numbers import negative_cause, read_numbers
-from atalaia.ingest.values.text import MISSING, listing, plain, quoted
+from atalaia.ingest.values.text import listing, quoted
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-_POPULATION = re.compile(r"pop(ulation|ulacao)?_?(\d{4})?")
-
 
 @dataclass(frozen=True, eq=False)
 class Polygons:
-    """Areas, with the table of their file's columns. `keys` are its rows' own."""
+    """Areas, with the table of their file's columns. `keys`, `towns` and `drawn` are its rows'.
+
+    `of_one_town` is whether they are known to be those of the municipality that was asked for.
+    """
 
     areas: Areas
     table: Table
     keys: list[str]
+    towns: Towns
+    drawn: Bools
+    of_one_town: bool
 
     @cached_property
     def populations(self) -> Floats | None:
         """Each area's, NaN where it is not given; or None if no column holds any."""
-        table = self.table
-        found = [name for name in table.layout.found if _POPULATION.fullmatch(name)]
-        if not found:
-            return None
-        if len(found) > 1 and "population" not in found:
-            table.fail(
-                Message(
-                    "shapes.several_populations",
-                    "{columns} could each be the population. Name one of them population.",
-                    columns=all_of(found),
-                )
+        return self.read_populations(strict=False)
+
+    def read_populations(self, strict: bool) -> Floats | None:
+        """With `strict`, numbers that seem to be in thousands are refused."""
+        found = polygon_populations(self.table, self.keys, strict)
+        return None if found is None else np.array(found[self.areas.keys], np.float64)
+
+    def several_towns(self) -> list[Message]:
+        """A sentence, if these are the parts of several municipalities and none was asked for."""
+        towns = self.towns.labels
+        is_plain = len(towns) < 2 or not self.towns.are_divided_by(self.keys)
+        if is_plain or self.table.reading.municipality == "all":
+            return []
+        return [
+            Message(
+                "towns.several",
+                "{source} has the areas of {n} municipalities, and all of them take part: "
+                "{towns}. To keep one, choose it with --municipality.",
+                source=self.table.source,
+                n=len(towns),
+                towns=listing(towns.values(), 5),
             )
-        name = "population" if "population" in found else found[0]
-        values = read_numbers(table, name, "count", blank_ok=True)
-        table.refuse(values < 0, negative_cause(name), name)
-        parts = pd.Series(values).groupby(self.keys)
-        # The parts of one area either repeat its population or each carry their own.
-        whole = parts.sum(min_count=1).where(parts.nunique() > 1, parts.first())
-        return np.array(whole[self.areas.keys], np.float64) if whole.notna().any() else None
+        ]
 
     def districts(self, key: str | None) -> list[str]:
         """Each area's district, from the column `key`. An area that is in none has ""."""
@@ -77,20 +88,15 @@ class Polygons:
                     headers=listing(headers),
                 )
             )
-        spellings: dict[str, str] = {}  # "Norte" and "NORTE" are one district
-        district_of: dict[str, str] = {}
-        for area, cell in zip(self.keys, table.text(name), strict=True):
-            if cell in MISSING:
-                continue
-            district = spellings.setdefault(plain(cell), cell)
-            if district_of.setdefault(area, district) != district:
-                table.fail(
-                    Message(
-                        "shapes.two_districts",
-                        "the parts of area {area} are in different districts. Give it one.",
-                        area=quoted(area),
-                    )
+        district_of, clash = districts_by_area(self.keys, table.text(name))
+        if clash is not None:
+            table.fail(
+                Message(
+                    "shapes.two_districts",
+                    "the parts of area {area} are in different districts. Give it one.",
+                    area=quoted(self.keys[clash]),
                 )
+            )
         return [district_of.get(area, "") for area in self.areas.keys]
 
 
@@ -98,9 +104,14 @@ def read_polygons(
     given: "GeoDataFrame | File",
     key: str | None,
     on_earth: bool = True,
-    columns: Mapping[str, str] | None = None,
+    reading: Reading | None = None,
+    outline: BaseGeometry | None = None,
 ) -> Polygons:
-    """Areas from a path or a GeoDataFrame, known by the column `key`, or else numbered."""
+    """Areas from a path or a GeoDataFrame, known by the column `key`, or else numbered.
+
+    `reading` may name columns, the decimal mark, and the municipality to keep. Where names recur
+    in several municipalities and it names none, those inside the city's `outline` are kept.
+    """
     source: str
     notes: tuple[Message, ...] = ()
     if isinstance(given, str | os.PathLike):
@@ -124,13 +135,41 @@ def read_polygons(
                 headers=listing(headers),
             )
         )
-    chosen = dict(columns or {}) | ({"area": key} if key is not None else {})
-    reading = Reading(columns=chosen, profile="none")
+    asked = reading or Reading()
+    reading = Reading(
+        columns={**asked.columns, **({"area": key} if key is not None else {})},
+        profile="none",
+        decimal=asked.decimal,
+        municipality=asked.municipality,
+    )
     numbers = range(1, len(frame) + 1)
     table = Table.of(source, pd.DataFrame(frame[headers]), numbers, reading, headers)
     keys = table.text("area") if key is not None else list(map(str, numbers))
+    towns = towns_of(frame[headers]) if on_earth else Towns([], [])
+    keep = None
+    # Where the areas are whole municipalities, the one that is asked for only chooses the people.
+    are_parts = key is None or len(towns.labels) == 1 or towns.are_divided_by(keys)
+    if reading.municipality and reading.municipality != "all" and are_parts:
+        keep = towns.named(reading.municipality, table)
+    elif outline is not None and Namesakes(table, keys, frame.geometry, towns).across_towns():
+        keep = towns.inside(frame.geometry, outline)
+    if keep is not None and not keep.all():
+        table, frame, keys = table.only(keep), frame[keep], list(compress(keys, keep))
+        towns = towns.only(keep)
+        table.account.warn(
+            Message(
+                "towns.kept",
+                "Of the {all} polygons in {source}, the {kept} of {towns} were kept.",
+                all=len(keep),
+                source=source,
+                kept=len(keys),
+                towns=listing(towns.labels.values(), 5),
+            )
+        )
     names = table.text("name") if table.has("name") else [""] * len(frame)
     areas = gather_areas(source, frame, keys, names, on_earth)
+    if on_earth:
+        Namesakes(table, keys, frame.geometry, towns).check()
     table.account.warn(*notes)
     repaired = int((~frame.geometry.is_valid & frame.geometry.notna()).sum())
     system = frame.crs.name if frame.crs else Message("shapes.no_system", "no stated system")
@@ -142,7 +181,9 @@ def read_polygons(
         areas=len(areas.keys),
         repaired=repaired,
     )
-    return Polygons(areas, table, keys)
+    drawn = np.asarray(shapely.area(shapely.convex_hull(frame.geometry.to_numpy())) > 0)
+    drawn &= ~frame.geom_type.str.contains("Point|Line", na=True).to_numpy(bool)
+    return Polygons(areas, table, keys, towns, drawn, keep is not None)
 
 
 def gather_areas(

@@ -1,6 +1,6 @@
 """A new city's boundary and areas, from its files."""
 
-from collections.abc import Mapping
+from collections import Counter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,10 +11,10 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.geo.areas import Areas, polygons_only
 from atalaia.geo.territory import METRES_A_DEGREE, Territory
-from atalaia.ingest.places.shapes import read_polygons
-from atalaia.ingest.reading import File
+from atalaia.ingest.places.shapes import Polygons, read_polygons
+from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import is_empty
-from atalaia.ingest.values.text import quoted
+from atalaia.ingest.values.text import listing, quoted
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -26,10 +26,14 @@ def read_territory(
     boundary: "GeoDataFrame | File",
     given: "GeoDataFrame | File | None",
     key: str | None,
-    columns: Mapping[str, str] | None = None,
+    reading: Reading | None = None,
     district_key: str | None = None,
 ) -> tuple[Territory, list[Message]]:
-    """The city, which is its boundary and its areas, and how their files were understood."""
+    """The city, which is its boundary and its areas, and how their files were understood.
+
+    The columns and the decimal mark in `reading` are the areas'. Its municipality is both files'.
+    """
+    reading = reading or Reading()
     if (given is None) != (key is None):
         raise InputError(
             Message(
@@ -37,7 +41,7 @@ def read_territory(
                 "--areas and --area-key go together: the polygons, and their names' column.",
             )
         )
-    if given is None and columns:
+    if given is None and reading.columns:
         raise InputError(
             Message(
                 "territory.column_needs_areas",
@@ -51,7 +55,7 @@ def read_territory(
                 "--district-key names a column of --areas, which was not given.",
             )
         )
-    edge = read_polygons(boundary, None)
+    edge = read_polygons(boundary, None, reading=Reading(municipality=reading.municipality))
     outline = polygons_only(shapely.union_all(edge.areas.shapes))
     if outline.area * METRES_A_DEGREE**2 < SMALLEST_AREA_M2:
         raise InputError(
@@ -72,10 +76,11 @@ def read_territory(
             north=north,
         ),
         *edge.table.account.warnings,
+        *_undrawn(edge),
     ]
     if given is None or key is None:
-        return Territory(outline, None, None), lines
-    polygons = read_polygons(given, key, columns=columns)
+        return Territory(outline, None, None), [*lines, *_not_chosen(edge)]
+    polygons = read_polygons(given, key, reading=reading, outline=outline)
     table, areas = polygons.table, polygons.areas
     table.refuse(np.array([not one for one in polygons.keys]), is_empty(key))
     drawn = set(areas.keys)
@@ -99,9 +104,59 @@ def read_territory(
                 area=quoted(areas.keys[tiny.argmax()]),
             )
         )
-    territory = Territory(outline, areas, polygons.populations, polygons.districts(district_key))
-    described = table.describe(profile=False)
-    return territory, [*dict.fromkeys([*lines, *described, *table.account.warnings])]
+    people = polygons.read_populations(strict=True)
+    territory = Territory(outline, areas, people, polygons.districts(district_key))
+    lines += [*table.describe(profile=False), *_joined(polygons), *table.account.warnings]
+    lines += [*_undrawn(polygons), *_not_chosen(polygons), *polygons.several_towns()]
+    if people is not None and np.isnan(people).any():
+        lines.append(
+            Message(
+                "territory.no_population",
+                "These areas have no population in {source}: {areas}.",
+                source=table.source,
+                areas=listing(np.array(areas.labels, object)[np.isnan(people)]),
+            )
+        )
+    return territory, list(dict.fromkeys(lines))
+
+
+def _undrawn(polygons: Polygons) -> list[Message]:
+    if polygons.drawn.all():
+        return []
+    return [
+        Message(
+            "territory.undrawn",
+            "These features of {source} have no polygon, and add no ground: {rows}.",
+            source=polygons.table.source,
+            rows=listing(polygons.table.only(~polygons.drawn).rows),
+        )
+    ]
+
+
+def _joined(polygons: Polygons) -> list[Message]:
+    if not (repeated := [key for key, n in Counter(polygons.keys).items() if n > 1]):
+        return []
+    return [
+        Message(
+            "territory.joined",
+            "Each of these areas is made of several features that share its name: {areas}.",
+            areas=listing(repeated),
+        )
+    ]
+
+
+def _not_chosen(polygons: Polygons) -> list[Message]:
+    if polygons.of_one_town or (wanted := polygons.table.reading.municipality) in (None, "all"):
+        return []
+    return [
+        Message(
+            "towns.not_chosen",
+            "No column of {source} tells which of its polygons are those of {wanted}, so all of "
+            "them were kept.",
+            source=polygons.table.source,
+            wanted=quoted(wanted),
+        )
+    ]
 
 
 def sizes_m2(areas: Areas) -> Floats:

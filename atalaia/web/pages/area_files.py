@@ -150,6 +150,7 @@ def _choices(waiting: AreaFile) -> AreaChoices:
         district_key=waiting.options.get("district"),
         columns=_columns(waiting, ("name", "population")),
         moves=waiting.moves,
+        reading=_reading(waiting, ()),
     )
 
 

@@ -198,6 +198,8 @@ def _reading_fields(waiting: AreaFile) -> list[Field]:
     name = Field("name", _("Column of names"), choices=auto | headers)
     population = Field("population", _("Column of populations"), choices=auto | headers)
     district = _("Column of districts")
+    marks = {"comma": _("Comma"), "point": _("Point")}
+    decimal = Field("decimal", _("Decimal mark"), choices=auto | marks)
     if waiting.kind == "areas":
         as_now = {"": _("Keep the present districts")}
         return [
@@ -205,6 +207,7 @@ def _reading_fields(waiting: AreaFile) -> list[Field]:
             name,
             population,
             Field("district", district, choices=as_now | headers),
+            decimal,
         ]
     encodings = {one: one for one in ("utf-8", "cp1252", "cp850")}
     usual = [
@@ -214,12 +217,11 @@ def _reading_fields(waiting: AreaFile) -> list[Field]:
     by_area = Field("area", area, choices=auto | headers)
     if waiting.kind == "districts":
         return [by_area, Field("district", district, choices=auto | headers), *usual]
-    marks = {"comma": _("Comma"), "point": _("Point")}
     crs = _("Only if the file does not state it. For example, EPSG:31985.")
     return [
         by_area,
         population,
-        Field("decimal", _("Decimal mark"), choices=auto | marks),
+        decimal,
         Field("crs", _("Coordinate system"), hint=crs, longest=40),
         *usual,
     ]

@@ -8,7 +8,7 @@ from starlette.datastructures import FormData
 
 from atalaia.core.language import _
 from atalaia.ingest.files.held import HeldFile
-from atalaia.ingest.values.text import listing
+from atalaia.ingest.values.text import listing, plain
 from atalaia.report.maps.overlays import GREENS, NO_DATA, Overlay
 from atalaia.web.pages.forms import Field, read_form
 from atalaia.web.setup.state import STEPS
@@ -21,6 +21,8 @@ from atalaia.workflows.planning import outlines_of
 # ColorBrewer's Set2.
 _DISTRICTS = ("#66c2a5", "#fc8d62", "#8da0cb", "#e78ac3", "#a6d854", "#ffd92f", "#e5c494")
 _EXAMPLES, _LONGEST_EXAMPLES = 3, 40
+# Whatever else is said of the polygons is shown as a warning.
+_DETAILS = ("territory.span", "territory.joined", "table.understood", "setup.districts")
 
 
 class AreasStep(SetUpStep):
@@ -48,7 +50,9 @@ class AreasStep(SetUpStep):
             n=territory.area_count,
             names=listing(ground.names, 5),
         )
-        return StepFindings([found], (), understood, city_map(territory, overlay))
+        details = [one for one in understood if one.code in _DETAILS]
+        warnings = [one for one in understood if one not in details]
+        return StepFindings([found], warnings, details, city_map(territory, overlay))
 
     def receive(self, file: HeldFile, form: FormData) -> None:
         if form.get("what") == "boundary":
@@ -56,13 +60,18 @@ class AreasStep(SetUpStep):
             self._set(self.draft.layer, self.draft.columns, file)
             return
         layer = open_areas(file)
-        columns = propose_columns(layer.cells)
+        columns = propose_columns(layer.cells, layer.towns.ids)
         self.setup.draft = self.setup.draft or Draft(layer, columns)
         self._set(layer, columns, None)
 
     def choose(self, form: FormData) -> None:
         draft, given = self.draft, read_form(self.fields(), form)
-        columns = AreaColumns(given["name"], *(_optional(form, n) for n in ("code", "district")))
+        columns = AreaColumns(
+            given["name"],
+            *(_optional(form, n) for n in ("code", "district")),
+            municipality=given.get("municipality") if _optional(form, "municipality") else None,
+            decimal=given.get("decimal") if _optional(form, "decimal") else None,
+        )
         boundary = draft.boundary if form.get("boundary") == "file" else None
         if (columns, boundary) != (draft.columns, draft.boundary):
             self._set(draft.layer, columns, boundary)
@@ -79,6 +88,7 @@ class AreasStep(SetUpStep):
         edges = {"areas": _("All the areas together")}
         edges |= {"file": draft.boundary.name} if draft.boundary else {}
         return [
+            *_town_field(draft),
             Field("name", _("Column of names"), draft.columns.name, choices=columns),
             Field(
                 "district",
@@ -95,6 +105,7 @@ class AreasStep(SetUpStep):
                 hint=_("Only if your exports give an area by its code, and not by its name."),
             ),
             Field("boundary", _("The city's boundary"), list(edges)[-1], choices=edges),
+            *([_decimal_field(draft.columns.decimal)] if draft.layer.has_marked_people else []),
         ]
 
 
@@ -135,7 +146,6 @@ class ResidentsStep(SetUpStep):
             return []
         columns = {one: one for one in given.headers}
         rows = {"areas": _("One of the city's areas"), "tracts": _("A census tract or grid square")}
-        marks = {"": _("As the file shows"), "comma": _("Comma"), "point": _("Point")}
         people = columns if given.people else {"": ""} | columns
         return [
             Field("rows", _("Each row is"), given.rows, choices=rows),
@@ -147,8 +157,30 @@ class ResidentsStep(SetUpStep):
                 choices=columns,
                 hint=_("Only where each row is one of the city's areas."),
             ),
-            Field("decimal", _("Decimal mark"), given.decimal, choices=marks),
+            _decimal_field(given.decimal),
         ]
+
+
+def _town_field(draft: Draft) -> list[Field]:
+    """Only for a file that has the neighbourhoods of several municipalities."""
+    towns = draft.layer.towns
+    if len(towns.labels) < 2 or not towns.are_divided_by(draft.layer.cells[draft.columns.name]):
+        return []
+    by_name = dict(sorted(towns.labels.items(), key=lambda town: plain(town[1])))
+    return [
+        Field(
+            "municipality",
+            _("Municipality"),
+            draft.columns.municipality,
+            choices={"": _("All of them")} | by_name,
+            hint=_("The file has the polygons of several municipalities."),
+        )
+    ]
+
+
+def _decimal_field(chosen: str | None) -> Field:
+    marks = {"": _("As the file shows"), "comma": _("Comma"), "point": _("Point")}
+    return Field("decimal", _("Decimal mark"), chosen, choices=marks)
 
 
 def _optional(form: FormData, name: str) -> str | None:

@@ -1,9 +1,10 @@
 """A new city's polygons: what each of their columns seems to be, and the ground that they make."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from atalaia.core.errors import InputError
@@ -16,6 +17,8 @@ from atalaia.ingest.files.source import find_source
 from atalaia.ingest.phrases import no_polygons
 from atalaia.ingest.places.gazetteer import ibge_code
 from atalaia.ingest.places.territory import read_territory
+from atalaia.ingest.places.towns import Towns, towns_of
+from atalaia.ingest.reading import Decimal, Reading
 from atalaia.ingest.table import has_geometry
 from atalaia.ingest.values.text import MISSING, as_text, plain
 from atalaia.workflows.ground import describe_districts
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 
 _NAME_HEADER = re.compile(r"nom|name|(^|_)(nm|no)_|bairro|neighbo")
 _DISTRICT_HEADER = re.compile(r"distri|sanit|(^|_)(ds|rpa|ra)(_|$)|^regi|^zon[ae]|borough")
+_PEOPLE_HEADER = re.compile(r"pop|habitant|resident|morador|pessoas|v0001|v01006|total")
 _ENOUGH_DIFFERENT = 0.8  # an area that is drawn in several parts repeats its name
 
 Cells = Mapping[str, list[str]]
@@ -32,11 +36,16 @@ Cells = Mapping[str, list[str]]
 
 @dataclass(frozen=True)
 class AreaColumns:
-    """The columns that hold each area's name, its code in exports, and its health district."""
+    """The columns that hold each area's name, its code in exports, and its health district.
+
+    `municipality` chooses among a state's polygons, and `decimal` is that of their populations.
+    """
 
     name: str
     code: str | None = None
     district: str | None = None
+    municipality: str | None = None
+    decimal: Decimal | None = None
 
     @property
     def key(self) -> str:
@@ -56,13 +65,24 @@ class AreaLayer:
         headers = [one for one in self.frame if one != self.frame.active_geometry_name]
         return {str(one): list(map(as_text, self.frame[one].tolist())) for one in headers}
 
+    @cached_property
+    def towns(self) -> Towns:
+        return towns_of(self.frame)
+
+    @property
+    def has_marked_people(self) -> bool:
+        """Whether a column that may be the population has points or commas in its numbers."""
+        people = (own for header, own in self.cells.items() if _PEOPLE_HEADER.search(plain(header)))
+        return any(re.search(r"\d[.,]\d", cell) for cells in people for cell in cells)
+
     def territory(
         self, columns: AreaColumns, boundary: HeldFile | None
     ) -> tuple[Territory, list[Message]]:
         """The city, and how it was understood. With no `boundary`, it is the areas together."""
-        named = {"name": columns.name} if columns.key != columns.name else None
+        named = {"name": columns.name} if columns.key != columns.name else {}
+        reading = Reading(columns=named, municipality=columns.municipality, decimal=columns.decimal)
         territory, understood = read_territory(
-            boundary or self.frame, self.frame, columns.key, named, columns.district
+            boundary or self.frame, self.frame, columns.key, reading, columns.district
         )
         if territory.areas is not None and columns.district is not None:
             understood = describe_districts(territory.areas, territory.districts or []) + understood
@@ -85,8 +105,10 @@ def open_areas(file: HeldFile) -> AreaLayer:
     return AreaLayer(file, frame, notes)
 
 
-def propose_columns(cells: Cells) -> AreaColumns:
+def propose_columns(cells: Cells, towns: Sequence[str] = ()) -> AreaColumns:
     """A name is text that differs from area to area, and is best written with small letters.
+
+    It may recur in another of the `towns`, which are those of the rows.
 
     >>> propose_columns(
     ...     {
@@ -96,13 +118,15 @@ def propose_columns(cells: Cells) -> AreaColumns:
     ...         "RPA": ["6", "3", "3", "6"],
     ...     }
     ... )
-    AreaColumns(name='NM_BAIRRO', code=None, district='RPA')
+    AreaColumns(name='NM_BAIRRO', code=None, district='RPA', municipality=None, decimal=None)
     """
 
     def as_name(header: str) -> tuple[bool, bool, bool, bool, bool]:
         values = cells[header]
+        pairs = zip_longest(values, towns if 2 * len(set(towns)) <= len(towns) else ())
+        different = {pair for pair in pairs if pair[0] not in MISSING}
         return (
-            len(set(values) - MISSING) >= _ENOUGH_DIFFERENT * len(values),
+            len(different) >= _ENOUGH_DIFFERENT * len(values),
             _mostly(values, lambda one: sum(map(str.isalpha, one)) > len(one) / 2),
             MISSING.isdisjoint(values),
             bool(_NAME_HEADER.search(plain(header))),
