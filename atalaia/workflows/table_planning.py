@@ -15,6 +15,7 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, listed
 from atalaia.core.runner import Runner
 from atalaia.core.types import Bools, Floats
+from atalaia.ingest.columns import OR_IN_POLYGONS
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.scans.dated import read_history
@@ -61,7 +62,7 @@ def read_dated_table(
                 "A table needs --areas, the file of polygons, and --area-key, their names' column.",
             )
         )
-    read = read_table(table, reading, [area_key] if area_key else [])
+    read = read_table(table, reading, [area_key, OR_IN_POLYGONS] if area_key else [])
     return read_history(read, areas, area_key, crs), read.account
 
 
