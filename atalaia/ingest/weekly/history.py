@@ -10,6 +10,7 @@ from atalaia.core.account import RowAccount
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Shapes
 from atalaia.core.weeks import WeekSystem
+from atalaia.ingest.columns import OR_IN_POLYGONS
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.profiles import SIVEP
 from atalaia.ingest.reading import File, Reading
@@ -55,7 +56,11 @@ def read_case_history(
     reading: Reading | None = None,
 ) -> TableHistory:
     """docs/reference/files.md gives the rules."""
-    table = read_table(given, reading, ["notified", *DISEASE_COLUMNS, *filter(None, [area_key])])
+    table = read_table(
+        given,
+        reading,
+        ["notified", *DISEASE_COLUMNS, *([area_key, OR_IN_POLYGONS] if area_key else [])],
+    )
     where = CaseAreas(table, areas, area_key, district_key, crs)
     personal, days = is_line_list(table), scan_days(table, None)
     if as_of is not None:
