@@ -74,7 +74,9 @@ def nne_table(
 def _placed(
     table: Table, keys: list[str], given: "File | GeoDataFrame", key: str | None
 ) -> tuple[list[str], Shapes]:
-    areas = read_polygons(given, key).areas
+    areas = read_polygons(
+        given, key, reading=Reading(municipality=table.reading.municipality)
+    ).areas
     gazetteer = Gazetteer(areas.keys, areas.names, table.reading.aliases)
     numbers = []
     for one in keys:
