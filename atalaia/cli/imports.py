@@ -119,6 +119,7 @@ def import_(
                 district_key=district_key,
                 columns=reading.columns,
                 moves=parse_moves(move),
+                reading=reading,
                 dry_run=dry_run,
             )
         say(*lines)
