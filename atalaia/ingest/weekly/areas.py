@@ -11,6 +11,7 @@ from atalaia.core.types import Floats, Ints
 from atalaia.geo.space import degree_m
 from atalaia.ingest.places.area_names import is_unknown_place, refuse_total_rows
 from atalaia.ingest.places.row_places import PlaceReader
+from atalaia.ingest.places.written_positions import holds_positions
 from atalaia.ingest.reading import File
 from atalaia.ingest.scans.dated_rows import IN_NO_AREA, areas_at
 from atalaia.ingest.table import Table, has_geometry
@@ -106,6 +107,7 @@ class CaseAreas:
     def _by_position(self, table: Table, personal: bool) -> Ints:
         placed = np.ones(len(table.rows), bool)
         names = list(filter(table.has, ("lon", "lat", "x", "y")))
+        names = ["position"] if holds_positions(table) else names
         if names and not has_geometry(table.frame):
             placed[:] = ~table.frame[names].map(as_text).isin(MISSING).to_numpy().all(axis=1)
         area = np.full(len(placed), NO_AREA)
