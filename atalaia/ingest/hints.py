@@ -7,7 +7,7 @@ from typing import Literal
 from atalaia.ingest.columns import Layout
 from atalaia.ingest.values.text import as_text, plain, squeezed
 
-Hint = Literal["status", "cases"]
+Hint = Literal["status", "cases", "numbers"]
 
 SAMPLE_ROWS = 1000
 _NO_CASE = re.compile(r"descartad[oa]|discarded|negativ[oe]|naoreagente|naodetect\w+|notdetected")
@@ -16,12 +16,34 @@ _COUNT = re.compile(
     r"cas[oe]s|quantidade|qtde?|total|count|contagem|frequencia|freq|notificacoes|notifications"
     r"|notificados|confirmados|confirmed"
 )
+_DISEASE = re.compile(
+    r"dengue|deng|chik\w*|zika|zikv|oropouche|arbovir\w+|covid\d*|srag|sg|sari|ili|gripe|flu"
+    r"|influenza|malaria|sarampo|measles|colera|cholera|lepto\w*|hepatit\w+|meningit\w+|mpox"
+    r"|diarr\w+|dda|tuberculos\w+|tb|hansen\w+|sifilis|syphilis|coqueluche|pertussis|leish\w+"
+    r"|febre|fever|suspeitos|provaveis|suspected|probable|internacoes|atendimentos|doentes"
+)
+# Whole numbers that describe a person or a place, and count nobody.
+_ATTRIBUTE = re.compile(
+    r"\w*idade|ages?|anos?|years?|mes|month|dias?|days?|sem\w*|se|\w*week|sexo?|gender|raca|race"
+    r"|f?id|cod\w*|cd|geocod\w*|cpf|cns|cnes|uf|ds|distrito|district|rpa|zona|quadra|faixa|peso"
+    r"|numero|number|unnamed|index|row|linha|ordem|seq\w*|hora|hour|tel\w*|doses?|tp|cs|dt|data"
+)
+_WHOLE = re.compile(r"\d{1,5}(?:[.,]0+|[.,]\d{3})?|-|NA")
+
+
+def names_a_disease(header: str) -> bool:
+    """
+    >>> names_a_disease("Nº dengue"), names_a_disease("idade")
+    (True, False)
+    """
+    return any(map(_DISEASE.fullmatch, re.split(r"[\W_]+", plain(header))))
 
 
 def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint, str]:
     """The header of an unknown column that seems to hold outcomes, and of one with counts."""
     known = {at for positions in layout.essential for at in positions} | layout.ignored
     hints: dict[Hint, str] = {}
+    numbers: list[str] = []
     for at, (header, *cells) in enumerate(zip(layout.headers, *sample, strict=True)):
         values = {as_text(cell)[:40] for cell in cells} - {""}
         if at in known or not values:
@@ -31,4 +53,9 @@ def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint,
             hints.setdefault("cases", header)
         elif _OUTCOME.fullmatch(words[0]) or any(_NO_CASE.fullmatch(squeezed(v)) for v in values):
             hints.setdefault("status", header)
+        may_count = words != [""] and not any(map(_ATTRIBUTE.fullmatch, words))
+        if may_count and values - {"1", "-", "NA"} and all(map(_WHOLE.fullmatch, values)):
+            numbers.append(header)
+    if numbers:
+        hints["numbers"] = hints.get("cases") or max(numbers, key=names_a_disease)
     return hints

@@ -134,5 +134,6 @@ def _read(
     censuses = None
     read = read_table(table, reading, extra)
     if population is not None:
-        censuses = read_table(population, Reading(decimal=read.reading.decimal), extra)
+        shared = Reading(decimal=read.reading.decimal, accept=read.reading.accept)
+        censuses = read_table(population, shared, extra)
     return read, read_rows(read, model, crs, areas, area_key, period, covariates, censuses)

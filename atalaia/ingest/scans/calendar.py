@@ -31,13 +31,23 @@ def stray_days(days: Ints) -> Bools:
     return _beyond(days, _LEAST_LATE_GAP_DAYS) | _beyond(-days, _LEAST_EARLY_GAP_DAYS)
 
 
+def far_days(days: Ints) -> Bools:
+    """Those strays that are half a year or more from the others, and so are no new outbreak."""
+    return _beyond(days, _LEAST_EARLY_GAP_DAYS) | _beyond(-days, _LEAST_EARLY_GAP_DAYS)
+
+
+def is_usual_gap(gaps: Ints, gap: int) -> bool:
+    """Whether a gap is like those between the dates before it, as in a table by month or year."""
+    return bool(gaps.any() and gap <= 2 * np.median(gaps[gaps > 0]) and gap >= 28)
+
+
 def _beyond(days: Ints, least_gap: int) -> Bools:
     """The last few rows, if they follow a gap in which the table's pace would have put many."""
     ordered = np.sort(days)
     few = min(max(_FEW_ROWS, int(_FEW_SHARE * len(days))), len(days) // 4)
     gaps = np.diff(ordered)
     for at in np.flatnonzero(gaps >= least_gap).tolist():
-        if (after := len(days) - at - 1) > few:
+        if (after := len(days) - at - 1) > few or is_usual_gap(gaps[:at], gaps[at]):
             continue
         recent = at + 1 - ordered.searchsorted(ordered[at] - _LOOKBACK_DAYS, "right")
         missed = recent / _LOOKBACK_DAYS * (gaps[at] - 7)

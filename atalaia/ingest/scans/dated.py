@@ -10,6 +10,7 @@ import pandas as pd
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.row_places import PlaceReader
+from atalaia.ingest.plausibility.guard import guarded
 from atalaia.ingest.profiles import SINAN, SIVEP
 from atalaia.ingest.reading import File
 from atalaia.ingest.records import outcomes
@@ -62,6 +63,7 @@ def read_history(
     """A line list goes on without its faulty rows. A fault in a table of counts stops it."""
     reader = PlaceReader(table, crs, polygons, area_key)
     assert reader.polygons is not None
+    table = guarded(table)
     personal, days = is_line_list(table), scan_days(table, None)
 
     def read(part: Table) -> _Rows:

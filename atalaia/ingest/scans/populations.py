@@ -4,11 +4,15 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.geo.space import Sphere
 from atalaia.ingest.places.row_places import PlaceReader
+from atalaia.ingest.plausibility.guard import guarded
+from atalaia.ingest.plausibility.populations import number_groups, refuse_repeated_population
+from atalaia.ingest.plausibility.survey import DateUse
 from atalaia.ingest.scans.timing import Strata
 from atalaia.ingest.table import NO_ROWS, Table, read_valid_rows
 from atalaia.ingest.values.cells import by_value
@@ -137,7 +141,11 @@ def with_censuses(rows: Rows, table: Table, reader: PlaceReader, strata: Strata)
 
     if not table.account.read:
         table.fail(NO_ROWS)
+    table = guarded(table, DateUse(matters=False))
     censuses = read_valid_rows(table, read, refuse=False)
+    ids = pd.factorize(np.array(censuses.ids, object))[0]
+    groups = number_groups(censuses.xy, ids, censuses.days, censuses.strata)
+    refuse_repeated_population(table, groups, censuses.population)
     if censuses.areas is not None and censuses.area_of is not None:
         labels = [censuses.areas.names[a] or censuses.areas.keys[a] for a in censuses.area_of]
         censuses = replace(censuses, labels=labels)

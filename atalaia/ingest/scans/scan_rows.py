@@ -14,6 +14,9 @@ from atalaia.geo.space import Sphere
 from atalaia.ingest.phrases import any_of
 from atalaia.ingest.places.positions import Piles, warn_of_strays
 from atalaia.ingest.places.row_places import PlaceReader, RowPlaces
+from atalaia.ingest.plausibility import populations
+from atalaia.ingest.plausibility.guard import guarded
+from atalaia.ingest.plausibility.survey import DateUse
 from atalaia.ingest.reading import File
 from atalaia.ingest.scans.counts import TableCounts, check_comparable, read_counts
 from atalaia.ingest.scans.linelist import is_line_list, read_people
@@ -63,6 +66,8 @@ def read_rows(
         )
     model = "poisson" if censuses is not None else model
     reader = PlaceReader(table, crs, polygons, area_key)
+    when = period or Period()
+    table = guarded(table, DateUse(period is not None, bool(when.start), bool(when.end)))
     personal = is_line_list(table)
     days = scan_days(table, period)
     strata = Strata(covariates)
@@ -87,7 +92,7 @@ def read_rows(
             outside = np.zeros(len(part.rows), bool)
             index = part.frame.index
             if period is not None:
-                settled, outside = settle(period, dates := read_days(part, days, ~outside))
+                settled, outside = settle(part, period, dates := read_days(part, days, ~outside))
             part, counts = read_people(part, model, days, by_cases(), outside)
             dates = None if dates is None else dates[index.isin(part.frame.index)]
         else:
@@ -99,7 +104,7 @@ def read_rows(
                 dates = read_days(part, days, counted)
                 # A row with people and no case may be a census of any year.
                 census = (counts.population > 0) & ~counted
-                settled, outside = settle(period, np.where(census, UNDATED, dates))
+                settled, outside = settle(part, period, np.where(census, UNDATED, dates))
                 part.account.left_out[OUTSIDE] += int(outside.sum())
         return part, counts, reader.read(part, personal), dates, strata.read(part), settled
 
@@ -108,9 +113,9 @@ def read_rows(
     check_enough(table)
     check_comparable(kept, counts)
     table.account.warn(*days.warnings())
-    ids = _ids(kept, places, personal)
+    ids = _ids(kept, places, personal, dates if counts.column == "population" else None)
     if counts.column == "population":
-        _check_population_repeats(kept, places, counts, dates, groups)
+        counts = _with_population_once(kept, places, counts, dates, groups)
     _check_positions(kept, places, counts, ids, dated=dates is not None and not personal)
     rows = Rows(
         model=counts.model,
@@ -150,8 +155,11 @@ def _row_numbers(table: Table, places: RowPlaces, by_place: bool) -> list[str]:
     return [str(table.rows[at]) for at in (first[inverse] if by_place else range(len(inverse)))]
 
 
-def _ids(table: Table, places: RowPlaces, personal: bool) -> list[str] | None:
-    """The id column, or else the areas' names if each stands for one place."""
+def _ids(table: Table, places: RowPlaces, personal: bool, days: Ints | None) -> list[str] | None:
+    """The id column, or else the areas' names if each stands for one place.
+
+    `days` are given where the rows are censuses, whose ids must be those of places.
+    """
     official = personal and (table.layout.profile is not None or not places.exact)
     if not official and table.has("id") and any(ids := table.text("id")):
         if personal:
@@ -164,7 +172,8 @@ def _ids(table: Table, places: RowPlaces, personal: bool) -> list[str] | None:
             ),
             "id",
         )
-        return ids
+        if days is None or not populations.ids_name_rows(ids, places.xy, days):
+            return ids
     keys = places.keys or (table.text("area") if table.has("area") else None)
     return keys if keys and all(keys) and not _moved(keys, places).any() else None
 
@@ -175,23 +184,15 @@ def _moved(ids: list[str], places: RowPlaces) -> Bools:
     return np.asarray((places.xy != places.xy[first[codes]]).any(axis=1))
 
 
-def _check_population_repeats(
+def _with_population_once(
     table: Table, places: RowPlaces, counts: TableCounts, days: Ints | None, strata: Ints | None
-) -> None:
-    """Rows add up, which is right for age groups and wrong for one population on every day."""
-    rows = pd.DataFrame(np.column_stack([places.xy, counts.population]))[counts.population > 0]
-    rows[3], rows[4] = (0 if one is None else one[rows.index] for one in (days, strata))
-    again = rows.duplicated([0, 1, 3, 4])
-    crowds = rows[2][again] >= PLACE_PEOPLE
-    if crowds.any() and again.equals(rows.duplicated()):
-        table.fail(
-            Message(
-                "scan_rows.repeated_population",
-                "it repeats the place and the population of an earlier row, which would count "
-                "those people twice. Add up each place's cases in one row.",
-            ),
-            int(rows.index[again][0]),
-        )
+) -> TableCounts:
+    groups = populations.number_groups(places.xy, days, strata)
+    people = counts.population
+    if days is None and "population" not in table.reading.accept:
+        people = populations.once_a_place(table, groups, people)
+    populations.refuse_repeated_population(table, groups, people)
+    return replace(counts, population=people)
 
 
 def _check_positions(

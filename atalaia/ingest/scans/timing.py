@@ -10,6 +10,8 @@ import numpy as np
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.columns import column_name
+from atalaia.ingest.scans.calendar import far_days, stray_days
+from atalaia.ingest.scans.dated_rows import warn_of_strays
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.text import MISSING, squeezed
@@ -35,13 +37,36 @@ def read_days(table: Table, days: Days, needed: Bools) -> Ints:
     return ordinals
 
 
-def settle(period: Period, days: Ints) -> tuple[Period, Bools]:
+def settle(table: Table, period: Period, days: Ints) -> tuple[Period, Bools]:
     """The period with its first and last day fixed, and which of the days are outside it."""
-    if not len(dated := days[days != UNDATED]):
+    if not len(dated := days[(days != UNDATED) & ~_slips(table, period, days)]):
         return period, np.zeros(len(days), bool)
     start, end = period.span(date.fromordinal(dated.min()), date.fromordinal(dated.max()))
     outside = (days != UNDATED) & ((days < start.toordinal()) | (days > end.toordinal()))
     return replace(period, start=start, end=end + timedelta(period.lag_days)), outside
+
+
+def _slips(table: Table, period: Period, days: Ints) -> Bools:
+    """The rows whose mistyped year must not stretch the study period."""
+    stray, far = np.zeros((2, len(days)), bool)
+    dated = days != UNDATED
+    if period.time is None or "dates" in table.reading.accept or not dated.any():
+        return far
+    stray[dated] = stray_days(days[dated])
+    if stray.any():
+        stray &= np.where(days > np.median(days[dated]), not period.end, not period.start)
+        far[dated] = far_days(days[dated])
+        far &= stray
+    warn_of_strays(table, days, far if far.any() else stray)
+    if far.any():
+        table.account.warn(
+            Message(
+                "timing.count_strays",
+                "It was left outside the study period. If its date is right, give --start and "
+                "--end to count it.",
+            )
+        )
+    return far
 
 
 class Strata:

@@ -7,6 +7,7 @@ import numpy as np
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
+from atalaia.ingest.plausibility.totals import without_total_rows
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.text import quoted
@@ -19,6 +20,7 @@ _AREAS = ("area", "neighbourhood", "municipality", "name", "id")
 def read_prevalence(table: Table) -> dict[str, Estimate]:
     """Shares, or percentages where a cell or a header has the sign."""
     column = next(filter(table.has, _AREAS), "area")
+    table = without_total_rows(table, filter(table.has, _AREAS), refuse=False)
     areas = [" ".join(one.split()) for one in table.text(column)]
     value = _shares(table, "prevalence", needed=True)
     table.refuse(

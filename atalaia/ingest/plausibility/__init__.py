@@ -1,0 +1,1 @@
+"""Checks that a table, as it was understood, is believable. `guard.py` lists them."""
