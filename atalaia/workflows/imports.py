@@ -13,6 +13,7 @@ from atalaia.core.messages import Message, joined
 from atalaia.ingest.files.source import split_part
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.places.homes import city_area_names
+from atalaia.ingest.plausibility.guard import guarded_parts
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records.sites import SITE_COLUMNS, read_sites
 from atalaia.ingest.records.spelt_rows import with_aliases
@@ -152,7 +153,7 @@ class ImportJob:
 
         access.check_name(source)
         rows = AliasedLoad(self.city.intake, kind, source, whole, self.reading, syndrome)
-        parts = whole()
+        parts = guarded_parts(whole(), self.refuses)
         first = next(parts)
         each = (rows.read(part, self.refuses(part)) for part in chain([first], parts))
 

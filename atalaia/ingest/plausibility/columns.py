@@ -33,9 +33,11 @@ def unread_counts(survey: Survey) -> None:
     header = table.hints.get("numbers")
     if header is None or survey.counts or survey.people or table.layout.profile:
         return
+    if table.has("participant"):
+        return
     if "cases" in table.hints and not table.has("id"):
         return  # its name shows it, and the reader of line lists will ask
-    is_personal = any(map(table.has, ("id", "participant", "status", "result")))
+    is_personal = any(map(table.has, ("id", "status", "result")))
     if (names_a_disease(header) and not is_personal) or _never_repeats(survey):
         cause = Message(
             "plausible_columns.unread",
@@ -89,8 +91,9 @@ def population_in_thousands(survey: Survey) -> None:
     survey.warn(
         Message(
             "plausible_columns.thousands",
-            "In row {row}, {header} is read as {value:g} people. If the column is in thousands, "
-            "write the whole numbers.",
+            "In row {row}, {header} is read as {value:g} people. The column may be in "
+            "thousands, or a spreadsheet may have taken 12.500 for 12.5. Write the populations in "
+            "full, as in 12500.",
             row=survey.row(at),
             header=survey.header("population"),
             value=float(people[at]),

@@ -171,15 +171,6 @@ def _read(
         ),
         name,
     )
-    fractions = values[values % 1 != 0]
-    if len(fractions) and values.max() < 1000 and np.allclose(fractions, fractions.round(3), 0):
-        table.account.warn(
-            Message(
-                "counts.decimals",
-                "{name} has decimals. Has a spreadsheet taken 29.176 for 29 people?",
-                name=name,
-            )
-        )
     if whole:
         table.refuse(
             values % 1 != 0,

@@ -12,6 +12,8 @@ from atalaia.core.types import Floats, Shapes
 from atalaia.core.weeks import WeekSystem
 from atalaia.ingest.columns import OR_IN_POLYGONS
 from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.plausibility.guard import guarded
+from atalaia.ingest.plausibility.survey import DateUse
 from atalaia.ingest.profiles import SIVEP
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.scans.dated_rows import read_sound_rows
@@ -63,6 +65,7 @@ def read_case_history(
     )
     where = CaseAreas(table, areas, area_key, district_key, crs)
     personal, days = is_line_list(table), scan_days(table, None)
+    table = guarded(table, DateUse(end=as_of is not None))
     if as_of is not None:
         # A row that is dated in the future is later than any day that can be asked for.
         table = seen_on(table, as_of, days.with_future())

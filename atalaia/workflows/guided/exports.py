@@ -16,6 +16,7 @@ from atalaia.geo.territory import Territory
 from atalaia.ingest.files.held import HeldFile
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.places.homes import city_area_names
+from atalaia.ingest.plausibility.guard import guarded_parts
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.intake import Intake
 from atalaia.ingest.records.reader import RecordReader
@@ -72,9 +73,9 @@ def preview_cases(sent: SentFile, intake: Intake) -> CasesPreview:
         return read_parts(sent.file, ROWS_A_PART, sent.reading, _own_key(intake))
 
     reader = RecordReader(intake, check_name(sent.source), whole, sent.reading, sent.syndrome)
-    parts = whole()
-    first = next(parts)
     refuse = sent.reading.bad_rows != "stop"
+    parts = guarded_parts(whole(), lambda part: refuse)
+    first = next(parts)
     batches = (read_valid_rows(part, reader.cases, refuse) for part in chain([first], parts))
     territory = intake.mask.territory
     frames = [_rows(batch, territory) for batch in batches if batch.columns]

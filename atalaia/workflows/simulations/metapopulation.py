@@ -18,6 +18,8 @@ from atalaia.ingest.columns import column_name
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.places.area_names import AreaNames
 from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.plausibility.guard import guarded
+from atalaia.ingest.plausibility.survey import DateUse
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.simulations.patches import PatchCases, read_daily, read_populations, read_trips
 from atalaia.ingest.simulations.scenarios import ScenarioFile, find_scenario
@@ -122,10 +124,10 @@ def read_region(
                 file=areas.source,
             )
         )
+    refuse = reading.bad_rows != "stop"
     table = read_table(source.beside(given.cases), reading, [key])
-    cases = read_valid_rows(
-        table, lambda part: read_daily(part, names, given.until), reading.bad_rows != "stop"
-    )
+    table = guarded(table, DateUse(end=given.until is not None, drops_strays=False), refuse)
+    cases = read_valid_rows(table, lambda part: read_daily(part, names, given.until), refuse)
     check_enough(table)
     with source.blamed(*table.account.notes()):
         check_populations(areas, people)
