@@ -25,7 +25,10 @@ _YEAR_LAST, _YEAR_FIRST, _DAY_AND_NAME, _NAME_AND_DAY = (
 )
 _ENGLISH = "january february march april may june july august september october november december"
 _PORTUGUESE = "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro"
-_MONTHS = f"{_ENGLISH} {_PORTUGUESE} dezembro".split()
+_SPANISH = "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre"
+_MONTHS = f"{_ENGLISH} {_PORTUGUESE} dezembro {_SPANISH} diciembre".split()
+# As SIM and SINASC write days. Read as a number, 05032020 loses its first digit.
+_DIGITS = re.compile(r"(\d\d?)(\d\d)((?:19|20)\d\d)(?:\.0)?", re.ASCII)
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
 # 1980 to 2079. Days counted from 1960 or 1970, as SAS, Stata and R count them, fall below.
 _SERIALS = range(29221, 65746)
@@ -120,12 +123,12 @@ class DayReader:
             self.forms[_FORMS["month names"]] = None
             day, name = sorted(found.group(1, 2))
             year = found[3]
-            month = str([one.startswith(name.lower()) for one in _MONTHS].index(True) % 12 + 1)
+            month = str(month_number(name.lower()) or 0)
         elif found := _YEAR_FIRST.fullmatch(text):
             self.forms[_FORMS["year-first"]] = None
             year, month, day = found.group(1, 2, 3)
-        elif self._given and re.fullmatch(r"\d{4}20\d\d", text):
-            return self._moment(f"{text[:2]}/{text[2:4]}/{text[4:]}")
+        elif found := _DIGITS.fullmatch(text):  # no day with its year first has month 19 or 20
+            return self._moment("/".join(found.groups()))
         elif "W" not in text:  # a week is not a day
             moment = datetime.fromisoformat(text)
             self.forms[_FORMS["year-first"]] = None
@@ -166,6 +169,21 @@ class DayReader:
         return self._usual
 
 
+def month_number(name: str) -> int | None:
+    """The month whose name, in English, Portuguese or Spanish, begins with these small letters."""
+    return next((at % 12 + 1 for at, one in enumerate(_MONTHS) if one.startswith(name)), None)
+
+
+def looks_like_day(text: str) -> bool:
+    """Whether it has a day, a month and a year, in whichever order."""
+    text = text if text.isascii() else plain(text).replace("_", " ")
+    if found := _DAY_AND_NAME.fullmatch(text) or _NAME_AND_DAY.fullmatch(text):
+        return month_number(max(found.group(1, 2)).lower()) is not None
+    if re.fullmatch(r"20\d\d[01]\d[0-3]\d", text):
+        return True
+    return any(form.fullmatch(text) for form in (_YEAR_LAST, _YEAR_FIRST, _DIGITS))
+
+
 def _clock(found: re.Match[str]) -> str:
     """The time of day matters only where it has an offset."""
     if not (offset := "Z" if found["utc"] else found["offset"]):
@@ -177,8 +195,9 @@ def _clock(found: re.Match[str]) -> str:
 
 
 def _year_last(cells: Collection[object]) -> list[tuple[int, int]]:
-    found = (_YEAR_LAST.fullmatch(as_text(cell)) for cell in cells)
-    return [(int(one[1]), int(one[3])) for one in found if one]
+    texts = list(map(as_text, cells))
+    parted = [(int(one[1]), int(one[3])) for one in map(_YEAR_LAST.fullmatch, texts) if one]
+    return parted + [(int(one[1]), int(one[2])) for one in map(_DIGITS.fullmatch, texts) if one]
 
 
 def _check_not_half_converted(cells: Collection[object]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from datetime import date, time
-from functools import cached_property
+from functools import cached_property, partial
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -14,7 +14,8 @@ from atalaia.core.types import Column
 from atalaia.ingest.table import Table, in_words
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.dates import DayReader
-from atalaia.ingest.values.text import quoted
+from atalaia.ingest.values.periods import FORMS, PeriodReader, period_label, saturday_of
+from atalaia.ingest.values.text import MISSING, as_text, quoted
 
 EARLIEST_DAY = date(1900, 1, 1)
 # Earlier than this, an onset is nearly always a date of birth or a slip in the year.
@@ -22,6 +23,12 @@ LONGEST_DELAY_DAYS = 180
 _DATES = ("date", "onset", "notified", "settled")
 _FUTURE = Message("days.future", "is in the future.")
 _TOO_EARLY = Message("days.too_early", "is before {year:d}.", year=EARLIEST_DAY.year)
+_SAMPLE = 50
+_NOT_DAYS = Message(
+    "days.not_days",
+    "is not a day but a week, a month or a year, and days are needed here. You can give such a "
+    "file to scan, plan and weekly.",
+)
 NO_ONSET = Message(
     "days.no_onset", "Dated by notification, as onset is missing or no day: {n}.", n=0
 )
@@ -42,12 +49,34 @@ def check_day(day: date, today: date | None) -> date:
     return day
 
 
+def period_reader(table: Table, name: str) -> PeriodReader | None:
+    """The reader of a column of weeks, months or years. Cells from all along it are looked at."""
+    if not table.has(name):
+        return None
+    column = table.frame[name]
+    cells = set(map(as_text, column.iloc[:: len(column) // _SAMPLE + 1].tolist())) - MISSING
+    if not any(map(period_label, cells)):
+        return None
+    cells = set(map(as_text, column.unique().tolist())) - MISSING
+    return PeriodReader.of(table.header(name), cells)
+
+
 class Days:
-    """Reads the dates of one file. `whole` gives its parts afresh, to settle day and month."""
+    """Reads the dates of one file. `whole` gives its parts afresh, to settle day and month.
+
+    With `periods`, a column may hold weeks, months or years. A month or a year is read as its last
+    day, and a week as its Saturday.
+    """
 
     def __init__(
-        self, zone: ZoneInfo | None, today: date | None, whole: Callable[[], Iterable[Table]]
+        self,
+        zone: ZoneInfo | None,
+        today: date | None,
+        whole: Callable[[], Iterable[Table]],
+        periods: bool = False,
     ) -> None:
+        self._periods = periods
+        self._period_readers: dict[str, PeriodReader | None] = {}
         self._zone = zone
         self._today = today
         self._whole = whole
@@ -56,10 +85,17 @@ class Days:
 
     def with_future(self) -> "Days":
         """A reader of the same file that also takes days that have not begun."""
-        return Days(self._zone, None, self._whole)
+        return Days(self._zone, None, self._whole, self._periods)
 
     def column(self, table: Table, name: str, needed: bool = False, lax: bool = False) -> Column:
         """Each row's date, or None. With `lax`, None also stands for what is not a day."""
+        if name not in self._period_readers:
+            self._period_readers[name] = period_reader(table, name)
+        if by_period := self._period_readers[name]:
+            if self._periods:
+                return self._last_days(table, name, by_period, needed, lax)
+            if by_period.unit and not lax:
+                table.fail(joined([quoted(table.header(name)), _NOT_DAYS]))
         if name not in self._readers:
             usual = table.layout.profile.date_order if table.layout.profile else None
             self._readers[name] = DayReader(
@@ -79,6 +115,31 @@ class Days:
         if reader.forms:
             topic = Message("days.forms", "Dates in {name}", name=in_words(name))
             table.account.understood[topic] = joined(reader.forms, "; ")
+        return days
+
+    def _last_days(
+        self, table: Table, name: str, reader: PeriodReader, needed: bool, lax: bool
+    ) -> Column:
+        def read(year: str, text: str) -> date | None:
+            try:
+                first, last = reader.read(text, year)
+                check_day(first, self._today)  # this week has begun, though it has not ended
+            except ValueError:
+                if lax:
+                    return None
+                raise
+            return saturday_of(first) if reader.unit == "week" else last
+
+        days = np.full(len(table.rows), None)
+        codes, years = np.zeros(len(days), np.intp), [""]
+        if table.has("year"):
+            codes, years = table.distinct("year")
+        for code, year in enumerate(years):
+            rows = codes == code
+            days[rows] = by_value(table.only(rows), name, partial(read, year), needed)
+        if reader.unit:
+            topic = Message("days.forms", "Dates in {name}", name=in_words(name))
+            table.account.understood[topic] = FORMS[reader.unit]
         return days
 
     def entered(self, table: Table) -> Column:

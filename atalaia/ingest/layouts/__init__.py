@@ -1,0 +1,1 @@
+"""Tables of counts in the shapes that departments download, turned into a row for each count."""

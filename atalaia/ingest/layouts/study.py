@@ -1,0 +1,77 @@
+"""The study period of a scan whose counts are by week, month or year."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from atalaia.core.messages import Message
+from atalaia.ingest.table import Table
+from atalaia.ingest.values.days import period_reader
+from atalaia.ingest.values.periods import Unit
+from atalaia.ingest.values.text import quoted, squeezed
+from atalaia.scan.period import Period
+
+_UNITS = {
+    "week": Message("layouts.by_week", "by week"),
+    "month": Message("layouts.by_month", "by month"),
+    "year": Message("layouts.by_year", "by year"),
+}
+
+
+def whole_periods(table: Table, asked: Period | None, settled: Period | None) -> Period | None:
+    """The settled period, widened to the days that its first and last counts cover.
+
+    Intervals that cut across the table's own are refused. A week's cases, all on one day, would
+    look like an outbreak on that day.
+    """
+    name = next(filter(table.has, ("date", "onset", "notified")), None)
+    if not (name and asked and settled and settled.start and settled.end):
+        return settled
+    if squeezed(table.header(name)) == "datainise":  # InfoDengue's first day of each week
+        _check_intervals(table, name, asked, "week")
+        return replace(settled, end=asked.end or settled.end + timedelta(6))
+    if (reader := period_reader(table, name)) is None or reader.unit is None:
+        return settled
+    _check_intervals(table, name, asked, reader.unit)
+    if asked.start:
+        return settled
+    first = _first_day(settled.start, reader.unit)
+    if asked.time != "prospective" or reader.unit != "week":
+        return replace(settled, start=first)
+    # No prospective window reaches the first interval, so its extra cases raise no false alarm.
+    table.account.warn(
+        Message(
+            "layouts.first_week",
+            "The study starts on {last}, the last day of the first week, so a few more cases are "
+            "expected in each later week. To give the first week its seven days, add --start "
+            "{first}.",
+            last=settled.start,
+            first=first.isoformat(),
+        )
+    )
+    return settled
+
+
+def _first_day(last: date, unit: Unit) -> date:
+    if unit == "week":
+        return last - timedelta(6)
+    return date(last.year, last.month if unit == "month" else 1, 1)
+
+
+def _check_intervals(table: Table, name: str, period: Period, unit: Unit) -> None:
+    count, step = period.step
+    months = {"day": 0, "month": count, "year": 12 * count}[step]
+    fits = {
+        "week": step == "day" and count % 7 == 0,
+        "month": months > 0,
+        "year": months > 0 and months % 12 == 0,
+    }
+    if period.time is not None and not fits[unit]:
+        table.fail(
+            Message(
+                "layouts.give_aggregate",
+                "its counts are {by} ({header}). Give --aggregate {unit}.",
+                by=_UNITS[unit],
+                header=quoted(table.header(name)),
+                unit=unit,
+            )
+        )
