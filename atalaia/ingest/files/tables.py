@@ -17,6 +17,7 @@ from atalaia.ingest.files.sheet import Sheet
 from atalaia.ingest.files.source import find_source
 from atalaia.ingest.files.stray_bytes import StrayBytes
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
+from atalaia.ingest.layouts.arrange import arranged
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table
 
@@ -55,7 +56,8 @@ def read_parts(
     wanted = Wanted(reading or Reading(), extra)
     account = RowAccount()
     open_sheet = source.format.opener()
-    with open_sheet(source, wanted) as sheet:
+    with open_sheet(source, wanted) as opened:
+        sheet, wanted = arranged(source, opened, wanted)
         limits.check(source.name, len(sheet.headers), limits.MOST_COLUMNS, limits.COLUMNS)
         layout = wanted.layout(source.name, sheet.headers)
         about = sheet.about
