@@ -25,7 +25,7 @@ def scan_days(table: Table, period: Period | None) -> Days:
     """A scan has no city, so a day is in the future only once it is so everywhere."""
     today = max(datetime.now(UTC).date() + timedelta(1), (period and period.end) or date.min)
     zone = ZoneInfo(table.reading.timezone) if table.reading.timezone else None
-    return Days(zone, today, lambda: [table])
+    return Days(zone, today, lambda: [table], periods=True)
 
 
 def read_days(table: Table, days: Days, needed: Bools) -> Ints:
