@@ -11,6 +11,7 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import Sphere
+from atalaia.ingest.layouts.study import whole_periods
 from atalaia.ingest.phrases import any_of
 from atalaia.ingest.places.positions import Piles, warn_of_strays
 from atalaia.ingest.places.row_places import PlaceReader, RowPlaces
@@ -129,7 +130,7 @@ def read_rows(
         area_of=places.area_of,
         days=dates,
         strata=groups,
-        period=settled,
+        period=whole_periods(table, period, settled),
     )
     if censuses is not None:
         rows = with_censuses(rows, censuses, reader, strata)
