@@ -135,5 +135,5 @@ def _read(
     read = read_table(table, reading, extra)
     if population is not None:
         shared = Reading(decimal=read.reading.decimal, accept=read.reading.accept)
-        censuses = read_table(population, shared, extra)
+        censuses = read_table(population, shared, [*extra, "population", "year"])
     return read, read_rows(read, model, crs, areas, area_key, period, covariates, censuses)
