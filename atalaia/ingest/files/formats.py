@@ -4,6 +4,7 @@ A file is recognised by its content, never by its name. Suffixes only serve to f
 the files of a zip.
 """
 
+import re
 import struct
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from atalaia.ingest.files.packed import tables_among
 from atalaia.ingest.files.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -52,14 +54,23 @@ def starts_with(*marks: bytes) -> Recogniser:
 
 
 def zip_with(entry: str) -> Recogniser:
-    """Recognise a format whose files are zips that hold this entry.
+    """Recognise a format whose files are zips that hold this entry."""
+    return lambda source: entry in source.entries
 
-    A zip within a zip is not looked into. It is taken for the first such format in the table.
-    """
-    return lambda source: (
-        source.start.startswith(ZIP_MARKS)
-        and (source.member is not None or entry in source.members())
-    )
+
+def text_like(pattern: str) -> Recogniser:
+    """Recognise a format whose text begins like this, in any letter case."""
+    return lambda source: bool(re.match(pattern, source.start_text, re.IGNORECASE | re.DOTALL))
+
+
+_PROLOGUE = r"(?>\s*<!--.*?-->|\s*<[?!][^>]*>)*\s*"
+_TAGS = r"html|head|meta|link|title|style|script|body|table|div|span|center|font|form|h\d|br?|p"
+
+is_geojson = text_like(r'\x1e?\{|\[\s*\{\s*"')  # also a list of features, or one on each line
+is_kml = text_like(rf"{_PROLOGUE}<(?:\w+:)?kml[\s>]")
+_is_flat_ods = text_like(rf"{_PROLOGUE}<office:document\s")
+_is_html = text_like(rf"<!doctype\s+html|{_PROLOGUE}<(?:{_TAGS})[\s>/]")
+_is_xml = text_like(rf"<\?xml|{_PROLOGUE}<(?:\w+:)?Workbook[\s>]")
 
 
 def _is_dbf(source: "Source") -> bool:
@@ -72,25 +83,54 @@ def _is_dbf(source: "Source") -> bool:
     return header_size > 64 and month <= 12 and day <= 31
 
 
+def _is_dbc(source: "Source") -> bool:
+    """After a DBF's header and four check bytes, implode begins with 0 or 1, and then 4 to 6."""
+    if not _is_dbf(source):
+        return False
+    rows, header_size, row_size = struct.unpack_from("<IHH", source.start, 4)
+    with source.open() as file:
+        mark = file.read(header_size + 6)[header_size + 4 :]
+    is_whole_dbf = 0 <= source.size - (header_size + rows * row_size) <= 1
+    return bool(re.fullmatch(rb"[\0\1][\4-\6]", mark)) and not is_whole_dbf
+
+
+def _is_open_document(source: "Source") -> bool:
+    return bool({"content.xml", "encrypted-package"} & {*source.entries}) or _is_flat_ods(source)
+
+
+def is_kmz(source: "Source") -> bool:
+    """A zip of a KML and its pictures. One that holds a table too is an ordinary zip."""
+    tables = tables_among(source.entries, table_suffixes())
+    return bool(tables) and all(one.lower().endswith(".kml") for one in tables)
+
+
 def _is_map_layer(source: "Source") -> bool:
-    """GeoJSON begins with a brace, after any byte order mark. In UTF-16 it also has zero bytes."""
-    text = source.start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return text.startswith(b"{") or source.start.startswith((GEOPACKAGE_MARK, SHAPEFILE_MARK))
+    is_binary = source.start.startswith((GEOPACKAGE_MARK, SHAPEFILE_MARK))
+    return is_binary or is_geojson(source) or is_kml(source) or is_kmz(source)
 
 
 # Text has no mark of its own, so a file that no format recognises is read as text.
 TEXT = Format("CSV", "delimited", (".csv", ".tsv", ".txt"), None)
 MAP_LAYER = Format(
-    "GIS", "layers", (".shp", ".gpkg", ".geojson", ".json"), _is_map_layer, has_parts=True
+    "GIS",
+    "layers",
+    (".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz"),
+    _is_map_layer,
+    has_parts=True,
 )
 
 # The first format that recognises a file reads it.
 FORMATS = (
     TEXT,
     Format("XLSX", "workbook", (".xlsx",), zip_with("xl/workbook.xml"), has_parts=True),
+    Format("XLS", "old_workbook", (".xls",), starts_with(b"\xd0\xcf\x11\xe0"), has_parts=True),
+    Format("ODS", "open_document", (".ods",), _is_open_document, has_parts=True),
+    Format("DBC", "dbc", (".dbc",), _is_dbc),
     Format("DBF", "dbf", (".dbf",), _is_dbf),
     Format("Parquet", "parquet", (".parquet",), starts_with(b"PAR1")),
     MAP_LAYER,
+    Format("HTML", "web_page", (), _is_html, has_parts=True),
+    Format("XML", "xml_workbook", (), _is_xml, has_parts=True),
 )
 
 

@@ -17,7 +17,7 @@ from atalaia.core.messages import Message
 from atalaia.ingest.columns import Wanted, column_name
 from atalaia.ingest.files import limits
 from atalaia.ingest.files.encodings import detect_encoding, guess_warning
-from atalaia.ingest.files.formats import GEOPACKAGE_MARK, MAP_LAYER, SHAPEFILE_MARK
+from atalaia.ingest.files.formats import GEOPACKAGE_MARK, SHAPEFILE_MARK, is_geojson
 from atalaia.ingest.files.sheet import Rows, Sheet
 from atalaia.ingest.files.source import Source
 from atalaia.ingest.phrases import no_polygons
@@ -94,7 +94,7 @@ def _for_gdal(
         start = file.read(2048)
     if b"OGRVRTDataSource" in start or b"gdal_streamed_alg" in start:  # these name other sources
         raise _unreadable(source)
-    if source.format is MAP_LAYER and not start.startswith((b"SQLite", SHAPEFILE_MARK)):
+    if is_geojson(source):
         encoding = detect_encoding(source)
         with source.open() as file:
             text = file.read().decode(encoding).lstrip()

@@ -8,6 +8,9 @@ MOST_BYTES = 4 * GB  # as it is, and unzipped
 MOST_BYTES_IN_MEMORY = GB  # for shapes and workbooks, which cannot be read a part at a time
 MOST_ZIP_ENTRIES = 10_000
 MOST_ROWS = 20_000_000
+MOST_SHEETS = 10_000
+MOST_SHEET_ROWS = 2**20  # Excel's own
+MOST_CELLS = 50_000_000  # in a workbook whose cells are all held in memory
 MOST_COLUMNS = 2_000
 LONGEST_CELL = 131_072  # the csv module's own
 LONGEST_ROW = 1_000_000
@@ -16,6 +19,9 @@ TITLE_ROWS = 50
 ROWS = Message("limits.rows", "rows")
 COLUMNS = Message("limits.columns", "columns")
 CHARACTERS = Message("limits.characters", "characters")
+SHEETS = Message("limits.sheets", "sheets")
+CELLS = Message("limits.cells", "cells")
+CELL_CHARACTERS = Message("limits.cell_characters", "characters in one cell")
 FILES = Message("limits.files", "files")
 
 

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from atalaia.core.messages import Message
 
 _FOOTNOTE = re.compile(r"\s*(?:fonte|source|notas?|notes?|obs\.?)\s*:", re.IGNORECASE)
+_PADDED = re.compile(r"0{2,}|0{5}\\?-0{3}")  # the formats that show an id's or a CEP's zeros
 
+Cells = Iterator[tuple[int, Sequence[object]]]
 Rows = Iterator[tuple[int, Sequence[object] | str]]
 
 
@@ -21,6 +23,9 @@ class Sheet:
 
     `rows` is called twice: first for a sample, and then for the whole table. If the second call
     goes on from where the first one stopped, `restarts` must be False.
+
+    A workbook also has `grid`, which gives the whole sheet afresh, with the rows above the header
+    and with no merged cell filled in. It may leave out rows that are blank.
     """
 
     about: str
@@ -29,6 +34,23 @@ class Sheet:
     delimiter: str | None = None
     warnings: tuple[Message, ...] = ()
     restarts: bool = True
+    grid: Callable[[], Cells] | None = None
+
+
+def typed_number(number: float) -> int | float:
+    """A whole number as an int, where the format stores every number as a float."""
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def shown_number(value: object, number_format: str) -> object:
+    """A whole number with the zeros that Excel's format shows before it.
+
+    >>> shown_number(7, "000"), shown_number(7, "0.00")
+    ('007', 7)
+    """
+    if type(value) is int and _PADDED.fullmatch(number_format):
+        return str(value).zfill(number_format.count("0"))
+    return value
 
 
 def is_footnote(cells: Sequence[object]) -> bool:

@@ -1,4 +1,4 @@
-"""A file, or one in a zip, known by its content. `FILE#PART` names a sheet, layer or member."""
+"""A file, packed or not, known by its content. `FILE#PART` names a sheet, layer or member."""
 
 import io
 import os
@@ -13,28 +13,19 @@ from typing import IO
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
-from atalaia.ingest.files import limits
+from atalaia.ingest.files import limits, packed
 from atalaia.ingest.files.formats import TEXT, ZIP_MARKS, Format, recognise
 from atalaia.ingest.files.held import HeldFile
+from atalaia.ingest.files.refused import why_refused
 from atalaia.ingest.values.text import listing, plain, quoted
-
-_NOT_READ = {
-    b"\xd0\xcf\x11\xe0": Message(
-        "source.old_workbook",
-        "this is an old or password-protected workbook. Save it as XLSX or CSV.",
-    ),
-    b"\x1f\x8b": Message("source.gzip", "this is compressed with gzip. Unpack it first."),
-    b"Rar!\x1a": Message("source.rar", "this is a RAR archive. Unpack it first."),
-    b"7z\xbc\xaf": Message("source.seven_zip", "this is a 7-Zip archive. Unpack it first."),
-    b"%PDF": Message("source.pdf", "this is a PDF. Ask for the table as CSV or XLSX."),
-}
 
 
 @dataclass(frozen=True)
 class Source:
     """`name` is for messages. `member` is the file within a zip.
 
-    A file in memory has its `content`, and then `path` is only its name.
+    A file in memory has its `content`, and then `path` is only its name. `warnings` are
+    about the choice of a member.
     """
 
     name: str
@@ -42,22 +33,34 @@ class Source:
     part: str | None = None
     member: str | None = None
     content: bytes | None = field(default=None, repr=False, compare=False)
+    warnings: tuple[Message, ...] = ()
 
     @property
     def is_on_disk(self) -> bool:
         """Whether a library can open it by its path."""
-        return self.content is None and self.member is None
+        return self.content is None and self.member is None and not self.is_gzipped
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        """The content, from its start. A member is unzipped as it is read, and never to disk."""
+        """The content, from its start. It is unpacked as it is read, and never to disk."""
+        with self._stored() as stored, packed.gunzipped(self.name, stored) as file:
+            yield file
+
+    @contextmanager
+    def _stored(self) -> Iterator[IO[bytes]]:
+        """The file or the member, still gzipped if it is so."""
         try:
-            with self.path.open("rb") if self.content is None else io.BytesIO(self.content) as file:
-                if self.member is None:
+            if self.member is None:
+                held = self.content
+                with self.path.open("rb") if held is None else io.BytesIO(held) as file:
                     yield file
-                else:
-                    with zipfile.ZipFile(file) as archive, archive.open(self.member) as member:
-                        yield member
+            else:
+                with (
+                    replace(self, member=None).open() as outer,
+                    zipfile.ZipFile(outer) as archive,
+                    archive.open(self.member) as member,
+                ):
+                    yield member
         except OSError as error:
             raise _cannot_read(self.name, str(error.strerror)) from error
         except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
@@ -71,11 +74,40 @@ class Source:
             ) from error
 
     @cached_property
+    def is_gzipped(self) -> bool:
+        with self._stored() as file:
+            return packed.is_gzip(file)
+
+    @cached_property
     def size(self) -> int:
-        """In bytes, unzipped."""
+        """In bytes, unpacked. Raises InputError if that is over the limit."""
         if self.member:
-            return self.members()[self.member].file_size
-        return self.path.stat().st_size if self.content is None else len(self.content)
+            size = self.members()[self.member].file_size
+        else:
+            size = self.path.stat().st_size if self.content is None else len(self.content)
+        limits.check_size(self.name, size, limits.MOST_BYTES)
+        if not self.is_gzipped:
+            return size
+        with self._stored() as file:
+            return packed.gunzipped_size(self.name, file, size)
+
+    def check_size(self, most: int) -> None:
+        limits.check_size(self.name, self.size, most, bool(self.member) or self.is_gzipped)
+
+    def whole(self) -> bytes:
+        """All of the content, for a format that cannot be read a part at a time."""
+        self.check_size(limits.MOST_BYTES_IN_MEMORY)
+        with self.open() as file:
+            return file.read()
+
+    def as_zip(self) -> "Source":
+        """Itself, in a form whose members can be opened. A zip within a zip goes into memory."""
+        return self if self.member is None else replace(self, member=None, content=self.whole())
+
+    @cached_property
+    def entries(self) -> tuple[str, ...]:
+        """The names of the files that it holds, if it is a zip."""
+        return tuple(self.as_zip().members()) if self.start.startswith(ZIP_MARKS) else ()
 
     @cached_property
     def start(self) -> bytes:
@@ -84,13 +116,19 @@ class Source:
             return file.read(1024)
 
     @cached_property
+    def start_text(self) -> str:
+        """The start as ASCII, with no byte order mark or space before it, even from UTF-16."""
+        with self.open() as file:
+            start = file.read(8192).replace(b"\0", b"")
+        return start.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").decode("ascii", "replace")
+
+    @cached_property
     def format(self) -> Format:
         """Raises InputError for a kind of file that is known, but cannot be read."""
         if found := recognise(self):
             return found
-        for mark, cause in _NOT_READ.items():
-            if self.start.startswith(mark):
-                raise self.error(cause)
+        if cause := why_refused(self.start, self.entries):
+            raise self.error(cause)
         return TEXT
 
     @property
@@ -101,14 +139,16 @@ class Source:
     def members(self) -> dict[str, zipfile.ZipInfo]:
         """The files in the zip at `path`."""
         with replace(self, member=None).open() as file, zipfile.ZipFile(file) as archive:
-            return zipped_files(self.name, archive, limits.MOST_BYTES)
+            return packed.zipped_files(self.name, archive, limits.MOST_BYTES)
 
     def beside(self, suffix: str) -> "Source | None":
         """The file with the same stem and another suffix, in any letter case."""
         if self.member is None and self.content is not None:
             return None
         if self.member is None:
-            paths = (self.path.with_suffix(one) for one in (suffix, suffix.upper()))
+            stem = self.path.with_suffix("") if self.path.suffix.lower() == ".gz" else self.path
+            endings = (suffix, suffix.upper(), f"{suffix}.gz")
+            paths = (stem.with_suffix(one) for one in endings)
             return next((Source(str(path), path) for path in paths if path.is_file()), None)
         wanted = str(PurePosixPath(self.member).with_suffix(suffix)).lower()
         return next((replace(self, member=m) for m in self.members() if m.lower() == wanted), None)
@@ -121,14 +161,7 @@ class Source:
         return self.error(Message("source.empty", "the file is empty."))
 
     def damaged(self) -> InputError:
-        return InputError(
-            Message(
-                "source.damaged",
-                "{source}: this {format} file is damaged or cut short. Download or save it again.",
-                source=self.name,
-                format=self.format.name,
-            )
-        )
+        return packed.damaged(self.name, self.format.name)
 
     def choose(self, options: Sequence[str], what: Message) -> str:
         """The part that was named, or the only one."""
@@ -180,7 +213,7 @@ def existing_source(name: str, path: Path, part: str | None = None) -> Source:
             raise _cannot_read(name, Message("source.not_a_file", "this is not a file"))
         raise _cannot_read(name, Message("source.no_such_file", "there is no such file"))
     source = Source(name, path, part)
-    limits.check_size(name, source.size, limits.MOST_BYTES)
+    source.check_size(limits.MOST_BYTES)
     return source
 
 
@@ -195,23 +228,13 @@ def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Sourc
     name = os.fspath(given)
     if isinstance(given, HeldFile):
         source = Source(name, Path(name), given.part, content=given.content)
+        source.check_size(limits.MOST_BYTES)
     else:
         source = existing_source(name, *split_part(name))
     if not source.is_archive:
         return source
-    if "content.xml" in (members := source.members()):
-        raise InputError(
-            Message(
-                "source.open_document",
-                "{name}: this is an OpenDocument file. Save it as XLSX or CSV.",
-                name=name,
-            )
-        )
-    found = [one for one in members if one.lower().endswith(tuple(suffixes))]
-    shapefiles = {one.lower()[:-4] for one in found if one.lower().endswith(".shp")}
-    found = [one for one in found if one.lower().removesuffix(".dbf") not in shapefiles]
-    if source.part is None:  # a read-me or a data dictionary often comes along
-        found = [one for one in found if not one.lower().endswith((".txt", ".json"))] or found
+    found = packed.tables_among(source.entries, suffixes)
+    found, others = packed.likeliest(found) if source.part is None else (found, [])
     if not found:
         raise InputError(
             Message(
@@ -221,7 +244,16 @@ def find_source(given: str | os.PathLike[str], suffixes: Sequence[str]) -> Sourc
                 suffixes=", ".join(suffixes),
             )
         )
-    return replace(source, part=None, member=source.choose(found, Message("source.file", "file")))
+    member = source.choose(found, Message("source.file", "file"))
+    note = Message(
+        "source.other_members",
+        "Of the files in the zip, only {member} was read, and not {others}.",
+        member=quoted(member),
+        others=listing(others),
+    )
+    source = replace(source, part=None, member=member, warnings=(note,) if others else ())
+    source.check_size(limits.MOST_BYTES)
+    return source
 
 
 def split_part(name: str) -> tuple[Path, str | None]:
@@ -230,21 +262,3 @@ def split_part(name: str) -> tuple[Path, str | None]:
         if not os.path.lexists(name) and os.path.lexists(name[:cut]):
             return Path(name[:cut]), name[cut + 1 :]
     return Path(name), None
-
-
-def zipped_files(name: str, archive: zipfile.ZipFile, most: int) -> dict[str, zipfile.ZipInfo]:
-    """The sizes that a zip states can be trusted, as zipfile never unpacks beyond them."""
-    entries = archive.infolist()
-    limits.check(name, len(entries), limits.MOST_ZIP_ENTRIES, limits.FILES)
-    limits.check_size(name, sum(entry.file_size for entry in entries), most, unzipped=True)
-    if any(entry.flag_bits & 1 for entry in entries):
-        raise InputError(
-            Message(
-                "source.zip_password",
-                "{name}: this zip has a password. Unpack it first.",
-                name=name,
-            )
-        )
-    hidden = ("._", "~$")  # macOS's resource forks, and Excel's locks
-    files = (one for one in entries if not PurePosixPath(one.filename).name.startswith(hidden))
-    return {entry.filename: entry for entry in files if not entry.is_dir()}

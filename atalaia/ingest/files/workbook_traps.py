@@ -5,11 +5,11 @@ reads a row at a time.
 """
 
 import re
-from collections import defaultdict
-from dataclasses import dataclass
 from typing import IO
 
 from openpyxl.utils import range_boundaries
+
+from atalaia.ingest.files.tabs import Traps
 
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"')
 # A formula whose value is the empty text is marked t="str".
@@ -20,17 +20,9 @@ _UNWORKED = re.compile(
 _BLOCK, _OVERLAP = 1 << 22, 1 << 14
 
 
-@dataclass(frozen=True)
-class Traps:
-    """Columns count from 0. `merges` gives (left, right, last row) by first row."""
-
-    merges: dict[int, set[tuple[int, int, int]]]
-    unworked: set[int]
-
-
 def find_traps(sheet: IO[bytes]) -> Traps:
     """Search a sheet's XML."""
-    traps = Traps(defaultdict(set), set())
+    traps = Traps()
     tail = b""
     while block := sheet.read(_BLOCK):
         text, tail = tail + block, block[-_OVERLAP:]

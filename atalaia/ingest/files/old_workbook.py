@@ -1,0 +1,52 @@
+"""XLS workbooks, of Excel 95 to 2003, read with calamine."""
+
+import pickle
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from atalaia.ingest.columns import Wanted
+from atalaia.ingest.files.apart import run_apart
+from atalaia.ingest.files.refused import LOCKED_WORKBOOK
+from atalaia.ingest.files.sheet import Cells, Sheet, typed_number
+from atalaia.ingest.files.source import Source
+from atalaia.ingest.files.tabs import Tab, Traps, chosen_sheet
+
+Corner = tuple[int, int]
+
+_LOCKED_XLSX = "EncryptedPackage".encode("utf-16-le")  # which is stored in the same kind of file
+# calamine gives 32 bytes to every cell up to the last one, so one stray cell can take 540 MB.
+_LEAST_MEMORY, _MEMORY_A_BYTE = 800 * 10**6, 20
+_LEAST_SECONDS, _BYTES_A_SECOND = 5, 10**6
+
+
+@contextmanager
+def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
+    content = source.whole()
+    if _LOCKED_XLSX in content:
+        raise source.error(LOCKED_WORKBOOK)
+    memory_bytes = _LEAST_MEMORY + _MEMORY_A_BYTE * len(content)
+    seconds = _LEAST_SECONDS + len(content) // _BYTES_A_SECOND
+    sheets = pickle.loads(run_apart(source, "xls", content, memory_bytes, seconds))
+    yield chosen_sheet(source, [_tab(*sheet) for sheet in sheets], wanted)
+
+
+def _tab(
+    title: str,
+    is_visible: bool,
+    cells: Sequence[tuple[int, Sequence[object]]],
+    merged: Sequence[tuple[Corner, Corner]],
+) -> Tab:
+    def rows() -> Cells:
+        for number, row in cells:
+            yield number, [_value(cell) for cell in row]
+
+    traps = Traps()
+    for (top, left), (bottom, right) in merged:
+        traps.merges[top + 1].add((left, right, bottom + 1))
+    return Tab(title, is_visible, rows, lambda: traps)
+
+
+def _value(cell: object) -> object:
+    if isinstance(cell, float):
+        return typed_number(cell)
+    return None if cell == "" else cell
