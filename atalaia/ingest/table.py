@@ -18,7 +18,7 @@ from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.phrases import all_of, at_row
 from atalaia.ingest.reading import Reading
-from atalaia.ingest.values.text import as_text, listing, quoted
+from atalaia.ingest.values.text import as_text, as_texts, listing, quoted
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -116,12 +116,15 @@ class Table:
 
     def text(self, name: str) -> list[str]:
         """A column of ids or labels."""
-        return [as_text(value) for value in self.column(name).tolist()]
+        return as_texts(self.column(name).tolist())
 
     def distinct(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
         """Each row's place among a column's distinct cells, and those cells as text."""
-        codes, cells = pd.factorize(self.column(name).to_numpy(object), use_na_sentinel=False)
-        return codes, list(map(as_text, cells))
+        column = self.column(name).to_numpy(object)
+        codes, cells = pd.factorize(column)
+        if (codes < 0).any():  # looking for missing cells is slow, and text files have none
+            codes, cells = pd.factorize(column, use_na_sentinel=False)
+        return codes, as_texts(cells.tolist())
 
     def ask_about(self, hint: Hint, doubt: Message) -> None:
         """Stop if an unknown column seems to be this one of ours."""
@@ -182,7 +185,8 @@ class Table:
         """Some of the rows, under their own numbers."""
         if keep.all():
             return self
-        return replace(self, frame=self.frame[keep], rows=list(compress(self.rows, keep)))
+        rows = list(compress(self.rows, keep.tolist()))
+        return replace(self, frame=self.frame[keep], rows=rows)
 
     def leave_out(self, unwanted: Bools, cause: Message) -> "Table":
         """The other rows. These are sound, but of no use here, and are counted."""

@@ -12,7 +12,7 @@ import pandas as pd
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.ingest.table import Table
-from atalaia.ingest.values.text import MISSING, as_text
+from atalaia.ingest.values.text import MISSING, as_texts
 
 Kind = Literal["count", "degrees", "projected"]
 
@@ -44,13 +44,16 @@ def read_numbers(table: Table, name: str, kind: Kind, blank_ok: bool = False) ->
         table.refuse(np.isnan(values), empty_cause(name, kind), name)
     else:
         cells = _cells(table, name)
-        table.refuse(np.array([not cell for cell in cells], bool), empty_cause(name, kind), name)
+        if not all(cells):
+            table.refuse(np.array(cells, object) == "", empty_cause(name, kind), name)
         # A workbook's numbers are numbers already, though text may stand among them.
-        typed = np.array([type(cell) in (int, float, Decimal) for cell in column.tolist()], bool)
+        typed = np.zeros(len(cells), bool)
+        if pd.api.types.infer_dtype(column) != "string":
+            typed[:] = [type(cell) in (int, float, Decimal) for cell in column.tolist()]
         values = np.full(len(cells), np.nan)
         values[typed] = column.to_numpy()[typed]
         if not typed.all():
-            cells = list(compress(cells, ~typed))
+            cells = list(compress(cells, ~typed)) if typed.any() else cells
             mark = _decimal_mark(table.only(~typed), name, cells, kind)
             values[~typed] = _parse(cells, mark, thousands=kind != "degrees")
             if any(mark in cell for cell in cells):
@@ -120,8 +123,8 @@ def not_tests_cause(name: str) -> Message:
 
 
 def _cells(table: Table, name: str) -> list[str]:
-    cells = table.column(name).tolist()
-    return [c if (c := as_text(cell)).isascii() else c.translate(_TYPOGRAPHY) for cell in cells]
+    cells = as_texts(table.column(name).tolist())
+    return cells if "".join(cells).isascii() else [cell.translate(_TYPOGRAPHY) for cell in cells]
 
 
 def _shown_mark(cells: list[str]) -> str | None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from difflib import get_close_matches
 from functools import lru_cache
 
@@ -18,10 +19,15 @@ MISSING |= {"undefined"}
 # Stands where a message is expected and there is nothing to say.
 NOTHING = joined([])
 
+_GAP = re.compile(r"[\W_]+")
+_NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d)_|_(?!\d)")
+
 
 def plain(text: object) -> str:
     """Text without its case and accents, and with "_" for its spaces."""
     letters = unicodedata.normalize("NFKD", str(text)).casefold()
+    if letters.isascii():
+        return "_".join(letters.split())
     kept = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
     return "_".join(kept.split())
 
@@ -33,7 +39,7 @@ def squeezed(text: str) -> str:
     >>> squeezed(" Pau-d'Água  II "), squeezed("Zona 1-11")
     ('paudaguaii', 'zona1_11')
     """
-    return re.sub(r"(?<!\d)_|_(?!\d)", "", re.sub(r"[\W_]+", "_", plain(text)))
+    return _NOT_BETWEEN_DIGITS.sub("", _GAP.sub("_", plain(text)))
 
 
 def as_text(value: object) -> str:
@@ -44,6 +50,14 @@ def as_text(value: object) -> str:
         whole = isinstance(value, float | np.floating) and float(value).is_integer()
         value = str(int(value) if whole else value)  # type: ignore[call-overload]
     return value.strip() if value.isascii() else unicodedata.normalize("NFC", value).strip()
+
+
+def as_texts(values: list[str]) -> list[str]:
+    """Each cell of a column as `as_text` gives it. A column of plain text is done at once."""
+    with suppress(TypeError):  # some cells are not text
+        if "".join(values).isascii():
+            return list(map(str.strip, values))
+    return list(map(as_text, values))
 
 
 def quoted(value: object) -> str:
