@@ -26,3 +26,5 @@ class WatchedFolder(BaseModel):
     decimal: Literal["point", "comma"] | None = None
     encoding: Literal["utf-8", "cp1252", "cp850"] | None = None
     bad_rows: Literal["stop", "refuse"] | None = None
+    running_totals: bool = False
+    accept: tuple[str, ...] = ()

@@ -60,7 +60,16 @@ def reading_fields(settings: Settings, kind: str) -> list[Field]:
             Field("case_values", _("Statuses of cases") + " (--case-values)", hint=listed),
             Field("control_values", _("Statuses of controls") + " (--control-values)", hint=listed),
         ]
+        fields.append(
+            Field(
+                "running_totals",
+                _("Counts") + " (--running-totals)",
+                choices={"": _("New cases"), "True": _("Running totals")},
+            )
+        )
     if kind != "sites":
+        hint = _("Only if a message names one, and the file is right.")
+        fields.append(Field("accept", _("Checks to skip") + " (--accept)", hint=hint))
         fields.append(Field("source", _("Source") + " (--source)"))
     return fields
 
@@ -71,9 +80,11 @@ def reading_of(options: dict[str, Any]) -> Reading:
         for name, marks in (
             ("columns", ";"),
             ("ignore", ";"),
+            ("accept", "[;,]"),
             ("case_values", "[;,]"),
             ("control_values", "[;,]"),
         )
     }
     lists["columns"] = parse_columns(lists["columns"])
+    lists["running_totals"] = bool(options.get("running_totals"))
     return Reading(**options | lists)
