@@ -9,6 +9,7 @@ import pandas as pd
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Ints
+from atalaia.ingest.addresses.readers import place_reader
 from atalaia.ingest.places.row_places import PlaceReader
 from atalaia.ingest.plausibility.guard import guarded
 from atalaia.ingest.profiles import SINAN, SIVEP
@@ -61,7 +62,7 @@ def read_history(
     table: Table, polygons: "GeoDataFrame | File", area_key: str | None, crs: str | int | None
 ) -> RecordHistory:
     """A line list goes on without its faulty rows. A fault in a table of counts stops it."""
-    reader = PlaceReader(table, crs, polygons, area_key)
+    reader = place_reader(table, crs, polygons, area_key)
     assert reader.polygons is not None
     table = guarded(table)
     personal, days = is_line_list(table), scan_days(table, None)

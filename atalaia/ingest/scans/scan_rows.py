@@ -11,10 +11,11 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import Sphere
+from atalaia.ingest.addresses.readers import place_reader
 from atalaia.ingest.layouts.study import whole_periods
 from atalaia.ingest.phrases import any_of
 from atalaia.ingest.places.positions import Piles, warn_of_strays
-from atalaia.ingest.places.row_places import PlaceReader, RowPlaces
+from atalaia.ingest.places.row_places import RowPlaces
 from atalaia.ingest.plausibility import populations
 from atalaia.ingest.plausibility.guard import guarded
 from atalaia.ingest.plausibility.survey import DateUse
@@ -66,7 +67,7 @@ def read_rows(
             )
         )
     model = "poisson" if censuses is not None else model
-    reader = PlaceReader(table, crs, polygons, area_key)
+    reader = place_reader(table, crs, polygons, area_key)
     when = period or Period()
     table = guarded(table, DateUse(period is not None, bool(when.start), bool(when.end)))
     personal = is_line_list(table)
@@ -79,7 +80,8 @@ def read_rows(
     def by_cases() -> Model | None:
         if period and period.time and model != "poisson":
             return "permutation"
-        return "poisson" if censuses is not None or residents() is not None else None
+        has_people = censuses is not None or residents() is not None
+        return "poisson" if has_people or table.reading.addresses is not None else None
 
     def read(
         part: Table,
@@ -132,7 +134,11 @@ def read_rows(
         strata=groups,
         period=whole_periods(table, period, settled),
     )
-    if censuses is not None:
+    if table.reading.addresses is not None:
+        from atalaia.ingest.addresses.scanned import by_address
+
+        rows = by_address(kept, rows, reader, censuses, strata)
+    elif censuses is not None:
         rows = with_censuses(rows, censuses, reader, strata)
     elif counts.column is None and counts.model == "poisson":
         rows = with_residents(kept, rows, residents())

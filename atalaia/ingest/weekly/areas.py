@@ -9,8 +9,8 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
 from atalaia.geo.space import degree_m
+from atalaia.ingest.addresses.readers import place_reader
 from atalaia.ingest.places.area_names import is_unknown_place, refuse_total_rows
-from atalaia.ingest.places.row_places import PlaceReader
 from atalaia.ingest.places.written_positions import holds_positions
 from atalaia.ingest.reading import File
 from atalaia.ingest.scans.dated_rows import IN_NO_AREA, areas_at
@@ -47,7 +47,7 @@ class CaseAreas:
                     option="--district-key",
                 )
             )
-        self._reader = PlaceReader(table, crs, polygons, area_key)
+        self._reader = place_reader(table, crs, polygons, area_key)
         self.polygons = self._reader.polygons
         self._districts = self.polygons.districts(district_key) if self.polygons else []
         self._names: list[str] = []
