@@ -9,6 +9,7 @@ import pandas as pd
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.runner import open_runner
+from atalaia.ingest.columns import OR_IN_POLYGONS
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.scans.scan_rows import read_rows
@@ -132,7 +133,7 @@ def _read(
         )
     extra = [*filter(None, [area_key]), *covariates]
     censuses = None
-    read = read_table(table, reading, extra)
+    read = read_table(table, reading, [*extra, OR_IN_POLYGONS] if area_key else extra)
     if population is not None:
         shared = Reading(decimal=read.reading.decimal, accept=read.reading.accept)
         censuses = read_table(population, shared, [*extra, "population", "year"])
