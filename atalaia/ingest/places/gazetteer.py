@@ -10,6 +10,7 @@ import numpy as np
 
 from atalaia.core.messages import Message, joined
 from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.layouts.labels import code_and_name
 from atalaia.ingest.places.spellings import Spellings
 from atalaia.ingest.reading import File
 from atalaia.ingest.table import is_empty
@@ -25,6 +26,7 @@ OUTSIDE = -1  # stands for an area's number, where staff have said that a place 
 _IBGE = re.compile(r"(?:1[1-7]|2[1-9]|3[1235]|4[1-3]|5[0-3])\d{4}\d?", re.ASCII)
 # The municipalities whose codes IBGE issued with an irregular check digit.
 _IRREGULAR = "2201919 2201988 2202251 2611533 3117836 3152131 4305871 5203939 5203962"
+_LONGEST_LABEL = 200
 _SPELLINGS: tuple[Callable[[str], str], ...] = (str, plain, squeezed)
 
 
@@ -72,13 +74,34 @@ class Gazetteer:
 
     def find(self, text: str) -> int | None:
         """None if no area goes by this, or if two do."""
-        for spelling, index in self._indexes:
-            if (number := index.get(spelling(text))) is not None:
-                return number
+        if (number := self._indexed(text)) is not None:
+            return number
         # A column of numbers with gaps is written as 10001.0 by pandas and R.
         if re.fullmatch(r"\d+\.0", text):
             return self.find(text[:-2])
-        return None if (number := self.remembered(text)) == OUTSIDE else number
+        if (number := self.remembered(text)) is not None:
+            return None if number == OUTSIDE else number
+        return self._labelled(text)
+
+    def _indexed(self, text: str) -> int | None:
+        found = (index.get(spelling(text)) for spelling, index in self._indexes)
+        return next((number for number in found if number is not None), None)
+
+    def _labelled(self, text: str) -> int | None:
+        """TabNet and SIDRA write "261160 RECIFE" and "Recife (PE)"."""
+        code, name = code_and_name(text[:_LONGEST_LABEL])
+        if name == text:
+            return None
+        if self.is_ibge and ibge_code(code):  # another state may have a town of the same name
+            return self._indexed(code)
+        number = self._indexed(name)
+        if number is None and code and self._has_only_codes:
+            return self._indexed(code)
+        return number
+
+    @cached_property
+    def _has_only_codes(self) -> bool:
+        return not any(self.names)
 
     def remembering(self, remembered: Callable[[str], int | None]) -> "Gazetteer":
         """The same areas, also known by the spellings that this function gives a number for."""

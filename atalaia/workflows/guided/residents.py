@@ -20,6 +20,7 @@ from atalaia.ingest.places.area_populations import read_area_populations
 from atalaia.ingest.places.census import read_census
 from atalaia.ingest.places.census_file import RESIDENTS, open_census
 from atalaia.ingest.places.gazetteer import Gazetteer
+from atalaia.ingest.places.written_positions import holds_positions
 from atalaia.ingest.reading import Decimal, Reading
 from atalaia.ingest.table import NO_ROWS, check_enough, read_valid_rows
 from atalaia.ingest.values.text import as_text, listing
@@ -75,7 +76,7 @@ def open_residents(file: HeldFile, territory: Territory) -> ResidentsFile:
     by_name = {column_name(one): one for one in headers}
     likely = [*RESIDENTS, *filter(_PEOPLE_HEADER.search, by_name)]
     people = next((by_name[one] for one in likely if one in by_name), None)
-    is_placed = table.has("lon", "lat") or table.has("x", "y")
+    is_placed = table.has("lon", "lat") or table.has("x", "y") or holds_positions(table)
     by_area = 2 * areas_named(area) > len(table.rows) or not is_placed
     return ResidentsFile(file, headers, "areas" if by_area else "tracts", people, area)
 
