@@ -20,6 +20,7 @@ from atalaia.ingest.plausibility import populations
 from atalaia.ingest.plausibility.guard import guarded
 from atalaia.ingest.plausibility.survey import DateUse
 from atalaia.ingest.reading import File
+from atalaia.ingest.records.selection import select_cases
 from atalaia.ingest.scans.counts import TableCounts, check_comparable, read_counts
 from atalaia.ingest.scans.linelist import is_line_list, read_people
 from atalaia.ingest.scans.populations import by_area, with_censuses, with_residents
@@ -69,7 +70,9 @@ def read_rows(
     model = "poisson" if censuses is not None else model
     reader = place_reader(table, crs, polygons, area_key)
     when = period or Period()
-    table = guarded(table, DateUse(period is not None, bool(when.start), bool(when.end)))
+    table = guarded(
+        select_cases(table), DateUse(period is not None, bool(when.start), bool(when.end))
+    )
     personal = is_line_list(table)
     days = scan_days(table, period)
     strata = Strata(covariates)
