@@ -12,9 +12,9 @@ from atalaia.core.types import Bools, Ints
 from atalaia.ingest.addresses.readers import place_reader
 from atalaia.ingest.places.row_places import PlaceReader
 from atalaia.ingest.plausibility.guard import guarded
-from atalaia.ingest.profiles import SINAN, SIVEP
 from atalaia.ingest.reading import File
 from atalaia.ingest.records import outcomes
+from atalaia.ingest.records.selection import select_cases
 from atalaia.ingest.scans.calendar import is_weekly, stray_days
 from atalaia.ingest.scans.counts import read_counts
 from atalaia.ingest.scans.dated_rows import (
@@ -64,7 +64,7 @@ def read_history(
     """A line list goes on without its faulty rows. A fault in a table of counts stops it."""
     reader = place_reader(table, crs, polygons, area_key)
     assert reader.polygons is not None
-    table = guarded(table)
+    table = guarded(select_cases(table))
     personal, days = is_line_list(table), scan_days(table, None)
 
     def read(part: Table) -> _Rows:
@@ -164,7 +164,7 @@ def _compared(table: Table) -> Literal["tests", "controls"] | None:
     """Discarded notifications are no controls, as their share follows the office's backlog."""
     if table.reading.control_values:
         return "controls"
-    if table.layout.profile in (SINAN, SIVEP):
+    if table.layout.system and table.layout.system.only_classifies:
         return None
     if table.has("result"):
         return "tests"
