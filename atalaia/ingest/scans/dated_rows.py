@@ -14,7 +14,7 @@ from atalaia.geo.territory import Territory
 from atalaia.ingest.places.positions import refuse_far
 from atalaia.ingest.places.row_places import RowPlaces
 from atalaia.ingest.records import outcomes
-from atalaia.ingest.records.identities import read_ids, record_ids
+from atalaia.ingest.records.identities import read_ids, repeated_ids
 from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.numbers import negative_cause, read_numbers
@@ -82,8 +82,9 @@ def distinct_people(table: Table, days: Days, outcome: Ints, day: Ints) -> tuple
 
 def _repeats(table: Table, days: Days, outcome: Ints, day: Ints) -> Bools:
     """A later row corrects an earlier one. A person counts once a week, as a case if they were."""
-    ids = pd.Series(record_ids(table, days), dtype=object)
-    again = np.array(ids.notna() & ids.duplicated(keep="last"))
+    again = repeated_ids(table, days)
+    if not table.has("participant"):
+        return again
     visits = pd.DataFrame({"who": read_ids(table, "participant"), "week": sunday_of(day)})
     ranked = visits.iloc[outcome.argsort(kind="stable")].dropna()
     ranked = ranked[~again[ranked.index]]
