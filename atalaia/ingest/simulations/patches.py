@@ -11,6 +11,7 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
 from atalaia.ingest.places.area_names import AreaNames
 from atalaia.ingest.records.outcomes import discarded
+from atalaia.ingest.records.selection import select_cases
 from atalaia.ingest.scans.linelist import is_line_list, read_people
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
@@ -42,7 +43,7 @@ def read_daily(table: Table, names: AreaNames, until: date | None) -> PatchCases
     """
     personal = is_line_list(table)
     zone = table.reading.timezone
-    table = names.residents(table, ask=personal)
+    table = names.residents(select_cases(table), ask=personal)
     reader = Days(ZoneInfo(zone) if zone else None, None, lambda: [table])
     if personal:
         table, counts = read_people(table, "poisson", reader, None, np.zeros(len(table.rows), bool))
