@@ -15,6 +15,7 @@ from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.places.homes import city_area_names
 from atalaia.ingest.plausibility.guard import guarded_parts
 from atalaia.ingest.reading import File, Reading
+from atalaia.ingest.records.selection import select_parts
 from atalaia.ingest.records.sites import SITE_COLUMNS, read_sites
 from atalaia.ingest.records.spelt_rows import with_aliases
 from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
@@ -153,7 +154,8 @@ class ImportJob:
 
         access.check_name(source)
         rows = AliasedLoad(self.city.intake, kind, source, whole, self.reading, syndrome)
-        parts = guarded_parts(whole(), self.refuses)
+        chosen = select_parts(whole(), syndrome is not None) if kind == "cases" else whole()
+        parts = guarded_parts(chosen, self.refuses)
         first = next(parts)
         each = (rows.read(part, self.refuses(part)) for part in chain([first], parts))
 
