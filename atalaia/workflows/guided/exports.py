@@ -20,6 +20,7 @@ from atalaia.ingest.plausibility.guard import guarded_parts
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.intake import Intake
 from atalaia.ingest.records.reader import RecordReader
+from atalaia.ingest.records.selection import select_parts
 from atalaia.ingest.records.sites import SITE_COLUMNS, read_sites
 from atalaia.ingest.table import NO_ROWS, Table, check_enough, read_valid_rows
 from atalaia.plan.site_list import ListedSite
@@ -74,7 +75,7 @@ def preview_cases(sent: SentFile, intake: Intake) -> CasesPreview:
 
     reader = RecordReader(intake, check_name(sent.source), whole, sent.reading, sent.syndrome)
     refuse = sent.reading.bad_rows != "stop"
-    parts = guarded_parts(whole(), lambda part: refuse)
+    parts = guarded_parts(select_parts(whole(), sent.syndrome is not None), lambda part: refuse)
     first = next(parts)
     batches = (read_valid_rows(part, reader.cases, refuse) for part in chain([first], parts))
     territory = intake.mask.territory
