@@ -9,7 +9,7 @@ from typer import Argument, Option
 from atalaia.cli.basemap import with_basemap
 from atalaia.cli.options import AreaKey, DryRun, Scheduler
 from atalaia.cli.period import with_period
-from atalaia.cli.reading import with_reading
+from atalaia.cli.reading import with_case_reading
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.errors import InputError
 from atalaia.core.language import _
@@ -20,7 +20,7 @@ from atalaia.scan.settings import Model, Overlap, ScanSettings
 
 
 @with_basemap
-@with_reading
+@with_case_reading
 @with_period
 def scan(
     period: Period | None,
