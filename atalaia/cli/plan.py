@@ -11,7 +11,7 @@ from typer import Option
 from atalaia.cli.basemap import with_basemap
 from atalaia.cli.options import AreaKey, Home, Scheduler, as_day, day_option
 from atalaia.cli.planning import Areas, Crs, Streets, with_planning
-from atalaia.cli.reading import with_reading
+from atalaia.cli.reading import with_case_reading
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.language import _
 from atalaia.ingest.reading import Reading
@@ -19,7 +19,7 @@ from atalaia.plan.options import Planning
 
 
 @with_basemap
-@with_reading
+@with_case_reading
 @with_planning
 def plan(
     planning: Planning,
