@@ -8,14 +8,14 @@ from typer import Argument, Option
 
 from atalaia.cli.options import AreaKey, Home, Scheduler
 from atalaia.cli.planning import Areas, Crs, Streets, with_planning
-from atalaia.cli.reading import with_reading
+from atalaia.cli.reading import with_case_reading
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.language import _
 from atalaia.ingest.reading import Reading
 from atalaia.plan.options import Planning
 
 
-@with_reading
+@with_case_reading
 @with_planning
 def backtest(
     planning: Planning,
