@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from atalaia.cli.areas import parse_moves
 from atalaia.cli.options import DryRun, Home
-from atalaia.cli.reading import with_reading
+from atalaia.cli.reading import with_case_reading
 from atalaia.cli.terminal import progress_bar, say
 from atalaia.core.errors import InputError
 from atalaia.core.language import _
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _results = partial(Option, rich_help_panel="Results")
 
 
-@with_reading
+@with_case_reading
 def import_(
     reading: Reading,
     kind: Annotated[
