@@ -1,16 +1,29 @@
 """Columns that we do not know, but without which a file would be silently misread."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Literal
 
 from atalaia.ingest.columns import Layout
-from atalaia.ingest.values.text import as_text, plain, squeezed
+from atalaia.ingest.values.text import MISSING, as_text, plain, squeezed
 
-Hint = Literal["status", "cases", "numbers"]
+Hint = Literal["status", "result", "cases", "numbers"]
 
 SAMPLE_ROWS = 1000
-_NO_CASE = re.compile(r"descartad[oa]|discarded|negativ[oe]|naoreagente|naodetect\w+|notdetected")
+_NO_CASE = re.compile(
+    r"\d?(?:descartad[oa]|discarded|negativ[oae]|negatif|naoreagente|naoreativo|nonreactive"
+    r"|noreactivo)|\w*(?:naodetect|nodetect|notdetected|notacase)\w*|indetectavel"
+)
+_TEST = re.compile(
+    r"res|resul|result(?:s|ados?)?|(?:rt)?pcr|ns|igm|elisa|antigeno?|sorologia|serology|laudo"
+    r"|test(?:e|es|s)?|exames?|prueba|rdt|tdr|lab"
+)
+_ABOUT_A_TEST = re.compile(
+    r"tipo|tp|type|data|date|dt|fecha|estado|fabricante|lote|local|total|id|n|no|num|numero|qtde?"
+    r"|metodo|method|fez|realizou|realizado|coletado|solicitado|done|dias|days|cnes|uf|mun|zona"
+    r"|municipio|pais|regiao|rg|distrito|bairro|estrategia"
+)
+_RESULT_CODE = re.compile(r"\d(?:\.0)?|[-+pnri]|pos|neg|nr|nd|det|ind|inc|true|false")
 _OUTCOME = re.compile(r"confirmad[oa]|confirmed|descartad[oa]|discarded|positiv[oe]|negativ[oe]")
 _COUNT = re.compile(
     r"cas[oe]s|quantidade|qtde?|total|count|contagem|frequencia|freq|notificacoes|notifications"
@@ -39,6 +52,19 @@ def names_a_disease(header: str) -> bool:
     return any(map(_DISEASE.fullmatch, re.split(r"[\W_]+", plain(header))))
 
 
+def _holds_results(header: str, values: Set[str]) -> bool:
+    """Whether a column has the name of a test, and holds a few different codes.
+
+    >>> [_holds_results(one, {"1", "2"}) for one in ("resultadoPCR2", "tipo_teste", "sexo")]
+    [True, False, False]
+    """
+    words = re.split(r"[\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200])))
+    named = any(map(_TEST.fullmatch, words)) or "result" in "".join(words)
+    codes = {plain(one) for one in values - MISSING}
+    coded = len(codes) > 1 and all(map(_RESULT_CODE.fullmatch, codes))
+    return named and coded and not any(map(_ABOUT_A_TEST.fullmatch, words))
+
+
 def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint, str]:
     """The header of an unknown column that seems to hold outcomes, and of one with counts."""
     known = {at for positions in layout.essential for at in positions} | layout.ignored
@@ -53,6 +79,9 @@ def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint,
             hints.setdefault("cases", header)
         elif _OUTCOME.fullmatch(words[0]) or any(_NO_CASE.fullmatch(squeezed(v)) for v in values):
             hints.setdefault("status", header)
+        elif _holds_results(header, values):
+            hints.setdefault("result", header)
+            continue
         may_count = words != [""] and not any(map(_ATTRIBUTE.fullmatch, words))
         if may_count and values - {"1", "-", "NA"} and all(map(_WHOLE.fullmatch, values)):
             numbers.append(header)
