@@ -151,8 +151,8 @@ class Table:
         lines = dict(self.account.understood)
         if profile:
             title = (
-                self.layout.profile.title
-                if self.layout.profile
+                self.layout.system.title
+                if self.layout.system
                 else Message("table.no_profile", "none")
             )
             lines[Message("table.profile", "Profile")] = title
