@@ -77,9 +77,9 @@ WHERE day = ANY (ARRAY(SELECT DISTINCT day FROM official_case WHERE source = %(s
 -- an id, so a row that was placed by one keeps its own position.
 UPDATE incoming i SET id = moved.new, person = coalesce(c.person, other.person),
     lon = CASE WHEN i.placed_by IS NOT NULL OR i.area_id IS NOT NULL THEN i.lon
-        WHEN c.id IS NULL THEN other.lon ELSE ST_X(c.geom) END,
+        WHEN c.id IS NULL THEN other.lon ELSE coalesce(ST_X(c.geom), i.lon) END,
     lat = CASE WHEN i.placed_by IS NOT NULL OR i.area_id IS NOT NULL THEN i.lat
-        WHEN c.id IS NULL THEN other.lat ELSE ST_Y(c.geom) END
+        WHEN c.id IS NULL THEN other.lat ELSE coalesce(ST_Y(c.geom), i.lat) END
 FROM unnest(string_to_array(%(old)s, ',')::uuid[], string_to_array(%(new)s, ',')::uuid[]) AS moved (old, new)
     LEFT JOIN official_case c ON c.id = moved.new LEFT JOIN incoming other ON other.id = moved.new
 WHERE i.id = moved.old;
