@@ -1,0 +1,80 @@
+"""Streets as they lie on the ground. Two streets of one name are two stretches."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from atalaia.core.types import Ints
+from atalaia.ingest.addresses.ground import AddressGround, Patch
+from atalaia.ingest.addresses.names import StreetName, bare, street_name, words_of
+
+# A street's addresses are put on a grid, and those within two steps of each other are joined.
+_STEP_M, _STEPS = 100, 2.9
+NEAR_NUMBERS = 50
+AGREES, IS_NEAR = 2, 1
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """`rows` are its addresses in the directory, in the order of their `numbers`."""
+
+    ground: AddressGround
+    name: StreetName
+    rows: Ints
+    numbers: Ints
+
+    @cached_property
+    def squares(self) -> frozenset[int]:
+        return frozenset(self.ground.square[self.rows].tolist())
+
+    def support(self, patch: Patch) -> int:
+        """`AGREES` if it has an address in the patch, or else `IS_NEAR`, or else 0."""
+        if self.squares.isdisjoint(patch.surroundings):
+            return 0
+        return AGREES if len(patch.among(self.rows)) else IS_NEAR
+
+    def at(self, number: int) -> Ints:
+        first, last = self.numbers.searchsorted((number, number + 1))
+        return self.rows[first:last]
+
+    def could_have(self, number: int) -> bool:
+        """A stretch with no numbered address could have any."""
+        given = self.numbers[self.numbers.searchsorted(1) :]
+        return not len(given) or bool(given[0] - NEAR_NUMBERS <= number <= given[-1] + NEAR_NUMBERS)
+
+
+def find_stretches(ground: AddressGround) -> dict[str, list[Stretch]]:
+    """The stretches, by the key of their name."""
+    directory = ground.directory
+    known: dict[StreetName, int] = {}
+    spelt = (street_name(words_of(bare(text))) for text in directory.streets)
+    street = np.array([known.setdefault(name, len(known)) for name in spelt])[directory.street]
+    names = list(known)
+    stretch = _joined(street, (ground.xy_m // _STEP_M).astype(np.int64))
+    order = np.lexsort((directory.number, stretch))
+    starts = np.flatnonzero(np.diff(stretch[order])) + 1
+    found = defaultdict(list)
+    numbers = np.split(directory.number[order].astype(np.int64), starts)
+    for rows, own in zip(np.split(order, starts), numbers, strict=True):
+        name = names[street[rows[0]]]
+        if name.words and name.words[:2] not in (("sem", "denominacao"), ("sem", "nome")):
+            found[name.key].append(Stretch(ground, name, rows, own))
+    return dict(found)
+
+
+def _joined(street: Ints, steps: Ints) -> Ints:
+    """A number for each address, shared by those that a chain of close ones links on a street."""
+    place, _ = pd.factorize(steps @ [2**21, 1])
+    node, distinct = pd.factorize(place * (street.max() + 1) + street)
+    # The third axis keeps different streets apart.
+    points = np.empty((len(distinct), 3))
+    points[node] = np.column_stack([steps, street * 2 * _STEPS])
+    pairs = KDTree(points).query_pairs(_STEPS, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs), bool), pairs.T), shape=(len(points), len(points)))
+    return np.asarray(connected_components(links, directed=False)[1][node])
