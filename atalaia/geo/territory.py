@@ -15,6 +15,7 @@ from atalaia.geo.register import Register, RegisteredArea
 METRES_A_DEGREE = 111_700.0
 NEARBY_M = 5000.0
 SLIVER_M = 25.0
+_POINTS_A_SHAPE = 30  # with more, it is quicker to go shape by shape
 
 
 class Territory:
@@ -55,11 +56,28 @@ class Territory:
 
     def cells(self, lonlat: Floats) -> Ints:
         """Each point's cell. Where areas overlap the first wins, as it does in the store."""
+        if len(lonlat) > _POINTS_A_SHAPE * len(self.shapes):
+            return self._cells_of_many(lonlat)
         with self._lock:
             point, shape = self._tree.query(shapely.points(lonlat))
             inside = shapely.intersects_xy(self.shapes[shape], lonlat[point, 0], lonlat[point, 1])
         cells = np.full(len(lonlat), self.outside)
         np.minimum.at(cells, point[inside], shape[inside])
+        return cells
+
+    def _cells_of_many(self, lonlat: Floats) -> Ints:
+        """The same cells, found without making a geometry of each point."""
+        order = np.argsort(lonlat[:, 0])
+        lon, lat = lonlat[order, 0], lonlat[order, 1]
+        found = np.full(len(order), self.outside)
+        for cell, (west, south, east, north) in enumerate(shapely.bounds(self.shapes)):
+            strip = slice(np.searchsorted(lon, west), np.searchsorted(lon, east, "right"))
+            free = (found[strip] == self.outside) & (lat[strip] >= south) & (lat[strip] <= north)
+            at = strip.start + np.flatnonzero(free)
+            with self._lock:
+                found[at[shapely.intersects_xy(self.shapes[cell], lon[at], lat[at])]] = cell
+        cells = np.empty_like(found)
+        cells[order] = found
         return cells
 
     def home_cells(self, lonlat: Floats) -> Ints:

@@ -79,3 +79,15 @@ def test_a_sliver_between_areas_does_not_give_a_home_away():
     exact = np.tile([-35.98, -8.27], (200, 1))
     moved = masked(read_territory(areas, areas, "bairro")[0], 250, exact, people(200))
     assert shapely.contains_xy(areas.geometry[2], *moved.T).all()
+
+
+def test_many_points_get_the_cells_that_they_get_a_few_at_a_time():
+    shapes = np.array(
+        [shapely.box(0, 0, 2, 2), shapely.box(1, 1, 3, 3), shapely.Point(4, 4).buffer(1)]
+    )
+    areas = Areas("generated", ["a", "b", "c"], ["", "", ""], shapes)
+    territory = Territory(shapely.box(0, 0, 4, 5), areas, None)
+    points = np.random.default_rng(0).integers(-2, 12, (600, 2)) / 2  # many lie on an edge
+    few = np.concatenate([territory.cells(part) for part in np.split(points, 30)])
+    assert set(few) == {0, 1, 2, 3, 4}
+    assert territory.cells(points).tolist() == few.tolist()
