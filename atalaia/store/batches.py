@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 from typing import Literal, Protocol
 
 from psycopg.sql import SQL, Identifier
@@ -12,6 +11,7 @@ from psycopg.sql import SQL, Identifier
 from atalaia.core.batch import Batch
 from atalaia.core.types import Column
 from atalaia.store import case_versions, loads, report_versions, spelt_rows
+from atalaia.store.copy_text import copy_text
 from atalaia.store.database import Connection, execute, sql
 from atalaia.store.households import Households
 from atalaia.store.loads import LoadEntry, LoadTally
@@ -145,8 +145,6 @@ def _copy(connection: Connection, given: dict[str, Column], first_line: int) -> 
     if not given:
         return 0
     names = SQL(", ").join(map(Identifier, ["line", *given]))
-    columns = [column.tolist() for column in given.values()]
     with connection.cursor().copy(SQL(sql("copy_incoming")).format(names)) as copy:
-        for row in zip(count(first_line), *columns):
-            copy.write_row(row)
-    return len(columns[0])
+        copy.write(copy_text(given.values(), first_line))
+    return len(next(iter(given.values())))

@@ -21,7 +21,6 @@ from atalaia.settings.model import Settings
 from atalaia.settings.syndromes import SYMPTOMS, SYNONYMS
 
 AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
-REMEMBERED = 2**17  # hashes, as the same people come back in every part of a large file
 
 
 class Intake:
@@ -42,7 +41,6 @@ class Intake:
         self._key = key
         self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
         self._symptoms |= SYNONYMS | {name: name for name in settings.symptoms}
-        self._seed = lru_cache(REMEMBERED)(lambda who: int(self.pseudonym("mask", who)[:16], 16))
         self._ground = ground or mask.territory
         register = self._ground.register
         self.gazetteer = Gazetteer(register.keys, register.names, former=register.former)
@@ -51,6 +49,16 @@ class Intake:
         """32 hexadecimal digits that stand for the parts, and tell nothing without the key."""
         return keyed_hash(self._key, *parts)
 
+    def pseudonyms(self, first: Sequence[str], lasts: Iterable[str]) -> list[str]:
+        """The pseudonyms of many lists of parts, which differ only in their last part."""
+        begun = _hasher(self._key, first)
+        found = []
+        for last in lasts:
+            hasher = begun.copy()
+            hasher.update(f"{len(last)}:{last}".encode("utf-8", "surrogatepass"))
+            found.append(hasher.hexdigest())
+        return found
+
     def far(self, lonlat: Floats) -> Bools:
         """The positions that are too far from the city to be taken."""
         far = self.mask.territory.far(lonlat)
@@ -58,7 +66,9 @@ class Intake:
 
     def masked(self, people: Sequence[str], lonlat: Floats) -> Floats:
         """The masked positions of pseudonyms, none of whom is far."""
-        return self.mask.apply(np.array(list(map(self._seed, people)), np.uint64), lonlat)
+        # A person's seed is the first half of a pseudonym.
+        halves = np.frombuffer(bytes.fromhex("".join(self.pseudonyms(["mask"], people))), ">u8")
+        return self.mask.apply(halves[::2].astype(np.uint64), lonlat)
 
     def symptoms(self, given: str | Iterable[str]) -> str:
         """Known symptoms, sorted and joined with ";". None at all means well."""
@@ -115,5 +125,9 @@ def _unknown_symptom(word: str, known: str) -> Message:
 
 def keyed_hash(key: bytes, *parts: str) -> str:
     """Stored pseudonyms are made with this, so it must never change."""
-    message = "".join(f"{len(part)}:{part}" for part in parts).encode("utf-8", "surrogatepass")
-    return hashlib.blake2b(message, key=key, digest_size=16).hexdigest()
+    return _hasher(key, parts).hexdigest()
+
+
+def _hasher(key: bytes, parts: Sequence[str]) -> "hashlib.blake2b":
+    message = "".join([f"{len(part)}:{part}" for part in parts]).encode("utf-8", "surrogatepass")
+    return hashlib.blake2b(message, key=key, digest_size=16)

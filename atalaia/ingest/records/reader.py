@@ -5,7 +5,6 @@ Only the columns read here go any further, so names, phones and addresses never 
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -21,7 +20,7 @@ from atalaia.ingest.places.homes import Homes
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.alike import AlikeRows
 from atalaia.ingest.records.identities import read_ids, record_ids
-from atalaia.ingest.records.intake import AGE_BANDS, REMEMBERED, Intake
+from atalaia.ingest.records.intake import AGE_BANDS, Intake
 from atalaia.ingest.records.outcomes import (
     CONTROL,
     ERASES,
@@ -83,7 +82,6 @@ class RecordReader:
         reading = reading or Reading()
         self._days = Days(ZoneInfo(reading.timezone or settings.timezone), settings.today(), whole)
         self._homes = Homes(intake, reading)
-        self._pseudonym = lru_cache(REMEMBERED)(intake.pseudonym)
         self._tally: Counter[str] = Counter()
         self._seen: Counter[str] = Counter()
         self.alike = AlikeRows(intake.pseudonym, source)
@@ -263,7 +261,7 @@ class RecordReader:
 
     def _pseudonyms(self, name: str, ids: Column) -> Column:
         codes, distinct = pd.factorize(ids)
-        known = [self._pseudonym(name, self._source, one) for one in distinct]
+        known = self._intake.pseudonyms([name, self._source], distinct.tolist())
         return np.array([*known, None], object)[codes]
 
     def _content_id(self, content: Iterable[str], repeats_differ: bool) -> str:

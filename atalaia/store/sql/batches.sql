@@ -42,12 +42,21 @@ SELECT DISTINCT participant, %(source)s::text FROM incoming
 ON CONFLICT DO NOTHING;
 
 -- name: merge_reports
-WITH given AS (
+-- Most new reports are the only one of their person and day. Those get a version at once and are
+-- stored as they come, in the order of the table's key. Only the others need to be weighed.
+WITH marked AS MATERIALIZED (
+    SELECT i.*, CASE WHEN count(*) OVER (PARTITION BY participant, day) = 1
+        AND NOT EXISTS (SELECT FROM report r WHERE r.participant = i.participant AND r.day = i.day)
+        AND NOT EXISTS (SELECT FROM spare_report s WHERE s.participant = i.participant AND s.day = i.day)
+        THEN nextval('record_version')
+    END AS version
+    FROM incoming i
+), given AS (
     SELECT min(line) AS line, participant, day, onset, contact_with_case, sought_care,
         elderly_at_home, age_band, area_id,
         string_to_array(coalesce(symptoms, ''), ';') AS symptom_list,
         ST_SetSRID(ST_MakePoint(lon, lat), 4326) AS geom
-    FROM incoming
+    FROM marked WHERE version IS NULL
     GROUP BY participant, day, symptoms, onset, contact_with_case, sought_care,
         elderly_at_home, age_band, area_id, lon, lat
 ), weighed AS (
@@ -78,6 +87,11 @@ WITH given AS (
         version, load_id, participant, day, symptoms, onset, contact_with_case, sought_care,
         elderly_at_home, age_band, area_id, geom
     )
+    SELECT version, %(load)s, participant, day, string_to_array(coalesce(symptoms, ''), ';'), onset,
+        contact_with_case, sought_care, elderly_at_home, age_band, area_id,
+        ST_SetSRID(ST_MakePoint(lon, lat), 4326)
+    FROM marked WHERE version IS NOT NULL
+    UNION ALL
     SELECT version, load_id, participant, day, symptom_list, onset, contact_with_case, sought_care,
         elderly_at_home, age_band, area_id, geom
     FROM fresh WHERE nth <= 2
@@ -95,9 +109,16 @@ WITH given AS (
         UNION ALL SELECT participant, day, line, held FROM weighed WHERE held IS NOT NULL
     ) every_report
 )
-SELECT count(*) FILTER (WHERE nth <= 2) AS stored, count(*) FILTER (WHERE nth > 2) AS over_limit,
-    (SELECT string_agg(int8send(version), '' ORDER BY first, line) FROM versions) AS versions
-FROM fresh;
+SELECT alone.stored + others.stored AS stored, over_limit, alone.versions || (
+    SELECT coalesce(string_agg(int8send(version), '' ORDER BY first, line), '') FROM versions
+) AS versions
+FROM (
+    SELECT count(version) AS stored, coalesce(string_agg(int8send(version), ''), '') AS versions
+    FROM marked
+) alone, (
+    SELECT count(*) FILTER (WHERE nth <= 2) AS stored, count(*) FILTER (WHERE nth > 2) AS over_limit
+    FROM fresh
+) others;
 
 -- name: tally_reports
 SELECT NULL AS syndrome, count(*) FILTER (WHERE symptoms <> '') AS cases,
@@ -111,18 +132,22 @@ DELETE FROM incoming WHERE id = ANY (%(ids)s::uuid[]) RETURNING id;
 -- name: weigh_cases
 -- Each case as the load gives it, beside what is stored. `is_same` compares it with the latest
 -- version, and `corrects` with the record. A change in shares_home alone is no correction.
-WITH latest AS (
-    SELECT DISTINCT ON (id) id, person, day, notified_on, settled_on,
-        CASE WHEN adds_up THEN max(entered_on) OVER same ELSE entered_on END AS entered_on,
-        CASE WHEN adds_up THEN sum(cases) OVER same ELSE cases END AS cases,
-        CASE WHEN adds_up THEN sum(negatives) OVER same ELSE negatives END AS negatives,
-        CASE WHEN adds_up THEN sum(severe) OVER same ELSE severe END AS severe,
-        CASE WHEN adds_up THEN sum(dead) OVER same ELSE dead END AS dead,
+WITH totals AS (
+    SELECT id, max(entered_on) AS entered_on, sum(cases) AS cases, sum(negatives) AS negatives,
+        sum(severe) AS severe, sum(dead) AS dead
+    FROM incoming WHERE adds_up GROUP BY id
+), latest AS (
+    SELECT id, person, day, notified_on, settled_on,
+        coalesce(t.entered_on, i.entered_on) AS entered_on, coalesce(t.cases, i.cases) AS cases,
+        coalesce(t.negatives, i.negatives) AS negatives, coalesce(t.severe, i.severe) AS severe,
+        coalesce(t.dead, i.dead) AS dead,
         tested, sharing.line IS NOT NULL AS shares_home, syndrome,
         string_to_array(coalesce(symptoms, ''), ';') AS symptoms, area_id,
         ST_SetSRID(ST_MakePoint(lon, lat), 4326) AS geom, placed_by
-    FROM incoming LEFT JOIN unnest(%(sharing)b::integer[]) AS sharing (line) USING (line)
-    WINDOW same AS (PARTITION BY id) ORDER BY id, incoming.line DESC
+    FROM (SELECT DISTINCT ON (id) * FROM incoming ORDER BY id, line DESC) i
+        LEFT JOIN totals t USING (id)
+        LEFT JOIN unnest(%(sharing)b::integer[]) AS sharing (line) USING (line)
+    OFFSET 0  -- so that each position is made once
 )
 INSERT INTO given
 SELECT g.*, c.id IS NOT NULL, is_same,
@@ -153,14 +178,23 @@ ANALYZE given (id, is_held, is_same, syndrome);
 -- name: merge_cases
 -- A later load that does not give a date, the severe or the dead leaves what an earlier one gave.
 -- rebuild_cases must follow the same rules.
-WITH written AS (
+-- New cases go in apart from the others, because ON CONFLICT makes every insert slower.
+WITH added AS (
+    INSERT INTO official_case (
+        id, version, load_id, person, source, day, notified_on, settled_on, cases, negatives, tested,
+        syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
+    )
+    SELECT id, version, %(load)s, person, %(source)s, day, notified_on, settled_on, cases, negatives,
+        tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
+    FROM given WHERE NOT is_held
+), written AS (
     INSERT INTO official_case AS c (
         id, version, load_id, person, source, day, notified_on, settled_on, cases, negatives, tested,
         syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
     )
     SELECT id, version, %(load)s, person, %(source)s, day, notified_on, settled_on, cases, negatives,
         tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
-    FROM given WHERE NOT is_same
+    FROM given WHERE is_held AND NOT is_same
     ON CONFLICT (id) DO UPDATE
     SET notified_on = coalesce(excluded.notified_on, c.notified_on),
     entered_on = coalesce(excluded.entered_on, c.entered_on),
