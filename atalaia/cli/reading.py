@@ -1,13 +1,15 @@
 """The options that say how to read a table, for every command that takes one."""
 
 import functools
+import inspect
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from atalaia.cli.options import option_group
-from atalaia.ingest.reading import BadRows, DateOrder, Decimal, ProfileName, Reading, parse_columns
+from atalaia.cli.options import Command, declare_parameters, option_group
+from atalaia.ingest.reading import BadRows, DateOrder, Decimal, Reading, parse_columns
 
 _option = functools.partial(Option, rich_help_panel="Reading the file")
 
@@ -23,7 +25,11 @@ def _reading(
         list[str] | None, _option(metavar="COLUMN", help="Read the file without this column.")
     ] = None,
     profile: Annotated[
-        ProfileName | None, _option(help="The system that exported it. Default: by its columns.")
+        str | None,
+        _option(
+            metavar="NAME|FILE",
+            help="The system that exported it, or your own profile. Default: by its columns.",
+        ),
     ] = None,
     case_values: Annotated[
         str | None, _option(metavar="A,B", help="The statuses that make a row a case.")
@@ -83,3 +89,23 @@ def _reading(
 
 
 with_reading = option_group(_reading)
+
+_DISEASE = inspect.Parameter(
+    "disease",
+    inspect.Parameter.POSITIONAL_OR_KEYWORD,
+    default=None,
+    annotation=Annotated[
+        str | None, _option(metavar="NAME", help="Keep only this disease's rows, such as dengue.")
+    ],
+)
+
+
+def with_case_reading(command: Command) -> Command:
+    """As `with_reading`, with --disease too. The weekly commands have their own --disease."""
+
+    @functools.wraps(command)
+    def run(reading: Reading, *built: object, disease: str | None, **options: object) -> None:
+        command(replace(reading, disease=disease), *built, **options)
+
+    declare_parameters(run, [*inspect.signature(command).parameters.values(), _DISEASE])
+    return with_reading(run)

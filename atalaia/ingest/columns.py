@@ -1,33 +1,20 @@
 """Which of a file's columns is which of ours."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
+from atalaia.ingest.headers import TRANSLATIONS, likely_case_number, loose_name
+from atalaia.ingest.headers import column_name as column_name
 from atalaia.ingest.places.position_headers import likely_position
-from atalaia.ingest.profiles import PROFILES, Profile, recognise
-from atalaia.ingest.reading import Reading
-from atalaia.ingest.values.text import as_text, plain, quoted, squeezed, suggestion
+from atalaia.ingest.profile_columns import DATES, PLACES, Found, HeaderIndex, split_position
+from atalaia.ingest.profiles import PROFILES, SINAN, Profile
+from atalaia.ingest.reading import Reading, is_profile_file
+from atalaia.ingest.values.text import as_text, quoted, squeezed, suggestion
 
-_TRANSLATIONS = {
-    "longitude": "lon",
-    "long": "lon",
-    "lng": "lon",
-    "latitude": "lat",
-    "casos": "cases",
-    "controles": "controls",
-    "populacao": "population",
-    "testados": "tested",
-    "positivos": "positive",
-    "nome": "name",
-    "data": "date",
-    "sintomas": "symptoms",
-    "participante": "participant",
-    "resultado": "result",
-}
 # Each is taken only where no header has our own name, and the first that is there wins. None
 # stands for id or participant: a file loaded before would have its people stored a second time.
 _SYNONYMS = {
@@ -73,6 +60,8 @@ _DETAILS = {
     "entered": "entered entrydate dateentry dateentered dtdigita datadigitacao",
     "severe": "severe severecases grave graves casosgraves",
     "dead": "dead newdeaths obitosnovos novosobitos deaths death obito obitos",
+    "diagnosis": "agravo doenca idagravo nmagravo nomeagravo enfermedad nombreevento arbovirose "
+    "diagnosis diagnostico pathogen patogeno virus cid cid10 icd10",
     "street": "street streetname logradouro nmlogrado nmlogradouro nomelogradouro "
     "logradouroresidencia rua nomerua",
     "number": "housenumber streetnumber nunumero numeroousnparasemnumero numeroresidencia "
@@ -80,36 +69,27 @@ _DETAILS = {
     "address": "address fulladdress homeaddress endereco enderecocompleto enderecoresidencia "
     "enderecoresidencial enderecopaciente",
 }
-KNOWN_COLUMNS = frozenset({*_OTHERS.split(), *_TRANSLATIONS.values(), *_SYNONYMS})
+KNOWN_COLUMNS = frozenset({*_OTHERS.split(), *TRANSLATIONS.values(), *_SYNONYMS})
 # Among the extra columns, this says that a population named by the user may be the polygons'.
 OR_IN_POLYGONS = "population_or_in_polygons"
-_FAMILIAR = frozenset(
-    " ".join(
-        [*_SYNONYMS.values(), *(" ".join(p.columns.values()) for p in PROFILES.values())]
-    ).split()
-)
-_DBF_TYPE = re.compile(r",[CNDLM](,\d+){0,2}$")  # LibreOffice writes a DBF's DT_NOTIFIC,D
-
-
-def column_name(header: object) -> str:
-    """A header without its case, accents and spacing, and in English where it is one of ours.
-
-    >>> column_name(" População ")
-    'population'
-    """
-    name = plain(_DBF_TYPE.sub("", as_text(header)))
-    return _TRANSLATIONS.get(name, name)
-
-
-def _loose(name: str) -> str:
-    return squeezed(re.sub(r"_(?:d[aeo]s?|of)(?=_)", "", name))
+_FAMILIAR = frozenset(" ".join(_SYNONYMS.values()).split()) | {
+    loose_name(column_name(header))
+    for profile in PROFILES.values()
+    for name, headers in profile.columns.items()
+    for header in headers
+    if name not in _DETAILS and (profile.recognised_by or name != "id")
+}
+# Only a profile gives these.
+_OF_PROFILES = ("second_status", "second_result")
+_OF_GROUPS = ("status", "result", "neighbourhood", *DATES)
 
 
 @dataclass(frozen=True)
 class Layout:
     """A file's headers, and the positions that bear each of our names: one, unless they clash.
 
-    `details` are those of the names that the file can be read without.
+    `details` are those of the names that the file can be read without. `system` is what exported
+    the file. It is also the `profile` where the file is that system's own list of notifications.
     """
 
     headers: tuple[str, ...]
@@ -117,6 +97,7 @@ class Layout:
     profile: Profile | None
     ignored: frozenset[int]
     details: frozenset[str] = frozenset()
+    system: Profile | None = None
 
     @property
     def essential(self) -> list[list[int]]:
@@ -133,51 +114,93 @@ class Wanted:
 
     def score(self, cells: Sequence[object]) -> int:
         """How many of a row's cells could be headers that we know."""
-        named = {column_name(one) for one in (*self.extra, *self.reading.columns.values())}
+        theirs = [*self.extra, *self.reading.columns.values()]
+        theirs += [one for each in (self._asked.needed if self._asked else ()) for one in each]
+        named = set(map(column_name, theirs))
         names = {column_name(cell) for cell in cells if isinstance(cell, str) and len(cell) < 100}
-        return sum(n in KNOWN_COLUMNS or n in named or _loose(n) in _FAMILIAR for n in names)
+        return sum(n in KNOWN_COLUMNS or n in named or loose_name(n) in _FAMILIAR for n in names)
+
+    @cached_property
+    def _asked(self) -> Profile | None:
+        """The profile that the user chose."""
+        if (given := self.reading.profile) is None or not is_profile_file(given):
+            return PROFILES.get(str(given))
+        from atalaia.ingest.profile_file import read_profile
+
+        return read_profile(given, {*KNOWN_COLUMNS, *_DETAILS, *_OF_PROFILES, "position"})
 
     def layout(self, source: str, cells: Sequence[object]) -> Layout:
         """The user's choice first, then the profile's, our own names, and their synonyms."""
         headers = tuple(map(as_text, cells))
-        named, loose = defaultdict(list), defaultdict(list)
         names = list(map(column_name, headers))
         unwanted = set(map(column_name, self.reading.ignore))
         for header in self.reading.ignore:
             if column_name(header) not in names:
                 raise _no_column(source, header, headers)
         ignored = frozenset(position for position, name in enumerate(names) if name in unwanted)
-        for position, name in enumerate(names):
-            if position in ignored:
-                continue
-            named[name].append(position)
-            loose[_loose(name)].append(position)
+        named = _positions(names, ignored)
         chosen = self._chosen(source, headers, named)
         taken = {position for positions in chosen.values() for position in positions}
 
-        def first(synonyms: str) -> list[int]:
-            free = (loose[one] for one in synonyms.split() if one in loose)
-            return next((positions for positions in free if taken.isdisjoint(positions)), [])
-
-        # An export that someone has given a plain date column is no longer the system's own.
-        own = None if "date" in named else recognise(loose.keys())
-        profile = PROFILES.get(self.reading.profile) if self.reading.profile else own
-        found = {name: first(f"{squeezed(name)} {words}") for name, words in _SYNONYMS.items()}
-        found |= {n: at for n, at in named.items() if n in KNOWN_COLUMNS and taken.isdisjoint(at)}
-        if found.get("date") and "notified" not in self.extra:
-            found["notified"] = []
+        index = HeaderIndex(headers, ignored)
+        system, is_sure = self._asked, True
+        if self.reading.profile is None:
+            system, is_sure = index.recognise(has_date="date" in named)
+        if system:
+            waived = [tuple(system.columns[name]) for name in chosen if name in system.columns]
+            HeaderIndex(headers, ()).check(source, system, waived)
+            ignored |= index.ignored(system) - taken
+        found = self._usual(names, ignored | taken)
         found |= {name: named[name] for name in map(column_name, self.extra) if name in named}
-        for name, words in (profile.columns if profile else {}).items():
-            found[name] = first(words) or found.get(name, [])
-        found = {name: at for name, at in (found | chosen).items() if at}
-        details = {name: first(words) for name, words in _DETAILS.items()}
-        for name, words in (profile.details if profile else {}).items():
-            details[name] = details[name] or first(words)
+        own = index.columns(system, taken) if system else {}
+        if "result" in chosen:
+            own = {name: at for name, at in own.items() if "result" not in name}
+        if system and not is_sure:
+            is_sure = not system.any_form and (found | chosen).keys().isdisjoint(DATES)
+            own |= self._of_form(system, headers, ignored | taken, found | chosen)
+            own = _gaps(own, found | chosen, is_sure)
+        elif system:
+            own = self._of_form(system, headers, ignored | taken, found | own | chosen) | own
+        found |= {name: at for name, at in own.items() if name not in _DETAILS} | chosen
+        found = {name: at for name, at in found.items() if at}
+
+        loose = _positions(list(map(loose_name, names)), ignored | taken)
+        details = {name: _first(loose, words) for name, words in _DETAILS.items()}
+        details |= {n: at for n, at in own.items() if n in _DETAILS and not details[n]}
+        details |= {"record": found.pop("record", [])} if "record" in own else {}
+        if self.reading.profile != "none":
+            details |= index.marks("withdrawn", system.withdrawn if system else {})
+            duplicates = {**SINAN.duplicates, **(system.duplicates if system else {})}
+            details |= index.marks("duplicate", duplicates)
+        used = ignored.union(*found.values(), details.get("record", ()))
+        if not (system and system.id_prefix and "id" in found):
+            details["case_number"] = likely_case_number(names, used)
         details = {name: at for name, at in details.items() if len(at) == 1 and name not in found}
         if not {"lon", "lat", "x", "y", "position"} & found.keys():
-            used = ignored.union(*found.values())
             details |= {"position": at} if (at := likely_position(names, used)) else {}
-        return Layout(headers, found | details, profile, ignored, frozenset(details))
+        profile = system if system and is_sure and not system.any_form else None
+        return Layout(headers, found | details, profile, ignored, frozenset(details), system)
+
+    def _usual(self, names: Sequence[str], unread: Collection[int]) -> Found:
+        """The columns that have our own names, or their synonyms."""
+        loose = _positions(list(map(loose_name, names)), unread)
+        found = {n: _first(loose, f"{squeezed(n)} {words}") for n, words in _SYNONYMS.items()}
+        found |= {n: at for n, at in _positions(names, unread).items() if n in KNOWN_COLUMNS}
+        if found.get("date") and "notified" not in self.extra:
+            found["notified"] = []
+        return {name: at for name, at in found.items() if at}
+
+    def _of_form(
+        self, system: Profile, headers: Sequence[str], unread: Collection[int], found: Found
+    ) -> Found:
+        """A form's position, and its questions whose headers begin with the name of their group."""
+        if system.group_mark is None:
+            return {}
+        names = [column_name(header.rpartition(system.group_mark)[2]) for header in headers]
+        asked = {n: at for n, at in self._usual(names, unread).items() if n in _OF_GROUPS}
+        if position := split_position(headers, unread):
+            asked.pop("neighbourhood", None)
+        return _gaps({n: at for n, at in asked.items() if n not in found} | position, found, False)
 
     def _chosen(
         self, source: str, headers: tuple[str, ...], named: dict[str, list[int]]
@@ -201,6 +224,34 @@ class Wanted:
                 raise _no_column(source, header, headers)
             chosen[column_name(name)] = positions
         return chosen
+
+
+def _positions(names: Sequence[str], unread: Collection[int]) -> Found:
+    found = defaultdict(list)
+    for position, name in enumerate(names):
+        if position not in unread:
+            found[name].append(position)
+    return dict(found)
+
+
+def _first(loose: Found, synonyms: str) -> list[int]:
+    return next((loose[one] for one in synonyms.split() if one in loose), [])
+
+
+def _gaps(own: Found, found: Found, with_id: bool) -> Found:
+    """What a profile may add to a file that only looks like its export.
+
+    A stored record is known by its id, or else by its dates and its place. A file that could be
+    loaded without the profile keeps those, so that nobody is stored twice. Its `record` column then
+    serves only to find repeated rows.
+    """
+    kept = dict(own)
+    for group in (DATES, PLACES):
+        if not found.keys().isdisjoint(group):
+            kept = {name: at for name, at in kept.items() if name not in group}
+    if not with_id and (record := kept.pop("id", None)) and "id" not in found:
+        kept["record"] = record
+    return kept
 
 
 def _no_column(source: str, header: str, headers: Sequence[str]) -> InputError:

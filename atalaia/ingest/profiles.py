@@ -1,61 +1,102 @@
-"""The exports of Brazil's notification systems. Headers are squeezed, and lack "de" and "da"."""
+"""What is known of one system's exports. Each profile is a TOML file, and ours are in systems/.
 
-from collections.abc import Mapping, Set
+docs/how-to/write-a-profile.md describes each field.
+"""
+
+import tomllib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any, get_args
 
-from atalaia.ingest.reading import DateOrder
+from atalaia.ingest.reading import DateOrder, ProfileName
+
+Words = Sequence[str]
+Document = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Profile:
-    """Any one header of `signature` marks the export. `columns` gives ours, then theirs in turn.
+class OutcomeCodes:
+    """The values of a column that stand for each outcome."""
 
-    `details` are like `columns`, but the file can be read without them.
+    case: Words = ()
+    control: Words = ()
+    open: Words = ()
+    withdrawn: Words = ()
+
+
+@dataclass(frozen=True)
+class DiseaseCodes(OutcomeCodes):
+    """How a system writes one disease, and the statuses on that disease's form."""
+
+    codes: Words = ()
+    cut_codes: Words = ()
+    confirmed_by: Words = ()
+    severe: Words = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`columns` gives our names, each with the headers that it may have.
+
+    `needed` are the lists of headers of which a file must have one. Only a user's profile has any.
     """
 
     name: str
     title: str
-    signature: str
-    columns: Mapping[str, str]
+    recognised_by: Sequence[Words] = ()
+    suggested_by: Sequence[Words] = ()
+    id_prefix: str | None = None
     date_order: DateOrder | None = None
-    details: Mapping[str, str] = field(default_factory=dict)
+    any_form: bool = False
+    row_per_value: bool = False
+    group_mark: str | None = None
+    ignore: Words = ()
+    columns: Mapping[str, Words] = field(default_factory=dict)
+    status: OutcomeCodes = OutcomeCodes()
+    result: OutcomeCodes = OutcomeCodes()
+    withdrawn: Mapping[str, Words] = field(default_factory=dict)
+    duplicates: Mapping[str, Words] = field(default_factory=dict)
+    diseases: Mapping[str, DiseaseCodes] = field(default_factory=dict)
+    needed: Sequence[Words] = ()
+
+    @property
+    def only_classifies(self) -> bool:
+        """Whether its discarded rows are notifications that were closed, and not tests."""
+        return "status" in self.columns and "result" not in self.columns
 
 
-# ID_MN_RESI is the municipality's code in SINAN and its name in SIVEP-Gripe; either serves.
-SIVEP = Profile(
-    "sivep",
-    "SIVEP-Gripe",
-    "comunres comunnot couninot pcrresul surtosg pcrsars2",
-    {"id": "nunotific", "municipality": "comunres idmnresi", "status": "classifin"},
-    date_order="day-first",
-    details={"severe": "uti", "dead": "evolucao"},
-)
-SINAN = Profile(
-    "sinan",
-    "SINAN",
-    "idagravo tpnot nuano",
-    {
-        "id": "nunotific",
-        "notifier": "idmunicip",
-        "disease": "idagravo",
-        "municipality": "idmnresi",
-        "status": "classifin",
-    },
-    details={"dead": "evolucao"},
-)
-ESUS = Profile(
-    "esus",
-    "e-SUS Notifica",
-    "municipionotificacao estadoteste evolucaocaso",
-    {
-        "id": "numeronotificacao id sourceid",
-        "deleted": "excluido",
-        "progress": "evolucaocaso",
-    },
-)
-PROFILES = {profile.name: profile for profile in (SIVEP, SINAN, ESUS)}
+def as_words(given: str | int | Sequence[str | int]) -> tuple[str, ...]:
+    """
+    >>> as_words("NU_NOTIFIC"), as_words([10, "D"])
+    (('NU_NOTIFIC',), ('10', 'D'))
+    """
+    return tuple(map(str, [given] if isinstance(given, str | int) else given))
 
 
-def recognise(headers: Set[str]) -> Profile | None:
-    """The profile whose signature the squeezed headers bear."""
-    return next((one for one in PROFILES.values() if headers & set(one.signature.split())), None)
+def shipped_document(name: str) -> Document:
+    return tomllib.loads((files(__package__) / "systems" / f"{name}.toml").read_text("utf-8"))
+
+
+def profile_of(name: str, document: Document) -> Profile:
+    """The profile of a document whose form is known to be right."""
+
+    def lists(section: Document) -> dict[str, tuple[str, ...]]:
+        return {key: as_words(words) for key, words in section.items()}
+
+    parts: Document = {"title": name, **document, "ignore": as_words(document.get("ignore", ()))}
+    for key in ("recognised_by", "suggested_by"):
+        parts[key] = tuple(map(as_words, document.get(key, ())))
+    for key in ("columns", "withdrawn", "duplicates"):
+        parts[key] = lists(document.get(key, {}))
+    for key in ("status", "result"):
+        parts[key] = OutcomeCodes(**lists(document.get(key, {})))
+    diseases = document.get("diseases", {})
+    parts["diseases"] = {key: DiseaseCodes(**lists(own)) for key, own in diseases.items()}
+    return Profile(name, **parts)
+
+
+# In the order in which they are tried. SIVEP-Gripe comes first, as it has some of SINAN's columns.
+_NAMES = dict.fromkeys(("sivep", *get_args(ProfileName)))
+PROFILES = {name: profile_of(name, shipped_document(name)) for name in _NAMES if name != "none"}
+SINAN, SIVEP = PROFILES["sinan"], PROFILES["sivep"]

@@ -11,7 +11,9 @@ from atalaia.core.messages import Message
 from atalaia.ingest.phrases import any_of
 
 File = str | os.PathLike[str]
-ProfileName = Literal["sinan", "esus", "sivep", "none"]
+ProfileName = Literal[
+    "sinan", "esus", "sivep", "sim", "sivigila", "godata", "dhis2", "kobo", "odk", "none"
+]
 DateOrder = Literal["day-first", "month-first"]
 Decimal = Literal["point", "comma"]
 BadRows = Literal["stop", "refuse"]
@@ -33,7 +35,7 @@ class Reading:
 
     columns: Mapping[str, str] = field(default_factory=dict)
     ignore: Sequence[str] = ()
-    profile: ProfileName | None = None
+    profile: ProfileName | File | None = None
     case_values: Sequence[str] = ()
     control_values: Sequence[str] = ()
     municipality: str | None = None
@@ -49,8 +51,17 @@ class Reading:
     disease: str | None = None
 
     def __post_init__(self) -> None:
+        if self.profile not in (None, *get_args(ProfileName)) and not is_profile_file(self.profile):
+            raise InputError(
+                Message(
+                    "reading.not_a_profile",
+                    "profile must be a file whose name ends in .toml, or one of {names}. It was "
+                    "given {given}.",
+                    names=", ".join(get_args(ProfileName)),
+                    given=str(self.profile),
+                )
+            )
         for name, choices in (
-            ("profile", ProfileName),
             ("date_order", DateOrder),
             ("decimal", Decimal),
             ("bad_rows", BadRows),
@@ -104,6 +115,10 @@ class Reading:
                     given=self.encoding,
                 )
             ) from None
+
+
+def is_profile_file(profile: object) -> bool:
+    return isinstance(profile, str | os.PathLike) and os.fspath(profile).lower().endswith(".toml")
 
 
 def parse_columns(pairs: list[str] | None) -> dict[str, str]:

@@ -6,7 +6,7 @@ paired one to one with the stored records that they are alike to.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
 Verdict = tuple[bool, bool]  # whether it is settled, and whether it is a negative
@@ -32,9 +32,14 @@ class AlikeRows:
         self._groups: dict[str, list[_Row]] = defaultdict(list)
         # A classification can be revised. A test's result is final once it is known.
         self.revisable = True
+        # Rows with an id are alike if the ids differ only in the spelling of the disease's code.
+        self._respelt: dict[str, str] = {}
 
     def __bool__(self) -> bool:
-        return bool(self._groups)
+        return bool(self._groups or self._respelt)
+
+    def add_spellings(self, ids: Iterable[str], respelt: Iterable[str | None]) -> None:
+        self._respelt |= {own: other for own, other in zip(ids, respelt, strict=True) if other}
 
     def add(self, row_id: str, content: _Content) -> None:
         verdict = _VERDICTS[(content[_SETTLED] == "True") + (content[_NEGATIVE] == "True")]
@@ -53,7 +58,18 @@ class AlikeRows:
         }
         stored = self._stored(groups, lookup)
         pairs = chain.from_iterable(self._pair(rows, stored[key]) for key, rows in groups.items())
-        return {own: new for own, new in pairs if own != new}
+        moves = {own: new for own, new in pairs if own != new}
+        return moves | self._spelling_moves(lookup, unmatched)
+
+    def _spelling_moves(self, lookup: Lookup, unmatched: Collection[str] | None) -> dict[str, str]:
+        """A new notification joins the record, or the row, that has the other spelling."""
+        pairs = {a: b for a, b in self._respelt.items() if unmatched is None or a in unmatched}
+        stored = lookup([*pairs, *pairs.values()]) if pairs else {}
+        return {
+            own: other
+            for own, other in pairs.items()
+            if own not in stored and (other in stored or (other in self._respelt and other < own))
+        }
 
     def _stored(self, groups: Mapping[str, list[_Row]], lookup: Lookup) -> dict[str, list[_Row]]:
         """The records of each group. Nothing stored links them, so their possible ids are tried.

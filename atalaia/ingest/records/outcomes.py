@@ -1,65 +1,34 @@
 """What each person in a line list turned out to be."""
 
 from collections.abc import Mapping
-from enum import IntEnum
 
 import numpy as np
 
 from atalaia.core.messages import Message, joined
-from atalaia.core.types import Bools, Ints, Objects
-from atalaia.ingest.profiles import SINAN, SIVEP
+from atalaia.core.types import Bools, Ints
+from atalaia.ingest.profile_columns import numbered
+from atalaia.ingest.records.codes import code_of, meaning_of
+from atalaia.ingest.records.diseases import diseases as diseases
+from atalaia.ingest.records.diseases import forms
+from atalaia.ingest.records.marks import marked
+from atalaia.ingest.records.meanings import (
+    RESULTS,
+    STATUSES,
+    WITH_ID,
+    WITHOUT_ID,
+    Meanings,
+    Outcome,
+    meanings_of,
+)
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import YES_NO, by_value
-from atalaia.ingest.values.text import MISSING, quoted, squeezed
-
-
-class Outcome(IntEnum):
-    CASE = 0  # a positive test, or a confirmed notification
-    CONTROL = 1  # a negative test, or a discarded notification
-    OPEN = 2  # suspected, inconclusive, or with nothing filled in
-    WITHDRAWN = 3  # a record that should not exist
-    OTHER = 4  # none of the values that the user gave
-
+from atalaia.ingest.values.text import quoted, squeezed
 
 Outcomes = Ints
 CASE, CONTROL, OPEN, WITHDRAWN, OTHER = Outcome
 
-
-def _words(**lists: str) -> dict[str, Outcome]:
-    return {word: Outcome[name.upper()] for name, words in lists.items() for word in words.split()}
-
-
-_RESULTS = _words(
-    case="positive positivo pos detected detectavel detectado reagente true yes sim",
-    control="negative negativo neg notdetected naodetectavel naodetectado naoreagente false no nao",
-    open="pending pendente inconclusive inconclusivo indeterminado inconclusivoouindeterminado "
-    "aguardando aguardandoresultado emanalise naorealizado notdone",
-)
-_STATUSES = _RESULTS | _words(
-    case="case caso confirmed confirmado confirmada confirmadolaboratorial confirmacaolaboratorial "
-    "confirmadoclinicoepidemiologico confirmacaoclinicoepidemiologico confirmadoclinicoimagem "
-    "confirmadoporcriterioclinico dengue dengueclassico denguecomsinaisdealarme denguegrave",
-    control="control controle discarded descartado descartada",
-    open="active suspected suspeito suspeita probable provavel eminvestigacao ignorado "
-    "sindromegripalnaoespecificada",
-    withdrawn="withdrawn excluido cancelled cancelado",
-)
-# CLASSI_FIN means something else on each form: 5 is "discarded" for dengue and "COVID-19" in
-# SIVEP-Gripe, and 2 is "with complications" on dengue's old form and "discarded" on Zika's.
-_ANY_ARBOVIRUS = _words(case="10 11 12 13", control="5", open="0 8 9")
-_CLASSIFICATIONS = {
-    "": _ANY_ARBOVIRUS,
-    "dengue": _words(case="1 2 3 4 10 11 12", control="5", open="0 8 9"),
-    "chikungunya": _words(case="1 13 chikungunya", control="2 5", open="0 8 9"),
-    "zika": _words(case="1", control="2", open="0 8 9"),
-    "with id": _words(open="confirmed confirmado", withdrawn="discarded descartado"),
-    "without id": _words(open="confirmed confirmado"),
-    "srag": _words(case="1 2 3 5", open="4 9"),
-}
 ERASES = dict.fromkeys(("withdrawn", "discarded", "descartado", "excluido"), True)
 ERASES |= dict.fromkeys(("active", "confirmed", "suspected", "confirmado", "suspeito"), False)
-DISEASES = {"a90": "dengue", "a91": "dengue", "a920": "chikungunya", "a928": "zika"}
-DISEASES |= {name: name for name in DISEASES.values()}
 _MEANINGS = (
     Message("outcomes.case", "confirmed or positive"),
     Message("outcomes.control", "discarded or negative"),
@@ -87,9 +56,26 @@ def read_outcomes(table: Table, has_id: Bools | None = None) -> Outcomes:
 
     `has_id` is given for an import, where a plain status column only keeps or erases a record.
     """
-    reading, profile = table.reading, table.layout.profile
-    given = {_value(one): CONTROL for one in reading.control_values}
-    if both := [one for one in reading.case_values if _value(one) in given]:
+    given = _given(table)
+    _check_columns(table, bool(given))
+    outcomes = np.full(len(table.rows), OPEN, np.int64)
+    if table.has("status"):
+        for rows, meanings in _forms(table, has_id):
+            part = table.only(rows)
+            outcomes[rows] = _in_turn(part, [["status"], ["second_status"]], meanings, given)
+    if table.has("result") and not (table.has("status") and given):
+        system, rows = table.layout.system, outcomes == OPEN
+        meanings = RESULTS | (meanings_of(system.result) if system else {})
+        tests = [numbered(name, table.layout.found) for name in ("result", "second_result")]
+        outcomes[rows] = _in_turn(table.only(rows), tests, meanings, given)
+    _warn_of_unread(table, outcomes)
+    return np.where(_deleted(table) | marked(table, "duplicate"), WITHDRAWN, outcomes)
+
+
+def _given(table: Table) -> Meanings:
+    reading = table.reading
+    given = {code_of(str(one)): CONTROL for one in reading.control_values}
+    if both := [one for one in reading.case_values if code_of(str(one)) in given]:
         table.fail(
             Message(
                 "outcomes.in_both",
@@ -97,8 +83,14 @@ def read_outcomes(table: Table, has_id: Bools | None = None) -> Outcomes:
                 value=quoted(both[0]),
             )
         )
-    given |= {_value(one): CASE for one in reading.case_values}
-    if table.has("classi_fin") and not (table.has("status") or table.has("result")):
+    return given | {code_of(str(one)): CASE for one in reading.case_values}
+
+
+def _check_columns(table: Table, has_values: bool) -> None:
+    """Stop or warn where nothing says who is a case."""
+    if table.has("status") or table.has("result"):
+        return
+    if table.has("classi_fin"):
         table.fail(
             Message(
                 "outcomes.which_system",
@@ -106,75 +98,97 @@ def read_outcomes(table: Table, has_id: Bools | None = None) -> Outcomes:
                 "COVID-19. Give --profile sinan or --profile sivep.",
             )
         )
-    if not (table.has("status") or table.has("result")):
-        table.ask_about(
-            "status", Message("outcomes.seems_status", "say who is a case and who is not")
-        )
-    elif "status" in table.hints and not table.has("status", "result"):
-        table.account.warn(
-            Message(
-                "outcomes.unused_results",
-                "The column {header} may hold results too, and is not used.",
-                header=quoted(table.hints["status"]),
-            )
-        )
-    if given and not (table.has("status") or table.has("result")):
+    table.ask_about("status", Message("outcomes.seems_status", "say who is a case and who is not"))
+    table.ask_about("result", Message("outcomes.seems_result", "hold the results of tests"))
+    if has_values:
         table.missing(
             Message(
                 "outcomes.status_column",
                 "the column status, for --case-values and --control-values",
             )
         )
-    if profile and not (table.has("status") or table.has("result")):
+    if (profile := table.layout.profile) and profile.columns.keys() & {"status", "result"}:
         table.account.warn(
             Message(
                 "outcomes.no_classification",
                 "It has no final classification, so discarded rows cannot be told apart.",
             )
         )
+
+
+def _warn_of_unread(table: Table, outcomes: Outcomes) -> None:
+    """Another test matters for those who are not settled, or whom only one test cleared."""
+    may_change = (outcomes == OPEN) | ((outcomes == CONTROL) & table.has("result"))
+    unread = [table.hints.get("result")] if may_change.any() else []
+    if may_change.any() or not table.has("status", "result"):
+        unread.append(table.hints.get("status"))
+    for header in filter(None, unread):
+        table.account.warn(
+            Message(
+                "outcomes.unused_results",
+                "The column {header} may hold results too, and is not used.",
+                header=quoted(header),
+            )
+        )
+
+
+def _forms(table: Table, has_id: Bools | None) -> list[tuple[Bools, Meanings]]:
+    """The rows of each form, and what a status means on it."""
+    if has_id is not None and not is_classified(table):
+        parts = [(has_id, STATUSES | WITH_ID), (~has_id, STATUSES | WITHOUT_ID)]
+        return [part for part in parts if part[0].any()]
+    system = table.layout.system
+    usual = STATUSES | (meanings_of(system.status) if system else {})
+    own = {name: meanings_of(one) for name, one in (system.diseases if system else {}).items()}
+    if not any(own.values()):
+        return [(np.ones(len(table.rows), bool), usual)]
+    # Where codes differ between diseases, those of a disease that we do not know mean nothing.
+    meanings = {name: STATUSES | codes if codes else usual for name, codes in own.items()}
+    meanings[""] = usual
+    places, names = forms(table)
+    known = [name if name in meanings else None for name in names]
+    return [
+        (np.array([one == name for one in known])[places], meanings.get(name, STATUSES))
+        for name in dict.fromkeys(known)
+    ]
+
+
+def _in_turn(table: Table, turns: list[list[str]], meanings: Meanings, given: Meanings) -> Outcomes:
+    """Each turn's columns settle the rows that are still open. Among them, one positive decides."""
     outcomes = np.full(len(table.rows), OPEN, np.int64)
-    if table.has("status"):
-        forms = np.full(len(outcomes), "srag" if profile is SIVEP else None, object)
-        forms = diseases(table) if profile is SINAN else forms
-        if has_id is not None and not is_classified(table):
-            forms = np.where(has_id, "with id", "without id")
-        for form in dict.fromkeys(forms):
-            meanings = _STATUSES | _CLASSIFICATIONS.get(form, {})
-            outcomes[forms == form] = _read(table.only(forms == form), "status", meanings, given)
-    if table.has("result") and not (table.has("status") and given):
-        outcomes[outcomes == OPEN] = _read(table.only(outcomes == OPEN), "result", _RESULTS, given)
-    return np.where(_deleted(table), WITHDRAWN, outcomes)
+    for names in turns:
+        if (rows := outcomes == OPEN).any() and names and table.has(*names):
+            part = table.only(rows)
+            outcomes[rows] = np.min([_read(part, name, meanings, given) for name in names], axis=0)
+    return outcomes
 
 
 def only_discarded(table: Table, withdrawn: Bools) -> Bools:
     """Those of the rows that take a record out because it is no case, and not to erase a person."""
     if not withdrawn.any():
         return withdrawn
-    no_case = by_value(table, "status", lambda text: _STATUSES.get(_value(text)) == CONTROL)
-    return np.asarray(withdrawn & no_case.astype(bool) & ~_deleted(table))
+    no_case = by_value(table, "status", lambda text: meaning_of(text, STATUSES) == CONTROL)
+    is_mere = no_case.astype(bool) | marked(table, "duplicate") | marked(table, "withdrawn")
+    return np.asarray(withdrawn & is_mere & ~_erased(table))
 
 
 def _deleted(table: Table) -> Bools:
-    deleted = by_value(table, "deleted", lambda text: YES_NO.get(squeezed(text))).astype(bool)
-    cancelled = by_value(table, "progress", lambda text: squeezed(text) == "cancelado")
-    return np.asarray(deleted | cancelled.astype(bool))
+    return _erased(table) | marked(table, "withdrawn")
+
+
+def _erased(table: Table) -> Bools:
+    found = np.zeros(len(table.rows), bool)
+    if table.has("deleted"):
+        found |= by_value(table, "deleted", lambda text: YES_NO.get(squeezed(text))).astype(bool)
+    if table.has("progress"):
+        found |= by_value(table, "progress", lambda t: squeezed(t) == "cancelado").astype(bool)
+    return found
 
 
 def discarded(table: Table) -> Bools:
     """The rows that a status in words marks as no case."""
-    meanings = by_value(table, "status", lambda text: _STATUSES.get(_value(text)))
+    meanings = by_value(table, "status", lambda text: meaning_of(text, STATUSES))
     return np.asarray((meanings == CONTROL) | (meanings == WITHDRAWN))
-
-
-def diseases(table: Table) -> Objects:
-    """SINAN's disease by name, if we know its form; "other" if not; and empty if not stated."""
-    if not table.has("disease"):
-        return np.full(len(table.rows), "", object)
-    codes, cells = table.distinct("disease")
-    names = [
-        _value(cell) and DISEASES.get(_value(cell).replace("_", ""), "other") for cell in cells
-    ]
-    return np.array(names, object)[codes]
 
 
 def refuse_discarded_counts(table: Table, bad: Bools) -> None:
@@ -201,8 +215,7 @@ def _read(
     reading = table.reading
     found = []
     for cell in cells:
-        value = _value(cell)
-        usual = meanings.get(value) if value else OPEN
+        usual = meaning_of(cell, meanings) if code_of(cell) else OPEN
         # Values that the user lists replace the usual ones of their kind.
         if (
             reading.case_values
@@ -210,7 +223,8 @@ def _read(
             and (usual != CONTROL or reading.control_values)
         ) or (reading.control_values and usual == CONTROL):
             usual = OTHER
-        found.append(-1 if (outcome := given.get(value, usual)) is None else outcome)
+        outcome = usual if (listed := meaning_of(cell, given)) is None else listed
+        found.append(-1 if outcome is None else outcome)
     outcomes = np.array(found, np.int64)[codes]
     table.refuse(
         outcomes < 0,
@@ -219,7 +233,7 @@ def _read(
             "{name} must be one of {known}, a code of its profile, or empty. For other values, "
             "give --case-values and --control-values.",
             name=name,
-            known=_KNOWN[name],
+            known=_KNOWN["status" if "status" in name else "result"],
         ),
         name,
     )
@@ -234,13 +248,6 @@ def _show(table: Table, name: str, cells: list[str], found: list[int], counts: O
     """
     for cell, outcome, count in zip(cells, found, counts, strict=True):
         if outcome != OTHER or count >= 5 or len(cell) <= 3:
-            topic = joined([name, quoted(cell) if _value(cell) else _EMPTY])
-            kept = outcome == OPEN and _STATUSES.get(_value(cell)) == CASE
+            topic = joined([name, quoted(cell) if code_of(cell) else _EMPTY])
+            kept = outcome == OPEN and meaning_of(cell, STATUSES) == CASE
             table.account.understood[topic] = _UNTESTED_CASE if kept else _MEANINGS[outcome]
-
-
-def _value(text: str) -> str:
-    text = str(text).strip()
-    if text in MISSING:
-        return ""
-    return text if text[0] in "+-" else squeezed(text.removesuffix(".0")) or text

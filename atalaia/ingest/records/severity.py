@@ -6,8 +6,8 @@ import numpy as np
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Ints
-from atalaia.ingest.profiles import SINAN
-from atalaia.ingest.records.outcomes import diseases
+from atalaia.ingest.records.codes import codes_of, meaning_of
+from atalaia.ingest.records.diseases import read_diseases
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import YES_NO
 from atalaia.ingest.values.text import MISSING, quoted, squeezed
@@ -26,7 +26,6 @@ _DEATHS = _words(
     "0 1 3 4 9 cura obitoporoutrascausas obitoeminvestigacao ignorado cancelado internado "
     "internadoemuti emtratamentodomiciliar",
 )
-_SEVERE_DENGUE = ("12", "denguegrave")
 _WHOLE = re.compile(r"(-?\d{1,7})(?:[.,]0)?", re.ASCII)
 
 
@@ -48,12 +47,25 @@ def _severe(table: Table) -> Bools | None:
         return _flags(table, "severe", _FLAGS)
     if table.has("progress"):
         return _among(table, "progress", ("internadoemuti",))
-    if table.layout.profile is SINAN and table.has("status"):
-        # Of SINAN's forms that we know, only dengue's has a class for severe cases.
-        is_dengue = np.isin(diseases(table), ["dengue", ""])
-        severe = _among(table, "status", _SEVERE_DENGUE)
-        return severe & is_dengue if severe is not None and is_dengue.any() else None
-    return None
+    return _classed_as_severe(table) if table.has("status") else None
+
+
+def _classed_as_severe(table: Table) -> Bools | None:
+    """Only some diseases' forms have a class for severe cases."""
+    system = table.layout.system
+    classes = {
+        n: own.severe for n, own in (system.diseases if system else {}).items() if own.severe
+    }
+    codes, cells = _cells(table, "status")
+    if not (classes and any(cells)):
+        return None
+    diseases = read_diseases(table)
+    severe, has_class = np.zeros((2, len(codes)), bool)
+    for name, words in classes.items():
+        rows, own = diseases.are(name) | diseases.are(""), codes_of(words, True)
+        severe |= rows & np.array([meaning_of(cell, own) for cell in cells], bool)[codes]
+        has_class |= rows
+    return severe if has_class.any() else None
 
 
 def _dead(table: Table) -> Bools | None:
@@ -75,7 +87,7 @@ def _among(table: Table, name: str, words: tuple[str, ...]) -> Bools | None:
 
 def _flags(table: Table, name: str, meanings: dict[str, bool]) -> Bools | None:
     codes, cells = _cells(table, name)
-    found = [meanings.get(squeezed(cell)) for cell in cells]
+    found = [meanings.get(squeezed(cell), meaning_of(cell, meanings)) for cell in cells]
     if all(one is None for one in found):
         return None
     unread = [bool(cell) and one is None for cell, one in zip(cells, found, strict=True)]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools
-from atalaia.ingest.records.identities import read_ids, record_ids
+from atalaia.ingest.records.identities import read_ids, repeated_ids
 from atalaia.ingest.records.outcomes import (
     CASE,
     CONTROL,
@@ -15,16 +15,12 @@ from atalaia.ingest.records.outcomes import (
     ask_about_counts,
     read_outcomes,
 )
+from atalaia.ingest.records.selection import is_line_list as is_line_list
 from atalaia.ingest.scans.counts import TableCounts
 from atalaia.ingest.scans.timing import OUTSIDE
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
 from atalaia.scan.settings import Model
-
-
-def is_line_list(table: Table) -> bool:
-    """Whether it has no counts."""
-    return not any(map(table.has, ("cases", "positive", "controls", "tested", "population")))
 
 
 def read_people(
@@ -40,13 +36,13 @@ def read_people(
     """
     ask_about_counts(table)
     outcomes = read_outcomes(table)
-    ids = pd.Series(record_ids(table, days), dtype=object)
-    people = pd.Series(read_ids(table, "participant"), dtype=object)
     # A later row corrects an earlier one. Of a person's records, one as a case comes first.
-    again = np.array(ids.notna() & ids.duplicated(keep="last"))
-    ranked = people.iloc[outcomes.argsort(kind="stable")].dropna()
-    ranked = ranked[~(again | outside)[ranked.index]]
-    again[ranked.index[ranked.duplicated()]] = True
+    again = repeated_ids(table, days)
+    if table.has("participant"):
+        people = pd.Series(read_ids(table, "participant"), dtype=object)
+        ranked = people.iloc[outcomes.argsort(kind="stable")].dropna()
+        ranked = ranked[~(again | outside)[ranked.index]]
+        again[ranked.index[ranked.duplicated()]] = True
     table.account.duplicated += int(again.sum())
     table = table.only(~again).leave_out(outside[~again], OUTSIDE)
     outcomes = outcomes[~again & ~outside]

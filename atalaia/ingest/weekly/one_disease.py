@@ -2,49 +2,45 @@
 
 import numpy as np
 
-from atalaia.core.messages import Message
-from atalaia.ingest.records.outcomes import DISEASES
+from atalaia.ingest.records.diseases import disease_name as disease_name
+from atalaia.ingest.records.diseases import known_diseases, read_diseases
+from atalaia.ingest.records.selection import (
+    each_case_once,
+    is_about_diseases,
+    other_disease,
+    which_disease,
+)
 from atalaia.ingest.table import Table
-from atalaia.ingest.values.text import MISSING, listing, quoted, squeezed
+from atalaia.ingest.values.text import quoted
 
 # The last three are read only here.
 DISEASE_COLUMNS = ("disease", "syndrome", "id_agravo", "agravo", "doenca")
 
 
-def disease_name(text: str) -> str:
-    """
-    >>> disease_name("A92.0"), disease_name("Dengue"), disease_name("covid_like")
-    ('chikungunya', 'dengue', 'covidlike')
-    """
-    name = squeezed(text)
-    return DISEASES.get(name.replace("_", ""), name)
-
-
 def one_disease(table: Table, wanted: str | None) -> tuple[Table, str | None]:
-    """The rows of the disease that is wanted, or of the only one, and its name in the file."""
-    if (column := next(filter(table.has, DISEASE_COLUMNS), None)) is None:
+    """Each case of the disease that is wanted, or of the only one, and its name in the file."""
+    table, name = _rows_of(table, wanted or table.reading.disease)
+    return each_case_once(table), name
+
+
+def _rows_of(table: Table, wanted: str | None) -> tuple[Table, str | None]:
+    if (column := next(filter(table.has, (*DISEASE_COLUMNS, "diagnosis")), None)) is None:
         return table, None
-    codes, cells = table.distinct(column)
-    names = np.array(["" if cell in MISSING else disease_name(cell) for cell in cells], object)
-    found = sorted(set(names) - {""})
-    chosen = disease_name(wanted or "")
-    if chosen in found:
-        # In a file of several diseases, a row that names none could be of any.
-        others = (names != chosen) & ((names != "") | (len(found) > 1))
-        cause = Message("one_disease.other", "their disease is not {name}.", name=quoted(wanted))
-        return table.leave_out(others[codes], cause), chosen
-    if len(found) > 1 or (chosen and found and found[0] in DISEASES):
-        shown = {
-            name: name if name in DISEASES else cell
-            for name, cell in zip(names, cells, strict=True)
-        }
-        table.fail(
-            Message(
-                "one_disease.which",
-                "the column {header} holds {names}. Give --disease with one of these. To count "
-                "every row, give --ignore {header}.",
-                header=quoted(table.header(column)),
-                names=listing((shown[name] for name in found), most=8),
-            )
-        )
-    return table, next(iter(found), None)
+    rows, known = read_diseases(table, column), known_diseases(table)
+    notified, final = (
+        sorted({rows.names[at] for at in np.unique(places)} - {""})
+        for places in (rows.notified, rows.final)
+    )
+    if column == "diagnosis" and not is_about_diseases(table) and len(known.keys() & final) < 2:
+        return table, None
+    chosen = disease_name(wanted or "", known)
+    if chosen not in final and (len(notified) > 1 or (chosen and known.keys() & notified)):
+        labels = dict(zip(rows.names, rows.labels, strict=True))
+        table.fail(which_disease(quoted(table.header(column)), [labels[name] for name in final]))
+    if not notified:
+        return table, None
+    # A file of one disease loses the rows that were confirmed as another.
+    name = chosen if chosen in final else notified[0]
+    # In a file of several diseases, a row that names none could be of any.
+    others = ~rows.are(name) & ~(rows.are("") & (notified == [name]))
+    return table.leave_out(others, other_disease(wanted if name == chosen else name)), name

@@ -1,0 +1,156 @@
+"""Rows that repeat a case, in a file whose ids Atalaia was not told about."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from atalaia.core.messages import Message
+from atalaia.core.types import Bools, Column
+from atalaia.ingest.profiles import OutcomeCodes
+from atalaia.ingest.records.codes import meaning_of
+from atalaia.ingest.records.meanings import STATUSES, Outcome, meanings_of
+from atalaia.ingest.table import Table
+from atalaia.ingest.values.text import MISSING, as_text, quoted, squeezed
+
+Hashes = NDArray[np.uint64]
+
+# What people type where they have no number, and what a spreadsheet makes of a long one.
+_NO_NUMBER = re.compile(
+    r"[0_]*|[9_]{5,}|(\d)(?:_?\1){8,}|sn|(?:sem|nao)\D*|ignorado|unknown|\d_\d+e\d\d"
+)
+_TELLING = ("position", "street", "number", "address", "diagnosis", "severe", "dead")
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+class _Seen:
+    """The hashes of a file's earlier parts."""
+
+    def __init__(self) -> None:
+        self._sorted: Hashes = np.zeros(0, np.uint64)
+
+    def holds(self, hashes: Hashes) -> Bools:
+        if not len(self._sorted):
+            return np.zeros(len(hashes), bool)
+        return np.asarray(
+            self._sorted.take(self._sorted.searchsorted(hashes), mode="clip") == hashes
+        )
+
+    def add(self, hashes: Hashes) -> None:
+        self._sorted = np.sort(np.concatenate([self._sorted, hashes]), kind="stable")
+
+    def repeats(self, hashes: Hashes) -> Bools:
+        """Which of them came before, in this part or an earlier one. They are then remembered."""
+        again = self.holds(hashes) | pd.Series(hashes).duplicated().to_numpy()
+        self.add(hashes)
+        return np.asarray(again)
+
+
+class RepeatedRows:
+    """Takes the parts of one file in turn, and leaves each case in only one row."""
+
+    def __init__(self) -> None:
+        self._records, self._numbers, self._contents = _Seen(), _Seen(), _Seen()
+        self._warned = False
+
+    def without_repeats(self, table: Table) -> Table:
+        system = table.layout.system
+        if table.has("record"):
+            table = self._one_row_each(table, "record")
+        elif system and system.row_per_value and table.has("id"):
+            table = self._one_row_each(table, "id")
+        if table.has("case_number") and not table.has("participant"):
+            table = self._without_copies(table)
+        return table
+
+    def _one_row_each(self, table: Table, name: str) -> Table:
+        """Of a record's rows, the last is kept. Where each row is one value, it is the result's."""
+        keys = _hashes(table, name)
+        ranks = _ranks(table)
+        order = np.lexsort((-np.arange(len(keys)), ranks))
+        again = np.zeros(len(keys), bool)
+        again[order] = pd.Series(keys[order]).duplicated()
+        # A result in a later part is let through, and replaces the stored row that has its id.
+        again |= self._records.holds(keys) & ((ranks >= Outcome.OPEN) | (name != "id"))
+        self._records.add(keys)
+        return _counted_once(table, _numbered(table, name, again), name)
+
+    def _without_copies(self, table: Table) -> Table:
+        """Its header only suggests that the column is an id, so only exact copies are dropped."""
+        name = "case_number"
+        numbers = _hashes(table, name)
+        again = _numbered(table, name, self._numbers.repeats(numbers))
+        contents = numbers
+        for other in table.layout.found:
+            if other not in table.layout.details or other in _TELLING:
+                contents = contents * _MIXER + _hashes(table, other)
+        copies = again & self._contents.repeats(contents)
+        differing = again & ~copies
+        # In a column of a few codes, such as 0 and 1, most rows repeat a value and differ.
+        if 2 * differing.sum() > (~copies).sum():
+            copies[:] = False
+        if differing.any() and not self._warned:
+            self._warned = True
+            table.account.warn(
+                Message(
+                    "repeats.differing",
+                    "Row {row} repeats a value of the column {header}, and is counted as another "
+                    "case, as are any others like it. If such rows are one case, give --column "
+                    "{mapping}. If not, give --ignore {header}.",
+                    row=str(table.rows[int(differing.argmax())]),
+                    header=quoted(table.header(name)),
+                    mapping=quoted(f"id={table.header(name)}"),
+                )
+            )
+        return _counted_once(table, copies, name)
+
+
+def _cells(table: Table, name: str) -> Column:
+    return table.frame[name].to_numpy(object)
+
+
+def _hashes(table: Table, name: str) -> Hashes:
+    places, cells = pd.factorize(_cells(table, name), use_na_sentinel=False)
+    texts = np.array(list(map(as_text, cells.tolist())), object)
+    return np.asarray(pd.util.hash_array(texts, categorize=False)[places])
+
+
+def _numbered(table: Table, name: str, rows: Bools) -> Bools:
+    """Those of the rows whose cell is a real number or code."""
+    places, cells = pd.factorize(_cells(table, name)[rows], use_na_sentinel=False)
+    texts = map(as_text, cells.tolist())
+    real = [not (text in MISSING or _is_no_number(text)) for text in texts]
+    found = rows.copy()
+    found[rows] = np.array(real, bool)[places]
+    return found
+
+
+def _is_no_number(text: str) -> bool:
+    return bool(_NO_NUMBER.fullmatch(text if text.isdigit() else squeezed(text[:100])))
+
+
+def _ranks(table: Table) -> NDArray[np.int64]:
+    system = table.layout.system
+    name = next(filter(table.has, ("status", "result")), None)
+    if not (system and system.row_per_value and name):
+        return np.full(len(table.rows), Outcome.OPEN)
+    reading = table.reading
+    meanings = STATUSES | meanings_of(system.status if name == "status" else system.result)
+    if reading.case_values:
+        meanings = meanings_of(OutcomeCodes(reading.case_values, reading.control_values))
+    places, cells = table.distinct(name)
+    found = [meaning_of(cell, meanings) for cell in cells]
+    return np.array([Outcome.OTHER if one is None else one for one in found], np.int64)[places]
+
+
+def _counted_once(table: Table, again: Bools, name: str) -> Table:
+    remark = Message(
+        "repeats.counted_once",
+        "Not counted again, as they repeat a case of the column {header}: {n}.",
+        header=quoted(table.header(name)),
+        n=0,
+    )
+    table.account.remarks[remark] += int(again.sum())
+    table.account.duplicated += int(again.sum())
+    return table.only(~again)
