@@ -12,12 +12,13 @@ from atalaia.core.types import Floats
 from atalaia.ingest.phrases import all_of, at_row
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.numbers import negative_cause, read_numbers
-from atalaia.ingest.values.text import MISSING, quoted
+from atalaia.ingest.values.text import MISSING, plain, quoted
 
 WITHHELD = MISSING | {"X", "x", "-", ".", "..", "..."}
 TRACT_KEYS = ("cd_setor", "cd_geocodi", "id_unico", "geoid", "tract", "setor")
 # The census of 2022 has its residents in v0001 (the basic table) and v01006 (demography).
 CENSUS_COLUMNS = ("v0001", "v01006", "pop_total", "moradores", "pessoas")
+_CENSUS_VARIABLE = re.compile(r"v\d{3,5}|total")
 _POPULATION = re.compile(r"pop(ulation|ulacao)?_?(\d{4})?")
 # About the smallest municipality of Brazil, and a census tract with few homes.
 _FEWEST_IN_A_TOWN, _FEWEST_IN_AN_AREA = 800, 50
@@ -37,7 +38,8 @@ def polygon_populations(table: Table, keys: list[str], strict: bool) -> "pd.Seri
     check_people(table, name, values, strict)
     rows = pd.DataFrame({"key": keys, "people": values})
     tract = next(filter(table.has, TRACT_KEYS), None)
-    rows["tract"] = table.text(tract) if tract and name in (*CENSUS_COLUMNS, "total") else ""
+    is_tracts_own = _CENSUS_VARIABLE.fullmatch(plain(table.header(name)))
+    rows["tract"] = table.text(tract) if tract and is_tracts_own else ""
     # The parts of one area or tract either repeat its population or each carry their own.
     parts = rows.groupby(["key", "tract"])["people"]
     whole = parts.sum(min_count=1).where(parts.nunique() > 1, parts.first())

@@ -11,6 +11,7 @@ from unittest import mock
 
 import geopandas
 import httpx
+import pandas as pd
 import pytest
 import shapely
 
@@ -249,3 +250,18 @@ def test_a_set_up_that_is_killed_once_stored_is_kept(blank):
     assert not is_vacant(blank)
     town.load(blank, "cases", [{"date": town.today(), "area": "Sudeste"}])
     assert town.count(blank, "official_case") == 1
+
+
+def test_one_town_is_chosen_from_a_states_polygons(visitor):
+    towns = [AREAS.assign(NM_MUN=name, population="1.500") for name in ("Vila", "<b>Longe")]
+    towns[1].geometry = towns[1].translate(1)
+    state = pd.concat(towns, ignore_index=True).drop(columns="cod")
+    page = visitor.post("areas", "file", state.to_json()).text
+    assert "Choose yours with “Municipality”" in page
+    assert "&lt;b&gt;Longe" in page
+    choices = {"name": "bairro", "municipality": "vila"}
+    assert "Give “Decimal mark” comma" in visitor.says("areas", "check", **choices)
+    assert "The city has 4 areas" in visitor.says("areas", "check", decimal="comma", **choices)
+    territory = visitor.setup.draft.territory
+    assert territory.populations.tolist() == [1500] * 4
+    assert territory.boundary.equals(AREAS.union_all())
