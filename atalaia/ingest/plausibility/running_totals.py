@@ -18,7 +18,7 @@ _CUMULATIVE = re.compile(r"acumul|cumul|\b(?:acum|cum|ytd)\b|running|to date|ate
 _NEW = re.compile(r"\b(?:nov[oa]s|nuev[oa]s|new|diari[oa]s|daily)\b")
 _OF_CASES = re.compile(r"\b(?:cas[oe]s|confirm|positiv|notific)")
 _MOST_FALLS = 0.1  # for each rise: even a running total is sometimes corrected
-_RISES_TO_WARN, _DATES_TO_WARN = 8, 7
+_RISES_TO_WARN, _DATES_TO_WARN = 9, 7
 _RISES_TO_STOP, _DATES_TO_STOP = 24, 14
 _FEWEST_MISSING_FALLS = 5
 _CORRECTED = Message(
@@ -39,6 +39,8 @@ class _Sequences:
     @classmethod
     def of(cls, survey: Survey, name: str) -> "_Sequences":
         values, day = survey.numbers(name), survey.written_day
+        if not day.any():
+            day = survey.date_codes + 1  # dates that cannot be read are taken in the file's order
         # Rows that share a place and a date are groups, which are taken to keep their order.
         turn = pd.Series(survey.slot).groupby(survey.slot).cumcount().to_numpy()
         series = survey.combined([survey.series, turn])
@@ -90,13 +92,15 @@ def _judge_shape(survey: Survey, name: str) -> None:
         rises=rises,
         falls=falls,
     )
+    # One place alone may well be at the start of an outbreak.
+    is_several = rises >= dates
     if (
         _new_cases_column(survey, name)
-        or _chance_falls(sequences) >= _FEWEST_MISSING_FALLS + 3 * falls
+        or (is_several and _chance_falls(sequences) >= _FEWEST_MISSING_FALLS + 3 * falls)
         or (rises >= _RISES_TO_STOP and dates >= _DATES_TO_STOP)
     ):
         _stop(survey, name, evidence, first)
-    if rises >= _RISES_TO_WARN and dates >= _DATES_TO_WARN:
+    if rises >= _RISES_TO_WARN and (dates >= _DATES_TO_WARN or (dates >= 3 and not falls)):
         where = Message("running_totals.from_row", "From row {row} on,", row=survey.row(first))
         survey.warn(joined([where, evidence, _advice(survey, name)]))
 
