@@ -28,6 +28,7 @@ from .store.runs import Analysis as Analysis
 from .web.pages.public_map import publish_map as publish_map
 from .web.server import serve as serve
 from .workflows.accounts import Accounts as Accounts
+from .workflows.addresses import import_addresses as import_addresses
 from .workflows.aliases import Aliases as Aliases
 from .workflows.aliases import Spelling as Spelling
 from .workflows.backtest import backtest_plans as backtest_plans

@@ -26,7 +26,9 @@ _results = partial(Option, rich_help_panel="Results")
 def import_(
     reading: Reading,
     kind: Annotated[
-        Literal["cases", "reports", "sites", "results", "population", "districts", "areas"],
+        Literal[
+            "cases", "reports", "sites", "results", "population", "districts", "areas", "addresses"
+        ],
         Argument(help="What the file holds."),
     ],
     file: Annotated[
@@ -44,7 +46,8 @@ def import_(
         Option(metavar="FILE", help="Where to list refused rows. Default: in the city's folder."),
     ] = None,
     crs: Annotated[
-        str | None, Option(metavar="EPSG", help="Of a population's x and y, or of its shapes.")
+        str | None,
+        Option(metavar="EPSG", help="Of the x and y, or shapes, of residents or addresses."),
     ] = None,
     area_key: Annotated[
         str | None, Option(metavar="COLUMN", help="The column that identifies the areas.")
@@ -64,11 +67,17 @@ def import_(
     out: Annotated[Path | None, _results(metavar="DIR", help="Write the evaluation here.")] = None,
     home: Home = None,
 ) -> None:
-    """Load cases, reports, health units, field results, residents, districts or areas."""
+    """Load cases, reports, units, field results, residents, districts, areas or addresses."""
     if syndrome is not None and kind != "cases":
         raise InputError(Message("cli.syndrome_is_for_cases", "--syndrome is for cases."))
-    if crs is not None and kind != "population":
-        raise InputError(Message("cli.crs_is_for_population", "--crs is for population."))
+    if crs is not None and kind not in ("population", "addresses"):
+        raise InputError(
+            Message("cli.crs_is_for_population", "--crs is for population and addresses.")
+        )
+    if reading.addresses is not None and kind not in ("cases", "reports"):
+        raise InputError(
+            Message("cli.addresses_is_for_cases", "--addresses is for cases and reports.")
+        )
     if district_key is not None and kind not in ("districts", "areas"):
         raise InputError(
             Message(
@@ -126,7 +135,7 @@ def import_(
         _say_if_dry(dry_run, ())
         return
     with progress_bar(_("Importing")):
-        from atalaia.workflows import districts, imports, populations
+        from atalaia.workflows import addresses, districts, imports, populations
 
         loaders = {
             "cases": partial(imports.import_cases, source=source, syndrome=syndrome),
@@ -134,9 +143,10 @@ def import_(
             "sites": partial(imports.import_sites),
             "population": partial(populations.import_population, crs=crs, area_key=area_key),
             "districts": partial(districts.import_districts, district_key=district_key),
+            "addresses": partial(addresses.import_addresses, crs=crs),
         }
         loaded = loaders[kind](file, home, dry_run=dry_run, reading=reading, refused=refused)
-    if kind not in ("population", "districts"):
+    if kind in ("cases", "reports", "sites"):
         say(_summary(kind, loaded))
     say(*filter(None, [loaded.counts_as]), loaded.balance, *loaded.notes)
     if loaded.refused_file:

@@ -16,6 +16,7 @@ def kind_names() -> dict[str, str]:
         "results": _("Field results"),
         "population": _("Residents"),
         "districts": _("Health districts"),
+        "addresses": _("Addresses"),
         "areas": _("Areas"),
     }
 

@@ -66,9 +66,10 @@ class AliasedLoad:
         """`mend` may change the cells of each batch that is read."""
         keys = self._spelt.spellings(table)
         outside = np.array([self._aliases.get(key) == OUTSIDE for key in keys], bool)
+        placed = self.reader.by_address(table)
         read = self.reader.cases if self._kind == "cases" else self.reader.reports
         mend(batch := read_valid_rows(table.only(~outside), read, refuse))
-        if (inside := (keys != "") & ~outside).any():
+        if (inside := (keys != "") & ~outside & ~placed).any():
             self._keep(table.only(inside), mend)
         if outside.any():
             # Someone who is withdrawn is withdrawn wherever the row says that they live.

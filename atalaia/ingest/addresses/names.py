@@ -17,6 +17,7 @@ _SOUNDS = {"ph": "f", "th": "t", "y": "i", "w": "v", "z": "s", "k": "c"}
 _SOUND = re.compile("|".join(_SOUNDS))
 _DOUBLED = re.compile(r"(\D)\1+")
 _LONG_OPENERS = sorted({one for one in (*KINDS.values(), *TITLES.values()) if len(one) > 5})
+_KIND_FORMS = [one for one in KINDS if len(one) > 2]
 
 
 class StreetName(NamedTuple):
@@ -83,6 +84,21 @@ def place_key(words: Sequence[str]) -> str:
     return key_of(_spelt(_with_digits(words[1:] if words[:1] == ["bairro"] else words)))
 
 
+@lru_cache(2**16)
+def mended_kind(word: str) -> tuple[str, ...]:
+    """What a first word was meant to be, if it may be a misspelt kind or one that lacks its space.
+
+    >>> mended_kind("ruua"), mended_kind("ruajose"), mended_kind("jose")
+    (('rua',), ('rua', 'jose'), ())
+    """
+    if word in KINDS or word in TITLES or word in SHORT_FORMS or len(word) < 3:
+        return ()
+    if found := extractOne(word, _KIND_FORMS, scorer=OSA.distance, score_cutoff=1):
+        return (found[0],)
+    kinds = filter(word.startswith, ("rua", "avenida", "travessa"))
+    return next(((kind, word.removeprefix(kind)) for kind in kinds), ())
+
+
 def slips_allowed(length: int) -> int:
     """How many letters may be wrong, missing, added or swapped in a name of this length."""
     return 0 if length < 5 else 1 if length < 10 else 2
@@ -119,7 +135,7 @@ def _sound(word: str) -> str:
     if len(word) < 2 or word.isdecimal():
         return word
     word = _SOUND.sub(lambda found: _SOUNDS[found[0]], SHORT_FORMS.get(word, word))
-    return _DOUBLED.sub(r"\1", word.removeprefix("h")) if len(word) > 2 else word
+    return _DOUBLED.sub(r"\1", word) if len(word) > 2 else word
 
 
 @lru_cache(2**16)

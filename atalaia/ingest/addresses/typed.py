@@ -4,7 +4,14 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from atalaia.ingest.addresses.names import StreetName, bare, place_key, street_name, words_of
+from atalaia.ingest.addresses.names import (
+    StreetName,
+    bare,
+    mended_kind,
+    place_key,
+    street_name,
+    words_of,
+)
 from atalaia.ingest.addresses.vocabulary import COMPLEMENTS, NUMBER_SIGNS
 from atalaia.ingest.values.text import MISSING
 
@@ -71,10 +78,10 @@ def take_apart(typed: TypedAddress, is_place: Callable[[str], bool]) -> tuple[li
     if not phrases:
         return [], postcode
     own = house_number(typed.number)
-    parses = [
-        Parse(street_name(street), own or number, rest)
-        for street, number, rest in _splits(phrases, is_place)
-    ]
+    splits = list(_splits(phrases, is_place))
+    if mended := mended_kind(phrases[0][0]):
+        splits += _splits([[*mended, *phrases[0][1:]], *phrases[1:]], is_place)
+    parses = [Parse(street_name(street), own or number, rest) for street, number, rest in splits]
     return parses, postcode
 
 

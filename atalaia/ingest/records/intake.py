@@ -2,9 +2,10 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from atalaia.ingest.values.text import as_text, plain, quoted
 from atalaia.settings.model import Settings
 from atalaia.settings.syndromes import SYMPTOMS, SYNONYMS
 
+if TYPE_CHECKING:
+    from atalaia.ingest.addresses.matcher import AddressMatcher
+
 AGE_BANDS = ("0-9", "10-19", "20-29", "30-39", "40-49", "50-59", "60-69", "70-79", "80+")
 
 
@@ -27,6 +31,7 @@ class Intake:
     """One city's rules for a record. Reading a bad value raises ValueError with the cause.
 
     `ground` has the city's present areas, where they are no longer those of its mask.
+    `addresses` gives the city's directory, if it has one.
     """
 
     def __init__(
@@ -35,14 +40,16 @@ class Intake:
         mask: Mask | PeopleMask,
         key: bytes,
         ground: Territory | None = None,
+        addresses: "Callable[[], AddressMatcher | None]" = lambda: None,
     ) -> None:
         self.settings = settings
         self.mask = mask
         self._key = key
         self._symptoms = {word: name for name, word in SYMPTOMS.items()} | {"diarrhea": "diarrhoea"}
         self._symptoms |= SYNONYMS | {name: name for name in settings.symptoms}
-        self._ground = ground or mask.territory
-        register = self._ground.register
+        self.addresses = addresses
+        self.ground = ground or mask.territory
+        register = self.ground.register
         self.gazetteer = Gazetteer(register.keys, register.names, former=register.former)
 
     def pseudonym(self, *parts: str) -> str:
@@ -62,7 +69,7 @@ class Intake:
     def far(self, lonlat: Floats) -> Bools:
         """The positions that are too far from the city to be taken."""
         far = self.mask.territory.far(lonlat)
-        return far if self._ground is self.mask.territory else far & self._ground.far(lonlat)
+        return far if self.ground is self.mask.territory else far & self.ground.far(lonlat)
 
     def masked(self, people: Sequence[str], lonlat: Floats) -> Floats:
         """The masked positions of pseudonyms, none of whom is far."""

@@ -13,10 +13,10 @@ import pandas as pd
 from atalaia.core.batch import Batch
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
-from atalaia.core.types import Column
+from atalaia.core.types import Bools, Column
+from atalaia.ingest.addresses.city_homes import AddressedHomes
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.phrases import all_of
-from atalaia.ingest.places.homes import Homes
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.alike import AlikeRows
 from atalaia.ingest.records.identities import read_ids, record_ids
@@ -81,7 +81,7 @@ class RecordReader:
         self._syndrome = syndrome
         reading = reading or Reading()
         self._days = Days(ZoneInfo(reading.timezone or settings.timezone), settings.today(), whole)
-        self._homes = Homes(intake, reading)
+        self._homes = AddressedHomes(intake, reading)
         self._tally: Counter[str] = Counter()
         self._seen: Counter[str] = Counter()
         self.alike = AlikeRows(intake.pseudonym, source)
@@ -113,6 +113,8 @@ class RecordReader:
         for name in _QUESTIONS:
             columns[name] = by_value(table, name, yes_or_no)
         columns["age_band"] = by_value(table, "age_band", one_of({b: b for b in AGE_BANDS}))
+        lonlat, place = self._homes.settle(table, people[~gone], lonlat, areas)
+        columns["area_id"] = place["area_id"]
         columns["lon"], columns["lat"] = self._homes.masked(table, people[~gone], lonlat)
         return Batch(columns, people[gone].tolist(), table.rows)
 
@@ -141,6 +143,10 @@ class RecordReader:
         table = table.only(keep)
         columns = self._cases(table, ids[keep], outcomes[keep])
         return Batch(columns, withdrawn, table.rows, discarded)
+
+    def by_address(self, table: Table) -> Bools:
+        """The rows that their address places, whatever their neighbourhood's spelling."""
+        return self._homes.by_address(table)
 
     def notes(self) -> tuple[Message, ...]:
         """What shows once the whole file is read."""
@@ -213,6 +219,8 @@ class RecordReader:
             negative=int(columns["negatives"].sum()),
         )
         columns["id"], columns["person"] = ids, np.where(pd.isna(people), ids, people)
+        lonlat, place = self._homes.settle(table, columns["person"], lonlat, areas)
+        columns |= place
         columns["lon"], columns["lat"] = self._homes.masked(table, columns["person"], lonlat)
         columns["home"] = self._homes.tokens(lonlat)
         return columns

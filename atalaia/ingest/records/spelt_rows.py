@@ -53,7 +53,11 @@ class SpeltReader(RecordReader):
         self._stand_ins: dict[int, str] = {}
         self._contents: dict[str, list[str]] = {}
         self._own_names = city_area_names(intake, reading or Reading())
-        super().__init__(_remembering(intake, self._stand_in), source, whole, reading, syndrome)
+        by_name = _remembering(intake, self._stand_in)
+        by_name.addresses = lambda: None
+        super().__init__(
+            by_name, source, whole, reading and replace(reading, addresses=None), syndrome
+        )
 
     def spellings(self, table: Table) -> Column:
         """Each row's spelling's key, or "" if the row has no use for one."""
