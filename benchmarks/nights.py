@@ -31,7 +31,10 @@ class Surveillance:
             territory=city.territory, tracts=tracts, mask_radius_m=getattr(mask, "radius_m", None)
         )
         self._opened = SimpleNamespace(
-            settings=SETTINGS, stored=stored, mixing=tracts and mixing_of(tracts, mask)
+            settings=SETTINGS,
+            stored=stored,
+            intake=SimpleNamespace(addresses=lambda: None),
+            mixing=tracts and mixing_of(tracts, mask),
         )
         self.enrol(city.well)
 

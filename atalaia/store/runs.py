@@ -40,6 +40,7 @@ class Inputs(TypedDict):
     outside_every_area: int
     precision: Literal["areas", "points"]
     participants_with_only_an_area: NotRequired[int]
+    records_given_a_point: NotRequired[int]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,6 +23,7 @@ from atalaia.workflows.night.crosscheck import CrossCheck
 from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.population import FEWEST, ScannedPeople, choose
 from atalaia.workflows.night.signals import find_signals
+from atalaia.workflows.night.vague import with_points
 
 _COMPARISONS = {
     "official": Message(
@@ -55,7 +56,10 @@ def analyse(
 ) -> AnalysisOutcome:
     """Run the analysis's own scan and the other comparisons, as far as the records allow."""
     city, method = job.city, job.method
+    window, drawn = with_points(job, window)
     people = choose(window, city.stored.territory, city.settings, job.syndrome, method, job.night)
+    if drawn:
+        people.inputs["records_given_a_point"] = drawn
     lack = _lack(people, method)
     own = None if lack else _scan(job, people, runner, progress)
     scans = scan_comparisons(job, window, people, own, runner)
@@ -219,6 +223,15 @@ def _scan(
             Message(
                 "analysis.scanned_by_area",
                 "Some records name only an area, so everyone was scanned by area.",
+            )
+        )
+    if not people.by_area and (drawn := people.inputs.get("records_given_a_point")):
+        notes.append(
+            Message(
+                "analysis.given_a_point",
+                "Official records that have only an area, and were each put at a dwelling drawn "
+                "from it: {n}.",
+                n=drawn,
             )
         )
     if vague := people.inputs.get("participants_with_only_an_area"):
