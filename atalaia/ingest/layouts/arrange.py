@@ -1,26 +1,59 @@
 """The one way into this package: any sheet goes in, and one with a row a count comes out."""
 
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
 from atalaia.core.messages import Message
 from atalaia.ingest.columns import Wanted
-from atalaia.ingest.files.sheet import Sheet
+from atalaia.ingest.files.sheet import Rows, Sheet
 from atalaia.ingest.files.source import Source
 from atalaia.ingest.layouts.crosstab import Crosstab, find_crosstab
-from atalaia.ingest.layouts.grid import Grid, grids
+from atalaia.ingest.layouts.grid import Grid, GridLine, grid_of, grids
 from atalaia.ingest.layouts.long_form import LongForm
 from atalaia.ingest.layouts.sidra import find_sidra
+from atalaia.ingest.layouts.sidra_list import find_sidra_list
 from atalaia.ingest.layouts.week_columns import with_periods
+from atalaia.ingest.table import Table, has_geometry
 
 
 def arranged(source: Source, sheet: Sheet, wanted: Wanted) -> tuple[Sheet, Wanted]:
     """The sheet to read, and what to look for in it. An ordinary sheet is passed on untouched."""
-    seen: list[Grid] = []
-    for grid in grids(source, sheet, wanted.reading.encoding):
-        seen.append(grid)
-        if table := find_sidra(grid) or find_crosstab(grid, wanted):
-            about = _about(table, source.format.name)
+    views = grids(source, sheet, wanted.reading.encoding)
+    return _arranged(source.name, source.format.name, views, sheet, wanted)
+
+
+def arranged_frame(source: str, given: pd.DataFrame, wanted: Wanted) -> Table:
+    """The same for a DataFrame. Its rows keep their own labels."""
+    labels = given.index.tolist()
+    if has_geometry(given):
+        return Table.of(source, given, labels, wanted.reading, wanted.extra)
+
+    def rows(picks: Sequence[int]) -> Rows:
+        return enumerate(given.iloc[:, list(picks)].itertuples(index=False, name=None), 1)
+
+    whole = Sheet("", list(given.columns), rows)
+    sheet, wanted = _arranged(source, "DataFrame", [grid_of(source, whole)], whole, wanted)
+    if sheet.rows is not rows:
+        body = list(sheet.rows(range(len(sheet.headers))))
+        labels = [labels[number - 1] for number, _ in body]
+        given = pd.DataFrame([cells for _, cells in body], columns=sheet.headers, dtype=object)
+    table = Table.of(source, given, labels, wanted.reading, wanted.extra)
+    table.account.warn(*sheet.warnings)
+    return table
+
+
+def _arranged(
+    source: str, format_name: str, views: Iterable[Grid], sheet: Sheet, wanted: Wanted
+) -> tuple[Sheet, Wanted]:
+    start: list[GridLine] = []
+    for grid in views:
+        start = start or grid.start
+        if table := find_sidra(grid) or find_sidra_list(grid) or find_crosstab(grid, wanted):
+            about = _about(table, format_name)
             sheet, wanted = LongForm(table, wanted).result(about, sheet.warnings)
-            return with_periods(source.name, sheet, wanted, grid.start)
-    return with_periods(source.name, sheet, wanted, seen[0].start if seen else [])
+            return with_periods(source, sheet, wanted, grid.start)
+    return with_periods(source, sheet, wanted, start)
 
 
 def _about(table: Crosstab, format_name: str) -> Message:

@@ -19,7 +19,8 @@ from atalaia.ingest.values.periods import Unit, period_label, unit_named
 from atalaia.ingest.values.text import MISSING, plain
 
 _VALUE = re.compile(r"[-+]?\d[\d., ]*|[-\u2013\u2014]|\.{2,3}|X")
-COUNTED = re.compile(
+MEASURE_LINE = re.compile(r"[^:]* (?:por|segundo|by|per) [^:]*")
+_COUNTED = re.compile(
     r"(?:^|_)(?:casos|cases|notific|obitos|intern|freq|total|nascim|populacao|confirmad|qt|quant)"
 )
 
@@ -105,7 +106,7 @@ def _is_tabnet(titles: Sequence[str], header: GridLine, below: list[GridLine]) -
     labels = [one for one in labels if not is_total(one) and not is_unknown(one)]
     by_period = unit_named(header.texts[0]) is not None
     known = [one for one in labels if is_town(one) or (by_period and period_label(one))]
-    if period_line(titles):
+    if period_line(titles) or any(" segundo " in one for one in titles):
         return by_period or not is_value(first.texts[0])
     return 2 * len(known) > len(labels)
 
@@ -122,4 +123,4 @@ def _needs_arranging(table: Crosstab, wanted: Wanted) -> bool:
         return True
     if has_counts:
         return period_line(table.titles) is not None and "date" not in found
-    return any(COUNTED.search(plain(one)) for one in table.header.texts[1:])
+    return any(_COUNTED.search(plain(one)) for one in table.header.texts[1:])

@@ -79,8 +79,13 @@ def grids(source: Source, sheet: Sheet, encoding: str | None) -> Iterator[Grid]:
     elif sheet.grid is not None:
         yield Grid.of(source.name, sheet.grid)
     elif sheet.restarts:
-        every = range(len(sheet.headers))
-        yield Grid.of(source.name, lambda: chain([(0, sheet.headers)], sheet.rows(every)))
+        yield grid_of(source.name, sheet)
+
+
+def grid_of(source: str, sheet: Sheet) -> Grid:
+    """The grid of a table that can have nothing above its header."""
+    every = range(len(sheet.headers))
+    return Grid.of(source, lambda: chain([(0, sheet.headers)], sheet.rows(every)))
 
 
 def _start(rows: GridRows) -> list[GridLine]:

@@ -6,7 +6,7 @@ from typing import Literal, NoReturn
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
 from atalaia.ingest.columns import Wanted
-from atalaia.ingest.layouts.crosstab import Crosstab
+from atalaia.ingest.layouts.crosstab import MEASURE_LINE, Crosstab
 from atalaia.ingest.layouts.labels import is_total
 from atalaia.ingest.values.text import listing, plain, quoted
 
@@ -37,8 +37,8 @@ def check_is_count(table: Crosstab, header: str | None) -> None:
         said = [header]
     elif table.system == "SIDRA":
         said = table.titles[1:]
-    else:  # TabNet's line is "Taxa por Município e Ano", and the lines under it are filters
-        said = [one for one in table.titles if re.search(r" (?:por|segundo|by|per) ", one)][:1]
+    else:  # TabNet's line is "Taxa por Município e Ano"
+        said = [one for one in table.titles if MEASURE_LINE.fullmatch(one)]
     for one in said:
         if _NO_COUNT.search(plain(one)):
             _fail(

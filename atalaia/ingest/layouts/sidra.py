@@ -16,6 +16,7 @@ _TITLE = re.compile(r"Tabela \d+ - ")
 _VARIABLE = re.compile(r"variavel_-_(.*)")
 _RESIDENTS = re.compile(r"populacao(?!.*(?:percentual|%))")
 _CODE = "cod"
+_COUNTRY = ("Brasil", "Norte", "Nordeste", "Sudeste", "Sul", "Centro-Oeste")
 
 
 def find_sidra(grid: Grid) -> Crosstab | None:
@@ -41,7 +42,7 @@ def find_sidra(grid: Grid) -> Crosstab | None:
     if not levels or not rows or not is_value(rows[0].text(lead)):
         return None
     columns = _columns(grid.source, levels, lead, max(len(one.texts) for one in levels))
-    titles += [part for parts in columns.values() for part in parts if _is_residents(part)][:1]
+    titles += [part for parts in columns.values() for part in parts if is_residents(part)][:1]
     years = [next(filter(_is_year, parts), parts[-1]) for parts in columns.values()]
     names = [top.texts[lead - 1], *years]
     body = [
@@ -62,7 +63,7 @@ def _is_year(text: str) -> bool:
     return bool(re.fullmatch(r"\d{4}", text))
 
 
-def _is_residents(text: str) -> bool:
+def is_residents(text: str) -> bool:
     return bool(_RESIDENTS.match(plain(text)))
 
 
@@ -79,7 +80,7 @@ def _columns(
         parts = dict.fromkeys(one[level] for one in columns.values())
         if len(parts) == 1 or all(map(_is_year, parts)):
             continue
-        if not (whole := [one for one in parts if is_total(one) or _is_residents(one)]):
+        if not (whole := [one for one in parts if is_total(one) or is_residents(one)]):
             cause = Message(
                 "layouts.sidra_no_total",
                 "it has columns for {parts}, and none for their total. In SIDRA, choose Total.",
@@ -99,6 +100,9 @@ def _finest(top: GridLine, rows: list[GridLine], lead: int) -> list[tuple[GridLi
         labels = [f"{code} {name}" for code, name in zip(codes, labels, strict=True)]
         sizes = list(map(len, codes))
     else:  # only a place within a state is followed by that state
-        sizes = [int(code_and_name(one)[1] != one) for one in labels]
+        sizes = [
+            (one != "Brasil") + (one not in _COUNTRY) + (code_and_name(one)[1] != one)
+            for one in labels
+        ]
     finest = max(sizes)
     return [(rows[at], labels[at]) for at, size in enumerate(sizes) if size == finest]

@@ -97,7 +97,7 @@ class Days:
             if by_period.unit and not lax:
                 table.fail(joined([quoted(table.header(name)), _NOT_DAYS]))
         if name not in self._readers:
-            usual = table.layout.profile.date_order if table.layout.profile else None
+            usual = table.layout.system.date_order if table.layout.system else None
             self._readers[name] = DayReader(
                 self._zone, lambda: self._evidence(name), table.reading.date_order, usual
             )

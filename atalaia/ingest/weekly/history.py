@@ -12,6 +12,7 @@ from atalaia.core.types import Floats, Shapes
 from atalaia.core.weeks import WeekSystem
 from atalaia.ingest.columns import OR_IN_POLYGONS
 from atalaia.ingest.files.tables import read_table
+from atalaia.ingest.layouts.roles import UNPLACED
 from atalaia.ingest.plausibility.guard import guarded
 from atalaia.ingest.plausibility.survey import DateUse
 from atalaia.ingest.profiles import SIVEP
@@ -61,7 +62,7 @@ def read_case_history(
     table = read_table(
         given,
         reading,
-        ["notified", *DISEASE_COLUMNS, *([area_key, OR_IN_POLYGONS] if area_key else [])],
+        [UNPLACED, "notified", *DISEASE_COLUMNS, *([area_key, OR_IN_POLYGONS] if area_key else [])],
     )
     where = CaseAreas(table, areas, area_key, district_key, crs)
     personal, days = is_line_list(table), scan_days(table, None)
