@@ -17,7 +17,7 @@ from atalaia.ingest.files.sheet import Sheet
 from atalaia.ingest.files.source import find_source
 from atalaia.ingest.files.stray_bytes import StrayBytes
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
-from atalaia.ingest.layouts.arrange import arranged
+from atalaia.ingest.layouts.arrange import arranged, arranged_frame
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table
 
@@ -27,9 +27,8 @@ def read_table(
 ) -> Table:
     """A whole file or DataFrame. Only the columns that we know, and `extra`, are kept."""
     if isinstance(given, pd.DataFrame):
-        return Table.of(
-            Message("tables.frame", "the table"), given, given.index.tolist(), reading, extra
-        )
+        name = Message("tables.frame", "the table")
+        return arranged_frame(name, given, Wanted(reading or Reading(), extra))
     (table,) = read_parts(given, None, reading, extra)
     return table
 
