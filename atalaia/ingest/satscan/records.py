@@ -13,6 +13,7 @@ from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import dbf
 from atalaia.ingest.files.formats import TEXT
 from atalaia.ingest.files.source import existing_source
+from atalaia.ingest.files.stray_bytes import mended
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.satscan.dates import UNSPECIFIED
 from atalaia.ingest.satscan.parameters import Parameters
@@ -164,7 +165,7 @@ class DataFile:
         with dbf.open_sheet(self.source, Wanted(Reading())) as sheet:
             self.account.warn(*(joined([self.name, warning], ": ") for warning in sheet.warnings))
             for row, cells in sheet.rows(range(len(sheet.headers))):
-                yield row, list(map(_as_written, cells))
+                yield row, [mended(_as_written(cell)) for cell in cells]
 
 
 def _split(text: str, delimiter: str, quote: str) -> list[str]:
