@@ -144,7 +144,12 @@ def _erase(connection: Connection, query: str, ids: list[str], **values: object)
 def _copy(connection: Connection, given: dict[str, Column], first_line: int) -> int:
     if not given:
         return 0
+    given = {name: one for name, one in given.items() if not _is_all_null(one)}
     names = SQL(", ").join(map(Identifier, ["line", *given]))
     with connection.cursor().copy(SQL(sql("copy_incoming")).format(names)) as copy:
         copy.write(copy_text(given.values(), first_line))
     return len(next(iter(given.values())))
+
+
+def _is_all_null(column: Column) -> bool:
+    return len(column) > 0 and column[0] is None and column.tolist().count(None) == len(column)

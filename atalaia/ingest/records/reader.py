@@ -207,9 +207,12 @@ class RecordReader:
             )
         may_change = not counted and (table.has("status") or table.has("result"))
         self.alike.revisable = table.has("status")
-        for row in np.flatnonzero(pd.isna(ids)):
-            position = f"{lonlat[row, 0]:.6f} {lonlat[row, 1]:.6f}"
-            parts = position, *(str(column[row]) for column in content)
+        unnamed = np.flatnonzero(pd.isna(ids))
+        positions = (f"{lon:.6f} {lat:.6f}" for lon, lat in lonlat[unnamed].tolist())
+        contents = zip(
+            positions, *(map(str, one[unnamed].tolist()) for one in content), strict=True
+        )
+        for row, parts in zip(unnamed.tolist(), contents, strict=True):
             ids[row] = self._content_id(parts, repeats_differ=not columns["adds_up"][row])
             if may_change:
                 self.alike.add(ids[row], parts)
