@@ -71,19 +71,18 @@ def detect_encoding(source: Source, given: str | None = None) -> str:
     """The marked encoding, or else the one given, UTF-16 by its zeros, UTF-8, or Windows-1252."""
     evident = _evident(source, given)
     for encoding in [evident] if evident else ["utf-8", WINDOWS]:
-        if decodes(source, encoding, guessed=encoding != given):
+        if _decodes(source, encoding, guessed=encoding != given):
             return encoding
     raise _not_as_given(source, given) if given and evident == given else _unknown(source)
 
 
-def decodes(source: Source, encoding: str, guessed: bool = False, padded_from: int = 0) -> bool:
-    """Whether it is all text in this encoding. From `padded_from` on, it may have zero bytes."""
+def _decodes(source: Source, encoding: str, guessed: bool) -> bool:
+    """Whether it is all text in this encoding."""
     decoder = codecs.getincrementaldecoder(encoding)()
     with source.open() as file:
-        file.read(padded_from)
         try:
             while block := file.read(_BLOCK):
-                if "\0" in decoder.decode(block) and not padded_from:
+                if "\0" in decoder.decode(block):
                     return False
                 if guessed and encoding == WINDOWS and _UTF8_ACCENT.search(block):
                     raise InputError(

@@ -52,6 +52,10 @@ class StrayBytes:
                     broken.setdefault(row, self._unreadable(name))
                 elif column[position] != cell.strip("\0"):
                     self._account.remarks[self._remark(name, row)] += 1
+        if len(broken) > len(block.broken):
+            is_broken = np.isin(block.numbers, list(broken))
+            for column in block.columns:
+                column[is_broken] = None
         return replace(block, broken=broken)
 
     def _header(self, name: str) -> str:

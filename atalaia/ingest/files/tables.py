@@ -110,10 +110,12 @@ def _check_cells(table: Table) -> None:
     """Typed formats can hold what no text file could: lists, bytes, cells of any length."""
     for name in table.frame:
         cells = table.frame[name].tolist()
-        if not set(map(type, cells)).isdisjoint({list, dict, bytes, np.ndarray}):
+        kinds = set(map(type, cells))
+        if not kinds.isdisjoint({list, dict, bytes, np.ndarray}):
             cells = list(map(_flat, cells))
             table.frame[name] = pd.Series(cells, table.frame.index, object)
-        if name in table.layout.details:
+        is_short = kinds == {str} and max(map(len, cells)) <= limits.LONGEST_CELL
+        if is_short or name in table.layout.details:
             continue
         for position, cell in enumerate(cells):
             if isinstance(cell, str) and len(cell) > limits.LONGEST_CELL:
