@@ -1,6 +1,7 @@
 """The municipality of each polygon, in a file that may cover a whole state."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -103,7 +104,7 @@ def is_town_header(header: object) -> bool:
 def towns_of(frame: pd.DataFrame) -> Towns:
     """From the columns that IBGE's meshes and their usual copies have."""
 
-    def cells(header: str) -> list[str]:
+    def cells(header: Hashable) -> list[str]:
         return ["" if (text := as_text(cell)) in MISSING else text for cell in frame[header]]
 
     def all_fit(column: list[str], pattern: re.Pattern[str]) -> bool:

@@ -68,7 +68,8 @@ class AreasStep(SetUpStep):
         draft, given = self.draft, read_form(self.fields(), form)
         columns = AreaColumns(
             given["name"],
-            *(_optional(form, n) for n in ("code", "district")),
+            _optional(form, "code"),
+            _optional(form, "district"),
             municipality=given.get("municipality") if _optional(form, "municipality") else None,
             decimal=given.get("decimal") if _optional(form, "decimal") else None,
         )
