@@ -77,10 +77,10 @@ def _above_the_notes(table: Crosstab) -> list[GridLine]:
         is_alone = len(line.texts) == 1
         after_total = len(lines) > 1 and is_total(lines[-1].texts[0])
         is_note = is_footnote([first]) or first.startswith(("*", "&"))
-        has_counts = not is_alone and is_value(line.texts[-1]) and line.filled * 2 > header.filled
+        has_counts = not is_footnote([first]) and any(map(is_value, filter(None, line.texts[1:])))
         if (ended and has_counts) or line.texts[:2] == header.texts[:2]:
             raise RowError(at_row(table.grid.source, line.number), _SECOND_TABLE, line.number, None)
-        ended |= not has_counts and (is_note or after_total or (is_alone and bool(table.system)))
+        ended |= not has_counts and (is_note or (is_alone and (after_total or bool(table.system))))
         if not ended:
             lines.append(line)
     return lines

@@ -15,7 +15,7 @@ Heading = PeriodLabel | str  # a day stays as it was written, until its column i
 _PREFIX = re.compile(r"^(?:X(?=\d)|(?:casos|cases)[ _.-]*)", re.IGNORECASE)
 _SHORT_MONTH = re.compile(r"([a-z]{3})[/-](\d\d)")
 _FIRST_OF_MONTH = re.compile(r"(\d{4})-(\d\d)-01(?: 00:00:00)?")
-_DAY_WITHOUT_YEAR = re.compile(r"\d\d?([/.-])(?:0?[1-9]|1[0-2]|[a-z]{3})")
+_DAY_WITHOUT_YEAR = re.compile(r"\d\d?([/.]|-(?=[a-z]))(?:0?[1-9]|1[0-2]|[a-z]{3})")
 _YEAR = re.compile(r"(?<![\d/.-])(?:19|20)\d\d(?!\d)")
 
 
@@ -82,10 +82,13 @@ def _periods(texts: Sequence[str], unit: Unit | None) -> dict[int, Heading]:
     shown = unit_shown(labels.values())
     if 2 * len(bare) <= len(labels):
         return {at: one for at, one in labels.items() if one.unit == shown}
-    unit = unit if unit in ("week", "month") else unit_shown(bare.values())
-    if not all(one.year for one in bare.values()):
+    unit = unit if unit in ("week", "month") else None
+    if all(one.year for one in bare.values()):
+        unit = unit or unit_shown(bare.values())
+    else:  # plain numbers could be ages
         numbers = [one.number or 0 for one in bare.values()]
-        if unit is None or sum(b - a != 1 for a, b in pairwise(numbers)) > len(numbers) / 4:
+        unit = unit or ("week" if numbers[0] == 1 and numbers[-1] in (52, 53) else None)
+        if unit is None or sum(b - a != 1 for a, b in pairwise(numbers)) > len(numbers) / 4 + 1:
             return {}
     return {at: replace(one, unit=unit) for at, one in bare.items() if (one.number or 0) <= 53}
 

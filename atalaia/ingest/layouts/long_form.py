@@ -11,7 +11,7 @@ from atalaia.ingest.layouts.crosstab import Crosstab
 from atalaia.ingest.layouts.grid import GridLine
 from atalaia.ingest.layouts.headings import date_text
 from atalaia.ingest.layouts.labels import code_and_name, is_town, is_unknown
-from atalaia.ingest.layouts.measure import check_is_count, counted_column, measure_of
+from atalaia.ingest.layouts.measure import check_columns, check_is_count, counted_column, measure_of
 from atalaia.ingest.layouts.roles import find_roles
 
 _TOO_WIDE = Message("layouts.too_wide", "it has more cells than the header.")
@@ -43,6 +43,7 @@ class LongForm:
         if roles.by_place:
             names["area"] = self._headers[0]
         if self._is_spread:
+            check_columns(table, reading.ignore)
             check_is_count(table, None)
             is_blank = any(not one.text(at) for one in roles.rows for at in roles.spread)
             notes += [_BLANKS] * (is_blank and self._measure == "cases")

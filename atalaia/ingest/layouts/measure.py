@@ -1,13 +1,14 @@
 """What the numbers of a table count, and which column has them."""
 
 import re
+from collections.abc import Collection
 from typing import Literal, NoReturn
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
-from atalaia.ingest.columns import Wanted
+from atalaia.ingest.columns import Wanted, column_name
 from atalaia.ingest.layouts.crosstab import MEASURE_LINE, Crosstab
-from atalaia.ingest.layouts.labels import is_total
+from atalaia.ingest.layouts.labels import is_total, is_unknown
 from atalaia.ingest.values.text import listing, plain, quoted
 
 Measure = Literal["cases", "population"]
@@ -49,6 +50,26 @@ def check_is_count(table: Crosstab, header: str | None) -> None:
                     what=quoted(one),
                 ),
             )
+
+
+def check_columns(table: Crosstab, ignore: Collection[str]) -> None:
+    """A mistyped heading would lose its column's cases, and a repeated one would double them."""
+    ignored, seen = set(map(column_name, ignore)), set()
+    for at in range(min(table.across, default=0), max(table.across, default=-1) + 1):
+        header, heading = table.header.texts[at], table.across.get(at)
+        if column_name(header) in ignored or is_total(header) or is_unknown(header):
+            continue
+        if heading is None or heading in seen:
+            _fail(
+                table,
+                Message(
+                    "layouts.odd_column",
+                    "among its columns of dates, {header} is no date like the others, or is there "
+                    "twice. Correct it, or give --ignore {header}.",
+                    header=quoted(header),
+                ),
+            )
+        seen.add(heading)
 
 
 def counted_column(table: Crosstab, measure: Measure) -> tuple[str, list[Message]]:

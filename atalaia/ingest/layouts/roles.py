@@ -60,7 +60,8 @@ def find_roles(table: Crosstab, wanted: Wanted, measure: Measure) -> TableRoles:
     rows, totals = own_rows(table, labels)
     notes = check_totals(table, rows, totals, values)
     year, down = title_year(table.titles), _periods_down(table, rows)
-    if not is_within_a_year(periods := list((table.across or down).values())):
+    has_years = "year" in found and found["year"][0] in labels and not down
+    if has_years or not is_within_a_year(periods := list((table.across or down).values())):
         year = None
     elif year and table.system:
         notes += _late_weeks(periods, year)

@@ -51,6 +51,25 @@ def whole_periods(table: Table, asked: Period | None, settled: Period | None) ->
     return settled
 
 
+def long_unit(table: Table) -> Message | None:
+    """The words "by month" or "by year", if the table's dates are those."""
+    reader = period_reader(table, "date")
+    return _UNITS[reader.unit] if reader and reader.unit in ("month", "year") else None
+
+
+def without_long_periods(table: Table) -> Table:
+    """A plan follows weeks, so it takes months or years as one period with no date."""
+    if (by := long_unit(table)) is None:
+        return table
+    table.account.warn(
+        Message(
+            "layouts.pooled", "The counts are {by}, so they are all added up as one period.", by=by
+        )
+    )
+    found = {name: at for name, at in table.layout.found.items() if name != "date"}
+    return replace(table, layout=replace(table.layout, found=found))
+
+
 def _first_day(last: date, unit: Unit) -> date:
     if unit == "week":
         return last - timedelta(6)

@@ -35,8 +35,10 @@ _FORMS = [
     )
 ]
 _SHORT_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_WEEK_HEADER = re.compile(r"^(?:se|ew)(?:\d|$|not|pri|sin|ini)|^sem|semana|week|anose$|seano$")
-_MONTH_HEADER = re.compile(r"^mes|mes$|month|competencia")
+_WEEK_HEADER = re.compile(
+    r"^(?:ano)?(?:se|sem|ew)(?:$|not|pri|sin|ini|epi|ano)|^(?!dia|day).*(?:semana|week)(?!s$|l|day)"
+)
+_MONTH_HEADER = re.compile(r"(?:^|[\W_]|ano|year)(?:mes|month)(?:$|[\W_]|ano)|competencia")
 _NO_YEAR = Message(
     "periods.no_year",
     "has weeks or months without their year. Add a column year. From TabNet, export one year at a "
@@ -114,12 +116,14 @@ def period_label(text: str) -> PeriodLabel | None:
 
 def unit_named(header: str) -> Unit | None:
     """
-    >>> [unit_named(one) for one in ("SE", "SEM_PRI", "Mês notificação", "Ano do óbito", "sexo")]
+    >>> [unit_named(one) for one in ("SE", "SEM_PRI", "Mês notificação", "Ano do óbito", "exames")]
     ['week', 'week', 'month', 'year', None]
     """
-    if _WEEK_HEADER.search(name := squeezed(header)):
+    if "gest" in (name := squeezed(header)):  # weeks of gestation
+        return None
+    if _WEEK_HEADER.search(name):
         return "week"
-    if _MONTH_HEADER.search(name):
+    if _MONTH_HEADER.search(plain(header)):
         return "month"
     return "year" if re.match(r"(?:ano|year)(?:_|$)", plain(header)) else None
 

@@ -13,6 +13,7 @@ from atalaia.core.weeks import WeekSystem
 from atalaia.ingest.columns import OR_IN_POLYGONS
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.layouts.roles import UNPLACED
+from atalaia.ingest.layouts.study import long_unit
 from atalaia.ingest.plausibility.guard import guarded
 from atalaia.ingest.plausibility.survey import DateUse
 from atalaia.ingest.profiles import SIVEP
@@ -64,6 +65,12 @@ def read_case_history(
         reading,
         [UNPLACED, "notified", *DISEASE_COLUMNS, *([area_key, OR_IN_POLYGONS] if area_key else [])],
     )
+    if by := long_unit(table):
+        table.fail(
+            Message(
+                "case_history.too_long", "its counts are {by}. Give them by week or by day.", by=by
+            )
+        )
     where = CaseAreas(table, areas, area_key, district_key, crs)
     personal, days = is_line_list(table), scan_days(table, None)
     table = guarded(table, DateUse(end=as_of is not None))
