@@ -10,6 +10,7 @@ import pandas as pd
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.addresses.readers import place_reader
+from atalaia.ingest.layouts.study import without_long_periods
 from atalaia.ingest.places.row_places import PlaceReader
 from atalaia.ingest.plausibility.guard import guarded
 from atalaia.ingest.reading import File
@@ -65,6 +66,7 @@ def read_history(
     reader = place_reader(table, crs, polygons, area_key)
     assert reader.polygons is not None
     table = guarded(select_cases(table))
+    table = without_long_periods(table)
     personal, days = is_line_list(table), scan_days(table, None)
 
     def read(part: Table) -> _Rows:
