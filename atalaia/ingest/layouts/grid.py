@@ -11,9 +11,10 @@ from itertools import chain, islice
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
 from atalaia.ingest.files import limits
-from atalaia.ingest.files.encodings import table_encoding
+from atalaia.ingest.files.encodings import keeping_strays, table_encoding
 from atalaia.ingest.files.sheet import Sheet
 from atalaia.ingest.files.source import Source
+from atalaia.ingest.files.stray_bytes import mended
 from atalaia.ingest.phrases import at_row
 from atalaia.ingest.values.text import as_text
 
@@ -113,16 +114,17 @@ def _first_text(source: Source, encoding: str | None) -> str:
         start = file.read(_START_BYTES)
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return start.decode("utf-16", "replace")
-    text = start.decode(encoding or "utf-8-sig", "replace")
-    return start.decode("cp1252", "replace") if "\ufffd" in text[:-3] and not encoding else text
+    if encoding:
+        return start.decode(encoding, "replace")
+    return mended(start.decode("utf-8-sig", "surrogateescape"))
 
 
 def _text_rows(source: Source, given: str | None, delimiter: str) -> GridRows:
     """Not strict, as the notes of TabNet have quotation marks anywhere."""
     encoding = table_encoding(source, given)
-    number = 0
-    with source.open() as raw, io.TextIOWrapper(raw, encoding, "replace", newline="") as file:
-        lines = iter(partial(file.readline, limits.LONGEST_ROW), "")
+    number, errors = 0, keeping_strays(encoding)
+    with source.open() as raw, io.TextIOWrapper(raw, encoding, errors, newline="") as file:
+        lines = map(mended, iter(partial(file.readline, limits.LONGEST_ROW), ""))
         try:
             reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
             for number, cells in enumerate(reader, 1):
