@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Literal, get_args
 from zoneinfo import ZoneInfo
 
@@ -119,6 +120,13 @@ class Reading:
 
 def is_profile_file(profile: object) -> bool:
     return isinstance(profile, str | os.PathLike) and os.fspath(profile).lower().endswith(".toml")
+
+
+def in_city_folder(reading: Reading, folder: Path) -> Reading:
+    """A profile's file that a city's settings name is found from the city's folder."""
+    if reading.profile is None or not is_profile_file(reading.profile):
+        return reading
+    return replace(reading, profile=folder / reading.profile)
 
 
 def parse_columns(pairs: list[str] | None) -> dict[str, str]:
