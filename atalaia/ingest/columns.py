@@ -7,12 +7,13 @@ from functools import cached_property
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
+from atalaia.core.systems import is_profile_file
 from atalaia.ingest.headers import TRANSLATIONS, likely_case_number, loose_name
 from atalaia.ingest.headers import column_name as column_name
 from atalaia.ingest.places.position_headers import likely_position
 from atalaia.ingest.profile_columns import DATES, PLACES, Found, HeaderIndex, split_position
 from atalaia.ingest.profiles import PROFILES, SINAN, Profile
-from atalaia.ingest.reading import Reading, is_profile_file
+from atalaia.ingest.reading import Reading
 from atalaia.ingest.values.text import as_text, quoted, squeezed, suggestion
 
 # Each is taken only where no header has our own name, and the first that is there wins. None

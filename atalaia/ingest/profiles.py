@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any, get_args
 
-from atalaia.ingest.reading import DateOrder, ProfileName
+from atalaia.core.systems import ProfileName
+from atalaia.ingest.reading import DateOrder
 
 Words = Sequence[str]
 Document = dict[str, Any]

@@ -9,12 +9,10 @@ from zoneinfo import ZoneInfo
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
+from atalaia.core.systems import ProfileName, is_profile_file, profile_fault
 from atalaia.ingest.phrases import any_of
 
 File = str | os.PathLike[str]
-ProfileName = Literal[
-    "sinan", "esus", "sivep", "sim", "sivigila", "godata", "dhis2", "kobo", "odk", "none"
-]
 DateOrder = Literal["day-first", "month-first"]
 Decimal = Literal["point", "comma"]
 BadRows = Literal["stop", "refuse"]
@@ -52,16 +50,8 @@ class Reading:
     disease: str | None = None
 
     def __post_init__(self) -> None:
-        if self.profile not in (None, *get_args(ProfileName)) and not is_profile_file(self.profile):
-            raise InputError(
-                Message(
-                    "reading.not_a_profile",
-                    "profile must be a file whose name ends in .toml, or one of {names}. It was "
-                    "given {given}.",
-                    names=", ".join(get_args(ProfileName)),
-                    given=str(self.profile),
-                )
-            )
+        if self.profile is not None and (fault := profile_fault(self.profile)):
+            raise InputError(fault)
         for name, choices in (
             ("date_order", DateOrder),
             ("decimal", Decimal),
@@ -116,10 +106,6 @@ class Reading:
                     given=self.encoding,
                 )
             ) from None
-
-
-def is_profile_file(profile: object) -> bool:
-    return isinstance(profile, str | os.PathLike) and os.fspath(profile).lower().endswith(".toml")
 
 
 def in_city_folder(reading: Reading, folder: Path) -> Reading:
