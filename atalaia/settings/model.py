@@ -16,6 +16,7 @@ from pydantic import (
 from atalaia.core.errors import InputError, message_of
 from atalaia.core.language import DEFAULT_LANGUAGE, check_language
 from atalaia.core.messages import Message, joined
+from atalaia.core.systems import is_profile_file
 from atalaia.monitor.weekly.options import WeeklyOptions
 from atalaia.scan.settings import Overlap, ScanSettings
 from atalaia.settings.maps import Maps
@@ -23,7 +24,7 @@ from atalaia.settings.methods import PRESETS as ANALYSES
 from atalaia.settings.methods import STUDY, Comparison, Method
 from atalaia.settings.risk import RiskLayers
 from atalaia.settings.syndromes import PRESETS, SYMPTOMS, Name, OwnSyndromes, Syndrome
-from atalaia.settings.watched_folder import WatchedFolder
+from atalaia.settings.watched_folder import ProfileChoice, WatchedFolder
 
 _Host = Annotated[str, Field(pattern=r"^[A-Za-z0-9._:-]{1,253}$")]
 _Email = Annotated[str, Field(pattern=r"^[A-Za-z0-9._%+'-]+@[A-Za-z0-9.-]+$")]
@@ -138,6 +139,7 @@ class Settings(_Section):
     timezone: str
     language: str = DEFAULT_LANGUAGE
     area_key: str | None = None
+    profiles: tuple[ProfileChoice, ...] = ()
     nightly: Nightly = Nightly()
     reports: Reports = Reports()
     cases: Cases = Cases()
@@ -149,6 +151,11 @@ class Settings(_Section):
     weekly: WeeklyOptions = WeeklyOptions()
     syndromes: OwnSyndromes = {}
     analyses: dict[Name, Method] = {}
+
+    @property
+    def profile_files(self) -> list[str]:
+        named = dict.fromkeys((*self.profiles, self.watched_folder.profile))
+        return [one for one in named if one and is_profile_file(one)]
 
     @property
     def zone(self) -> ZoneInfo:

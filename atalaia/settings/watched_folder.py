@@ -1,10 +1,20 @@
 """The folder that is watched for each day's export, and how its files are read."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from atalaia.core.systems import profile_fault
 from atalaia.settings.syndromes import Name
+
+
+def _name_or_file(profile: str) -> str:
+    if fault := profile_fault(profile):
+        raise ValueError(fault)
+    return profile
+
+
+ProfileChoice = Annotated[str, AfterValidator(_name_or_file)]
 
 
 class WatchedFolder(BaseModel):
@@ -19,7 +29,8 @@ class WatchedFolder(BaseModel):
     municipality: str | None = None
     columns: dict[str, str] = {}
     ignore: tuple[str, ...] = ()
-    profile: Literal["sinan", "esus", "sivep", "none"] | None = None
+    profile: ProfileChoice | None = None
+    disease: str | None = None
     case_values: tuple[str, ...] = ()
     control_values: tuple[str, ...] = ()
     date_order: Literal["day-first", "month-first"] | None = None

@@ -112,6 +112,7 @@ def _named_files(home: Home, settings: Settings) -> list[str]:
     """
     streets = (settings.maps.streets or "").partition("#")[0]  # a layer's name may follow
     named = [settings.risk.metapopulation, settings.risk.vaccination, streets]
+    named += settings.profile_files
     paths = [Path(os.path.normpath(name)) for name in named if name]
     never = {"..", home.mail_password_file.name, *_own_names(home)}
     inside = [path for path in paths if path.parts and not path.anchor]

@@ -10,7 +10,7 @@ from pathlib import Path
 from atalaia.core.errors import AtalaiaError, InputError, UnavailableError, explain
 from atalaia.core.messages import Message
 from atalaia.ingest.files.folder import FileState, files_in
-from atalaia.ingest.reading import Reading
+from atalaia.ingest.reading import Reading, in_city_folder
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.store import uploads, watched_files
 from atalaia.store.database import Connection
@@ -138,6 +138,7 @@ class FolderWatch:
 def _load(city: City, connection: Connection, file: FileState) -> None:
     own = city.settings.watched_folder
     reading = Reading(**own.model_dump(include=set(Reading.__dataclass_fields__)))
+    reading = in_city_folder(reading, city.home.folder)
     job = ImportJob(city, connection, file.read(), False, reading, None, WHO)
     found = job.load("cases", own.source or DEFAULT_SOURCE, own.syndrome)
     uploads.add_upload(

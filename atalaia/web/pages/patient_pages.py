@@ -7,6 +7,7 @@ from atalaia.core.errors import InputError, message_of
 from atalaia.core.language import _
 from atalaia.core.messages import Message
 from atalaia.ingest.files.held import HeldFile, upload_name
+from atalaia.ingest.reading import in_city_folder
 from atalaia.report.line_list import line_list_csv
 from atalaia.settings.model import Settings
 from atalaia.store import tracked_clusters as clusters
@@ -49,8 +50,9 @@ def patients(visit: Analyst) -> Response:
                 raise InputError(Message("pages.no_file", "The file is empty, or none was chosen."))
             held = HeldFile(upload_name(file.filename or ""), file.file.read())
             syndrome = options.pop("syndrome", None)
+            reading = in_city_folder(reading_of(options), city.home.folder)
             people, ids = find_patients(
-                city, connection, number, held, reading_of(options), syndrome, visit.who
+                city, connection, number, held, reading, syndrome, visit.who
             )
         except InputError as error:
             return visit.page("patients", 422, None, problem=message_of(error), name=None, **page)

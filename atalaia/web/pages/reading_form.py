@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from atalaia.core.language import _
+from atalaia.ingest.profiles import PROFILES
 from atalaia.ingest.reading import Reading, parse_columns
 from atalaia.settings.model import Settings
 from atalaia.web.pages.forms import Field
@@ -48,15 +49,15 @@ def reading_fields(settings: Settings, kind: str) -> list[Field]:
     ]
     if kind == "cases":
         systems = {
-            "sinan": "SINAN",
-            "esus": "e-SUS Notifica",
-            "sivep": "SIVEP-Gripe",
+            **{name: profile.title for name, profile in PROFILES.items()},
+            **{name: name for name in settings.profile_files},
             "none": _("None of these"),
         }
         syndromes = {name: one.title for name, one in settings.definitions.items()}
         fields += [
             Field("syndrome", _("Syndrome") + " (--syndrome)", choices=auto | syndromes),
             Field("profile", _("System") + " (--profile)", choices=auto | systems),
+            Field("disease", _("Only this disease") + " (--disease)"),
             Field("case_values", _("Statuses of cases") + " (--case-values)", hint=listed),
             Field("control_values", _("Statuses of controls") + " (--control-values)", hint=listed),
         ]

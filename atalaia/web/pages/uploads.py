@@ -8,6 +8,7 @@ from typing import Any
 from atalaia.core.errors import InputError, NotFoundError
 from atalaia.core.messages import Message
 from atalaia.ingest.files.held import HeldFile, upload_name
+from atalaia.ingest.reading import in_city_folder
 from atalaia.settings import DEFAULT_SOURCE
 from atalaia.store import uploads as stored_uploads
 from atalaia.web.pages.background import Background, failure
@@ -102,7 +103,8 @@ class Uploads:
         syndrome = options.pop("syndrome", None)
         city, file = self._city.snapshot(), HeldFile(upload.name, upload.content)
         with city.database.connect() as connection:
-            job = ImportJob(city, connection, file, dry_run, reading_of(options), None, upload.who)
+            reading = in_city_folder(reading_of(options), city.home.folder)
+            job = ImportJob(city, connection, file, dry_run, reading, None, upload.who)
             with connection.transaction():
                 found = job.load(upload.kind, source, syndrome)
                 if not dry_run:
