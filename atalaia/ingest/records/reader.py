@@ -19,7 +19,7 @@ from atalaia.ingest.columns import column_name
 from atalaia.ingest.phrases import all_of
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.records.alike import AlikeRows
-from atalaia.ingest.records.identities import read_ids, record_ids
+from atalaia.ingest.records.identities import read_ids, record_ids, respelt_ids
 from atalaia.ingest.records.intake import AGE_BANDS, Intake
 from atalaia.ingest.records.outcomes import (
     CONTROL,
@@ -142,6 +142,8 @@ class RecordReader:
             return Batch({}, withdrawn, discarded=discarded)
         table = table.only(keep)
         columns = self._cases(table, ids[keep], outcomes[keep])
+        if not pd.isna(respelt := respelt_ids(table, self._days)).all():
+            self.alike.add_spellings(columns["id"], self._pseudonyms("id", respelt))
         return Batch(columns, withdrawn, table.rows, discarded)
 
     def by_address(self, table: Table) -> Bools:
