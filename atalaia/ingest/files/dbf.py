@@ -14,9 +14,10 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files import limits
-from atalaia.ingest.files.encodings import WINDOWS, decodes, guess_warning
+from atalaia.ingest.files.encodings import WINDOWS, guess_warning, is_mostly_utf8
 from atalaia.ingest.files.sheet import Rows, Sheet
 from atalaia.ingest.files.source import Source
+from atalaia.ingest.files.stray_bytes import mended
 
 _LANGUAGE_DRIVERS = {0x01: "cp437", 0x02: "cp850", 0x22: "cp850", 0x24: "cp860", 0x65: "cp866"}
 _LANGUAGE_DRIVERS |= {0x64: "cp852", 0xC8: "cp1250", 0xC9: "cp1251"}
@@ -30,7 +31,9 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
         warnings.filterwarnings("ignore", module="shapefile")  # which would print cells
         with _faults(source):
             content, size, binary = _as_dbase(source, file)
-            reader = shapefile.DbfReader(content, encoding=encoding, encodingErrors="replace")
+            reader = shapefile.DbfReader(
+                content, encoding=encoding, encodingErrors="surrogateescape"
+            )
         if reader.declared_file_length_B > size + 1:
             raise source.damaged()
         if size > reader.declared_file_length_B + sum(f.size for f in reader.data_fields):
@@ -42,7 +45,8 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
                 )
             )
         limits.check(source.name, len(reader), limits.MOST_ROWS, limits.ROWS)
-        headers = [field.name for field in reader.data_fields]
+        fields = [field.name for field in reader.data_fields]
+        headers = list(map(mended, fields))
         if any(at[0] in binary for at in wanted.layout(source.name, headers).found.values()):
             raise InputError(
                 Message(
@@ -53,7 +57,7 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
             )
 
         def rows(picks: Sequence[int]) -> Rows:
-            names = [headers[at] for at in picks]
+            names = [fields[at] for at in picks]
             with _faults(source):
                 for record in reader.iterRecords(fields=names):
                     yield record.oid + 2, [record[name] for name in names]
@@ -96,7 +100,7 @@ def dbf_encoding(source: Source, given: str | None = None) -> str:
             return codecs.lookup("latin-1" if name == "88591" else name).name
     with source.open() as file:
         start = file.read(32).ljust(32, b"\0")
-    if decodes(source, "utf-8", padded_from=struct.unpack_from("<H", start, 8)[0]):
+    if is_mostly_utf8(source, struct.unpack_from("<H", start, 8)[0]):
         return "utf-8"
     return _LANGUAGE_DRIVERS.get(start[29], WINDOWS)
 

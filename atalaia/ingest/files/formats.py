@@ -99,9 +99,9 @@ def _is_open_document(source: "Source") -> bool:
 
 
 def is_kmz(source: "Source") -> bool:
-    """A zip of a KML and its pictures. One that holds a table too is an ordinary zip."""
+    """A zip of a KML and its pictures. One that holds another table is an ordinary zip."""
     tables = tables_among(source.entries, table_suffixes())
-    return bool(tables) and all(one.lower().endswith(".kml") for one in tables)
+    return len(tables) == 1 and tables[0].lower().endswith(".kml")
 
 
 def _is_map_layer(source: "Source") -> bool:

@@ -17,11 +17,7 @@ from atalaia.ingest.files.source import Source
 @contextmanager
 def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
     """Rows are numbered as in a spreadsheet, whose row 1 is the header."""
-    content: Any = str(source.path.resolve())
-    if not source.is_on_disk:
-        limits.check_size(source.name, source.size, limits.MOST_BYTES_IN_MEMORY)
-        with source.open() as file:
-            content = file.read()
+    content: Any = str(source.path.resolve()) if source.is_on_disk else source.whole()
     with _faults(source):
         headers = read_parquet(content).schema.names
         limits.check(source.name, len(headers), limits.MOST_COLUMNS, limits.COLUMNS)
