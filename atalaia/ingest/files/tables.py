@@ -65,7 +65,7 @@ def read_parts(
                 "tables.in_a_zip", "{about}, {member} in a zip", about=about, member=source.member
             )
         account.understood[Message("tables.file", "File")] = about
-        account.warn(*sheet.warnings)
+        account.warn(*source.warnings, *sheet.warnings)
         blocks, hints = _sampled(sheet, layout)
         strays = StrayBytes(layout, account)
         size = min(rows_a_part or limits.MOST_ROWS + 1, limits.MOST_ROWS + 1)
