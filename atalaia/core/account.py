@@ -37,6 +37,7 @@ class RowAccount:
     warnings: dict[Message, None] = field(default_factory=dict)
     understood: dict[Message, str] = field(default_factory=dict)
     columns_used: set[str] = field(default_factory=set)
+    column_notes: dict[str, Message] = field(default_factory=dict)  # said only if it is used
 
     @property
     def used(self) -> int:
@@ -104,6 +105,7 @@ class RowAccount:
             *self.reasons(),
             *(_left_out(n, cause) for cause, n in self.left_out.items() if n),
             *(remark.with_values(n=n) for remark, n in self.remarks.items() if n),
+            *{note: None for name, note in self.column_notes.items() if name in self.columns_used},
         )
 
 

@@ -4,6 +4,7 @@ A reader keeps each such byte as a lone surrogate. It then matters only in a col
 """
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -37,21 +38,22 @@ class StrayBytes:
 
     def __init__(self, layout: Layout, account: RowAccount) -> None:
         self._layout, self._account = layout, account
-        self._remarks: dict[str, Message] = {}
+        self._counts: Counter[str] = Counter()
+        self._first_rows: dict[str, int] = {}
 
     def mend(self, block: CellBlock) -> CellBlock:
-        """A row is broken if a cell that it needs has a byte that is no letter at all."""
+        """A byte that is no letter at all breaks its row only in an id, which nothing can check."""
         broken = dict(block.broken)
         for name, column in zip(self._layout.found, block.columns, strict=True):
-            # A fault in a detail or in a label refuses nothing.
-            is_needed = name not in {*self._layout.details, "name"}
             for position in _with_strays(column):
                 row, cell = block.numbers[position], column[position]
                 column[position] = mended(cell)
-                if is_needed and _STRAY.search(_as_windows(cell)):
+                if name in ("id", "participant") and _STRAY.search(_as_windows(cell)):
                     broken.setdefault(row, self._unreadable(name))
                 elif column[position] != cell.strip("\0"):
-                    self._account.remarks[self._remark(name, row)] += 1
+                    self._counts[name] += 1
+                    self._first_rows.setdefault(name, row)
+        self._account.column_notes |= {name: self._note(name) for name in self._counts}
         if len(broken) > len(block.broken):
             is_broken = np.isin(block.numbers, list(broken))
             for column in block.columns:
@@ -69,17 +71,15 @@ class StrayBytes:
             header=self._header(name),
         )
 
-    def _remark(self, name: str, row: int) -> Message:
-        if name not in self._remarks:
-            self._remarks[name] = Message(
-                "stray_bytes.mended",
-                "In {header}, {n} {n|cell is|cells are} badly encoded (first: row {row:d}). "
-                "Atalaia read {n|it|them} as Windows-1252. Check the accents there.",
-                header=self._header(name),
-                row=row,
-                n=0,
-            )
-        return self._remarks[name]
+    def _note(self, name: str) -> Message:
+        return Message(
+            "stray_bytes.mended",
+            "In {header}, {n} {n|cell is|cells are} badly encoded (first: row {row:d}). Atalaia "
+            "read {n|it|them} as Windows-1252, as far as it could. Check the accents there.",
+            header=self._header(name),
+            row=self._first_rows[name],
+            n=self._counts[name],
+        )
 
 
 def _as_windows(text: str) -> str:

@@ -47,12 +47,20 @@ def test_a_row_in_utf8_among_rows_in_windows_1252(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 @pytest.mark.parametrize("cell", [b"Pi\x8dna", b"Pi\0na"])
-def test_a_byte_that_is_no_letter_refuses_only_its_row(tmp_path, encoding, cell):
-    table, areas = saved(tmp_path, encoding, b"x;" + cell + b";")
+def test_a_byte_that_is_no_letter_is_named_only_once_its_column_is_used(tmp_path, encoding, cell):
+    table, _ = saved(tmp_path, encoding, b"x;" + cell + b";")
+    assert not table.account.tallies()
+    assert table.text("neighbourhood")[-2] == "Pi\ufffdna"
+    (note,) = table.account.tallies()
+    assert note.startswith("In 'bairro', 1 cell is badly encoded (first: row 10).")
+
+
+def test_an_id_that_cannot_be_read_refuses_only_its_row(tmp_path):
+    table, areas = saved(tmp_path, "utf-8", b"1\x8d2;Pina;")
     assert read_valid_rows(table, lambda part: part.text("neighbourhood"), refuse=True) == areas
     (refusal,) = table.account.refused
     assert refusal.row == 10
-    assert refusal.reason.startswith("'bairro' has a character that cannot be read.")
+    assert refusal.reason.startswith("'id' has a character that cannot be read.")
 
 
 def test_zeros_that_pad_a_cell_are_dropped(tmp_path):
@@ -89,3 +97,10 @@ def test_more_than_a_few_stray_bytes_refuse_the_file(tmp_path, content, given, c
     (tmp_path / "t.csv").write_bytes(content)
     with pytest.raises(InputError, match=cause):
         read_table(tmp_path / "t.csv", Reading(encoding=given))
+
+
+def test_a_wide_table_with_a_row_from_another_program(tmp_path):
+    content = "bairro;2024-03-01;2024-03-02;2024-03-03\nGraças;1;2;3\n".encode()
+    (tmp_path / "t.csv").write_bytes(content + "Poço;4;5;6\n".encode("cp1252"))
+    table = read_table(tmp_path / "t.csv")
+    assert table.text("area")[2:4] == ["Graças", "Poço"]
