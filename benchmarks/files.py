@@ -1,8 +1,9 @@
 """How reading a line list grows with its rows, beside a library that only parses the file.
 
-python -m benchmarks.files
+python -m benchmarks.files [FORMAT...]
 """
 
+import sys
 import tempfile
 import time
 import zipfile
@@ -84,8 +85,8 @@ def main() -> None:
     scan(line_list(1000))
     print("| Format | Rows | Time | Ten times the rows | Growth | Against the peer |")
     with tempfile.TemporaryDirectory() as folder:
-        for suffix, rows in ROWS.items():
-            times = []
+        for suffix in sys.argv[1:] or ROWS:
+            rows, times = ROWS[suffix], []
             for size in (rows, 10 * rows):
                 peer = write(line_list(size), path := Path(folder, f"t{size}.{suffix}"))
                 times.append(seconds(partial(scan, path)))

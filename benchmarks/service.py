@@ -80,25 +80,34 @@ def write_reports(file: Path, last_day: date) -> None:
         pd.DataFrame(rows).to_csv(file, index=False, mode="a", header=not back)
 
 
-def import_a_million(city: City, folder: Path) -> None:
+def write_cases(file: Path, last_day: date, areas: list[str]) -> None:
+    """A year of SINAN's notifications, as many as there are reports, placed by neighbourhood."""
+    random, count = np.random.default_rng(3), PEOPLE * DAYS
+    days = pd.date_range(end=last_day, periods=365).strftime("%d/%m/%Y")
+    rows = {"NU_NOTIFIC": range(count), "ID_AGRAVO": "A90"}
+    for name, values in ("DT_NOTIFIC", days), ("NM_BAIRRO", areas), ("CLASSI_FIN", [5, 8, 10]):
+        rows[name] = random.choice(values, count)
+    pd.DataFrame(rows).to_csv(file, index=False)
+
+
+def import_a_million(city: City, folder: Path, kind: str, into: str) -> None:
     """Beside two bare COPYs, by psql: into the same table, and into one with no index."""
-    write_reports(folder / "reports.csv", city.settings.today())
-    own = measure([*ATALAIA, "import", "reports", "reports.csv"], folder)
-    print(f"Import: {own.seconds:.1f} s, {own.megabytes:.0f} MB")
-    again = measure([*ATALAIA, "import", "reports", "reports.csv"], folder)
+    own = measure([*ATALAIA, "import", kind, f"{kind}.csv"], folder)
+    print(f"Import of {kind}: {own.seconds:.1f} s, {own.megabytes:.0f} MB")
+    again = measure([*ATALAIA, "import", kind, f"{kind}.csv"], folder)
     print(f"The same file again: {again.seconds:.1f} s")
     psql = [str(server_programs() / "psql"), "-h", city.database.options["host"], "-U", "atalaia"]
     psql += ["postgres", "-v", "ON_ERROR_STOP=1", "-c"]
-    measure([*psql, r"\copy atalaia.report to 'masked.tsv'"], folder)
+    measure([*psql, rf"\copy atalaia.{into} to 'masked.tsv'"], folder)
     with city.database.connect() as connection:
-        connection.execute("CREATE TABLE plain (LIKE report); TRUNCATE report")
-        for table, words in (("plain", "a table with no index"), ("report", "the same table")):
+        connection.execute(f"CREATE TABLE plain (LIKE {into}); TRUNCATE {into} CASCADE")
+        for table, words in (("plain", "a table with no index"), (into, "the same table")):
             connection.execute("CHECKPOINT")
             peer = measure([*psql, rf"\copy atalaia.{table} from 'masked.tsv'"], folder).seconds
             print(
                 f"COPY into {words}: {peer:.1f} s; the import takes {own.seconds / peer:.1f} times"
             )
-        connection.execute("DROP TABLE plain; ANALYZE report")
+        connection.execute(f"DROP TABLE plain; ANALYZE {into}")
 
 
 def a_night(city: City, folder: Path) -> None:
@@ -140,7 +149,11 @@ def the_pages() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["reports", "import"], help="import includes the night")
+    parser.add_argument(
+        "--only",
+        choices=["reports", "import", "cases"],
+        help="import includes the night; cases runs only when it is named",
+    )
     only = parser.parse_args().only
     os.environ.pop("ATALAIA_DATABASE_URL", None)
     with tempfile.TemporaryDirectory() as name:
@@ -148,10 +161,16 @@ def main() -> None:
         os.environ["ATALAIA_HOME"] = str(folder / "city")
         init_city(boundary=districts, areas=districts, area_key="district", mask_radius_m=500)
         with open_city(Home.find(None)) as city:
-            if only != "import":
+            if only == "cases":
+                write_cases(
+                    folder / "cases.csv", city.settings.today(), list(districts["district"])
+                )
+                import_a_million(city, folder, "cases", "official_case")
+            if only in (None, "reports"):
                 reports_a_second(city)
-            if only != "reports":
-                import_a_million(city, folder)
+            if only in (None, "import"):
+                write_reports(folder / "reports.csv", city.settings.today())
+                import_a_million(city, folder, "reports", "report")
                 a_night(city, folder)
                 the_pages()
 
