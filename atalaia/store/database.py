@@ -3,13 +3,15 @@
 import logging
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.resources import files
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
+from psycopg.pq import TransactionStatus
 from psycopg.rows import DictRow, dict_row
 from psycopg_pool import ConnectionPool, PoolTimeout
 
@@ -64,13 +66,13 @@ class Database:
             ) from None
         self._options: dict[str, Any] = self.options | {"autocommit": True, "row_factory": dict_row}
         self._pool: ConnectionPool[Connection] | None = None
+        self._spares: SimpleQueue[Connection] | None = None
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:
         """A connection of one's own, for long work or a lock."""
         try:
-            with Connection.connect(**self._options) as connection:
-                _configure(connection)
+            with self._own_connection() as connection:
                 yield connection
         except psycopg.OperationalError as error:
             raise _unavailable(error) from error
@@ -82,6 +84,41 @@ class Database:
                     cause=error.diag.message_primary,
                 )
             ) from error
+
+    @contextmanager
+    def _own_connection(self) -> Iterator[Connection]:
+        spares = self._spares
+        spare = _working_spare(spares) if spares else None
+        connection, is_kept = spare or Connection.connect(**self._options), False
+        try:
+            if spare is None:
+                _configure(connection)
+            yield connection
+            is_idle = connection.info.transaction_status == TransactionStatus.IDLE
+            if spares and spares is self._spares and is_idle:
+                with suppress(psycopg.OperationalError):  # the work itself was done
+                    execute(connection, "release_session")
+                    spares.put(connection)
+                    is_kept = True
+            elif not connection.closed:
+                connection.commit()
+        finally:
+            if not is_kept:
+                connection.close()
+
+    @contextmanager
+    def reusing(self) -> Iterator[None]:
+        """Let `connect` use a connection again. A night's run would otherwise open a dozen."""
+        self._spares = SimpleQueue()
+        try:
+            yield
+        finally:
+            self._stop_reusing()
+
+    def _stop_reusing(self) -> None:
+        spares, self._spares = self._spares, None
+        while spares and not spares.empty():
+            spares.get().close()
 
     @contextmanager
     def borrow(self) -> Iterator[Connection]:
@@ -101,6 +138,7 @@ class Database:
     @contextmanager
     def pooled(self) -> Iterator[None]:
         """Keep connections open for `borrow`."""
+        self._stop_reusing()  # a service runs for months, so only its pool stays open
         logging.getLogger("psycopg.pool").setLevel(logging.ERROR)
         # The pool waits longer after each failed attempt to connect. It is told to give up early,
         # so that the next request starts again with a short wait.
@@ -114,6 +152,19 @@ class Database:
         ) as self._pool:
             yield
         self._pool = None
+
+
+def _working_spare(spares: SimpleQueue[Connection]) -> Connection | None:
+    with suppress(Empty):
+        while True:
+            connection = spares.get_nowait()
+            try:
+                _configure(connection)
+            except psycopg.Error:  # the server has ended it meanwhile
+                connection.close()
+            else:
+                return connection
+    return None
 
 
 def _configure(connection: Connection) -> None:

@@ -93,7 +93,7 @@ def open_city(home: Home) -> Iterator[City]:
                 folder=home.folder,
             )
         )
-    with open_database(home) as database:
+    with open_database(home) as database, database.reusing():
         with database.connect() as connection:
             if in_use := not is_empty(connection):
                 migrate(connection)

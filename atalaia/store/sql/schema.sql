@@ -9,6 +9,13 @@ SET default_transaction_isolation = 'read committed';
 SET client_min_messages = warning;
 SET jit = off;
 
+-- name: release_session
+-- What closing the connection would give up.
+CLOSE ALL;
+SELECT pg_advisory_unlock_all();
+DISCARD TEMP;
+RESET ALL;
+
 -- name: reset_session
 RESET ALL;
 
