@@ -2,11 +2,11 @@
 
 import logging
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 from atalaia.core.errors import UnavailableError
 from atalaia.store import city as stored_city
+from atalaia.workflows.background import in_background
 from atalaia.workflows.city import City
 
 _LOOK_EVERY_S = 2
@@ -14,12 +14,10 @@ _LOOK_EVERY_S = 2
 log = logging.getLogger(__name__)
 
 
-@contextmanager
-def keeping_current(city: City) -> Iterator[None]:
+def keeping_current(city: City) -> AbstractContextManager[None]:
     """Reload the city whenever its stored revision changes."""
-    stop = threading.Event()
 
-    def loop() -> None:
+    def loop(stop: threading.Event) -> None:
         while not stop.wait(_LOOK_EVERY_S):
             try:
                 with city.database.borrow() as connection:
@@ -32,10 +30,4 @@ def keeping_current(city: City) -> Iterator[None]:
             except Exception:
                 log.exception("The changed areas were not read, and will be tried again.")
 
-    thread = threading.Thread(target=loop, name="areas", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join(2)
+    return in_background("areas", loop)

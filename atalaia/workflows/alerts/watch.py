@@ -2,14 +2,14 @@
 
 import logging
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import partial
 
 from atalaia.core.errors import UnavailableError
 from atalaia.report import alert_text
 from atalaia.store import alerts
 from atalaia.workflows.alerts import channels
+from atalaia.workflows.background import in_background
 from atalaia.workflows.city import City
 
 _LOOK_EVERY_S = 20
@@ -38,12 +38,10 @@ def attend(city: City, at_once: bool = False) -> list[str]:
         return alerts.deliver(connection, own.targets, send, at_once)
 
 
-@contextmanager
-def watching(city: City) -> Iterator[None]:
+def watching(city: City) -> AbstractContextManager[None]:
     """Attend to alerts in a thread of their own, so that no receiver can hold up a run."""
-    stop = threading.Event()
 
-    def loop() -> None:
+    def loop(stop: threading.Event) -> None:
         at_once = True  # a restart often follows the mending of a setting
         while not stop.is_set():
             try:
@@ -56,10 +54,4 @@ def watching(city: City) -> Iterator[None]:
                 log.exception("Alerts failed, and will be tried again.")
             stop.wait(_LOOK_EVERY_S)
 
-    thread = threading.Thread(target=loop, name="alerts", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join(2)
+    return in_background("alerts", loop)
