@@ -4,15 +4,19 @@ LOCK := requirements/lock.txt
 # The tests start many processes, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint lock
+.PHONY: demo test test-programs lint lock
 
 demo: .venv/installed
 	-scripts/need postgresql-postgis
 	$(BIN)/atalaia demo
 
-test: .venv/installed-dev
-	scripts/need chromium git postgresql-postgis
+test: .venv/installed-dev test-programs
+	scripts/need postgresql-postgis
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+
+# A target of its own, so that `make --jobs` can install these while pip is at work.
+test-programs: | $(BIN)/pip
+	scripts/need chromium-headless-shell git
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

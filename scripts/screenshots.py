@@ -131,7 +131,8 @@ def tour(page: Page) -> None:
 
 def main() -> None:
     PICTURES.mkdir(exist_ok=True)
-    chromium = os.environ.get("ATALAIA_CHROMIUM") or shutil.which("chromium")
+    installed = shutil.which("chromium") or shutil.which("chromium-headless-shell")
+    chromium = os.environ.get("ATALAIA_CHROMIUM") or installed
     with (
         tempfile.TemporaryDirectory() as folder,
         set_up_link(Path(folder) / "city") as link,

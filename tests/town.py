@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
@@ -81,8 +82,27 @@ def load_outbreak(home):
     load(home, "reports", as_well(scattered(random, 600, "p")))
 
 
+_kept = {}  # the connection to the database that was last asked, by its address
+
+
+@contextmanager
+def _connection(home):
+    """Opening one costs far more than a query. A private server is left free to stop."""
+    address = home.database_url
+    if not address or threading.current_thread() is not threading.main_thread():
+        with open_database(home) as database, psycopg.connect(**database.options) as connection:
+            yield connection
+        return
+    if address not in _kept:
+        while _kept:
+            _kept.popitem()[1].close()
+        _kept[address] = psycopg.connect(address, prepare_threshold=None)
+    with _kept[address].transaction():
+        yield _kept[address]
+
+
 def query(home, statement, *values):
-    with open_database(home) as database, psycopg.connect(**database.options) as connection:
+    with _connection(home) as connection:
         connection.execute("SET search_path = atalaia, public")
         found = connection.execute(statement, values or None)
         return found.fetchall() if found.description else None
@@ -134,10 +154,12 @@ def sign_in(client, name, password=PASSWORD, **options):
 
 def wait_for(condition, seconds=120):
     """Not a test of speed: the limit only keeps a fault from hanging the suite."""
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
+        waited = time.monotonic() - began
+        assert waited < seconds, "gave up waiting"
+        # Asking takes time from what is awaited, so a long wait asks less and less often.
+        time.sleep(min(max(waited / 10, 0.05), 0.5))
     return value
 
 
