@@ -20,6 +20,7 @@ from atalaia.store.city import StoredCity
 from atalaia.store.database import Database
 from atalaia.store.migrate import is_empty, migrate
 from atalaia.workflows.basemaps import over_city
+from atalaia.workflows.city_addresses import StoredAddresses
 
 _RELOADING = threading.Lock()
 
@@ -120,5 +121,6 @@ def _assembled(
                 file=home.key_file,
             )
         )
-    intake = Intake(settings, stored.mask, key, stored.territory)
+    addresses = StoredAddresses(database, stored.territory.areas)
+    intake = Intake(settings, stored.mask, key, stored.territory, addresses)
     return City(home, settings, database, stored, intake)
