@@ -9,6 +9,7 @@ import numpy as np
 
 from atalaia.core.types import Ints
 from atalaia.ingest.addresses.ground import Patch
+from atalaia.ingest.addresses.likeness import ONE_TITLE
 from atalaia.ingest.addresses.stretches import NEAR_NUMBERS, Stretch
 
 _ONE_PLOT_M, _ONE_BLOCK_M = 150, 200
@@ -69,7 +70,7 @@ def _despite_one_clue(costs: Mapping[Stretch, int], number: int) -> list[Stretch
     if len(costs) != 1 or not number:
         return []
     ((one, cost),) = costs.items()
-    is_sure = not cost and len(one.name.key) >= _TELLING_LETTERS and len(one.at(number))
+    is_sure = cost <= ONE_TITLE and len(one.name.key) >= _TELLING_LETTERS and len(one.at(number))
     return [one] if is_sure else []
 
 

@@ -11,7 +11,7 @@ from rapidfuzz.process import cdist
 from atalaia.ingest.addresses.names import StreetName, slips_allowed
 from atalaia.ingest.addresses.stretches import Stretch
 
-_SLIP, _SHORTENED, _OTHER_KIND, _ONE_TITLE, _OTHER_TITLE = 2, 2, 2, 1, 3
+_SLIP, _SHORTENED, _OTHER_KIND, ONE_TITLE, _OTHER_TITLE = 2, 2, 2, 1, 3
 _MOST_COST = 5
 _AT_ONCE = 2000
 _NUMBERS = re.compile(r"\d+")
@@ -43,7 +43,7 @@ class StreetIndex:
                     continue
                 total = cost + _OTHER_KIND * bool(name.kind and own.kind and name.kind != own.kind)
                 if name.title != own.title:
-                    total += _OTHER_TITLE if name.title and own.title else _ONE_TITLE
+                    total += _OTHER_TITLE if name.title and own.title else ONE_TITLE
                 if total <= _MOST_COST:
                     yield stretch, total
 
