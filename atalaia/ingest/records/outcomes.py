@@ -58,10 +58,11 @@ def read_outcomes(table: Table, has_id: Bools | None = None) -> Outcomes:
     """
     given = _given(table)
     _check_columns(table, bool(given))
-    outcomes = np.full(len(table.rows), OPEN, np.int64)
+    gone = _erased(table) | marked(table, "withdrawn") | marked(table, "duplicate")
+    outcomes = np.where(gone, WITHDRAWN, OPEN)
     if table.has("status"):
-        for rows, meanings in _forms(table, has_id):
-            part = table.only(rows)
+        for form, meanings in _forms(table, has_id):
+            part = table.only(rows := form & ~gone)
             outcomes[rows] = _in_turn(part, [["status"], ["second_status"]], meanings, given)
     if table.has("result") and not (table.has("status") and given):
         system, rows = table.layout.system, outcomes == OPEN
@@ -69,7 +70,7 @@ def read_outcomes(table: Table, has_id: Bools | None = None) -> Outcomes:
         tests = [numbered(name, table.layout.found) for name in ("result", "second_result")]
         outcomes[rows] = _in_turn(table.only(rows), tests, meanings, given)
     _warn_of_unread(table, outcomes)
-    return np.where(_deleted(table) | marked(table, "duplicate"), WITHDRAWN, outcomes)
+    return outcomes
 
 
 def _given(table: Table) -> Meanings:
@@ -170,10 +171,6 @@ def only_discarded(table: Table, withdrawn: Bools) -> Bools:
     no_case = by_value(table, "status", lambda text: meaning_of(text, STATUSES) == CONTROL)
     is_mere = no_case.astype(bool) | marked(table, "duplicate") | marked(table, "withdrawn")
     return np.asarray(withdrawn & is_mere & ~_erased(table))
-
-
-def _deleted(table: Table) -> Bools:
-    return _erased(table) | marked(table, "withdrawn")
 
 
 def _erased(table: Table) -> Bools:

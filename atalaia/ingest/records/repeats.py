@@ -10,7 +10,7 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Column
 from atalaia.ingest.profiles import OutcomeCodes
 from atalaia.ingest.records.codes import meaning_of
-from atalaia.ingest.records.meanings import STATUSES, Outcome, meanings_of
+from atalaia.ingest.records.meanings import Outcome, meanings_of
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, as_text, quoted, squeezed
 
@@ -67,7 +67,7 @@ class RepeatedRows:
     def _one_row_each(self, table: Table, name: str) -> Table:
         """Of a record's rows, the last is kept. Where each row is one value, it is the result's."""
         keys = _hashes(table, name)
-        ranks = _ranks(table)
+        ranks = _ranks(table, keys)
         order = np.lexsort((-np.arange(len(keys)), ranks))
         again = np.zeros(len(keys), bool)
         again[order] = pd.Series(keys[order]).duplicated()
@@ -130,18 +130,34 @@ def _is_no_number(text: str) -> bool:
     return bool(_NO_NUMBER.fullmatch(text if text.isdigit() else squeezed(text[:100])))
 
 
-def _ranks(table: Table) -> NDArray[np.int64]:
+def _ranks(table: Table, keys: Hashes) -> NDArray[np.int64]:
     system = table.layout.system
     name = next(filter(table.has, ("status", "result")), None)
-    if not (system and system.row_per_value and name):
+    if not (system and system.row_per_value and name and _varies(table, name, keys)):
         return np.full(len(table.rows), Outcome.OPEN)
     reading = table.reading
-    meanings = STATUSES | meanings_of(system.status if name == "status" else system.result)
+    codes = system.status if name == "status" else system.result
     if reading.case_values:
-        meanings = meanings_of(OutcomeCodes(reading.case_values, reading.control_values))
+        codes = OutcomeCodes(reading.case_values, reading.control_values)
+    if not codes.case:
+        # The usual words would take a "yes" to any other question for a positive test.
+        table.fail(
+            Message(
+                "repeats.which_values",
+                "the column {header} holds the answers to several questions. Give --case-values "
+                "and --control-values with the answers that are a test's result.",
+                header=quoted(table.header(name)),
+            )
+        )
+    meanings = meanings_of(codes)
     places, cells = table.distinct(name)
     found = [meaning_of(cell, meanings) for cell in cells]
     return np.array([Outcome.OTHER if one is None else one for one in found], np.int64)[places]
+
+
+def _varies(table: Table, name: str, keys: Hashes) -> bool:
+    """Whether the rows of one record differ in this column."""
+    return len(pd.unique(keys * _MIXER + _hashes(table, name))) > len(pd.unique(keys))
 
 
 def _counted_once(table: Table, again: Bools, name: str) -> Table:
