@@ -18,6 +18,7 @@ from atalaia.ingest.files.source import find_source
 from atalaia.ingest.files.stray_bytes import StrayBytes
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.layouts.arrange import arranged, arranged_frame
+from atalaia.ingest.places.position_headers import with_evident_position
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.table import Table
 
@@ -66,7 +67,7 @@ def read_parts(
             )
         account.understood[Message("tables.file", "File")] = about
         account.warn(*source.warnings, *sheet.warnings)
-        blocks, hints = _sampled(sheet, layout)
+        layout, blocks, hints = _sampled(sheet, layout)
         strays = StrayBytes(layout, account)
         size = min(rows_a_part or limits.MOST_ROWS + 1, limits.MOST_ROWS + 1)
         for block in map(strays.mend, in_parts(blocks, len(layout.found), size)):
@@ -94,16 +95,17 @@ def read_parts(
             yield table
 
 
-def _sampled(sheet: Sheet, layout: Layout) -> tuple[Iterator[CellBlock], dict[Hint, str]]:
+def _sampled(sheet: Sheet, layout: Layout) -> tuple[Layout, Iterator[CellBlock], dict[Hint, str]]:
     """The rows with the columns that we know, and what the first rows show of the others."""
-    picks = [at[0] for at in layout.found.values()]
     sample = list(islice(sheet.rows(range(len(layout.headers))), SAMPLE_ROWS))
-    hints = find_hints(layout, [cells for _, cells in sample if not isinstance(cells, str)])
+    sound = [cells for _, cells in sample if not isinstance(cells, str)]
+    layout = with_evident_position(layout, sound)
+    picks, hints = [at[0] for at in layout.found.values()], find_hints(layout, sound)
     first = [(n, one if isinstance(one, str) else [one[at] for at in picks]) for n, one in sample]
     begun = as_blocks(iter([] if sheet.restarts else first), len(picks))
     if isinstance(sheet.rows, ReadsBlocks):
-        return chain(begun, sheet.rows.blocks(picks)), hints
-    return chain(begun, as_blocks(sheet.rows(picks), len(picks))), hints
+        return layout, chain(begun, sheet.rows.blocks(picks)), hints
+    return layout, chain(begun, as_blocks(sheet.rows(picks), len(picks))), hints
 
 
 def _check_cells(table: Table) -> None:
