@@ -17,6 +17,7 @@ from atalaia.core.types import Bools, Column
 from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
 from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
 from atalaia.ingest.phrases import all_of, at_row
+from atalaia.ingest.places.position_headers import with_evident_position
 from atalaia.ingest.reading import Reading
 from atalaia.ingest.values.text import as_text, as_texts, listing, quoted
 
@@ -74,14 +75,16 @@ class Table:
         """A table from a DataFrame or a GeoDataFrame."""
         reading = reading or Reading()
         given = given.reset_index(drop=True)
+        sample = given.head(SAMPLE_ROWS).to_numpy(object).tolist()
         layout = Wanted(reading, extra).layout(source, list(given.columns))
+        layout = with_evident_position(layout, sample)
         columns = {name: given.iloc[:, at[0]] for name, at in layout.found.items()}
         frame = pd.DataFrame(columns, index=given.index)
         if has_geometry(given):
             from geopandas import GeoDataFrame
 
             frame = GeoDataFrame(frame).set_geometry(given.geometry.rename("geometry"))
-        hints = find_hints(layout, given.head(SAMPLE_ROWS).to_numpy(object).tolist())
+        hints = find_hints(layout, sample)
         return cls(source, frame, rows, layout, reading, RowAccount(read=len(given)), hints=hints)
 
     def has(self, *names: str) -> bool:
