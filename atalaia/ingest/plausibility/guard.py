@@ -57,8 +57,8 @@ def guarded_parts(parts: Iterator[Table], refuse: Callable[[Table], bool]) -> It
         whole = guarded(_joined([first, *parts]), use, refuse(first))
         size = max(len(first.rows), 1)
         for start in range(0, max(len(whole.rows), 1), size):
-            part = slice(start, start + size)
-            yield replace(whole, frame=whole.frame.iloc[part], rows=whole.rows[part])
+            at = slice(start, start + size)
+            yield replace(whole, frame=whole.frame.iloc[at], rows=whole.rows[at])
         return
     dated = []
     for part in chain([first], parts):

@@ -91,4 +91,4 @@ def refuse_repeated_population(table: Table, groups: Ints, people: Floats) -> No
 def number_groups(xy: Floats, *others: Ints | None) -> Ints:
     """Numbers the combinations of a position and of those other columns that are given."""
     columns = pd.DataFrame(dict(enumerate([*xy.T, *(one for one in others if one is not None)])))
-    return columns.groupby(list(columns), sort=False).ngroup().to_numpy(np.int64)
+    return np.asarray(columns.groupby(list(columns), sort=False).ngroup(), np.int64)

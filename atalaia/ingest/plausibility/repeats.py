@@ -20,7 +20,7 @@ def pasted_block(survey: Survey) -> None:
     table = survey.table
     if not survey.counts and (table.has("id") or table.has("participant")):
         return  # a repeated id counts once
-    rows = survey.combined(map(survey.codes, table.frame))
+    rows = survey.combined(survey.codes(str(name)) for name in table.frame)
     if rows.max() + 1 == len(rows):
         return
     cases = np.nan_to_num(survey.numbers(survey.counts[0])) if survey.counts else np.ones(len(rows))

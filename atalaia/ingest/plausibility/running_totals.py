@@ -42,8 +42,8 @@ class _Sequences:
         if not day.any():
             day = survey.date_codes + 1  # dates that cannot be read are taken in the file's order
         # Rows that share a place and a date are groups, which are taken to keep their order.
-        turn = pd.Series(survey.slot).groupby(survey.slot).cumcount().to_numpy()
-        series = survey.combined([survey.series, turn])
+        turn = pd.Series(survey.slot).groupby(survey.slot).cumcount()
+        series = survey.combined([survey.series, np.asarray(turn, np.int64)])
         rows = np.flatnonzero((day > 0) & ~np.isnan(values))
         rows = rows[np.argsort(series[rows] * 2**22 + day[rows], kind="stable")]
         values, day = values[rows], day[rows]
@@ -94,7 +94,7 @@ def _judge_shape(survey: Survey, name: str) -> None:
     )
     # One place alone may well be at the start of an outbreak.
     is_several = rises >= dates
-    if (
+    if not survey.dates.expects_growth and (
         _new_cases_column(survey, name)
         or (is_several and _chance_falls(sequences) >= _FEWEST_MISSING_FALLS + 3 * falls)
         or (rises >= _RISES_TO_STOP and dates >= _DATES_TO_STOP)

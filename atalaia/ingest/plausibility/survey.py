@@ -33,13 +33,15 @@ class DateUse:
     """What a command does with a table's dates.
 
     `start` and `end` are whether the user fixed them. With `drops_strays`, the command itself
-    leaves out a few rows that lie far from the others, and says so.
+    leaves out a few rows that lie far from the others, and says so. With `expects_growth`, counts
+    that only rise are warned of, and do not stop the command.
     """
 
     matters: bool = True
     start: bool = False
     end: bool = False
     drops_strays: bool = True
+    expects_growth: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,8 @@ class Survey:
     @cached_property
     def labels(self) -> list[str]:
         """The columns that name places or groups. An id is one unless it only numbers the rows."""
-        extra = set(self.table.frame) - KNOWN_COLUMNS - self.table.layout.details - set(POSITIONS)
+        layout = self.table.layout
+        extra = layout.found.keys() - KNOWN_COLUMNS - layout.details - set(POSITIONS)
         names = [*filter(self.table.has, (*NAMED_PLACES, *_GROUPS)), *sorted(extra)]
         if self.counts and self.table.has("id"):
             is_unique = self.codes("id").max() + 1 == len(self.table.rows)
@@ -140,7 +143,7 @@ class Survey:
                 read_valid_rows(cells, read, refuse=True)
             except InputError:
                 values[:] = np.nan
-            self._numbers[name] = values.to_numpy()[self.codes(name)]
+            self._numbers[name] = values.to_numpy(np.float64)[self.codes(name)]
         return self._numbers[name]
 
     def header(self, name: str) -> str:

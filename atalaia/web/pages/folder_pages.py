@@ -51,6 +51,7 @@ def show(visit: Administrator, saved: bool = False) -> Response:
     own = visit.city.settings.watched_folder
     values = own.model_dump()
     values["columns"] = [f"{ours}={theirs}" for ours, theirs in own.columns.items()]
+    values["running_totals"] = "True" if own.running_totals else ""
     for name, value in values.items():
         if isinstance(value, list | tuple):
             values[name] = "; ".join(value)

@@ -126,7 +126,8 @@ def read_region(
         )
     refuse = reading.bad_rows != "stop"
     table = read_table(source.beside(given.cases), reading, [key])
-    table = guarded(table, DateUse(end=given.until is not None, drops_strays=False), refuse)
+    use = DateUse(end=given.until is not None, drops_strays=False, expects_growth=True)
+    table = guarded(table, use, refuse)
     cases = read_valid_rows(table, lambda part: read_daily(part, names, given.until), refuse)
     check_enough(table)
     with source.blamed(*table.account.notes()):

@@ -234,8 +234,11 @@ def test_pernambuco(shared, tmp_path):
     assert len(risk.patches) == 185
     assert max(risk.patches, key=lambda one: one.infected).name == "Recife"
     assert any("'26' is not among the polygons" in note for note in risk.notes)
-    assert not any("running totals" in note for note in risk.notes)
-    with pytest.raises(InputError, match=r"running totals.*cases=newCases"):
-        simulate_metapopulation(
-            tmp_path / "scenario.toml", reading=Reading(columns={"cases": "totalCases"})
-        )
+    totals = simulate_metapopulation(
+        tmp_path / "scenario.toml", reading=Reading(columns={"cases": "totalCases"})
+    )
+    assert [any("running totals" in note for note in one.notes) for one in (risk, totals)] == [
+        False,
+        True,
+    ]
+    assert any("--column 'cases=newCases'" in note for note in totals.notes)
