@@ -9,7 +9,7 @@ import numpy as np
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Ints
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
-from atalaia.ingest.places.namesakes import shared_name
+from atalaia.ingest.places.row_towns import of_one_town, refuse_shared_names
 from atalaia.ingest.places.spellings import FEWEST_TO_SHOW, is_address
 from atalaia.ingest.places.written_positions import holds_positions, is_position_named
 from atalaia.ingest.table import Table, in_words
@@ -94,69 +94,14 @@ class AreaNames:
         ask &= column is not None and table.has("municipality") and not self.gazetteer.is_ibge
         if wanted == "all" or (wanted is None and not ask):
             return table
-        codes, cells = table.distinct("municipality")
-        towns = np.array([_town(cell) for cell in cells], object)
-        is_code = np.array([bool(ibge_code(cell)) for cell in cells], bool)[codes]
-        given = (towns != "")[codes]
-        if coded := 2 * is_code.sum() > given.sum():
-            table.refuse(
-                given & ~is_code,
-                Message("area_names.not_a_code", "municipality is not an IBGE code."),
-                "municipality",
-            )
-        if wanted is not None:
-            if given.any() and coded != bool(ibge_code(wanted)):
-                if coded:
-                    table.fail(
-                        Message(
-                            "area_names.give_code", "give --municipality as its IBGE code, as here."
-                        )
-                    )
-                table.fail(
-                    Message("area_names.give_name", "give --municipality as its name, as here.")
-                )
-            table.refuse_empty(~given, "municipality")
-            others = (towns != _town(wanted))[codes]
-            return table.leave_out(
-                others,
-                Message(
-                    "area_names.other_municipality",
-                    "their municipality is not {wanted}.",
-                    wanted=quoted(wanted),
-                ),
-            )
-        self._municipalities.update(filter(None, towns))
-        same = table.layout.found[column or ""] == table.layout.found["municipality"]
-        if len(self._municipalities) > 1 and not same:
-            commonest = quoted(cells[np.bincount(codes, given).argmax()])
-            table.fail(
-                Message(
-                    "area_names.several_municipalities",
-                    "its people live in several municipalities, whose neighbourhoods may share "
-                    "names. Give --municipality with yours (the commonest is {commonest}), or "
-                    "with all.",
-                    commonest=commonest,
-                )
-            )
-        return table
+        return of_one_town(table, column or "", self._municipalities)
 
     def refuse_namesakes(self, table: Table) -> None:
         """Stop at a table that has the same neighbourhood in several municipalities."""
         column = self.column(table)
-        if table.reading.municipality or column is None or not table.has("municipality"):
-            return
-        if self.gazetteer.is_ibge:
-            return
-        if (shared := shared_name(table, column, _town, may_be_alias)) is not None:
-            table.fail(
-                Message(
-                    "area_names.namesakes",
-                    "its {header} is also that of an earlier row in another municipality, and the "
-                    "two would be added up. Give --municipality with yours, or with all.",
-                    header=quoted(table.header(column)),
-                ),
-                shared,
-            )
+        is_settled = table.reading.municipality or self.gazetteer.is_ibge
+        if column is not None and table.has("municipality") and not is_settled:
+            refuse_shared_names(table, column, may_be_alias)
 
     def numbers(self, table: Table, column: str, personal: bool) -> Ints:
         """Each row's area, or -1 where it names none. Rows that name an unknown one are refused.
@@ -295,7 +240,3 @@ def may_be_alias(text: str) -> bool:
     if text in MISSING or squeezed(text) in ("", *_TOTAL_WORDS) or is_unknown_place(text):
         return False
     return "".join(text.split()).isprintable() and (bool(ibge_code(text)) or not is_address(text))
-
-
-def _town(text: str) -> str:
-    return "" if text in MISSING else ibge_code(text) or squeezed(text)

@@ -1,11 +1,9 @@
 """Polygons that share a name but are different places, such as the Centro of two towns."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from atalaia.core.messages import Message, joined
@@ -13,7 +11,7 @@ from atalaia.core.types import Ints, Shapes
 from atalaia.geo.space import degree_m
 from atalaia.ingest.places.towns import Towns
 from atalaia.ingest.table import Table
-from atalaia.ingest.values.text import as_text, listing, quoted, squeezed
+from atalaia.ingest.values.text import listing, quoted, squeezed
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -154,22 +152,6 @@ class Namesakes:
         pairs = shapely.STRtree(hulls).query(hulls, "dwithin", within_m)
         near = coo_array((np.ones(pairs.shape[1]), tuple(pairs)), (len(rows), len(rows)))
         return np.asarray(connected_components(near, directed=False)[1], np.int64)
-
-
-def shared_name(
-    table: Table, column: str, town_of: Callable[[str], str], is_name: Callable[[str], bool]
-) -> int | None:
-    """The first row whose area was in another municipality before.
-
-    None, too, if no municipality has two areas, for then the areas are regions that group them.
-    """
-    cells = pd.DataFrame({"area": table.frame[column], "town": table.frame["municipality"]})
-    pairs = cells.reset_index(drop=True).drop_duplicates().map(as_text)
-    pairs = pairs[np.array(list(map(is_name, pairs["area"])), bool)]
-    pairs = pairs.assign(area=pairs["area"].map(squeezed), town=pairs["town"].map(town_of))
-    pairs = pairs[pairs["town"] != ""].drop_duplicates()
-    again = pairs["area"].duplicated()
-    return int(pairs.index[again][0]) if again.any() and pairs["town"].duplicated().any() else None
 
 
 def _in_metres(shapes: "GeoSeries") -> Shapes:

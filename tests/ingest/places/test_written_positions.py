@@ -35,6 +35,8 @@ def table_of(reading=None, **columns):
         ("geometry", '{"type": "Point", "coordinates": [-35.76, -8.51]}'),
         ("coordinates", "[-35.76,-8.51]"),
         ("casa/gps", "-8.51 -35.76 540.0 4.5"),
+        ("residência", "-8.51 -35.76 540.0 4.5"),
+        ("local", "POINT (-35.76 -8.51)"),
         ("Registre a localização", "-8.51 -35.76 0 0"),
         ("Latitude, Longitude", "-8.51, -35.76"),
         ("lon_lat", "-35,76; -8,51"),
@@ -42,8 +44,9 @@ def table_of(reading=None, **columns):
         ("coordenadas", "O 35º 45' 36,0'', S 8º 30' 36,0''"),
     ],
 )
-def test_a_whole_position(header, cell):
-    table = table_of(**{header: [cell]})
+def test_a_whole_position(header, cell, tmp_path):
+    pd.DataFrame({header: [cell], "resultado": "positivo"}).to_csv(tmp_path / "a.csv", index=False)
+    table = read_table(tmp_path / "a.csv")
     assert read_coordinates(table, None)[1].tolist() == [HOME]
     assert not table.account.warnings
     assert exact_places(table, NAMES)[0].tolist() == [HOME]
