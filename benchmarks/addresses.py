@@ -7,6 +7,7 @@ commoner in one district, and the time and memory of a whole command.
 import argparse
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,7 @@ from benchmarks.typed_addresses import CORNER, AddressCity, address_city, as_typ
 
 ALPHA, REPLICATES = 0.05, 199
 SMALL_CITY, PEOPLE, VAGUE_IN_DISTRICT, VAGUE_ELSEWHERE = 20_000, 600, 0.6, 0.05
+DISTRICT_RADIUS_M = 550
 
 
 def written(city: AddressCity, folder: Path) -> Path:
@@ -63,21 +65,27 @@ def false_alarms(folder: Path, cities: int) -> None:
     """Nobody's risk differs. In one district most cases are vague, and few controls are."""
     city = address_city(SMALL_CITY)
     reading = Reading(addresses=written(city, folder))
-    alarms = {"dwellings": 0, "controls": 0}
+    alarms: Counter[str] = Counter()
     for seed in range(cities):
         random = np.random.default_rng(seed)
         homes = city.homes.sample(2 * PEOPLE, random_state=random)
         is_case = np.arange(len(homes)) < PEOPLE
-        in_district = homes["bairro"].to_numpy() == random.choice(city.areas["bairro"])
-        vague = np.where(is_case & in_district, VAGUE_IN_DISTRICT, VAGUE_ELSEWHERE)
-        table = as_typed(homes, random, vague).assign(status=np.where(is_case, "case", "control"))
-        for against, rows in (("dwellings", table[is_case]), ("controls", table)):
-            result = scan_table(
-                rows, areas=city.areas, area_key="bairro", reading=reading, replicates=REPLICATES
-            )
-            alarms[against] += any(one.p_value <= ALPHA for one in result.clusters)
-    for against, count in alarms.items():
-        print(f"Against {against}: {count} false alarms in {cities}, where {ALPHA:.0%} are due.")
+        lonlat = homes[["lon", "lat"]].to_numpy()
+        apart_m = np.hypot(*((lonlat - lonlat[-1]) * degree_m(CORNER[1])).T)
+        districts = {
+            "A neighbourhood": homes["bairro"].to_numpy() == random.choice(city.areas["bairro"]),
+            "A circle across neighbourhoods": apart_m < DISTRICT_RADIUS_M,
+        }
+        status = np.where(is_case, "case", "control")
+        for district, inside in districts.items():
+            vague = np.where(is_case & inside, VAGUE_IN_DISTRICT, VAGUE_ELSEWHERE)
+            table = as_typed(homes, random, vague).assign(status=status)
+            for against, rows in (("dwellings", table[is_case]), ("controls", table)):
+                clusters = scan_table(rows, reading=reading, replicates=REPLICATES).clusters
+                is_alarm = any(one.p_value <= ALPHA for one in clusters)
+                alarms[f"{district}, against {against}"] += is_alarm
+    for trial, count in alarms.items():
+        print(f"{trial}: {count} false alarms in {cities}, where {ALPHA:.0%} are due.")
 
 
 def cost(city: AddressCity, file: Path, count: int) -> None:
@@ -98,7 +106,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--directory", type=int, default=1_045_000, help="homes in the city")
     parser.add_argument("--typed", type=int, default=100_000, help="addresses to place")
-    parser.add_argument("--cities", type=int, default=400, help="trials for false alarms")
+    parser.add_argument("--cities", type=int, default=200, help="trials for false alarms")
     parser.add_argument("--only", choices=("accuracy", "alarms", "cost"))
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:

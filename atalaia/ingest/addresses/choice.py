@@ -13,7 +13,7 @@ from atalaia.ingest.addresses.likeness import ONE_TITLE
 from atalaia.ingest.addresses.stretches import NEAR_NUMBERS, Stretch
 
 _ONE_PLOT_M, _ONE_BLOCK_M = 150, 200
-_NEXT_DOOR_NUMBERS = 20
+_NEXT_DOOR_NUMBERS, _STRAYS = 20, 10
 _TELLING_LETTERS = 8  # a shorter name, such as "Rua Um", is likely to be in other places too
 
 
@@ -60,7 +60,12 @@ def fitting(
     ]
     if len(best) > 1 and number:
         possible = [one for one in best if one.could_have(number)]
-        if len(possible) == 1 and len(possible[0].at(number)):
+        # A few addresses with wrong positions make a stretch of their own, which is no rival.
+        most = max((len(one.given) for one in possible), default=0)
+        possible = [
+            one for one in possible if len(one.at(number)) or _STRAYS * len(one.given) > most
+        ]
+        if len(possible) == 1 and (clues or len(possible[0].at(number))):
             return possible
     return best
 

@@ -43,10 +43,14 @@ class Stretch:
         first, last = self.numbers.searchsorted((number, number + 1))
         return self.rows[first:last]
 
+    @cached_property
+    def given(self) -> Ints:
+        """The numbers of the addresses that have one."""
+        return self.numbers[self.numbers.searchsorted(1) :]
+
     def could_have(self, number: int) -> bool:
-        """A stretch with no numbered address could have any."""
-        given = self.numbers[self.numbers.searchsorted(1) :]
-        return not len(given) or bool(given[0] - NEAR_NUMBERS <= number <= given[-1] + NEAR_NUMBERS)
+        given = self.given
+        return len(given) > 0 and given[0] - NEAR_NUMBERS <= number <= given[-1] + NEAR_NUMBERS
 
 
 def find_stretches(ground: AddressGround) -> dict[str, list[Stretch]]:

@@ -95,6 +95,14 @@ def test_a_postcode_that_clerks_give_to_everyone_places_nobody(matcher):
     assert found(matcher, "|||55020020", *others)[0][0] == Precision.NOT_FOUND
 
 
+def test_a_stray_address_does_not_hide_its_street(tmp_path):
+    table = s.cnefe()
+    table.loc[:1, "LATITUDE"], table.loc[0, "NUM_ENDERECO"] = [-8.2, -8.1], 0
+    assert found(matcher_of(tmp_path, table), "Jose de Alencar|30") == [
+        (Precision.NUMBER, homes(s.ALENCAR, numbers=[30]))
+    ]
+
+
 def test_a_towns_only_postcode_says_nothing(tmp_path):
     one_code = matcher_of(tmp_path, s.cnefe().assign(CEP="55000000"))
     assert found(one_code, "|||55000000") == [(Precision.NOT_FOUND, set())]
