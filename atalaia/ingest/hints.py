@@ -23,6 +23,7 @@ _ABOUT_A_TEST = re.compile(
     r"|metodo|method|fez|realizou|realizado|coletado|solicitado|done|dias|days|cnes|uf|mun|zona"
     r"|municipio|pais|regiao|rg|distrito|bairro|estrategia"
 )
+_POSITIVE = frozenset({"1", "1.0", "+", "p", "r", "pos", "det", "true"})
 _RESULT_CODE = re.compile(r"\d(?:\.0)?|[-+pnri]|pos|neg|nr|nd|det|ind|inc|true|false")
 _OUTCOME = re.compile(r"confirmad[oa]|confirmed|descartad[oa]|discarded|positiv[oe]|negativ[oe]")
 _COUNT = re.compile(
@@ -53,7 +54,7 @@ def names_a_disease(header: str) -> bool:
 
 
 def _holds_results(header: str, values: Set[str]) -> bool:
-    """Whether a column has the name of a test, and holds a few different codes.
+    """Whether a column has the name of a test, and holds codes that may be negatives.
 
     >>> [_holds_results(one, {"1", "2"}) for one in ("resultadoPCR2", "tipo_teste", "sexo")]
     [True, False, False]
@@ -61,7 +62,7 @@ def _holds_results(header: str, values: Set[str]) -> bool:
     words = re.split(r"[\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200])))
     named = any(map(_TEST.fullmatch, words)) or "result" in "".join(words)
     codes = {plain(one) for one in values - MISSING}
-    coded = len(codes) > 1 and all(map(_RESULT_CODE.fullmatch, codes))
+    coded = not codes <= _POSITIVE and all(map(_RESULT_CODE.fullmatch, codes))
     return named and coded and not any(map(_ABOUT_A_TEST.fullmatch, words))
 
 
