@@ -91,7 +91,8 @@ class PlaceReader:
         elif self.polygons is not None and len(set(table.frame["municipality"].unique())) == 1:
             table.account.warn(*self.polygons.several_towns())
         kept = self._names.residents(table, ask=personal and by_name)
-        if by_name or (self.polygons is None and table.has("area") and not has_points(table)):
+        by_own_name = self.polygons is None and table.has("area") and not has_points(table)
+        if by_own_name or (by_name and not personal):
             self._names.refuse_namesakes(kept)
         return kept
 
