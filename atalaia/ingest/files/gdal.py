@@ -11,12 +11,12 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.files import limits
-from atalaia.ingest.files.encodings import detect_encoding, guess_warning
+from atalaia.ingest.files.encodings import guess_warning, keeping_strays, table_encoding
 from atalaia.ingest.files.formats import GEOPACKAGE_MARK, SHAPEFILE_MARK, is_geojson
 from atalaia.ingest.files.geojson import checked_geojson
 from atalaia.ingest.files.shapefile_parts import shapefile_parts, zipped_parts
 from atalaia.ingest.files.source import Source
-from atalaia.ingest.files.stray_bytes import mended
+from atalaia.ingest.files.stray_bytes import mended, mended_text
 from atalaia.ingest.phrases import no_polygons
 from atalaia.ingest.values.text import listing, quoted
 
@@ -86,9 +86,11 @@ def _for_gdal(
     if b"OGRVRTDataSource" in start or b"gdal_streamed_alg" in start:  # these name other sources
         raise _unreadable(source)
     if is_geojson(source):
-        encoding = detect_encoding(source)
-        text = checked_geojson(source, source.whole().decode(encoding).lstrip())
-        yield io.BytesIO(text.encode()), {}, guess_warning(encoding, None)
+        encoding = table_encoding(source)
+        given = source.whole().decode(encoding, keeping_strays(encoding))
+        text, notes = mended_text(given)
+        text = checked_geojson(source, text.lstrip())
+        yield io.BytesIO(text.encode()), {}, (*guess_warning(encoding, None), *notes)
         return
     parts: dict[str, Source] = {}
     options: _GdalOptions = {}

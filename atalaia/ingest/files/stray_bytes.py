@@ -33,6 +33,18 @@ def mended(text: str) -> str:
     return _STRAY.sub("\ufffd", _as_windows(text))
 
 
+def mended_text(text: str) -> tuple[str, tuple[Message, ...]]:
+    """A whole file that has no rows to name, and a warning if it needed mending."""
+    if not _has_strays(text):
+        return text, ()
+    warning = Message(
+        "stray_bytes.mended_file",
+        "Some letters in the file are badly encoded, and were read as Windows-1252. Check the "
+        "accents in names.",
+    )
+    return mended(text), (warning,)
+
+
 class StrayBytes:
     """Mends the blocks of one file, and tells its account which rows needed that."""
 
@@ -93,6 +105,8 @@ def _with_strays(column: Column) -> list[int]:
     except TypeError:
         cells = [cell if isinstance(cell, str) else "" for cell in cells]
         text = "".join(cells)
-    if "\0" not in text and (text.isascii() or not _STRAY.search(text)):
-        return []
-    return list(np.flatnonzero(list(map(_STRAY.search, cells))))
+    return list(np.flatnonzero(list(map(_STRAY.search, cells)))) if _has_strays(text) else []
+
+
+def _has_strays(text: str) -> bool:
+    return "\0" in text or (not text.isascii() and bool(_STRAY.search(text)))

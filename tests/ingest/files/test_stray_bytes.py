@@ -104,3 +104,15 @@ def test_a_wide_table_with_a_row_from_another_program(tmp_path):
     (tmp_path / "t.csv").write_bytes(content + "Poço;4;5;6\n".encode("cp1252"))
     table = read_table(tmp_path / "t.csv")
     assert table.text("area")[2:4] == ["Graças", "Poço"]
+
+
+def test_a_map_with_a_stray_byte_keeps_its_names(tmp_path):
+    feature = (
+        '{"type": "Feature", "properties": {"area": "Graças", "obs": "\udce9"}, '
+        '"geometry": {"type": "Point", "coordinates": [-34.9, -8.05]}}'
+    )
+    text = '{"type": "FeatureCollection", "features": [' + feature + "]}"
+    (tmp_path / "t.geojson").write_text(text, "utf-8", "surrogateescape")
+    table = read_table(tmp_path / "t.geojson")
+    assert table.text("area") == ["Graças"]
+    assert any("badly encoded" in note for note in table.account.notes())
