@@ -20,6 +20,7 @@ MISSING |= {"undefined"}
 NOTHING = joined([])
 
 _GAP = re.compile(r"[\W_]+")
+_PARTED_DIGITS = re.compile(r"\d[\W_]+\d")
 _NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d)_|_(?!\d)")
 
 
@@ -39,7 +40,9 @@ def squeezed(text: str) -> str:
     >>> squeezed(" Pau-d'Água  II "), squeezed("Zona 1-11")
     ('paudaguaii', 'zona1_11')
     """
-    return _NOT_BETWEEN_DIGITS.sub("", _GAP.sub("_", plain(text)))
+    if not _PARTED_DIGITS.search(letters := plain(text)):
+        return _GAP.sub("", letters)
+    return _NOT_BETWEEN_DIGITS.sub("", _GAP.sub("_", letters))
 
 
 def as_text(value: object) -> str:
