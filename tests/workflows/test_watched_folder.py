@@ -107,3 +107,13 @@ def test_a_share_that_hangs_holds_up_neither_the_night_nor_a_stop(city, monkeypa
     started(city).catch_up(stop)
     assert not answered.is_set()
     answers.set()
+
+
+def test_packed_files_and_old_workbooks_are_loaded(home, city, folder):
+    exports.sinan([{}]).to_csv(folder / "a.csv.gz", index=False)
+    exports.sinan([{"NU_NOTIFIC": "902"}]).to_excel(folder / "b.ods", index=False)
+    (folder / "c.xls").write_text(exports.sinan([{"NU_NOTIFIC": "903"}]).to_html(index=False))
+    watch = started(city)
+    assert [watch.look(), watch.look()] == [True, False]
+    assert sorted(names(home)) == ["a.csv.gz", "b.ods", "c.xls"]
+    assert town.count(home, "official_case") == 3

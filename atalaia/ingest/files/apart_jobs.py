@@ -32,8 +32,9 @@ def xls(content: bytes) -> bytes:
             if last_row >= XLS_ROWS or last_column >= XLS_COLUMNS:
                 raise ValueError("a cell lies outside the sheet")
             is_visible = about.visible == calamine.SheetVisibleEnum.Visible
-            every = enumerate(sheet.to_python(skip_empty_area=False), 1)
-            rows = [(number, row) for number, row in every if row.count("") < len(row)]
+            top, left = sheet.start or (0, 0)
+            every = enumerate(sheet.to_python(), top + 1)
+            rows = [(number, [""] * left + row) for number, row in every if {*row} != {""}]
             sheets.append((about.name, is_visible, rows, sheet.merged_cell_ranges or []))
     return pickle.dumps(sheets)
 

@@ -69,7 +69,10 @@ _TAGS = r"html|head|meta|link|title|style|script|body|table|div|span|center|font
 is_geojson = text_like(r'\x1e?\{|\[\s*\{\s*"')  # also a list of features, or one on each line
 is_kml = text_like(rf"{_PROLOGUE}<(?:\w+:)?kml[\s>]")
 _is_flat_ods = text_like(rf"{_PROLOGUE}<office:document\s")
-_is_html = text_like(rf"<!doctype\s+html|{_PROLOGUE}<(?:{_TAGS})[\s>/]")
+_is_html = text_like(
+    rf"<!doctype\s+html|{_PROLOGUE}<(?:{_TAGS})[\s>/]"
+    r'|[^<,;|\t"]{1,200}(?:<br ?/?>\s*)*<table[\s>]'  # after a title
+)
 _is_xml = text_like(rf"<\?xml|{_PROLOGUE}<(?:\w+:)?Workbook[\s>]")
 
 

@@ -1,9 +1,12 @@
 """XLS workbooks, of Excel 95 to 2003, read with calamine."""
 
 import pickle
+import re
+import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from atalaia.core.messages import Message
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files.apart import run_apart
 from atalaia.ingest.files.refused import LOCKED_WORKBOOK
@@ -14,6 +17,12 @@ from atalaia.ingest.files.tabs import Tab, Traps, chosen_sheet
 Corner = tuple[int, int]
 
 _LOCKED_XLSX = "EncryptedPackage".encode("utf-16-le")  # which is stored in the same kind of file
+# The records BoolErr and Formula of Microsoft's [MS-XLS], when their value is an error.
+_ERROR_CELL = re.compile(
+    rb"\x05\x02\x08\0(...\0)..[\0\x07\x0f\x17\x1d\x24\x2a]\x01"
+    rb"|\x06\0..(...\0)..\x02\0[\0\x07\x0f\x17\x1d\x24\x2a]\0\0\0\xff\xff",
+    re.DOTALL,
+)
 # calamine gives 32 bytes to every cell up to the last one, so one stray cell can take 540 MB.
 _LEAST_MEMORY, _MEMORY_A_BYTE = 800 * 10**6, 20
 _LEAST_SECONDS, _BYTES_A_SECOND = 5, 10**6
@@ -27,7 +36,22 @@ def open_sheet(source: Source, wanted: Wanted) -> Iterator[Sheet]:
     memory_bytes = _LEAST_MEMORY + _MEMORY_A_BYTE * len(content)
     seconds = _LEAST_SECONDS + len(content) // _BYTES_A_SECOND
     sheets = pickle.loads(run_apart(source, "xls", content, memory_bytes, seconds))
-    yield chosen_sheet(source, [_tab(*sheet) for sheet in sheets], wanted)
+    yield chosen_sheet(source, [_tab(*sheet) for sheet in sheets], wanted, _errors(content))
+
+
+def _errors(content: bytes) -> tuple[Message, ...]:
+    """calamine gives an error as a blank, so the file's own bytes are searched for one."""
+    if not (found := _ERROR_CELL.search(content)):
+        return ()
+    row, column = struct.unpack("<HH", found[1] or found[2])
+    note = Message(
+        "old_workbook.errors",
+        "A sheet of this XLS has cells with an error such as #N/A (first: row {row:d}, column "
+        "{column:d}). They were read as empty. To have them checked, save the file as XLSX.",
+        row=row + 1,
+        column=column + 1,
+    )
+    return (note,)
 
 
 def _tab(

@@ -137,7 +137,7 @@ def test_a_dbf_in_utf8_with_a_letter_cut_in_two():
 
 def test_a_zip_that_also_holds_a_dictionary_or_another_table():
     files = {"2023.csv": "id\n1\n", "2023.ods": "", "Dicionário.xls": ""}
-    assert read_table(held(zip_of(files))).account.notes() == []
+    assert read_table(held(zip_of(files))).account.notes() == ()
     both = zip_of(files | {"2024.dbc": writers.dbc(ROWS)})
     assert (
         "only '2023.csv' was read, and not '2024.dbc'" in read_table(held(both)).account.notes()[0]
@@ -171,5 +171,6 @@ def test_what_cannot_be_read_says_what_to_do(content, message):
         read_table(held(content))
 
 
-def test_a_csv_may_begin_like_a_tag():
+def test_a_csv_may_begin_like_a_tag_and_html_with_a_title():
+    assert read_table(held(b"Casos\n<table><tr><td>id<tr><td>7</table>")).text("id") == ["7"]
     assert read_table(held(b"<1 ano,id\n3,7\n")).text("id") == ["7"]

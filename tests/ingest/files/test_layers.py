@@ -104,10 +104,10 @@ def test_a_shapefile_whose_parts_disagree(tmp_path):
 
 
 def test_a_shapefile_in_utf8_with_a_letter_cut_in_two(tmp_path):
-    town.districts().assign(note="ãããé").to_file(path := tmp_path / "all.shp")
+    town.districts().assign(note="ãããü").to_file(path := tmp_path / "all.shp")
     path.with_suffix(".cpg").unlink()
     table = path.with_suffix(".dbf")
-    table.write_bytes(table.read_bytes().replace("é".encode(), b"\xc3 ", 1))
+    table.write_bytes(table.read_bytes().replace("ü".encode(), b"\xc3 ", 1))
     assert read_polygons(path, "BAIRRO").areas.keys == town.NAMES
 
 

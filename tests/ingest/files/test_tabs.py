@@ -97,6 +97,15 @@ def test_the_sheets_and_merged_cells_of_an_xls():
     assert read(writers.saved(book)) == expected
 
 
+def test_an_error_in_an_xls_is_not_taken_for_a_blank_in_silence():
+    book = writers.xls_book(writers.ROWS)
+    assert read_table(HeldFile("casos.xls", writers.saved(book))).account.notes() == ()
+    book.get_sheet(0).write(5, 0, "9")
+    book.get_sheet(0).row(5).set_cell_error(1, "#N/A!")
+    (note,) = read_table(HeldFile("casos.xls", writers.saved(book))).account.notes()
+    assert "(first: row 6, column 2)" in note
+
+
 def test_an_xml_workbook_skips_cells_and_rows():
     comment = "<Comment><Data>ver</Data></Comment></Cell>"
     first = xml_cell(7, 'ss:StyleID="z"') + xml_cell("Pina", 'ss:MergeDown="1"') + xml_cell(3)
