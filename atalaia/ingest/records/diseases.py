@@ -13,6 +13,27 @@ from atalaia.ingest.records.codes import code_of, codes_of, meaning_of
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, plain, squeezed
 
+_FILLERS = frozenset(
+    [
+        "febre",
+        "fever",
+        "fiebre",
+        "doenca",
+        "disease",
+        "enfermedad",
+        "infeccao",
+        "infection",
+        "aguda",
+        "virus",
+        "classico",
+        "de",
+        "do",
+        "da",
+        "por",
+        "pelo",
+    ]
+)
+
 
 @dataclass(frozen=True, eq=False)
 class RowDiseases:
@@ -53,11 +74,9 @@ def _named(text: str, codes: Mapping[str, str]) -> str:
         return ""
     if name := meaning_of(text, codes):
         return name
-    # "Dengue grave" names dengue. "Dengue ou Zika" and "dengue-like" do not.
-    words = set(re.split(r"[\W_]+", plain(text)))
-    named = words.intersection(codes.values())
-    is_sure = len(named) == 1 and words.isdisjoint(("like", "nao", "non", "no", "not", "sem"))
-    return named.pop() if is_sure else squeezed(text)
+    # "Febre de chikungunya" names that disease. "Dengue ou Zika" and "dengue-like" name others.
+    words = "_".join(one for one in re.split(r"[\W_]+", plain(text)) if one not in _FILLERS)
+    return words if words in codes.values() else squeezed(text)
 
 
 def forms(table: Table) -> tuple[Ints, list[str]]:
@@ -72,10 +91,13 @@ def forms(table: Table) -> tuple[Ints, list[str]]:
 
 
 def read_diseases(table: Table, column: str = "disease") -> RowDiseases:
-    """A row's disease is the one that it was confirmed as, or else the one notified."""
+    """A row's disease is the one that it was confirmed as, or else the one notified.
+
+    With the column "status", only the rows that are confirmed as some disease have one.
+    """
     known = known_diseases(table)
     places, cells = np.zeros(len(table.rows), np.int64), [""]
-    if table.has(column):
+    if column != "status" and table.has(column):
         places, cells = table.distinct(column)
     confirmed = _confirmed(table, known)
     codes = _codes(known)
@@ -88,18 +110,21 @@ def read_diseases(table: Table, column: str = "disease") -> RowDiseases:
     numbers, names = pd.factorize(np.array([*known, *given], object))
     labels = dict(zip(given, cells, strict=True)) | {name: name for name in known}
     notified = numbers[len(known) :][places]
-    final = np.where((confirmed >= 0) & (notified < len(known)), confirmed, notified)
+    may_change = (notified < len(known)) | (column == "status")
+    final = np.where((confirmed >= 0) & may_change, confirmed, notified)
     return RowDiseases(list(names), [labels[name] for name in names], notified, final)
 
 
 def _confirmed(table: Table, known: Mapping[str, DiseaseCodes]) -> Ints:
     """The number of the disease that each row's status names, or -1."""
-    system = table.layout.system
-    if not (system and system.diseases and table.has("status")):
+    if not table.has("status"):
         return np.full(len(table.rows), -1)
     meanings: dict[str, int] = {}
     for number, own in enumerate(known.values()):
         meanings |= codes_of(own.confirmed_by, number)
+    if not (table.layout.system and table.layout.system.diseases):
+        # SINAN's labels mean the same in any file, and its numbers do not.
+        meanings = {word: number for word, number in meanings.items() if not word.isdigit()}
     places, cells = table.distinct("status")
     found = [meaning_of(cell, meanings) for cell in cells]
     return np.array([-1 if one is None else one for one in found], np.int64)[places]

@@ -144,8 +144,8 @@ def _forms(table: Table, has_id: Bools | None) -> list[tuple[Bools, Meanings]]:
     if not any(own.values()):
         return [(np.ones(len(table.rows), bool), usual)]
     # Where codes differ between diseases, those of a disease that we do not know mean nothing.
-    meanings = {name: STATUSES | codes if codes else usual for name, codes in own.items()}
-    meanings[""] = usual
+    meanings: dict[str | None, Meanings] = {"": usual}
+    meanings |= {name: STATUSES | codes if codes else usual for name, codes in own.items()}
     places, names = forms(table)
     known = [name if name in meanings else None for name in names]
     return [

@@ -52,7 +52,7 @@ class RepeatedRows:
 
     def __init__(self) -> None:
         self._records, self._numbers, self._contents = _Seen(), _Seen(), _Seen()
-        self._warned = False
+        self._differing = self._distinct = 0
 
     def without_repeats(self, table: Table) -> Table:
         system = table.layout.system
@@ -88,10 +88,11 @@ class RepeatedRows:
         copies = again & self._contents.repeats(contents)
         differing = again & ~copies
         # In a column of a few codes, such as 0 and 1, most rows repeat a value and differ.
-        if 2 * differing.sum() > (~copies).sum():
+        self._differing += int(differing.sum())
+        self._distinct += int((~copies).sum())
+        if 2 * self._differing >= self._distinct:
             copies[:] = False
-        if differing.any() and not self._warned:
-            self._warned = True
+        if differing.any() and self._differing == differing.sum():
             table.account.warn(
                 Message(
                     "repeats.differing",

@@ -11,7 +11,7 @@ from atalaia.ingest.records.diseases import disease_name, known_diseases, read_d
 from atalaia.ingest.records.marks import marks
 from atalaia.ingest.records.repeats import RepeatedRows
 from atalaia.ingest.table import Table
-from atalaia.ingest.values.text import listing, quoted
+from atalaia.ingest.values.text import listing, quoted, squeezed
 
 _COUNTS = ("cases", "positive", "controls", "tested", "population")
 
@@ -44,7 +44,8 @@ def each_case_once(
     table: Table, repeats: RepeatedRows | None = None, is_stored: bool = False
 ) -> Table:
     """With `is_stored`, a marked row that has an id stays, to take out the record of that id."""
-    for header, rows in list(marks(table, "duplicate"))[:1]:
+    if found := list(marks(table, "duplicate")):
+        header, rows = found[0][0], np.any([rows for _, rows in found], axis=0)
         cause = Message(
             "selection.marked_duplicates",
             "Not counted, as the column {header} marks them as duplicates: {n}.",
@@ -71,7 +72,8 @@ def each_case_once(
 def _has_unmarked_twin(table: Table, marked: Bools) -> Bools:
     if not marked.any():
         return marked
-    keys = pd.MultiIndex.from_frame(table.frame[list(filter(table.has, ("id", "notifier")))])
+    names = [name for name in ("id", "notifier") if table.has(name)]
+    keys = pd.MultiIndex.from_frame(table.frame[names])
     return np.asarray(keys.isin(keys[~marked]))
 
 
@@ -85,10 +87,6 @@ class DiseaseChoice:
 
     def rows(self, table: Table) -> Table:
         if (column := disease_column(table)) is None:
-            if self._wanted:
-                table.missing(
-                    Message("selection.disease_column", "the column disease, for --disease")
-                )
             return table
         found = read_diseases(table, column)
         counts = np.bincount(found.final, minlength=len(found.names)).tolist()
@@ -99,19 +97,23 @@ class DiseaseChoice:
         if not self._wanted:
             return table
         others = ~found.are(disease_name(self._wanted, known_diseases(table)))
-        if len(self._counts) == 1:
+        if len(self._counts) == 1 or column == "status":
             others &= ~found.are("")  # in a file of several diseases, such a row could be of any
         return table.leave_out(others, other_disease(self._wanted))
 
     def conclude(self, table: Table, pooled: bool) -> None:
         """Once every part is read. `pooled` is whether their rows are counted together."""
-        if (column := disease_column(table)) is None:
+        if (column := disease_column(table)) is None or not self._counts:
+            if self._wanted:
+                table.missing(
+                    Message("selection.disease_column", "the column disease, for --disease")
+                )
             return
         known = known_diseases(table)
         header = quoted(table.header(column))
         names = sorted(self._counts, key=lambda name: -self._counts[name])
         if self._wanted:
-            if names and disease_name(self._wanted, known) not in names:
+            if disease_name(self._wanted, known) not in names:
                 table.fail(which_disease(header, [self._labels[name] for name in names]))
             return
         # A column of diagnoses may hold anything, so only the diseases that we know are named.
@@ -140,12 +142,13 @@ class DiseaseChoice:
 
 
 def disease_column(table: Table) -> str | None:
-    return next(filter(table.has, ("disease", "diagnosis", "syndrome")), None)
+    """Without a column of its own, the disease may show in the classification."""
+    return next(filter(table.has, ("disease", "diagnosis", "syndrome", "status")), None)
 
 
 def is_about_diseases(table: Table) -> bool:
     """Whether the header of the column of diagnoses says that each is a notifiable disease."""
-    header = disease_name(table.header("diagnosis"), {})
+    header = squeezed(table.header("diagnosis"))
     return any(word in header for word in ("agravo", "doenca", "enfermedad", "evento"))
 
 

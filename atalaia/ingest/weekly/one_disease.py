@@ -5,6 +5,7 @@ import numpy as np
 from atalaia.ingest.records.diseases import disease_name as disease_name
 from atalaia.ingest.records.diseases import known_diseases, read_diseases
 from atalaia.ingest.records.selection import (
+    DiseaseChoice,
     each_case_once,
     is_about_diseases,
     other_disease,
@@ -25,7 +26,7 @@ def one_disease(table: Table, wanted: str | None) -> tuple[Table, str | None]:
 
 def _rows_of(table: Table, wanted: str | None) -> tuple[Table, str | None]:
     if (column := next(filter(table.has, (*DISEASE_COLUMNS, "diagnosis")), None)) is None:
-        return table, None
+        return _by_status(table, wanted), None
     rows, known = read_diseases(table, column), known_diseases(table)
     notified, final = (
         sorted({rows.names[at] for at in np.unique(places)} - {""})
@@ -44,3 +45,14 @@ def _rows_of(table: Table, wanted: str | None) -> tuple[Table, str | None]:
     # In a file of several diseases, a row that names none could be of any.
     others = ~rows.are(name) & ~(rows.are("") & (notified == [name]))
     return table.leave_out(others, other_disease(wanted if name == chosen else name)), name
+
+
+def _by_status(table: Table, wanted: str | None) -> Table:
+    """A file that names no disease may still classify its rows as one or another."""
+    rows = read_diseases(table, "status")
+    named = {rows.names[at] for at in np.unique(rows.final)} - {""}
+    if len(named) < 2:
+        return table
+    choice = DiseaseChoice(wanted)
+    choice.conclude(table := choice.rows(table), pooled=True)
+    return table

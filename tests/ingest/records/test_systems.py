@@ -60,6 +60,7 @@ def test_the_classification_comes_before_the_swab_and_the_swab_before_antibodies
     ("header", "cells"),
     [
         ("resultadoPCR", ["1", "2"]),
+        ("resul_igm", ["", "2"]),
         ("NS1", ["R", "NR"]),
         ("teste rápido", ["+", "-"]),
         ("obs", ["SARS-CoV-2 detectado", "SARS-CoV-2 não detectado"]),
@@ -247,3 +248,15 @@ def test_sim_is_one_death_a_row():
     table = select_cases(table_of(given, disease="dengue"))
     assert (table.header("date"), table.header("municipality")) == ("DTOBITO", "CODMUNRES")
     assert (read_outcomes(table).tolist(), table.account.warnings) == ([OPEN, OPEN], {})
+
+
+def test_classifications_alone_can_show_two_diseases():
+    given = {"bairro": "Sudeste", "classificacao": ["Dengue", "Dengue grave", "Chikungunya", ""]}
+    assert "'dengue' (2 rows), 'chikungunya' (1 row)" in scanned(given)[1]
+    assert scanned(given, disease="dengue")[0] == 3
+    assert list(one_disease(table_of(given), "chikungunya")[0].rows) == [2, 3]
+
+
+def test_a_column_of_one_code_is_no_id():
+    given = {"event": "1", "bairro": ["Sudeste", "Sudeste", "Nordeste", "Nordeste"]}
+    assert scanned(given)[0] == 4
