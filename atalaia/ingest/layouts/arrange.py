@@ -37,7 +37,8 @@ def arranged_frame(source: str, given: pd.DataFrame, wanted: Wanted) -> Table:
     if sheet.rows is not rows:
         body = list(sheet.rows(range(len(sheet.headers))))
         labels = [labels[number - 1] for number, _ in body]
-        given = pd.DataFrame([cells for _, cells in body], columns=sheet.headers, dtype=object)
+        cells = [list(one) for _, one in body]
+        given = pd.DataFrame(cells, columns=list(sheet.headers), dtype=object)
     table = Table.of(source, given, labels, wanted.reading, wanted.extra)
     table.account.warn(*sheet.warnings)
     return table

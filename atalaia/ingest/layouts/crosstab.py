@@ -106,7 +106,7 @@ def _is_tabnet(titles: Sequence[str], header: GridLine, below: list[GridLine]) -
     labels = [one for one in labels if not is_total(one) and not is_unknown(one)]
     by_period = unit_named(header.texts[0]) is not None
     known = [one for one in labels if is_town(one) or (by_period and period_label(one))]
-    if period_line(titles) or any(" segundo " in one for one in titles):
+    if period_line(titles) or any(map(MEASURE_LINE.fullmatch, titles)):
         return by_period or not is_value(first.texts[0])
     return 2 * len(known) > len(labels)
 

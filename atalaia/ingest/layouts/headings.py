@@ -42,14 +42,14 @@ def headings(texts: Sequence[str], unit: Unit | None, year: int | None) -> dict[
     texts = [_PREFIX.sub("", one) for one in texts]
     days: dict[int, Heading] = {at: one for at, one in enumerate(texts) if looks_like_day(one)}
     kinds = _written_months(texts), days, _periods(texts, unit), _yearless_days(texts, year)
-    return max(kinds, key=len)
+    return max((*kinds, _serials(texts)), key=len)
 
 
 def with_years_above(found: dict[int, Heading], above: Sequence[str]) -> dict[int, Heading]:
     """A year in the row above stands for the weeks or months from there on."""
     year, dated = None, dict(found)
-    for at, text in enumerate(above[: max(found) + 1] + [""] * (max(found) + 1 - len(above))):
-        if at >= min(found) and (label := period_label(text)) and label.unit == "year":
+    for at in range(min(found), max(found) + 1):
+        if at < len(above) and (label := period_label(above[at])) and label.unit == "year":
             year = label.year
         if isinstance(one := found.get(at), PeriodLabel) and one.year is None:
             dated[at] = replace(one, year=year)
@@ -105,6 +105,13 @@ def _written_months(texts: Sequence[str]) -> dict[int, Heading]:
     if steps not in ({1}, {-1}):
         return {}
     return {at: PeriodLabel("month", *one) for at, one in months.items()}
+
+
+def _serials(texts: Sequence[str]) -> dict[int, Heading]:
+    """A spreadsheet's numbers for days, told from counts by being a day or a week apart."""
+    found = {at: one for at, one in enumerate(texts) if re.fullmatch(r"[34]\d{4}", one)}
+    steps = {abs(int(b) - int(a)) for a, b in pairwise(found.values())}
+    return dict(found) if len(found) > 2 and steps in ({1}, {7}) else {}
 
 
 def _yearless_days(texts: Sequence[str], year: int | None) -> dict[int, Heading]:

@@ -34,7 +34,8 @@ class LongForm:
         self._is_spread = bool(table.across or table.towns)
         labels = [one.texts[0] for one in roles.rows if not is_unknown(one.texts[0])]
         has_towns = "municipality" in map(column_name, self._headers)
-        self._adds_codes = roles.by_place and not has_towns and all(map(is_town, labels))
+        is_asked = wanted.reading.municipality is not None and not has_towns
+        self._adds_codes = is_asked and roles.by_place and all(map(is_town, labels))
 
     def result(self, about: str, warnings: Sequence[Message]) -> tuple[Sheet, Wanted]:
         """The sheet, and what to look for in it. The user's choice of columns comes first."""

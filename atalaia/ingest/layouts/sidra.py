@@ -67,14 +67,16 @@ def is_residents(text: str) -> bool:
     return bool(_RESIDENTS.match(plain(text)))
 
 
+def _carried(left: str, own: str) -> str:
+    """A header that spans several columns is written only over the first."""
+    return own or left
+
+
 def _columns(
     source: str, levels: list[GridLine], lead: int, width: int
 ) -> dict[int, tuple[str, ...]]:
     """The columns to keep, with their headers. Total is kept, and not its men and women too."""
-    filled = [
-        accumulate(map(one.text, range(lead, width)), lambda left, own: own or left)
-        for one in levels
-    ]
+    filled = [accumulate(map(one.text, range(lead, width)), _carried) for one in levels]
     columns = dict(enumerate(zip(*filled, strict=True), lead))
     for level in range(len(levels)):
         parts = dict.fromkeys(one[level] for one in columns.values())

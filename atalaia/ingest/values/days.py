@@ -27,7 +27,7 @@ _SAMPLE = 50
 _NOT_DAYS = Message(
     "days.not_days",
     "is not a day but a week, a month or a year, and days are needed here. You can give such a "
-    "file to scan, plan and weekly.",
+    "file to scan, plan and situation.",
 )
 NO_ONSET = Message(
     "days.no_onset", "Dated by notification, as onset is missing or no day: {n}.", n=0

@@ -75,7 +75,7 @@ class PeriodLabel:
     def __str__(self) -> str:
         """A spelling that `period_label` reads back."""
         parts = [str(self.year)] if self.year else []
-        if self.unit == "month" and self.number in range(1, 13):
+        if self.unit == "month" and self.number and self.number <= 12:
             parts.append(_SHORT_MONTHS[self.number - 1])
         elif self.number is not None:
             word = ("W" if self.is_iso else "SE") if self.unit == "week" else ""
