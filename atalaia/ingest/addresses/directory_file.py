@@ -22,8 +22,8 @@ from atalaia.ingest.values.text import MISSING, quoted
 
 _ROWS_A_PART = 100_000
 _STREET_PARTS = ("nom_tipo_seglogr", "nom_titulo_seglogr", "nom_seglogr")
-_CNEFE = (*_STREET_PARTS, "num_endereco", "dsc_modificador", "dsc_localidade", "cod_municipio")
-_CNEFE += ("nv_geo_coord", "cod_especie")
+_CNEFE = [*_STREET_PARTS, "num_endereco", "dsc_modificador", "dsc_localidade", "cod_municipio"]
+_CNEFE += ["nv_geo_coord", "cod_especie"]
 _DWELLINGS = ("1", "2")  # COD_ESPECIE: private and collective
 _ROUGH = ("5", "6")  # NV_GEO_COORD: the middle of a locality, or of a census tract
 
@@ -102,7 +102,9 @@ class _DirectoryParts:
 
     def directory(self) -> Directory:
         return Directory(
-            *(list(self._texts[name]) for name in ("streets", "localities", "postcodes")),
+            streets=list(self._texts["streets"]),
+            localities=list(self._texts["localities"]),
+            postcodes=list(self._texts["postcodes"]),
             **{name: np.concatenate(parts) for name, parts in self._arrays.items()},
         )
 
@@ -125,7 +127,7 @@ def _each(table: Table, names: Sequence[str], read: Callable[[str], int]) -> Int
         cells = ["" if cell in MISSING else cell for cell in cells]
         codes, pairs = pd.factorize(codes * len(cells) + own)
         texts = [f"{texts[n // len(cells)]} {cells[n % len(cells)]}".strip() for n in pairs]
-    return np.array(list(map(read, texts)), np.int32)[codes]
+    return np.array(list(map(read, texts)), np.int64)[codes]
 
 
 def _is_among(table: Table, name: str, values: Sequence[str]) -> Bools:

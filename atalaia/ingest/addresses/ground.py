@@ -42,7 +42,7 @@ class Patch:
         return self.ground.homes_among(self.rows)
 
     def among(self, rows: Ints) -> Ints:
-        return rows[self.label[rows] == self.code]
+        return rows.compress(self.label[rows] == self.code)
 
 
 class AddressGround:

@@ -16,6 +16,8 @@ from atalaia.ingest.addresses.typed import Parse, TypedAddress, take_apart
 
 _AT_ONCE = 25_000
 _FEWEST_TO_DISTRUST = 5
+# People call any street that has no name by these.
+_ANY_STREET = ("projetada", "principal")
 _MOST_PLACE_WORDS, _MOST_PHRASES = 6, 5
 
 
@@ -80,7 +82,7 @@ class AddressMatcher:
         """What may be the neighbourhood: its own cell, or else words after the number."""
         if key := place_key(words_of(bare(cell[:100]))):
             return [key]
-        keys = []
+        keys: list[str] = []
         for phrase in rest[:_MOST_PHRASES]:
             # The longest run comes first, so that "Boa Vista" is not taken for "Vista".
             for size in range(min(len(phrase), _MOST_PLACE_WORDS), 0, -1):
@@ -99,7 +101,9 @@ class AddressMatcher:
         clues = [clue for clue in ([one.postcode] if one.postcode else [], one.places) if clue]
         stretches = fitting(one.costs, one.number, clues) if one.costs else []
         if len(stretches) == 1:
-            return Match(*along(stretches[0], one.number, clues), one.area)
+            precision, rows = along(stretches[0], one.number, clues)
+            if precision == Precision.NUMBER or stretches[0].name.key not in _ANY_STREET:
+                return Match(precision, rows, one.area)
         is_ambiguous = len(stretches) > 1
         place = one.places[0] if one.places else None
         if one.postcode:

@@ -82,7 +82,7 @@ def _against_dwellings(
     table.account.warn(note)
     step, square, centres = _squares(ground.directory.lonlat[homes])
     # A case at a shop may be in a square with no dwelling, and goes to the nearest that has one.
-    own = KDTree(centres).query(_snapped(rows.xy, step))[1]
+    own = np.asarray(KDTree(centres).query(_snapped(rows.xy, step))[1])
     area_of = np.empty(len(centres), np.int64)
     area_of[square] = area
     labels = ids_and_labels(rows.areas, area_of)[1]
@@ -91,7 +91,7 @@ def _against_dwellings(
         rows.space,
         centres,
         np.zeros(len(centres), np.int64),
-        np.bincount(square, weights),
+        np.bincount(square, weights).astype(float),
         [str(number + 1) for number in range(len(centres))],
         labels,
         rows.areas,

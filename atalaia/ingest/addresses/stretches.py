@@ -64,7 +64,7 @@ def find_stretches(ground: AddressGround) -> dict[str, list[Stretch]]:
     order = np.lexsort((directory.number, stretch))
     starts = np.flatnonzero(np.diff(stretch[order])) + 1
     found = defaultdict(list)
-    numbers = np.split(directory.number[order].astype(np.int64), starts)
+    numbers = np.split(directory.number[order], starts)
     for rows, own in zip(np.split(order, starts), numbers, strict=True):
         name = names[street[rows[0]]]
         if name.words and name.words[:2] not in (("sem", "denominacao"), ("sem", "nome")):

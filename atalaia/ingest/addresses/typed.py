@@ -78,15 +78,16 @@ def take_apart(typed: TypedAddress, is_place: Callable[[str], bool]) -> tuple[li
     if not phrases:
         return [], postcode
     own = house_number(typed.number)
-    splits = list(_splits(phrases, is_place))
+    places = None if typed.neighbourhood else is_place
+    splits = list(_splits(phrases, places))
     if mended := mended_kind(phrases[0][0]):
-        splits += _splits([[*mended, *phrases[0][1:]], *phrases[1:]], is_place)
-    parses = [Parse(street_name(street), own or number, rest) for street, number, rest in splits]
+        splits += _splits([[*mended, *phrases[0][1:]], *phrases[1:]], places)
+    parses = [Parse(street_name(street), number or own, rest) for street, number, rest in splits]
     return parses, postcode
 
 
 def _splits(
-    phrases: list[list[str]], is_place: Callable[[str], bool]
+    phrases: list[list[str]], is_place: Callable[[str], bool] | None
 ) -> Iterator[tuple[list[str], int, list[list[str]]]]:
     first, *rest = phrases
     for at in range(2, len(first) - 1):
@@ -98,7 +99,7 @@ def _splits(
         if first[at].isdecimal():
             signed = at > 2 and first[at - 1] in NUMBER_SIGNS
             yield first[: at - signed], house_number(first[at]), [first[at + 1 :], *rest]
-        elif at > 1 and not rest and is_place(place_key(first[at:])):
+        elif at > 1 and not rest and is_place and is_place(place_key(first[at:])):
             yield first[:at], NO_NUMBER, [first[at:]]
     if len(first) > 1 and first[0].isdecimal():  # 12 Broad Street
         yield first[1:], house_number(first[0]), rest
