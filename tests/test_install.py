@@ -33,31 +33,51 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def place(tmp_path_factory):
-    """Both routes install here, so that the second finds the kernels that the first compiled."""
-    return tmp_path_factory.mktemp("installed")
-
-
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_demo_runs_from_an_installed_package(repository, place, tmp_path, route):
-    source = f"git+{repository.as_uri()}"
-    if route == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", repository)
-        (source,) = (tmp_path / "dist").glob("*.whl")
-    # A new environment that borrows this one's dependencies, but not its Atalaia.
-    python = place / "env" / "bin" / "python"
-    run(sys.executable, "-m", "venv", "--clear", "--without-pip", place / "env")
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", source)
-    (packages,) = (place / "env").glob("lib/python*/site-packages")
-    for file in packages.rglob("*.py"):
-        os.utime(file, (0, 0))  # Numba knows a source by its path, size and time
+def install(source, env):
+    """A new environment that borrows this one's dependencies, but not its Atalaia."""
+    python = env / "bin" / "python"
+    run(sys.executable, "-m", "venv", "--without-pip", env)
+    pip = [sys.executable, "-m", "pip", "--python", python]
+    run(*pip, "install", "--no-deps", "--no-compile", source)
+    (packages,) = env.glob("lib/python*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     where = "import atalaia; print(atalaia.__file__)"
-    assert run(python, "-c", where, cwd=tmp_path).startswith(str(packages))
+    assert run(python, "-c", where, cwd=env).startswith(str(packages))
+    return env
 
-    demo = [python.with_name("atalaia"), "demo", "--no-serve", "--out", "out"]
-    said = run(*demo, cwd=tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": str(place / "kernels")})
+
+def contents(env):
+    """Every file that pip installed, but for its own notes on where the package came from."""
+    files = [env / "bin" / "atalaia", *env.glob("lib/python*/site-packages/**/*")]
+    return {
+        file.relative_to(env): file.read_bytes().replace(bytes(env), b"")
+        for file in files
+        if file.is_file() and file.suffix != ".pyc"
+        if file.name not in ("direct_url.json", "RECORD")
+    }
+
+
+@pytest.fixture(scope="module")
+def from_wheel(repository, tmp_path_factory):
+    place = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "build", "--outdir", place / "dist", repository)
+    (wheel,) = (place / "dist").glob("*.whl")
+    return install(wheel, place / "env")
+
+
+def test_git_installs_the_very_files_that_the_wheel_does(repository, from_wheel, tmp_path):
+    """So the demo below runs from either."""
+    from_git = install(f"git+{repository.as_uri()}", tmp_path / "env")
+    ours, theirs = contents(from_git), contents(from_wheel)
+    assert any(file.suffix == ".sql" for file in ours)
+    assert [file for file in ours | theirs if ours.get(file) != theirs.get(file)] == []
+    assert run(from_git / "bin" / "atalaia", "--version", cwd=tmp_path).startswith("atalaia ")
+
+
+def test_the_demo_runs_from_an_installed_package(from_wheel, tmp_path):
+    demo = [from_wheel / "bin" / "atalaia", "demo", "--no-serve", "--out", "out"]
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    said = run(*demo, cwd=tmp_path, env=cold)
     city = json.loads((tmp_path / "out" / "generated-city" / "result.json").read_text())
     assert (city["totals"]["cases"], city["totals"]["controls"]) == (1583, 798)
     assert city["run"]["mask_radius_m"] == 500
