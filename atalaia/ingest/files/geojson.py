@@ -58,7 +58,8 @@ def _documents(
     source: Source, text: str, hook: Callable[[JsonObject], object] | None
 ) -> list[object]:
     """There may be several, one after another. If not even the first is JSON, GDAL decides."""
-    decoder, at = json.JSONDecoder(object_hook=hook, strict=False), 0
+    not_a_number = str if hook else float  # so that NaN fails the check of the coordinates
+    decoder, at = json.JSONDecoder(object_hook=hook, parse_constant=not_a_number, strict=False), 0
     found: list[object] = []
     while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
         try:

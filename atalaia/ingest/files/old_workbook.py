@@ -23,8 +23,8 @@ _ERROR_CELL = re.compile(
     rb"|\x06\0..(...\0)..\x02\0[\0\x07\x0f\x17\x1d\x24\x2a]\0\0\0\xff\xff",
     re.DOTALL,
 )
-# calamine gives 32 bytes to every cell up to the last one, so one stray cell can take 540 MB.
-_LEAST_MEMORY, _MEMORY_A_BYTE = 800 * 10**6, 20
+# calamine takes 64 bytes for every cell up to the last, so one stray cell can cost 1.1 GB.
+_LEAST_MEMORY, _MEMORY_A_BYTE = 1500 * 10**6, 20
 _LEAST_SECONDS, _BYTES_A_SECOND = 5, 10**6
 
 

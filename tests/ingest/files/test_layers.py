@@ -70,6 +70,7 @@ def test_a_mended_geojson_keeps_its_coordinate_system():
         {"coordinates": [square(1)]},
         {"type": "Polygon", "coordinates": [[square(1)]]},
         {"type": "MultiPolygon", "coordinates": [[square(1)], [[*square(3), [3, None]]]]},
+        {"type": "Polygon", "coordinates": [square(float("nan"))]},
         "POLYGON ((1 0, 2 0, 2 1, 1 0))",
     ],
 )
