@@ -105,7 +105,7 @@ def _with_strays(column: Column) -> list[int]:
     except TypeError:
         cells = [cell if isinstance(cell, str) else "" for cell in cells]
         text = "".join(cells)
-    return list(np.flatnonzero(list(map(_STRAY.search, cells)))) if _has_strays(text) else []
+    return [at for at, cell in enumerate(cells) if _STRAY.search(cell)] if _has_strays(text) else []
 
 
 def _has_strays(text: str) -> bool:
