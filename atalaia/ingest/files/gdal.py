@@ -70,7 +70,7 @@ def _as_utf8(frame: "GeoDataFrame") -> "GeoDataFrame":
     def decoded(text: str) -> str:
         return mended(text.encode("latin-1").decode("utf-8", "surrogateescape"))
 
-    for column in frame.select_dtypes("str").columns:
+    for column in map(str, frame.columns[frame.dtypes == "str"]):
         frame[column] = frame[column].map(decoded, na_action="ignore")
     frame.columns = frame.columns.map(decoded)
     return frame
