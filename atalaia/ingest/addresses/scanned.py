@@ -20,6 +20,8 @@ from atalaia.scan.rows import UNDATED, Rows
 
 GRID_DEGREES = 0.001  # about 110 m
 _MOST_SQUARES = 5000
+# This sets the scale of the rates that are shown. It has no effect on which clusters are found.
+_PEOPLE_A_DWELLING = 3.0
 
 
 def by_address(
@@ -63,10 +65,10 @@ def _against_dwellings(
 ) -> Rows:
     """Cases and the people at risk, in the squares of one grid.
 
-    An area's `residents` are shared among its dwellings. Without them, a dwelling counts as one.
+    An area's `residents` are shared among its dwellings.
     """
     homes = ground.homes_among(np.flatnonzero((ground.area_of >= 0) | (ground.areas is None)))
-    area, weights = ground.area_of[homes], np.ones(len(homes))
+    area, weights = ground.area_of[homes], np.full(len(homes), _PEOPLE_A_DWELLING)
     if residents is not None and (residents[area] > 0).all():
         weights = residents[area] / np.bincount(area)[area]
         note = Message(
@@ -76,8 +78,9 @@ def _against_dwellings(
     else:
         note = Message(
             "addresses.against_dwellings",
-            "The cases are compared with the directory's dwellings, so each rate is per dwelling. "
+            "The cases are compared with the directory's dwellings, each taken as {n} people. "
             "The file must hold the cases of every place that the directory covers.",
+            n=_PEOPLE_A_DWELLING,
         )
     table.account.warn(note)
     step, square, centres = _squares(ground.directory.lonlat[homes])

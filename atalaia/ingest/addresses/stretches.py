@@ -1,8 +1,10 @@
 """Streets as they lie on the ground. Two streets of one name are two stretches."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -69,7 +71,24 @@ def find_stretches(ground: AddressGround) -> dict[str, list[Stretch]]:
         name = names[street[rows[0]]]
         if name.words and name.words[:2] not in (("sem", "denominacao"), ("sem", "nome")):
             found[name.key].append(Stretch(ground, name, rows, own))
-    return dict(found)
+    return {key: list(_with_gaps_closed(own)) for key, own in found.items()}
+
+
+def _with_gaps_closed(pieces: list[Stretch]) -> Iterator[Stretch]:
+    """A country road has long gaps, but one locality and postcode, and numbers that never recur."""
+    directory = pieces[0].ground.directory
+    groups = defaultdict(list)
+    for one in pieces:
+        locality = directory.localities[directory.locality[one.rows[0]]]
+        groups[one.name, locality, directory.postcode[one.rows[0]]].append(one)
+    for (name, locality, _), own in groups.items():
+        spans = sorted((one.given[0], one.given[-1]) for one in own if len(one.given))
+        if len(own) == 1 or not locality or any(a[1] >= b[0] for a, b in pairwise(spans)):
+            yield from own
+            continue
+        rows = np.concatenate([one.rows for one in own])
+        rows = rows[directory.number[rows].argsort(kind="stable")]
+        yield Stretch(own[0].ground, name, rows, directory.number[rows])
 
 
 def _joined(street: Ints, steps: Ints) -> Ints:

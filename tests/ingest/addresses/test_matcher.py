@@ -104,6 +104,13 @@ def test_a_stray_address_does_not_hide_its_street(tmp_path):
     ]
 
 
+def test_a_road_with_long_gaps_is_one_street_unless_its_numbers_recur(tmp_path):
+    road = pd.DataFrame({"rua": "Estrada Velha", "bairro": "Sítio", "lon": [1, 1.1], "lat": 5})
+    for numbers, precision in (([0, 0], Precision.STREET), ([7, 7], Precision.NOT_FOUND)):
+        own = matcher_of(tmp_path, road.assign(numero=numbers))
+        assert found(own, "Estr. Velha|7")[0][0] == precision
+
+
 def test_a_towns_only_postcode_says_nothing(tmp_path):
     one_code = matcher_of(tmp_path, s.cnefe().assign(CEP="55000000"))
     assert found(one_code, "|||55000000") == [(Precision.NOT_FOUND, set())]
