@@ -12,6 +12,7 @@ demo: .venv/installed
 
 test: .venv/installed-dev test-programs
 	scripts/need postgresql-postgis
+	$(BIN)/python scripts/compile_kernels.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 # A target of its own, so that `make --jobs` can install these while pip is at work.
