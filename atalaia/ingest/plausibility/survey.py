@@ -19,7 +19,7 @@ from atalaia.ingest.reading import CheckName
 from atalaia.ingest.table import Table, read_valid_rows
 from atalaia.ingest.values.days import LONGEST_DELAY_DAYS, Days
 from atalaia.ingest.values.numbers import read_numbers
-from atalaia.ingest.values.text import quoted
+from atalaia.ingest.values.text import as_text, quoted, squeezed
 
 COUNTS = ("cases", "positive", "tested", "controls")
 NAMED_PLACES = ("area", "neighbourhood", "municipality", "postcode", "name")
@@ -84,11 +84,20 @@ class Survey:
 
     @cached_property
     def series(self) -> Ints:
-        """Numbers each combination of a place and a group."""
-        names = [*self.labels, *(one for one in POSITIONS if one in self.table.frame)]
+        """Numbers each combination of a place and a group.
+
+        Where positions tell the places apart, a change in a place's name starts no new series.
+        """
+        positions = [one for one in POSITIONS if one in self.table.frame]
+        names = [one for one in self.labels if one not in NAMED_PLACES] + positions
         if self.date_column != "notified" and self.table.has("notified"):
             names.append("notified")
-        return self.combined(map(self.codes, names))
+        nameless = self.combined(map(self.codes, names))
+        named = self.combined([nameless, *map(self._spelt, filter(self.table.has, NAMED_PLACES))])
+        if not (positions and self.date_column and self.counts):
+            return named
+        slots = [self.combined([one, self.date_codes]).max() for one in (nameless, named)]
+        return nameless if slots[0] == slots[1] else named
 
     @cached_property
     def slot(self) -> Ints:
@@ -160,6 +169,14 @@ class Survey:
 
     def warn(self, doubt: Message) -> None:
         self.table.account.warn(doubt)
+
+    def _spelt(self, name: str) -> Ints:
+        """A column's codes, with one code for SAO JOSE and São José in a table of counts."""
+        codes = self.codes(name)
+        if not self.counts:
+            return codes
+        cells = self.table.frame[name].iloc[first_rows(codes)]
+        return pd.factorize(np.array([squeezed(as_text(one)) for one in cells], object))[0][codes]
 
     def _date_codes(self, name: str | None) -> Ints:
         """A week's number needs the column year beside it."""

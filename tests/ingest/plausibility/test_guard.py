@@ -137,6 +137,15 @@ def test_running_totals_may_be_corrected_and_may_start_again_each_year():
     assert table.frame["cases"].tolist() == [2, 5, 0, 5, 8, 3, 1]
 
 
+@pytest.mark.parametrize(
+    "place", [{"area": ["Sé", "SE ", "Sé"]}, {"name": ["Sé", "Centro", "Sé"], "x": 1, "y": 2}]
+)
+def test_another_spelling_of_a_place_starts_no_new_total(place):
+    frame = pd.DataFrame({"date": pd.date_range("2023-05-01", periods=3), "cases": [2, 5, 9]})
+    table = guarded(read_table(frame.assign(**place), Reading(running_totals=True)))
+    assert table.frame["cases"].tolist() == [2, 3, 4]
+
+
 def test_a_short_rise_in_one_place_is_only_warned_of():
     frame = pd.DataFrame({"date": pd.date_range("2023-01-01", periods=11), "cases": range(11)})
     assert "seems to hold running totals" in doubts(frame)
