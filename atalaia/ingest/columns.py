@@ -168,6 +168,7 @@ class Wanted:
         loose = _positions(list(map(loose_name, names)), ignored | taken)
         details = {name: _first(loose, words) for name, words in _DETAILS.items()}
         details |= {n: at for n, at in own.items() if n in _DETAILS and not details[n]}
+        details["diagnosis"] = [] if "disease" in found else details["diagnosis"]
         details |= {"record": found.pop("record", [])} if "record" in own else {}
         if self.reading.profile != "none":
             details |= index.marks("withdrawn", system.withdrawn if system else {})
