@@ -5,7 +5,7 @@ from typing import Literal, Protocol
 
 from atalaia.core.messages import Message, joined
 from atalaia.monitor.evidence.checks import Artefact, CheckOutcome
-from atalaia.scan.clusters import NO_CONTROLS
+from atalaia.scan.tallies import NO_CONTROLS
 
 # How a zone is shown. A `usual` one is high but raises no alarm, since its own past is as high.
 Grade = Literal["rising", "high", "unchecked", "usual", "doubtful", "dismissed"]

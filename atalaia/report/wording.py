@@ -13,9 +13,10 @@ from atalaia.core.messages import Message, joined
 from atalaia.monitor.incomplete import Incomplete
 from atalaia.report import evidence as judged
 from atalaia.report.weeks import dated, week_span
-from atalaia.scan.clusters import Cluster, Tally
+from atalaia.scan.clusters import Cluster
 from atalaia.scan.period import Period
 from atalaia.scan.result import ScanResult
+from atalaia.scan.tallies import Tally
 from atalaia.scan.zones import Zone
 
 CONFIRMED = Message("result.confirmed", "A scan against the resident population finds it too.")

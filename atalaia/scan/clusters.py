@@ -1,46 +1,28 @@
 """Clusters as users meet them: with ids, risks, shapes and warnings."""
 
-import math
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Literal
 
 import numpy as np
-import shapely
 from shapely.geometry.base import BaseGeometry
 
-from atalaia.core.messages import Message
+from atalaia.core.errors import InputError
 from atalaia.core.runner import Progress, Runner
-from atalaia.core.types import Floats, Ints
-from atalaia.geo.areas import polygons_only
+from atalaia.core.types import Bools, Floats, Ints
 from atalaia.scan.locations import Locations
+from atalaia.scan.outlines import outline, reach_m
 from atalaia.scan.period import Period
-from atalaia.scan.reporting import Scan, Window
-from atalaia.scan.settings import ScanSettings
-from atalaia.scan.spatial import spatial_scan
+from atalaia.scan.pvalues import gumbel_p, monte_carlo_p
+from atalaia.scan.reporting import Window
+from atalaia.scan.scanning import Scan, direction_of, run_scan
+from atalaia.scan.settings import ScanSettings, WindowKind
+from atalaia.scan.study import Study, lay_out
+from atalaia.scan.tallies import Tally, tally
+from atalaia.scan.tree import lengths
+from atalaia.scan.windows.family import Ellipse
 
-PopulationCheck = Literal["confirmed", "inconclusive", "participation"]
-
-NO_CONTROLS = Message(
-    "scan.no_controls", "It holds no control, so it may only mark where nobody reports."
-)
-SMALLEST_CIRCLE_M = 100.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Tally:
-    """The counts of a set of locations, against the rest of the region."""
-
-    members: tuple[str, ...] = field(repr=False)
-    places: tuple[str, ...] = field(repr=False)
-    cases: int
-    population: float
-    expected: float
-    relative_risk: float
-    warnings: tuple[str, ...]
-    population_check: PopulationCheck | None = None
-    start: date | None = None
-    end: date | None = None
+Rate = Literal["high", "low", "different"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +43,9 @@ class ClusterWindow:
 
 @dataclass(frozen=True, kw_only=True)
 class Cluster(Tally):
-    """A window with a raised rate. docs/reference/results.md describes each field.
+    """A window whose rate is unusual. docs/reference/results.md describes each field.
 
+    Whatever its shape, the circle of `radius` around `centre` holds all of its members.
     `window` is for Atalaia's own use, and may change in any release.
     """
 
@@ -76,113 +59,93 @@ class Cluster(Tally):
     radius: float
     geometry: BaseGeometry = field(repr=False)
     window: ClusterWindow = field(repr=False, compare=False)
+    rate: Rate = "high"
+    shape: WindowKind = "circle"
+    ellipse: Ellipse | None = None
+    path_m: float | None = None
+    gini: bool = False
 
 
 def find_clusters(
     locations: Locations, settings: ScanSettings, runner: Runner, progress: Progress | None = None
 ) -> list[Cluster]:
     """Scan the locations and describe what is found, most likely first."""
-    space = locations.rows.space
-    timeline = locations.timeline
-    scan = _scan(locations, settings, runner, progress)
-    period = timeline.period if timeline else Period()
-    clusters = []
-    for rank, window in enumerate(scan.windows, 1):
-        # With one analysis each interval, chance gives so strong a cluster once in 1 / p intervals.
-        recurrence = period.interval_days / window.p_value if period.time == "prospective" else None
-        significant = window.p_value < settings.alpha
-        if recurrence is not None and period.recurrence_days is not None:
-            significant = round(recurrence, 6) >= period.recurrence_days
-        cluster = Cluster(
-            **vars(tally(locations, window.members, window.span)),
-            rank=rank,
-            llr=window.llr,
-            p_value=window.p_value,
-            gumbel_p_value=window.gumbel_p_value,
-            recurrence_days=recurrence,
-            significant=bool(significant),
-            centre=tuple(space.to_map(locations.xy[[window.centre]])[0].tolist()),
-            radius=space.radius_m(window.distance),
-            geometry=_shape(locations, window),
-            window=ClusterWindow(window.members, window.span, scan.maxima),
-        )
-        clusters.append(cluster)
+    study = lay_out(locations, settings)
+    if settings.secondary == "iterative":
+        return _iterate(locations, study, runner, progress)
+    scan = run_scan(study, runner, progress)
+    ranked = enumerate(scan.windows, 1)
+    return [_describe(locations, study, scan, window, rank) for rank, window in ranked]
+
+
+def _iterate(
+    locations: Locations, study: Study, runner: Runner, progress: Progress | None
+) -> list[Cluster]:
+    """Take away the most likely cluster and scan the rest again, while its p is small."""
+    settings, peopled = study.settings, locations.population > 0
+    clusters: list[Cluster] = []
+    for done in range(settings.iterations):
+
+        def report(share: float, done: int = done) -> None:
+            if progress:
+                progress((done + share) / settings.iterations)
+
+        scan = run_scan(study, runner, report)
+        if not scan.windows:
+            break
+        gone = peopled & (locations.population == 0)
+        clusters.append(last := _describe(locations, study, scan, scan.windows[0], done + 1, gone))
+        left = None
+        with suppress(InputError):  # a data set may have no cases or no controls left
+            left = locations.without(last.window.locations, last.window.span)
+        if left is None or last.p_value > settings.cutoff or not left.can_be_scanned:
+            break
+        locations, study = left, lay_out(left, settings)
+    if progress:
+        progress(1.0)
     return clusters
 
 
-def _scan(
-    locations: Locations, settings: ScanSettings, runner: Runner, progress: Progress | None
-) -> Scan:
-    """A purely spatial scan has a faster engine, unless `min_cases` or `min_risk` is set."""
-    rows, timeline = locations.rows, locations.timeline
-    distance = rows.space.distance(settings.max_radius_m or math.inf)
-    usual = (settings.min_cases, settings.min_risk) == (ScanSettings.min_cases, None)
-    if usual and not (timeline and timeline.period.time):
-        people = timeline.place_measures() if timeline else locations.population
-        return spatial_scan(
-            locations.points,
-            locations.cases,
-            people,
-            rows.model,
-            settings,
-            most_distance=distance,
-            runner=runner,
-            progress=progress,
-        )
-    from atalaia.scan.spacetime import spacetime_scan
-    from atalaia.scan.timeline import build_timeline
-
-    timeline = timeline or build_timeline(rows, locations.of_row)
-    return spacetime_scan(locations.points, timeline, settings, distance, runner, progress)
-
-
-def tally(locations: Locations, members: Ints, span: tuple[int, int]) -> Tally:
-    """Count a set of locations over some intervals. Places with most excess cases come first."""
-    rows = locations.rows
-    at = locations.rows_at(members)
-    all_cases = int(locations.cases.sum())
-    observed, among, due = (column[at] for column in locations.during(span))
-    cases, people, expected = int(observed.sum()), float(among.sum()), float(due.sum())
-    # The relative risk is observed / expected inside, divided by the same ratio outside. The
-    # permutation model has no rate outside to compare with, so it gives the first ratio alone.
-    outside = 1 if rows.model == "permutation" else (all_cases - cases) / (all_cases - expected)
-    excess: dict[str, float] = {}
-    for row, extra in zip(at.tolist(), (observed - due).tolist(), strict=True):
-        if label := rows.labels[row]:
-            excess[label] = excess.get(label, 0) + extra
-    start, end = locations.timeline.dates(span) if locations.timeline else (None, None)
-    return Tally(
-        members=tuple(filter(None, dict.fromkeys(rows.ids[row] for row in at.tolist()))),
-        places=tuple(sorted(excess, key=lambda label: -excess[label])),
-        cases=cases,
-        population=int(people) if people.is_integer() else people,
-        expected=expected,
-        relative_risk=cases / expected / outside if outside and expected else math.inf,
-        warnings=(NO_CONTROLS,) if rows.model == "bernoulli" and cases == people else (),
-        start=start,
-        end=end,
+def _describe(
+    locations: Locations,
+    study: Study,
+    scan: Scan,
+    window: Window,
+    rank: int,
+    gone: Bools | None = None,
+) -> Cluster:
+    """`gone` marks the locations that earlier clusters took away."""
+    settings, extent = study.settings, window.extent
+    period = locations.timeline.period if locations.timeline else Period()
+    members, centre = study.given[window.members], study.family.centre_xy[extent.centre]
+    if settings.window == "temporal":
+        members = np.arange(len(locations.xy))
+        centre = locations.xy[lengths(locations.points - locations.points.mean(axis=0)).argmin()]
+    if gone is not None:
+        members = members[~gone[members]]
+    p_value = monte_carlo_p(window.llr, scan.maxima)
+    # With one analysis each interval, chance gives so strong a cluster once in 1 / p intervals.
+    recurrence = period.interval_days / p_value if period.time == "prospective" else None
+    significant = p_value < settings.alpha
+    if recurrence is not None and period.recurrence_days is not None:
+        significant = round(recurrence, 6) >= period.recurrence_days
+    sign, ellipse = direction_of(study, window).sign, study.family.ellipse(extent)
+    is_round = settings.window in ("circle", "temporal")
+    return Cluster(
+        **vars(tally(locations, members, window.span, sign)),
+        rank=rank,
+        llr=window.llr,
+        p_value=p_value,
+        gumbel_p_value=gumbel_p(window.llr, scan.maxima),
+        recurrence_days=recurrence,
+        significant=bool(significant),
+        centre=tuple(locations.rows.space.to_map(centre[None])[0].tolist()),
+        radius=reach_m(locations, centre, members),
+        geometry=outline(locations, centre, members, ellipse, is_round),
+        window=ClusterWindow(members, window.span, scan.maxima),
+        rate=("high" if sign > 0 else "low") if study.model.has_direction else "different",
+        shape=settings.window,
+        ellipse=ellipse,
+        path_m=study.family.path_m(extent),
+        gini=window in scan.gini,
     )
-
-
-def member_areas(locations: Locations, members: Ints) -> BaseGeometry | None:
-    """The union of the members' polygons, or None if the rows name no areas."""
-    rows = locations.rows
-    if rows.areas is None or rows.area_of is None:
-        return None
-    shapes = rows.areas.shapes[np.unique(rows.area_of[locations.rows_at(members)])]
-    return polygons_only(shapely.union_all(shapes))
-
-
-def _shape(locations: Locations, window: Window) -> BaseGeometry:
-    if (areas := member_areas(locations, window.members)) is not None:
-        return areas
-    space = locations.rows.space
-    distance = window.distance
-    if distance == 0:
-        # A single location has no radius. Its circle reaches half-way to the nearest location,
-        # but no farther than twice the typical spacing of the locations.
-        apart = np.linalg.norm(locations.points - locations.points[window.centre], axis=1)
-        spacing = float(np.median(apart[apart > 0])) / math.sqrt(len(apart))
-        distance = min(float(apart[apart > 0].min()) / 2, 2 * spacing)
-    radius = max(space.radius_m(distance), SMALLEST_CIRCLE_M if space.on_earth else 0)
-    return space.circle(locations.xy[window.centre], radius)

@@ -11,6 +11,7 @@ from typing import Literal, get_args
 from atalaia.core.checks import check_rules, is_whole, is_within
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
+from atalaia.scan.models import MODELS
 from atalaia.scan.settings import Model
 
 Kind = Literal["prospective", "retrospective"]
@@ -48,6 +49,8 @@ class Period:
     adjust_weekday: bool = False
     trend: float | Literal["auto"] | None = None
     recurrence_days: float | None = None
+    adjust_time: bool = False
+    adjust_space: bool = False
 
     def __post_init__(self) -> None:
         longest = self.min_days if self.max_days is None else self.max_days
@@ -95,7 +98,15 @@ class Period:
                     "period.recurrence_needs_prospective", "recurrence is for prospective scans."
                 )
             )
-        for name in ("min_days", "max_days", "aggregate", "adjust_weekday", "trend"):
+        if self.adjust_time and self.trend is not None:
+            raise InputError(
+                Message(
+                    "period.trend_and_strata",
+                    "adjust-time already removes any trend. Leave trend out.",
+                )
+            )
+        adjustments = "adjust_weekday", "trend", "adjust_time", "adjust_space"
+        for name in ("min_days", "max_days", "aggregate", *adjustments):
             if self.time is None and getattr(self, name) != getattr(Period, name):
                 option = name.replace("_", "-")
                 raise InputError(
@@ -122,25 +133,7 @@ class Period:
 
     def check_model(self, model: Model, has_covariates: bool) -> None:
         """Refuse what a model cannot do."""
-        if model == "permutation" and self.time is None:
-            raise InputError(
-                Message(
-                    "period.permutation_needs_time",
-                    "The permutation model needs --time prospective or --time retrospective.",
-                )
-            )
-        if model == "bernoulli" and (self.adjust_weekday or has_covariates):
-            raise InputError(
-                Message(
-                    "period.bernoulli_adjusted",
-                    "adjust-weekday and covariates are for the Poisson and permutation models. In "
-                    "the Bernoulli model, the controls show what to expect.",
-                )
-            )
-        if model != "poisson" and self.trend is not None:
-            raise InputError(
-                Message("period.trend_needs_poisson", "trend is for the Poisson model.")
-            )
+        MODELS[model].check_period(self, has_covariates)
 
     def span(self, first: date, last: date) -> tuple[date, date]:
         """The first and last day studied, given those of the data."""

@@ -1,85 +1,115 @@
 """From each centre's best windows to those that are reported."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from atalaia.core.types import Floats, Ints
-from atalaia.scan.kernels.arrays import LocationTree
-from atalaia.scan.kernels.overlap import list_members, mark_overlapping
-from atalaia.scan.pvalues import TIE, gumbel_p, monte_carlo_p
+from atalaia.core.types import Bools, Floats, Ints
+from atalaia.scan.pvalues import TIE
 from atalaia.scan.settings import Overlap
+from atalaia.scan.windows.family import ChainFamily, Extent
+
+# Under the looser rules, nearly every centre would have a cluster. SaTScan has the same limit.
+_MOST_OVERLAPPING = 500
 
 
 class Candidates(NamedTuple):
-    """Windows by their centre and farthest member in the tree, and by their intervals."""
+    """Windows by their extent, their ratio after any penalty, and their intervals."""
 
     centre: Ints
-    llr: Floats
+    shape: Ints
     size: Ints
-    last: Ints
+    distance: Floats
+    llr: Floats
     first: Ints
     stop: Ints
 
+    @classmethod
+    def joined(cls, parts: Sequence["Candidates"]) -> "Candidates":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-@dataclass(frozen=True)
+    def extent(self, at: int) -> Extent:
+        return Extent(*(column[at].item() for column in self[:4]))
+
+
+@dataclass(frozen=True, eq=False)
 class Window:
-    """A reported window. Locations are numbered as they were given to the scan."""
+    """A reported window. Its members are numbered as in the study, the nearest first."""
 
-    centre: int
-    members: Ints  # nearest first
-    distance: float  # from the centre to the last member
+    extent: Extent
+    members: Ints
     llr: float
-    p_value: float
-    gumbel_p_value: float | None
     span: tuple[int, int]
 
 
-@dataclass(frozen=True)
-class Scan:
-    """The reported windows, most likely first, and each replicate's greatest ratio."""
-
-    windows: list[Window]
-    maxima: Floats
-
-
 def report(
-    points: Floats,
-    region: LocationTree,
-    given: Ints,
+    family: ChainFamily,
+    most: int,
     found: Candidates,
-    maxima: Floats,
+    least: float,
     overlap: Overlap,
-) -> Scan:
-    """Go down the ranks, dropping what overlaps a reported window in both space and time."""
-    left = _rank(found, given, maxima)
-    windows = []
-    while len(left):
-        centre, llr, size, last, first, stop = (column[left[0]].item() for column in found)
-        members = np.empty(size, np.int64)
-        clash = np.empty(len(left), np.bool_)
-        list_members(region, centre, last, members)
-        apart = overlap == "centres-apart"
-        mark_overlapping(region, found.centre[left], found.last[left], members, apart, clash)
-        # As in SaTScan, windows that only touch in time still overlap.
-        left = left[~clash | (found.stop[left] < first) | (found.first[left] > stop)]
-        distances = np.sqrt(((points[given[members]] - points[given[centre]]) ** 2).sum(axis=1))
-        nearest_first = given[members[np.lexsort([region.tie[members], distances])]]
-        p_values = monte_carlo_p(llr, maxima), gumbel_p(llr, maxima)
-        far = float(distances.max())
-        windows.append(
-            Window(int(given[centre]), nearest_first, far, llr, *p_values, (first, stop))
-        )
-    return Scan(windows, maxima)
+    count: int | None = None,
+) -> list[Window]:
+    """Go down the ranks, dropping what overlaps a reported window in both space and time.
+
+    Any window but the first needs a ratio above `least`. At most `count` are reported.
+    """
+    count = count or (None if overlap in ("none", "centres-apart") else _MOST_OVERLAPPING)
+    left = _rank(found, family.rank, least)
+    kept = np.zeros(0, np.int64)
+    windows: list[Window] = []
+    taken: dict[tuple[int, int], set[int]] = {}
+    while len(left) and len(windows) != count:
+        at, left = int(left[0]), left[1:]
+        extent, span = found.extent(at), (int(found.first[at]), int(found.stop[at]))
+        if _holds_rival(family, most, found, at, kept[_at_once(found, kept, span)], overlap):
+            continue
+        members = family.members(extent, most)
+        if overlap == "none":
+            own = members.tolist()
+            if any(
+                span[0] <= b and a <= span[1] and not held.isdisjoint(own)
+                for (a, b), held in taken.items()
+            ):
+                continue
+            taken.setdefault(span, set()).update(own)
+        windows.append(Window(extent, members, float(found.llr[at]), span))
+        kept = np.append(kept, at)
+        if overlap in ("centres-apart", "centre-outside"):
+            inside = family.covers(extent, most, found.centre[left])
+        elif overlap == "none" and family.location_at is not None:
+            inside = np.isin(family.location_at[found.centre[left]], members)
+        else:
+            continue
+        left = left[~(inside & _at_once(found, left, span))]
+    return windows
 
 
-def _rank(found: Candidates, given: Ints, maxima: Floats) -> Ints:
-    """Order windows by ratio, size and centre. Any but the first is dropped if its p is 1."""
+def _at_once(found: Candidates, among: Ints, span: tuple[int, int]) -> Bools:
+    """As in SaTScan, windows that only touch in time still overlap."""
+    return (found.stop[among] >= span[0]) & (found.first[among] <= span[1])
+
+
+def _holds_rival(
+    family: ChainFamily, most: int, found: Candidates, at: int, rivals: Ints, overlap: Overlap
+) -> bool:
+    """Whether a window holds the centre of a stronger one, in a way that the rule forbids."""
+    if not len(rivals) or overlap not in ("centres-apart", "no-centre-inside", "no-mutual-centres"):
+        return False
+    held = rivals[family.covers(found.extent(at), most, found.centre[rivals])]
+    if overlap != "no-mutual-centres":
+        return bool(len(held))
+    return any(family.covers(found.extent(one), most, found.centre[[at]])[0] for one in held)
+
+
+def _rank(found: Candidates, rank: Ints, least: float) -> Ints:
+    """Order windows by ratio, size and centre."""
     order = np.flatnonzero(found.llr > 0)
     order = order[np.argsort(-found.llr[order], kind="stable")]
     equal = np.cumsum(np.diff(found.llr[order], prepend=np.inf) < -TIE)
-    order = order[np.lexsort([given[found.centre[order]], found.size[order], equal])]
-    keep = found.llr[order] - TIE > maxima.min()
+    order = order[np.lexsort([rank[found.centre[order]], found.size[order], equal])]
+    keep = found.llr[order] - TIE > least
     keep[:1] = True
     return np.asarray(order[keep])

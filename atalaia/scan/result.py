@@ -58,7 +58,8 @@ def conclude(basis: ScanBasis, clusters: list[Cluster], notes: tuple[str, ...]) 
                 "With so few replicates no cluster can be significant. Ask for more.",
             ),
         )
-    if large := int((locations.population > settings.max_share * people).sum()):
+    large = int((locations.population > settings.max_share * people).sum())
+    if large and settings.window != "temporal":
         notes += (
             Message(
                 "scan.large_locations",

@@ -1,12 +1,13 @@
 """What a scan is given."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.areas import Areas
+from atalaia.geo.network import Network
 from atalaia.geo.space import Space
 from atalaia.scan.period import Period
 from atalaia.scan.settings import Model
@@ -14,7 +15,22 @@ from atalaia.scan.settings import Model
 # A row with fewer people may be a person or a household, and is not named or marked on a map.
 PLACE_PEOPLE = 20
 UNDATED = 0
-_ARRAYS = ("xy", "cases", "population", "area_of", "days", "strata", "instants", "vacant")
+_ARRAYS = (
+    *("xy", "cases", "population", "area_of", "days", "strata", "instants", "vacant"),
+    *("values", "sets", "node_of"),
+)
+
+
+class KnownRisk(NamedTuple):
+    """A relative risk that is known beforehand, of the rows with one id or else of all rows.
+
+    `first` and `last` are the ordinals of the days on which it holds. None is no limit.
+    """
+
+    id: str | None
+    risk: float
+    first: int | None = None
+    last: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +42,12 @@ class Rows:
     In the Poisson model, the population of a dated row is a census of its id and stratum. A census
     holds throughout its day, unless `instants` marks it as taken at the start of that day. A
     population of 0 usually means that the row gives none, so `vacant` marks a census of nobody.
+
+    In a model of values, a row is `population` people who share one of the `values`: a category's
+    number, a measurement, or a survival time. They are all `cases`, unless the time is censored.
+
+    `sets` number the data sets that are scanned together. `node_of` is each row's node of the
+    `network`. `centres` are coordinates like `xy`, and replace the locations as windows' centres.
     """
 
     model: Model
@@ -43,6 +65,29 @@ class Rows:
     vacant: Bools | None = None
     period: Period | None = None
     of_tests: bool = False  # its cases and controls are positive and negative tests
+    values: Floats | None = None
+    categories: tuple[str, ...] = ()  # their names, from the lowest to the highest
+    sets: Ints | None = None
+    set_names: tuple[str, ...] = ()
+    network: Network | None = None
+    node_of: Ints | None = None
+    centres: Floats | None = None
+    risks: tuple[KnownRisk, ...] = ()
+
+    def set_masks(self) -> list[Bools]:
+        """The rows of each data set."""
+        if self.sets is None:
+            return [np.ones(len(self.ids), bool)]
+        return [self.sets == number for number in range(len(self.set_names))]
+
+    def only(self, kept: Bools) -> "Rows":
+        """The same rows, of which all but these have no cases and no people."""
+        if kept.all():
+            return self
+        vacant = None if self.vacant is None else self.vacant & kept
+        return replace(
+            self, cases=self.cases * kept, population=self.population * kept, vacant=vacant
+        )
 
     def joined(self, other: "Rows") -> "Rows":
         """These rows and then the others, which take zeros in a column that they lack."""

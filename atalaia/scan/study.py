@@ -1,52 +1,127 @@
-"""A timeline laid out for the space-time kernels."""
+"""A scan laid out for the searches: its model, its data, its windows and its directions."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
-from atalaia.scan.kernels.arrays import History, Limits, LocationTree, Totals, WindowRules
+from atalaia.scan.kernels.arrays import Direction, SpanRules
+from atalaia.scan.locations import Locations
+from atalaia.scan.models import MODELS
+from atalaia.scan.models.base import Cells, Sample, ScanModel
+from atalaia.scan.models.counts import CountModel, CountSample
+from atalaia.scan.period import Period
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.shuffles import NullModel, Permutation, Scatter
-from atalaia.scan.timeline import Timeline
-from atalaia.scan.tree import build_region, whole_units
+from atalaia.scan.tree import whole_units
+from atalaia.scan.windows import FAMILIES
+from atalaia.scan.windows.family import Terrain, WindowFamily
 
 MOST_CELLS = 40_000_000
 MOST_CASES = 100_000_000
-# The expected cases are divided into this many whole parts, so that sums do not depend on order.
-_WHOLE = 2.0**60
 
 
 @dataclass(frozen=True, eq=False)
-class SpaceTimeArrays:
-    """All that a task needs. `given` is each of the tree's locations in the timeline's numbers."""
+class Study:
+    """Locations are in the order of their coordinates, so that the order of rows changes nothing.
 
-    region: LocationTree
+    `given` is each one's number in the data. A window's `sizes` may add up to `most`, and it can
+    hold only the last `depth` of the `intervals`.
+    """
+
+    settings: ScanSettings
+    model: ScanModel
+    samples: tuple[Sample, ...]
+    family: WindowFamily
+    directions: tuple[Direction, ...]
+    spans: SpanRules
+    stratified: bool
     given: Ints
-    limits: Limits
-    history: History
-    rules: WindowRules
-    totals: Totals
-    null: NullModel
+    sizes: Ints
+    most: int
+    depth: int
+    intervals: int
 
     @property
-    def depth(self) -> int:
-        """How many of the last intervals a window can hold."""
-        return int(self.history.cases.shape[1]) - 1
+    def counts(self) -> list[CountSample]:
+        """The samples, if the model is one of counts."""
+        return [one for one in self.samples if isinstance(one, CountSample)]
+
+    @property
+    def adjusting(self) -> bool:
+        return len(self.samples) > 1 and self.settings.combine == "adjustment"
+
+    def within(self, share: float) -> "Study":
+        """The same study, with windows of at most this share."""
+        return replace(self, most=min(self.most, math.floor(share * self.sizes.sum())))
 
 
-def lay_out(
-    points: Floats, timeline: Timeline, settings: ScanSettings, distance: float
-) -> SpaceTimeArrays:
-    """`distance` is the greatest radius, in the unit of `points`."""
-    model, period, intervals = timeline.rows.model, timeline.period, timeline.intervals
+def lay_out(locations: Locations, settings: ScanSettings) -> Study:
+    """Refuses settings that do not go together, and a scan too large for memory."""
+    rows, timeline = locations.rows, locations.timeline
+    model, period = MODELS[rows.model], timeline.period if timeline else Period()
+    _check_settings(locations, settings, period)
+    intervals = timeline.intervals if timeline else 1
     shortest, longest = period.lengths(intervals) if period.time else (1, 1)
     depth = longest if period.time == "prospective" else intervals
-    total = int(timeline.rows.cases.sum())
-    if len(points) * depth > MOST_CELLS or total > MOST_CASES:
+    xy, points, share = locations.xy, locations.points, settings.max_share
+    if timeline and settings.window == "temporal":
+        timeline = replace(timeline, place_of=np.zeros_like(timeline.place_of))
+        xy, points, share = xy[:1], points[:1], 1
+    if period.time:
+        check_size(len(xy), depth, int(locations.cases.sum()))
+    given = np.lexsort(points.T[::-1])
+    if timeline:
+        samples = [model.sample(one, Cells(given, depth)) for one in timeline.data_sets()]
+    else:
+        assert isinstance(model, CountModel)
+        samples = [model.undated_sample(locations.cases[given], locations.population[given])]
+    sizes = whole_units(timeline.place_measures() if timeline else locations.population)[given]
+    terrain = Terrain(settings, rows.space, xy[given], points[given], given, sizes)
+    if settings.window != "temporal":
+        terrain = _with_rows(terrain, locations)
+    return Study(
+        settings=settings,
+        model=model,
+        samples=tuple(samples),
+        family=FAMILIES[settings.window](terrain),
+        directions=_directions(settings, model),
+        spans=SpanRules(1 if period.time == "prospective" else intervals, shortest, longest),
+        stratified=period.adjust_time,
+        given=given,
+        sizes=sizes,
+        most=math.floor(share * sizes.sum()),
+        depth=depth,
+        intervals=intervals,
+    )
+
+
+def running(grid: Floats) -> Floats:
+    """Totals over the last 0, 1, 2 … intervals, which are the grid's last index."""
+    return np.pad(grid.cumsum(axis=-1), [(0, 0)] * (grid.ndim - 1) + [(1, 0)])
+
+
+def _with_rows(terrain: Terrain, locations: Locations) -> Terrain:
+    rows, location_of = locations.rows, None
+    if rows.network is not None and rows.node_of is not None:
+        location_of = np.full(rows.network.size, -1)
+        linked = rows.node_of >= 0
+        location_of[rows.node_of[linked]] = terrain.given.argsort()[locations.of_row[linked]]
+    return replace(terrain, centres=rows.centres, network=rows.network, location_of=location_of)
+
+
+def _directions(settings: ScanSettings, model: ScanModel) -> tuple[Direction, ...]:
+    high = Direction(1, int(settings.min_cases), float(settings.min_risk or 1), model.cases_alone)
+    low = Direction(-1, model.fewest_low, float(settings.max_risk or 1), model.cases_alone)
+    if not model.has_direction:
+        return (high,)
+    return {"high": (high,), "low": (low,), "both": (high, low)}[settings.rates]
+
+
+def check_size(locations: int, depth: int, cases: int) -> None:
+    if locations * depth > MOST_CELLS or cases > MOST_CASES:
         raise InputError(
             Message(
                 "scan.too_large",
@@ -54,49 +129,45 @@ def lay_out(
                 "intervals; this has {locations} × {intervals}. Use areas, or longer intervals.",
                 cases=MOST_CASES,
                 cells=MOST_CELLS,
-                locations=len(points),
+                locations=locations,
                 intervals=depth,
             )
         )
-    by_coordinate = np.lexsort(points.T[::-1])
-    sizes = timeline.place_measures()
-    people = whole_units(sizes)
-    region = build_region(points[by_coordinate], people[by_coordinate], np.zeros_like(people))
-    given = by_coordinate[region.tie]
-    cases, measure = (grid[:, ::-1] for grid in timeline.grids(intervals - depth))
-    bernoulli = model == "bernoulli"
-    totals = Totals(float(total), float(sizes.sum()) if bernoulli else _WHOLE, bernoulli)
-    scale = totals.people / sizes.sum()
-    history = History(
-        _running(cases[given]),
-        _running(measure[given] * scale),
-        measure.sum(axis=1)[given] * total / sizes.sum() * longest / depth,
-    )
-    ends = 1 if period.time == "prospective" else intervals
-    risk = float(settings.min_risk or 0)
-    rules = WindowRules(
-        ends, shortest, longest, int(settings.min_cases), risk, model == "permutation"
-    )
-    limits = Limits(math.floor(settings.max_share * people.sum()), float(distance), math.inf)
-    # Replicates are drawn in the order of the coordinates, whatever that of the rows or the tree.
-    if model == "permutation":
-        null: NullModel = _permutation(timeline, by_coordinate.argsort(), depth)
-    else:
-        cells = np.flatnonzero(flat := measure[by_coordinate].ravel())
-        rest = max(float(sizes.sum() - flat.sum()), 0) if depth < intervals else 0.0
-        null = Scatter(cells, flat[cells].cumsum(), rest, total, bernoulli)
-    return SpaceTimeArrays(region, given, limits, history, rules, totals, null)
 
 
-def _running(grid: Floats | Ints) -> Ints:
-    return np.pad(np.rint(grid).astype(np.int64).cumsum(axis=1), ((0, 0), (1, 0)))
-
-
-def _permutation(timeline: Timeline, rank: Ints, depth: int) -> Permutation:
-    rows = np.repeat(np.arange(len(timeline.kind)), timeline.rows.cases)
-    rows = rows[timeline.kind[rows].argsort(kind="stable")]
-    strata = []
-    for own in np.split(rows, np.flatnonzero(np.diff(timeline.kind[rows])) + 1):
-        backs = np.sort(timeline.intervals - 1 - timeline.interval_of[own])
-        strata.append((np.sort(rank[timeline.place_of[own]]), backs[backs < depth]))
-    return Permutation(strata, depth)
+def _check_settings(locations: Locations, settings: ScanSettings, period: Period) -> None:
+    model, several = MODELS[locations.rows.model], len(locations.rows.set_names) > 1
+    is_simple = not (model.has_values or several)
+    faults = {
+        Message(
+            "scan.temporal_needs_time",
+            "The temporal window needs --time prospective or --time retrospective.",
+        ): settings.window == "temporal" and not period.time,
+        Message(
+            "scan.temporal_adjusted",
+            "The temporal window compares some days with the others. The permutation model and "
+            "adjust-time remove every such difference. Use the Poisson or the Bernoulli model.",
+        ): settings.window == "temporal" and (model.cases_alone or period.adjust_time),
+        Message(
+            "scan.flexible_needs_counts",
+            "Flexible windows are for one data set, in the Poisson, Bernoulli or permutation "
+            "model.",
+        ): settings.window in ("flexible", "restricted") and not is_simple,
+        Message(
+            "scan.risk_needs_counts",
+            "min-risk and max-risk are for one data set, in the Poisson, Bernoulli or permutation "
+            "model.",
+        ): bool(settings.min_risk or settings.max_risk) and not is_simple,
+        Message(
+            "scan.categories_adjusted",
+            "The models of categories combine data sets only as multivariate.",
+        ): several and settings.combine == "adjustment" and not model.is_signed,
+        Message(
+            "scan.gini_needs_space",
+            "Gini clusters are for a scan in space alone, of one data set, in the Poisson or the "
+            "Bernoulli model.",
+        ): settings.secondary in ("gini", "both") and (bool(period.time) or not is_simple),
+    }
+    for message, is_broken in faults.items():
+        if is_broken:
+            raise InputError(message)

@@ -18,7 +18,7 @@ def whole_units(population: Floats) -> Ints:
     return np.where(population > 0, np.maximum(np.rint(scaled), 1), 0).astype(np.int64)
 
 
-def build_region(points: Floats, people: Ints, cases: Ints) -> LocationTree:
+def build_region(points: Floats, people: Ints) -> LocationTree:
     """Arrange locations in a balanced tree. `tie` keeps each one's place in the arguments."""
     order = np.arange(len(points))
     edges = np.array([0, len(points)])
@@ -40,5 +40,24 @@ def build_region(points: Floats, people: Ints, cases: Ints) -> LocationTree:
     x, y, z = (np.ascontiguousarray(column) for column in placed.T)
     tie = order.astype(np.uint32)
     return LocationTree(
-        x, y, z, tie, people[order], cases[order], np.vstack(boxes), np.vstack(spans)
+        x, y, z, tie, people[order], np.zeros_like(people), np.vstack(boxes), np.vstack(spans)
     )
+
+
+def moved(region: LocationTree, points: Floats) -> LocationTree:
+    """The same tree, with its locations at other points. They are given in the tree's order."""
+    boxes = np.zeros_like(region.boxes)
+    level = 1
+    while level < len(boxes):
+        starts = region.spans[level : 2 * level, 0]
+        boxes[level : 2 * level, :3] = np.minimum.reduceat(points, starts)
+        boxes[level : 2 * level, 3:] = np.maximum.reduceat(points, starts)
+        level *= 2
+    x, y, z = (np.ascontiguousarray(column) for column in points.T)
+    return region._replace(x=x, y=y, z=z, boxes=boxes)
+
+
+def lengths(steps: Floats) -> Floats:
+    """The length of each row of three, rounded exactly as in the kernels."""
+    dx, dy, dz = steps.T
+    return np.asarray(np.sqrt(dx * dx + dy * dy + dz * dz))

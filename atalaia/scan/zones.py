@@ -11,8 +11,11 @@ from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Ints
 from atalaia.geo.areas import polygons_only
-from atalaia.scan.clusters import Cluster, Tally, member_areas, tally
+from atalaia.scan.clusters import Cluster
 from atalaia.scan.locations import Locations
+from atalaia.scan.models import MODELS
+from atalaia.scan.outlines import member_areas
+from atalaia.scan.tallies import Tally, tally
 
 Evidence = Literal["rising", "high", "doubtful", "unchecked"]
 
@@ -57,7 +60,7 @@ class _Overlap:
 
 def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zone]:
     """The places shared by significant clusters, by their excess of cases, then the clusters."""
-    significant = [cluster for cluster in clusters if cluster.significant]
+    significant = _for_testing(clusters)
     counted = [(tally(locations, one.members, one.span), one) for one in _overlaps(significant)]
     # Two raised clusters can meet where the rate is low. That is no place to send tests first.
     raised = [(counts, one) for counts, one in counted if counts.cases > counts.expected]
@@ -74,7 +77,7 @@ def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zo
 
 def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> OutsideCounts:
     """Count what lies in no significant cluster. A cluster covers only the days that it lasts."""
-    significant = [cluster for cluster in clusters if cluster.significant]
+    significant = _for_testing(clusters)
     cases = locations.cases.sum()
     rest = np.array([cases, locations.population.sum(), cases], float)
     for start, end in pairwise(sorted({edge for one in significant for edge in one.window.span})):
@@ -82,8 +85,13 @@ def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> OutsideC
         for one in significant:
             inside[one.window.locations] |= one.window.span[0] <= start < one.window.span[1]
         rest -= [part[inside[locations.of_row]].sum() for part in locations.during((start, end))]
-    controls = round(rest[1] - rest[0]) if locations.rows.model == "bernoulli" else 0
+    controls = round(rest[1] - rest[0]) if MODELS[locations.rows.model].has_controls else 0
     return OutsideCounts(round(rest[0]), controls, max(float(rest[2]), 0))
+
+
+def _for_testing(clusters: Sequence[Cluster]) -> list[Cluster]:
+    """A low rate is no reason to send tests, and a purely temporal cluster names no place."""
+    return [c for c in clusters if c.significant and c.rate != "low" and c.shape != "temporal"]
 
 
 def _overlaps(clusters: Sequence[Cluster]) -> list[_Overlap]:

@@ -21,8 +21,8 @@ from atalaia.core.errors import message_of
 from atalaia.core.language import shown, speaking
 from atalaia.scan import montecarlo
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.spatial import spatial_scan
 from atalaia.workflows.demo.city import generate_city
+from tests.scan.engine import spatial_scan
 
 
 def maxima(threads=2, **options):

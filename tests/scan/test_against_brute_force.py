@@ -8,11 +8,13 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from atalaia.scan import montecarlo, replicates, stages
+from atalaia.scan import montecarlo
 from atalaia.scan.kernels.arrays import Totals
+from atalaia.scan.searches import bitwise, stages
+from atalaia.scan.searches.words import draw
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.spatial import spatial_scan
 from tests import brute_force
+from tests.scan.engine import spatial_scan
 
 
 def ring_of_ties(random, size):
@@ -57,7 +59,8 @@ def null_data(points, cases, population, model, options):
     totals = Totals(cases.sum(), population.sum(), model == "bernoulli")
     people = population[order].astype(np.int64)
     words = range(math.ceil(options.replicates / 64))
-    drawn = np.vstack([replicates.draw(people, totals, options.seed, word, 64) for word in words])
+    streams = [montecarlo.random_stream(options.seed, word) for word in words]
+    drawn = np.vstack([draw(people, totals, random, 64) for random in streams])
     return drawn[: options.replicates, np.argsort(order)]
 
 
@@ -111,8 +114,8 @@ def test_small_regions(data, model, options, radius, ring_width, centres_a_task,
     with (
         mock.patch.object(stages, "RING_WIDTH_SD", ring_width),
         mock.patch.object(montecarlo, "CENTRES_A_TASK", centres_a_task),
-        mock.patch.object(montecarlo, "WARM_UP_FROM_LOCATIONS", warm_up_from),
-        mock.patch.object(montecarlo, "WARM_UP_DIVISOR", 4),
+        mock.patch.object(bitwise, "WARM_UP_FROM_LOCATIONS", warm_up_from),
+        mock.patch.object(bitwise, "WARM_UP_DIVISOR", 4),
     ):
         assert_agrees(*data, model, options, radius)
 

@@ -7,10 +7,10 @@ from scipy import stats
 
 from atalaia.scan.kernels.arrays import Totals
 from atalaia.scan.pvalues import gumbel_p
-from atalaia.scan.replicates import draw
+from atalaia.scan.searches.words import draw
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.spatial import spatial_scan
 from tests import brute_force
+from tests.scan.engine import spatial_scan
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_p_value_matches_full_enumeration():
 def test_replicates_follow_the_null_distribution(bernoulli, scale):
     people = np.array([3, 0, 10, 7, 0]) * scale
     totals = Totals(8.0 * scale, 20.0 * scale, bernoulli)
-    counts = np.vstack([draw(people, totals, 1, word, 64) for word in range(80)])
+    counts = draw(people, totals, np.random.default_rng(1), 5120)
     law = stats.hypergeom(20 * scale, 8 * scale, 10 * scale) if bernoulli else stats.binom(8, 0.5)
     assert (counts.sum(axis=1) == totals.cases).all()
     assert not counts[:, people == 0].any()

@@ -12,14 +12,15 @@ from scipy import stats
 
 from atalaia.core.runner import Runner
 from atalaia.geo.space import Space
-from atalaia.scan import spacetime
+from atalaia.scan import montecarlo
 from atalaia.scan.locations import Locations
 from atalaia.scan.period import Period
 from atalaia.scan.rows import Rows
+from atalaia.scan.searches import events
 from atalaia.scan.settings import ScanSettings
-from atalaia.scan.shuffles import draw_replicates
 from atalaia.scan.study import lay_out
 from tests import brute_force_time as brute
+from tests.scan.engine import first_replicates, scan_locations
 
 MODELS = ["bernoulli", "poisson", "permutation"]
 START = date(2024, 1, 1)
@@ -44,11 +45,9 @@ def null_city(random, model, places, days, crowd):
     return random.poisson(np.outer(people[:, 0], rise) / 4), people
 
 
-def as_grid(drawn, shape, points):
+def as_grid(drawn, points):
     """A replicate's scanned intervals, by location as given."""
-    grid = np.zeros(math.prod(shape), int)
-    np.add.at(grid, *drawn)
-    return grid.reshape(shape)[np.lexsort(points.T[::-1]).argsort(), ::-1]
+    return drawn[0][0].astype(int)[np.lexsort(points.T[::-1]).argsort(), ::-1]
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -85,7 +84,7 @@ def test_clusters_and_maxima_are_those_of_brute_force(
     options = ScanSettings(
         max_share=share, overlap=overlap, replicates=5, min_cases=least[0], min_risk=least[1]
     )
-    scan = spacetime.spacetime_scan(given.points, given.timeline, options, radius)
+    scan = scan_locations(given, options, radius)
 
     measure = people
     if model == "permutation":
@@ -103,12 +102,10 @@ def test_clusters_and_maxima_are_those_of_brute_force(
     ]
     assert [w.llr for w in scan.windows] == pytest.approx([one.llr for one in wanted], rel=1e-9)
 
-    study = lay_out(given.points, given.timeline, options, radius)
-    for drawn, found in zip(
-        draw_replicates(study.null, options.seed, 0, 5), scan.maxima, strict=True
-    ):
+    study = scan.study
+    for drawn, found in zip(first_replicates(study, 5), scan.maxima, strict=True):
         grid = np.zeros_like(cases)
-        grid[:, days - study.depth :] = as_grid(drawn, (places, study.depth), given.points)
+        grid[:, days - study.depth :] = as_grid(drawn, given.points)
         if model == "permutation":
             grid[:, 0] += cases.sum(axis=1) - grid.sum(axis=1)
         else:
@@ -125,7 +122,7 @@ def test_p_values_are_uniform_with_no_outbreak(model, time):
         period = {"time": time, "max_days": 5, "adjust_weekday": model == "permutation"}
         given = locations(model, random.random((25, 2)), cases, people, **period)
         options = ScanSettings(replicates=31, seed=seed)
-        scan = spacetime.spacetime_scan(given.points, given.timeline, options, runner=Runner(1))
+        scan = scan_locations(given, options, runner=Runner(1))
         first = scan.windows[0]
         # Ties count against a cluster. Broken at random, they leave p exactly uniform.
         ties = 1 + np.count_nonzero(np.abs(scan.maxima - first.llr) <= 1e-9)
@@ -139,9 +136,8 @@ def test_replicates_follow_the_null_law(model, crowd):
     random = np.random.default_rng(1)
     cases, people = null_city(random, model, 6, 10, crowd)
     given = locations(model, random.random((6, 2)), cases, people, time="prospective", max_days=4)
-    study = lay_out(given.points, given.timeline, ScanSettings(), math.inf)
-    drawn = draw_replicates(study.null, 0, 0, 3000)
-    counts = np.array([as_grid(one, (6, 4), given.points)[:3, 1:].sum() for one in drawn])
+    drawn = first_replicates(lay_out(given, ScanSettings(seed=0)), 3000)
+    counts = np.array([as_grid(one, given.points)[:3, 1:].sum() for one in drawn])
     law = {
         "bernoulli": stats.hypergeom(people.sum(), cases.sum(), people[:3, 7:].sum()),
         "poisson": stats.binom(cases.sum(), 0.3 * people[:3, 0].sum() / people[:, 0].sum()),
@@ -159,10 +155,13 @@ def test_the_split_of_the_work_changes_nothing(model):
 
     def scan(threads, replicates):
         options, runner = ScanSettings(replicates=replicates), Runner(threads)
-        return spacetime.spacetime_scan(given.points, given.timeline, options, runner=runner)
+        return scan_locations(given, options, runner=runner)
 
     whole = scan(1, 70)
-    with mock.patch.multiple(spacetime, CENTRES_A_TASK=17, MOST_LANES=32):
+    with (
+        mock.patch.object(montecarlo, "CENTRES_A_TASK", 17),
+        mock.patch.object(events, "MOST_LANES", 32),
+    ):
         split = scan(3, 70)
     assert split.maxima.tolist() == whole.maxima.tolist() == scan(2, 300).maxima[:70].tolist()
     assert [one.llr for one in split.windows] == [one.llr for one in whole.windows]

@@ -6,8 +6,8 @@ from itertools import count
 
 from atalaia.monitor.evidence.records import OwnPast
 from atalaia.monitor.evidence.verdicts import Candidate, NightScans, Verdict
-from atalaia.scan.clusters import NO_CONTROLS
 from atalaia.scan.result import ScanResult
+from atalaia.scan.tallies import NO_CONTROLS
 from atalaia.scan.zones import Zone, zone_of
 
 

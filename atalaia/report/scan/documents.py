@@ -14,8 +14,9 @@ from atalaia.core.types import JsonObject
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.report.spreadsheet import csv_text
 from atalaia.report.weeks import week_code
-from atalaia.scan.clusters import Cluster, Tally
+from atalaia.scan.clusters import Cluster
 from atalaia.scan.result import ScanResult
+from atalaia.scan.tallies import Tally
 from atalaia.scan.zones import Zone, outside_zones
 
 FORMAT = 1

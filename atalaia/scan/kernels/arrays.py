@@ -1,4 +1,8 @@
-"""The arrays that the kernels share. Locations are numbered in the tree's order."""
+"""The arrays that the kernels share.
+
+A `LocationTree`, and what goes with it, numbers locations in its own order. Everything else numbers
+them in the order of their coordinates.
+"""
 
 from typing import NamedTuple
 
@@ -106,7 +110,41 @@ class Windows(NamedTuple):
 
     llr: Floats
     size: Ints
-    last: Ints  # the farthest member
+    distance: Floats  # to the farthest member
+
+
+class Chains(NamedTuple):
+    """For each of some centres, locations in the order in which they enter its window.
+
+    Chain i is order[edges[i] : edges[i + 1]], and each of its beginnings is a window.
+    """
+
+    order: Indices
+    distance: Floats
+    edges: Ints
+
+
+class Graph(NamedTuple):
+    """A network whose first `len(people)` nodes are the locations. The rest are junctions.
+
+    The links of node i are those from starts[i] up to starts[i + 1].
+    """
+
+    starts: Ints
+    targets: Ints
+    lengths: Floats
+    tie: Ints  # of two nodes at one distance, the lower enters a window first
+    people: Ints
+    shortest: bool  # if not, a node keeps the length of the first path that reaches it
+
+
+class Frontier(NamedTuple):
+    """The working space of Dijkstra's method. `reached` starts infinite, and is left so."""
+
+    reached: Floats
+    touched: Ints
+    heap_nodes: Ints
+    heap_lengths: Floats
 
 
 class History(NamedTuple):
@@ -117,14 +155,23 @@ class History(NamedTuple):
     expected: Floats  # its expected cases in a window of the longest length
 
 
-class WindowRules(NamedTuple):
-    """Which space-time windows count. A window ends fewer than `ends` intervals from the last."""
+class SpanRules(NamedTuple):
+    """Which windows of time count. A window ends fewer than `ends` intervals from the last."""
 
     ends: int
     shortest: int
     longest: int
+
+
+class Direction(NamedTuple):
+    """Which windows count: those with a high rate (`sign` is 1) or with a low rate (-1).
+
+    The relative risk must be at least `risk` for a high rate, and at most `risk` for a low one.
+    """
+
+    sign: int
     min_cases: int
-    min_risk: float
+    risk: float
     against_expected: bool  # the risk is observed over expected, not inside over outside
 
 
@@ -154,12 +201,71 @@ class SpaceTimeSearch(NamedTuple):
     outer: Ints  # the measure of the circle that ends at the ring's last location
 
 
-class BestCircles(NamedTuple):
-    """One centre's best circle for each window of time.
+class BestWindows(NamedTuple):
+    """Each chain's best window for each span of time.
 
-    A row is how many intervals before the last the window ends, and a column is its length.
+    The indices are the chain, how many intervals before the last the span ends, and its length.
     """
 
     llr: Floats
     size: Ints
-    totals: Ints  # three rows of working space, at first zero
+
+
+class SetHistory(NamedTuple):
+    """Several data sets' totals over the last 0, 1, 2 … intervals.
+
+    A window is compared with `cases` and `people`: with those of its own intervals if the scan is
+    `stratified`, and otherwise with the last column, which holds the whole study.
+    """
+
+    measure: Floats  # by location, data set and interval
+    expected: Floats  # a location's expected cases in a window of the longest length
+    cases: Floats  # by data set and interval
+    people: Floats
+    bernoulli: bool
+    stratified: bool
+    adjusting: bool  # a data set whose rate goes the other way counts against the window
+
+
+class BoundedState(NamedTuple):
+    """The state of one task's search with bounds. Data sets' intervals lie end to end in slots."""
+
+    best: Floats
+    bars: NDArray[np.float32]  # a little under `best`
+    bounds: NDArray[np.float32]
+    counts: NDArray[np.int32]  # the window's cases, by slot
+    sums: NDArray[np.int32]  # their running total over the intervals, by lane
+    inner: Floats  # the measure of the ring's smallest window, by data set and interval
+    outer: Floats  # the measure of its largest
+    walked: Floats  # by data set: one window's cases and measure, and the ring's best measure
+
+
+class Vicinities(NamedTuple):
+    """Each centre's nearest locations, itself first, of which flexible windows are made."""
+
+    members: Ints  # -1 where there are no more
+    links: Bits  # bit j of links[c, i] is set if members i and j of centre c touch
+    sizes: Ints  # by location
+    most: int  # the greatest size of a window
+
+
+class SpanCounts(NamedTuple):
+    """A row for each span of time, and a column for each location."""
+
+    cases: Floats
+    people: Floats
+    allowed: NDArray[np.bool_]
+    totals: Floats  # the cases and the people that each span is compared with
+    bernoulli: bool
+
+
+class Branches(NamedTuple):
+    """The working space of a flexible search, and its result."""
+
+    ranked: Ints  # a centre's members, the most extreme rate first
+    rates: Floats
+    masks: Bits  # a row a branch: the members chosen, and those that may still be
+    sums: Floats  # a row a branch: its cases, people and size
+    best: Floats  # the greatest ratio, alone
+    where: Ints  # its span and its centre
+    chosen: Bits  # its members, alone

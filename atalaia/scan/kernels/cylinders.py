@@ -1,78 +1,42 @@
-"""Space-time windows: a circle, over the intervals from `recent` up to `early`, counted backwards.
+"""Windows along a chain, over the intervals from `recent` up to `early`, counted backwards.
 
-A circle grows by a ring of locations at a time. No circle that ends inside the ring has more cases
-than the ring's largest circle, or less measure than its smallest. The ratio of those two numbers is
+A window grows by a ring of locations at a time. No window that ends inside the ring has more cases
+than the ring's largest window, or less measure than its smallest. The ratio of those two numbers is
 therefore an upper bound for the whole ring, and most rings need no closer look.
 """
-
-import math
 
 import numpy as np
 
 from atalaia.core.compiler import helper, inline, kernel
 from atalaia.core.types import Ints
 from atalaia.scan.kernels.arrays import (
-    BestCircles,
+    BestWindows,
+    Chains,
+    Direction,
     Events,
     History,
     Indices,
-    Limits,
-    LocationTree,
-    Neighbours,
     SpaceTimeSearch,
+    SpanRules,
     ThresholdTable,
     Totals,
-    WindowRules,
 )
-from atalaia.scan.kernels.likelihood import could_beat, llr
-from atalaia.scan.kernels.neighbours import between, gather
-from atalaia.scan.kernels.sorting import settle
+from atalaia.scan.kernels.likelihood import could_beat, is_extreme, llr
+from atalaia.scan.kernels.rings import add_events, add_row, cumulate, lane_cases, ring_end
 from atalaia.scan.kernels.thresholds import LLR_BIN_WIDTH, LLR_BINS
 
 # A ring is expected to add this many standard deviations to the longest window's cases.
 _RING_WIDTH_SD = 1.0
 
 
-@helper
-def _order(
-    near: Neighbours, region: LocationTree, centre: int, limits: Limits, hint: float
-) -> tuple[int, float]:
-    """Put a centre's largest window in exact order. Returns its size, and `gather`'s distance."""
-    segments, reach = gather(near, region, centre, limits, hint)
-    for segment in range(segments):
-        settle(near, region, segment)
-    return int(near.cuts[segments]), reach
-
-
 @inline
-def _ring_end(
-    order: Indices, history: History, first: int, size: int, held: float
-) -> tuple[int, float]:
-    held += history.expected[order[first]]
-    stop = first + 1
-    ceiling = held + _RING_WIDTH_SD * math.sqrt(held)
-    while stop < size and held + history.expected[order[stop]] <= ceiling:
-        held += history.expected[order[stop]]
-        stop += 1
-    return stop, held
-
-
-@inline
-def _add(total: Ints, row: Ints) -> None:
-    for at in range(len(row)):
-        total[at] += row[at]
-
-
-@inline
-def _ratio(cases: int, measure: int, best: float, rules: WindowRules, totals: Totals) -> float:
+def _ratio(cases: int, measure: int, best: float, direction: Direction, totals: Totals) -> float:
     """The window's ratio, or 0 if it does not count or cannot beat `best`."""
-    if cases < rules.min_cases or measure <= 0:
+    if cases < direction.min_cases or measure <= 0:
         return 0.0
     if not could_beat(float(cases), float(measure), best, totals):
         return 0.0
-    expected = measure * totals.cases / totals.people
-    outside = 1.0 if rules.against_expected else (totals.cases - cases) / (totals.cases - expected)
-    if cases < rules.min_risk * expected * outside * (1 - 1e-12):
+    if not is_extreme(float(cases), float(measure), totals, direction):
         return 0.0
     return llr(float(cases), float(measure), totals)
 
@@ -96,10 +60,10 @@ def _walk_back(
     history: History,
     events: Events,
     search: SpaceTimeSearch,
-    rules: WindowRules,
+    direction: Direction,
     totals: Totals,
 ) -> float:
-    """Try each circle of the ring in one window of time. Returns the replicate's best ratio."""
+    """Try each window of the ring in one span of time. Returns the replicate's best ratio."""
     recent, early = window
     lanes = len(search.best)
     best = search.best[lane]
@@ -108,13 +72,10 @@ def _walk_back(
     for position in range(len(ring) - 1, -1, -1):
         if cases <= safe:
             break
-        best = max(best, _ratio(cases, measure, best, rules, totals))
+        best = max(best, _ratio(cases, measure, best, direction, totals))
         location = int(ring[position])
         measure -= history.measure[location, early] - history.measure[location, recent]
-        cell = location * lanes + lane
-        for event in range(events.starts[cell], events.starts[cell + 1]):
-            if recent * lanes <= events.slots[event] < early * lanes:
-                cases -= events.cases[event]
+        cases -= lane_cases(events, location, lane, lanes, recent, early)
     return float(best)
 
 
@@ -125,27 +86,20 @@ def _run_ring(
     events: Events,
     search: SpaceTimeSearch,
     table: ThresholdTable,
-    rules: WindowRules,
+    rules: SpanRules,
+    direction: Direction,
     totals: Totals,
 ) -> None:
     lanes = len(search.best)
     depth = len(search.outer) - 1
-    counts = search.counts
     for position in range(len(ring)):
         location = int(ring[position])
-        _add(search.outer, history.measure[location])
+        add_row(search.outer, history.measure[location])
         if position == 0:
             for at in range(depth + 1):
                 search.inner[at] = search.outer[at]
-        first, stop = events.starts[location * lanes], events.starts[(location + 1) * lanes]
-        slots, cases = events.slots[first:stop], events.cases[first:stop]
-        for event in range(len(slots)):
-            counts[slots[event]] += cases[event]
-    for back in range(depth):
-        before, after = search.sums[back], search.sums[back + 1]
-        own = counts[back * lanes :]
-        for lane in range(lanes):
-            after[lane] = before[lane] + own[lane]
+        add_events(search.counts, events, location, lanes)
+    cumulate(search.counts, search.sums)
     for recent in range(rules.ends):
         before = search.sums[recent]
         level = 0
@@ -161,85 +115,89 @@ def _run_ring(
             for lane in range(lanes):
                 flagged |= bool(np.int32(after[lane] - before[lane] - thresholds[lane]) > narrow)
             for lane in range(lanes if flagged else 0):
-                safe = max(thresholds[lane] + allowance, rules.min_cases - 1)
+                safe = max(thresholds[lane] + allowance, direction.min_cases - 1)
                 if after[lane] - before[lane] > safe:
                     ratio = _walk_back(
-                        ring, (recent, early), lane, safe, history, events, search, rules, totals
+                        ring,
+                        (recent, early),
+                        lane,
+                        safe,
+                        history,
+                        events,
+                        search,
+                        direction,
+                        totals,
                     )
                     _raise_best(search, table, lane, ratio)
 
 
 @kernel
 def sweep_replicates(
-    first: int,
-    stop: int,
-    near: Neighbours,
-    region: LocationTree,
-    limits: Limits,
+    chains: Chains,
     history: History,
     events: Events,
     search: SpaceTimeSearch,
     table: ThresholdTable,
-    rules: WindowRules,
+    rules: SpanRules,
+    direction: Direction,
     totals: Totals,
 ) -> None:
-    """Raise `search.best` over these centres' windows."""
-    reach = math.inf
-    for centre in range(first, stop):
-        hint = reach + between(region, centre, max(centre - 1, 0))
-        size, reach = _order(near, region, centre, limits, hint)
+    """Raise `search.best` over these chains' windows."""
+    for chain in range(len(chains.edges) - 1):
+        order = chains.order[chains.edges[chain] : chains.edges[chain + 1]]
         for slot in range(len(search.counts)):
             search.counts[slot] = 0
         for at in range(len(search.outer)):
             search.outer[at] = 0
         start, held = 0, 0.0
-        while start < size:
-            end, held = _ring_end(near.order, history, start, size, held)
-            _run_ring(near.order[start:end], history, events, search, table, rules, totals)
+        while start < len(order):
+            end, held = ring_end(order, history.expected, start, held, _RING_WIDTH_SD)
+            _run_ring(order[start:end], history, events, search, table, rules, direction, totals)
             start = end
 
 
 @kernel
 def observe(
-    centre: int,
-    hint: float,
-    near: Neighbours,
-    region: LocationTree,
-    limits: Limits,
+    chains: Chains,
     history: History,
-    circles: BestCircles,
-    rules: WindowRules,
+    found: BestWindows,
+    working: Ints,
+    rules: SpanRules,
+    direction: Direction,
     totals: Totals,
-) -> float:
-    """Update `circles` with one centre's observed windows. Returns `gather`'s distance."""
-    size, reach = _order(near, region, centre, limits, hint)
-    cases, measure, rim = circles.totals[0], circles.totals[1], circles.totals[2]
+) -> None:
+    """Raise `found` over the observed windows. `working` has three rows like those of `history`."""
+    cases, measure, rim = working[0], working[1], working[2]
     depth = len(cases) - 1
-    start, held = 0, 0.0
-    while start < size:
-        end, held = _ring_end(near.order, history, start, size, held)
-        for position in range(start, end):
-            _add(rim, history.cases[near.order[position]])
-        for recent in range(rules.ends):
-            ratios = circles.llr[recent]
-            for length in range(rules.shortest, min(rules.longest, depth - recent) + 1):
-                early = recent + length
-                most, among = rim[early] - rim[recent], measure[early] - measure[recent]
-                if most < rules.min_cases or (
-                    among > 0 and not could_beat(float(most), float(among), ratios[length], totals)
-                ):
-                    continue
-                count = cases[early] - cases[recent]
-                for position in range(start, end):
-                    at = near.order[position]
-                    count += history.cases[at, early] - history.cases[at, recent]
-                    among += history.measure[at, early] - history.measure[at, recent]
-                    ratio = _ratio(count, among, ratios[length], rules, totals)
-                    if ratio > ratios[length]:
-                        ratios[length], circles.size[recent, length] = ratio, position + 1
-        for position in range(start, end):
-            _add(measure, history.measure[near.order[position]])
+    for chain in range(len(chains.edges) - 1):
+        order = chains.order[chains.edges[chain] : chains.edges[chain + 1]]
         for at in range(depth + 1):
-            cases[at] = rim[at]
-        start = end
-    return reach
+            cases[at] = measure[at] = rim[at] = 0
+        start, held = 0, 0.0
+        while start < len(order):
+            end, held = ring_end(order, history.expected, start, held, _RING_WIDTH_SD)
+            for position in range(start, end):
+                add_row(rim, history.cases[order[position]])
+            for recent in range(rules.ends):
+                ratios, sizes = found.llr[chain, recent], found.size[chain, recent]
+                for length in range(rules.shortest, min(rules.longest, depth - recent) + 1):
+                    early = recent + length
+                    most, among = rim[early] - rim[recent], measure[early] - measure[recent]
+                    if most < direction.min_cases or (
+                        among > 0
+                        and not could_beat(float(most), float(among), ratios[length], totals)
+                    ):
+                        continue
+                    count = cases[early] - cases[recent]
+                    for position in range(start, end):
+                        at = order[position]
+                        count += history.cases[at, early] - history.cases[at, recent]
+                        among += history.measure[at, early] - history.measure[at, recent]
+                        ratio = _ratio(count, among, ratios[length], direction, totals)
+                        if ratio > ratios[length]:
+                            ratios[length], sizes[length] = ratio, position + 1
+            for position in range(start, end):
+                add_row(measure, history.measure[order[position]])
+            for at in range(depth + 1):
+                cases[at] = rim[at]
+            start = end

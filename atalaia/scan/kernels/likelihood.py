@@ -3,7 +3,7 @@
 import math
 
 from atalaia.core.compiler import helper, inline
-from atalaia.scan.kernels.arrays import Totals
+from atalaia.scan.kernels.arrays import Direction, Totals
 
 MIN_CASES = 2
 # Every shortcut errs by this share on the side of looking closer, so rounding hides no window.
@@ -22,16 +22,33 @@ def _term(observed: float, expected: float, difference: float) -> float:
     return observed * math.log1p(difference / expected) if observed > 0 else 0.0
 
 
-@helper
+@inline
 def llr(cases: float, people: float, totals: Totals) -> float:
-    """The ratio, or 0 for a window with too few cases or no raised rate.
+    """The ratio, or 0 for a window with too few cases or no raised rate."""
+    if cases < MIN_CASES or excess(cases, people, totals) <= 0:
+        return 0.0
+    return two_sided(cases, people, totals)
+
+
+@inline
+def is_extreme(cases: float, people: float, totals: Totals, direction: Direction) -> bool:
+    """Whether the window's relative risk is beyond the direction's limit."""
+    if direction.risk == 1:
+        return True
+    expected = people * totals.cases / totals.people
+    if not direction.against_expected:
+        expected *= (totals.cases - cases) / (totals.cases - expected)
+    return direction.sign * (cases - direction.risk * expected) >= -1e-12 * cases
+
+
+@helper
+def two_sided(cases: float, people: float, totals: Totals) -> float:
+    """The ratio of a window whose rate is high or low.
 
     It is the sum of observed × log(observed / expected) over the cases inside and outside the
     window. The Bernoulli model adds the same two terms for the controls.
     """
     extra = excess(cases, people, totals)
-    if cases < MIN_CASES or extra <= 0:
-        return 0.0
     others = totals.people - people
     rate = totals.cases / totals.people
     ratio = _term(cases, people * rate, extra) + _term(totals.cases - cases, others * rate, -extra)

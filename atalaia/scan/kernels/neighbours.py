@@ -1,29 +1,37 @@
-"""The locations that one centre's windows can hold, roughly in order of distance."""
+"""The locations that one centre's windows can hold, roughly in order of distance.
+
+Distances are straight lines, which on a sphere order locations as the great circle does.
+"""
 
 import math
 
 import numpy as np
 
-from atalaia.core.compiler import helper, inline
-from atalaia.scan.kernels.arrays import Limits, LocationTree, Neighbours
+from atalaia.core.compiler import helper, inline, kernel
+from atalaia.core.types import Floats
+from atalaia.scan.kernels.arrays import Chains, Limits, LocationTree, Neighbours
 from atalaia.scan.kernels.likelihood import MARGIN
-from atalaia.scan.kernels.sorting import accumulate, sort_between
+from atalaia.scan.kernels.sorting import accumulate, settle, sort_between
 
 _PER_BIN = 8
 
-
-@inline
-def between(region: LocationTree, a: int, b: int) -> float:
-    """Straight-line distance, which on a sphere orders locations as the great circle does."""
-    dx, dy, dz = region.x[a] - region.x[b], region.y[a] - region.y[b], region.z[a] - region.z[b]
-    return math.sqrt(dx * dx + dy * dy + dz * dz)
+Point = tuple[float, float, float]
 
 
 @inline
-def _box_distances(region: LocationTree, node: int, centre: int) -> tuple[float, float]:
+def next_centre(centres: Floats, at: int, reach: float) -> tuple[Point, float]:
+    """A centre, and a distance from it that covers the disc of `reach` around the one before."""
+    before = max(at - 1, 0)
+    x, y, z = centres[at, 0], centres[at, 1], centres[at, 2]
+    dx, dy, dz = x - centres[before, 0], y - centres[before, 1], z - centres[before, 2]
+    return (x, y, z), reach + math.sqrt(dx * dx + dy * dy + dz * dz)
+
+
+@inline
+def _box_distances(region: LocationTree, node: int, centre: Point) -> tuple[float, float]:
     """Squared distances to the nearest and the farthest point of a node's box."""
     nearest = farthest = 0.0
-    for axis, value in enumerate((region.x[centre], region.y[centre], region.z[centre])):
+    for axis, value in enumerate(centre):
         below, above = region.boxes[node, axis] - value, value - region.boxes[node, axis + 3]
         nearest += max(below, above, 0.0) ** 2
         farthest += min(below, above) ** 2
@@ -32,7 +40,7 @@ def _box_distances(region: LocationTree, node: int, centre: int) -> tuple[float,
 
 @inline
 def _find_runs(
-    near: Neighbours, region: LocationTree, centre: int, reach: float
+    near: Neighbours, region: LocationTree, centre: Point, reach: float
 ) -> tuple[int, int]:
     """List runs of locations that cover all within reach. Returns how many runs and locations."""
     limit = reach * reach * (1 + MARGIN)
@@ -58,7 +66,7 @@ def _find_runs(
 
 
 @helper
-def _bin_by_distance(near: Neighbours, region: LocationTree, centre: int, reach: float) -> int:
+def _bin_by_distance(near: Neighbours, region: LocationTree, centre: Point, reach: float) -> int:
     """Counting sort on squared distance. Returns the number of bins, whose ends are in `bins`."""
     runs, found = _find_runs(near, region, centre, reach)
     count = found // _PER_BIN + 1
@@ -66,7 +74,7 @@ def _bin_by_distance(near: Neighbours, region: LocationTree, centre: int, reach:
     bins, order = near.bins, near.order
     for key in range(count + 1):
         bins[key] = 0
-    x0, y0, z0 = region.x[centre], region.y[centre], region.z[centre]
+    x0, y0, z0 = centre
     for run in range(runs):
         start, stop = near.runs[run, 0], near.runs[run, 1]
         x, y, z = region.x[start:stop], region.y[start:stop], region.z[start:stop]
@@ -92,7 +100,7 @@ def _bin_by_distance(near: Neighbours, region: LocationTree, centre: int, reach:
 
 @helper
 def gather(
-    near: Neighbours, region: LocationTree, centre: int, limits: Limits, hint: float
+    near: Neighbours, region: LocationTree, centre: Point, limits: Limits, hint: float
 ) -> tuple[int, float]:
     """Fill `near` for a centre, given a distance beyond which no window of it grows.
 
@@ -123,3 +131,33 @@ def gather(
                 segments += 1
         start = stop
     return segments, math.inf
+
+
+@kernel
+def order_by_distance(
+    centres: Floats,
+    reach: float,
+    near: Neighbours,
+    region: LocationTree,
+    limits: Limits,
+    chains: Chains,
+) -> tuple[int, float]:
+    """Fill `chains` while there is room. Returns how many were filled, and the next `reach`.
+
+    `reach` is a distance beyond which no window of the first centre grows.
+    """
+    for at in range(len(centres)):
+        centre, hint = next_centre(centres, at, reach)
+        start = chains.edges[at]
+        if start + len(region.x) > len(chains.order):
+            return at, hint
+        segments, reach = gather(near, region, centre, limits, hint)
+        for segment in range(segments):
+            settle(near, region, segment)
+        size = int(near.cuts[segments])
+        for position in range(size):
+            location = near.order[position]
+            chains.order[start + position] = region.tie[location]
+            chains.distance[start + position] = near.distance[location]
+        chains.edges[at + 1] = start + size
+    return len(centres), math.inf

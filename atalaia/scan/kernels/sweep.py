@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from atalaia.core.compiler import helper, inline, kernel
+from atalaia.core.types import Floats
 from atalaia.scan.kernels.arrays import (
     Limits,
     LocationTree,
@@ -18,7 +19,7 @@ from atalaia.scan.kernels.arrays import (
 from atalaia.scan.kernels.counters import above, add_locations, location_count, window_count
 from atalaia.scan.kernels.lanes import LANES, WORDS, any_set, lowest_bit, store, zeros
 from atalaia.scan.kernels.likelihood import could_beat, llr
-from atalaia.scan.kernels.neighbours import between, gather
+from atalaia.scan.kernels.neighbours import gather, next_centre
 from atalaia.scan.kernels.observed import best_window
 from atalaia.scan.kernels.sorting import settle
 from atalaia.scan.kernels.thresholds import raise_thresholds
@@ -103,8 +104,7 @@ def _run_replicates(
 
 @kernel
 def sweep(
-    first: int,
-    stop: int,
+    centres: Floats,
     near: Neighbours,
     region: LocationTree,
     limits: Limits,
@@ -114,16 +114,19 @@ def sweep(
     search: SpatialSearch,
     windows: Windows,
 ) -> None:
-    """Raise `search.best` over these centres' windows, and fill `windows` unless it is empty."""
+    """Raise `search.best` over these centres' windows, and fill `windows` unless it is empty.
+
+    Replicates with no digits are none at all.
+    """
     for lane in range(LANES):
         raise_thresholds(search, table, lane)
     reach = math.inf
-    for centre in range(first, stop):
-        # The disc that overfilled the last centre's window lies within this distance.
-        hint = reach + between(region, centre, max(centre - 1, 0))
+    for at in range(len(centres)):
+        centre, hint = next_centre(centres, at, reach)
         segments, reach = gather(near, region, centre, limits, hint)
         if len(windows.llr):
             ratio, size = best_window(near, region, segments, totals)
-            windows.llr[centre - first], windows.size[centre - first] = ratio, size
-            windows.last[centre - first] = near.order[size - 1] if size else centre
-        _run_replicates(near, region, replicates, totals, table, search, segments, limits.grain)
+            windows.llr[at], windows.size[at] = ratio, size
+            windows.distance[at] = near.distance[near.order[size - 1]] if size else 0.0
+        if replicates.most_digits:
+            _run_replicates(near, region, replicates, totals, table, search, segments, limits.grain)

@@ -10,10 +10,11 @@ from atalaia.core.runner import Runner
 from atalaia.core.types import Ints
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
-from atalaia.scan.clusters import Cluster, PopulationCheck, find_clusters
+from atalaia.scan.clusters import Cluster, find_clusters
 from atalaia.scan.locations import Locations
 from atalaia.scan.rows import Rows
 from atalaia.scan.settings import ScanSettings
+from atalaia.scan.tallies import PopulationCheck
 from atalaia.workflows.night.population import ScannedPeople
 
 UNEVEN = Message(

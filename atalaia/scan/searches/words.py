@@ -20,12 +20,8 @@ class Word:
     words: Bits
 
 
-def draw(people: Ints, totals: Totals, seed: int, word: int, count: int) -> Ints:
-    """Cases by location in replicates 64 × word onwards, a row each.
-
-    Every word has a stream of its own, so no split of the work changes a replicate.
-    """
-    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(word,)))
+def draw(people: Ints, totals: Totals, random: np.random.Generator, count: int) -> Ints:
+    """Cases by location in some replicates, a row each."""
     cases = int(totals.cases)
     if not totals.bernoulli:
         # The last location takes whatever rounding leaves over, so it must not be an empty one.
@@ -37,11 +33,13 @@ def draw(people: Ints, totals: Totals, seed: int, word: int, count: int) -> Ints
     return random.multivariate_hypergeometric(people, cases, size=count, method="marginals")
 
 
-def draw_word(region: LocationTree, totals: Totals, seed: int, word: int, count: int) -> Word:
+def draw_word(
+    region: LocationTree, totals: Totals, random: np.random.Generator, count: int
+) -> Word:
     """Draw and pack one word. Locations are taken in coordinate order, whatever the tree's."""
     people = np.empty_like(region.people)
     people[region.tie] = region.people
-    counts = draw(people, totals, seed, word, count)
+    counts = draw(people, totals, random, count)
     digits = np.maximum(np.frexp(counts.max(axis=0))[1], 1)
     starts = np.concatenate([[0], np.cumsum(digits, dtype=np.int64)])
     words = np.zeros(starts[-1], np.uint64)

@@ -1,4 +1,4 @@
-"""Space-time data sets drawn under the null hypothesis, only for the intervals that are scanned.
+"""Counts drawn under the null hypothesis, only for the intervals that are scanned.
 
 A cell is one location in one interval. Its number is location × depth + interval, where the
 intervals are counted back from the last.
@@ -10,9 +10,6 @@ from typing import Protocol
 import numpy as np
 
 from atalaia.core.types import Floats, Ints
-from atalaia.scan.kernels.arrays import Events
-
-REPLICATES_A_STREAM = 16
 
 
 class NullModel(Protocol):
@@ -73,23 +70,29 @@ class Scatter:
         return self.cells[counts > 0], counts[counts > 0]
 
 
-def draw_replicates(null: NullModel, seed: int, first: int, stop: int) -> list[tuple[Ints, Ints]]:
-    """Each 16 replicates have their own random stream, so splitting the work changes none."""
-    drawn = []
-    for start in range(first, stop, REPLICATES_A_STREAM):
-        random = np.random.default_rng(
-            np.random.SeedSequence(seed, spawn_key=(start // REPLICATES_A_STREAM,))
-        )
-        drawn += [null.draw(random) for _ in range(min(REPLICATES_A_STREAM, stop - start))]
-    return drawn
+@dataclass(frozen=True)
+class ByInterval:
+    """Each interval keeps its own cases, which one of `parts` scatters over its locations."""
+
+    parts: list[Scatter]
+
+    def draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
+        cells, counts = zip(*(part.draw(random) for part in self.parts), strict=True)
+        return np.concatenate(cells), np.concatenate(counts)
 
 
-def as_events(drawn: list[tuple[Ints, Ints]], lanes: int, depth: int, position: Ints) -> Events:
-    """Sort replicates by location for the kernel, which knows location i as `position[i]`."""
-    cells, cases = (np.concatenate(column) for column in zip(*drawn, strict=True))
-    lane = np.repeat(np.arange(len(drawn)), [len(one) for one, _ in drawn])
-    keys = position[cells // depth] * lanes + lane
-    order = keys.argsort(kind="stable")
-    starts = np.concatenate([[0], np.bincount(keys, minlength=len(position) * lanes).cumsum()])
-    slots = (cells % depth * lanes + lane)[order]
-    return Events(starts, slots.astype(np.uint32), cases[order].astype(np.int32))
+@dataclass(frozen=True)
+class ByLocation:
+    """Each of `places` keeps its own cases, which fall among its intervals by their `shares`.
+
+    The first column of `shares` is for all the intervals that are not scanned.
+    """
+
+    places: Ints
+    cases: Ints
+    shares: Floats
+
+    def draw(self, random: np.random.Generator) -> tuple[Ints, Ints]:
+        counts = random.multinomial(self.cases, self.shares)[:, 1:]
+        row, back = counts.nonzero()
+        return self.places[row] * counts.shape[1] + back, counts[row, back]

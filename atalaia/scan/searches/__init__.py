@@ -1,0 +1,1 @@
+"""The ways to search a study's windows. docs/development/engine.md says which serves what."""
