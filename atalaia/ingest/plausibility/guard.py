@@ -62,7 +62,7 @@ def guarded_parts(parts: Iterator[Table], refuse: Callable[[Table], bool]) -> It
         return
     dated = []
     for part in chain([first], parts):
-        names = list(filter(part.has, ("date", "onset", "notified")))
+        names = list(filter(part.has, ("date", "onset", "notified", "settled", "entered")))
         dated.append(replace(part, frame=part.frame[names].astype("category")))
         yield guarded(part, DateUse(matters=False))
     _run(Survey(_joined(dated), use), {"dates"})
