@@ -152,7 +152,7 @@ class Survey:
                 read_valid_rows(cells, read, refuse=True)
             except InputError:
                 values[:] = np.nan
-            self._numbers[name] = values.to_numpy(np.float64)[self.codes(name)]
+            self._numbers[name] = np.asarray(values, np.float64)[self.codes(name)]
         return self._numbers[name]
 
     def header(self, name: str) -> str:
