@@ -60,7 +60,7 @@ class Streets:
         return cls(nodes, np.column_stack(np.divmod(codes, len(nodes))))
 
     @cached_property
-    def _lengths(self) -> Floats:
+    def lengths(self) -> Floats:
         return np.asarray(np.linalg.norm(np.diff(self.nodes[self.pieces], axis=1)[:, 0], axis=1))
 
     @cached_property
@@ -97,7 +97,7 @@ class Streets:
                 piece, along = ends.piece[home], ends.along[home]
                 by_either_end = np.minimum(
                     distances[self.pieces[piece, 0]] + along,
-                    distances[self.pieces[piece, 1]] + self._lengths[piece] - along,
+                    distances[self.pieces[piece, 1]] + self.lengths[piece] - along,
                 )
                 direct = starts.off[at] + np.abs(along - starts.along[at])
                 walked = np.where(piece == starts.piece[at], direct, by_either_end) + ends.off[home]
@@ -109,11 +109,11 @@ class Streets:
     def _graph_with(self, starts: Footings) -> sparse.csr_array:
         """Streets go both ways. Each start is a further node, which paths can only leave."""
         added = len(self.nodes) + np.arange(len(starts.point))
-        rest = np.maximum(self._lengths[starts.piece] - starts.along, 0)
+        rest = np.maximum(self.lengths[starts.piece] - starts.along, 0)
         origin = np.concatenate([*self.pieces.T, added, added])
         target = np.concatenate([*self.pieces.T[::-1], *self.pieces[starts.piece].T])
         lengths = np.concatenate(
-            [self._lengths, self._lengths, starts.off + starts.along, starts.off + rest]
+            [self.lengths, self.lengths, starts.off + starts.along, starts.off + rest]
         )
         size = len(self.nodes) + len(added)
         # A length of 0 could be taken for no edge.
