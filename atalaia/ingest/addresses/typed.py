@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from atalaia.ingest.addresses.names import (
@@ -12,7 +13,7 @@ from atalaia.ingest.addresses.names import (
     street_name,
     words_of,
 )
-from atalaia.ingest.addresses.vocabulary import COMPLEMENTS, NUMBER_SIGNS
+from atalaia.ingest.addresses.vocabulary import COMPLEMENTS, LANDMARKS, NUMBER_SIGNS
 from atalaia.ingest.values.text import MISSING
 
 NO_NUMBER = 0
@@ -90,8 +91,8 @@ def _splits(
     phrases: list[list[str]], is_place: Callable[[str], bool] | None
 ) -> Iterator[tuple[list[str], int, list[list[str]]]]:
     first, *rest = phrases
-    for at in range(2, len(first) - 1):
-        if first[at] in COMPLEMENTS and (first[at + 1].isdecimal() or len(first[at + 1]) == 1):
+    for at, (word, after) in enumerate(pairwise([*first[2:], ""]), 2):
+        if word in LANDMARKS or (word in COMPLEMENTS and (after.isdecimal() or len(after) == 1)):
             first, rest = first[:at], [first[at:], *rest]
             break
     yield first, house_number(" ".join(rest[0])) if rest else NO_NUMBER, rest

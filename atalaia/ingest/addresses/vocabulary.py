@@ -30,6 +30,8 @@ SHORT_FORMS = _groups(
 LINKS = frozenset(("de", "da", "do", "das", "dos", "e", "d"))
 # With a number or a letter after them, these say where in a plot the home is.
 COMPLEMENTS = frozenset(_groups("ap apt apto apartamento bl bloco casa cs q qd quadra lt lote km"))
+# These begin a landmark, as in "próximo ao mercado".
+LANDMARKS = frozenset(_groups("prox proximo proxima perto fundos esquina defronte"))
 NUMBER_SIGNS = frozenset(("n", "no", "nr", "nro", "num", "numero"))
 
 _UNITS = (

@@ -44,6 +44,7 @@ def homes(*streets, numbers=s.NUMBERS):
         ("RUUA DOUTOR JOSE DE ALENCAR 120", s.ALENCAR),
         ("Rua José de Alencar|120|Sudeste", s.ALENCAR),
         ("Rua José de Alencar, 120|7", s.ALENCAR),
+        ("Rua José de Alencar prox ao posto 2|120", s.ALENCAR),
         ("Av. 15 de Novembro|120", s.NOVEMBRO),
         ("RUA AV XV DE NOVEMBRO 120 APTO 30", s.NOVEMBRO),
         ("Rua das Flores|120|Sudeste", s.FLORES_SOUTH),
