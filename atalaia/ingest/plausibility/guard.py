@@ -26,6 +26,7 @@ CHECKS: tuple[tuple[CheckName, Callable[[Survey], None]], ...] = (
     ("totals", totals.subtotals),
     ("rising-counts", running_totals.running_totals),
 )
+_OF_DATES = ("date", "onset", "notified", "settled", "year")
 
 
 def guarded(table: Table, dates: DateUse | None = None, refuse: bool | None = None) -> Table:
@@ -62,10 +63,16 @@ def guarded_parts(parts: Iterator[Table], refuse: Callable[[Table], bool]) -> It
         return
     dated = []
     for part in chain([first], parts):
-        names = list(filter(part.has, ("date", "onset", "notified", "settled", "entered")))
-        dated.append(replace(part, frame=part.frame[names].astype("category")))
+        dated.append(_dates_alone(part))
         yield guarded(part, DateUse(matters=False))
     _run(Survey(_joined(dated), use), {"dates"})
+
+
+def _dates_alone(table: Table) -> Table:
+    """Few dates are distinct, so those of a large file take little memory."""
+    found = {name: at for name, at in table.layout.found.items() if name in _OF_DATES}
+    frame = table.frame[list(found)].astype("category")
+    return replace(table, frame=frame, layout=replace(table.layout, found=found))
 
 
 def _run(survey: Survey, names: set[CheckName]) -> None:

@@ -270,7 +270,7 @@ def test_an_import_is_judged_whole_and_stores_nothing_if_it_stops(home, monkeypa
         town.load(home, "cases", totals)
     people = [{"area": "Noroeste", "date": f"2020-{n % 12 + 1}-{n // 12 + 3}"} for n in range(36)]
     with pytest.raises(InputError, match="swapped"):
-        town.load(home, "cases", people)
+        town.load(home, "cases", [one | {"ano": 2020} for one in people])
     assert town.count(home, "official_case") == 0
     town.load(home, "cases", totals, reading=Reading(running_totals=True))
     assert town.query(home, "SELECT count(*), sum(cases) FROM official_case") == [(30, 60)]
