@@ -23,15 +23,23 @@ FULL = [
     "/scenarios/compare?id=1&id=2&id=3",
 ]
 # A shape is opened once, and the map does not pan to it, as that would draw every shape again.
+# Each box is removed once it has been read. Leaflet would let it fade, and thousands would pile up.
+# The page is hidden meanwhile, as laying out each box would take most of the time.
 EVERY_POPUP = """() => {
     L.Popup.mergeOptions({ autoPan: false });
     const shapes = document.querySelectorAll("path.leaflet-interactive:not([data-opened])");
     const parts = [["mouseover", "tooltip"], ["click", "popup-content"]];
-    return [...shapes].flatMap((shape) => parts.map(([type, part]) => {
+    document.body.style.display = "none";
+    const names = [...shapes].flatMap((shape) => parts.map(([type, part]) => {
         shape.dataset.opened = "";
         shape.dispatchEvent(new MouseEvent(type, { bubbles: true }));
-        return [...document.querySelectorAll(`.leaflet-${part} strong`)].at(-1).textContent;
+        if (document.querySelector("img[src=x]")) throw "not text";
+        const name = [...document.querySelectorAll(`.leaflet-${part} strong`)].at(-1);
+        name.closest(".leaflet-tooltip, .leaflet-popup").remove();
+        return name.textContent;
     }));
+    document.body.style.display = "";
+    return names;
 }"""
 WAYS = [("en", 1280), ("pt-BR", 360)]
 
