@@ -12,8 +12,8 @@ from atalaia.geo.space import EARTH_RADIUS_M, Space, Sphere, travel
 class Chart:
     """A plane is its own chart. The globe is charted in metres east and north of an `origin`.
 
-    That is the azimuthal equidistant projection. It stretches lengths by less than 0.1% within
-    500 km of the origin, and by less than 2% within 2,000 km.
+    That is the azimuthal equidistant projection. It stretches lengths by about 0.1% at 500 km
+    from the origin, and by less than 2% at 2,000 km.
 
     >>> chart = Chart.of(Sphere(), np.array([[179.5, 0.0], [-179.5, 0.0]]))
     >>> np.rint(chart.flat(np.array([[-179.0, 0.0]]))).tolist()

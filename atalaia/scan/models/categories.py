@@ -12,13 +12,14 @@ from atalaia.scan.models.people import PeopleSample, weighted_mean
 if TYPE_CHECKING:
     from atalaia.core.types import Floats
     from atalaia.scan.rows import Rows
+    from atalaia.scan.settings import Model
     from atalaia.scan.timeline import Timeline
 
 
 class Multinomial(ScanModel):
     """Any mix of categories unlike that outside. The sums are each category's people."""
 
-    name = "multinomial"
+    name: Model = "multinomial"
     has_values = True
     has_direction = False
     is_signed = False

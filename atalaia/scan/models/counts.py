@@ -65,8 +65,8 @@ class CountModel(ScanModel):
         return count_ratio(inside, totals, sign, self.has_controls)
 
     def sample(self, timeline: Timeline, cells: Cells) -> CountSample:
-        grids = timeline.grids(timeline.intervals - cells.depth)
-        cases, measure = (grid[cells.order, ::-1] for grid in grids)
+        cases, measure = timeline.grids(timeline.intervals - cells.depth)
+        cases, measure = cases[cells.order, ::-1], measure[cells.order, ::-1]
         totals = np.array([timeline.rows.cases.sum(), timeline.place_measures().sum()])
         return CountSample(cases, measure, totals, self._null(timeline, cells, cases, measure))
 

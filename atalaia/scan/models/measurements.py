@@ -67,7 +67,7 @@ class Exponential(ScanModel):
     def sample(self, timeline: Timeline, cells: Cells) -> PeopleSample:
         rows = timeline.rows
         assert rows.values is not None
-        times = exact(rows.values, rows.values @ rows.population)
+        times = exact(rows.values, float(rows.values @ rows.population))
         return PeopleSample.of(timeline, cells, np.stack([rows.cases > 0, times]))
 
     def ratio(self, inside: Floats, totals: Floats, sign: int) -> Floats:

@@ -42,7 +42,7 @@ class PeopleSample:
         count = places * cells.depth
         cell = cells.order.argsort()[timeline.place_of] * cells.depth + back
         cell = np.where(back < cells.depth, cell, count)
-        sums = np.array([np.bincount(cell, people * row, count + 1) for row in traits])
+        sums = np.array([np.bincount(cell, people * row, count + 1) for row in traits], float)
         kinds, kind = np.unique(traits[:, people > 0], axis=1, return_inverse=True)
         of_kind = np.bincount(kind, people[people > 0]).astype(np.int64)
         sizes = np.bincount(cell, people, count + 1).astype(np.int64)

@@ -65,7 +65,7 @@ class ChainObserver(ABC):
                 every.llr[own], every.size[own], every.first[own], stops[own], self.intervals
             )
         ]
-        return Candidates(*(column[chosen] for column in every))
+        return Candidates._make(column[chosen] for column in every)
 
 
 def _choose(llr: Floats, sizes: Ints, firsts: Ints, stops: Ints, intervals: int) -> Iterator[int]:

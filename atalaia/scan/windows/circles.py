@@ -74,9 +74,8 @@ class Circles(ChainFamily):
         near = np.arange(counts.sum()) + np.repeat(stops - counts.cumsum(), counts)
         points = self.squeezed(np.column_stack([axis[near] for axis in region[:3]]), extent.shape)
         apart = lengths(self.centres(centre, extent.shape) - points)
-        return region.tie[near[np.lexsort([region.tie[near], apart])[: extent.size]]].astype(
-            np.int64
-        )
+        nearest = near[np.lexsort([region.tie[near], apart])[: extent.size]]
+        return np.asarray(region.tie[nearest], np.int64)
 
     def covers(self, extent: Extent, most: int, centres: Ints) -> Bools:
         own = self.centres(np.array([extent.centre]), extent.shape)
