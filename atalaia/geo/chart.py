@@ -8,6 +8,15 @@ from atalaia.core.types import Floats
 from atalaia.geo.space import EARTH_RADIUS_M, Space, Sphere, travel
 
 
+@dataclass(frozen=True)
+class Ellipse:
+    """Its half axes in metres, and the angle of the long one in degrees anticlockwise from east."""
+
+    short_m: float
+    long_m: float
+    angle: float
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
     """A plane is its own chart. The globe is charted in metres east and north of an `origin`.

@@ -8,10 +8,9 @@ from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import polygons_only
-from atalaia.geo.chart import Chart
+from atalaia.geo.chart import Chart, Ellipse
 from atalaia.scan.locations import Locations
 from atalaia.scan.tree import lengths
-from atalaia.scan.windows.family import Ellipse
 
 SMALLEST_CIRCLE_M = 100.0
 _TURNS = np.linspace(0, 2 * math.pi, 128, endpoint=False)

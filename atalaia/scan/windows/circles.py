@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from atalaia.core.types import Bools, Floats, Ints
-from atalaia.geo.chart import Chart
+from atalaia.geo.chart import Chart, Ellipse
 from atalaia.scan.kernels.arrays import Chains, Limits, LocationTree, Neighbours
 from atalaia.scan.kernels.counters import LOOK_AHEAD
 from atalaia.scan.kernels.neighbours import order_by_distance
 from atalaia.scan.tree import build_region, lengths, moved
-from atalaia.scan.windows.family import ChainFamily, Ellipse, Extent, Terrain, room_for_chains
+from atalaia.scan.windows.family import ChainFamily, Extent, Terrain, room_for_chains
 
 _PENALTY_POWERS = {"none": 0.0, "medium": 0.5, "strong": 1.0}
 

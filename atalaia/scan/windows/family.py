@@ -10,6 +10,7 @@ import numpy as np
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats, Ints
+from atalaia.geo.chart import Ellipse
 from atalaia.geo.network import Network
 from atalaia.geo.space import Space
 from atalaia.scan.kernels.arrays import Chains
@@ -54,15 +55,6 @@ class Terrain:
         is_junction = self.location_of < 0
         number = np.where(is_junction, len(self.xy) + is_junction.cumsum() - 1, self.location_of)
         return self.network, number[self.network.links].reshape(-1, 2)
-
-
-@dataclass(frozen=True)
-class Ellipse:
-    """Its half axes in metres, and the angle of the long one in degrees anticlockwise from east."""
-
-    short_m: float
-    long_m: float
-    angle: float
 
 
 class Extent(NamedTuple):
