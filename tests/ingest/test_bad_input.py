@@ -96,7 +96,7 @@ def test_a_frames_row_is_named_by_its_index():
         "Maria,-35.97123,-8.28456,1,0\n",
         HEAD + "B,-8.28456,-135.97123,1,0\n",
         HEAD + "B,1,0,-35.97123,-8.28456\n",
-        HEAD + "B,35.97123W,8.28456S,1,0\n",
+        HEAD + "B,35.97123Q,8.28456Z,1,0\n",
     ],
 )
 def test_no_message_holds_a_position(tmp_path, text):
