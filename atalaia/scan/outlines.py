@@ -9,7 +9,9 @@ from shapely.geometry.base import BaseGeometry
 from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import polygons_only
 from atalaia.geo.chart import Chart, Ellipse
+from atalaia.scan.bands import band_of_cells
 from atalaia.scan.locations import Locations
+from atalaia.scan.rows import PLACE_PEOPLE
 from atalaia.scan.tree import lengths
 
 SMALLEST_CIRCLE_M = 100.0
@@ -46,7 +48,11 @@ def outline(
         return _ellipse(locations, centre, ellipse)
     if is_round or len(members) == 1:
         return _circle(locations, centre, radius_m)
-    return _band(locations, members)
+    if locations.population[members].min() < PLACE_PEOPLE:
+        # A disc around each member would mark each home.
+        space = locations.rows.space
+        return band_of_cells(space.to_map(locations.xy[members]), space.on_earth)
+    return _discs(locations, members)
 
 
 def _circle(locations: Locations, centre: Floats, radius_m: float) -> BaseGeometry:
@@ -64,17 +70,22 @@ def _circle(locations: Locations, centre: Floats, radius_m: float) -> BaseGeomet
 
 
 def _ellipse(locations: Locations, centre: Floats, ellipse: Ellipse) -> BaseGeometry:
+    short_m, long_m = np.maximum([ellipse.short_m, ellipse.long_m], _smallest_m(locations))
     chart = Chart.of(locations.rows.space, locations.xy)
-    long, short = np.maximum([ellipse.long_m, ellipse.short_m], _smallest_m(locations))
-    rim = (long * np.cos(_TURNS) + 1j * short * np.sin(_TURNS)) * _CORNER / chart.metres_a_unit
-    rim *= np.exp(1j * math.radians(ellipse.angle))
+    return ellipse_on(chart, centre, Ellipse(short_m, long_m, ellipse.angle))
+
+
+def ellipse_on(chart: Chart, centre: Floats, ellipse: Ellipse) -> BaseGeometry:
+    """A polygon, in map coordinates, that covers an ellipse of the chart."""
+    rim = ellipse.long_m * np.cos(_TURNS) + 1j * ellipse.short_m * np.sin(_TURNS)
+    rim *= np.exp(1j * math.radians(ellipse.angle)) * _CORNER / chart.metres_a_unit
     return shapely.Polygon(
         chart.to_map(chart.flat(centre[None]) + np.column_stack([rim.real, rim.imag]))
     )
 
 
-def _band(locations: Locations, members: Ints) -> BaseGeometry:
-    """The ground near the members of a window that has no regular shape.
+def _discs(locations: Locations, members: Ints) -> BaseGeometry:
+    """The ground near the places of a window that has no regular shape.
 
     It reaches a little over half of the usual gap between neighbouring members.
     """

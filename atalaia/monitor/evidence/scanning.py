@@ -16,5 +16,5 @@ def scanned(compared: Compared, settings: ScanSettings, level: float, runner: Ru
     found = find_clusters(locations, replace(settings, overlap="none", alpha=level), runner)
     clusters = [one for one in found if one.significant or one.rank == 1]
     if compared.anchors is None:
-        clusters = [blur(one) for one in clusters]
+        clusters = [blur(one, locations) for one in clusters]
     return Comparison(compared, locations, clusters, level)

@@ -217,7 +217,7 @@ def _scan(
         clusters = [check.mark(cluster, locations) for cluster in clusters]
     notes = _unused(people, method)
     if not people.by_area:
-        clusters = [blur(cluster) for cluster in clusters]
+        clusters = [blur(cluster, locations) for cluster in clusters]
     elif method.model != "poisson":
         notes.append(
             Message(
