@@ -64,7 +64,7 @@ def run_scan(study: Study, runner: Runner, progress: Progress | None = None) -> 
     least, windows = float(swept.best.min()), []
     if settings.secondary != "gini":
         shown, found = study.within(settings.max_reported_share or 1), swept.found
-        if shown.most < study.most:
+        if shown.most < study.most or shown.family is not study.family:
             search, found = choose_search(shown), None
         windows = _windows(shown, search, least, settings.overlap, runner, found)
     if settings.secondary in ("gini", "both"):

@@ -64,12 +64,15 @@ class ScanSettings:
     cutoff: float = 0.05
     gini_shares: tuple[float, ...] = GINI_SHARES
     max_reported_share: float | None = None
+    max_reported_radius_m: float | None = None
+    min_low_cases: int = 0
 
     def __post_init__(self) -> None:
         radius = 1 if self.max_radius_m is None else self.max_radius_m
         risk = 1 if self.min_risk is None else self.min_risk
         ceiling = 1 if self.max_risk is None else self.max_risk
         reported = 1 if self.max_reported_share is None else self.max_reported_share
+        reach = 1 if self.max_reported_radius_m is None else self.max_reported_radius_m
         shares = len(self.gini_shares) > 0 and all(is_within(one, 1) for one in self.gini_shares)
         check_rules(
             ("max-share", self.max_share, is_within(self.max_share, 1), _SHARE),
@@ -98,6 +101,13 @@ class ScanSettings:
             ("cutoff", self.cutoff, is_within(self.cutoff, 1), _SHARE),
             ("gini-shares", self.gini_shares, shares, _SHARE),
             ("max-reported-share", reported, is_within(reported, 1), _SHARE),
+            ("max-reported-radius", reach, is_within(reach, math.inf), _METRES),
+            (
+                "min-low-cases",
+                self.min_low_cases,
+                is_whole(self.min_low_cases, 0, 10**9),
+                _at_least(0),
+            ),
         )
 
 

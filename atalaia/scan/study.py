@@ -35,6 +35,7 @@ class Study:
     model: ScanModel
     samples: tuple[Sample, ...]
     family: WindowFamily
+    reported_family: WindowFamily
     directions: tuple[Direction, ...]
     spans: SpanRules
     stratified: bool
@@ -54,8 +55,9 @@ class Study:
         return len(self.samples) > 1 and self.settings.combine == "adjustment"
 
     def within(self, share: float) -> "Study":
-        """The same study, with windows of at most this share."""
-        return replace(self, most=min(self.most, math.floor(share * self.sizes.sum())))
+        """The same study, with only the windows that may be reported, of at most this share."""
+        most = min(self.most, math.floor(share * self.sizes.sum()))
+        return replace(self, family=self.reported_family, most=most)
 
 
 def lay_out(locations: Locations, settings: ScanSettings) -> Study:
@@ -82,11 +84,16 @@ def lay_out(locations: Locations, settings: ScanSettings) -> Study:
     terrain = Terrain(settings, rows.space, xy[given], points[given], given, sizes)
     if settings.window != "temporal":
         terrain = _with_rows(terrain, locations)
+    family = reported_family = FAMILIES[settings.window](terrain)
+    if (reach := settings.max_reported_radius_m) and reach < (settings.max_radius_m or math.inf):
+        nearer = replace(terrain, settings=replace(settings, max_radius_m=reach))
+        reported_family = FAMILIES[settings.window](nearer)
     return Study(
         settings=settings,
         model=model,
         samples=tuple(samples),
-        family=FAMILIES[settings.window](terrain),
+        family=family,
+        reported_family=reported_family,
         directions=_directions(settings, model),
         spans=SpanRules(1 if period.time == "prospective" else intervals, shortest, longest),
         stratified=period.adjust_time,
@@ -114,7 +121,8 @@ def _with_rows(terrain: Terrain, locations: Locations) -> Terrain:
 
 def _directions(settings: ScanSettings, model: ScanModel) -> tuple[Direction, ...]:
     high = Direction(1, int(settings.min_cases), float(settings.min_risk or 1), model.cases_alone)
-    low = Direction(-1, model.fewest_low, float(settings.max_risk or 1), model.cases_alone)
+    fewest = max(model.fewest_low, int(settings.min_low_cases))
+    low = Direction(-1, fewest, float(settings.max_risk or 1), model.cases_alone)
     if not model.has_direction:
         return (high,)
     return {"high": (high,), "low": (low,), "both": (high, low)}[settings.rates]

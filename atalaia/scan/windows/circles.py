@@ -10,6 +10,7 @@ from atalaia.geo.chart import Chart, Ellipse
 from atalaia.scan.kernels.arrays import Chains, Limits, LocationTree, Neighbours
 from atalaia.scan.kernels.counters import LOOK_AHEAD
 from atalaia.scan.kernels.neighbours import order_by_distance
+from atalaia.scan.settings import Penalty
 from atalaia.scan.tree import build_region, lengths, moved
 from atalaia.scan.windows.family import ChainFamily, Extent, Terrain, room_for_chains
 
@@ -101,8 +102,8 @@ class Ellipses(Circles):
             for ratio, angles in terrain.settings.ellipses
             for turn in range(angles)
         ]
-        power = _PENALTY_POWERS[terrain.settings.penalty]
-        self.penalties = tuple((4 * ratio / (ratio + 1) ** 2) ** power for ratio, _ in self._shapes)
+        penalty = terrain.settings.penalty
+        self.penalties = tuple(penalty_factor(ratio, penalty) for ratio, _ in self._shapes)
 
     def _measured(self, terrain: Terrain) -> tuple[Floats, Floats | None, float]:
         def flat(xy: Floats) -> Floats:
@@ -137,6 +138,11 @@ class Ellipses(Circles):
         ratio, angle = self._shapes[extent.shape]
         short_m = extent.distance * self._chart.metres_a_unit
         return Ellipse(short_m, short_m * ratio, math.degrees(angle))
+
+
+def penalty_factor(ratio: float, penalty: Penalty) -> float:
+    """What the log likelihood ratio of an ellipse with this ratio of axes is multiplied by."""
+    return math.pow(4 * ratio / (ratio + 1) ** 2, _PENALTY_POWERS[penalty])
 
 
 def new_neighbours(region: LocationTree) -> Neighbours:
