@@ -2,8 +2,10 @@
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import Delaunay
 
-from atalaia.workflows.demo.city import homes
+from atalaia.geo.space import degree_m
+from atalaia.workflows.demo.city import CENTRE, homes
 
 
 def _places(random: np.random.Generator, count: int) -> tuple[pd.DataFrame, np.ndarray]:
@@ -40,3 +42,36 @@ def a_year(count: int, cases: int, seed: int = 0) -> pd.DataFrame:
     area, day = np.nonzero((counts > 0) | (np.arange(365) == 0))  # so that every area has a row
     dates = pd.Timestamp("2023-01-01") + pd.to_timedelta(day, "D")
     return table.iloc[area].assign(date=dates, cases=counts[area, day])
+
+
+def with_populations(table: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+    """A year's table, with populations that give about one case a year for 100 people."""
+    cases = table.groupby("id")["cases"].sum()
+    people = 1 + np.random.default_rng(seed).poisson(100 * cases.clip(lower=1))
+    return table.assign(population=table["id"].map(pd.Series(people, cases.index)))
+
+
+def metres(lonlat: np.ndarray) -> np.ndarray:
+    """East and north of the city's centre."""
+    return (lonlat - CENTRE) * degree_m(CENTRE[1])
+
+
+def on_a_plane(table: pd.DataFrame) -> pd.DataFrame:
+    """The same table in metres, since SaTScan has no ellipses on longitude and latitude."""
+    x, y = metres(table[["lon", "lat"]].to_numpy()).round(3).T
+    return table.drop(columns=["lon", "lat"]).assign(x=x, y=y)
+
+
+def touching(xy: np.ndarray) -> np.ndarray:
+    """The pairs of areas that touch, if each area is the ground nearest to its point."""
+    sides = Delaunay(xy).simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    return np.unique(np.sort(sides), axis=0).astype(np.int64)
+
+
+def links(table: pd.DataFrame) -> pd.DataFrame:
+    """The ids of a table's areas that touch, and the metres between them."""
+    places = table.drop_duplicates("id")
+    ids, xy = places["id"].to_numpy(), (places if "x" in places else on_a_plane(places))[["x", "y"]]
+    one, other = touching(xy.to_numpy()).T
+    length = np.linalg.norm(xy.to_numpy()[one] - xy.to_numpy()[other], axis=1)
+    return pd.DataFrame({"from": ids[one], "to": ids[other], "length_m": length.round(3)})
