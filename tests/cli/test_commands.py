@@ -49,3 +49,9 @@ def test_bad_input_is_one_line_and_writes_nothing(atalaia, tmp_path):
 def test_help_needs_no_heavy_library():
     code = "import sys, atalaia.cli; print({'numpy', 'pandas', 'numba', 'dask'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_weekly_commands_and_imports_load_neither_numba_nor_dask():
+    modules = "atalaia.workflows.weekly.table, atalaia.workflows.imports"
+    code = f"import sys, {modules}; print({{'numba', 'dask'}} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
