@@ -11,7 +11,6 @@ from typing import Literal, get_args
 from atalaia.core.checks import check_rules, is_whole, is_within
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
-from atalaia.scan.models import MODELS
 from atalaia.scan.settings import Model
 
 Kind = Literal["prospective", "retrospective"]
@@ -133,6 +132,8 @@ class Period:
 
     def check_model(self, model: Model, has_covariates: bool) -> None:
         """Refuse what a model cannot do."""
+        from atalaia.scan.models import MODELS  # which brings in NumPy
+
         MODELS[model].check_period(self, has_covariates)
 
     def span(self, first: date, last: date) -> tuple[date, date]:
