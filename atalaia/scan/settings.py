@@ -22,7 +22,6 @@ Secondary = Literal["hierarchical", "gini", "both", "iterative"]
 # SaTScan's ellipses: each ratio of the long axis to the short, and how many angles it takes.
 ELLIPSES = ((1.5, 4), (2.0, 6), (3.0, 9), (4.0, 12), (5.0, 15))
 GINI_SHARES = (0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
-_PENALTY_POWERS = {"none": 0.0, "medium": 0.5, "strong": 1.0}
 MOST_NEAREST = 64
 MAX_REPLICATES = 999_999
 
@@ -110,11 +109,6 @@ class ScanSettings:
                 _at_least(0),
             ),
         )
-
-
-def compactness(ratio: float, penalty: Penalty) -> float:
-    """What an ellipse's log likelihood ratio is multiplied by. `ratio` is that of its axes."""
-    return float((4 * ratio / (ratio + 1) ** 2) ** _PENALTY_POWERS[penalty])
 
 
 def _choice(option: str, value: str, choices: object) -> tuple[str, str, bool, Message]:
