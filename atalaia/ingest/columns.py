@@ -59,6 +59,8 @@ _OTHERS = (
 # in one of them refuses nothing. Where a table has both, "deaths" is the running total.
 _DETAILS = {
     "entered": "entered entrydate dateentry dateentered dtdigita datadigitacao",
+    "notifying_unit": "notifyingunit reportingunit unidadenotificadora unidadenotificacao "
+    "counidadenotificacao cnesnotificador couninot idunidade cnes",
     "severe": "severe severecases grave graves casosgraves",
     "dead": "dead newdeaths obitosnovos novosobitos deaths death obito obitos",
     "diagnosis": "agravo doenca idagravo nmagravo nomeagravo enfermedad nombreevento arbovirose "

@@ -6,8 +6,7 @@ from typing import Any, Literal
 
 from atalaia.monitor.evidence.checks import Check
 from atalaia.monitor.incomplete import Incomplete
-from atalaia.monitor.tracking import Curve, State
-from atalaia.scan.zones import Evidence
+from atalaia.monitor.tracking import Curve, SignalEvidence, State
 
 Status = Literal["unreviewed", "investigating", "confirmed", "dismissed", "closed"]
 
@@ -33,7 +32,7 @@ class Tracked:
     p_value: float
     recurrence_days: float | None
     places: list[str]
-    evidence: Evidence = "unchecked"
+    evidence: SignalEvidence = "unchecked"
     alarm: bool = True
     reason: str = ""
     last_alarm: date | None = None

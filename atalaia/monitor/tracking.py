@@ -13,6 +13,8 @@ from atalaia.monitor.evidence.checks import Check
 from atalaia.scan.zones import Evidence
 
 State = Literal["new", "ongoing", "growing", "ended"]
+# A signal is of a zone, or else of a place whose reports have dropped.
+SignalEvidence = Evidence | Literal["dropped"]
 # Why an alert is sent.
 News = Literal["new", "alarmed", "returned", "growing", "reopened"]
 
@@ -42,6 +44,7 @@ class Signal:
 
     `people` gives the pseudonym of the person for the pseudonym of each case's record. Where a
     record is a row of counts, `weights` gives its cases, under the person's pseudonym.
+    A drop in reports has no people, and is followed by its places instead.
     """
 
     rank: int
@@ -54,15 +57,19 @@ class Signal:
     places: tuple[str, ...]
     curve: Curve
     people: dict[str, str] = field(repr=False)
-    evidence: Evidence = "unchecked"
+    evidence: SignalEvidence = "unchecked"
     alarm: bool = True
     reason: str = ""
     checks: tuple[Check, ...] = ()
     weights: Mapping[str, int] = field(default_factory=dict, repr=False)
 
+    @property
+    def is_drop(self) -> bool:
+        return self.evidence == "dropped"
+
     @cached_property
     def persons(self) -> frozenset[str]:
-        return frozenset(self.people.values())
+        return frozenset(self.places if self.is_drop else self.people.values())
 
     @cached_property
     def size(self) -> int:
@@ -133,13 +140,15 @@ class Step:
     def state(self) -> State:
         if self.track.last is None:
             return "new"
+        if self.signals[0].is_drop:
+            return "growing" if self._fresh_outbreak else "ongoing"
         has_grown = self.signals[0].cases > self.track.last.cases or self._fresh_outbreak
         return "growing" if has_grown else "ongoing"
 
     @property
     def grows_anew(self) -> bool:
         """Whether it has outgrown its dismissal."""
-        if (seen := self.track.dismissal) is None:
+        if (seen := self.track.dismissal) is None or self.signals[0].is_drop:
             return False
         needed = max(ALERT_AGAIN_AT * seen.cases, seen.cases + _FEWEST_MORE)
         return self.signals[0].cases >= needed or any(
@@ -165,6 +174,7 @@ class Step:
         has_grown = signal.cases > last.cases and (
             signal.cases >= ALERT_AGAIN_AT * (last.alerted_cases or 0)
         )
+        has_grown &= not signal.is_drop
         return "growing" if has_grown or self._fresh_outbreak else None
 
     @property
@@ -202,7 +212,8 @@ class Step:
         known = self.track.people
         for signal in self.signals if self.track.last else []:
             newcomers = signal.size - signal.cases_among(known)
-            if signal.alarm and signal.is_mostly_new_to(known) and newcomers >= _FEWEST_MORE:
+            fewest = 1 if signal.is_drop else _FEWEST_MORE
+            if signal.alarm and signal.is_mostly_new_to(known) and newcomers >= fewest:
                 return signal
         return None
 
@@ -252,12 +263,13 @@ def _persons(signals: Sequence[Signal]) -> frozenset[str]:
 def _most_shared(signal: Signal, among: Iterable[tuple[Track, Set[str], int]]) -> Track | None:
     """Each candidate comes with its people and its cases.
 
-    A real part is a third of the smaller of the two, and more than one case.
+    A real part is a third of the smaller of the two, and more than one case. For a drop in
+    reports, one place is enough.
     """
     best, most = None, 0
     for track, people, cases in among:
         shared = signal.cases_among(people)
         is_real = 3 * shared >= min(signal.size, cases) and shared >= min(signal.size, 2)
-        if is_real and shared > most:
+        if (is_real or signal.is_drop) and shared > most:
             best, most = track, shared
     return best

@@ -10,7 +10,7 @@ from atalaia.core.language import shown, speaking
 from atalaia.core.messages import Message, joined, listed
 from atalaia.core.types import JsonObject
 from atalaia.monitor.tracking import Step
-from atalaia.report import wording
+from atalaia.report import drop_text, wording
 from atalaia.settings.model import Settings
 
 FEWEST_TO_PLACE = 5
@@ -34,6 +34,8 @@ _EVIDENCE = {
 def cluster(settings: Settings, syndrome: str, name: str, number: int, step: Step) -> JsonObject:
     """The alert for a step that has news."""
     signal, day = step.newsworthy, step.day
+    if signal.is_drop:
+        return _drop(settings, syndrome, name, number, step)
     subject, news = _news(step, number, settings.title(syndrome, name))
     sentences = [news]
     places = signal.places[:_MOST_PLACES] if signal.cases >= FEWEST_TO_PLACE else ()
@@ -60,6 +62,39 @@ def cluster(settings: Settings, syndrome: str, name: str, number: int, step: Ste
         syndrome=syndrome,
         analysis=name,
         places=places,
+        p_value=signal.p_value,
+        recurrence_days=signal.recurrence_days,
+        evidence=signal.evidence,
+        news=step.news,
+    )
+
+
+def _drop(settings: Settings, syndrome: str, name: str, number: int, step: Step) -> JsonObject:
+    """It names its places whatever their counts, since a lack of reports points at nobody."""
+    signal = step.newsworthy
+    subject = Message(
+        "alert.dropped_subject",
+        "reports have dropped, {title}",
+        title=settings.definitions[syndrome].title,
+    )
+    when = Message(
+        "alert.dropped",
+        "The run for {day} finds far fewer notifications there than usual since {start}. Staff "
+        "pages show it as cluster {number:d}.",
+        day=step.day,
+        start=signal.start,
+        number=number,
+    )
+    return alert_content(
+        settings,
+        "reports_dropped",
+        subject,
+        joined([drop_text.verdict(signal.places), when, drop_text.ADVICE]),
+        day=str(step.day),
+        cluster=number,
+        syndrome=syndrome,
+        analysis=name,
+        places=signal.places[:_MOST_PLACES],
         p_value=signal.p_value,
         recurrence_days=signal.recurrence_days,
         evidence=signal.evidence,

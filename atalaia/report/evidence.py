@@ -8,7 +8,8 @@ from atalaia.monitor.evidence.checks import Artefact, CheckOutcome
 from atalaia.scan.tallies import NO_CONTROLS
 
 # How a zone is shown. A `usual` one is high but raises no alarm, since its own past is as high.
-Grade = Literal["rising", "high", "unchecked", "usual", "doubtful", "dismissed"]
+# A followed cluster, but never a zone, can also be a place whose reports have `dropped`.
+Grade = Literal["rising", "high", "unchecked", "usual", "doubtful", "dismissed", "dropped"]
 
 GRADES: dict[Grade, Message] = {
     "rising": Message("grade.rising", "Rising"),
@@ -17,6 +18,7 @@ GRADES: dict[Grade, Message] = {
     "usual": Message("grade.usual", "Usually high"),
     "doubtful": Message("grade.doubtful", "Doubtful"),
     "dismissed": Message("grade.dismissed", "Dismissed"),
+    "dropped": Message("grade.dropped", "Reports have dropped"),
 }
 ALARMS: tuple[Grade, ...] = ("rising", "high", "unchecked")
 # These follow a zone's number on a map, so that colour is not the only sign.

@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from atalaia.core.messages import Message
 
 UPLOADED_STREETS = "map-streets.geojson"
+# The same streets with every segment, for the network of a scan.
+WHOLE_STREETS = "network-streets.csv"
 
 # The host goes into a Content-Security-Policy header, so it may hold nothing that a policy reads.
 _TILE_ADDRESS = re.compile(

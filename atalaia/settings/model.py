@@ -185,6 +185,12 @@ class Settings(_Section):
         """The analyses that a night runs for a syndrome."""
         return {name: self.method(name) for name in self.nightly.analyses.get(syndrome, [STUDY])}
 
+    @property
+    def street_files(self) -> list[str]:
+        """The files of streets that its maps and its analyses read. A layer's name is left off."""
+        named = [self.maps.streets, *(one.streets for one in self.analyses.values())]
+        return [one.partition("#")[0] for one in named if one]
+
     def is_of(self, syndrome: str, named: str | None, symptoms: str) -> bool:
         """Whether a record counts for a syndrome.
 

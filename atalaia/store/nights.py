@@ -40,6 +40,7 @@ class Heading:
     outcome: str
     message: str
     has_zones: bool
+    makes_zones: bool = True
 
 
 @dataclass(frozen=True)
@@ -111,8 +112,8 @@ def headings(connection: Connection, run: Run) -> list[Heading]:
 
 
 def foremost(among: list[Heading]) -> Heading:
-    """The first that has zones, or else the first that was scanned."""
-    return max(among, key=lambda one: (one.has_zones, one.outcome == "scanned"))
+    """The first that has zones, or else the first that could have had some and was scanned."""
+    return max(among, key=lambda one: (one.has_zones, one.makes_zones, one.outcome == "scanned"))
 
 
 def changes(connection: Connection, run: Run) -> list[Change]:

@@ -31,6 +31,7 @@ class Basis:
     title: str
     outcome: str
     message: str
+    makes_zones: bool = True
 
 
 class PlanSummary(TypedDict):
@@ -73,7 +74,16 @@ def basis(connection: Connection, key: str | None, run: int | None = None) -> Ba
                 names=", ".join(found),
             )
         )
-    return found[key or next(iter(found))]
+    chosen = found[key] if key else max(found.values(), key=lambda one: one.makes_zones)
+    if not chosen.makes_zones:
+        raise InputError(
+            Message(
+                "stored_plan.makes_no_zones",
+                "“{title}” does not say where to send tests. Plan from an analysis of high rates.",
+                title=chosen.title,
+            )
+        )
+    return chosen
 
 
 def files(connection: Connection, analysis: int, names: Sequence[str]) -> dict[str, str]:

@@ -48,7 +48,8 @@ class Analysis:
     """One analysis of a syndrome. `result` is None when there was too little data.
 
     `key` names it among the night's analyses. A syndrome's first analysis has the syndrome's name
-    for its key, and each of the others has syndrome.name.
+    for its key, and each of the others has syndrome.name. An analysis of low rates or of values
+    never `makes_zones`.
     """
 
     syndrome: str
@@ -60,6 +61,7 @@ class Analysis:
     inputs: Inputs
     result: "ScanResult | None"
     files: Mapping[str, str] = field(repr=False, compare=False)
+    makes_zones: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,13 +186,14 @@ def _add_findings(
         # An overlap has the evidence of its weakest cluster, which its reason identifies.
         signal = next((one for one in reversed(own) if reason in (None, one.reason)), None)
         # Clusters and zones share one table, and each lacks some of the other's fields.
-        absent = {"kind": None, "significant": True, "recurrence_days": None}
+        absent = {"kind": None, "significant": True, "recurrence_days": None, "rate": "high"}
         columns = {
             "analysis": analysis,
             "layer": layer,
             "places": list(part.places),
             "warnings": [str(warning) for warning in part.warnings],
             "shape": part.geometry.wkb,
+            "window_shape": vars(part).get("shape"),
             "signal_ranks": list(ranks),
         }
         values = absent | vars(part) | columns | evidence_columns(signal, part.warnings)

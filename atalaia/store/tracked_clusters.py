@@ -47,10 +47,10 @@ def is_latest_night(connection: Connection, day: date) -> bool:
 def tracks(
     connection: Connection, syndrome: str, analysis: str, day: date, signals: Sequence[Signal]
 ) -> list[Track]:
-    """The recent clusters that share cases with these signals, oldest first."""
+    """The recent clusters that share cases or dropped places with these signals, oldest first."""
     rows = execute(
         connection,
-        "tracks",
+        "drop_tracks" if any(one.is_drop for one in signals) else "tracks",
         syndrome=syndrome,
         analysis=analysis,
         day=day,

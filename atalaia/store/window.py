@@ -62,6 +62,16 @@ def read_window(
     return WindowRecords(participants, cases, history)
 
 
+def read_notifications(
+    connection: Connection, first: date, last: date, as_of: date | None = None
+) -> pd.DataFrame:
+    """The notifications of these days, or only those that had arrived by `as_of`."""
+    found = execute(connection, "notifications", first=first, last=last, as_of=as_of)
+    names = [column.name for column in found.description or []]
+    types = dict.fromkeys(("day", "arrived", "cases"), int) | {"area_id": float}
+    return pd.DataFrame(found.fetchall(), columns=names).astype(types)
+
+
 def hindsight(connection: Connection, first: date, last: date) -> tuple[int, int]:
     """How many records from files lack their day of notification, and of closing."""
     (row,) = execute(connection, "hindsight", first=first, last=last)

@@ -45,6 +45,7 @@ _QUESTIONS = ("contact_with_case", "sought_care", "elderly_at_home")
 _COUNTS = ("cases", "controls", "positive", "tested")
 _FORMS = (["cases"], ["cases", "controls"], ["positive", "tested"])
 _MOST_IN_A_ROW = 10**7
+_LONGEST_UNIT = 100
 _UNKNOWN_SYMPTOM = Message(
     "records.unknown_symptom", "has a word that is not one of the symptoms that the manual lists."
 )
@@ -194,6 +195,8 @@ class RecordReader:
         # An area's counts for a day add up to one record, which a later file replaces.
         counted = bool(_counted(table))
         columns["adds_up"] = counted & pd.isna(ids) & pd.isna(people) & ~pd.isna(areas)
+        units = by_value(table, "notifying_unit", _unit)
+        columns["notifying_unit"] = np.where(columns["adds_up"], np.array(None), units)
         content = [columns[name] for name in ("day", "area_id", "syndrome", "symptoms", "tested")]
         content += [people, (columns["negatives"] > 0) & ~columns["adds_up"]]
         if table.has("notified"):
@@ -295,6 +298,17 @@ def _counted(table: Table) -> list[str]:
     if sure := [name for name in found if not table.is_guess(name)]:
         return sure if sure in _FORMS else found
     return found if found in _FORMS and not table.has("result") else []
+
+
+def _unit(text: str) -> str:
+    """A code of Brazil's register has seven digits, whether or not a spreadsheet kept its zeros.
+
+    >>> _unit("1234.0"), _unit(" UBS  Centro ")
+    ('0001234', 'UBS Centro')
+    """
+    if (code := text.removesuffix(".0")).isdigit():
+        return code[:_LONGEST_UNIT].zfill(7)
+    return "".join(filter(str.isprintable, " ".join(text.split())))[:_LONGEST_UNIT]
 
 
 def _severity(table: Table) -> dict[str, Column]:

@@ -12,6 +12,7 @@ from atalaia.core.types import Floats, Ints, Objects
 from atalaia.monitor.evidence.records import bernoulli_llr, poisson_llr
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.locations import Locations
+from atalaia.scan.models import MODELS
 from atalaia.scan.pvalues import monte_carlo_p
 from atalaia.scan.rows import Rows
 
@@ -89,11 +90,11 @@ class Comparison:
     def standing_of_own(self, cluster: Cluster) -> Standing:
         return self.standing(self.against, cluster.cases, cluster.expected, cluster.llr)
 
-    def standing_of(self, shape: BaseGeometry) -> Standing | None:
+    def standing_of(self, shape: BaseGeometry, penalty: float = 1) -> Standing | None:
         """Another scan's zone, held to this scan's replicates. None if none of these rows is in it.
 
         The replicates' best ratios allow for the search, so the zone gains nothing from having
-        been picked on the same cases.
+        been picked on the same cases. An ellipse has the `penalty` that those had.
         """
         inside, locations = self._locations_in(shape), self.locations
         if not len(inside):
@@ -101,12 +102,14 @@ class Comparison:
         cases, people = float(locations.cases[inside].sum()), locations.population[inside].sum()
         all_cases, everyone = float(locations.cases.sum()), locations.population.sum()
         expected = float(all_cases * people / everyone)
-        if locations.rows.model == "bernoulli":
+        if locations.rows.risks:
+            expected = float(locations.during((0, 1))[2][locations.rows_at(inside)].sum())
+        if MODELS[locations.rows.model].has_controls:
             other_cases = all_cases - cases
             llr = bernoulli_llr(cases, people - cases, other_cases, everyone - people - other_cases)
         else:
             llr = poisson_llr(cases, expected, all_cases)
-        return self.standing(self.against, cases, expected, llr)
+        return self.standing(self.against, cases, expected, llr * penalty)
 
     def _locations_in(self, shape: BaseGeometry) -> Ints:
         compared, of_row = self.compared, self.locations.of_row

@@ -19,36 +19,43 @@ _FINEST_GRID_DEGREES = 0.001
 
 
 def official_comparisons(
-    records: CaseRecords, days: Days, populations: Floats | None, mixing: Mixing | None
+    records: CaseRecords,
+    days: Days,
+    populations: Floats | None,
+    mixing: Mixing | None,
+    by_area: bool = False,
 ) -> list[Compared]:
-    """`populations` are those of the areas, which serve where there are no tracts."""
+    """`populations` are those of the areas, which serve where there are no tracts.
+
+    With `by_area`, even records that have a position are scanned by area.
+    """
     possible = (
-        _against_residents(records, days, populations, mixing),
-        _against_past(records, days),
-        _among_tests(records, days),
+        _against_residents(records, days, populations, None if by_area else mixing),
+        _against_past(records, days, by_area),
+        _among_tests(records, days, by_area),
     )
     return [one for one in possible if one and (one.rows.xy != one.rows.xy[0]).any()]
 
 
-def _against_past(records: CaseRecords, days: Days) -> Compared | None:
+def _against_past(records: CaseRecords, days: Days, by_area: bool) -> Compared | None:
     """Earlier cases are the controls. A place that always notifies more has more of both."""
     earlier = records.cases * (records.day < days[0])
-    return _bernoulli("past", records, records.cases * records.during(days), earlier)
+    return _bernoulli("past", records, records.cases * records.during(days), earlier, by_area)
 
 
-def _among_tests(records: CaseRecords, days: Days) -> Compared | None:
+def _among_tests(records: CaseRecords, days: Days, by_area: bool) -> Compared | None:
     now = records.during(days)
     if 2 * records.confirmed[now].sum() < records.cases[now].sum():
         return None  # the tests say little about cases that were mostly never tested
-    return _bernoulli("tests", records, records.confirmed * now, records.discarded * now)
+    return _bernoulli("tests", records, records.confirmed * now, records.discarded * now, by_area)
 
 
 def _bernoulli(
-    against: Against, records: CaseRecords, cases: Ints, controls: Ints
+    against: Against, records: CaseRecords, cases: Ints, controls: Ints, by_area: bool
 ) -> Compared | None:
     kept = cases + controls > 0
     # If one record has only an area, all are scanned by area: docs/methods/privacy.md says why.
-    areas = records.areas if np.isnan(records.lonlat[kept]).any() else None
+    areas = records.areas if by_area or np.isnan(records.lonlat[kept]).any() else None
     if areas:
         kept &= records.area >= 0
     if cases[kept].sum() < FEWEST_CASES or controls[kept].sum() < FEWEST_CONTROLS:

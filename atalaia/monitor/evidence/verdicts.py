@@ -13,6 +13,8 @@ from atalaia.monitor.evidence.checks import Artefact, Check
 from atalaia.monitor.evidence.comparisons import OFFICIAL, Against, Comparison, Standing
 from atalaia.monitor.evidence.records import CaseRecords, Days
 from atalaia.scan.clusters import Cluster
+from atalaia.scan.settings import Penalty
+from atalaia.scan.windows.circles import penalty_factor
 from atalaia.scan.zones import Evidence
 
 UNCHECKED = Message(
@@ -60,6 +62,7 @@ class NightScans:
 
     `days` are those scanned. The analysis is `of_tests` if its signal is the share of positives.
     It `has_newcomers` if its own scan counted volunteers who are not yet established.
+    `penalty` is that of its long ellipses.
     """
 
     records: CaseRecords
@@ -68,6 +71,7 @@ class NightScans:
     others: Sequence[Comparison]
     of_tests: bool = False
     has_newcomers: bool = False
+    penalty: Penalty = "none"
 
     @property
     def comparisons(self) -> list[Comparison]:
@@ -91,8 +95,8 @@ def shared_level(
 
 
 def judge_night(night: NightScans) -> list[Candidate]:
-    """The main scan's significant clusters, and then those that only other comparisons found."""
-    own = night.main.clusters if night.main else []
+    """The main scan's significant high clusters, then those that only other comparisons found."""
+    own = [one for one in night.main.clusters if one.rate == "high"] if night.main else []
     kept = [_candidate(night, one, night.main) for one in own if one.significant and night.main]
     added = [
         _candidate(night, cluster, comparison)
@@ -112,13 +116,16 @@ def _candidate(night: NightScans, cluster: Cluster, source: Comparison) -> Candi
         days = cluster.start.toordinal(), cluster.end.toordinal()
     inside = night.records.within(cluster.geometry)
     standings = {source.against: source.standing_of_own(cluster)}
+    ellipse = cluster.ellipse
+    ratio = ellipse.long_m / ellipse.short_m if ellipse and ellipse.short_m else 1
+    penalty = penalty_factor(ratio, night.penalty)
     for other in night.comparisons:
-        if other is not source and (standing := other.standing_of(cluster.geometry)):
+        if other is not source and (standing := other.standing_of(cluster.geometry, penalty)):
             standings[other.against] = standing
     if cluster.start and "past" not in standings:
         # A scan in time is the night's only scan, so its own replicates set the bar for a rise.
         rise = night.records.own_past(night.records.cases, inside, days)
-        standings["past"] = source.standing("past", rise.now, rise.expected, rise.llr)
+        standings["past"] = source.standing("past", rise.now, rise.expected, rise.llr * penalty)
     best = next(
         (standings[one] for one in OFFICIAL if one in standings and standings[one].is_significant),
         None,

@@ -27,4 +27,5 @@ LOOKS: dict[Grade, Look] = {
     "usual": Look("#ffe2a3", "#7a3500", 0.3, "12 4"),
     "doubtful": Look("#b9c3cb", "#1c2630", 0.3, "6 6"),
     "dismissed": Look("#ffffff", "#4d5a66", 0.3, "1 6"),
+    "dropped": Look("#56b4e9", "#003f66", 0.3, "3 5"),
 }

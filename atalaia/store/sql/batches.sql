@@ -14,13 +14,13 @@ CREATE TEMPORARY TABLE incoming (
     line integer, id uuid, person uuid, day date, notified_on date, settled_on date, entered_on date,
     cases integer, negatives integer, severe integer, dead integer,
     adds_up boolean, tested boolean, syndrome text, symptoms text, area_id integer, lon float8, lat float8,
-    placed_by smallint
+    placed_by smallint, notifying_unit text
 ) ON COMMIT DROP;
 CREATE TEMPORARY TABLE given (
     id uuid, person uuid, day date, notified_on date, settled_on date, entered_on date,
     cases integer, negatives integer, severe integer, dead integer, tested boolean,
     shares_home boolean, syndrome text, symptoms text[], area_id integer, geom geometry, placed_by smallint,
-    is_held boolean, is_same boolean, corrects boolean, version bigint
+    notifying_unit text, is_held boolean, is_same boolean, corrects boolean, version bigint
 ) ON COMMIT DROP;
 
 -- name: drop_staged
@@ -143,7 +143,8 @@ WITH totals AS (
         coalesce(t.dead, i.dead) AS dead,
         tested, sharing.line IS NOT NULL AS shares_home, syndrome,
         string_to_array(coalesce(symptoms, ''), ';') AS symptoms, area_id,
-        ST_SetSRID(ST_MakePoint(lon, lat), 4326) AS geom, placed_by
+        ST_SetSRID(ST_MakePoint(lon, lat), 4326) AS geom, placed_by,
+        notifying_unit
     FROM (SELECT DISTINCT ON (id) * FROM incoming ORDER BY id, line DESC) i
         LEFT JOIN totals t USING (id)
         LEFT JOIN unnest(%(sharing)b::integer[]) AS sharing (line) USING (line)
@@ -164,6 +165,7 @@ LATERAL (
     OFFSET 0  -- so that it is worked out once
 ) main, LATERAL (
     SELECT same_case AND c.shares_home = g.shares_home
+    AND c.notifying_unit IS NOT DISTINCT FROM g.notifying_unit
     AND c.placed_by IS NOT DISTINCT FROM g.placed_by AND CASE WHEN v.version IS NULL
         THEN (c.notified_on, c.settled_on, c.entered_on, c.severe, c.dead)
             IS NOT DISTINCT FROM (g.notified_on, g.settled_on, g.entered_on, g.severe, g.dead)
@@ -182,18 +184,22 @@ ANALYZE given (id, is_held, is_same, syndrome);
 WITH added AS (
     INSERT INTO official_case (
         id, version, load_id, person, source, day, notified_on, settled_on, cases, negatives, tested,
-        syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
+        syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by,
+        notifying_unit
     )
     SELECT id, version, %(load)s, person, %(source)s, day, notified_on, settled_on, cases, negatives,
-        tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
+        tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by,
+        notifying_unit
     FROM given WHERE NOT is_held
 ), written AS (
     INSERT INTO official_case AS c (
         id, version, load_id, person, source, day, notified_on, settled_on, cases, negatives, tested,
-        syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
+        syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by,
+        notifying_unit
     )
     SELECT id, version, %(load)s, person, %(source)s, day, notified_on, settled_on, cases, negatives,
-        tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by
+        tested, syndrome, symptoms, area_id, geom, shares_home, entered_on, severe, dead, placed_by,
+        notifying_unit
     FROM given WHERE is_held AND NOT is_same
     ON CONFLICT (id) DO UPDATE
     SET notified_on = coalesce(excluded.notified_on, c.notified_on),
@@ -202,7 +208,7 @@ WITH added AS (
     settled_on = coalesce(
         excluded.settled_on, CASE WHEN excluded.tested > c.tested THEN current_date END, c.settled_on
     ),
-    placed_by = excluded.placed_by,
+    placed_by = excluded.placed_by, notifying_unit = excluded.notifying_unit,
     (version, load_id, person, day, cases, negatives, tested, syndrome, symptoms, area_id, geom, shares_home) = (
         excluded.version, excluded.load_id, excluded.person, excluded.day, excluded.cases,
         excluded.negatives, excluded.tested, excluded.syndrome, excluded.symptoms, excluded.area_id,

@@ -2,10 +2,12 @@
 -- A case that has had only one version is not in case_version until it gets a second.
 INSERT INTO case_version (
     version, id, load_id, received_on, person, day, notified_on, settled_on, entered_on, cases,
-    negatives, severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
+    negatives, severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by,
+    notifying_unit
 )
 SELECT version, id, load_id, received_on, person, day, notified_on, settled_on, entered_on, cases,
-    negatives, severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
+    negatives, severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by,
+    notifying_unit
 FROM official_case JOIN changing USING (id)
 ON CONFLICT DO NOTHING;
 
@@ -20,10 +22,12 @@ UNION SELECT id FROM official_case WHERE id = ANY (%(discarded)s::uuid[]);
 -- name: add_case_versions
 INSERT INTO case_version (
     version, id, load_id, person, day, notified_on, settled_on, entered_on, cases, negatives,
-    severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
+    severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by,
+    notifying_unit
 )
 SELECT version, id, %(load)s, person, day, notified_on, settled_on, entered_on, cases, negatives,
-    severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
+    severe, dead, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by,
+    notifying_unit
 FROM given JOIN changing USING (id);
 
 -- name: restated_versions
@@ -146,11 +150,13 @@ WITH turn AS (
 )
 INSERT INTO rebuilt (
     id, version, load_id, source, received_on, notified_on, settled_on, entered_on, severe, dead,
-    person, day, cases, negatives, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
+    person, day, cases, negatives, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by,
+    notifying_unit
 )
 SELECT id, version, load_id, %(source)s, g.received_on, g.notified_on, g.settled_on, g.entered_on,
     g.severe, g.dead, person, day, cases, negatives, tested, shares_home, syndrome, symptoms,
-    area_id, geom, placed_by
+    area_id, geom, placed_by,
+    notifying_unit
 FROM gathered g JOIN case_version USING (version);
 
 -- name: analyse_rebuilt
@@ -178,12 +184,14 @@ DELETE FROM official_case WHERE id = ANY (ARRAY(SELECT id FROM changing EXCEPT S
 INSERT INTO official_case AS c SELECT * FROM rebuilt
 ON CONFLICT (id) DO UPDATE SET (
     version, load_id, received_on, notified_on, settled_on, entered_on, severe, dead, person, day,
-    cases, negatives, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by
+    cases, negatives, tested, shares_home, syndrome, symptoms, area_id, geom, placed_by,
+    notifying_unit
 ) = (
     excluded.version, excluded.load_id, excluded.received_on, excluded.notified_on,
     excluded.settled_on, excluded.entered_on, excluded.severe, excluded.dead, excluded.person,
     excluded.day, excluded.cases, excluded.negatives, excluded.tested, excluded.shares_home,
-    excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom, excluded.placed_by
+    excluded.syndrome, excluded.symptoms, excluded.area_id, excluded.geom, excluded.placed_by,
+    excluded.notifying_unit
 )
 WHERE c IS DISTINCT FROM excluded;
 

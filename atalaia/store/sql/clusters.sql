@@ -37,6 +37,25 @@ FROM held JOIN cluster k USING (id) LEFT JOIN LATERAL (
 ) s ON true
 ORDER BY id;
 
+-- name: drop_tracks
+-- The recent drops in reports. Their places stand where another cluster has its people.
+WITH held AS (
+    SELECT k.id, coalesce(array_agg(place) FILTER (WHERE s.day < %(day)s), '{}') AS people,
+        coalesce(array_agg(place) FILTER (WHERE s.day = %(day)s), '{}') AS people_tonight,
+        '{}'::text[] AS dismissed_people
+    FROM cluster k JOIN signal s ON s.cluster_id = k.id, unnest(s.places) place
+    WHERE (k.syndrome, k.analysis, s.evidence) = (%(syndrome)s, %(analysis)s, 'dropped')
+        AND s.day >= %(since)s
+    GROUP BY k.id
+)
+SELECT held.*, s.day, s.cases, s.told_on, s.alerted_cases,
+    coalesce(s.ended_on < %(day)s, false) AS ended, false AS reopened,
+    CASE WHEN k.status = 'dismissed' THEN k.dismissed_cases END AS dismissed_cases
+FROM held JOIN cluster k USING (id) LEFT JOIN LATERAL (
+    SELECT * FROM signal WHERE cluster_id = k.id AND day < %(day)s ORDER BY day DESC LIMIT 1
+) s ON true
+ORDER BY id;
+
 -- name: add_cluster
 INSERT INTO cluster (syndrome, analysis, state) VALUES (%(syndrome)s, %(analysis)s, 'new') RETURNING id;
 

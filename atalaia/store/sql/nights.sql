@@ -32,7 +32,7 @@ SELECT coalesce(max(day) FILTER (WHERE records >= 5), max(day), (SELECT max(day)
 FROM fortnights;
 
 -- name: analyses_of_run
-SELECT id, key, syndrome, name, title, outcome, message, messages,
+SELECT id, key, syndrome, name, title, outcome, message, messages, makes_zones,
     EXISTS (SELECT FROM finding WHERE analysis_id = a.id AND layer = 'zone') AS has_zones
 FROM analysis a WHERE run_id = %(run)s ORDER BY id;
 

@@ -1,5 +1,6 @@
 -- name: published_analyses
-SELECT a.id, r.id AS run, r.day, a.key, a.syndrome, a.title, a.outcome, a.message, a.messages
+SELECT a.id, r.id AS run, r.day, a.key, a.syndrome, a.title, a.outcome, a.message, a.messages,
+    a.makes_zones
 FROM run r JOIN analysis a ON a.run_id = r.id
 WHERE r.id = coalesce(%(run)s::bigint, (SELECT id FROM published_run)) ORDER BY a.id;
 

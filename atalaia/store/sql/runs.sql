@@ -21,10 +21,11 @@ VALUES (%(day)s, %(version)s, %(seed)s, %(settings)s, %(as_known)s, %(historical
 UPDATE run SET progress = %(share)s WHERE id = %(run)s;
 
 -- name: add_analysis
-INSERT INTO analysis (run_id, syndrome, name, key, title, outcome, message, messages, inputs)
-VALUES (
+INSERT INTO analysis (
+    run_id, syndrome, name, key, title, outcome, message, messages, inputs, makes_zones
+) VALUES (
     %(run)s, %(syndrome)s, %(name)s, %(key)s, %(title)s, %(outcome)s, %(message)s, %(messages)s,
-    %(inputs)s
+    %(inputs)s, %(makes_zones)s
 )
 RETURNING id;
 
@@ -35,13 +36,14 @@ INSERT INTO analysis_file (analysis_id, name, content) VALUES (%(analysis)s, %(n
 INSERT INTO finding (
     analysis_id, layer, rank, kind, llr, significant, cases, population, expected,
     relative_risk, p_value, population_check, places, warnings, geom,
-    first_day, last_day, recurrence_days, messages, evidence, alarm, reason, checks, signal_ranks
+    first_day, last_day, recurrence_days, messages, evidence, alarm, reason, checks, signal_ranks,
+    rate, window_shape
 ) VALUES (
     %(analysis)s, %(layer)s, %(rank)s, %(kind)s, %(llr)s, %(significant)s, %(cases)s,
     %(population)s, %(expected)s, nullif(%(relative_risk)s::float8, 'infinity'), %(p_value)s,
     %(population_check)s, %(places)s, %(warnings)s, ST_Multi(ST_GeomFromWKB(%(shape)s, 4326)),
     %(start)s, %(end)s, %(recurrence_days)s, %(messages)s, %(evidence)s, %(alarm)s, %(reason)s,
-    %(checks)s, %(signal_ranks)s
+    %(checks)s, %(signal_ranks)s, %(rate)s, %(window_shape)s
 );
 
 -- name: publish_run

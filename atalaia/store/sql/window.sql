@@ -58,6 +58,7 @@ SELECT id::text AS record, person::text, day - DATE '0001-01-01' + 1 AS day,
     CASE WHEN open THEN 0 ELSE negatives END AS negatives, tested AND NOT open AS tested,
     syndrome, array_to_string(symptoms, ';') AS symptoms,
     coalesce(notified_on - DATE '0001-01-01' + 1, 0) AS notified, shares_home,
+    severe * (NOT open)::integer AS severe, dead * (NOT open)::integer AS dead,
     ST_X(c.geom) AS lon, ST_Y(c.geom) AS lat, placed.area_id,
     coalesce(placed.area_id, c.area_id) IS NOT NULL OR ST_Intersects((SELECT geom FROM city), c.geom) AS inside
 FROM official_case c, LATERAL (
@@ -70,6 +71,25 @@ WHERE c.day BETWEEN %(first)s AND %(last)s AND cases + negatives > 0 AND (
     )
 )
 ORDER BY c.person, c.day DESC, id;
+
+-- name: notifications
+-- Every notification, dated by the day that it was made. `arrived` is when the city first had it.
+-- The first load of a source is its backlog, whose arrival says nothing of delays.
+WITH first_load AS (SELECT source, min(received_on) AS began FROM official_case GROUP BY source)
+SELECT made - DATE '0001-01-01' + 1 AS day, arrived - DATE '0001-01-01' + 1 AS arrived,
+    cases + negatives AS cases, syndrome, array_to_string(symptoms, ';') AS symptoms,
+    notifying_unit AS unit, placed.area_id
+FROM official_case c JOIN first_load USING (source),
+    LATERAL (SELECT coalesce(notified_on, day) AS made) own,
+    LATERAL (
+        SELECT greatest(made, entered_on, CASE WHEN made >= began THEN received_on END) AS arrived
+    ) known, LATERAL (
+        SELECT nullif(coalesce((SELECT numbers FROM area_numbers)[c.area_id + 1], min(a.number + 0)), -1) AS area_id
+        FROM area a WHERE ST_Intersects(a.geom, c.geom)
+    ) placed
+WHERE made BETWEEN %(first)s AND %(last)s AND cases + negatives > 0
+    AND arrived <= coalesce(%(as_of)s::date, arrived)
+ORDER BY id;
 
 -- name: hindsight
 SELECT count(*) FILTER (WHERE notified_on IS NULL) AS not_notified,

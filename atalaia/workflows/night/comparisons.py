@@ -13,11 +13,13 @@ from atalaia.monitor.evidence.official import FEWEST_CASES, official_comparisons
 from atalaia.monitor.evidence.records import PAST_DAYS, CaseRecords, inner_points
 from atalaia.monitor.evidence.scanning import scanned
 from atalaia.monitor.evidence.verdicts import NightScans, shared_level
+from atalaia.scan.models import MODELS
 from atalaia.scan.result import ScanBasis, ScanResult, conclude
 from atalaia.settings.methods import Method
 from atalaia.store.window import WindowRecords
 from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.population import ScannedPeople, choose, of_syndrome, once
+from atalaia.workflows.night.windows import shaped
 
 _TIMED_PERIOD_DAYS = 14
 _STAND_INS = {
@@ -45,14 +47,14 @@ def scan_comparisons(
     method, territory = job.method, job.city.stored.territory
     first, last = (day.toordinal() for day in method.days(job.night))
     # The permutation model compares with its own window, and its checks must do the same.
-    past_days = 0 if method.model == "permutation" else PAST_DAYS
+    past_days = 0 if MODELS[method.model].cases_alone else PAST_DAYS
     period_days = min(method.window_days, _TIMED_PERIOD_DAYS) if method.time else method.window_days
     records = case_records(job, window.history, first - past_days, period_days)
     against = _own_comparison(method)
     others: list[Compared] = []
     if method.time is None:
         others = official_comparisons(
-            records, (first, last), territory.populations, job.city.mixing
+            records, (first, last), territory.populations, job.city.mixing, method.joins_areas
         )
         others = [one for one in others if own is None or one.against != against]
         if own or others:
@@ -63,10 +65,7 @@ def scan_comparisons(
     )
     main = None
     if own is not None:
-        own_level = level if against in OFFICIAL else method.alpha
-        if method.recurrence_days:
-            # A cluster is significant at the stated recurrence itself, not only above it.
-            own_level = 1 / method.recurrence_days + 0.5 / (method.replicates + 1)
+        own_level = level if against in OFFICIAL and not method.recurrence_days else method.level
         compared = _compared(against, people, territory)
         main = Comparison(compared, own.basis.locations, list(own.clusters), own_level)
     newcomers = window.participants.loc[~window.participants["established"].astype(bool), "person"]
@@ -76,12 +75,16 @@ def scan_comparisons(
         main=main,
         others=[
             scanned(
-                one, method.scan(), method.alpha if one.against == "established" else level, runner
+                replace(one, rows=shaped(one.rows, job)),
+                method.side_scan(),
+                method.alpha if one.against == "established" else level,
+                runner,
             )
             for one in others
         ],
         of_tests=method.comparison == "tests",
         has_newcomers=bool(newcomers.isin(people.records[people.is_volunteer]).any()),
+        penalty=method.penalty,
     )
 
 
@@ -89,7 +92,7 @@ def stand_in_result(scans: NightScans, method: Method, lack: str) -> ScanResult:
     """A result with no clusters, for a night when only the other comparisons could be made."""
     first = scans.others[0]
     return conclude(
-        ScanBasis(first.locations, method.scan()), [], (lack, _STAND_INS[first.against])
+        ScanBasis(first.locations, method.side_scan()), [], (lack, _STAND_INS[first.against])
     )
 
 
@@ -131,9 +134,9 @@ def case_records(
 def _own_comparison(method: Method) -> Against:
     if method.comparison == "official_and_symptomatic":
         return "volunteers"
-    if method.model == "bernoulli":
+    if MODELS[method.model].has_controls:
         return "tests" if method.comparison == "tests" else "volunteers"
-    return "residents" if method.model == "poisson" else "past"
+    return "residents" if MODELS[method.model].has_population else "past"
 
 
 def _among_volunteers(job: AnalysisJob, window: WindowRecords, as_study: bool) -> list[Compared]:
@@ -142,7 +145,13 @@ def _among_volunteers(job: AnalysisJob, window: WindowRecords, as_study: bool) -
     trusted = window.participants["established"].to_numpy(bool)
     established = replace(window, participants=window.participants[trusted])
     ill_against_well = job.method.model_copy(
-        update={"model": "bernoulli", "comparison": "official_and_symptomatic", "trend": None}
+        update={
+            "model": "bernoulli",
+            "comparison": "official_and_symptomatic",
+            "trend": None,
+            "combine": None,
+            "known_risks": (),
+        }
     )
     wanted: list[tuple[Against, WindowRecords, Method]] = [
         ("symptoms", replace(established, cases=window.cases[:0]), ill_against_well)

@@ -9,13 +9,13 @@ from atalaia.core.messages import Message
 from atalaia.core.runner import Runner
 from atalaia.core.types import Ints
 from atalaia.geo.space import Sphere
-from atalaia.geo.territory import Territory
 from atalaia.scan.clusters import Cluster, find_clusters
 from atalaia.scan.locations import Locations
 from atalaia.scan.rows import Rows
-from atalaia.scan.settings import ScanSettings
 from atalaia.scan.tallies import PopulationCheck
+from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.population import ScannedPeople
+from atalaia.workflows.night.windows import shaped
 
 UNEVEN = Message(
     "crosscheck.uneven_participation",
@@ -28,10 +28,8 @@ _RAISED_P = 0.05
 class CrossCheck:
     """A Poisson scan of the official cases by area. Areas with no population take no part."""
 
-    def __init__(
-        self, people: ScannedPeople, territory: Territory, settings: ScanSettings, runner: Runner
-    ) -> None:
-        self._people = people
+    def __init__(self, people: ScannedPeople, job: AnalysisJob, runner: Runner) -> None:
+        self._people, territory = people, job.city.stored.territory
         # Anyone can say that they are ill, so only official cases may confirm a cluster.
         self._official = people.rows.cases * ~people.is_volunteer
         # A last entry stands for "in no area", which is area -1.
@@ -46,8 +44,8 @@ class CrossCheck:
             ids = [territory.areas.keys[area] for area in known]
             counts = self._cases[known], self._residents[known]
             rows = Rows("poisson", Sphere(), territory.areas.centres()[known], *counts, ids, ids)
-            locations = Locations(rows)
-            for cluster in find_clusters(locations, settings, runner):
+            locations = Locations(shaped(replace(rows, areas=territory.areas, area_of=known), job))
+            for cluster in find_clusters(locations, job.method.side_scan(), runner):
                 self._in_cluster[known[locations.rows_at(cluster.window.locations)]] |= (
                     cluster.significant
                 )
@@ -56,7 +54,7 @@ class CrossCheck:
         """The cluster with its verdict, and a warning if that is "participation"."""
         rows = locations.rows_at(cluster.window.locations)
         own = self._by_area(rows)
-        if not self.possible or 2 * own.sum() < cluster.cases:
+        if not self.possible or cluster.rate != "high" or 2 * own.sum() < cluster.cases:
             return cluster
         # The cluster is judged on the fewest areas that hold four fifths of its cases. An area that
         # it only touches would add many residents and few cases, and hide a real excess.

@@ -11,8 +11,8 @@ from atalaia.report import alert_text
 from atalaia.store import alerts
 from atalaia.store import tracked_clusters as clusters
 from atalaia.store.database import Connection
-from atalaia.workflows.night.analysis import AnalysisOutcome
 from atalaia.workflows.night.job import AnalysisJob
+from atalaia.workflows.night.outcome import AnalysisOutcome
 
 
 def find_steps(

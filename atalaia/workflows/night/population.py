@@ -1,6 +1,6 @@
 """Who is a case and who is a control, each once, and all at one precision."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
 
@@ -11,11 +11,13 @@ from atalaia.core.types import Bools, Ints, Objects
 from atalaia.geo.areas import Areas, ids_and_labels
 from atalaia.geo.space import Sphere
 from atalaia.geo.territory import Territory
+from atalaia.scan.models import MODELS
 from atalaia.scan.rows import UNDATED, Rows
 from atalaia.settings.methods import Method
 from atalaia.settings.model import Settings
 from atalaia.store.runs import Inputs
 from atalaia.store.window import WindowRecords
+from atalaia.workflows.night import extras
 
 # A scan needs this many cases, and as many controls if it has any.
 FEWEST = 5
@@ -52,22 +54,27 @@ def choose(
     night: date,
 ) -> ScannedPeople:
     """Apply the case definition and the comparison that the settings ask for."""
+    model = MODELS[method.model]
     own, people = _compare(window, settings, syndrome, method)
+    if method.values:
+        people = extras.with_values(people, method.values)
     vague = _left_out_for_an_area(people[people["inside"]], own, window.participants, method)
     people = people.drop(vague)
-    inside = people.loc[people["inside"], _COLUMNS]
+    inside = people.loc[people["inside"], _COLUMNS + ["value"] * model.has_values]
     # If one record that is left is known only by its area, everyone is placed at their area.
     # docs/methods/privacy.md says why.
-    by_area = bool(inside["lon"].isna().any()) or method.model == "poisson"
+    by_area = bool(inside["lon"].isna().any()) or method.is_by_area
     placed = inside[inside["area_id"].notna()] if by_area else inside
-    residents = np.zeros(len(placed))
-    if method.model == "poisson":
+    placed = placed.assign(residents=0.0)
+    if model.has_population:
         known = np.nan_to_num([] if territory.populations is None else territory.populations)
         peopled = np.flatnonzero(known)
         placed = placed[placed["area_id"].isin(peopled)]
         census = pd.DataFrame({"area_id": peopled, "cases": 0, "controls": 0, "day": UNDATED})
-        residents = np.append(np.zeros(len(placed)), known[peopled])
-        placed = pd.concat([placed, census])
+        placed = pd.concat([placed, census.assign(residents=known[peopled])])
+    if method.combine:
+        is_volunteer = ~placed["record"].isin(own["record"]).to_numpy()
+        placed = extras.in_two_sets(placed, is_volunteer, model.has_controls)
     inputs: Inputs = {
         "reports": int(window.participants["reports"].sum()),
         "participants": len(window.participants),
@@ -85,7 +92,7 @@ def choose(
     area_of = placed["area_id"].fillna(-1).to_numpy(np.int64)
     cases, days = (placed[name].to_numpy(np.int64) for name in ("cases", "day"))
     areas = territory.areas
-    bernoulli = method.model == "bernoulli"
+    counted = cases + placed["controls"].to_numpy(float)
     ids, labels = ids_and_labels(areas, area_of)
     rows = Rows(
         model=method.model,
@@ -94,15 +101,26 @@ def choose(
         if areas and by_area
         else placed[["lon", "lat"]].to_numpy(float),
         cases=cases,
-        population=cases + placed["controls"].to_numpy(float) if bernoulli else residents,
+        population=counted
+        if model.has_controls or model.has_values
+        else placed["residents"].to_numpy(float),
         ids=ids,
         labels=labels,
         areas=areas or Areas("boundary", [""], [""], np.array([territory.boundary], object)),
         area_of=area_of if by_area else None,
-        of_tests=bernoulli and method.comparison == "tests",
+        of_tests=model.has_controls and method.comparison == "tests",
         days=days if method.time else None,
         period=method.period(night) if method.time else None,
+        values=placed["value"].to_numpy(float) if model.has_values else None,
+        categories=extras.SEVERITIES if method.values == "severity" else (),
     )
+    if method.known_risks:
+        rows = extras.with_risks(rows, method.known_risks)
+    if method.combine:
+        rows = replace(rows, sets=placed["data_set"].to_numpy(np.int64), set_names=extras.DATA_SETS)
+        if not extras.has_two_sets(rows, FEWEST):
+            pooled = method.model_copy(update={"combine": None})
+            return choose(window, territory, settings, syndrome, pooled, night)
     pseudonyms = placed["record"].to_numpy(), placed["person"].to_numpy()
     is_volunteer = ~placed["record"].isin(own["record"]).to_numpy()
     return ScannedPeople(rows, area_of, days, *pseudonyms, is_volunteer, inputs)
@@ -117,7 +135,7 @@ def _left_out_for_an_area(
     the whole city be scanned by area.
     """
     vague = people["lon"].isna()
-    if method.model == "poisson" or not vague.any():
+    if method.is_by_area or not vague.any():
         return []
     if people.loc[vague, "record"].isin(official["record"]).any():
         return []
@@ -128,7 +146,7 @@ def _left_out_for_an_area(
 
 
 def _can_be_scanned(at_points: pd.DataFrame, method: Method) -> bool:
-    needed = ["cases", "controls"] if method.model == "bernoulli" else ["cases"]
+    needed = ["cases", "controls"] if MODELS[method.model].has_controls else ["cases"]
     is_enough = (at_points[needed].sum() >= FEWEST).all()
     return bool(is_enough and (at_points[["lon", "lat"]].nunique() > 1).any())
 
@@ -143,7 +161,7 @@ def _compare(
     lists = {one for sets in felt for one in sets}
     meets = {one for one in lists if definition.matches(set(one.split(";")))}
     own = of_syndrome(records, settings, syndrome)
-    bernoulli = method.model == "bernoulli"
+    bernoulli = MODELS[method.model].has_controls
     if method.comparison == "tests":
         tests = own[own["tested"].astype(bool)].rename(columns={"negatives": "controls"})
         return own, once(tests if bernoulli else tests[tests["cases"] > 0].assign(controls=0))

@@ -11,22 +11,24 @@ from pathlib import Path
 from atalaia.core.errors import InputError
 from atalaia.core.language import speaking
 from atalaia.core.messages import Message, joined
-from atalaia.core.runner import open_runner
+from atalaia.core.runner import Runner, open_runner
 from atalaia.monitor.evidence.checks import Artefact
 from atalaia.monitor.evidence.records import PAST_DAYS
-from atalaia.monitor.tracking import State, Step, Track, follow, tracks_after
+from atalaia.monitor.tracking import SignalEvidence, State, Step, Track, follow, tracks_after
 from atalaia.report import charts, evidence, wording
 from atalaia.report.folder import check_destination, write_together
 from atalaia.report.pages import render_page
 from atalaia.report.spreadsheet import csv_text
 from atalaia.report.weeks import week_code
-from atalaia.scan.zones import Evidence
 from atalaia.settings.home import Folder, Home
 from atalaia.store import access
+from atalaia.store.database import Connection
 from atalaia.store.window import hindsight, read_window
 from atalaia.workflows.city import City, open_city
 from atalaia.workflows.night.analysis import analyse
+from atalaia.workflows.night.drops import watch_drops
 from atalaia.workflows.night.job import AnalysisJob
+from atalaia.workflows.night.outcome import AnalysisOutcome
 
 MOST_NIGHTS = 3660
 
@@ -52,7 +54,7 @@ class Sighting:
     p_value: float
     recurrence_days: float | None
     places: tuple[str, ...]
-    evidence: Evidence = "unchecked"
+    evidence: SignalEvidence = "unchecked"
     reason: str = ""
     alarmed: bool = True
     artefact: Artefact | None = None
@@ -94,12 +96,8 @@ def replay_nights(
         with open_runner(scheduler or city.settings.nightly.scheduler) as runner:
             for done, night in enumerate(nights, 1):
                 for names, known in tracks.items():
-                    method = city.settings.method(names[1])
-                    job = AnalysisJob(city, night, *names, method)
-                    window = read_window(
-                        connection, *method.days(night), method.uses_reports, night, PAST_DAYS
-                    )
-                    outcome = analyse(job, window, runner)
+                    job = AnalysisJob(city, night, *names, city.settings.method(names[1]), True)
+                    outcome = _as_known(job, connection, runner)
                     if outcome.result is None:
                         empty += 1
                     steps = [
@@ -117,6 +115,14 @@ def replay_nights(
             with speaking(city.file_language()):
                 write_together(Path(out), _files(city, replay, nights, chosen))
     return replay
+
+
+def _as_known(job: AnalysisJob, connection: Connection, runner: Runner) -> AnalysisOutcome:
+    method, night = job.method, job.night
+    if method.drops:
+        return watch_drops(job, connection, runner)
+    window = read_window(connection, *method.days(night), method.uses_reports, night, PAST_DAYS)
+    return analyse(job, window, runner)
 
 
 def by_evidence(sightings: Sequence[Sighting]) -> Message:

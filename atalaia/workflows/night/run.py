@@ -24,11 +24,14 @@ from atalaia.store.runs import Analysis
 from atalaia.store.window import WindowRecords, read_window
 from atalaia.workflows.alerts.watch import attend
 from atalaia.workflows.city import City, open_city
-from atalaia.workflows.night.analysis import AnalysisOutcome, analyse, present
+from atalaia.workflows.night.analysis import analyse
+from atalaia.workflows.night.drops import watch_drops
 from atalaia.workflows.night.following import find_steps, follow_clusters, with_dismissals
 from atalaia.workflows.night.job import AnalysisJob
 from atalaia.workflows.night.layers import make_layers, write_layers
+from atalaia.workflows.night.outcome import AnalysisOutcome
 from atalaia.workflows.night.pictures import NightPicture, make_pictures, write_pictures
+from atalaia.workflows.night.presenting import present
 from atalaia.workflows.night.surface import HISTORY_DAYS, night_surface
 from atalaia.workflows.steady import steady_areas
 
@@ -147,10 +150,16 @@ def _run(
             participants.expire(connection, settings.reports.keep_days)
             retention.expire_cases(connection, settings.cases.keep_days, settings.today())
             window = cache(partial(read_window, connection))
-            outcomes, risks = [], []
+            outcomes = []
+            risks: list[RiskMap | None] = []
             made: dict[str, RiskMap] = {}
             with open_runner(scheduler or nightly.scheduler) as runner:
                 for done, job in enumerate(jobs):
+                    noted = _noting(connection, run, done, len(jobs), progress)
+                    if job.method.drops:
+                        outcomes.append(watch_drops(job, connection, runner, noted))
+                        risks.append(None)
+                        continue
                     records = window(
                         *job.method.days(day),
                         job.method.uses_reports,
@@ -158,7 +167,6 @@ def _run(
                         HISTORY_DAYS,
                         night=day,
                     )
-                    noted = _noting(connection, run, done, len(jobs), progress)
                     outcomes.append(analyse(job, records, runner, noted))
                     risks.append(_surface(job, records, runner, outcomes[-1], made))
             steps = [
@@ -223,6 +231,8 @@ def _surface(
     made: dict[str, RiskMap],
 ) -> RiskMap | None:
     """A failure here must not hold back the zones. Plans then use the scan's own counts."""
+    if not job.method.makes_zones:
+        return None
     zones = outcome.result.zones if outcome.result else ()
     try:
         return night_surface(job, records, runner, zones, made)

@@ -25,7 +25,7 @@ _MOST_EXCESS_IN_PAST = 0.1
 def with_points(job: AnalysisJob, window: WindowRecords) -> tuple[WindowRecords, int]:
     """The records, and how many of the window's were given a masked dwelling of their area."""
     city, history = job.city, window.history
-    if job.method.model == "poisson" or history["lon"].isna().nunique() < 2:
+    if job.method.is_by_area or history["lon"].isna().nunique() < 2:
         return window, 0
     own = of_syndrome(history[history["inside"]], city.settings, job.syndrome)
     first = job.method.days(job.night)[0].toordinal()
