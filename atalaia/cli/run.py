@@ -47,6 +47,8 @@ def run(
         )
     for analysis in night.analyses:
         lines = summarise(analysis.result) if analysis.result else [analysis.message]
+        if analysis.result and not analysis.makes_zones and analysis.message not in lines:
+            lines.append(analysis.message)
         say(f"== {shown(analysis.title)} ==", *lines, "")
     if night.clusters:
         say(f"== {_('Clusters followed')} ==", *map(tracked_line, night.clusters), "")

@@ -19,7 +19,7 @@ from atalaia.core.messages import Message, joined
 from atalaia.core.systems import is_profile_file
 from atalaia.monitor.weekly.options import WeeklyOptions
 from atalaia.scan.settings import Overlap, ScanSettings
-from atalaia.settings.maps import Maps
+from atalaia.settings.maps import UPLOADED_STREETS, WHOLE_STREETS, Maps
 from atalaia.settings.methods import PRESETS as ANALYSES
 from atalaia.settings.methods import STUDY, Comparison, Method
 from atalaia.settings.risk import RiskLayers
@@ -189,6 +189,7 @@ class Settings(_Section):
     def street_files(self) -> list[str]:
         """The files of streets that its maps and its analyses read. A layer's name is left off."""
         named = [self.maps.streets, *(one.streets for one in self.analyses.values())]
+        named += [WHOLE_STREETS] * (UPLOADED_STREETS in named)
         return [one.partition("#")[0] for one in named if one]
 
     def is_of(self, syndrome: str, named: str | None, symptoms: str) -> bool:

@@ -110,8 +110,7 @@ def _named_files(home: Home, settings: Settings) -> list[str]:
 
     Any other file there could be an export, with people's names in it.
     """
-    streets = (settings.maps.streets or "").partition("#")[0]  # a layer's name may follow
-    named = [settings.risk.metapopulation, settings.risk.vaccination, streets]
+    named = [settings.risk.metapopulation, settings.risk.vaccination, *settings.street_files]
     named += settings.profile_files
     paths = [Path(os.path.normpath(name)) for name in named if name]
     never = {"..", home.mail_password_file.name, *_own_names(home)}

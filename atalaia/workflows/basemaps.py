@@ -48,6 +48,12 @@ class StreetFile:
             )
         return self._drawn[bounds]
 
+    def segments_table(self, bounds: Bounds) -> str:
+        """Every segment around a map, as a CSV file that `read_segments` reads."""
+        ends = _near(self._segments, bounds).reshape(-1, 4).tolist()
+        rows = (",".join(f"{one:.7f}" for one in row) for row in ends)
+        return "\n".join(["lon1,lat1,lon2,lat2", *rows, ""])
+
 
 def _near(segments: Floats, bounds: Bounds) -> Floats:
     low, high = np.reshape(bounds, (2, 2))

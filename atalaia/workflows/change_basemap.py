@@ -7,7 +7,7 @@ from atalaia.ingest.reading import File
 from atalaia.report.folder import write_together
 from atalaia.report.maps.basemap import Bounds
 from atalaia.settings.documents import checked
-from atalaia.settings.maps import UPLOADED_STREETS, Maps
+from atalaia.settings.maps import UPLOADED_STREETS, WHOLE_STREETS, Maps
 from atalaia.store import access
 from atalaia.workflows.basemaps import StreetFile, city_streets
 from atalaia.workflows.change_settings import change_settings
@@ -30,11 +30,12 @@ def change_basemap(
 def upload_streets(city: City, who: str, file: File, credit: str) -> None:
     """Keep the file's lines that lie in the city, without its columns, and show them on maps."""
     checked(Maps, {"credit": credit}, "")
-    lines = StreetFile(file).around(bounds_of(city))
+    streets = StreetFile(file)
+    lines, whole = streets.around(bounds_of(city)), streets.segments_table(bounds_of(city))
     text = shapely.to_geojson(shapely.multilinestrings(lines))
     with city.database.connect() as connection, connection.transaction():
         access.audit(connection, "settings", f"{UPLOADED_STREETS}: {file}", who)
-        write_together(city.home.folder, {UPLOADED_STREETS: str(text)})
+        write_together(city.home.folder, {UPLOADED_STREETS: str(text), WHOLE_STREETS: whole})
     change_basemap(city, who, streets=UPLOADED_STREETS, credit=credit)
 
 

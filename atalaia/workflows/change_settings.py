@@ -43,7 +43,11 @@ def change_settings(
             )
         before = tomllib.loads(text)
         after = with_changes(before, changes)
-        checked(Settings, after, "")
+        settings = checked(Settings, after, "")
+        for name in _changed_analyses(before, after, settings):
+            from atalaia.workflows.night.fitness import check_analysis  # which loads SciPy
+
+            check_analysis(city, settings, name)
         if lines := list(_differences(before, after)):
             files.enter_context(_replaced(home.settings_file.resolve(), edited(text, changes)))
         for line in lines:
@@ -88,6 +92,14 @@ def _write(path: Path, text: str | None) -> None:
                 "The settings cannot be written. The server's disk may be full or read-only.",
             )
         ) from error
+
+
+def _changed_analyses(
+    before: Mapping[str, object], after: Mapping[str, object], settings: Settings
+) -> list[str]:
+    """A fault in another analysis must not stop a change that has nothing to do with it."""
+    keys = {name: f"analyses.{name}" for name in settings.analyses}
+    return [name for name, key in keys.items() if value_at(before, key) != value_at(after, key)]
 
 
 def _differences(before: Mapping[str, object], after: Mapping[str, object]) -> Iterator[str]:

@@ -25,6 +25,8 @@ def incomplete_on(city: City, connection: Connection, syndrome: str, day: date) 
 def city_dossier(city: City, connection: Connection, cluster: int) -> Dossier:
     """A cluster's dossier, with the incomplete days of its curve."""
     found = tracked_clusters.dossier(connection, cluster)
+    if found.evidence == "dropped":  # its curve ends before the incomplete days
+        return found
     incomplete = incomplete_on(city, connection, found.syndrome, found.last_signal)
     if (incomplete.first - found.curve.first_day).days >= len(found.curve.observed):
         return found

@@ -36,10 +36,16 @@ def night_layers(
         if layer.document:
             for overlay in risk_layer(layer.name).overlays(layer.document, areas):
                 yield replace(overlay, period=overlay.period or made)
+    if not night.shown.makes_zones:
+        yield _other_layer(night)
+        yield site_layer(sites)
+        return
     yield from _densities(night, show=surface is None)
     if surface is not None:
         yield surface
-    clusters = night.clusters[::-1]
+    if night.other_findings:
+        yield _other_layer(night)
+    clusters = [one for one in night.clusters[::-1] if not night.is_other(one)]
     colours = [_CLUSTER if one.significant else "#8a96a0" for one in clusters]
     yield Overlay(
         _("Clusters"),
@@ -67,6 +73,25 @@ def night_layers(
     zones = graded_layer(shapes, texts, names, night.periods.zones)
     yield replace(zones, badges=[badge(one) for one in night.zones[::-1]])
     yield site_layer(sites)
+
+
+def _other_layer(night: NightView) -> Overlay:
+    """The clusters that are no place to test. They have the look of no zone."""
+    clusters, look = night.other_findings[::-1], LOOKS["dropped"]
+    texts = [night.describe(one) for one in clusters]
+    return Overlay(
+        _("Reports have dropped") if night.watches_drops else _("Other findings"),
+        [one.shape for one in clusters],
+        [look.fill] * len(clusters),
+        [
+            [shown(named(one.places)) or _("Cluster"), *text]
+            for one, text in zip(clusters, texts, strict=True)
+        ],
+        [(look.fill, _("Not a place to send tests"))],
+        show=True,
+        style=look.style(),
+        period=night.periods.clusters,
+    )
 
 
 def graded_layer(

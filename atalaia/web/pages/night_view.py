@@ -10,12 +10,13 @@ from atalaia.core.messages import joined
 from atalaia.core.types import JsonObject
 from atalaia.monitor.dossier import Tracked
 from atalaia.monitor.evidence.verdicts import UNCHECKED
-from atalaia.report import evidence
+from atalaia.report import drop_text, evidence
 from atalaia.report.evidence import ALARMS, Grade
 from atalaia.report.scan.periods import LayerPeriods
 from atalaia.report.wording import days, named, p_text
 from atalaia.store.layers import Layer
 from atalaia.store.nights import Change, Heading, Run
+from atalaia.web.pages import other_findings
 
 _ENOUGH_RECORDS = 10
 
@@ -48,6 +49,8 @@ class Finding:
     artefact: str | None = None
     dismissed: bool = False
     signal_ranks: tuple[int, ...] = ()
+    rate: str = "high"
+    values: tuple[JsonObject, ...] = ()
 
     @property
     def grade(self) -> Grade:
@@ -82,6 +85,39 @@ class NightView:
         """The last day that was scanned, which a lag puts before the night."""
         return scanned[1] if (scanned := self.periods.scanned) else self.run.day
 
+    @property
+    def watches_drops(self) -> bool:
+        return "drops" in self.result.get("run", {})
+
+    @property
+    def values(self) -> str:
+        """The name of the value that was scanned, if any was."""
+        return str(self.result.get("run", {}).get("values", ""))
+
+    @property
+    def other_findings(self) -> list[Finding]:
+        """The significant clusters that make no zone."""
+        return [one for one in self.clusters if one.significant and self.is_other(one)]
+
+    def is_other(self, cluster: Finding) -> bool:
+        return cluster.rate != "high" or not self.shown.makes_zones
+
+    def describe(self, cluster: Finding) -> tuple[str, str]:
+        """What kind of cluster one that makes no zone is, and its figures."""
+        counted = other_findings.value_figures(cluster) if self.values else figures(cluster)
+        return other_findings.kind(self, cluster), counted
+
+    @property
+    def drops_elsewhere(self) -> list[Change]:
+        """The drops in reports that the disease's other analyses found, unless dismissed."""
+        return [
+            one
+            for one in self.changes
+            if (one.evidence, one.syndrome, one.alarm) == ("dropped", self.shown.syndrome, True)
+            and one.state != "ended"
+            and one.analysis != self.shown.name
+        ]
+
     def changes_of(self, heading: Heading, *states: str) -> list[Change]:
         own = (
             one
@@ -91,9 +127,10 @@ class NightView:
         return [one for one in own if one.state in states]
 
     def followed(self, zone: Finding) -> list[Change]:
-        """The followed clusters that make a zone."""
+        """The followed clusters that make a zone, or that are a drop in reports."""
         alive = self.changes_of(self.shown, "new", "growing", "ongoing")
-        return [one for one in alive if set(one.ranks) & set(zone.signal_ranks or zone.clusters)]
+        ranks = zone.signal_ranks or zone.clusters or [zone.rank] * self.watches_drops
+        return [one for one in alive if set(one.ranks) & set(ranks)]
 
     def answers(self) -> list[tuple[str, str]]:
         """The questions that staff ask each morning, each with its answer."""
@@ -103,6 +140,8 @@ class NightView:
                 (_("Is anything new?"), " ".join(unknown)),
                 (_("What should we do?"), self._advice_without_a_scan()),
             ]
+        if not self.shown.makes_zones:
+            return other_findings.answers(self)
         first = next((one for one in self.zones if one.grade in ALARMS), None)
         where, sure, act = self._about_alarm(first) if first else self._about_no_alarm()
         return [
@@ -148,8 +187,9 @@ class NightView:
     def _news(self) -> str:
         if not self.run.followed or (self.zones and not self.changes):
             return _("Clusters were not followed in this run.")
-        fresh = [one for one in self.changes if one.state in ("new", "growing")]
-        began = [one for one in self.changes if one.state == "ongoing" and not one.alarm_before]
+        rises = [one for one in self.changes if one.evidence != "dropped"]
+        fresh = [one for one in rises if one.state in ("new", "growing")]
+        began = [one for one in rises if one.state == "ongoing" and not one.alarm_before]
         if any(one.alarm for one in [*fresh, *began]):
             sentences = [_("Yes.")]
         else:
@@ -179,6 +219,10 @@ class NightView:
         if not others:
             return []
         return [_("There are zones under {names} too.", names=joined(others, "; "))]
+
+
+def drop_notice(drop: Change) -> str:
+    return f"{shown(drop_text.verdict(drop.places))} {_('An outbreak there could go unseen.')}"
 
 
 def zone_name(zone: Finding) -> str:
@@ -230,7 +274,7 @@ def chance(p_value: float, recurrence_days: float | None) -> str:
 
 
 def change(one: Change) -> str:
-    if one.state == "growing" and one.before:
+    if one.state == "growing" and one.before and one.evidence != "dropped":
         return _("Growing, from {n} cases", n=one.before)
     return states()[one.state]
 

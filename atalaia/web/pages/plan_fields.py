@@ -14,7 +14,7 @@ USUAL_FIELDS = 3
 
 def option_fields(headings: list[Heading], unit: str = "") -> list[Field]:
     """The first `USUAL_FIELDS` are always in view."""
-    analyses = {one.key: one.title for one in headings}
+    analyses = {one.key: one.title for one in headings if one.makes_zones}
     first = nights.foremost(headings).key if headings else None
     return [
         Field(

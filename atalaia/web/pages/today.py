@@ -102,6 +102,8 @@ def bulletin(visit: Viewer, run: Run = None, analysis: str | None = None) -> Res
         if one.document and (kind := risk_layer(one.name)).has_report
     ]
     drawn = [(one.shape, one.grade in evidence.ALARMS) for one in night.zones]
+    if not night.shown.makes_zones:
+        drawn = [(one.shape, False) for one in night.other_findings]
     picture = paper_map(as_of_run(visit, night.run.id).outlines, drawn, badges)
     return visit.page(
         "bulletin",

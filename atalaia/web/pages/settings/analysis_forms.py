@@ -9,6 +9,13 @@ from atalaia.settings.methods import PRESETS, STUDY, Method
 from atalaia.settings.model import Nightly, Settings
 from atalaia.web.pages.settings.disease_forms import new_short_name, short_name_field
 from atalaia.web.pages.settings.fields import Edit, FieldGroup, SettingField, SettingsForm
+from atalaia.web.pages.settings.window_fields import (
+    finding_fields,
+    read_risks,
+    risk_field,
+    stratum_fields,
+    window_fields,
+)
 
 
 def analyses_form(settings: Settings) -> SettingsForm:
@@ -32,7 +39,10 @@ def analyses_form(settings: Settings) -> SettingsForm:
             if field.name in found:
                 ticked = edit.items(field.name)
                 in_order = dict.fromkeys([*settings.methods(name), *ticked])
-                found[field.name] = [one for one in in_order if one in ticked]
+                kept = [one for one in in_order if one in ticked]
+                found[field.name] = sorted(
+                    kept, key=lambda one: not settings.method(one).makes_zones
+                )
         return found
 
     about = _(
@@ -50,7 +60,6 @@ def analyses_form(settings: Settings) -> SettingsForm:
     links = {
         f"/settings/analysis?name={name}": _("Change “{title}”", title=title)
         for name, title in titles.items()
-        if name != STUDY or name in settings.analyses
     }
     links["/settings/analysis"] = _("Add an analysis of your own")
     return SettingsForm(_("Analyses"), groups, changes, links)
@@ -83,15 +92,29 @@ def analysis_form(settings: Settings, name: str) -> SettingsForm:
         "bernoulli": _("Bernoulli: cases against controls"),
         "poisson": _("Poisson: cases against residents"),
         "permutation": _("Permutation: cases against their own past"),
+        "ordinal": _("Ordinal: more or less severe cases"),
+        "multinomial": _("Multinomial: any other mix of severity"),
+        "normal": _("Normal: longer or shorter delays"),
     }
     times = {
         "prospective": _("Clusters that are still active"),
         "retrospective": _("Clusters at any time"),
     }
     # An empty field means the preset's value, so a preset that scans time cannot be told not to.
-    if "nyc" not in (name, method.preset):
+    if "time" not in PRESETS.get(name, {}) | PRESETS[method.preset]:
         times = {"": _("Space only"), **times}
     scan = [SettingField("model", _("Model"), choices=models), *_scan_fields()]
+    if method.drops:
+        scan = [one for one in scan if one.name in ("window_days", "replicates")]
+        scan.append(
+            SettingField(
+                "max_risk",
+                _("Largest share of the usual count"),
+                high=1,
+                whole=False,
+                hint=_("With 0.5, only a drop to half or less is told."),
+            )
+        )
     if name not in PRESETS:
         scan.insert(0, SettingField("title", _("Title"), required=True, longest=80))
     over_time = [
@@ -109,12 +132,22 @@ def analysis_form(settings: Settings, name: str) -> SettingsForm:
         SettingField("adjust_weekday", _("Adjust for the day of the week"), kind="switch"),
         SettingField("count_discarded", _("Count discarded notifications too"), kind="switch"),
     ]
+    if method.drops:
+        over_time = [one for one in over_time if one.name.endswith("_days")]
+    else:
+        over_time += stratum_fields()
     groups = [
         FieldGroup(
             "", _in_section(section, method, scan), _("An empty field takes its usual value.")
         ),
         FieldGroup(_("Space and time"), _in_section(section, method, over_time)),
     ]
+    risks = risk_field(f"{section}.known_risks", method.known_risks)
+    if method.drops != "units":
+        groups.append(FieldGroup(_("Windows"), _in_section(section, method, window_fields())))
+    if not method.drops:
+        fields = [*_in_section(section, method, finding_fields()), risks]
+        groups.append(FieldGroup(_("What is scanned"), fields))
     label = _("Go back to the usual options") if name in PRESETS else _("Remove this analysis")
     remove = SettingField("remove", label, kind="switch")
     if name in settings.analyses:
@@ -122,6 +155,8 @@ def analysis_form(settings: Settings, name: str) -> SettingsForm:
 
     def changes(edit: Edit) -> Changes:
         if not edit.values.get("remove"):
+            if text := edit.changed.get(risks.name):
+                return {**edit.changed, risks.name: read_risks(risks, str(text))}
             return edit.changed
         if name not in PRESETS and any(name in one for one in settings.nightly.analyses.values()):
             raise remove.refusal(_("A disease still uses it. Untick it there first."))
@@ -132,7 +167,12 @@ def analysis_form(settings: Settings, name: str) -> SettingsForm:
 
 
 def _titles(settings: Settings) -> dict[str, str]:
-    usual = {STUDY: _("Cases against controls"), "nyc": _("Emerging clusters")}
+    usual = {
+        STUDY: _("Cases against controls"),
+        "nyc": _("Emerging clusters"),
+        "area_drops": _("Areas whose reports drop"),
+        "unit_drops": _("Units whose reports drop"),
+    }
     return {
         name: usual.get(name) or shown(settings.method(name).title) or name
         for name in settings.analysis_names

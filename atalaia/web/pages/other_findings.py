@@ -1,0 +1,71 @@
+"""The words for clusters that make no zone: low rates, unusual values, and drops in reports."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from atalaia.core.language import _, number, shown
+from atalaia.core.types import JsonObject
+from atalaia.report import drop_text
+from atalaia.report.wording import named, p_text
+from atalaia.workflows.night.extras import SEVERITIES
+
+if TYPE_CHECKING:
+    from atalaia.web.pages.night_view import Finding, NightView
+
+
+def kind(night: "NightView", cluster: "Finding") -> str:
+    """What is unusual in a cluster, in a few words."""
+    if night.watches_drops:
+        return _("Reports have dropped")
+    kinds = {
+        ("severity", "high"): _("More severe cases than elsewhere"),
+        ("severity", "low"): _("Milder cases than elsewhere"),
+        ("severity", "different"): _("Another mix of severity than elsewhere"),
+        ("delay", "high"): _("Notified later than elsewhere"),
+        ("delay", "low"): _("Notified sooner than elsewhere"),
+    }
+    return kinds.get((night.values, cluster.rate), _("Fewer cases than expected"))
+
+
+def value_figures(cluster: "Finding") -> str:
+    cases = _("{n} {n|case|cases} (p = {p}).", n=cluster.cases, p=p_text(cluster.p_value))
+    return " ".join([cases, *map(_summary, cluster.values)])
+
+
+def answers(night: "NightView") -> list[tuple[str, str]]:
+    """The morning's questions, for an analysis that makes no zones."""
+    found = night.other_findings
+    places = [place for one in found for place in one.places]
+    if night.watches_drops:
+        news = shown(drop_text.verdict(places))
+        act = shown(drop_text.ADVICE) if found else _("Nothing is needed.")
+    else:
+        news = _news(night, found)
+        act = _("This analysis is for information. It does not say where to send tests.")
+    return [(_("What was found?"), news), (_("What should we do?"), act)]
+
+
+def _news(night: "NightView", found: Sequence["Finding"]) -> str:
+    if not found:
+        return _("No place differs from the others by more than chance would explain.")
+    first = found[0]
+    where = f": {shown(named(first.places))}" if first.places else ""
+    return f"{kind(night, first)}{where}."
+
+
+def _summary(value: JsonObject) -> str:
+    if value["inside"] is None or value["outside"] is None:
+        return ""
+    if value["kind"] != "share":
+        return _(
+            "The mean is {inside} days here, and {outside} elsewhere.",
+            inside=number(value["inside"], 1),
+            outside=number(value["outside"], 1),
+        )
+    name = shown(next((one for one in SEVERITIES if one == value["category"]), value["category"]))
+    return _(
+        "{name}: {inside}% here, and {outside}% elsewhere.",
+        name=name.capitalize(),
+        inside=number(100 * value["inside"], 0),
+        outside=number(100 * value["outside"], 0),
+    )
