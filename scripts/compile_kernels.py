@@ -6,9 +6,8 @@
 import tempfile
 from pathlib import Path
 
-import pandas as pd
-
-from atalaia import Period, scan_table, simulate_metapopulation
+from atalaia import simulate_metapopulation
+from atalaia.workflows.warm_up import compile_usual_kernels
 
 SCENARIO = """
 weeks = 4
@@ -18,10 +17,7 @@ patches = [{name = "A", population = 1000, infected = 10, growth = 1.5}]
 
 
 def main() -> None:
-    places = pd.DataFrame({"x": range(6), "y": 0, "cases": [9, 1, 1, 1, 1, 7]})
-    scan_table(places.assign(population=100), crs="cartesian")
-    days = pd.date_range("2024-01-01", periods=6).strftime("%Y-%m-%d")
-    scan_table(places.assign(date=days), crs="cartesian", period=Period(time="prospective"))
+    compile_usual_kernels()
     with tempfile.TemporaryDirectory() as folder:
         scenario = Path(folder, "scenario.toml")
         scenario.write_text(SCENARIO)

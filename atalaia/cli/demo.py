@@ -23,7 +23,9 @@ def demo(
         from atalaia.report.scan.summary import summarise
         from atalaia.store.binaries import missing_server
         from atalaia.workflows.demo.run import run_demo
+        from atalaia.workflows.warm_up import compile_usual_kernels
 
+        compile_usual_kernels()
         results = run_demo(out)
     for page, result in results.items():
         say(f"== {page.parent.name} ==", *summarise(result), "")

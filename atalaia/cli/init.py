@@ -60,6 +60,7 @@ def init(
     """Set up a city: its folder, its settings and its database. --language is stored too."""
     with progress_bar(_("Setting up")):
         from atalaia.workflows.setup import init_city
+        from atalaia.workflows.warm_up import compile_usual_kernels
 
         named = {} if population_column is None else {"population": population_column}
         lines = init_city(
@@ -83,4 +84,6 @@ def init(
     if dry_run:
         say(_("This was a dry run: nothing was set up."))
     else:
+        with progress_bar(_("Preparing the scans")):
+            compile_usual_kernels()
         say(_("Next: `atalaia staff add NAME --role administrator`, then `atalaia serve`."))

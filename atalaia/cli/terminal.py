@@ -4,7 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from atalaia.core.language import shown
+from atalaia.core.compiling import on_compiling
+from atalaia.core.language import _, shown
 
 
 def say(*lines: str, error: bool = False) -> None:
@@ -18,7 +19,17 @@ def say(*lines: str, error: bool = False) -> None:
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[float], None] | None]:
-    """A function that takes the share done, or None where nobody is watching."""
+    """A function that takes the share done, or None where nobody is watching.
+
+    If a kernel has to be compiled meanwhile, that is said even where there is no bar.
+    """
+    notice = _("Compiling for this computer. That is done once, and takes up to half a minute.")
+    with on_compiling(lambda: say(notice, error=True)), _bar(description) as progress:
+        yield progress
+
+
+@contextmanager
+def _bar(description: str) -> Iterator[Callable[[float], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return

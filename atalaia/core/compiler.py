@@ -11,7 +11,10 @@ from typing import TYPE_CHECKING, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import event
 from numba.core.caching import FunctionCache
+
+from atalaia.core.compiling import announce
 
 if TYPE_CHECKING:
     from numba.core.base import BaseContext
@@ -47,6 +50,19 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(sig, data)
 
 
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Numba sends this event only when it finds no machine code to load."""
+
+    def on_start(self, _event: event.Event) -> None:
+        announce()
+
+    def on_end(self, _event: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+
+
 def inline(function: Function) -> Function:
     """Compile a helper that is merged into the kernels that call it."""
     return cast(Function, numba.njit(forceinline=True, **_PRIVATE)(function))
@@ -60,7 +76,7 @@ def helper(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code between runs."""
     dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
-    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
+    if folder := cache_folder(Path(function.__code__.co_filename).parent):
         # Numba reads the setting once, here, so other libraries' caches are not moved.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -74,7 +90,8 @@ def kernel(function: Function) -> Function:
 
 
 @cache
-def _cache_folder(package: Path) -> Path | None:
+def cache_folder(package: Path) -> Path | None:
+    """Where a package's kernels are kept, or None if no folder can be written."""
     # Numba notices a change only in a kernel's own file, not in those of its helpers.
     # Naming the folder after all of them keeps an upgrade from running stale code.
     sources = b"".join(

@@ -18,6 +18,7 @@ from atalaia.workflows.guided.draft import Draft
 from atalaia.workflows.imports import ImportJob
 from atalaia.workflows.night.asking import ask_for_runs
 from atalaia.workflows.setup import set_up_city
+from atalaia.workflows.warm_up import compile_usual_kernels
 
 
 @dataclass(frozen=True)
@@ -96,5 +97,6 @@ def create_city(home: Home, draft: Draft, account: FirstAccount, language: str) 
         sessions.append(access.open_session(connection, name, hashed))
         access.audit(connection, "sign_in", "", name)
 
+    compile_usual_kernels()
     set_up_city(home, draft.ground(), settings, draft.key, fill)
     return sessions[0]
