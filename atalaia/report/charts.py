@@ -19,6 +19,7 @@ from atalaia.report.weeks import numbered_week, week_system
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE, VERMILION, AMBER, GREY = "#0072b2", "#d55e00", "#e69f00", "#4d5a66"
+PURPLE = "#7b3294"  # for fewer cases than expected
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "atalaia",

@@ -16,6 +16,7 @@ from atalaia.report.scan import documents
 from atalaia.report.scan.backdrop import backdrop_of
 from atalaia.report.scan.map_page import render_map
 from atalaia.report.scan.periods import LayerPeriods
+from atalaia.report.scan.traits import seeks_places_to_test
 from atalaia.scan.result import ScanResult
 
 # result.json comes last: a folder that has it has the rest of that run too.
@@ -48,7 +49,9 @@ def write_results(
 def _usual_title(result: ScanResult) -> str:
     if result.basis.source:
         return Path(result.basis.source).name
-    if result.basis.locations.timeline:
+    if result.basis.settings.window == "temporal":
+        return Message("folder.temporal_scan", "Temporal scan")
+    if result.basis.locations.rows.days is not None:
         return Message("folder.space_time_scan", "Space-time scan")
     return Message("folder.spatial_scan", "Spatial scan")
 
@@ -66,8 +69,10 @@ def render_files(
     document = {**documents.result_document(result, title, credit), **(extra or {})}
     document["messages"] = record_of(document)
     backdrop = backdrop_of(result)
+    on_earth = result.basis.locations.rows.space.on_earth
+    is_usual = result.basis.settings.window == "circle" and seeks_places_to_test(result)
     texts = (
-        documents.clusters_csv(document["clusters"], result.basis.locations.rows.space.on_earth),
+        documents.clusters_csv(document["clusters"], on_earth, is_usual),
         documents.to_json(documents.feature_collection(result.clusters, document["clusters"])),
         documents.to_json(documents.feature_collection(result.zones, document["zones"])),
         documents.to_json(documents.ground_collection(backdrop)),

@@ -3,21 +3,20 @@
 Each function returns a message, so that its words can be stored or put inside another message.
 """
 
-import math
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import Protocol
 
 from atalaia.core import messages
 from atalaia.core.messages import Message, joined
 from atalaia.monitor.incomplete import Incomplete
 from atalaia.report import evidence as judged
+from atalaia.report.scan.traits import seeks_places_to_test, sought, trait
 from atalaia.report.weeks import dated, week_span
 from atalaia.scan.clusters import Cluster
-from atalaia.scan.period import Period
+from atalaia.scan.models import MODELS
 from atalaia.scan.result import ScanResult
-from atalaia.scan.tallies import Tally
-from atalaia.scan.zones import Zone
+from atalaia.scan.zones import Zone, makes_zone
 
 CONFIRMED = Message("result.confirmed", "A scan against the resident population finds it too.")
 STATES = {
@@ -118,86 +117,6 @@ def incomplete_days(incomplete: Incomplete) -> Message:
     )
 
 
-def totals(result: ScanResult) -> Message:
-    """What was scanned."""
-    locations = result.basis.locations
-    where = Message("result.locations", "{n} {n|location|locations}", n=len(locations.xy))
-    if (timeline := locations.timeline) and timeline.edges:
-        where = joined([where, days(timeline.edges[0], timeline.edges[-1] - timedelta(1))], ", ")
-    if result.model == "permutation":
-        return Message(
-            "result.total_cases", "{n} {n|case|cases}, at {where}.", n=result.cases, where=where
-        )
-    if result.model == "bernoulli":
-        return Message(
-            "result.total_cases_and_controls",
-            "{n} {n|case|cases} and {controls} {controls|control|controls}, at {where}.",
-            n=result.cases,
-            controls=result.population - result.cases,
-            where=where,
-        )
-    return Message(
-        "result.total_cases_in_population",
-        "{n} {n|case|cases} in a population of {people}, at {where}.",
-        n=result.cases,
-        people=result.population,
-        where=where,
-    )
-
-
-def method(result: ScanResult) -> Message:
-    """How it was scanned."""
-    settings, timeline = result.basis.settings, result.basis.locations.timeline
-    period = timeline.period if timeline else Period()
-    scans = {
-        None: Message("result.spatial_scan", "Kulldorff's spatial scan"),
-        "prospective": Message(
-            "result.prospective_scan", "Kulldorff's prospective space-time scan"
-        ),
-        "retrospective": Message(
-            "result.retrospective_scan", "Kulldorff's retrospective space-time scan"
-        ),
-    }
-    models = {
-        "bernoulli": Message("result.bernoulli_model", "Bernoulli model"),
-        "poisson": Message("result.poisson_model", "Poisson model"),
-        "permutation": Message("result.permutation_model", "permutation model"),
-    }
-    parts = [scans[period.time], models[result.model]]
-    if adjustments := _adjustments(result):
-        parts.append(Message("result.adjusted", "adjusted for {what}", what=listed(adjustments)))
-    parts.append(
-        Message("result.replicates", "{n} {n|replicate|replicates}", n=settings.replicates)
-    )
-    if period.recurrence_days is None:
-        return Message(
-            "result.method_by_p",
-            "{scan}. Significant means p < {alpha:g}.",
-            scan=joined(parts, ", "),
-            alpha=settings.alpha,
-        )
-    return Message(
-        "result.method_by_recurrence",
-        "{scan}. Significant means a recurrence interval of {n} {n|day|days} or more.",
-        scan=joined(parts, ", "),
-        n=period.recurrence_days,
-    )
-
-
-def _adjustments(result: ScanResult) -> list[Message]:
-    timeline = result.basis.locations.timeline
-    adjustments = []
-    if timeline and timeline.period.adjust_weekday:
-        adjustments.append(Message("result.weekday", "weekday"))
-    if result.basis.locations.rows.strata is not None:
-        adjustments.append(Message("result.covariates", "covariates"))
-    if timeline and timeline.trend_percent is not None:
-        adjustments.append(
-            Message("result.trend", "a trend of {n:+.3g}% a year", n=timeline.trend_percent)
-        )
-    return adjustments
-
-
 def is_judged(result: ScanResult) -> bool:
     """Whether its zones have evidence, as those of a nightly run do."""
     return any(zone.reason for zone in result.zones)
@@ -205,17 +124,72 @@ def is_judged(result: ScanResult) -> bool:
 
 def verdict(result: ScanResult) -> Message:
     """The answer in a sentence or two."""
+    others = [one for one in result.clusters if one.significant and not makes_zone(one)]
+    if result.basis.settings.window == "temporal" and others:
+        return joined(_unusual_days(result, one) for one in others[:_PLACES_NAMED])
+    low = Message(
+        "result.low_clusters_found",
+        "{n} significant {n|cluster has|clusters have} {trait}.",
+        n=len(others),
+        trait=trait(result.model, "low"),
+    )
+    if result.zones:
+        return joined([_zones_found(result), low if others else ""])
+    return low if others else _nothing_found(result)
+
+
+def _unusual_days(result: ScanResult, cluster: Cluster) -> Message:
+    assert cluster.start is not None
+    assert cluster.end is not None
+    return Message(
+        "result.unusual_days",
+        "The region as a whole had {trait} {days}.",
+        trait=trait(result.model, cluster.rate),
+        days=days(cluster.start, cluster.end),
+    )
+
+
+def _zones_found(result: ScanResult) -> Message:
     if is_judged(result):
         return judged.verdict(result.zones)
-    if not result.zones:
+    count = sum(map(makes_zone, result.clusters))
+    if MODELS[result.model].has_values:
         return Message(
-            "result.no_cluster",
-            "No significant cluster: no place has more cases than chance would explain.",
+            "result.value_clusters_found",
+            "{n} significant {n|cluster has|clusters have} {trait}. Look first at zone 1.",
+            n=count,
+            trait=trait(result.model, "high"),
+        )
+    if result.basis.settings.rates == "both":
+        return Message(
+            "result.high_clusters_found",
+            "{n} significant {n|cluster has|clusters have} more cases than expected. Test first "
+            "in zone 1.",
+            n=count,
         )
     return Message(
         "result.clusters_found",
         "{n} significant {n|cluster|clusters}. Test first in zone 1.",
-        n=sum(cluster.significant for cluster in result.clusters),
+        n=count,
+    )
+
+
+def _nothing_found(result: ScanResult) -> Message:
+    if seeks_places_to_test(result):
+        return Message(
+            "result.no_cluster",
+            "No significant cluster: no place has more cases than chance would explain.",
+        )
+    if result.basis.settings.window == "temporal":
+        return Message(
+            "result.no_unusual_days",
+            "No significant cluster: no period has {trait}, beyond what chance would explain.",
+            trait=sought(result),
+        )
+    return Message(
+        "result.no_unusual_place",
+        "No significant cluster: no place has {trait}, beyond what chance would explain.",
+        trait=sought(result),
     )
 
 
@@ -262,67 +236,3 @@ def sighting(part: NightFigures) -> Message:
         expected=part.expected,
         p=p_text(part.p_value),
     )
-
-
-def whereabouts(cluster: Cluster, on_earth: bool) -> Message:
-    """The circle. Its centre may be a home, so it is given only to about 100 m."""
-    x, y = cluster.centre
-    if on_earth:
-        centre = Message("result.on_earth", "latitude {y:.3f}, longitude {x:.3f}", x=x, y=y)
-    else:
-        centre = Message("result.on_plane", "x {x:g}, y {y:g}", x=x, y=y)
-    if cluster.radius == 0:
-        return Message("result.one_location", "One location, at {centre}.", centre=centre)
-    radius = length(cluster.radius, on_earth)
-    return Message("result.circle", "Within {radius} of {centre}.", radius=radius, centre=centre)
-
-
-def counts(part: Tally) -> Message:
-    """Observed against expected."""
-    if isinstance(part, Zone) and part.found_by == "past" and not part.clusters:
-        # Its population counts earlier cases, not people.
-        return Message(
-            "result.counts_alone",
-            "{n} {n|case|cases}, where {expected:,.1f} were expected.",
-            n=part.cases,
-            expected=part.expected,
-        )
-    if part.start and part.end:
-        scope = days(part.start, part.end)
-    else:
-        scope = Message("result.among_people", "among {n} {n|person|people}", n=part.population)
-    return Message(
-        "result.counts",
-        "{n} {n|case|cases} {scope}, where {expected:,.1f} were expected.",
-        n=part.cases,
-        scope=scope,
-        expected=part.expected,
-    )
-
-
-def risk(part: Tally) -> Message:
-    """The relative risk."""
-    if math.isinf(part.relative_risk):
-        return Message(
-            "result.infinite_risk", "Every case is here, so the relative risk is infinite"
-        )
-    return Message("result.relative_risk", "Relative risk {risk:,.2f}", risk=part.relative_risk)
-
-
-def evidence(part: Cluster | Zone) -> Message:
-    """The p-values. An overlap has none of its own."""
-    p = p_text(part.p_value)
-    if isinstance(part, Zone) and part.kind == "overlap":
-        return Message("result.p_of_overlap", "each cluster has p = {p} or less", p=p)
-    text = Message("result.p_value", "p = {p}", p=p)
-    if isinstance(part, Cluster) and part.gumbel_p_value is not None:
-        gumbel = p_text(part.gumbel_p_value)
-        text = Message("result.p_with_gumbel", "p = {p} (Gumbel p = {gumbel})", p=p, gumbel=gumbel)
-    if isinstance(part, Cluster) and part.recurrence_days is not None:
-        recurrence = Message(
-            "result.recurrence",
-            "chance gives one as strong every {n} {n|day|days}",
-            n=round(part.recurrence_days),
-        )
-        text = joined([text, recurrence], "; ")
-    return text

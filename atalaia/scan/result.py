@@ -1,5 +1,6 @@
 """What a scan found, and what it was run on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from atalaia.core.account import RowAccount
@@ -15,6 +16,7 @@ class ScanBasis:
     """The data and the settings of a scan, which its maps and files are made from.
 
     `source` is the path of the table, and `account` says what became of the table's rows.
+    `given` names what else was read, such as the network's file, under the names of the options.
     """
 
     locations: Locations = field(compare=False)
@@ -23,6 +25,7 @@ class ScanBasis:
     area_key: str | None = field(default=None, compare=False)
     covariates: tuple[str, ...] = field(default=(), compare=False)
     account: RowAccount = field(default_factory=RowAccount, compare=False)
+    given: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

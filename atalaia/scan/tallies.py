@@ -28,6 +28,7 @@ class SetTally:
     cases: int
     expected: float
     relative_risk: float
+    values: tuple[ValueSummary, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,11 @@ class Tally:
     end: date | None = None
     data_sets: tuple[SetTally, ...] = ()
     values: tuple[ValueSummary, ...] = ()
+
+    @property
+    def has_risk(self) -> bool:
+        """With categories or measurements everyone is a case, so a relative risk says nothing."""
+        return all(one.kind == "mean_time" for one in self.values)
 
 
 def tally(locations: Locations, members: Ints, span: tuple[int, int], sign: int = 1) -> Tally:
@@ -68,6 +74,7 @@ def tally(locations: Locations, members: Ints, span: tuple[int, int], sign: int 
             cases=int(observed[own[at]].sum()),
             expected=float(due[own[at]].sum()),
             relative_risk=_risk(locations, during, at[own[at]], np.flatnonzero(own)),
+            values=model.summarise(rows.only(own), inside * own) if model.has_values else (),
         )
         for name, own in zip(rows.set_names, rows.set_masks(), strict=False)
     ]

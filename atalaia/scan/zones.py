@@ -60,11 +60,11 @@ class _Overlap:
 
 def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zone]:
     """The places shared by significant clusters, by their excess of cases, then the clusters."""
-    significant = _for_testing(clusters)
+    significant = list(filter(makes_zone, clusters))
     counted = [(tally(locations, one.members, one.span), one) for one in _overlaps(significant)]
     # Two raised clusters can meet where the rate is low. That is no place to send tests first.
-    raised = [(counts, one) for counts, one in counted if counts.cases > counts.expected]
-    raised.sort(key=lambda item: item[0].expected - item[0].cases)
+    raised = [(counts, one) for counts, one in counted if _excess(locations, counts) > 0]
+    raised.sort(key=lambda item: -_excess(locations, item[0]))
     zones = [
         zone_of(rank, counts, [c for pair in one.pairs for c in pair], _shape(locations, one))
         for rank, (counts, one) in enumerate(raised, 1)
@@ -76,8 +76,8 @@ def priority_zones(locations: Locations, clusters: Sequence[Cluster]) -> list[Zo
 
 
 def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> OutsideCounts:
-    """Count what lies in no significant cluster. A cluster covers only the days that it lasts."""
-    significant = _for_testing(clusters)
+    """Count what lies in no zone. A cluster covers only the days that it lasts."""
+    significant = list(filter(makes_zone, clusters))
     cases = locations.cases.sum()
     rest = np.array([cases, locations.population.sum(), cases], float)
     for start, end in pairwise(sorted({edge for one in significant for edge in one.window.span})):
@@ -89,9 +89,24 @@ def outside_zones(locations: Locations, clusters: Sequence[Cluster]) -> OutsideC
     return OutsideCounts(round(rest[0]), controls, max(float(rest[2]), 0))
 
 
-def _for_testing(clusters: Sequence[Cluster]) -> list[Cluster]:
+def makes_zone(cluster: Cluster) -> bool:
     """A low rate is no reason to send tests, and a purely temporal cluster names no place."""
-    return [c for c in clusters if c.significant and c.rate != "low" and c.shape != "temporal"]
+    return cluster.significant and cluster.rate != "low" and cluster.shape != "temporal"
+
+
+def _excess(locations: Locations, counts: Tally) -> float:
+    """How far it is above the rest: in cases, or else in its people's values or categories.
+
+    Categories with no order have no above, so their clusters' overlaps are not zones.
+    """
+    if counts.has_risk:
+        return counts.cases - counts.expected
+    if not MODELS[locations.rows.model].has_direction:
+        return 0
+    return counts.population * sum(
+        (one.inside - one.outside) * (number if one.kind == "share" else 1)
+        for number, one in enumerate(counts.values)
+    )
 
 
 def _overlaps(clusters: Sequence[Cluster]) -> list[_Overlap]:

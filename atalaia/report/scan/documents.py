@@ -1,7 +1,6 @@
 """A result as JSON, GeoJSON and CSV. docs/reference/results.md is the format's contract."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,11 +10,13 @@ import shapely
 
 from atalaia._version import __version__
 from atalaia.core.types import JsonObject
+from atalaia.report.scan import extra_fields
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.report.spreadsheet import csv_text
 from atalaia.report.weeks import week_code
 from atalaia.scan.clusters import Cluster
-from atalaia.scan.result import ScanResult
+from atalaia.scan.models import MODELS
+from atalaia.scan.result import ScanBasis, ScanResult
 from atalaia.scan.tallies import Tally
 from atalaia.scan.zones import Zone, outside_zones
 
@@ -31,7 +32,6 @@ _EVIDENCE_FIELDS = (
     "llr",
     "signal_ranks",
 )
-_NO_LIMITS = (("min_cases", 2), ("min_risk", None))
 
 
 def heading(title: str, credit: str) -> JsonObject:
@@ -42,8 +42,7 @@ def heading(title: str, credit: str) -> JsonObject:
 def result_document(result: ScanResult, title: str, credit: str) -> JsonObject:
     """The content of result.json, but for the record of its messages."""
     settings, rows = result.basis.settings, result.basis.locations.rows
-    timed = result.basis.locations.timeline is not None
-    controls = result.population - result.cases if result.model == "bernoulli" else None
+    controls = result.population - result.cases if MODELS[result.model].has_controls else None
     return {
         **heading(title, credit),
         "settings": {
@@ -52,8 +51,9 @@ def result_document(result: ScanResult, title: str, credit: str) -> JsonObject:
             "crs": rows.space.name,
             "areas": rows.areas and Path(rows.areas.source).name,
             "area_key": result.basis.area_key,
-            **{k: v for k, v in vars(settings).items() if timed or (k, v) not in _NO_LIMITS},
+            **vars(settings),
             **_period_record(result),
+            **extra_fields.of_inputs(result.basis),
         },
         "totals": {
             "rows": len(rows.ids),
@@ -66,7 +66,7 @@ def result_document(result: ScanResult, title: str, credit: str) -> JsonObject:
         "of_tests": rows.of_tests,
         "chance_llr": result.clusters[0].window.chance_llr if result.clusters else None,
         "notes": result.notes,
-        "clusters": [cluster_record(one, rows.space.on_earth) for one in result.clusters],
+        "clusters": [cluster_record(one, result.basis) for one in result.clusters],
         "zones": [zone_record(zone) for zone in result.zones],
         "outside": outside_zones(result.basis.locations, result.clusters)._asdict(),
     }
@@ -82,8 +82,9 @@ def _period_record(result: ScanResult) -> JsonObject:
     return record | {"covariates": result.basis.covariates}
 
 
-def cluster_record(cluster: Cluster, on_earth: bool) -> JsonObject:
+def cluster_record(cluster: Cluster, basis: ScanBasis) -> JsonObject:
     """One cluster, as it stands in result.json."""
+    on_earth = basis.locations.rows.space.on_earth
     return {
         "rank": cluster.rank,
         "significant": cluster.significant,
@@ -95,6 +96,7 @@ def cluster_record(cluster: Cluster, on_earth: bool) -> JsonObject:
         "radius": cluster.radius,
         "radius_unit": "m" if on_earth else "plane",
         **_tally_record(cluster),
+        **extra_fields.of_cluster(cluster, basis.settings),
     }
 
 
@@ -111,11 +113,12 @@ def _tally_record(part: Tally) -> JsonObject:
         "cases": part.cases,
         "population": part.population,
         "expected": part.expected,
-        "relative_risk": part.relative_risk if math.isfinite(part.relative_risk) else None,
+        "relative_risk": extra_fields.finite(part.relative_risk) if part.has_risk else None,
         "population_check": part.population_check,
         "warnings": part.warnings,
         "places": part.places,
         "members": part.members,
+        **extra_fields.of_tally(part),
     }
 
 
@@ -125,7 +128,7 @@ def _axes(on_earth: bool) -> tuple[str, str]:
 
 def flat(record: JsonObject) -> JsonObject:
     """A record fit for a row: the centre in two columns, and the number of members for ids."""
-    row = dict(record)
+    row = extra_fields.spread_out(record)
     row.update({f"centre_{axis}": value for axis, value in row.pop("centre", {}).items()})
     row["member_count"] = len(row.pop("members"))
     return row
@@ -156,7 +159,7 @@ def ground_collection(backdrop: Backdrop) -> JsonObject:
         backdrop.people,
         backdrop.expected,
     )
-    features = [
+    features: list[JsonObject] = [
         {
             "type": "Feature",
             "properties": {
@@ -171,6 +174,10 @@ def ground_collection(backdrop: Backdrop) -> JsonObject:
             shapely.to_geojson(shapes), *columns, strict=True
         )
     ]
+    if backdrop.means is not None:
+        for feature, mean in zip(features, map(extra_fields.finite, backdrop.means), strict=True):
+            share = {"category": backdrop.category, "share": mean}
+            feature["properties"] |= {"mean": mean} if backdrop.category is None else share
     return {"type": "FeatureCollection", "features": features}
 
 
@@ -182,8 +189,8 @@ def to_json(document: Mapping[str, object], indent: int | None = None) -> str:
     return text + "\n"
 
 
-def clusters_csv(records: Sequence[JsonObject], on_earth: bool) -> str:
-    """A row for each cluster."""
+def clusters_csv(records: Sequence[JsonObject], on_earth: bool, is_usual: bool = True) -> str:
+    """A row for each cluster. The usual scan has no columns `rate` and `shape`."""
     columns = [
         *("rank", "significant", "cases", "population", "expected", "relative_risk", "llr"),
         *("p_value", "gumbel_p_value", *(f"centre_{axis}" for axis in _axes(on_earth))),
@@ -199,7 +206,10 @@ def clusters_csv(records: Sequence[JsonObject], on_earth: bool) -> str:
     ]
     if records and "start" in records[0]:
         columns += ["start", "end", "recurrence_days", "start_week", "end_week"]
-    rows = (flat(record) | {"members": record["members"]} | _weeks(record) for record in records)
+    rows = [flat(record) | {"members": record["members"]} | _weeks(record) for record in records]
+    columns += [] if is_usual else ["rate", "shape"]
+    known = {*columns, "rate", "shape"}
+    columns += [name for row in rows[:1] for name in row if name not in known]
     return csv_text(columns, ([row[column] for column in columns] for row in rows))
 
 

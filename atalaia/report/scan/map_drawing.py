@@ -10,11 +10,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.language import _
-from atalaia.core.messages import Message
 from atalaia.core.types import JsonObject, Shapes
 from atalaia.report.evidence import grade_of
 from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.scan.backdrop import Backdrop
+from atalaia.report.scan.shading import COLOURS, Shading
 from atalaia.scan.result import ScanResult
 from atalaia.scan.zones import Zone
 
@@ -31,12 +31,8 @@ ZONE_STYLES = {
     "overlap": {"color": "#5c2000", "weight": 3, "fillColor": "#d55e00", "fillOpacity": 0.85},
     "cluster": {"color": "#a85a00", "weight": 2.5, "fillColor": "#ffb62e", "fillOpacity": 0.6},
 }
-RATE_CLASSES = (
-    (0.8, "#eff3ff", Message("map.rate_low", "under 0.8 times")),
-    (1.2, "#c6dbef", Message("map.rate_usual", "0.8 to 1.2 times")),
-    (2.0, "#6baed6", Message("map.rate_raised", "1.2 to 2 times")),
-    (math.inf, "#2171b5", Message("map.rate_high", "twice or more")),
-)
+# Low clusters are purple and faint, so that nobody takes one for a place to test.
+LOW_STYLE = {"color": "#542788", "weight": 2.5, "fillColor": "#b2abd2", "fillOpacity": 0.45}
 _OTHER_STYLE = {"color": "#444444", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.03}
 _OUTLINE_STYLE = {"color": "#7a8691", "weight": 1, "fill": False}
 _MOST_VERTICES = 12_000
@@ -72,16 +68,21 @@ def script_of(canvas: "folium.Map") -> str:
     return figure.script.render()
 
 
-def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
+def draw(result: ScanResult, backdrop: Backdrop, shading: Shading) -> Drawing:
     """Every feature's id is its index among the zones, the clusters or the backdrop's shapes."""
     import folium
 
     on_earth = result.basis.locations.rows.space.on_earth
     extent = extent_of(backdrop.outlines)
     decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
+    placed = [(i, one) for i, one in enumerate(result.clusters) if one.shape != "temporal"]
+    low_style = LOW_STYLE | {"className": "low-cluster"}
+    lows = [(i, c.geometry, low_style) for i, c in placed if c.significant and c.rate == "low"]
     canvas = new_canvas(on_earth)
     layers: dict[str, folium.Element] = {"map": canvas}
-    for height, pane in enumerate(("rates", "outlines", "others", "zones"), 401):
+    for height, pane in enumerate(
+        ("rates", "outlines", "others", *(["low"] if lows else []), "zones"), 401
+    ):
         folium.map.CustomPane(pane, z_index=height, pointer_events=True).add_to(canvas)
 
     def add(
@@ -95,14 +96,13 @@ def draw(result: ScanResult, backdrop: Backdrop) -> Drawing:
             layers[key] = layer.add_to(canvas)
 
     zones = [(i, zone.geometry, _zone_style(zone)) for i, zone in enumerate(result.zones)]
-    others = [
-        (i, c.geometry, _OTHER_STYLE) for i, c in enumerate(result.clusters) if not c.significant
-    ]
+    others = [(i, one.geometry, _OTHER_STYLE) for i, one in placed if not one.significant]
     outlines = [(i, shape, _OUTLINE_STYLE) for i, shape in enumerate(backdrop.outlines)]
     add("zones", _("Priority zones"), zones[::-1], pane="zones")
+    add("low", _("Low clusters"), lows[::-1], pane="low")
     add("others", _("Clusters that may be chance"), others, pane="others", show=False)
     dot = folium.CircleMarker(radius=6, fill=True, pane="rates")
-    add("rates", _("Case rate"), _rates(backdrop), pane="rates", marker=dot)
+    add("rates", shading.layer, _rates(backdrop, shading), pane="rates", marker=dot)
     add("outlines", _("Outlines"), outlines, pane="outlines", interactive=False)
     areas = result.basis.locations.rows.areas
     if any(backdrop.labels or (areas.names if areas else [])):
@@ -119,13 +119,11 @@ def _zone_style(zone: Zone) -> Style:
     return ZONE_STYLES[zone.kind] | {"className": f"zone zone-{zone.kind}"}
 
 
-def _rates(backdrop: Backdrop) -> list[tuple[int, BaseGeometry, Style]]:
-    peopled = np.flatnonzero(backdrop.expected > 0)
-    ratios = backdrop.cases[peopled] / backdrop.expected[peopled]
-    classes = np.searchsorted([top for top, _colour, _text in RATE_CLASSES], ratios, side="right")
+def _rates(backdrop: Backdrop, shading: Shading) -> list[tuple[int, BaseGeometry, Style]]:
+    peopled, classes = shading.shown, shading.classes
     styles = [
         {"fillColor": colour, "fillOpacity": 0.8, "color": "#7a8691", "weight": 0.5}
-        for _top, colour, _text in RATE_CLASSES
+        for colour in COLOURS
     ]
     if backdrop.labels is not None:
         return [

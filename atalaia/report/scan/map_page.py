@@ -1,5 +1,7 @@
 """The map page: one file that needs no network."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -12,38 +14,61 @@ from atalaia.report.maps import leaflet
 from atalaia.report.maps.basemap import basemap
 from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.pages import render_page, static_text
+from atalaia.report.scan import cluster_text, guidance, method_text
 from atalaia.report.scan.backdrop import Backdrop
-from atalaia.report.scan.map_drawing import RATE_CLASSES, ZONE_STYLES, draw, script_of
+from atalaia.report.scan.map_drawing import LOW_STYLE, ZONE_STYLES, draw, script_of
 from atalaia.report.scan.periods import LayerPeriods
+from atalaia.report.scan.shading import COLOURS, Shading, shading_of
+from atalaia.report.scan.time_curve import region_curve
+from atalaia.report.scan.traits import trait
+from atalaia.scan.clusters import Cluster
+from atalaia.scan.models import MODELS
 from atalaia.scan.result import ScanResult
+from atalaia.scan.zones import Zone, makes_zone
 
 
 def render_map(
     result: ScanResult, backdrop: Backdrop, title: str, credit: str, periods: LayerPeriods
 ) -> str:
     """The page's HTML. User's text reaches it only escaped, or as data for `textContent`."""
-    drawing = draw(result, backdrop)
+    shading = shading_of(result, backdrop)
+    drawing = draw(result, backdrop, shading)
     grades = [evidence.grade_of(zone) for zone in result.zones] if wording.is_judged(result) else []
     sheets = ["map.css", "map_evidence.css"] if grades else ["map.css"]
-    has_no_alarm = bool(grades) and not set(grades) & set(evidence.ALARMS)
+    # Low and temporal clusters make no zone, and are listed after the zones.
+    unzoned = [one for one in result.clusters if one.significant and not makes_zone(one)]
+    is_temporal, of_values = (
+        result.basis.settings.window == "temporal",
+        MODELS[result.model].has_values,
+    )
+    has_curve = is_temporal and result.clusters and not of_values
     return render_page(
         "map.html",
         title=title,
         credit=credit,
         result=result,
         say=wording,
-        heading=_("Zones with no alarm") if has_no_alarm else _("Where to test first"),
+        cluster_text=cluster_text,
+        method_text=method_text,
+        guidance=guidance,
+        heading=guidance.heading(result),
+        unzoned=unzoned,
+        of_values=of_values,
+        low_trait=trait(result.model, "low"),
+        low_style=LOW_STYLE,
+        curve=region_curve(result, result.clusters[0]) if has_curve else None,
         evidence=evidence,
         grades=grades,
         looks=LOOKS,
         version=__version__,
         backdrop=backdrop,
         periods=periods,
-        rate_classes=RATE_CLASSES,
+        shading=shading,
+        colours=COLOURS,
         zone_styles=ZONE_STYLES,
         map_id=drawing.map.get_name(),
         layers={key: layer.get_name() for key, layer in drawing.layers.items()},
-        data=_page_data(result, backdrop),
+        data=_page_data(result, backdrop, shading, [] if is_temporal else unzoned),
         styles=[leaflet.styles(), *map(static_text, sheets)],
         scripts=[
             leaflet.script(),
@@ -53,25 +78,23 @@ def render_map(
     )
 
 
-def _page_data(result: ScanResult, backdrop: Backdrop) -> JsonObject:
+def _page_data(
+    result: ScanResult, backdrop: Backdrop, shading: Shading, lows: Sequence[Cluster]
+) -> JsonObject:
     places = []
-    in_zones = {place for zone in result.zones for place in zone.places}
+    marked: list[Zone | Cluster] = [*result.zones, *lows]
+    in_zones = {place for one in marked for place in one.places}
     if backdrop.labels is not None:
         spots = _spots(backdrop.shapes)
         places = [
             {
                 "name": label,
                 "at": spot,
-                "counts": _counts(result, cases, people, expected),
+                "counts": tip,
                 "weight": people / result.population + (label in in_zones),
             }
-            for label, spot, cases, people, expected in zip(
-                backdrop.labels,
-                spots,
-                backdrop.cases,
-                backdrop.people,
-                backdrop.expected,
-                strict=True,
+            for label, spot, tip, people in zip(
+                backdrop.labels, spots, shading.tips, backdrop.people, strict=True
             )
         ]
     areas = result.basis.locations.rows.areas
@@ -81,7 +104,7 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> JsonObject:
             {"name": name, "at": at, "weight": name in in_zones}
             for name, at in zip(areas.names, _spots(areas.shapes), strict=True)
         ]
-    everything = [*backdrop.outlines, *(zone.geometry for zone in result.zones)]
+    everything = [*backdrop.outlines, *(one.geometry for one in marked)]
     bounds = shapely.total_bounds(np.array(everything)).reshape(2, 2)
     on_earth = result.basis.locations.rows.space.on_earth
     return {
@@ -92,7 +115,7 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> JsonObject:
         "bounds": bounds[:, ::-1].tolist(),
         "places": places,
         "names": None if names is places else names,
-        "badges": _badges(result),
+        "badges": _badges(marked),
         "words": {
             "in": _("Zoom in"),
             "out": _("Zoom out"),
@@ -105,23 +128,17 @@ def _page_data(result: ScanResult, backdrop: Backdrop) -> JsonObject:
     }
 
 
-def _counts(result: ScanResult, cases: float, people: float, expected: float) -> str:
-    if result.basis.locations.timeline is None:
-        return _("{n} {n|case|cases} among {people}", n=cases, people=people)
-    return _("{n} {n|case|cases}, where {expected:,.1f} were expected", n=cases, expected=expected)
-
-
 def _spots(shapes: Shapes) -> list[list[float]]:
     """A point inside each shape, latitude first as Leaflet has it."""
     xy = shapely.get_coordinates(shapely.point_on_surface(shapes)).round(5)
     return [[y, x] for x, y in xy.tolist()]
 
 
-def _badges(result: ScanResult) -> list[list[float]]:
-    """A spot for each zone's number, clear of the zones above it where that can be."""
+def _badges(marked: Sequence[Zone | Cluster]) -> list[list[float]]:
+    """A spot for each one's number, clear of those above it where that can be."""
     spots = []
     above: BaseGeometry = shapely.Polygon()
-    for zone in result.zones:
+    for zone in marked:
         free = zone.geometry.difference(above)
         spot = shapely.point_on_surface(zone.geometry if free.is_empty else free)
         spots.append([round(spot.y, 5), round(spot.x, 5)])

@@ -1,6 +1,6 @@
 """The days that each layer of a scan's map stands for, read from its result.json."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -38,8 +38,13 @@ class LayerPeriods:
 
     @property
     def ground(self) -> Message:
-        """The counts under the zones are for the days of the most likely cluster."""
-        return self.of(self.result["clusters"][:1])
+        """The counts under the zones are for the days of one cluster."""
+        return self.of(self.result["clusters"][self.ground_rank - 1 : self.ground_rank])
+
+    @property
+    def ground_rank(self) -> int:
+        clusters = self.result["clusters"]
+        return leading_rank([one["significant"] and one.get("rate") != "low" for one in clusters])
 
     @property
     def is_ground_narrowed(self) -> bool:
@@ -60,6 +65,11 @@ class LayerPeriods:
         if len(known) == 1:
             return whole
         return Message("period.each_its_own", "Each has its own days, within {days}", days=whole)
+
+
+def leading_rank(are_raised: Sequence[bool]) -> int:
+    """The first cluster that is significant and not low, as plans follow it; or else the first."""
+    return next((rank for rank, is_raised in enumerate(are_raised, 1) if is_raised), 1)
 
 
 def _days(record: JsonObject) -> Days | None:

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 from atalaia.core.language import _, shown
 from atalaia.monitor.evidence.verdicts import UNCHECKED
 from atalaia.report import evidence, wording
+from atalaia.report.scan import cluster_text, guidance, method_text
 from atalaia.report.weeks import dated
 from atalaia.scan.clusters import Cluster
+from atalaia.scan.models import MODELS
 from atalaia.scan.result import ScanResult
-from atalaia.scan.zones import Zone
+from atalaia.scan.zones import Zone, makes_zone
 
 if TYPE_CHECKING:
     from atalaia.monitor.dossier import Tracked
@@ -18,15 +20,21 @@ _MOST_SHOWN = 10
 
 def summarise(result: ScanResult) -> list[str]:
     """The totals, the significant clusters (or else the likeliest), and the first zones."""
-    lines = [shown(wording.totals(result)), shown(wording.method(result))]
+    lines = [shown(method_text.totals(result)), shown(method_text.method(result))]
     lines += [_("Note: {note}", note=note) for note in result.notes]
     lines += ["", shown(wording.verdict(result))]
-    if wording.is_judged(result):
-        return lines + _judged_zones(result)
+    lines += _judged_zones(result) if wording.is_judged(result) else _clusters(result)
+    if explanations := [shown(one) for one in guidance.explanations(result)]:
+        lines += ["", *explanations]
+    return lines
+
+
+def _clusters(result: ScanResult) -> list[str]:
+    lines = []
     significant = [cluster for cluster in result.clusters if cluster.significant]
     described = significant[:_MOST_SHOWN] or result.clusters[:1]
     for cluster in described:
-        lines += ["", *_describe(cluster, result.basis.locations.rows.space.on_earth)]
+        lines += ["", *_describe(result, cluster)]
     rest = len(result.clusters) - len(described)
     if len(significant) > len(described):
         lines += ["", _("clusters.csv lists {n} more {n|cluster|clusters}.", n=rest)]
@@ -35,7 +43,9 @@ def summarise(result: ScanResult) -> list[str]:
             "",
             _("clusters.csv lists {n} more {n|cluster|clusters}, which may be chance.", n=rest),
         ]
-    if result.zones:
+    if result.zones and MODELS[result.model].has_values:
+        lines += ["", _("Where to look, in order:")]
+    elif result.zones:
         lines += ["", _("Where to test, in order:")]
     for zone in result.zones[:_MOST_SHOWN]:
         head = _("Zone {rank:d}: {origin}", rank=zone.rank, origin=wording.origin(zone))
@@ -73,6 +83,9 @@ def _judged_zones(result: ScanResult) -> list[str]:
         lines += ["", head, *(f"  {fact}" for fact in _zone_facts(result, zone))]
     if len(result.zones) > _MOST_SHOWN:
         lines += ["", _("and {n} more, on the map", n=len(result.zones) - _MOST_SHOWN)]
+    unzoned = [one for one in result.clusters if one.significant and not makes_zone(one)]
+    for cluster in unzoned[:_MOST_SHOWN]:
+        lines += ["", *_describe(result, cluster)]
     return lines
 
 
@@ -82,27 +95,23 @@ def _zone_facts(result: ScanResult, zone: Zone) -> list[str]:
     if grade == "doubtful":
         facts.append(shown(evidence.to_check(zone.artefact)))
     if isinstance(part, Cluster):
-        facts.append(shown(wording.whereabouts(part, result.basis.locations.rows.space.on_earth)))
-    facts += [
-        shown(wording.counts(part)),
-        f"{shown(wording.risk(part))}; {shown(wording.evidence(part))}.",
-    ]
+        facts.append(
+            shown(cluster_text.whereabouts(part, result.basis.locations.rows.space.on_earth))
+        )
+    facts += map(shown, cluster_text.figures(result, part))
     warnings = evidence.cautions(zone.evidence, zone.warnings)
     return facts + [_("Warning: {warning}", warning=one) for one in warnings]
 
 
-def _describe(cluster: Cluster, on_earth: bool) -> list[str]:
+def _describe(result: ScanResult, cluster: Cluster) -> list[str]:
     if cluster.significant:
         head = _("Cluster {rank:d}", rank=cluster.rank)
     else:
         head = _("Cluster {rank:d} (may be chance)", rank=cluster.rank)
-    if cluster.places:
+    if cluster.places and cluster.shape != "temporal":
         head += f": {shown(wording.places(cluster))}"
-    facts = [
-        shown(wording.whereabouts(cluster, on_earth)),
-        shown(wording.counts(cluster)),
-        f"{shown(wording.risk(cluster))}; {shown(wording.evidence(cluster))}.",
-    ]
+    where = cluster_text.whereabouts(cluster, result.basis.locations.rows.space.on_earth)
+    facts = [shown(one) for one in (where, *cluster_text.figures(result, cluster))]
     if cluster.population_check == "confirmed":
         facts.append(shown(wording.CONFIRMED))
     facts += [_("Warning: {warning}", warning=warning) for warning in cluster.warnings]

@@ -11,16 +11,17 @@ function setUpMap(layers, data) {
     return box;
   }
 
-  function addZone(shape) {
-    const index = shape.feature.id;
-    const item = document.getElementById(`zone-${index}`);
+  // `data.badges` are in the order of the list, which has the zones and then the low clusters.
+  function addListed(layer, shape, id) {
+    const item = document.getElementById(id);
+    const index = [...item.parentNode.children].indexOf(item);
     const badge = item.querySelector(".badge");
     const icon = L.divIcon({ html: element("span", badge.textContent), className: badge.className, iconSize: 26 });
     const marker = L.marker(data.badges[index], { icon, zIndexOffset: 1e6 - 1000 * index });
     shape.bindPopup(() => popup(item.id));
-    marker.bindPopup(() => popup(item.id)).addTo(layers.zones);
+    marker.bindPopup(() => popup(item.id)).addTo(layer);
     item.querySelector("button").addEventListener("click", () => {
-      layers.zones.addTo(map);
+      layer.addTo(map);
       map.getContainer().scrollIntoView({ block: "nearest" });
       map.fitBounds(shape.getBounds().pad(0.8), { animate: false });
       marker.openPopup();
@@ -83,7 +84,9 @@ function setUpMap(layers, data) {
   addScale();
   const streets = streetLayer(map, data.streets);
   if (streets) layers.control.addOverlay(streets, element("span", data.streets.label).innerHTML);
-  layers.zones?.getLayers().forEach(addZone);
+  for (const [layer, kind] of [[layers.zones, "zone"], [layers.low, "cluster"]]) {
+    layer?.getLayers().forEach((shape) => addListed(layer, shape, `${kind}-${shape.feature.id}`));
+  }
   layers.others?.eachLayer((shape) => shape.bindPopup(() => popup(`cluster-${shape.feature.id}`)));
   if (data.places.length) {
     layers.rates.eachLayer((shape) => {
