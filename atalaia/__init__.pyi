@@ -56,6 +56,9 @@ from .workflows.planning import import_results as import_results
 from .workflows.planning import plan_tests as plan_tests
 from .workflows.populations import import_population as import_population
 from .workflows.satscan.run import run_satscan as run_satscan
+from .workflows.scan_options import DataSets as DataSets
+from .workflows.scan_options import ScanWindows as ScanWindows
+from .workflows.scan_options import SecondaryClusters as SecondaryClusters
 from .workflows.scan_table import scan_table as scan_table
 from .workflows.setup import init_city as init_city
 from .workflows.simulations.metapopulation import simulate_metapopulation as simulate_metapopulation

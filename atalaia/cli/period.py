@@ -30,6 +30,12 @@ def _period(
     adjust_weekday: Annotated[
         bool, _option("--adjust-weekday", help="Allow for the days of the week.")
     ] = False,
+    adjust_time: Annotated[
+        bool, _option("--adjust-time", help="Allow for any rise or fall in the whole region.")
+    ] = False,
+    adjust_space: Annotated[
+        bool, _option("--adjust-space", help="Poisson: allow for each place's own usual rate.")
+    ] = False,
     trend: Annotated[
         str | None, _option(metavar="auto|PERCENT", help="Poisson: allow for a change a year.")
     ] = None,
@@ -47,14 +53,16 @@ def _period(
         aggregate=aggregate,
         lag_days=lag_days,
         adjust_weekday=adjust_weekday,
-        trend=_number_or_word(trend),
+        adjust_time=adjust_time,
+        adjust_space=adjust_space,
+        trend=number_or_word(trend),
         recurrence_days=recurrence,
     )
     return None if period == Period() else period
 
 
-def _number_or_word(text: str | None) -> Any:
-    """`Period` checks the value, and explains what it takes."""
+def number_or_word(text: str | None) -> Any:
+    """The class that is given the value checks it, and explains what it takes."""
     try:
         return None if text is None else float(text)
     except ValueError:

@@ -65,4 +65,4 @@ def bridges(points: Floats, part_of: Ints) -> Ints:
     apart = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     pairs = pairs[apart.argsort(kind="stable")].astype(np.int64)
     joined = DisjointSet(np.unique(part_of).tolist())
-    return pairs[[joined.merge(*parts) for parts in part_of[pairs].tolist()]]
+    return np.asarray(pairs[[joined.merge(*parts) for parts in part_of[pairs].tolist()]])

@@ -66,8 +66,8 @@ def _without_bends(links: Ints, lengths: Floats, kept: int) -> Network:
     at_bend = np.bincount(ends)[ends] == 2
     twins = np.flatnonzero(at_bend)[ends[at_bend].argsort(kind="stable")].reshape(-1, 2)
     run_of = parts_of(len(links), twins // 2)
-    outer = np.flatnonzero(~at_bend)
-    outer = outer[run_of[outer // 2].argsort(kind="stable")].reshape(-1, 2)
+    others = np.flatnonzero(~at_bend)
+    outer = others[run_of[others // 2].argsort(kind="stable")].reshape(-1, 2)
     nodes, numbers = np.unique(ends[outer], return_inverse=True)
     assert nodes[kept - 1] == kept - 1
     runs = np.bincount(run_of, lengths)[run_of[outer[:, 0] // 2]]

@@ -6,20 +6,17 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.runner import open_runner
-from atalaia.ingest.columns import OR_IN_POLYGONS
-from atalaia.ingest.files.tables import read_table
-from atalaia.ingest.reading import File, Reading
-from atalaia.ingest.scans.scan_rows import read_rows
-from atalaia.ingest.table import Table
+from atalaia.ingest.reading import Reading
+from atalaia.ingest.values.text import listing
 from atalaia.scan.clusters import find_clusters
 from atalaia.scan.locations import Locations
 from atalaia.scan.period import Period
 from atalaia.scan.result import ScanBasis, ScanResult, conclude
-from atalaia.scan.rows import Rows
-from atalaia.scan.settings import Model, Overlap, ScanSettings
+from atalaia.scan.settings import Model, Overlap, Rates, ScanSettings
+from atalaia.workflows.scan_input import ScanInput
+from atalaia.workflows.scan_options import DataSets, ScanWindows, SecondaryClusters, with_groups
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -40,9 +37,18 @@ def scan_table(
     alpha: float = ScanSettings.alpha,
     min_cases: int = ScanSettings.min_cases,
     min_risk: float | None = None,
+    max_risk: float | None = None,
+    rates: Rates = ScanSettings.rates,
+    windows: ScanWindows | None = None,
+    secondary: SecondaryClusters | None = None,
     period: Period | None = None,
     covariates: Sequence[str] = (),
     population: "pd.DataFrame | str | os.PathLike[str] | None" = None,
+    known_risks: "pd.DataFrame | str | os.PathLike[str] | None" = None,
+    data_sets: DataSets | None = None,
+    value: str | None = None,
+    categories: Sequence[str] = (),
+    censored: str | None = None,
     reading: Reading | None = None,
     scheduler: str | None = None,
     progress: Callable[[float], None] | None = None,
@@ -62,8 +68,10 @@ def scan_table(
     >>> first = scan_table(table).clusters[0]
     >>> first.members, first.cases, round(first.relative_risk, 1), first.p_value
     (('A', 'B'), 55, 5.5, 0.001)
+    >>> sorted(scan_table(table, rates="low", max_share=0.6).clusters[0].members)
+    ['C', 'D', 'E']
     """
-    settings = ScanSettings(
+    plain = ScanSettings(
         max_share=max_share,
         max_radius_m=max_radius_m,
         overlap=overlap,
@@ -72,17 +80,36 @@ def scan_table(
         alpha=alpha,
         min_cases=min_cases,
         min_risk=min_risk,
+        max_risk=max_risk,
+        rates=rates,
     )
-    read, rows = _read(table, model, crs, areas, area_key, reading, period, covariates, population)
+    settings = with_groups(plain, model, windows, secondary, data_sets)
+    read = ScanInput(
+        table=table,
+        model=model,
+        crs=crs,
+        areas=areas,
+        area_key=area_key,
+        reading=reading or Reading(),
+        period=period,
+        covariates=covariates,
+        population=population,
+        windows=windows or ScanWindows(),
+        data_sets=data_sets,
+        known_risks=known_risks,
+        value=value,
+        categories=categories,
+        censored=censored,
+    ).read()
     notes = read.account.notes()
-    if read.has("date") and period is None:
+    if any(one.has("date") for one in read.tables) and period is None:
         notes += (
             Message(
                 "scan_table.date_not_used",
                 "The column date was not used: this scan looks at space alone.",
             ),
         )
-    locations = Locations(rows)
+    locations = Locations(read.rows)
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, settings, runner, progress)
     source = None if isinstance(table, pd.DataFrame) else os.fspath(table)
@@ -90,51 +117,18 @@ def scan_table(
     return conclude(basis, clusters, notes)
 
 
-def describe_table(
-    table: pd.DataFrame | File,
-    *,
-    model: Model | None,
-    crs: str | int | None,
-    areas: "GeoDataFrame | File | None",
-    area_key: str | None,
-    reading: Reading | None,
-    period: Period | None,
-    covariates: Sequence[str],
-    population: pd.DataFrame | File | None,
-) -> list[str]:
-    """How `scan_table` would understand a table. The options are those that bear on reading it."""
-    read, rows = _read(table, model, crs, areas, area_key, reading, period, covariates, population)
+def describe_table(given: ScanInput) -> list[str]:
+    """How `scan_table` would understand its files."""
+    read = given.read()
     found = Message(
         "scan_table.model",
         "Model: {model}, with {cases} cases",
-        model=rows.model,
-        cases=Locations(rows).cases.sum(),
+        model=read.rows.model,
+        cases=Locations(read.rows).cases.sum(),
     )
-    return [read.account.balance(), *read.account.notes(), "", *read.describe(), found]
-
-
-def _read(
-    table: pd.DataFrame | File,
-    model: Model | None,
-    crs: str | int | None,
-    areas: "GeoDataFrame | File | None",
-    area_key: str | None,
-    reading: Reading | None,
-    period: Period | None,
-    covariates: Sequence[str],
-    population: pd.DataFrame | File | None,
-) -> tuple[Table, Rows]:
-    if isinstance(covariates, str):
-        raise InputError(
-            Message(
-                "scan_table.covariates_not_a_list",
-                'covariates is a list of columns, such as ["age", "sex"].',
-            )
-        )
-    extra = [*filter(None, [area_key]), *covariates]
-    censuses = None
-    read = read_table(table, reading, [*extra, OR_IN_POLYGONS] if area_key else extra)
-    if population is not None:
-        shared = Reading(decimal=read.reading.decimal, accept=read.reading.accept)
-        censuses = read_table(population, shared, [*extra, "population", "year"])
-    return read, read_rows(read, model, crs, areas, area_key, period, covariates, censuses)
+    lines: list[str] = [read.account.balance(), *read.account.notes()]
+    for table in read.tables:
+        lines += ["", *[table.source] * (len(read.tables) > 1), *table.describe()]
+    if names := read.rows.set_names:
+        lines.append(Message("scan_table.sets", "Data sets: {names}", names=listing(names)))
+    return [*lines, found]

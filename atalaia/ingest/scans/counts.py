@@ -10,10 +10,11 @@ from atalaia.core.types import Floats, Ints
 from atalaia.ingest.records.outcomes import discarded, refuse_discarded_counts
 from atalaia.ingest.table import NO_ROWS, Table
 from atalaia.ingest.values.numbers import read_numbers
+from atalaia.scan.models import MODELS
 from atalaia.scan.settings import Model
 
 # NumPy draws hypergeometric replicates only below the first; sums are exact below the second.
-_MOST_PEOPLE = {"bernoulli": 10**9, "poisson": 10**15, "permutation": 1}
+_MOST_WITH_CONTROLS, _MOST_PEOPLE = 10**9, 10**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +22,14 @@ class TableCounts:
     """The cases and the people of each row.
 
     `column` is the one that gave the people: controls, tested or population. It is None if they
-    did not come from this table.
+    did not come from this table. `values` are those of a model of values.
     """
 
     model: Model
     column: str | None
     cases: Ints
     population: Floats
+    values: Floats | None = None
 
 
 def read_counts(
@@ -38,10 +40,12 @@ def read_counts(
     `by_cases` gives the model for a table of cases alone, if there can be one.
     """
     sources = ["controls", "tested", "population"]
-    among = _first(table, sources[::-1] if model == "poisson" else sources)
+    asked = MODELS[model] if model else None
+    among = _first(table, sources[::-1] if asked and asked.has_population else sources)
     counted = _cases_column(table, among)
-    among = None if model == "permutation" else among
-    if among is None and model != "permutation" and (model == "bernoulli" or not by_cases()):
+    if asked and not (asked.has_controls or asked.has_population):
+        among = None
+    elif among is None and ((asked and asked.has_controls) or not by_cases()):
         table.missing(
             Message(
                 "counts.people_column",
@@ -63,11 +67,12 @@ def read_counts(
     if among is None:
         return TableCounts(model, None, cases.astype(np.int64), np.zeros(len(cases)))
     # A dated row's population is a census, which not every row need give.
-    census = dated and model == "poisson" and among == "population"
-    people = _read(table, among, model == "bernoulli" or among != "population", blank_ok=census)
+    census = dated and MODELS[model].has_population and among == "population"
+    is_whole = MODELS[model].has_controls or among != "population"
+    people = _read(table, among, is_whole, blank_ok=census)
     if census:
         return TableCounts(model, among, cases.astype(np.int64), people)
-    if dated and model == "poisson":
+    if dated and MODELS[model].has_population:
         table.fail(
             Message(
                 "counts.poisson_needs_population",
@@ -103,23 +108,24 @@ def check_comparable(table: Table, counts: TableCounts) -> None:
     notes = table.account.notes() if table.account.used < table.account.read else ()
     if not cases.any():
         table.fail(joined([Message("counts.no_cases", "there are no cases in any row."), *notes]))
-    if (model == "bernoulli" or counts.column == "controls") and cases.sum() == people.sum():
+    has_controls = MODELS[model].has_controls
+    if (has_controls or counts.column == "controls") and cases.sum() == people.sum():
         sentences = [Message("counts.no_controls", "there are no controls: everyone is a case.")]
         if table.has("status"):
             sentences.append(
                 Message("counts.name_controls", "Say which are with --control-values.")
             )
         table.fail(joined([*sentences, *notes]))
-    if people.sum() >= _MOST_PEOPLE[model]:
+    if people.sum() >= (most := _MOST_WITH_CONTROLS if has_controls else _MOST_PEOPLE):
         sentences = [
             Message(
                 "counts.too_many_people",
                 "the {model} model takes fewer than {most} people.",
                 model=model,
-                most=_MOST_PEOPLE[model],
+                most=most,
             )
         ]
-        if model == "bernoulli":
+        if has_controls:
             sentences.append(Message("counts.use_poisson", "Use --model poisson."))
         table.fail(joined(sentences))
 

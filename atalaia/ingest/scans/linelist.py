@@ -20,6 +20,7 @@ from atalaia.ingest.scans.counts import TableCounts
 from atalaia.ingest.scans.timing import OUTSIDE
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
+from atalaia.scan.models import MODELS
 from atalaia.scan.settings import Model
 
 
@@ -52,7 +53,8 @@ def read_people(
         # Without a status it may be a table of counts, under a name that we do not know.
         sure = has_outcomes or table.layout.profile or by_cases == "permutation"
         model = by_cases if by_cases and sure and not (outcomes == CONTROL).any() else "bernoulli"
-    if model == "bernoulli" and not has_outcomes:
+    has_controls = MODELS[model].has_controls
+    if has_controls and not has_outcomes:
         table.missing(
             Message(
                 "line_list.outcome_column",
@@ -66,7 +68,7 @@ def read_people(
             "their status is in neither --case-values nor --control-values.",
         ),
     }
-    if model == "bernoulli":
+    if has_controls:
         causes[OPEN] = Message("line_list.open", "they are neither confirmed nor discarded.")
     else:
         causes[CONTROL] = Message("line_list.controls", "they are discarded or negative.")
@@ -85,7 +87,7 @@ def read_people(
                 confirmed=confirmed,
                 other=other,
             )
-            if model == "bernoulli"
+            if has_controls
             else Message(
                 "line_list.cases",
                 "Cases: {confirmed} confirmed or positive, and {other} not yet settled.",
@@ -100,6 +102,6 @@ def read_people(
                 "Each row is taken as one case, as there is no column cases.",
             )
         )
-    if model == "bernoulli":
+    if has_controls:
         return table, TableCounts(model, "controls", cases, np.ones(len(cases)))
     return table, TableCounts(model, None, cases, np.zeros(len(cases)))

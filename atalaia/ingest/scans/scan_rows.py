@@ -25,7 +25,9 @@ from atalaia.ingest.scans.counts import TableCounts, check_comparable, read_coun
 from atalaia.ingest.scans.linelist import is_line_list, read_people
 from atalaia.ingest.scans.populations import by_area, with_censuses, with_residents
 from atalaia.ingest.scans.timing import OUTSIDE, Strata, read_days, scan_days, settle
+from atalaia.ingest.scans.values import ValueColumn
 from atalaia.ingest.table import Table, check_enough, is_empty, read_valid_rows
+from atalaia.scan.models import MODELS
 from atalaia.scan.period import Period
 from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Rows
 from atalaia.scan.settings import Model
@@ -45,6 +47,7 @@ def read_rows(
     period: Period | None = None,
     covariates: Sequence[str] = (),
     censuses: Table | None = None,
+    values: ValueColumn | None = None,
 ) -> Rows:
     """Check every row, and place it by its coordinates or else at its area's centroid.
 
@@ -70,6 +73,7 @@ def read_rows(
     model = "poisson" if censuses is not None else model
     reader = place_reader(table, crs, polygons, area_key)
     when = period or Period()
+    table = values.prepared(table) if values else table
     table = guarded(
         select_cases(table), DateUse(period is not None, bool(when.start), bool(when.end))
     )
@@ -90,6 +94,7 @@ def read_rows(
         part: Table,
     ) -> tuple[Table, TableCounts, RowPlaces, Ints | None, Ints | None, Period | None]:
         part = reader.residents(part, personal)
+        part = values.listed(part) if values else part
         settled = period
         dates = None
         if personal:
@@ -105,13 +110,14 @@ def read_rows(
             counts = read_counts(part, model, by_cases, period is not None)
             if period is not None:
                 counted = counts.cases > 0
-                if counts.model == "bernoulli":
+                if MODELS[counts.model].has_controls:
                     counted |= counts.population > 0
                 dates = read_days(part, days, counted)
                 # A row with people and no case may be a census of any year.
                 census = (counts.population > 0) & ~counted
                 settled, outside = settle(part, period, np.where(census, UNDATED, dates))
                 part.account.left_out[OUTSIDE] += int(outside.sum())
+        counts = values.read(part, counts) if values else counts
         return part, counts, reader.read(part, personal), dates, strata.read(part), settled
 
     refuse = table.reading.bad_rows == "refuse" or (personal and table.reading.bad_rows is None)
@@ -135,6 +141,7 @@ def read_rows(
         area_of=places.area_of,
         days=dates,
         strata=groups,
+        values=counts.values,
         period=whole_periods(table, period, settled),
     )
     if table.reading.addresses is not None:
@@ -143,9 +150,9 @@ def read_rows(
         rows = by_address(kept, rows, reader, censuses, strata)
     elif censuses is not None:
         rows = with_censuses(rows, censuses, reader, strata)
-    elif counts.column is None and counts.model == "poisson":
+    elif counts.column is None and MODELS[counts.model].has_population:
         rows = with_residents(kept, rows, residents())
-    elif personal and places.area_of is not None and not places.exact and dates is None:
+    elif personal and places.area_of is not None and not (places.exact or period or values):
         rows = by_area(rows, np.bincount(places.area_of, rows.population).astype(float))
     if (rows.xy == rows.xy[0]).all():
         table.fail(
@@ -154,9 +161,8 @@ def read_rows(
                 "every row is at the same place, so there are no places to compare.",
             )
         )
-    return replace(
-        rows, of_tests=counts.model == "bernoulli" and (personal or counts.column == "tested")
-    )
+    of_tests = MODELS[counts.model].has_controls and (personal or counts.column == "tested")
+    return replace(rows, of_tests=of_tests)
 
 
 def _row_numbers(table: Table, places: RowPlaces, by_place: bool) -> list[str]:

@@ -1,0 +1,120 @@
+"""The tables of several data sets: the parts of one table, or one file each."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from atalaia.core.account import RowAccount
+from atalaia.core.messages import Message, joined
+from atalaia.ingest.files.tables import read_parts, read_table
+from atalaia.ingest.headers import column_name
+from atalaia.ingest.plausibility.survey import COUNTS
+from atalaia.ingest.plausibility.totals import without_total_rows
+from atalaia.ingest.reading import File, Reading
+from atalaia.ingest.records.selection import is_line_list
+from atalaia.ingest.table import Table, check_enough, read_valid_rows
+from atalaia.ingest.values.cells import by_value
+from atalaia.ingest.values.text import plain, quoted
+
+DATA_SET = "data_set"
+MOST_SETS = 20
+# Each of these options applies only to the files that have one of its columns.
+_COLUMNS_OF = {
+    "case_values": ("status", "result"),
+    "control_values": ("status", "result"),
+    "disease": ("disease", "diagnosis", "syndrome"),
+    "running_totals": COUNTS,
+}
+
+
+def split_by_column(table: Table) -> dict[str, Table]:
+    """A table for each name in the column of data sets. Its own account keeps the other rows."""
+    said = table.reading.bad_rows
+    refuse = said == "refuse" or (said is None and is_line_list(table))
+    table = without_total_rows(table, [DATA_SET], refuse)
+    table, names = read_valid_rows(
+        table, lambda part: (part, by_value(part, DATA_SET, str, needed=True)), refuse
+    )
+    check_enough(table)
+    codes, spellings = pd.factorize(names)
+    keys, number = np.unique(list(map(plain, spellings)), return_inverse=True)
+    if not 2 <= len(keys) <= MOST_SETS:
+        table.fail(
+            Message(
+                "set_tables.count",
+                "the column {header} must name from 2 to {most} data sets, and it names {n}.",
+                header=quoted(table.header(DATA_SET)),
+                most=MOST_SETS,
+                n=len(keys),
+            )
+        )
+    parts = {}
+    for at in range(len(keys)):
+        part, name = table.only(number[codes] == at), spellings[(number == at).argmax()]
+        source = joined([table.source, quoted(name)], ", ")
+        account = RowAccount(len(part.rows), understood=table.account.understood)
+        account.columns_used = table.account.columns_used
+        parts[name] = replace(part, source=source, account=account, broken={})
+    table.account.read -= len(table.rows)
+    return parts
+
+
+def read_files(
+    given: Mapping[str, pd.DataFrame | File], reading: Reading, extra: Collection[str]
+) -> dict[str, Table]:
+    """An option that is about a column applies to the files that have that column.
+
+    If none has it, the option stands, so that the usual error is given. A profile that was asked
+    for is that of the first file.
+    """
+    named = [*reading.columns.values(), *reading.ignore]
+    headers = [_headers(one, reading, [*extra, *named]) for one in given.values()]
+    absent = set(map(column_name, named)).difference(*headers)
+    tables: list[Table] = []
+    for (name, file), own in zip(given.items(), headers, strict=True):
+        own |= absent
+        said = replace(
+            reading,
+            columns={ours: one for ours, one in reading.columns.items() if column_name(one) in own},
+            ignore=[one for one in reading.ignore if column_name(one) in own],
+            profile=None if tables and reading.profile != "none" else reading.profile,
+        )
+        table = read_table(file, said, extra)
+        tables.append(replace(table, source=name) if isinstance(file, pd.DataFrame) else table)
+    for option, columns in _COLUMNS_OF.items():
+        unsaid: dict[str, Any] = {option: getattr(Reading(), option)}
+        if any(having := [any(map(one.has, columns)) for one in tables]):
+            tables = [
+                one if has else replace(one, reading=replace(one.reading, **unsaid))
+                for one, has in zip(tables, having, strict=True)
+            ]
+    return dict(zip(given, tables, strict=True))
+
+
+def added_up(whole: RowAccount, tables: Mapping[str, Table], by_file: bool) -> RowAccount:
+    """Add the data sets' accounts to `whole`. A warning that not all of them share is named."""
+    for name, table in tables.items():
+        own = table.account
+        whole.read += own.read
+        whole.duplicated += own.duplicated
+        whole.left_out += own.left_out
+        whole.remarks += own.remarks
+        whole.column_notes |= own.column_notes
+        whole.columns_used |= own.columns_used
+        whole.refused += [
+            one._replace(row=f"{name} {one.row}") if by_file else one for one in own.refused
+        ]
+        for warning in own.warnings:
+            is_shared = all(warning in other.account.warnings for other in tables.values())
+            whole.warn(warning if is_shared else joined([quoted(name), warning], ": "))
+    return whole
+
+
+def _headers(given: pd.DataFrame | File, reading: Reading, extra: Collection[str]) -> set[str]:
+    if isinstance(given, pd.DataFrame):
+        return set(map(column_name, given.columns))
+    start = next(read_parts(given, 100, Reading(encoding=reading.encoding), extra))
+    return set(map(column_name, start.layout.headers))
