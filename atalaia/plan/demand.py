@@ -12,6 +12,7 @@ from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import degree_m
 from atalaia.plan.model import Findings, Ground, Site
 from atalaia.plan.options import Planning
+from atalaia.scan.models import MODELS
 from atalaia.scan.settings import Model
 
 NODES_A_ZONE = 100
@@ -42,7 +43,7 @@ def tests_a_person(ground: Ground, model: Model, planning: Planning) -> float:
     """People on record are a small part of those who live there, so all of them could be tested."""
     if ground.are_residents:
         return planning.uptake
-    return _PEOPLE_A_CASE if model == "permutation" else 1.0
+    return _PEOPLE_A_CASE if MODELS[model].cases_alone or MODELS[model].has_values else 1.0
 
 
 def zone_nodes(findings: Findings) -> Nodes:

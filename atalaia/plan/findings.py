@@ -11,9 +11,10 @@ from shapely.geometry.base import BaseGeometry
 from atalaia.core.types import Floats, Shapes
 from atalaia.geo.areas import polygons_only
 from atalaia.plan.model import Findings, Ground, ZoneFindings
+from atalaia.scan.models import MODELS
 from atalaia.scan.result import ScanResult
-from atalaia.scan.settings import Model
-from atalaia.scan.zones import outside_zones
+from atalaia.scan.settings import Model, Rates, WindowKind
+from atalaia.scan.zones import makes_zone, outside_zones
 
 
 def findings_from_scan(result: ScanResult, title: str, ground: Ground) -> Findings:
@@ -49,7 +50,17 @@ def findings_from_scan(result: ScanResult, title: str, ground: Ground) -> Findin
         zones=zones,
         outside=outside_zones(locations, result.clusters),
         ground=ground,
+        sought_zones=seeks_zones(
+            result.basis.settings.rates, result.basis.settings.window, result.model
+        ),
+        has_other_clusters=any(one.significant and not makes_zone(one) for one in result.clusters),
+        data_sets=len(locations.rows.set_masks()),
     )
+
+
+def seeks_zones(rates: Rates, window: WindowKind, model: Model) -> bool:
+    """Whether a scan with these settings can find a zone at all."""
+    return window != "temporal" and (rates != "low" or not MODELS[model].has_direction)
 
 
 def rough_chance_llr(locations: int) -> float:
@@ -89,7 +100,7 @@ def ground_from_counts(
         names=[names[at] for at in kept.tolist()],
         people=people[kept],
         cases=cases[kept],
-        are_residents=model == "poisson",
+        are_residents=MODELS[model].has_population,
         expected=expected[kept],
     )
 

@@ -93,6 +93,9 @@ class Findings:
     residents live, if that is known better than from `ground`. `outlines` are the areas whose
     names are given to meeting points and mobile units. With no `risk`, a surface is made from
     the counts in `ground`.
+
+    `sought_zones` is false for a scan that looked only for low rates, or only in time.
+    `has_other_clusters` says that a significant cluster is low or temporal, and so is no zone.
     """
 
     title: str
@@ -108,6 +111,9 @@ class Findings:
     homes: Ground | None = None
     outlines: Ground | None = None
     risk: RiskMap | None = None
+    sought_zones: bool = True
+    has_other_clusters: bool = False
+    data_sets: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +140,7 @@ class Forecast:
     geometry: BaseGeometry | None = field(repr=False)
     evidence: Evidence | None = None
     alarm: bool = True
+    of_values: bool = False  # it stands out by its people's values, and not by its cases
 
     @property
     def positivity(self) -> float:

@@ -9,11 +9,38 @@ from atalaia.plan.aiming import ZoneNeed
 from atalaia.plan.model import OUTSIDE, Findings, Plan, RiskMap, Site
 from atalaia.plan.positivity import STUDY_POSITIVITY
 from atalaia.plan.surface.model import Surface
+from atalaia.scan.models import MODELS
 
 _WEEKS_TO_LEARN, _HEAVY_LOAD = 4, 60
 NO_CLUSTER = Message(
     "plan.no_cluster", "There is no significant cluster, so the tests are spread by population."
 )
+_NO_ZONE = Message(
+    "plan.no_zone", "No significant cluster is a priority zone, so the plan goes by population."
+)
+
+
+def scan_notes(findings: Findings) -> Iterator[Message]:
+    """Where the scan asked another question than where the cases are too many."""
+    if not findings.sought_zones:
+        yield Message(
+            "plan.zones_not_sought",
+            "This scan looked only for low clusters, or only for unusual days, so it has no zones. "
+            "To find zones, scan for places with high rates.",
+        )
+    if MODELS[findings.model].has_values:
+        yield Message(
+            "plan.scan_of_values",
+            "This scan compared people's values, and not the number of cases. The plan does not "
+            "assume that more people are ill in its zones than elsewhere.",
+        )
+    if findings.data_sets > 1:
+        yield Message(
+            "plan.data_sets_added",
+            "The plan adds up the cases and the people of the scan's {n} data sets. People who "
+            "are in several of them count more than once.",
+            n=findings.data_sets,
+        )
 
 
 def allocation_notes(
@@ -24,7 +51,7 @@ def allocation_notes(
     inside = sum(line.tests for line in plan.lines if line.zone != OUTSIDE)
     compared = plan.tests - inside
     if not findings.zones:
-        yield NO_CLUSTER
+        yield _NO_ZONE if findings.has_other_clusters else NO_CLUSTER
     yield from _unused_tests(plan)
     if findings.zones and inside < aimed:
         yield Message(

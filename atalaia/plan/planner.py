@@ -9,7 +9,7 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.plan import demand
 from atalaia.plan.model import Findings, Plan, RiskMap, Site
-from atalaia.plan.notes import assumption_notes, load_notes, site_notes
+from atalaia.plan.notes import assumption_notes, load_notes, scan_notes, site_notes
 from atalaia.plan.options import Planning
 from atalaia.plan.positivity import Evidence
 from atalaia.plan.reach import Walks
@@ -17,6 +17,7 @@ from atalaia.plan.study_rule import study_plan
 from atalaia.plan.surface.estimate import estimate_surface
 from atalaia.plan.surface.model import Among, WeeklyCounts
 from atalaia.plan.surface_rule import surface_plan
+from atalaia.scan.models import MODELS
 
 
 def make_plan(
@@ -50,17 +51,22 @@ def make_plan(
     else:
         plan = study_plan(findings, replace(planning, rule="study"), units, evidence)
     assumptions = assumption_notes(plan, findings, risk, bool(evidence))
-    return replace(plan, notes=(*plan.notes, *site_notes(sites or ()), *assumptions))
+    return replace(
+        plan, notes=(*scan_notes(findings), *plan.notes, *site_notes(sites or ()), *assumptions)
+    )
 
 
 def _risk_from_scan(findings: Findings) -> RiskMap | None:
-    """A scan's own counts give a surface of one period. Results of release 0.1.0 have none."""
+    """A scan's own counts give a surface of one period. Results of release 0.1.0 have none.
+
+    Nor has a scan of values, whose counts are only of the people on record.
+    """
     ground = findings.ground
-    if not ground.cases.any():
+    if not ground.cases.any() or MODELS[findings.model].has_values:
         return None
     among: Among = "residents"
     exposure = ground.people
-    if findings.model == "bernoulli":
+    if MODELS[findings.model].has_controls:
         among = "tests" if findings.of_tests else "controls"
     elif ground.expected is not None and ground.expected.any():
         among, exposure = "expected", ground.expected

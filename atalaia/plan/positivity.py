@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats
 from atalaia.plan.model import OUTSIDE, FieldResult, Findings, Forecast, ZoneFindings
+from atalaia.scan.models import MODELS
 from atalaia.scan.zones import OutsideCounts
 
 # A field result, after the shape of the zone where it was found. Outside the zones that is None.
@@ -29,7 +30,8 @@ _STEPS = np.linspace(-6, 6, 241)
 def _comparison_counts(findings: Findings, zone: ZoneFindings | None = None) -> OutsideCounts:
     """What is outside every zone; or if that leaves nothing to compare with, outside this one."""
     rest = findings.outside
-    if min(rest.cases, rest.expected) > 0 and (rest.controls > 0 or findings.model != "bernoulli"):
+    lacks_controls = MODELS[findings.model].has_controls and rest.controls <= 0
+    if min(rest.cases, rest.expected) > 0 and not lacks_controls:
         return rest
     own = (zone.cases, zone.population, zone.expected) if zone else (0, 0, 0)
     cases = findings.cases - own[0]
@@ -42,9 +44,11 @@ def shrunk_ratio(zone: ZoneFindings, findings: Findings) -> tuple[float, float, 
     # A half is added to each count, so that a count of 0 still gives a finite ratio.
     inside, outside = zone.cases + 0.5, cases + 0.5
     variance = 1 / inside + 1 / outside
+    if MODELS[findings.model].has_values and not zone.is_added:
+        return 0, 0, variance  # its values say nothing of how many are ill
     if zone.is_added:  # the scan's controls say nothing of it, so it is held to its expected cases
         well, others = zone.expected + 0.5, outside
-    elif findings.model == "bernoulli":
+    elif MODELS[findings.model].has_controls:
         well, others = zone.population - zone.cases + 0.5, controls + 0.5
         variance += 1 / well + 1 / others
     else:
@@ -155,11 +159,12 @@ def _summary(
         expected=zone.expected,
         raw_ratio=math.exp(raw),
         ratio=math.exp(shrunk),
-        of_odds=findings.model == "bernoulli",
+        of_odds=MODELS[findings.model].has_controls,
         doubted=zone.doubted,
         field_tested=sum(one.tested for one in results),
         field_positive=sum(one.positive for one in results),
         alpha=mean * size,
         beta=(1 - mean) * size,
         geometry=None if zone.rank == OUTSIDE else zone.geometry,
+        of_values=MODELS[findings.model].has_values and not zone.is_added,
     )

@@ -32,6 +32,7 @@ from atalaia.plan.places import PlanPlaces, plan_places
 from atalaia.plan.positivity import Evidence, shrunk_ratio
 from atalaia.plan.ranges import positives
 from atalaia.plan.reach import StraightWalks, Walks, homes_in, shares_in_reach
+from atalaia.scan.models import MODELS
 
 _LEAST_SPOTS, _SPOTS_A_ZONE = 12, 3
 _CLOSE_SHARE_OF_A_WALK = 0.6
@@ -201,7 +202,7 @@ def _forecasts(
         number: int, own: Bools, shape: BaseGeometry | None, zone: ZoneFindings | None
     ) -> Forecast:
         alpha, beta = beta_of(own)
-        of_odds = findings.model == "bernoulli"
+        of_odds = MODELS[findings.model].has_controls
         ratio = alpha / beta * (1 - usual) / usual if of_odds else alpha / (alpha + beta) / usual
         results = [
             result

@@ -3,6 +3,7 @@
 Each function returns a message, so that its words can be stored or put inside another message.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from typing import Protocol
@@ -11,7 +12,7 @@ from atalaia.core import messages
 from atalaia.core.messages import Message, joined
 from atalaia.monitor.incomplete import Incomplete
 from atalaia.report import evidence as judged
-from atalaia.report.scan.traits import seeks_places_to_test, sought, trait
+from atalaia.report.scan.traits import seeks_places_to_test, sought, trait, unzoned
 from atalaia.report.weeks import dated, week_span
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.models import MODELS
@@ -124,18 +125,22 @@ def is_judged(result: ScanResult) -> bool:
 
 def verdict(result: ScanResult) -> Message:
     """The answer in a sentence or two."""
-    others = [one for one in result.clusters if one.significant and not makes_zone(one)]
+    others = unzoned(result)
     if result.basis.settings.window == "temporal" and others:
         return joined(_unusual_days(result, one) for one in others[:_PLACES_NAMED])
-    low = Message(
-        "result.low_clusters_found",
-        "{n} significant {n|cluster has|clusters have} {trait}.",
-        n=len(others),
-        trait=trait(result.model, "low"),
-    )
-    if result.zones:
-        return joined([_zones_found(result), low if others else ""])
-    return low if others else _nothing_found(result)
+    sentences = [_zones_found(result)] if result.zones else []
+    sentences += [
+        Message(
+            "result.other_clusters_found",
+            "{n} significant {n|cluster has|clusters have} {trait}.",
+            n=count,
+            trait=trait(result.model, rate),
+        )
+        for rate, count in Counter(one.rate for one in others).items()
+    ]
+    if len(sentences) > 1:
+        return joined(sentences)
+    return sentences[0] if sentences else _nothing_found(result)
 
 
 def _unusual_days(result: ScanResult, cluster: Cluster) -> Message:

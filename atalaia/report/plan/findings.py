@@ -15,7 +15,13 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.stored_messages import recalled
 from atalaia.core.types import JsonObject
-from atalaia.plan.findings import ground_from_counts, ground_of_zones, rough_chance_llr, valid_shape
+from atalaia.plan.findings import (
+    ground_from_counts,
+    ground_of_zones,
+    rough_chance_llr,
+    seeks_zones,
+    valid_shape,
+)
 from atalaia.plan.model import Findings, Ground, ZoneFindings
 from atalaia.report.scan.documents import FORMAT
 from atalaia.report.scan.periods import LayerPeriods
@@ -104,9 +110,11 @@ def _findings(result: JsonObject, shapes: list[BaseGeometry], ground: Ground) ->
     title = recalled(result["title"], result.get("messages"))
     if (periods := LayerPeriods(result)).scanned:
         title = Message("findings.title", "{title}. {days}", title=title, days=periods.zones)
+    model = settings.get("model", "poisson")
+    in_zones = {rank for zone in result["zones"] for rank in zone["clusters"]}
     return Findings(
         title=title,
-        model=settings.get("model", "poisson"),
+        model=model,
         on_earth=settings.get("crs") != "cartesian",
         cases=totals.get("cases", 0),
         population=totals.get("population", 0),
@@ -115,6 +123,13 @@ def _findings(result: JsonObject, shapes: list[BaseGeometry], ground: Ground) ->
         zones=tuple(zones),
         outside=OutsideCounts(**result["outside"]) if "outside" in result else _rest(totals, zones),
         ground=ground,
+        sought_zones=seeks_zones(
+            settings.get("rates", "high"), settings.get("window", "circle"), model
+        ),
+        has_other_clusters=any(
+            one["significant"] and one["rank"] not in in_zones for one in result["clusters"]
+        ),
+        data_sets=len(settings.get("data_sets", ())) or 1,
     )
 
 

@@ -133,6 +133,19 @@ def _study_clauses(zone: Forecast, unit: str) -> Iterator[Message]:
         yield Message("plan_reason.overlap", "Significant clusters meet here")
     else:
         yield Message("plan_reason.cluster", "It is a significant cluster")
+    if zone.of_values:
+        yield Message(
+            "plan_reason.values",
+            "it stands out by its people's values, and not by its number of cases",
+        )
+    else:
+        yield from _count_clauses(zone)
+    if zone.doubted:
+        yield _PARTICIPATION
+    yield from _earlier_results(zone, unit)
+
+
+def _count_clauses(zone: Forecast) -> Iterator[Message]:
     yield Message(
         "plan_reason.counts",
         "it had {n} {n|case|cases} where {expected:,.1f} were expected",
@@ -155,6 +168,3 @@ def _study_clauses(zone: Forecast, unit: str) -> Iterator[Message]:
             ratio=zone.ratio,
             observed=zone.raw_ratio,
         )
-    if zone.doubted:
-        yield _PARTICIPATION
-    yield from _earlier_results(zone, unit)

@@ -15,6 +15,7 @@ from atalaia.report.evidence import grade_of
 from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.scan.backdrop import Backdrop
 from atalaia.report.scan.shading import COLOURS, Shading
+from atalaia.report.scan.traits import unzoned
 from atalaia.scan.result import ScanResult
 from atalaia.scan.zones import Zone
 
@@ -31,8 +32,12 @@ ZONE_STYLES = {
     "overlap": {"color": "#5c2000", "weight": 3, "fillColor": "#d55e00", "fillOpacity": 0.85},
     "cluster": {"color": "#a85a00", "weight": 2.5, "fillColor": "#ffb62e", "fillOpacity": 0.6},
 }
-# Low clusters are purple and faint, so that nobody takes one for a place to test.
-LOW_STYLE = {"color": "#542788", "weight": 2.5, "fillColor": "#b2abd2", "fillOpacity": 0.45}
+# Clusters that are no zone. Low ones are purple, so that nobody takes one for a place to test.
+CLUSTER_STYLES = {
+    "high": ZONE_STYLES["cluster"],
+    "different": ZONE_STYLES["cluster"],
+    "low": {"color": "#542788", "weight": 2.5, "fillColor": "#b2abd2", "fillOpacity": 0.45},
+}
 _OTHER_STYLE = {"color": "#444444", "weight": 1.5, "dashArray": "5 5", "fillOpacity": 0.03}
 _OUTLINE_STYLE = {"color": "#7a8691", "weight": 1, "fill": False}
 _MOST_VERTICES = 12_000
@@ -76,13 +81,18 @@ def draw(result: ScanResult, backdrop: Backdrop, shading: Shading) -> Drawing:
     extent = extent_of(backdrop.outlines)
     decimals = 5 if on_earth else max(0, 6 - math.ceil(math.log10(extent)))
     placed = [(i, one) for i, one in enumerate(result.clusters) if one.shape != "temporal"]
-    low_style = LOW_STYLE | {"className": "low-cluster"}
-    lows = [(i, c.geometry, low_style) for i, c in placed if c.significant and c.rate == "low"]
+    listed = [
+        (
+            one.rank - 1,
+            one.geometry,
+            CLUSTER_STYLES[one.rate] | {"className": f"{one.rate}-cluster"},
+        )
+        for one in unzoned(result)
+        if one.shape != "temporal"
+    ]
     canvas = new_canvas(on_earth)
     layers: dict[str, folium.Element] = {"map": canvas}
-    for height, pane in enumerate(
-        ("rates", "outlines", "others", *(["low"] if lows else []), "zones"), 401
-    ):
+    for height, pane in enumerate(("rates", "outlines", "others", "clusters", "zones"), 401):
         folium.map.CustomPane(pane, z_index=height, pointer_events=True).add_to(canvas)
 
     def add(
@@ -99,7 +109,7 @@ def draw(result: ScanResult, backdrop: Backdrop, shading: Shading) -> Drawing:
     others = [(i, one.geometry, _OTHER_STYLE) for i, one in placed if not one.significant]
     outlines = [(i, shape, _OUTLINE_STYLE) for i, shape in enumerate(backdrop.outlines)]
     add("zones", _("Priority zones"), zones[::-1], pane="zones")
-    add("low", _("Low clusters"), lows[::-1], pane="low")
+    add("clusters", clusters_title(result), listed[::-1], pane="clusters")
     add("others", _("Clusters that may be chance"), others, pane="others", show=False)
     dot = folium.CircleMarker(radius=6, fill=True, pane="rates")
     add("rates", shading.layer, _rates(backdrop, shading), pane="rates", marker=dot)
@@ -109,6 +119,12 @@ def draw(result: ScanResult, backdrop: Backdrop, shading: Shading) -> Drawing:
         layers["names"] = folium.FeatureGroup(_("Place names")).add_to(canvas)
     layers["control"] = folium.LayerControl(collapsed=False).add_to(canvas)
     return Drawing(canvas, layers)
+
+
+def clusters_title(result: ScanResult) -> str:
+    """The name of the layer of the clusters that are no zone."""
+    are_low = all(one.rate == "low" for one in unzoned(result))
+    return _("Low clusters") if are_low else _("Significant clusters")
 
 
 def _zone_style(zone: Zone) -> Style:

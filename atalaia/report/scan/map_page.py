@@ -16,15 +16,21 @@ from atalaia.report.maps.zone_looks import LOOKS
 from atalaia.report.pages import render_page, static_text
 from atalaia.report.scan import cluster_text, guidance, method_text
 from atalaia.report.scan.backdrop import Backdrop
-from atalaia.report.scan.map_drawing import LOW_STYLE, ZONE_STYLES, draw, script_of
+from atalaia.report.scan.map_drawing import (
+    CLUSTER_STYLES,
+    ZONE_STYLES,
+    clusters_title,
+    draw,
+    script_of,
+)
 from atalaia.report.scan.periods import LayerPeriods
 from atalaia.report.scan.shading import COLOURS, Shading, shading_of
 from atalaia.report.scan.time_curve import region_curve
-from atalaia.report.scan.traits import trait
+from atalaia.report.scan.traits import trait, unzoned
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.models import MODELS
 from atalaia.scan.result import ScanResult
-from atalaia.scan.zones import Zone, makes_zone
+from atalaia.scan.zones import Zone
 
 
 def render_map(
@@ -35,12 +41,8 @@ def render_map(
     drawing = draw(result, backdrop, shading)
     grades = [evidence.grade_of(zone) for zone in result.zones] if wording.is_judged(result) else []
     sheets = ["map.css", "map_evidence.css"] if grades else ["map.css"]
-    # Low and temporal clusters make no zone, and are listed after the zones.
-    unzoned = [one for one in result.clusters if one.significant and not makes_zone(one)]
-    is_temporal, of_values = (
-        result.basis.settings.window == "temporal",
-        MODELS[result.model].has_values,
-    )
+    is_temporal = result.basis.settings.window == "temporal"
+    of_values = MODELS[result.model].has_values
     has_curve = is_temporal and result.clusters and not of_values
     return render_page(
         "map.html",
@@ -52,10 +54,11 @@ def render_map(
         method_text=method_text,
         guidance=guidance,
         heading=guidance.heading(result),
-        unzoned=unzoned,
+        unzoned=unzoned(result),
         of_values=of_values,
-        low_trait=trait(result.model, "low"),
-        low_style=LOW_STYLE,
+        trait=trait,
+        cluster_styles=CLUSTER_STYLES,
+        clusters_title=clusters_title(result),
         curve=region_curve(result, result.clusters[0]) if has_curve else None,
         evidence=evidence,
         grades=grades,
@@ -68,7 +71,7 @@ def render_map(
         zone_styles=ZONE_STYLES,
         map_id=drawing.map.get_name(),
         layers={key: layer.get_name() for key, layer in drawing.layers.items()},
-        data=_page_data(result, backdrop, shading, [] if is_temporal else unzoned),
+        data=_page_data(result, backdrop, shading, [] if is_temporal else unzoned(result)),
         styles=[leaflet.styles(), *map(static_text, sheets)],
         scripts=[
             leaflet.script(),
@@ -79,10 +82,10 @@ def render_map(
 
 
 def _page_data(
-    result: ScanResult, backdrop: Backdrop, shading: Shading, lows: Sequence[Cluster]
+    result: ScanResult, backdrop: Backdrop, shading: Shading, clusters: Sequence[Cluster]
 ) -> JsonObject:
     places = []
-    marked: list[Zone | Cluster] = [*result.zones, *lows]
+    marked: list[Zone | Cluster] = [*result.zones, *clusters]
     in_zones = {place for one in marked for place in one.places}
     if backdrop.labels is not None:
         spots = _spots(backdrop.shapes)

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from atalaia.core.messages import Message, joined, listed
 from atalaia.report.scan.traits import sought
-from atalaia.report.wording import days
+from atalaia.report.wording import days, length
 from atalaia.scan.models import MODELS
 from atalaia.scan.period import Kind, Period
 from atalaia.scan.result import ScanResult
@@ -30,7 +30,7 @@ _MODELS = {
     "exponential": Message("result.exponential_model", "exponential model"),
 }
 _WINDOWS = {
-    "ellipse": Message("result.elliptic_windows", "elliptic windows with {penalty}", penalty=""),
+    "ellipse": Message("result.elliptic_windows", "elliptic windows {penalty}", penalty=""),
     "network": Message("result.network_windows", "windows along a network"),
     "flexible": Message(
         "result.flexible_windows", "Tango's flexible windows of up to {n} {n|area|areas}", n=0
@@ -43,9 +43,9 @@ _WINDOWS = {
     ),
 }
 _PENALTIES = {
-    "none": Message("result.no_penalty", "no penalty"),
-    "medium": Message("result.medium_penalty", "a medium penalty"),
-    "strong": Message("result.strong_penalty", "a strong penalty"),
+    "none": Message("result.no_penalty", "with no penalty"),
+    "medium": Message("result.medium_penalty", "with a medium penalty"),
+    "strong": Message("result.strong_penalty", "with a strong penalty"),
 }
 _SECONDARY = {
     "gini": Message("result.gini_clusters", "Gini clusters"),
@@ -145,6 +145,12 @@ def _choices(result: ScanResult) -> Iterator[Message]:
             "result.reported_up_to",
             "reporting clusters of up to {percent:g}% of the total",
             percent=100 * settings.max_reported_share,
+        )
+    if settings.max_reported_radius_m:
+        yield Message(
+            "result.reported_within",
+            "reporting clusters with a radius of up to {radius}",
+            radius=length(settings.max_reported_radius_m, rows.space.on_earth),
         )
 
 

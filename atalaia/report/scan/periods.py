@@ -56,6 +56,9 @@ class LayerPeriods:
             return _UNDATED
         return period(self.scanned[0] - timedelta(days), self.scanned[0] - timedelta(1))
 
+    def of_ranks(self, ranks: Iterable[int]) -> Message:
+        return self.of(self.result["clusters"][rank - 1] for rank in ranks)
+
     def of(self, records: Iterable[JsonObject]) -> Message:
         """The days of some clusters or zones, from the first of any to the last of any."""
         spans = {_days(one) or self.scanned for one in records} or {self.scanned}

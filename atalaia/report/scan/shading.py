@@ -78,7 +78,7 @@ def _by_share(result: ScanResult, backdrop: Backdrop, shares: Floats) -> Shading
     ]
     shown = np.flatnonzero(backdrop.people > 0)
     classes = np.digitize(shares[shown] / overall, _RATIO_LIMITS)
-    return Shading(_("Share"), title, _RATIO_CLASSES, shown, classes, tips)
+    return Shading(_("Share of the category"), title, _RATIO_CLASSES, shown, classes, tips)
 
 
 def _by_mean(result: ScanResult, backdrop: Backdrop, means: Floats) -> Shading:
@@ -90,7 +90,7 @@ def _by_mean(result: ScanResult, backdrop: Backdrop, means: Floats) -> Shading:
     low, middle, high = (amount(one, spread) for one in limits)
     legend = (
         _("under {value}", value=low),
-        *(_("{low} to {high}", low=a, high=b) for a, b in ((low, middle), (middle, high))),
+        *(_("from {low} to {high}", low=a, high=b) for a, b in ((low, middle), (middle, high))),
         _("{value} or more", value=high),
     )
     tips = [

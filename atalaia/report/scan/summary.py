@@ -6,11 +6,12 @@ from atalaia.core.language import _, shown
 from atalaia.monitor.evidence.verdicts import UNCHECKED
 from atalaia.report import evidence, wording
 from atalaia.report.scan import cluster_text, guidance, method_text
+from atalaia.report.scan.traits import unzoned
 from atalaia.report.weeks import dated
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.models import MODELS
 from atalaia.scan.result import ScanResult
-from atalaia.scan.zones import Zone, makes_zone
+from atalaia.scan.zones import Zone
 
 if TYPE_CHECKING:
     from atalaia.monitor.dossier import Tracked
@@ -83,8 +84,7 @@ def _judged_zones(result: ScanResult) -> list[str]:
         lines += ["", head, *(f"  {fact}" for fact in _zone_facts(result, zone))]
     if len(result.zones) > _MOST_SHOWN:
         lines += ["", _("and {n} more, on the map", n=len(result.zones) - _MOST_SHOWN)]
-    unzoned = [one for one in result.clusters if one.significant and not makes_zone(one)]
-    for cluster in unzoned[:_MOST_SHOWN]:
+    for cluster in unzoned(result)[:_MOST_SHOWN]:
         lines += ["", *_describe(result, cluster)]
     return lines
 

@@ -1,10 +1,11 @@
 """What sets a cluster apart, under each model and in each direction."""
 
 from atalaia.core.messages import Message
-from atalaia.scan.clusters import Rate
+from atalaia.scan.clusters import Cluster, Rate
 from atalaia.scan.models import MODELS
 from atalaia.scan.result import ScanResult
 from atalaia.scan.settings import Model
+from atalaia.scan.zones import makes_zone
 
 # Each pair is for a high cluster and a low one.
 _OF_COUNTS = (
@@ -53,3 +54,9 @@ def seeks_places_to_test(result: ScanResult) -> bool:
     settings = result.basis.settings
     is_of_places = settings.window != "temporal"
     return is_of_places and settings.rates == "high" and not MODELS[result.model].has_values
+
+
+def unzoned(result: ScanResult) -> list[Cluster]:
+    """The significant clusters that are no zone: the low, the temporal, and a night's of values."""
+    significant = (one for one in result.clusters if one.significant)
+    return [one for one in significant if not (result.zones and makes_zone(one))]

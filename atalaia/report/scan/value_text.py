@@ -73,13 +73,13 @@ def _mean(summary: ValueSummary) -> Message:
     if summary.kind == "mean_time":
         return Message(
             "values.mean_time",
-            "The mean time to the event is {inside} inside, and {outside} outside.",
+            "Mean time to the event: {inside} inside, and {outside} outside.",
             inside=inside,
             outside=outside,
         )
     return Message(
         "values.mean",
-        "The mean is {inside} inside, and {outside} outside.",
+        "Mean: {inside} inside, and {outside} outside.",
         inside=inside,
         outside=outside,
     )

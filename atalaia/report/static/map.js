@@ -11,7 +11,7 @@ function setUpMap(layers, data) {
     return box;
   }
 
-  // `data.badges` are in the order of the list, which has the zones and then the low clusters.
+  // `data.badges` are in the order of the list, which has the zones and then the other clusters.
   function addListed(layer, shape, id) {
     const item = document.getElementById(id);
     const index = [...item.parentNode.children].indexOf(item);
@@ -84,7 +84,7 @@ function setUpMap(layers, data) {
   addScale();
   const streets = streetLayer(map, data.streets);
   if (streets) layers.control.addOverlay(streets, element("span", data.streets.label).innerHTML);
-  for (const [layer, kind] of [[layers.zones, "zone"], [layers.low, "cluster"]]) {
+  for (const [layer, kind] of [[layers.zones, "zone"], [layers.clusters, "cluster"]]) {
     layer?.getLayers().forEach((shape) => addListed(layer, shape, `${kind}-${shape.feature.id}`));
   }
   layers.others?.eachLayer((shape) => shape.bindPopup(() => popup(`cluster-${shape.feature.id}`)));
