@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Job, difference, run_atalaia, run_satscan
+from benchmarks.harness import difference, run_atalaia, run_satscan
+from benchmarks.jobs import Job
 
 
 def awkward_job(seed: int) -> Job:

@@ -9,7 +9,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
+from benchmarks import tables
+from benchmarks.jobs import Job, write_satscan_files
 
 
 @dataclass(frozen=True)
@@ -30,22 +31,6 @@ class Found:
     members: frozenset[str]
 
 
-@dataclass(frozen=True)
-class Job:
-    """A table (id, lon and lat or x and y, cases, controls or population) and its options.
-
-    With `max_days` it has date and cases, for a prospective permutation scan.
-    """
-
-    table: pd.DataFrame
-    max_share: float = 0.5
-    max_radius_m: float | None = None
-    overlap: str = "none"
-    replicates: int = 999
-    max_days: int | None = None
-    weekday: bool = False
-
-
 def measure(command: list[str], folder: Path) -> Usage:
     """Run a command to its end."""
     with (folder / "output.log").open("w") as log:
@@ -58,7 +43,7 @@ def measure(command: list[str], folder: Path) -> Usage:
     return Usage(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def run_atalaia(job: Job, folder: Path) -> tuple[Usage, list[Found]]:
+def run_atalaia(job: Job, folder: Path, *options: str) -> tuple[Usage, list[Found]]:
     """From the CSV file to the map and every table."""
     job.table.to_csv(folder / "table.csv", index=False)
     command = [sys.executable, "-m", "atalaia", "scan", "table.csv", "--out", "results"]
@@ -68,74 +53,37 @@ def run_atalaia(job: Job, folder: Path) -> tuple[Usage, list[Found]]:
     command += ["--max-radius", str(job.max_radius_m)] if job.max_radius_m else []
     command += ["--time", "prospective", "--max-days", str(job.max_days)] if job.max_days else []
     command += ["--adjust-weekday"] * job.weekday
-    usage = measure(command, folder)
+    # Each area of a generated year starts with a row of 0, which can look like a running total.
+    command += ["--accept", "rising-counts"] if job.max_days else []
+    command += ["--adjust-time"] * job.adjust_time
+    command += ["--window", job.window] if job.window != "circle" else []
+    command += ["--nearest", str(job.nearest)] if job.window in ("flexible", "restricted") else []
+    if job.window not in ("circle", "ellipse"):
+        tables.links(job.table).to_csv(folder / "links.csv", index=False)
+        command += ["--network", "links.csv"]
+    return measure([*command, *options], folder), _results(folder)
+
+
+def run_atalaia_satscan(job: Job, folder: Path) -> tuple[Usage, list[Found]]:
+    """From the very files that SaTScan is given, to the map and every table."""
+    write_satscan_files(job, folder)
+    command = [sys.executable, "-m", "atalaia", "satscan", "analysis.prm", "--out", "results"]
+    return measure(command, folder), _results(folder)
+
+
+def median_run(results: list[tuple[Usage, list[Found]]]) -> tuple[Usage, list[Found]]:
+    """The run of the middle time."""
+    return sorted(results, key=lambda result: result[0].seconds)[len(results) // 2]
+
+
+def _results(folder: Path) -> list[Found]:
     clusters = json.loads((folder / "results" / "result.json").read_text())["clusters"]
-    return usage, [Found(c["llr"], c["p_value"], frozenset(c["members"])) for c in clusters]
+    return [Found(c["llr"], c["p_value"], frozenset(c["members"])) for c in clusters]
 
 
 def run_satscan(program: Path, job: Job, folder: Path) -> tuple[Usage, list[Found]]:
     """On every core, with standard Monte Carlo p-values and no Gini clusters."""
-    table, plane = job.table.assign(year=2020), "x" in job.table
-    bernoulli = "controls" in table
-    files = {
-        "data.geo": ["id", "x", "y"] if plane else ["id", "lat", "lon"],
-        "data.cas": ["id", "cases"],
-        "data.among": ["id", "controls"] if bernoulli else ["id", "year", "population"],
-    }
-    if job.max_days:
-        table["date"] = table["date"].dt.strftime("%Y/%m/%d")
-        files = {"data.geo": files["data.geo"], "data.cas": ["id", "cases", "date"]}
-    for name, columns in files.items():
-        rows = table.drop_duplicates("id") if name == "data.geo" else table
-        rows[columns].to_csv(folder / name, sep=" ", index=False, header=False)
-    radius = (job.max_radius_m or 1) / (1 if plane else 1000)
-    sections = {
-        "Input": {
-            "CaseFile": "data.cas",
-            "ControlFile" if bernoulli else "PopulationFile": "data.among",
-            "CoordinatesFile": "data.geo",
-            "CoordinatesType": int(not plane),
-            "PrecisionCaseTimes": 0,
-            "StartDate": "2020/1/1",
-            "EndDate": "2020/12/31",
-        },
-        "Analysis": {"AnalysisType": 1, "ModelType": int(bernoulli), "ScanAreas": 1},
-        "Output": {
-            "ResultsFile": "satscan.txt",
-            "MostLikelyClusterEachCentroidASCII": "y",
-            "CensusAreasReportedClustersASCII": "y",
-        },
-        "Spatial Window": {
-            "MaxSpatialSizeInPopulationAtRisk": 100 * job.max_share,
-            "UseDistanceFromCenterOption": "y" if job.max_radius_m else "n",
-            "MaxSpatialSizeInDistanceFromCenter": radius,
-        },
-        "Inference": {"PValueReportType": 1, "MonteCarloReps": job.replicates},
-        "Spatial Output": {
-            "ReportHierarchicalClusters": "y",
-            "CriteriaForReportingSecondaryClusters": 0 if job.overlap == "none" else 1,
-            "ReportGiniClusters": "n",
-        },
-        "Other Output": {"PrintAsciiColumnHeaders": "y"},
-        "Run Options": {"NumberParallelProcesses": 0, "LogRunToHistoryFile": "n"},
-        "System": {"Version": "10.3.1"},
-    }
-    if job.max_days:
-        dates = {"StartDate": table["date"].min(), "EndDate": table["date"].max()}
-        sections["Input"] |= {"PopulationFile": "", "PrecisionCaseTimes": 3, **dates}
-        sections["Analysis"] |= {"AnalysisType": 4, "ModelType": 2}
-        sections["Analysis"] |= {"TimeAggregationUnits": 3, "TimeAggregationLength": 1}
-        sections["Temporal Window"] = {
-            "MaxTemporalSizeInterpretation": 1,
-            "MaxTemporalSize": job.max_days,
-        }
-        sections["Space and Time Adjustments"] = {"AdjustForWeeklyTrends": "ny"[job.weekday]}
-    (folder / "analysis.prm").write_text(
-        "".join(
-            f"[{name}]\n" + "".join(f"{key}={value}\n" for key, value in values.items())
-            for name, values in sections.items()
-        )
-    )
+    write_satscan_files(job, folder)
     usage = measure([str(program.resolve()), "analysis.prm"], folder)
     members = _records(folder / "satscan.gis.txt")
     return usage, [

@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import tables
-from benchmarks.harness import Found, Job, Usage, difference, run_atalaia, run_satscan
+from benchmarks.harness import Found, Usage, difference, median_run, run_atalaia, run_satscan
+from benchmarks.jobs import Job
 
 BESIDE_SATSCAN = {
     "people-2400": lambda: Job(tables.people(2400)),
@@ -20,8 +21,7 @@ SIZES = (25_000, 50_000, 100_000)
 
 
 def _median_run(job: Job, folder: Path, runs: int) -> tuple[Usage, list[Found]]:
-    results = [run_atalaia(job, folder) for _ in range(runs)]
-    return sorted(results, key=lambda result: result[0].seconds)[runs // 2]
+    return median_run([run_atalaia(job, folder) for _ in range(runs)])
 
 
 def compare(program: Path, names: list[str], folder: Path) -> None:
