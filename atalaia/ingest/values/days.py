@@ -65,7 +65,7 @@ class Days:
     """Reads the dates of one file. `whole` gives its parts afresh, to settle day and month.
 
     With `periods`, a column may hold weeks, months or years. A month or a year is read as its last
-    day, and a week as its Saturday.
+    day, and a week as its Saturday. The dates of all the `columns` are taken to be written alike.
     """
 
     def __init__(
@@ -74,7 +74,9 @@ class Days:
         today: date | None,
         whole: Callable[[], Iterable[Table]],
         periods: bool = False,
+        columns: Collection[str] = _DATES,
     ) -> None:
+        self._columns = columns
         self._periods = periods
         self._period_readers: dict[str, PeriodReader | None] = {}
         self._zone = zone
@@ -85,7 +87,7 @@ class Days:
 
     def with_future(self) -> "Days":
         """A reader of the same file that also takes days that have not begun."""
-        return Days(self._zone, None, self._whole, self._periods)
+        return Days(self._zone, None, self._whole, self._periods, self._columns)
 
     def column(self, table: Table, name: str, needed: bool = False, lax: bool = False) -> Column:
         """Each row's date, or None. With `lax`, None also stands for what is not a day."""
@@ -217,11 +219,12 @@ class Days:
         return np.where(missing | absurd, notified, onset), notified
 
     def _evidence(self, name: str) -> list[Collection[object]]:
-        return [self._cells[name], *(self._cells[other] for other in _DATES if other != name)]
+        others = (self._cells[other] for other in self._columns if other != name)
+        return [self._cells[name], *others]
 
     @cached_property
     def _cells(self) -> dict[str, set[object]]:
-        cells: dict[str, set[object]] = {name: set() for name in (*_DATES, "entered")}
+        cells: dict[str, set[object]] = {name: set() for name in (*self._columns, "entered")}
         for part in self._whole():
             for name in filter(part.has, cells):
                 cells[name].update(part.frame[name].dropna().tolist())
