@@ -66,6 +66,7 @@ class ScanSettings:
     max_reported_share: float | None = None
     max_reported_radius_m: float | None = None
     min_low_cases: int = 0
+    gini_as_satscan: bool = False
 
     def __post_init__(self) -> None:
         radius = 1 if self.max_radius_m is None else self.max_radius_m
