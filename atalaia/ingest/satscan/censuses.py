@@ -46,7 +46,8 @@ def read_censuses(file: DataFile, places: SatscanLocations, calendar: Calendar) 
                     "an earlier record gives this date with another precision.",
                 ),
             )
-        records.append(Record(line, place, people, day.toordinal(), tuple(cells[3:]), instant))
+        group = tuple(cells[3:])
+        records.append(Record(line, place, people, day.toordinal(), group, instant, is_case=False))
     if not any(record.amount for record in records):
         raise InputError(
             Message(
@@ -73,7 +74,7 @@ def check_populations(
 ) -> None:
     """Cases need people at their location, and people somewhere with their covariates."""
     check_covariates(file, cases, censuses[0])
-    spots = list(map(tuple, places.xy.tolist()))
+    spots = places.spots
     peopled = {spots[record.place] for record in censuses if record.amount}
     groups = {record.covariates for record in censuses if record.amount}
     for record in cases:
@@ -104,6 +105,6 @@ def _gaps(records: list[Record], instants: dict[int, bool]) -> list[Record]:
     given = {(record.place, record.covariates, record.day) for record in records}
     needed = {(place, group, near) for place, group, day in given for near in beside[day]}
     return [
-        Record(0, place, 0, day, group, instants[day])
+        Record(0, place, 0, day, group, instants[day], is_case=False)
         for place, group, day in sorted(needed - given)
     ]

@@ -32,6 +32,8 @@ class Record(NamedTuple):
     day: int
     covariates: tuple[str, ...]
     instant: bool = False
+    value: float | str = 0.0
+    is_case: bool = True
 
 
 def read_counts(
@@ -86,14 +88,6 @@ def read_counts(
             )
         else:
             file.account.left_out[outside] += 1
-    if not records:
-        raise InputError(
-            Message(
-                "satscan.counts_nobody",
-                "{file}: it counts nobody in the study's period and places.",
-                file=file.source.name,
-            )
-        )
     if sum(record.amount for record in records) >= 2**31:
         raise InputError(
             Message(

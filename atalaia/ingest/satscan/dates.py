@@ -1,6 +1,7 @@
 """Dates as SaTScan reads and writes them."""
 
 import re
+from calendar import monthrange
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -72,6 +73,15 @@ class Calendar:
         day, precision = self._read(text)
         middles = {Unit.YEAR: day.replace(month=7), Unit.MONTH: day.replace(day=15)}
         return middles.get(precision, day), precision != Unit.DAY
+
+    def days_of(self, text: str) -> tuple[date, date]:
+        """The first and the last day of a year, a month or a day."""
+        day, precision = self._read(text)
+        lasts = {
+            Unit.YEAR: day.replace(month=12, day=31),
+            Unit.MONTH: day.replace(day=monthrange(day.year, day.month)[1]),
+        }
+        return day, lasts.get(precision, day)
 
     def written(self, day: date) -> str:
         if self.precision == Unit.GENERIC:

@@ -1,21 +1,21 @@
 """What a parameter file asks for, in Atalaia's terms."""
 
-import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from atalaia.core.messages import Message
 from atalaia.geo.space import Space, Sphere
-from atalaia.ingest.satscan.dates import GENERIC_ZERO, Calendar, Unit, read_calendar
-from atalaia.ingest.satscan.keys import OUTPUTS
-from atalaia.ingest.satscan.parameters import YES, Parameters
-from atalaia.ingest.satscan.refusals import MODELS, check_supported
+from atalaia.ingest.satscan.analysis import Analysis
+from atalaia.ingest.satscan.dates import Calendar, read_calendar
+from atalaia.ingest.satscan.parameters import Parameters
+from atalaia.ingest.satscan.refusals import check_supported
+from atalaia.ingest.satscan.scan_settings import read_settings
 from atalaia.ingest.satscan.windows import days_between_runs, read_period
 from atalaia.scan.period import Period
 from atalaia.scan.settings import MAX_REPLICATES, Model, ScanSettings
 
-LEAST_REPLICATES_FOR_P = 99
 _MOST_CLUSTERS, _MOST_UNTESTED = 500, 10
+_LEAST_GUMBEL_P = 1e-17
+_GUMBEL_BELOW_RANK = 10
 
 
 class PValue(IntEnum):
@@ -29,8 +29,13 @@ class PValue(IntEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class SatscanJob:
-    """`replicates` are those that the file asks for, which may be none."""
+    """`replicates` are those that the file asks for, which may be none.
 
+    The tables give Gumbel's p for a cluster whose rank among the replicates is `gumbel_ranks` or
+    better. An iterative scan goes on while the p that the tables give is at most `last_p`.
+    """
+
+    analysis: Analysis
     model: Model
     space: Space
     calendar: Calendar
@@ -38,119 +43,78 @@ class SatscanJob:
     settings: ScanSettings
     replicates: int
     p_value: PValue
+    gumbel_ranks: int
     gumbel_column: bool
     headers: bool
     most_clusters: int
     days_between_runs: float
+    last_p: float = 1
+
+    def reported_p(self, p_value: float, gumbel_p_value: float | None) -> float:
+        """The one of a cluster's two p-values that the file asks for."""
+        if gumbel_p_value is None or round(p_value * (self.replicates + 1)) > self.gumbel_ranks:
+            return p_value
+        return written_gumbel_p(gumbel_p_value)
+
+
+def written_gumbel_p(p_value: float) -> float:
+    return max(p_value, _LEAST_GUMBEL_P)
 
 
 def read_job(prm: Parameters) -> SatscanJob:
     """Refuses what is not supported, and then any value that cannot be used."""
-    check_supported(prm)
-    model = MODELS[prm.whole("ModelType")]
+    check_supported(analysis := Analysis(prm))
     calendar = read_calendar(prm)
-    period = read_period(prm, calendar, model)
+    period = read_period(analysis, calendar)
     space = Sphere() if prm.whole("CoordinatesType", most=1) else Space()
     replicates = prm.whole("MonteCarloReps", most=MAX_REPLICATES)
     p_value = PValue(prm.whole("PValueReportType", most=PValue.GUMBEL))
-    most = _MOST_CLUSTERS if replicates else _MOST_UNTESTED
-    return SatscanJob(
-        model=model,
+    settings = read_settings(analysis, space, replicates)
+    is_added = p_value in (PValue.STANDARD, PValue.SEQUENTIAL) and settings.rates == "high"
+    job = SatscanJob(
+        analysis=analysis,
+        model=analysis.model.name,
         space=space,
         calendar=calendar,
         period=period,
-        settings=_read_settings(prm, space, replicates),
+        settings=settings,
         replicates=replicates,
         p_value=p_value,
-        gumbel_column=p_value in (PValue.STANDARD, PValue.SEQUENTIAL) and prm.flag("ReportGumbel"),
+        gumbel_ranks=_gumbel_ranks(analysis, settings, p_value),
+        gumbel_column=is_added and prm.flag("ReportGumbel"),
         headers=prm.flag("PrintAsciiColumnHeaders"),
-        most_clusters=most if prm.flag("ReportHierarchicalClusters") else 1,
+        most_clusters=_most_clusters(analysis, settings, replicates),
         days_between_runs=days_between_runs(prm, calendar, period),
     )
+    return _with_last_p(job) if settings.secondary == "iterative" else job
 
 
-def _read_settings(prm: Parameters, space: Space, replicates: int) -> ScanSettings:
-    radius_m = risk = None
-    if prm.flag("UseDistanceFromCenterOption"):
-        # SaTScan's limit is on the chord, in kilometres, which is how a Sphere has its distances.
-        radius_m = space.radius_m(prm.number("MaxSpatialSizeInDistanceFromCenter"))
-    if prm.flag("RiskLimitHighClusters") and (risk := prm.number("RiskThresholdHighClusters")) < 1:
-        raise prm.fault(
-            "RiskThresholdHighClusters", Message("satscan.rule.risk", "must be 1 or more")
-        )
-    apart = prm.flag("ReportHierarchicalClusters") and prm.whole(
-        "CriteriaForReportingSecondaryClusters"
-    )
-    return ScanSettings(
-        max_share=prm.number("MaxSpatialSizeInPopulationAtRisk", most=100) / 100,
-        max_radius_m=radius_m,
-        overlap="centres-apart" if apart else "none",
-        replicates=replicates or ScanSettings.replicates,
-        seed=secrets.randbits(31) if prm.flag("RandomlyGenerateSeed") else prm.whole("RandomSeed"),
-        min_cases=prm.whole("MinimumCasesInHighRateClusters", 2, 10**9),
-        min_risk=risk,
-    )
+def _gumbel_ranks(analysis: Analysis, settings: ScanSettings, p_value: PValue) -> int:
+    """By default, SaTScan fits Gumbel's distribution only to the scans where it was validated."""
+    if p_value == PValue.GUMBEL:
+        return MAX_REPLICATES + 1
+    model = analysis.model
+    fits = not model.has_values or (analysis.time is None and not model.is_signed)
+    fits &= settings.rates == "high" and not analysis.is_temporal
+    return _GUMBEL_BELOW_RANK - 1 if fits and p_value == PValue.DEFAULT else 0
 
 
-_P_VALUE_NOTES = {
-    PValue.DEFAULT: Message(
-        "satscan.p_default",
-        "PValueReportType=0: every replicate was run, where SaTScan may stop early. The .col and "
-        ".gis tables give Gumbel's p for the strongest clusters, as SaTScan does. Other files "
-        "give both.",
-    ),
-    PValue.SEQUENTIAL: Message(
-        "satscan.p_sequential",
-        "PValueReportType=2: every replicate was run, where SaTScan may stop early.",
-    ),
-    PValue.GUMBEL: Message(
-        "satscan.p_gumbel",
-        "PValueReportType=3: the .col and .gis tables give Gumbel's p. The other files give both, "
-        "and significance goes by the Monte Carlo p.",
-    ),
-}
+def _most_clusters(analysis: Analysis, settings: ScanSettings, replicates: int) -> int:
+    if settings.secondary == "iterative":
+        return settings.iterations
+    has_more = analysis.has_gini or analysis.prm.flag("ReportHierarchicalClusters")
+    if analysis.is_temporal or not has_more:
+        return 1
+    return _MOST_CLUSTERS if replicates else _MOST_UNTESTED
 
 
-def differences(prm: Parameters, job: SatscanJob) -> list[Message]:
-    """Notes on what Atalaia omits or does differently, where that changes no cluster."""
-    notes = []
-    if not job.replicates:
-        notes.append(
-            Message(
-                "satscan.no_replicates",
-                "MonteCarloReps=0: {n:d} replicates were run, as the map needs p-values. Clusters "
-                "with p = 1 are left out, and the .col and .gis tables give no p.",
-                n=job.settings.replicates,
-            )
-        )
-    elif job.replicates >= LEAST_REPLICATES_FOR_P and job.p_value in _P_VALUE_NOTES:
-        notes.append(_P_VALUE_NOTES[job.p_value])
-    if job.period.time is None and prm.flag("ReportGiniClusters"):
-        notes.append(
-            Message(
-                "satscan.no_gini",
-                "ReportGiniClusters=y: Gini clusters were not computed. These are the "
-                "hierarchical clusters, among which SaTScan would list the Gini clusters too.",
-            )
-        )
-    if job.calendar.precision == Unit.GENERIC:
-        notes.append(
-            Message(
-                "satscan.generic_as_days",
-                "Generic time is shown as days, with 0 as {day}. The .col table has the file's "
-                "own numbers.",
-                day=GENERIC_ZERO,
-            )
-        )
-    asked = [key for key in OUTPUTS if prm.word(key).lower() in YES]
-    if prm.text(line_list := "CaseFile-SourceLinelistFieldMap"):
-        asked.append(line_list)
-    if asked:
-        notes.append(
-            Message(
-                "satscan.not_written",
-                "Not written or sent, though the file asks for it: {keys}.",
-                keys=", ".join(asked),
-            )
-        )
-    return notes
+def _with_last_p(job: SatscanJob) -> SatscanJob:
+    """In a prospective scan, the cutoff is a recurrence interval, rounded to whole days."""
+    prm, key, last_p = job.analysis.prm, "IterativeScanMaxPValue", 1.0
+    if job.replicates and job.period.time == "prospective" and (days := prm.number(key)) >= 1:
+        last_p = min(job.days_between_runs / (days - 0.5), 1)
+    elif job.replicates:
+        last_p = prm.share(key)
+    # The scan stops by the Monte Carlo p, which may be above the cutoff while Gumbel's is below it.
+    cutoff = max(last_p, min(job.gumbel_ranks, _GUMBEL_BELOW_RANK) / (job.replicates + 1), 1e-300)
+    return replace(job, last_p=last_p, settings=replace(job.settings, cutoff=min(cutoff, 1)))

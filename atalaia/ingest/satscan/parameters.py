@@ -68,6 +68,26 @@ class Parameters:
             raise self.fault(key, _number_rule(above, most))
         return value
 
+    def share(self, key: str) -> float:
+        """A number from 0 to 1."""
+        if (value := as_number(self.word(key))) is None or not 0 <= value <= 1:
+            raise self.fault(key, Message("satscan.rule.share", "must be a number from 0 to 1"))
+        return value
+
+    def numbers(self, key: str, least: int, most: int) -> list[float]:
+        """A list, which may be empty."""
+        words = self.word(key).replace(",", " ").split()
+        values = [one for one in map(as_number, words) if one is not None and least <= one <= most]
+        if len(values) < len(words):
+            rule = Message(
+                "satscan.rule.numbers",
+                "must list numbers from {least:d} to {most:d}, parted by commas",
+                least=least,
+                most=most,
+            )
+            raise self.fault(key, rule)
+        return values
+
     def fault(self, key: str, cause: Message) -> InputError:
         """An error that names the line, the key and its value. `cause` follows the word "but"."""
         if entry := self.entries.get(key.lower()):

@@ -1,49 +1,64 @@
 """The coordinates file. No message shows any of its cells, as a location may be a home."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
+from atalaia.geo.network import Network
+from atalaia.geo.space import Space
 from atalaia.ingest.satscan.records import DataFile
 from atalaia.ingest.satscan.text import as_number, safely_quoted
 
+WHOLE_REGION = "All"
 _ON_EARTH = Message("satscan.latitude_longitude", "latitude and longitude")
 _ON_A_PLANE = Message("satscan.x_y", "x and y")
 
 
 @dataclass(frozen=True, eq=False)
 class SatscanLocations:
-    """`index` numbers the ids. Unless `strict`, records of any other id are left out."""
+    """`index` numbers the ids. Unless `strict`, records of any other id are left out.
+
+    With no ids, every record is at one location. With a `network`, the ids are its nodes, whose
+    `xy` may be NaN. `uses_coordinates` is whether any of its lengths came from those.
+    """
 
     index: dict[str, int]
     xy: Floats
     strict: bool
+    space: Space
+    network: Network | None = None
+    uses_coordinates: bool = True
+
+    @cached_property
+    def spots(self) -> list[int]:
+        """For each id, the first id at its location. A network's nodes are never merged."""
+        if self.network is not None:
+            return list(range(len(self.xy)))
+        first: dict[tuple[float, float], int] = {}
+        return [first.setdefault((x, y), at) for at, (x, y) in enumerate(self.xy.tolist())]
 
     def find(self, file: DataFile, line: int, name: str) -> int | None:
         """The number of a record's id, or None if the record is left out."""
-        if (place := self.index.get(name)) is not None:
+        if (place := self.index.get(name) if self.index else 0) is not None:
             return place
         if not name:
             raise file.fault(line, Message("satscan.empty_id", "the id is empty."))
         if self.strict:
-            raise file.fault(
-                line,
-                Message(
-                    "satscan.unknown_id",
-                    "the id {cell} is not in the coordinates file. Add it there, or set "
-                    "GeographicalCoordinatesCheckType=1 to leave such records out.",
-                    cell=safely_quoted(name),
-                ),
-            )
-        file.account.left_out[_without_coordinates(file.name)] += 1
+            raise file.fault(line, _unknown(safely_quoted(name), self.network is not None))
+        file.account.left_out[_left_out(file.name, self.network is not None)] += 1
         return None
 
 
-def read_places(file: DataFile, on_earth: bool, strict: bool) -> SatscanLocations:
+def one_place() -> SatscanLocations:
+    """The whole region as one location, for a scan in time alone."""
+    return SatscanLocations({}, np.zeros((1, 2)), False, Space())
+
+
+def read_points(file: DataFile, on_earth: bool) -> dict[str, tuple[float, float]]:
     """An id, then latitude and longitude, or x and y."""
     found: dict[str, tuple[float, float]] = {}
     for line, cells in file:
@@ -59,6 +74,12 @@ def read_places(file: DataFile, on_earth: bool, strict: bool) -> SatscanLocation
                 )
             file.account.duplicated += 1
         found[cells[0]] = point
+    return found
+
+
+def read_places(file: DataFile, space: Space, strict: bool) -> SatscanLocations:
+    """The locations of a scan that has no network."""
+    found = read_points(file, space.on_earth)
     if (distinct := len(set(found.values()))) < 2:
         raise InputError(
             Message(
@@ -79,11 +100,11 @@ def read_places(file: DataFile, on_earth: bool, strict: bool) -> SatscanLocation
             )
         )
     index = {name: number for number, name in enumerate(found)}
-    return SatscanLocations(index, np.array(list(found.values())), strict)
+    return SatscanLocations(index, np.array(list(found.values())), strict, space)
 
 
 def _point(file: DataFile, line: int, cells: list[str], on_earth: bool) -> tuple[float, float]:
-    names = _ON_EARTH if on_earth else _ON_A_PLANE
+    names = axes(on_earth)
     if len(cells) < 3 or not cells[0]:
         raise file.fault(
             line,
@@ -104,8 +125,8 @@ def _point(file: DataFile, line: int, cells: list[str], on_earth: bool) -> tuple
                 axes=names,
             ),
         )
-    if not on_earth:
-        if any(cells[3:]):
+    if any(cells[3:]):
+        if not on_earth:
             raise file.fault(
                 line,
                 Message(
@@ -113,6 +134,15 @@ def _point(file: DataFile, line: int, cells: list[str], on_earth: bool) -> tuple
                     "CoordinatesType=0 is supported in two dimensions only.",
                 ),
             )
+        file.account.warn(_unused_columns(file.name))
+    return checked_point(file, line, first, second, on_earth)
+
+
+def checked_point(
+    file: DataFile, line: int, first: float, second: float, on_earth: bool
+) -> tuple[float, float]:
+    """Two numbers in SaTScan's order, as x and y or as longitude and latitude."""
+    if not on_earth:
         if max(abs(first), abs(second)) > 1e15:
             raise file.fault(line, Message("satscan.x_y_too_large", "x or y is too large."))
         return first, second
@@ -125,14 +155,36 @@ def _point(file: DataFile, line: int, cells: list[str], on_earth: bool) -> tuple
                 "set CoordinatesType=0.",
             ),
         )
-    if any(cells[3:]):
-        file.account.warn(_unused_columns(file.name))
     return second, first
+
+
+def axes(on_earth: bool) -> Message:
+    return _ON_EARTH if on_earth else _ON_A_PLANE
+
+
+def _unknown(cell: str, in_network: bool) -> Message:
+    if in_network:
+        return Message(
+            "satscan.id_off_network",
+            "the id {cell} is not in the network file. Add it there, or set "
+            "GeographicalCoordinatesCheckType=1 to leave such records out.",
+            cell=cell,
+        )
+    return Message(
+        "satscan.unknown_id",
+        "the id {cell} is not in the coordinates file. Add it there, or set "
+        "GeographicalCoordinatesCheckType=1 to leave such records out.",
+        cell=cell,
+    )
 
 
 # Every record of a long file may give cause for these two messages, so they are made only once.
 @lru_cache
-def _without_coordinates(file: str) -> Message:
+def _left_out(file: str, in_network: bool) -> Message:
+    if in_network:
+        return Message(
+            "satscan.off_network", "in {file}, with an id that is not in the network.", file=file
+        )
     return Message(
         "satscan.without_coordinates", "in {file}, with an id that has no coordinates.", file=file
     )

@@ -37,7 +37,10 @@ _WORD = re.compile(r"\S+", re.ASCII)
 class DataFile:
     """The file that a key names. Its records are counted in `account` as they are read."""
 
-    def __init__(self, prm: Parameters, key: str, account: RowAccount, today: date) -> None:
+    def __init__(
+        self, prm: Parameters, key: str, account: RowAccount, today: date, may_be_empty: bool
+    ) -> None:
+        self._may_be_empty = may_be_empty
         self._prm = prm
         self._key = key
         self.account = account
@@ -94,7 +97,7 @@ class DataFile:
                     )
                     raise self.fault(line, cause) from None
             yield line, cells
-        if not count:
+        if not count and not self._may_be_empty:
             raise InputError(
                 Message(
                     "satscan.no_records", "{file}: the file has no records.", file=self.source.name

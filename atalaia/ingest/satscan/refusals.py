@@ -5,24 +5,26 @@ from collections.abc import Iterator
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
-from atalaia.ingest.satscan.keys import DEFAULTS, FURTHER_DATA_SET, SECTIONS, is_known
+from atalaia.ingest.satscan.analysis import (
+    ANALYSIS_CODES,
+    FITTED_TREND,
+    GIVEN_TREND,
+    MODEL_CODES,
+    SPACE_STRATA,
+    SPACE_WITH_TIME_STRATA,
+    TIME_STRATA,
+    Analysis,
+)
+from atalaia.ingest.satscan.keys import DEFAULTS, FURTHER_DATA_SET, SECTIONS, SWITCH_OF, is_known
 from atalaia.ingest.satscan.parameters import Parameters
-from atalaia.ingest.satscan.text import as_number
 from atalaia.ingest.values.text import quoted, suggestion
-from atalaia.scan.settings import Model
-
-MODELS: dict[int, Model] = {0: "poisson", 1: "bernoulli", 2: "permutation"}
-SPATIAL, RETROSPECTIVE, PROSPECTIVE = 1, 3, 4
 
 _DRILLDOWN = Message("satscan.unsupported.drilldown", "drilldown")
 _SWITCHES = {
-    "UseGridFile": Message("satscan.unsupported.grid", "a grid of centres"),
     "UseNeighborsFile": Message("satscan.unsupported.neighbours", "a file of neighbours"),
-    "UseLocationsNetworkFile": Message("satscan.unsupported.network", "a network of locations"),
     "UseMaxCirclePopulationFileOption": Message(
         "satscan.unsupported.second_population", "a size limit from a second population file"
     ),
-    "IterativeScan": Message("satscan.unsupported.iterative", "the iterative scan"),
     "PerformStandardDrilldown": _DRILLDOWN,
     "PerformBernoulliDrilldown": _DRILLDOWN,
     "CalculateOliveira": Message("satscan.unsupported.oliveira", "Oliveira's F"),
@@ -30,15 +32,20 @@ _SWITCHES = {
 }
 _CHOICES = {
     "AnalysisType": (
-        (1, 3, 4),
-        Message("satscan.unsupported.analysis", "only 1, spatial, and 3 and 4, space-time"),
+        tuple(ANALYSIS_CODES),
+        Message("satscan.unsupported.analysis", "seasonal scans, and variation in trends"),
     ),
     "ModelType": (
-        tuple(MODELS),
-        Message("satscan.unsupported.model", "only 0, Poisson, 1, Bernoulli, and 2, permutation"),
+        tuple(MODEL_CODES),
+        Message(
+            "satscan.unsupported.model",
+            "the continuous Poisson, rank, uniform time and batched models",
+        ),
     ),
-    "ScanAreas": ((1,), Message("satscan.unsupported.low_rates", "only 1, high rates")),
-    "SpatialWindowShapeType": ((0,), Message("satscan.unsupported.shape", "only 0, circles")),
+    "SpatialWindowShapeType": (
+        (0, 1),
+        Message("satscan.unsupported.shape", "only 0, circles, and 1, ellipses"),
+    ),
     "MultipleCoordinatesType": (
         (0,),
         Message("satscan.unsupported.several_locations", "several locations for one id"),
@@ -49,6 +56,7 @@ _CHOICES = {
     ),
 }
 _UNKNOWN = Message("satscan.unsupported.unknown_key", "an unknown key")
+_OF_DATA_SETS = SECTIONS["MultipleDataSetsPurposeType"]
 _OLDEST = (7, 0)
 # From this version on, SaTScan has kept each key in the same section.
 _SECTIONS_SETTLED = (10, 0)
@@ -56,9 +64,12 @@ _SECTIONS_SETTLED = (10, 0)
 Refusals = Iterator[tuple[str, Message]]
 
 
-def check_supported(prm: Parameters) -> None:
+def check_supported(analysis: Analysis) -> None:
     """Refuse every unsupported setting in one error, so that the user edits the file only once."""
-    found = [*_of_the_file(prm), *_of_the_analysis(prm), *_of_reporting(prm), *_of_sources(prm)]
+    prm = analysis.prm
+    found = [*_of_the_file(prm), *_of_the_analysis(analysis), *_of_sources(analysis)]
+    if prm.whole("ModelType") in MODEL_CODES:
+        found += [*_of_adjustments(analysis), *_of_limits(analysis)]
     if found:
         settings = joined((_refused(prm, key, why) for key, why in found), "; ")
         raise InputError(
@@ -69,12 +80,6 @@ def check_supported(prm: Parameters) -> None:
                 settings=settings,
             )
         )
-
-
-def file_keys(prm: Parameters) -> list[str]:
-    """The keys of the files that the model reads."""
-    among = {0: ["PopulationFile"], 1: ["ControlFile"]}.get(prm.whole("ModelType"), [])
-    return ["CoordinatesFile", "CaseFile", *among]
 
 
 def _refused(prm: Parameters, key: str, why: Message) -> Message:
@@ -102,14 +107,15 @@ def _of_the_file(prm: Parameters) -> Refusals:
             ),
         )
         return
-    for name, entry in prm.entries.items():
+    for name in prm.entries:
         if not is_known(name):
             yield name, joined([_UNKNOWN, suggestion(name, DEFAULTS)], ". ")
-        elif FURTHER_DATA_SET.fullmatch(name) and entry.value:
-            yield name, Message("satscan.unsupported.data_sets", "several data sets")
-    for key, section in SECTIONS.items() if version >= _SECTIONS_SETTLED else ():
-        given = prm.entries.get(key.lower())
-        if given and given.value != DEFAULTS[key] and given.section.lower() != section.lower():
+    sections = SECTIONS | {
+        key: _OF_DATA_SETS for key in prm.entries if FURTHER_DATA_SET.fullmatch(key)
+    }
+    for key, section in sections.items() if version >= _SECTIONS_SETTLED else ():
+        is_read = _is_changed(prm, key) and _is_changed(prm, SWITCH_OF.get(key, key))
+        if is_read and prm.entries[key.lower()].section.lower() != section.lower():
             yield (
                 key,
                 Message(
@@ -120,97 +126,96 @@ def _of_the_file(prm: Parameters) -> Refusals:
             )
 
 
-def _of_the_analysis(prm: Parameters) -> Refusals:
+def _is_changed(prm: Parameters, key: str) -> bool:
+    return prm.text(key) != DEFAULTS.get(key, "")
+
+
+def _of_the_analysis(analysis: Analysis) -> Refusals:
+    prm = analysis.prm
     yield from ((key, why) for key, (known, why) in _CHOICES.items() if prm.whole(key) not in known)
     yield from ((key, why) for key, why in _SWITCHES.items() if prm.flag(key))
-    analysis, model = prm.whole("AnalysisType"), MODELS.get(prm.whole("ModelType"))
-    if model == "poisson" and prm.flag("UseAdjustmentsByRRFile"):
+    if analysis.has_network and (analysis.has_grid or analysis.has_ellipses):
         yield (
-            "UseAdjustmentsByRRFile",
-            Message("satscan.unsupported.known_risks", "known relative risks"),
+            "UseLocationsNetworkFile",
+            Message("satscan.unsupported.network_and_plane", "a network with a grid or ellipses"),
         )
-    if model != "permutation" and prm.whole("SpatialAdjustmentType"):
-        yield (
-            "SpatialAdjustmentType",
-            Message("satscan.unsupported.spatial_adjustment", "spatial adjustment"),
-        )
-    if analysis == SPATIAL:
+    if analysis.time is None:
         if prm.whole("IsotonicScan"):
             yield "IsotonicScan", Message("satscan.unsupported.isotonic", "the isotonic scan")
         return
-    for key in ("IncludePurelyTemporal", "IncludePurelySpatial"):
+    for key in () if analysis.is_temporal else ("IncludePurelyTemporal", "IncludePurelySpatial"):
         if prm.flag(key):
             yield key, Message("satscan.unsupported.pure_clusters", "only space-time clusters")
-    if analysis == RETROSPECTIVE and prm.whole("IncludeClusters"):
+    if analysis.time == "retrospective" and prm.whole("IncludeClusters"):
         yield "IncludeClusters", Message("satscan.unsupported.windows", "only 0, all windows")
-    if analysis == PROSPECTIVE and prm.flag("AdjustForEarlierAnalyses"):
+    if analysis.time == "prospective" and prm.flag("AdjustForEarlierAnalyses"):
         yield (
             "AdjustForEarlierAnalyses",
             Message("satscan.unsupported.earlier_analyses", "use the recurrence interval"),
         )
-    trends = (0, 2, 3) if model == "poisson" else (0,)
-    if model != "permutation" and prm.whole("TimeTrendAdjustmentType") not in trends:
+
+
+def _of_adjustments(analysis: Analysis) -> Refusals:
+    prm, model, trend = analysis.prm, analysis.model, analysis.trend
+    in_both = bool(analysis.time) and not analysis.is_temporal
+    trends = [0, TIME_STRATA] if in_both else [0]
+    if trend not in trends + ([GIVEN_TREND, FITTED_TREND] if model.has_population else []):
         yield (
             "TimeTrendAdjustmentType",
-            Message("satscan.unsupported.trend", "only 2 and 3, log-linear, in the Poisson model"),
-        )
-    if model == "bernoulli" and prm.flag("AdjustForWeeklyTrends"):
-        yield (
-            "AdjustForWeeklyTrends",
-            Message("satscan.unsupported.weekday", "only in the Poisson and permutation models"),
-        )
-
-
-def _of_reporting(prm: Parameters) -> Refusals:
-    hierarchical = prm.flag("ReportHierarchicalClusters")
-    if hierarchical and prm.whole("CriteriaForReportingSecondaryClusters") > 1:
-        yield (
-            "CriteriaForReportingSecondaryClusters",
-            Message("satscan.unsupported.overlap", "only 0 and 1"),
-        )
-    if prm.whole("AnalysisType") == SPATIAL and prm.flag("ReportGiniClusters"):
-        # With Gini clusters on, SaTScan holds every cluster to the last stop within the limit.
-        stops = (prm.word("SpatialMaxima") or DEFAULTS["SpatialMaxima"]).replace(",", " ").split()
-        if not hierarchical:
-            yield (
-                "ReportGiniClusters",
-                Message(
-                    "satscan.unsupported.gini_alone",
-                    "Gini clusters alone. Set ReportHierarchicalClusters=y",
-                ),
-            )
-        elif prm.number("MaxSpatialSizeInPopulationAtRisk", most=100) not in map(as_number, stops):
-            yield (
-                "ReportGiniClusters",
-                Message(
-                    "satscan.unsupported.gini_limit",
-                    "with a size limit that is not in SpatialMaxima. Set it to n",
-                ),
-            )
-    if prm.flag("UseReportOnlySmallerClusters") and _reports_smaller(prm):
-        yield (
-            "UseReportOnlySmallerClusters",
             Message(
-                "satscan.unsupported.reporting_limit",
-                "a smaller limit for reporting than for scanning",
+                "satscan.unsupported.trend",
+                "only 2 and 3, log-linear, in the Poisson model, and 4, stratified, in space-time",
             ),
         )
+    space = SPACE_WITH_TIME_STRATA if trend == TIME_STRATA else SPACE_STRATA
+    if analysis.space_adjustment not in (0, space if in_both and model.has_population else 0):
+        yield (
+            "SpatialAdjustmentType",
+            Message(
+                "satscan.unsupported.spatial_adjustment",
+                "only in a Poisson space-time scan, as 2 with TimeTrendAdjustmentType=4, else 1",
+            ),
+        )
+    if analysis.time and prm.flag("AdjustForWeeklyTrends"):
+        if not model.takes_covariates:
+            why = Message(
+                "satscan.unsupported.weekday", "only in the Poisson and permutation models"
+            )
+            yield "AdjustForWeeklyTrends", why
+        elif trend == TIME_STRATA:
+            why = Message(
+                "satscan.unsupported.weekday_and_strata",
+                "TimeTrendAdjustmentType=4 already removes a weekly pattern",
+            )
+            yield "AdjustForWeeklyTrends", why
+    key = "MultipleDataSetsPurposeType"
+    if len(analysis.data_sets) > 1 and not model.is_signed and prm.whole(key):
+        yield key, Message("satscan.unsupported.purpose", "only 0 in the models of categories")
 
 
-def _reports_smaller(prm: Parameters) -> bool:
-    def is_smaller(key: str) -> bool:
-        return prm.number(f"{key}_Reported") < prm.number(key)
+def _of_limits(analysis: Analysis) -> Refusals:
+    prm = analysis.prm
+    for side, unused in () if analysis.is_simple else (("High", 2), ("Low", 1)):
+        is_on = prm.whole("ScanAreas") != unused and prm.flag(key := f"RiskLimit{side}Clusters")
+        if is_on and prm.number(f"RiskThreshold{side}Clusters", -1) != 1:
+            why = Message(
+                "satscan.unsupported.risk_limit",
+                "only for one data set, in the Poisson, Bernoulli or permutation model",
+            )
+            yield key, why
+    is_alone = not (prm.flag("ReportHierarchicalClusters") or prm.flag("IterativeScan"))
+    if analysis.asks_for_gini and is_alone and not analysis.has_gini:
+        why = Message(
+            "satscan.unsupported.gini_model",
+            "only for one data set, in the Poisson or the Bernoulli model",
+        )
+        yield "ReportGiniClusters", why
+    key = "UseMaxCirclePopulationFileOption"
+    if prm.flag("UseReportOnlySmallerClusters") and prm.flag(f"{key}_Reported"):
+        yield f"{key}_Reported", _SWITCHES[key]
 
-    if prm.flag("UseDistanceFromCenterOption_Reported") and (
-        not prm.flag("UseDistanceFromCenterOption")
-        or is_smaller("MaxSpatialSizeInDistanceFromCenter")
-    ):
-        return True
-    by_file = prm.flag("UseMaxCirclePopulationFileOption_Reported")
-    return by_file or is_smaller("MaxSpatialSizeInPopulationAtRisk")
 
-
-def _of_sources(prm: Parameters) -> Refusals:
-    for key in file_keys(prm):
-        if prm.text(kind := f"{key}-SourceType") and prm.whole(kind) > 1:
+def _of_sources(analysis: Analysis) -> Refusals:
+    for key in analysis.file_keys:
+        if analysis.prm.text(kind := f"{key}-SourceType") and analysis.prm.whole(kind) > 1:
             yield kind, Message("satscan.unsupported.source", "only 0, text, and 1, dBase")

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from atalaia.core.messages import Message
 from atalaia.scan.locations import Locations
+from atalaia.scan.models import MODELS
 from atalaia.scan.rows import Rows
 from atalaia.scan.timeline import Timeline
 
@@ -23,7 +24,7 @@ NOTE = Message(
 
 def locate(rows: Rows) -> tuple[Locations, tuple[Message, ...]]:
     """The rows by location, with the expected cases that SaTScan gives them, and any note."""
-    if not (rows.model == "poisson" and rows.period and rows.period.adjust_weekday):
+    if not (MODELS[rows.model].has_population and rows.period and rows.period.adjust_weekday):
         return Locations(rows), ()
     locations = Locations(replace(rows, period=replace(rows.period, adjust_weekday=False)))
     assert locations.timeline is not None
@@ -38,10 +39,15 @@ def locate(rows: Rows) -> tuple[Locations, tuple[Message, ...]]:
 
 
 def _adjusted_profile(timeline: Timeline) -> sparse.csc_array:
+    """Each data set has its own rate for each weekday, and its own kinds of rows."""
     days = timeline.intervals
     spread = sparse.diags_array([0.5, 1.0, 0.5], offsets=[-1, 0, 1], shape=(days, days))
-    observed, expected = timeline.curve(np.arange(len(timeline.kind)))
     weekday = np.arange(days) % 7
-    totals = np.bincount(weekday, expected * spread.sum(axis=1))
-    rates = np.bincount(weekday, observed) / np.where(totals > 0, totals, 1)
-    return sparse.csc_array(timeline.profile @ sparse.diags_array(rates[weekday]) @ spread)
+    profile = sparse.csc_array(timeline.profile.shape)
+    for own in map(np.flatnonzero, timeline.rows.set_masks()):
+        observed, expected = timeline.curve(own)
+        totals = np.bincount(weekday, expected * spread.sum(axis=1))
+        rates = np.bincount(weekday, observed) / np.where(totals > 0, totals, 1)
+        kinds = sparse.diags_array(1.0 * np.isin(np.arange(len(timeline.rate)), timeline.kind[own]))
+        profile += kinds @ timeline.profile @ sparse.diags_array(rates[weekday]) @ spread
+    return sparse.csc_array(profile)

@@ -7,11 +7,10 @@ from datetime import timedelta
 
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
+from atalaia.ingest.satscan.analysis import FITTED_TREND, GIVEN_TREND, TIME_STRATA, Analysis
 from atalaia.ingest.satscan.dates import Calendar, Unit
 from atalaia.ingest.satscan.parameters import Parameters
-from atalaia.ingest.satscan.refusals import PROSPECTIVE, SPATIAL
 from atalaia.scan.period import MOST_INTERVALS, Period
-from atalaia.scan.settings import Model
 
 # Each unit's name in a Period, and the days that a Period counts for it in a window's length.
 _UNITS = {
@@ -25,24 +24,20 @@ _YEAR_DAYS = 365.25
 _FREQUENCY_DAYS = (1, _YEAR_DAYS / 52, _YEAR_DAYS / 12, _YEAR_DAYS / 4, _YEAR_DAYS)
 
 
-def read_period(prm: Parameters, calendar: Calendar, model: Model) -> Period:
+def read_period(analysis: Analysis, calendar: Calendar) -> Period:
     """A spatial analysis ignores every time setting except the study period."""
-    period = Period(start=calendar.start, end=calendar.end)
-    if (analysis := prm.whole("AnalysisType")) == SPATIAL:
-        if model == "permutation":
-            raise prm.fault(
-                "AnalysisType",
-                Message("satscan.rule.permutation", "the permutation model needs 3 or 4"),
-            )
+    prm, period = analysis.prm, Period(start=calendar.start, end=calendar.end)
+    if analysis.model.cases_alone and (analysis.time is None or analysis.is_temporal):
+        raise prm.fault(
+            "AnalysisType",
+            Message("satscan.rule.permutation", "the permutation model needs 3 or 4"),
+        )
+    if analysis.time is None:
         return period
     unit = _read_unit(prm, calendar)
     length = prm.whole("TimeAggregationLength", 1, 99_999)
     name, days = _UNITS[unit]
-    period = replace(
-        period,
-        time="prospective" if analysis == PROSPECTIVE else "retrospective",
-        aggregate=f"{length}{name}",
-    )
+    period = replace(period, time=analysis.time, aggregate=f"{length}{name}")
     try:
         intervals = len(period.edges(calendar.start, calendar.end)) - 1
     except InputError as error:
@@ -75,11 +70,12 @@ def read_period(prm: Parameters, calendar: Calendar, model: Model) -> Period:
         min_days=shortest * length * days,
         max_days=longest * length * days,
         adjust_weekday=weekday,
+        adjust_time=analysis.trend == TIME_STRATA,
+        adjust_space=bool(analysis.space_adjustment),
     )
-    trend = prm.whole("TimeTrendAdjustmentType") if model == "poisson" else 0
-    if trend == 2:
+    if analysis.trend == GIVEN_TREND:
         return replace(period, trend=_yearly_percent(prm, unit))
-    return replace(period, trend="auto") if trend else period
+    return replace(period, trend="auto") if analysis.trend == FITTED_TREND else period
 
 
 def days_between_runs(prm: Parameters, calendar: Calendar, period: Period) -> float:

@@ -26,7 +26,10 @@ def table_text(
 ) -> str:
     """Rows may hold more than the columns. Every table ends with GINI_CLUST."""
     lines = ["".join(_pad(c, c.name) for c in columns) + "GINI_CLUST"] if headers else []
-    lines += ["".join(_pad(c, _cell(c, row[c.name])) for c in columns) + "F " for row in rows]
+    lines += [
+        "".join(_pad(c, _cell(c, row[c.name])) for c in columns) + f"{row['GINI_CLUST']} "
+        for row in rows
+    ]
     return "".join(f"{line}\n" for line in lines)
 
 

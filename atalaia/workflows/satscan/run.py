@@ -11,11 +11,11 @@ from atalaia.core.errors import InputError, message_of
 from atalaia.core.messages import Message, joined
 from atalaia.core.runner import open_runner
 from atalaia.ingest.satscan.data import read_data
-from atalaia.ingest.satscan.job import SatscanJob, differences, read_job
+from atalaia.ingest.satscan.differences import differences
+from atalaia.ingest.satscan.job import SatscanJob, read_job
 from atalaia.ingest.satscan.parameters import read_parameters
 from atalaia.ingest.satscan.paths import table_stem, with_date
 from atalaia.ingest.satscan.records import DataFile
-from atalaia.ingest.satscan.refusals import file_keys
 from atalaia.ingest.satscan.weekdays import locate
 from atalaia.report.folder import (
     REFUSED,
@@ -48,21 +48,24 @@ def run_satscan(
     account = RowAccount()
     job = read_job(parameters)
     today = datetime.now().astimezone().date()
-    files = {key: DataFile(parameters, key, account, today) for key in file_keys(parameters)}
+    files = {
+        key: DataFile(parameters, key, account, today, job.analysis.may_be_empty(key))
+        for key in job.analysis.file_keys
+    }
     stem = table_stem(with_date(parameters.text("ResultsFile"), today), parameters.path)
     names = f"{stem}.col.txt", f"{stem}.gis.txt"
     inputs = parameters.path, *(file.source.path for file in files.values())
     check_destination(folder, *inputs, names=(*RESULT_FILES, REFUSED, *names))
-    rows, count = read_data(parameters, job, files)
-    notes = (*account.notes(), *differences(parameters, job))
+    data = read_data(job, files)
+    notes = (*account.notes(), *differences(job))
     try:
-        result = _scan(rows, job, notes, scheduler, progress)
+        result = _scan(data.rows, job, notes, scheduler, progress)
     except InputError as error:
         raise InputError(joined([str(parameters.path), message_of(error)], ": ")) from error
-    covariates = tuple(f"covariate {number + 1}" for number in range(count))
+    covariates = tuple(f"covariate {number + 1}" for number in range(data.covariates))
     basis = replace(result.basis, source=os.fspath(prm), account=account, covariates=covariates)
     result = replace(result, basis=basis)
-    texts = dict(zip(names, render_tables(result, job), strict=True))
+    texts = dict(zip(names, render_tables(result, job, data.has_coordinates), strict=True))
     texts |= refused_file(account, folder)
     title = parameters.text("ResultsTitle") or parameters.path.name
     write_together(folder, texts | render_files(result, title, ""))
@@ -89,7 +92,8 @@ def _scan(
                 n=job.most_clusters,
             ),
         )
-    clusters = clusters[: job.most_clusters]
+    weak = [c.rank for c in clusters if job.reported_p(c.p_value, c.gumbel_p_value) > job.last_p]
+    clusters = clusters[: min(job.most_clusters, *weak[:1], len(clusters))]
     if job.period.time == "prospective":
         clusters = [replace(c, recurrence_days=job.days_between_runs / c.p_value) for c in clusters]
     return conclude(ScanBasis(locations, job.settings), clusters, notes)

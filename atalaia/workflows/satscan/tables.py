@@ -4,72 +4,51 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from atalaia.core.types import Floats
-from atalaia.ingest.satscan.job import LEAST_REPLICATES_FOR_P, PValue, SatscanJob
+from atalaia.ingest.satscan.job import SatscanJob, written_gumbel_p
+from atalaia.ingest.satscan.places import WHOLE_REGION
+from atalaia.ingest.satscan.scan_settings import LEAST_REPLICATES_FOR_P
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.locations import Locations
 from atalaia.scan.result import ScanResult
-from atalaia.workflows.satscan.layout import Column, Value, inert, table_text
-
-_LEAST_GUMBEL_P = 1e-17
-_GUMBEL_BELOW_RANK = 10
-_COUNTS = ("OBS", "EXP", "ODE", "RR", "POP")
-_COUNTS_IN_COL = ("OBSERVED", "EXPECTED", "ODE", "REL_RISK", "POPULATION")
+from atalaia.scan.windows.circles import penalty_factor
+from atalaia.workflows.satscan.columns import FIGURES, axes, columns, figures_of
+from atalaia.workflows.satscan.figures import WindowFigures
+from atalaia.workflows.satscan.layout import Value, inert, table_text
 
 
-def render_tables(result: ScanResult, job: SatscanJob) -> tuple[str, str]:
-    """The text of the .col table and of the .gis table."""
+def render_tables(result: ScanResult, job: SatscanJob, has_coordinates: bool) -> tuple[str, str]:
+    """The text of the .col table and of the .gis table, which has no rows in time alone."""
     locations = result.basis.locations
     clusters, members = [], []
-    names = _names(locations)
+    names, is_temporal = _names(locations), job.analysis.is_temporal
     for cluster in result.clusters:
+        if cluster.rank > 1 and job.settings.secondary == "iterative":
+            before = result.clusters[cluster.rank - 2].window
+            locations = locations.without(before.locations, before.span)
         at = cluster.window.locations
-        shared = {"CLUSTER": cluster.rank, **_evidence(cluster, job)}
-        totals = _counts(cluster.cases, cluster.expected, cluster.population, result.cases)
+        figures = WindowFigures(locations, cluster.window.span, "MEAN_IN" in figures_of(job))
+        totals = figures.of(at)
+        shared = {"CLUSTER": cluster.rank, "GINI_CLUST": "T" if cluster.gini else "F"}
+        shared |= _evidence(cluster, job) | totals | _renamed(totals, 0)
+        name = WHOLE_REGION if is_temporal else names[at[0]]
         clusters.append(
             shared
-            | _place(job, names[at[0]], locations.xy[at[0]])
+            | _place(job, name, np.array(cluster.centre))
             | _window(cluster, locations, job)
-            | dict(zip(_COUNTS_IN_COL, totals, strict=True))
+            | _shape(cluster, job)
         )
-        shared |= {f"CLU_{name}": value for name, value in zip(_COUNTS, totals, strict=True)}
-        cases, people, expected = (
-            np.bincount(locations.of_row, column)
-            for column in locations.during(cluster.window.span)
-        )
-        for one in at:
-            own = _counts(cases[one], expected[one], people[one], result.cases)
-            members.append(
-                shared
-                | _place(job, names[one], locations.xy[one])
-                | {f"LOC_{name}": value for name, value in zip(_COUNTS, own, strict=True)}
-            )
-    col, gis = _columns(job, min(max(30, *map(len, names)), 254))
+        members += [
+            shared
+            | _place(job, names[one], locations.xy[one])
+            | _renamed(figures.of(np.array([one])), 1)
+            for one in ([] if is_temporal else at)
+        ]
+    col, gis = columns(job, min(max(30, *map(len, names)), 254), has_coordinates)
     return table_text(col, clusters, job.headers), table_text(gis, members, job.headers)
 
 
-def _columns(job: SatscanJob, id_width: int) -> tuple[list[Column], list[Column]]:
-    name, rank = Column("LOC_ID", width=id_width), Column("CLUSTER", 0)
-    evidence = [Column("P_VALUE", len(str(job.replicates)))]
-    if job.period.time == "prospective":
-        evidence.append(Column("RECURR_INT", 0))
-    if job.gumbel_column:
-        evidence.append(Column("GBL_PVALUE", 2))
-    axes = [Column(axis, 6 if job.space.on_earth else 19) for axis in _axes(job)]
-    permutation = job.model == "permutation"
-    digits = (0, 2, 2) if permutation else (0, 2, 2, 2, 2)
-    col = [rank, name, *axes[:2], Column("RADIUS", 2), Column("SPAN", 2)]
-    col += [Column("START_DATE", width=16), Column("END_DATE", width=16), Column("NUMBER_LOC", 0)]
-    col += [Column("TEST_STAT" if permutation else "LLR", 6), *evidence]
-    col += map(Column, _COUNTS_IN_COL, digits)
-    gis = [name, rank, *evidence]
-    for prefix in ("CLU", "LOC"):
-        gis += map(Column, (f"{prefix}_{count}" for count in _COUNTS), digits)
-    return col, gis + axes[2:]
-
-
-def _axes(job: SatscanJob) -> tuple[str, ...]:
-    on_earth = ("LATITUDE", "LONGITUDE", "LOC_LAT", "LOC_LONG")
-    return on_earth if job.space.on_earth else ("X", "Y", "LOC_X", "LOC_Y")
+def _renamed(figures: dict[str, Value], level: int) -> dict[str, Value]:
+    return {own: value for name, value in figures.items() if (own := FIGURES[name][level])}
 
 
 def _names(locations: Locations) -> list[str]:
@@ -81,38 +60,48 @@ def _names(locations: Locations) -> list[str]:
 
 def _place(job: SatscanJob, name: str, xy: Floats) -> dict[str, Value]:
     point = (xy[::-1] if job.space.on_earth else xy).tolist()
-    return {"LOC_ID": name, **dict(zip(_axes(job), point * 2, strict=True))}
+    return {"LOC_ID": name, **dict(zip(axes(job), point * 2, strict=True))}
 
 
 def _window(cluster: Cluster, locations: Locations, job: SatscanJob) -> dict[str, Value]:
-    calendar = job.calendar
-    metres = 1000 if job.space.on_earth else 1
+    calendar, at = job.calendar, cluster.window.locations
     return {
-        "RADIUS": cluster.radius / metres,
-        "SPAN": job.space.radius_m(_diameter(locations.points[cluster.window.locations])) / metres,
+        "SPAN": job.space.radius_m(_diameter(locations.points[at])) / _metres_a_unit(job),
         "START_DATE": calendar.written(cluster.start or calendar.start),
         "END_DATE": calendar.written(cluster.end or calendar.end),
-        "NUMBER_LOC": len(cluster.window.locations),
-        "LLR": cluster.llr,
+        "NUMBER_LOC": len(at),
+    }
+
+
+def _shape(cluster: Cluster, job: SatscanJob) -> dict[str, Value]:
+    """SaTScan gives a network's cluster no radius, and an ellipse an angle from -90 to 90."""
+    radius = cluster.radius / _metres_a_unit(job)
+    short, ratio, angle = radius, 1.0, 0.0
+    if (ellipse := cluster.ellipse) and ellipse.short_m:
+        short, ratio = ellipse.short_m / _metres_a_unit(job), ellipse.long_m / ellipse.short_m
+        angle = ellipse.angle - 180 if ellipse.angle > 90 + 1e-9 else ellipse.angle
+    return {
+        "RADIUS": 0 if job.analysis.has_network else radius,
+        "E_MINOR": short,
+        "E_MAJOR": short * ratio,
+        "E_ANGLE": angle,
+        "E_SHAPE": ratio,
+        "LLR": cluster.llr / penalty_factor(ratio, job.settings.penalty),
         "TEST_STAT": cluster.llr,
     }
+
+
+def _metres_a_unit(job: SatscanJob) -> int:
+    return 1000 if job.space.on_earth else 1
 
 
 def _evidence(cluster: Cluster, job: SatscanJob) -> dict[str, Value]:
     if job.replicates < LEAST_REPLICATES_FOR_P:
         return dict.fromkeys(("P_VALUE", "RECURR_INT", "GBL_PVALUE"))
-    p, gumbel = cluster.p_value, cluster.gumbel_p_value
-    gumbel = None if gumbel is None else max(gumbel, _LEAST_GUMBEL_P)
-    strong = round(p * (job.replicates + 1)) < _GUMBEL_BELOW_RANK
-    if job.p_value == PValue.GUMBEL or (job.p_value == PValue.DEFAULT and strong):
-        p = gumbel or p
+    gumbel = cluster.gumbel_p_value
+    p = job.reported_p(cluster.p_value, gumbel)
+    gumbel = None if gumbel is None else written_gumbel_p(gumbel)
     return {"P_VALUE": p, "RECURR_INT": job.days_between_runs / p, "GBL_PVALUE": gumbel}
-
-
-def _counts(cases: float, expected: float, people: float, total: int) -> tuple[Value, ...]:
-    ratio = cases / expected if expected else None
-    risk = None if cases == total else (ratio or 0) * (total - expected) / (total - cases)
-    return cases, expected, ratio, risk, people
 
 
 def _diameter(points: Floats) -> float:
