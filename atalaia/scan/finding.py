@@ -35,7 +35,7 @@ def _iterate(
     locations: Locations, study: Study, runner: Runner, progress: Progress | None
 ) -> list[Cluster]:
     """Take away the most likely cluster and scan the rest again, while its p is small."""
-    settings, peopled = study.settings, locations.population > 0
+    settings, taken = study.settings, np.zeros(len(locations.xy), bool)
     clusters: list[Cluster] = []
     for done in range(settings.iterations):
 
@@ -46,8 +46,9 @@ def _iterate(
         scan = run_scan(study, runner, report)
         if not scan.windows:
             break
-        gone = peopled & (locations.population == 0)
+        gone = taken & (locations.population == 0)
         clusters.append(last := _describe(locations, study, scan, scan.windows[0], done + 1, gone))
+        taken[last.window.locations] = True
         left = None
         with suppress(InputError):  # a data set may have no cases or no controls left
             left = locations.without(last.window.locations, last.window.span)
