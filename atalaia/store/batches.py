@@ -10,7 +10,7 @@ from psycopg.sql import SQL, Identifier
 
 from atalaia.core.batch import Batch
 from atalaia.core.types import Column
-from atalaia.store import case_versions, loads, report_versions, spelt_rows
+from atalaia.store import case_versions, load_doubts, loads, report_versions, spelt_rows
 from atalaia.store.copy_text import copy_text
 from atalaia.store.database import Connection, execute, sql
 from atalaia.store.households import Households
@@ -71,6 +71,7 @@ def load(
         staged = 0
         gone: list[str] = []
         for_good: list[str] = []
+        doubts: tuple[str, ...] = ()
         households = Households()
         for batch in batches:
             if "home" in batch.columns:
@@ -106,6 +107,8 @@ def load(
             spelt_rows.discard(connection, number, discarded)
             case_versions.keep(connection, number, discarded)
             erased += _erase(connection, "discard_cases", discarded, load=number)
+            if not (entry.from_feed or is_late):
+                doubts = tuple(load_doubts.about_staged_cases(connection))
             (counts,) = execute(connection, "merge_cases", source=source, load=number)
         if not entry.from_feed:
             entry.tallies = [LoadTally(**row) for row in execute(connection, f"tally_{kind}")]
@@ -121,6 +124,7 @@ def load(
         unchanged=staged - len(dropped) - sum(counts.values()),
         withdrawn=found + len(dropped),
         not_found=len(gone) - found,
+        notes=doubts,
         **counts,
     )
 

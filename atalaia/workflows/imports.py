@@ -202,7 +202,7 @@ class ImportJob:
                     "below. If they are different people, give --ignore id.",
                 )
             )
-        said = account.notes()
+        said = (*loaded.notes, *account.notes())
         if table.layout.profile is None and table.unused():
             said += (
                 Message(
