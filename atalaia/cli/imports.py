@@ -32,7 +32,10 @@ def import_(
         Argument(help="What the file holds."),
     ],
     file: Annotated[
-        Path, Argument(metavar="FILE", help="CSV, XLSX, DBF, Parquet or a map layer; or a zip.")
+        Path,
+        Argument(
+            metavar="FILE", help="CSV, XLSX, XLS, ODS, DBF, DBC, Parquet or a map layer; or a zip."
+        ),
     ],
     dry_run: DryRun = False,
     source: Annotated[

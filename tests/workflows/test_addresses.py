@@ -154,3 +154,24 @@ def test_a_few_cases_with_only_an_area_coarsen_nobody(addressed, vague, precisio
     if precision == "points":
         scanned = pd.Series(city.stored.territory.cells(outcome.people.rows.xy))
         assert scanned.tolist() == outcome.people.area_of.tolist()
+
+
+def test_a_file_without_addresses_says_whose_positions_it_takes_away(addressed):
+    table = sinan([("Rua das Flores", "120", "SUDESTE", "")] * 2)
+    assert not any("lose" in note for _ in range(2) for note in load(addressed, table).notes)
+    bare = load(addressed, table.drop(columns=["NM_LOGRADO", "NU_NUMERO", "NU_CEP"]))
+    assert "only an area for 2 records" in bare.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("street", "is_told"), [("Rua das Flores", True), ("Rua das Flores, 120", False)]
+)
+def test_a_missing_column_of_numbers_is_told(addressed, street, is_told):
+    loaded = load(addressed, sinan([(street, "", "SUDESTE", "")]).drop(columns="NU_NUMERO"))
+    assert any("No column of house numbers" in note for note in loaded.notes) == is_told
+
+
+def test_the_file_of_coordinates_alone_is_named(home, tmp_path):
+    (file := tmp_path / "points.csv").write_text("COD_ESPECIE;LATITUDE;LONGITUDE\n1;-8.28;-35.97\n")
+    with pytest.raises(InputError, match="file of coordinates, which has no street names"):
+        import_addresses(file, home)

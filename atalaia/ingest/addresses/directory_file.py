@@ -28,6 +28,11 @@ _DWELLINGS = ("1", "2")  # COD_ESPECIE: private and collective
 _ROUGH = ("5", "6")  # NV_GEO_COORD: the middle of a locality, or of a census tract
 
 _ONLY_ROUGH = Message("addresses.rough", "their position is only that of a locality or a tract.")
+_NO_STREETS = Message(
+    "addresses.no_streets",
+    "this seems to be the CNEFE's file of coordinates, which has no street names. Download "
+    "IBGE's file of addresses, which has the column NOM_SEGLOGR.",
+)
 _FAR = Message("addresses.far", "they are far from the city.")
 _ELSEWHERE = Message("addresses.elsewhere", "they are in another municipality.")
 
@@ -64,6 +69,8 @@ class _DirectoryParts:
     def add(self, table: Table) -> None:
         street = [one for one in _STREET_PARTS if table.has(one, "nom_seglogr")]
         if not (street := street or _first(table, "street", "address")):
+            if table.has("cod_especie"):
+                table.fail(_NO_STREETS)
             table.missing(the_column("street"))
         table = table.leave_out(_is_among(table, "nv_geo_coord", _ROUGH), _ONLY_ROUGH)
         if table.has("cod_municipio") and (town := ibge_code(table.reading.municipality or "")):

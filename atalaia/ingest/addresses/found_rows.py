@@ -24,6 +24,11 @@ _MATCH = "address match"
 _OWN_POSITION = -1
 _NUDGE_DEGREES = 2e-5
 _NOT_FOUND = Message("addresses.not_found", "its address is not in the directory.")
+_NO_NUMBERS = Message(
+    "addresses.no_numbers",
+    "No column of house numbers was found, so most rows are placed only on their street. "
+    "Export the numbers too, or name their column with --column number=HEADER.",
+)
 _AMBIGUOUS = Message(
     "addresses.ambiguous",
     "its address fits more than one street. Give its neighbourhood or its postcode.",
@@ -64,6 +69,8 @@ class FoundRows:
             wanted = ~_gives_position(names.without_spare_positions(table))
             matches[wanted] = matcher.match(_typed(table.only(wanted), names, number_of))
             table.frame[_MATCH] = pd.Series(matches, table.frame.index, object)
+            if _lacks_numbers(table, matches[wanted]):
+                table.account.warn(_NO_NUMBERS)
         return cls(table.frame[_MATCH].to_numpy(object))
 
     def __getitem__(self, rows: Bools) -> "FoundRows":
@@ -149,6 +156,12 @@ class PrecisionShares:
                 )
             )
         return joined(sentences)
+
+
+def _lacks_numbers(table: Table, matches: Column) -> bool:
+    """The numbers may also be typed after the streets' names."""
+    on_street = sum(one.precision == Precision.STREET for one in matches)
+    return table.has("street") and not table.has("number") and 2 * on_street > len(matches)
 
 
 def _gives_position(table: Table) -> Bools:
