@@ -134,7 +134,7 @@ def _with_gini(study: Study, windows: list[Window], maxima: Floats, runner: Runn
         [one for one in choice if monte_carlo_p(one.llr, maxima) < settings.cutoff]
         for choice in choices
     ]
-    scores = [gini_coefficient(one, study.counts[0], settings.gini_as_satscan) for one in strong]
+    scores = [gini_coefficient(one, study.counts[0], settings.as_satscan) for one in strong]
     best = int(np.argmax(scores)) if max(scores) > 0 else -1
     known = {frozenset(one.members.tolist()): one for one in windows}
     same = [known.setdefault(frozenset(one.members.tolist()), one) for one in choices[best]]

@@ -120,7 +120,8 @@ def _with_rows(terrain: Terrain, locations: Locations) -> Terrain:
 
 
 def _directions(settings: ScanSettings, model: ScanModel) -> tuple[Direction, ...]:
-    high = Direction(1, int(settings.min_cases), float(settings.min_risk or 1), model.cases_alone)
+    least = (model.has_values and settings.min_high_cases) or settings.min_cases
+    high = Direction(1, int(least), float(settings.min_risk or 1), model.cases_alone)
     fewest = max(model.fewest_low, int(settings.min_low_cases))
     low = Direction(-1, fewest, float(settings.max_risk or 1), model.cases_alone)
     if not model.has_direction:

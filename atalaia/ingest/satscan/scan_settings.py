@@ -23,6 +23,7 @@ def read_settings(analysis: Analysis, space: Space, replicates: int) -> ScanSett
     settings = ScanSettings(
         replicates=replicates or ScanSettings.replicates,
         seed=secrets.randbits(31) if prm.flag("RandomlyGenerateSeed") else prm.whole("RandomSeed"),
+        as_satscan=True,
     )
     if len(analysis.data_sets) > 1:
         purpose = prm.whole("MultipleDataSetsPurposeType", most=1)
@@ -42,7 +43,6 @@ def read_settings(analysis: Analysis, space: Space, replicates: int) -> ScanSett
         return replace(
             settings,
             secondary="both" if prm.flag("ReportHierarchicalClusters") else "gini",
-            gini_as_satscan=True,
             cutoff=prm.number("GiniIndexClustersPValueCutOff", most=1) if is_tested else 1,
         )
     return settings
@@ -54,6 +54,8 @@ def _with_rates(settings: ScanSettings, analysis: Analysis) -> ScanSettings:
     settings = replace(settings, rates=rates)
     if not model.is_signed:  # SaTScan has no limits in the models of categories
         return settings
+    if model.name == "normal":
+        return _with_normal_limits(settings, prm)
     if rates != "low":
         settings = replace(
             settings, min_cases=prm.whole("MinimumCasesInHighRateClusters", 2, 10**9)
@@ -69,6 +71,19 @@ def _with_rates(settings: ScanSettings, analysis: Analysis) -> ScanSettings:
             risk = prm.share("RiskThresholdLowClusters")
             settings = replace(settings, max_risk=max(risk, _LEAST_RISK))
     return settings
+
+
+def _with_normal_limits(settings: ScanSettings, prm: Parameters) -> ScanSettings:
+    """SaTScan holds high means to the limit for low rates, and low means to that for high rates.
+
+    So one observation alone can be a cluster, unless low means are scanned for too.
+    """
+    least = prm.whole("MinimumCasesInLowRateClusters", most=10**9)
+    return replace(
+        settings,
+        min_high_cases=max(least, 1 if settings.rates == "high" else 2),
+        min_low_cases=prm.whole("MinimumCasesInHighRateClusters", most=10**9),
+    )
 
 
 def _with_window(settings: ScanSettings, analysis: Analysis, space: Space) -> ScanSettings:

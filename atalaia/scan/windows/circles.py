@@ -102,7 +102,7 @@ class Ellipses(Circles):
             for ratio, angles in terrain.settings.ellipses
             for turn in range(angles)
         ]
-        penalty = terrain.settings.penalty
+        penalty, self._as_satscan = terrain.settings.penalty, terrain.settings.as_satscan
         self.penalties = tuple(penalty_factor(ratio, penalty) for ratio, _ in self._shapes)
 
     def _measured(self, terrain: Terrain) -> tuple[Floats, Floats | None, float]:
@@ -130,6 +130,17 @@ class Ellipses(Circles):
         return np.column_stack(
             [x * kept + foot * (1 - kept), y * kept + slope * foot * (1 - kept), z]
         )
+
+    def covers(self, extent: Extent, most: int, centres: Ints) -> Bools:
+        """SaTScan measures from the foci, so rounding decides whether a centre on the rim is in."""
+        if not (self._as_satscan and extent.shape):
+            return super().covers(extent, most, centres)
+        ratio, angle = self._shapes[extent.shape]
+        own, points = self.centres(np.array([extent.centre]), 0), self.centres(centres, 0)
+        along = np.array([math.cos(angle), math.sin(angle), 0])
+        focus = extent.distance * math.sqrt(ratio**2 - 1) * along
+        near, far = (lengths(points - (own + one)).astype(np.float32) for one in (focus, -focus))
+        return np.asarray(near + far <= 2 * np.float32(extent.distance) * np.float32(ratio))
 
     def _stretch(self, shape: int) -> float:
         return self._shapes[shape][0]
