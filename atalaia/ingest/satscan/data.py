@@ -50,7 +50,7 @@ def read_data(job: SatscanJob, files: Mapping[str, DataFile]) -> SatscanData:
         files[NETWORK_FILE].account.warn(*filter(None, [note]))
         has_coordinates = not note and (places.uses_coordinates or job.analysis.asks_for_maps)
     if "GridFile" in files:
-        rows = replace(rows, centres=read_grid(files["GridFile"], job.space))
+        rows = replace(rows, centres=read_grid(files["GridFile"], places))
     if RISKS_FILE in files:
         rows = replace(rows, risks=read_risks(files[RISKS_FILE], places, job.calendar))
     covariates = max(len(records[0].covariates) for records in data_sets.values())

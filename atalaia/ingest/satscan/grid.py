@@ -4,8 +4,7 @@ import numpy as np
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
-from atalaia.geo.space import Space
-from atalaia.ingest.satscan.places import axes, checked_point
+from atalaia.ingest.satscan.places import SatscanLocations, axes, checked_point
 from atalaia.ingest.satscan.records import DataFile
 from atalaia.ingest.satscan.text import as_number
 
@@ -15,11 +14,9 @@ _FOCUSED = Message(
 )
 
 
-def read_grid(file: DataFile, space: Space) -> Floats:
-    """Latitude and longitude, or x and y, with no id. A point that is repeated counts once.
-
-    Of two centres that give the same window, the earlier is reported. They are in SaTScan's order.
-    """
+def read_grid(file: DataFile, places: SatscanLocations) -> Floats:
+    """Latitude and longitude, or x and y, with no id. A point that is repeated counts once."""
+    space = places.space
     points: dict[tuple[float, float], None] = {}
     for line, cells in file:
         first, second = map(as_number, (*cells, "")[:2])
@@ -35,5 +32,18 @@ def read_grid(file: DataFile, space: Space) -> Floats:
         point = checked_point(file, line, first, second, space.on_earth)
         file.account.duplicated += point in points
         points[point] = None
-    xy = np.array(list(points))
-    return xy[np.lexsort(space.embed(xy).T[::-1])]
+    return _in_order(np.array(list(points)), places)
+
+
+def _in_order(xy: Floats, places: SatscanLocations) -> Floats:
+    """Of two centres that give the same window, the earlier is reported.
+
+    SaTScan orders them by the id of the nearest location, and then by their coordinates.
+    """
+    from scipy.spatial import KDTree
+
+    by_id = places.xy[[places.index[name] for name in sorted(places.index)]]
+    firsts = np.sort(np.unique(by_id, axis=0, return_index=True)[1])
+    points = places.space.embed(xy)
+    nearest = KDTree(places.space.embed(by_id[firsts])).query(points)[1]
+    return xy[np.lexsort([*points.T[::-1], nearest])]

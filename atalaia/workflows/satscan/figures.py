@@ -31,12 +31,19 @@ class WindowFigures:
             self._sums = np.bincount(locations.of_row, apart * during[0])
             self._squares = float(apart**2 @ rows.cases)
 
-    def of(self, members: Ints) -> dict[str, Value]:
+    def of_cluster(self, members: Ints) -> dict[str, Value]:
         """By their names in the .col table."""
+        return self._of(members, float(self._expected[members].sum()))
+
+    def of_location(self, one: int) -> dict[str, Value]:
+        """With strata of time, SaTScan gives a location one rate for all of the window's days."""
+        expected = float(self._measure[one]) * self._all_cases / self._all_measure
+        return self._of(np.array([one]), expected)
+
+    def _of(self, members: Ints, expected: float) -> dict[str, Value]:
         cases, total = float(self._cases[members].sum()), self._all_cases
         if self._sums is not None:
             return self._means(cases, float(self._sums[members].sum()))
-        expected = float(self._expected[members].sum())
         measure = float(self._measure[members].sum())
         rate, outside = cases / measure if measure else 0, self._all_measure - measure
         return {

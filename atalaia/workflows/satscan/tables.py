@@ -27,7 +27,7 @@ def render_tables(result: ScanResult, job: SatscanJob, has_coordinates: bool) ->
             locations = locations.without(before.locations, before.span)
         at = cluster.window.locations
         figures = WindowFigures(locations, cluster.window.span, "MEAN_IN" in figures_of(job))
-        totals = figures.of(at)
+        totals = figures.of_cluster(at)
         shared = {"CLUSTER": cluster.rank, "GINI_CLUST": "T" if cluster.gini else "F"}
         shared |= _evidence(cluster, job) | totals | _renamed(totals, 0)
         name = WHOLE_REGION if is_temporal else names[at[0]]
@@ -40,7 +40,7 @@ def render_tables(result: ScanResult, job: SatscanJob, has_coordinates: bool) ->
         members += [
             shared
             | _place(job, names[one], locations.xy[one])
-            | _renamed(figures.of(np.array([one])), 1)
+            | _renamed(figures.of_location(one), 1)
             for one in ([] if is_temporal else at)
         ]
     col, gis = columns(job, min(max(30, *map(len, names)), 254), has_coordinates)
