@@ -17,6 +17,15 @@ from atalaia.settings.documents import SettingError, parse_toml
 
 _MOST_BYTES = 200_000
 _OUTCOMES = ("case", "control", "open", "withdrawn")
+_QUOTES = Message(
+    "profile_file.quotes",
+    'Put each header and each value in straight quotes, as in "Situação" = ["Cancelado"]. '
+    "The curved quotes of a word processor do not serve.",
+)
+_AT_THE_TOP = Message(
+    "profile_file.at_the_top",
+    "move this line to the top of the file, above the first name in brackets.",
+)
 
 
 def _texts(given: object) -> list[str]:
@@ -71,7 +80,7 @@ class _ProfileDocument(_ProfileSection):
 def read_profile(file: File, ours: Collection[str]) -> Profile:
     """`ours` are the names that its [columns] may have."""
     path = Path(file)
-    own = parse_toml(_ProfileDocument, _text(path), path.name).model_dump(exclude_unset=True)
+    own = _parsed(path)
     if not own.keys() - {"title"}:
         _refuse(path, "", Message("profile_file.empty", "it says nothing about a file."))
     for name in own.get("columns", ()):
@@ -99,6 +108,20 @@ def read_profile(file: File, ours: Collection[str]) -> Profile:
     needed = [*own.get("columns", {}).values()]
     needed += [[header] for key in ("withdrawn", "duplicates") for header in own.get(key, ())]
     return profile_of(path.name, whole | {"needed": list(filter(None, needed))})
+
+
+def _parsed(path: Path) -> Document:
+    text = _text(path)
+    try:
+        own = parse_toml(_ProfileDocument, text, path.name).model_dump(exclude_unset=True)
+    except InputError as error:
+        if re.search(r"(Invalid (value|statement)|Expected '=').*\(at ", str(error)):
+            raise InputError(joined([error.args[0], _QUOTES])) from None
+        raise
+    for section in ("columns", "withdrawn", "duplicates"):
+        for key in own.get(section, {}).keys() & {"ignore", "date_order", "based_on"}:
+            _refuse(path, f"{section}.{key}", _AT_THE_TOP)
+    return own
 
 
 def _text(path: Path) -> str:

@@ -91,3 +91,31 @@ def test_our_own_profiles_pass_the_checks_of_a_user_s(name):
     path = files("atalaia.ingest") / "systems" / f"{name}.toml"
     with pytest.raises(InputError, match=f"which the profile {name}.toml names"):
         Wanted(Reading(profile=path)).layout("a table", ["nothing"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "advice"),
+    [
+        ('"Situação" =', "Situação =", "straight quotes"),
+        ('["R"]', "[\u201cR\u201d]", "straight quotes"),
+        ('["Cancelado"]', '["Cancelado"]\nignore = ["AREA"]', "withdrawn.ignore: move this line"),
+    ],
+)
+def test_a_beginner_s_slip_gets_advice(tmp_path, old, new, advice):
+    with pytest.raises(InputError, match=advice):
+        read(tmp_path, example().replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("written", "is_doubted"),
+    [
+        ("Cancelada", True),
+        ("Cancelado pelo médico", True),
+        ("Não cancelado", False),
+        ("CANCELADO", False),
+    ],
+)
+def test_a_value_that_is_nearly_withdrawn_is_named(tmp_path, written, is_doubted):
+    table = read(tmp_path, example(), LABORATORY.replace("Cancelado", written))
+    read_outcomes(table)
+    assert any(f"the value '{written}'" in one for one in table.account.notes()) == is_doubted
