@@ -49,7 +49,9 @@ def read_counts(
         table.missing(
             Message(
                 "counts.people_column",
-                "a column to compare the cases with: controls, tested or population",
+                "a column to compare the cases with: controls, tested or population. A scan can "
+                "also take the residents from --population FILE, or use dated cases alone with "
+                "--time",
             )
         )
     if table.reading.case_values or table.reading.control_values:
