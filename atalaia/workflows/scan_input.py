@@ -107,6 +107,20 @@ class ScanInput:
             account.warn(Message("scan_input.risks", "The expected cases allow for known risks."))
         return replace(found, rows=rows)
 
+    def record(self) -> dict[str, str]:
+        """What else was read, under the options' names. A file is named without its folder."""
+        windows, sets = self.windows, self.data_sets
+        files = {"network": windows.network, "streets": windows.streets, "grid": windows.grid}
+        names = {name: _name(one) for name, one in files.items() if one is not None}
+        names |= {} if self.known_risks is None else {"known_risks": _name(self.known_risks)}
+        names["with"] = ", ".join(map(_name, sets.others.values() if sets else ()))
+        columns = {
+            "value": self.value,
+            "censored": self.censored,
+            "set_column": sets.column if sets else None,
+        }
+        return {name: text for name, text in (names | columns).items() if text}
+
     def _cases(self, values: ValueColumn | None) -> ReadInput:
         sets = self.data_sets
         named = {VALUE: self.value, CENSORED: self.censored, DATA_SET: sets and sets.column}
@@ -126,18 +140,18 @@ class ScanInput:
 
         if sets and sets.others:
             parts = read_files(self._files(sets), reading, extra)
-            tables, account = list(parts.values()), RowAccount()
+            split = None
         else:
             table = read_table(self.table, reading, extra)
             if sets is None:
                 return ReadInput(read(table, self.period), [table], table.account)
-            parts, tables, account = split_by_column(table), [table], table.account
+            parts, split = split_by_column(table), table
         rows = read_sets(parts, read, self.period, self.areas is not None)
-        return ReadInput(rows, tables, added_up(account, parts, by_file=bool(sets.others)))
+        return ReadInput(rows, [split] if split else list(parts.values()), added_up(parts, split))
 
     def _files(self, sets: DataSets) -> dict[str, pd.DataFrame | File]:
         """The first data set is named after its file."""
-        first = "table" if isinstance(self.table, pd.DataFrame) else Path(self.table).stem
+        first = Path(_name(self.table)).stem
         files = {first: self.table, **{str(name): one for name, one in sets.others.items()}}
         paths = [
             os.path.realpath(one) for one in files.values() if not isinstance(one, pd.DataFrame)
@@ -187,3 +201,9 @@ class ScanInput:
         if rows.areas is None or self.area_key is None:
             return None
         return Gazetteer(rows.areas.keys, rows.areas.names, self.reading.aliases)
+
+
+def _name(given: pd.DataFrame | File | float) -> str:
+    if isinstance(given, str | os.PathLike):
+        return Path(given).name
+    return "table" if isinstance(given, pd.DataFrame) else f"{given:g}"

@@ -84,7 +84,7 @@ def scan_table(
         rates=rates,
     )
     settings = with_groups(plain, model, windows, secondary, data_sets)
-    read = ScanInput(
+    given = ScanInput(
         table=table,
         model=model,
         crs=crs,
@@ -100,7 +100,8 @@ def scan_table(
         value=value,
         categories=categories,
         censored=censored,
-    ).read()
+    )
+    read = given.read()
     notes = read.account.notes()
     if any(one.has("date") for one in read.tables) and period is None:
         notes += (
@@ -113,7 +114,9 @@ def scan_table(
     with open_runner(scheduler) as runner:
         clusters = find_clusters(locations, settings, runner, progress)
     source = None if isinstance(table, pd.DataFrame) else os.fspath(table)
-    basis = ScanBasis(locations, settings, source, area_key, tuple(covariates), read.account)
+    basis = ScanBasis(
+        locations, settings, source, area_key, tuple(covariates), read.account, given.record()
+    )
     return conclude(basis, clusters, notes)
 
 

@@ -65,7 +65,9 @@ def test_settings(run, words, expected):
 def test_adjustments_and_values(run):
     period = run("t.csv --time prospective --adjust-time --adjust-space")[1].locations.rows.period
     assert (period.adjust_time, period.adjust_space) == (True, True)
-    rows = run("v.csv --model exponential --value days --censored alive")[1].locations.rows
+    basis = run("v.csv --model exponential --value days --censored alive --grid 2000")[1]
+    assert basis.given == {"grid": "2000", "value": "days", "censored": "alive"}
+    rows = basis.locations.rows
     assert (rows.cases.sum(), rows.population.sum()) == (64, 70)
     rows = run("v.csv --model ordinal --value alive --categories 1,0")[1].locations.rows
     assert rows.categories == ("1", "0")

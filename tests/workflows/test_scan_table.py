@@ -121,7 +121,7 @@ def test_the_generated_citys_outbreaks_are_found():
         {"replicates": 9.5},
         {"seed": -1},
         {"alpha": 1},
-        {"model": "normal"},
+        {"model": "gamma"},
         {"crs": "EPSG:0"},
     ],
 )

@@ -20,7 +20,7 @@ from atalaia.ingest.places.streets import read_streets
 from atalaia.ingest.reading import File
 from atalaia.ingest.scans.gathered import one_location_an_area
 from atalaia.ingest.scans.links import LinkTable
-from atalaia.ingest.scans.side_tables import shown_name
+from atalaia.ingest.scans.side_tables import id_finder, shown_name
 from atalaia.ingest.values.text import listing, quoted
 from atalaia.scan.rows import Rows
 
@@ -85,9 +85,10 @@ def with_links(
     rows: Rows, given: LinkTable, areas: Gazetteer | None, account: RowAccount, through_empty: bool
 ) -> Rows:
     """The links name the rows' ids, or else the `areas`."""
-    names, ids = {*given.ends(0), *given.ends(1)} - {""}, set(rows.ids)
+    names, by_id = {*given.ends(0), *given.ends(1)} - {""}, id_finder(rows.ids)
+    found = {name: own for name in names if (own := by_id(name))}
     find: Callable[[str], int | None]
-    if areas and sum(areas.find(one) is not None for one in names) > len(names & ids):
+    if areas and sum(areas.find(one) is not None for one in names) > len(found):
         rows = one_location_an_area(rows, account)
         assert rows.areas is not None
         assert rows.area_of is not None
@@ -95,7 +96,8 @@ def with_links(
         points = rows.areas.centres()
     else:
         node_of, xy = pd.factorize(rows.xy @ [1, 1j])[0], rows.space.to_map(rows.xy)
-        find = dict(zip(rows.ids, node_of.tolist(), strict=True)).get
+        nodes = dict(zip(rows.ids, node_of.tolist(), strict=True))
+        find = {name: nodes[own] for name, own in found.items()}.get
         points = np.zeros((node_of.max() + 1, 2))
     points[node_of] = xy
     ends = np.column_stack([_nodes(given, side, find) for side in (0, 1)])
@@ -105,6 +107,10 @@ def with_links(
     if not is_link.any():
         given.table.fail(Message("networks.no_links", "it has no link between two locations."))
     lengths = _lengths_m(rows, points, ends[is_link], given.lengths_m[is_link])
+    if 0 < (blank := int(np.isnan(given.lengths_m[is_link]).sum())) < len(lengths):
+        account.warn(
+            Message("networks.no_length", "Links with no length, taken as straight: {n}.", n=blank)
+        )
     network = Network(len(used), used.searchsorted(ends[is_link]), lengths)
     node_of = used.searchsorted(node_of)
     if (parts := len(np.unique(parts_of(network.size, network.links)[node_of]))) > 1:

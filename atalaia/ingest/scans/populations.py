@@ -149,7 +149,24 @@ def with_censuses(rows: Rows, table: Table, reader: PlaceReader, strata: Strata)
     if censuses.areas is not None and censuses.area_of is not None:
         labels = [censuses.areas.names[a] or censuses.areas.keys[a] for a in censuses.area_of]
         censuses = replace(censuses, labels=labels)
+    if rows.days is None:
+        _check_peopled(table, rows, censuses)
     return rows.joined(censuses)
+
+
+def _check_peopled(table: Table, cases: Rows, censuses: Rows) -> None:
+    """A case where nobody lives would have an infinite relative risk."""
+    peopled = censuses.xy[censuses.population > 0] @ [1, 1j]
+    if (empty := (cases.cases > 0) & ~np.isin(cases.xy @ [1, 1j], peopled)).any():
+        table.fail(
+            Message(
+                "populations.unpeopled",
+                "it gives no population for the place of {n} {n|case|cases}. The first such place "
+                "has the id or row {name}. Both tables must give a place in the same way.",
+                n=int(cases.cases[empty].sum()),
+                name=quoted(cases.ids[empty.argmax()]),
+            )
+        )
 
 
 def _midyear(text: str) -> int:

@@ -9,7 +9,7 @@ from atalaia.core.messages import Message
 from atalaia.ingest.headers import column_name
 from atalaia.ingest.places.gazetteer import Gazetteer
 from atalaia.ingest.reading import File, Reading
-from atalaia.ingest.scans.side_tables import first_column, read_side_table, shown_name
+from atalaia.ingest.scans.side_tables import first_column, id_finder, read_side_table, shown_name
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import Days
 from atalaia.ingest.values.numbers import negative_cause, read_numbers
@@ -56,7 +56,8 @@ def _ids(
 ) -> list[tuple[str | None, ...]]:
     """The ids that each row stands for. A risk changes what is expected of a population."""
     peopled = np.flatnonzero(rows.population > 0).tolist()
-    known, of_area = {rows.ids[row] for row in peopled}, defaultdict[int | None, set[str]](set)
+    by_id = id_finder(rows.ids[row] for row in peopled)
+    of_area: dict[int | None, set[str]] = defaultdict(set)
     if rows.area_of is not None:
         for row in peopled:
             of_area[int(rows.area_of[row])].add(rows.ids[row])
@@ -65,10 +66,11 @@ def _ids(
     found: list[tuple[str | None, ...]] = []
     for position, name in enumerate(names):
         in_area = tuple(sorted(of_area[areas.find(name)])) if areas else ()
-        if in_area and (column != "id" or name not in known):
+        own = by_id(name)
+        if in_area and (column != "id" or own is None):
             found.append(in_area)
-        elif name in known or plain(name) in _EVERYWHERE:
-            found.append((name if name in known else None,))
+        elif own is not None or plain(name) in _EVERYWHERE:
+            found.append((own,))
         else:
             cause = Message(
                 "risks.unknown_place",
@@ -89,10 +91,10 @@ def _spans(table: Table, rows: Rows) -> list[tuple[int | None, int | None]]:
                 name=other,
             )
         )
-    days = Days(None, None, lambda: [table])
+    columns = [first_column(table, names) or names[0] for names in (_STARTS, _ENDS)]
+    days = Days(None, None, lambda: [table], columns=columns)
     first, last = (
-        [day and day.toordinal() for day in days.column(table, first_column(table, one) or one[0])]
-        for one in (_STARTS, _ENDS)
+        [day and day.toordinal() for day in days.column(table, name)] for name in columns
     )
     spans = list(zip(first, last, strict=True))
     table.refuse(

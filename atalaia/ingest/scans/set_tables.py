@@ -94,8 +94,12 @@ def read_files(
     return dict(zip(given, tables, strict=True))
 
 
-def added_up(whole: RowAccount, tables: Mapping[str, Table], by_file: bool) -> RowAccount:
-    """Add the data sets' accounts to `whole`. A warning that not all of them share is named."""
+def added_up(tables: Mapping[str, Table], split: Table | None) -> RowAccount:
+    """The account of all the data sets. `split` is the table that they are parts of, if any.
+
+    A warning that not all of them share is given with its data set's name.
+    """
+    whole = split.account if split else RowAccount()
     for name, table in tables.items():
         own = table.account
         whole.read += own.read
@@ -105,11 +109,14 @@ def added_up(whole: RowAccount, tables: Mapping[str, Table], by_file: bool) -> R
         whole.column_notes |= own.column_notes
         whole.columns_used |= own.columns_used
         whole.refused += [
-            one._replace(row=f"{name} {one.row}") if by_file else one for one in own.refused
+            one._replace(row=f"{name} {one.row}") if split is None else one for one in own.refused
         ]
         for warning in own.warnings:
             is_shared = all(warning in other.account.warnings for other in tables.values())
             whole.warn(warning if is_shared else joined([quoted(name), warning], ": "))
+    if split and whole.refused:
+        position = {row: at for at, row in enumerate(split.rows)}
+        whole.refused.sort(key=lambda one: position[one.row])
     return whole
 
 

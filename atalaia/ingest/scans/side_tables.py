@@ -1,6 +1,7 @@
 """The small tables that come beside a scan's cases: links, centres and known risks."""
 
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.satscan.text import safely_quoted
 from atalaia.ingest.table import NO_ROWS, Table, read_valid_rows
-from atalaia.ingest.values.text import quoted
+from atalaia.ingest.values.text import plain, quoted
 
 
 def read_side_table(
@@ -25,6 +26,19 @@ def read_side_table(
 
 def first_column(table: Table, names: Iterable[str]) -> str | None:
     return next(filter(table.has, names), None)
+
+
+def id_finder(ids: Iterable[str]) -> Callable[[str], str | None]:
+    """Finds an id as it is written. Case, accents and spacing may differ if only one id fits.
+
+    >>> find = id_finder(["São José", "a", "A"])
+    >>> find("SAO  JOSE"), find("a"), find("á")
+    ('São José', 'a', None)
+    """
+    spelt = {one: plain(one) for one in set(ids)}
+    counts = Counter(spelt.values())
+    loose = {spelling: one for one, spelling in spelt.items() if counts[spelling] == 1}
+    return lambda name: name if name in spelt else loose.get(plain(name))
 
 
 def shown_name(name: str) -> str:

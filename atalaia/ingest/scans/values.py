@@ -30,7 +30,7 @@ class ValueColumn:
     def __init__(self, model: Model, order: Sequence[str] = ()) -> None:
         self._model = model
         self._order = [as_text(one) for one in order]
-        self._numbers = {plain(one): number for number, one in enumerate(self._order)}
+        self._numbers = {_key(one): number for number, one in enumerate(self._order)}
         self._names = list(self._order)
         self._has_unlisted = False
         if isinstance(order, str) or "" in self._numbers or len(self._numbers) < len(order):
@@ -56,7 +56,7 @@ class ValueColumn:
         if not self._order:
             return table
         codes, cells = table.distinct(VALUE)
-        unlisted = [cell not in MISSING and plain(cell) not in self._numbers for cell in cells]
+        unlisted = [cell not in MISSING and _key(cell) not in self._numbers for cell in cells]
         self._has_unlisted |= any(unlisted)
         return table.leave_out(np.array(unlisted, bool)[codes], _UNLISTED)
 
@@ -112,7 +112,7 @@ class ValueColumn:
         return rows, [note] * (self._model == "ordinal")
 
     def _number(self, cell: str) -> int:
-        if (name := plain(cell)) not in self._numbers:
+        if (name := _key(cell)) not in self._numbers:
             self._numbers[name] = len(self._names)
             self._names.append(cell)
         return self._numbers[name]
@@ -155,6 +155,11 @@ class ValueColumn:
                 )
             )
         return sorted(present, key=lambda at: plain(self._names[at]))
+
+
+def _key(name: str) -> str:
+    """Signs are kept, as the blood group A+ is not A-."""
+    return plain(name).rstrip(".")
 
 
 def _as_number(name: str) -> float:

@@ -125,7 +125,7 @@ def test_the_exponential_model_counts_censored_times_but_not_as_events():
 
 @pytest.mark.parametrize("model", ["multinomial", "ordinal"])
 def test_categories_from_people_or_from_counts(model):
-    grades = ["Severe"] * 8 + ["moderate"] * 3 + ["mild"] * 15 + ["moderate"] * 2
+    grades = ["Severe"] * 8 + ["moderate"] * 3 + ["mild"] + ["moderate"] * 2 + ["mild"] * 14
     people = patients(grade=[*grades, "severe", "unknown"])
     counts = people.value_counts().reset_index(name="cases")
     options = {"model": model, "value": "grade", "categories": ["mild", "moderate", "severe"]}

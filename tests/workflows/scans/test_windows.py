@@ -202,9 +202,16 @@ def test_a_known_risk_holds_only_on_its_days():
     days = pd.DataFrame({"date": [date(2024, 3, day) for day in range(1, 11)]})
     table = residents().merge(days, how="cross").assign(cases=4)
     table.loc[[8, 9], "cases"] = 20
-    risks = pd.DataFrame({"id": ["A"], "risk": [5], "start": ["2024-03-10"], "end": [None]})
+    risks = pd.DataFrame(
+        {"id": ["a"], "risk": [5], "início": ["10/03/2024"], "fim": ["31/03/2024"]}
+    )
     first = scan(table, period=Period(time="retrospective"), known_risks=risks).clusters[0]
     assert (first.members, first.start.day, first.end.day) == (("A",), 9, 9)
+
+
+def test_cases_where_nobody_lives_are_refused():
+    with pytest.raises(InputError, match="no population for the place of 30 cases"):
+        scan(residents().drop(columns="population"), population=residents()[1:])
 
 
 @pytest.mark.parametrize(
