@@ -10,9 +10,11 @@ import atalaia
 
 PROBE = """
 import numpy as np
+from atalaia.cli.terminal import progress_bar
 from atalaia.scan.kernels.packing import pack
 words = np.zeros(3, np.uint64)
-pack(np.array([5]), 1, np.array([0, 3]), words)
+with progress_bar("Scanning"):
+    pack(np.array([5]), 1, np.array([0, 3]), words)
 print(words.tolist(), sum(pack.stats.cache_hits.values()), pack.stats.cache_path, sep="|")
 """
 
@@ -30,8 +32,11 @@ def test_the_cache_falls_back_and_follows_the_source(tmp_path):
         environment = {**os.environ, "XDG_CACHE_HOME": str(cache_home), "TMPDIR": str(tmp_path)}
         environment.pop("NUMBA_CACHE_DIR", None)
         command = [sys.executable, "-c", PROBE]
-        said = subprocess.check_output(command, cwd=package.parent, env=environment, text=True)
-        words, hits, folder = said.split("|")
+        done = subprocess.run(
+            command, cwd=package.parent, env=environment, text=True, capture_output=True, check=True
+        )
+        words, hits, folder = done.stdout.split("|")
+        assert done.stderr.count("Compiling for this computer") == 1 - int(hits)
         assert words == "[2, 0, 2]"
         return int(hits), Path(folder).relative_to(tmp_path).parts[0]
 

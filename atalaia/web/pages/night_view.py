@@ -50,7 +50,6 @@ class Finding:
     dismissed: bool = False
     signal_ranks: tuple[int, ...] = ()
     rate: str = "high"
-    values: tuple[JsonObject, ...] = ()
 
     @property
     def grade(self) -> Grade:
@@ -104,7 +103,7 @@ class NightView:
 
     def describe(self, cluster: Finding) -> tuple[str, str]:
         """What kind of cluster one that makes no zone is, and its figures."""
-        counted = other_findings.value_figures(cluster) if self.values else figures(cluster)
+        counted = other_findings.value_figures(self, cluster) if self.values else figures(cluster)
         return other_findings.kind(self, cluster), counted
 
     @property

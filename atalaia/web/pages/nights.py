@@ -165,7 +165,8 @@ def _finding(feature: JsonObject, record: MessageRecord | None) -> Finding:
     kept["warnings"] = cautions(given.get("evidence"), warnings)
     if "reason" in given:
         kept["reason"] = recalled(given["reason"], record)
-    return Finding(**kept, shape=shapely.geometry.shape(feature["geometry"]))
+    kept["shape"] = shapely.geometry.shape(feature["geometry"])  # in place of the window's name
+    return Finding(**kept)
 
 
 def _ago(seconds: float) -> str:

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from atalaia.core.language import _, number, shown
-from atalaia.core.types import JsonObject
+from atalaia.core.language import _, shown
+from atalaia.core.stored_messages import recalled
 from atalaia.report import drop_text
+from atalaia.report.scan.value_text import contrasts
 from atalaia.report.wording import named, p_text
-from atalaia.workflows.night.extras import SEVERITIES
+from atalaia.scan.models.base import ValueSummary
 
 if TYPE_CHECKING:
     from atalaia.web.pages.night_view import Finding, NightView
@@ -27,9 +28,14 @@ def kind(night: "NightView", cluster: "Finding") -> str:
     return kinds.get((night.values, cluster.rate), _("Fewer cases than expected"))
 
 
-def value_figures(cluster: "Finding") -> str:
+def value_figures(night: "NightView", cluster: "Finding") -> str:
     cases = _("{n} {n|case|cases} (p = {p}).", n=cluster.cases, p=p_text(cluster.p_value))
-    return " ".join([cases, *map(_summary, cluster.values)])
+    record = night.result.get("messages")
+    values = [
+        ValueSummary(**one | {"category": one["category"] and recalled(one["category"], record)})
+        for one in night.result["clusters"][cluster.rank - 1]["values"]
+    ]
+    return " ".join([cases, *map(shown, contrasts(values))])
 
 
 def answers(night: "NightView") -> list[tuple[str, str]]:
@@ -51,21 +57,3 @@ def _news(night: "NightView", found: Sequence["Finding"]) -> str:
     first = found[0]
     where = f": {shown(named(first.places))}" if first.places else ""
     return f"{kind(night, first)}{where}."
-
-
-def _summary(value: JsonObject) -> str:
-    if value["inside"] is None or value["outside"] is None:
-        return ""
-    if value["kind"] != "share":
-        return _(
-            "The mean is {inside} days here, and {outside} elsewhere.",
-            inside=number(value["inside"], 1),
-            outside=number(value["outside"], 1),
-        )
-    name = shown(next((one for one in SEVERITIES if one == value["category"]), value["category"]))
-    return _(
-        "{name}: {inside}% here, and {outside}% elsewhere.",
-        name=name.capitalize(),
-        inside=number(100 * value["inside"], 0),
-        outside=number(100 * value["outside"], 0),
-    )

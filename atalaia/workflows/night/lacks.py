@@ -26,7 +26,7 @@ def lack_of(people: ScannedPeople, method: Method) -> Message | None:
             "analysis.no_populations",
             "Too little data: the Poisson model needs areas with populations.",
         )
-    if method.values and cases < FEWEST <= people.inputs["official_records"]:
+    if method.values and cases < FEWEST and people.inputs["official_records"]:
         return Message(
             "analysis.no_values",
             "Too little data: {cases} {cases|case gives|cases give} the value to scan, and a scan "
