@@ -33,6 +33,18 @@ STATUSES = {
     "dismissed": Message("result.status_dismissed", "dismissed"),
     "closed": Message("result.status_closed", "closed"),
 }
+_FOUND = Message(
+    "result.other_clusters_found",
+    "{n} significant {n|cluster has|clusters have} {trait}.",
+    n=0,
+    trait="",
+)
+_ALSO_FOUND = Message(
+    "result.also_found",
+    "There {n|is|are} also {n} significant {n|cluster|clusters} with {trait}.",
+    n=0,
+    trait="",
+)
 _PLACES_NAMED = 4
 _FOUND_BY: dict[str | None, Message] = {
     "past": Message("result.found_by_past", "found against its own past"),
@@ -129,15 +141,9 @@ def verdict(result: ScanResult) -> Message:
     if result.basis.settings.window == "temporal" and others:
         return joined(_unusual_days(result, one) for one in others[:_PLACES_NAMED])
     sentences = [_zones_found(result)] if result.zones else []
-    sentences += [
-        Message(
-            "result.other_clusters_found",
-            "{n} significant {n|cluster has|clusters have} {trait}.",
-            n=count,
-            trait=trait(result.model, rate),
-        )
-        for rate, count in Counter(one.rate for one in others).items()
-    ]
+    for rate, count in Counter(one.rate for one in others).items():
+        sentence = _ALSO_FOUND if sentences else _FOUND
+        sentences.append(sentence.with_values(n=count, trait=trait(result.model, rate)))
     if len(sentences) > 1:
         return joined(sentences)
     return sentences[0] if sentences else _nothing_found(result)

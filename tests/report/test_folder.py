@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from atalaia import AtalaiaError, scan_table, write_results
+from atalaia.scan.settings import ScanSettings
 from tests.samples import five_places, long_outbreak, street
 
 FILES = [
@@ -34,6 +35,7 @@ def test_result_json_holds_the_settings_totals_and_clusters(tmp_path):
     document = strict(tmp_path / "result.json")
     assert sorted(contents(tmp_path)) == FILES
     assert document["settings"] == {
+        **json.loads(json.dumps(vars(ScanSettings()))),
         **{"table": None, "model": "bernoulli", "crs": "EPSG:4326", "areas": None},
         **{"area_key": None, "max_share": 0.5, "max_radius_m": 2000, "overlap": "centres-apart"},
         **{"replicates": 999, "seed": 5, "alpha": 0.1},

@@ -152,6 +152,8 @@ def _count_clauses(zone: Forecast) -> Iterator[Message]:
         n=zone.cases,
         expected=zone.expected,
     )
+    if zone.raw_ratio < 1:  # a cluster may be high in only one of several data sets
+        return
     if zone.of_odds:
         yield Message(
             "plan_reason.odds_ratio",

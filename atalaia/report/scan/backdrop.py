@@ -53,7 +53,7 @@ def backdrop_of(result: ScanResult) -> Backdrop:
     if result.clusters:
         rank = leading_rank([one.significant and one.rate != "low" for one in result.clusters])
         span, summaries = result.clusters[rank - 1].window.span, result.clusters[rank - 1].values
-    if rows.categories:
+    if rows.categories and summaries:
         held = [one for one in summaries if one.inside > 0]
         category = max(held, key=lambda one: one.inside - one.outside).category
         is_in = np.equal(rows.values, rows.categories.index(category))

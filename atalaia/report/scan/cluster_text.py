@@ -29,9 +29,7 @@ def figures(result: ScanResult, part: Cluster | Zone) -> list[Message]:
     """What it holds, and how sure that is. Each is a line of its own."""
     lines = []
     if isinstance(part, Cluster) and not seeks_places_to_test(result):
-        lines.append(
-            Message("result.it_has", "It has {trait}.", trait=trait(result.model, part.rate))
-        )
+        lines.append(_what_it_has(result, part))
     # A night's other comparisons add zones of counts, whatever its own model.
     is_own = isinstance(part, Cluster) or part.clusters
     if MODELS[result.model].has_values and is_own:
@@ -49,6 +47,15 @@ def figures(result: ScanResult, part: Cluster | Zone) -> list[Message]:
     ):
         lines.append(_ITERATED)
     return lines
+
+
+def _what_it_has(result: ScanResult, cluster: Cluster) -> Message:
+    what = trait(result.model, cluster.rate)
+    if len(cluster.data_sets) > 1:
+        return Message(
+            "result.one_set_has", "In at least one data set, it has {trait}.", trait=what
+        )
+    return Message("result.it_has", "It has {trait}.", trait=what)
 
 
 def _data_set(part: SetTally) -> Message:

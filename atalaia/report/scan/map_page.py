@@ -43,7 +43,6 @@ def render_map(
     sheets = ["map.css", "map_evidence.css"] if grades else ["map.css"]
     is_temporal = result.basis.settings.window == "temporal"
     of_values = MODELS[result.model].has_values
-    has_curve = is_temporal and result.clusters and not of_values
     return render_page(
         "map.html",
         title=title,
@@ -59,7 +58,7 @@ def render_map(
         trait=trait,
         cluster_styles=CLUSTER_STYLES,
         clusters_title=clusters_title(result),
-        curve=region_curve(result, result.clusters[0]) if has_curve else None,
+        curve=region_curve(result) if is_temporal and not of_values else None,
         evidence=evidence,
         grades=grades,
         looks=LOOKS,

@@ -18,8 +18,9 @@ function setUpMap(layers, data) {
     const badge = item.querySelector(".badge");
     const icon = L.divIcon({ html: element("span", badge.textContent), className: badge.className, iconSize: 26 });
     const marker = L.marker(data.badges[index], { icon, zIndexOffset: 1e6 - 1000 * index });
-    shape.bindPopup(() => popup(item.id));
-    marker.bindPopup(() => popup(item.id)).addTo(layer);
+    const beside = { autoPanPaddingBottomRight: [clear, 5] };
+    shape.bindPopup(() => popup(item.id), beside);
+    marker.bindPopup(() => popup(item.id), beside).addTo(layer);
     item.querySelector("button").addEventListener("click", () => {
       layer.addTo(map);
       map.getContainer().scrollIntoView({ block: "nearest" });

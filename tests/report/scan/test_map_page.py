@@ -11,6 +11,7 @@ from atalaia import scan_table, write_results
 from atalaia.core.language import speaking
 from atalaia.report.scan.summary import summarise
 from atalaia.workflows.demo.city import generate_city, homes
+from tests.report.scan.kinds import MARKUP, scanned
 from tests.samples import blocks, long_outbreak, street
 
 HOSTILE = "</script><img src=x onerror=window.hit=1>\"'`${window.hit=1}`{{7*7}}{% x %}\\"
@@ -144,3 +145,30 @@ def test_a_zone_that_no_cluster_makes_is_drawn_with_its_reason(show):
         assert f"Usually high. {HOSTILE}" in text
     assert "test first" not in page.inner_text("body").lower()
     assert page.locator("path.zone-usual[stroke-dasharray]").count() == 1
+
+
+def test_a_low_cluster_has_its_own_layer_badge_and_popup(show):
+    page = show(scanned("both"))
+    assert page.locator("path.zone").count() == page.locator("path.low-cluster").count() == 1
+    assert_in_view(page, "path.low-cluster")
+    assert "fewer cases than expected" in page.inner_text("#legend")
+    page.get_by_label("Low clusters").uncheck()
+    page.locator("#zones").get_by_role("button", name="Low cluster").click()
+    assert "4 cases among 400 people" in page.inner_text(".leaflet-popup")
+    shape, badge = (page.locator(one).bounding_box() for one in (".low-cluster", "main .badge.low"))
+    assert shape["x"] < badge["x"] < shape["x"] + shape["width"]
+
+
+def test_a_temporal_cluster_is_a_curve_and_no_shape(show):
+    page = show(scanned("temporal"))
+    assert page.locator("main .badge, path.zone, path.high-cluster").count() == 0
+    assert page.locator("img.curve").evaluate("image => image.naturalWidth") > 0
+
+
+@pytest.mark.parametrize("kind", ["ordinal", "sets"])
+def test_names_of_categories_and_data_sets_stay_text(show, kind):
+    page = show(scanned(kind))
+    page.locator("#zones button").first.click()
+    assert MARKUP in page.inner_text(".leaflet-popup")
+    assert page.locator("img").count() == 0
+    assert page.evaluate("window.hit") is None
