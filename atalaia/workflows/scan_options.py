@@ -154,8 +154,9 @@ def with_groups(
         # Where the rule for overlap has no say, clusters never overlap, so "none" is true too.
         is_given = getattr(settings, name) not in (getattr(ScanSettings, name), "none")
         _check_effect(name.removesuffix("_m"), is_given, other, getattr(settings, other), values)
-    if model in MODELS and not MODELS[model].has_direction and settings.rates != ScanSettings.rates:
-        raise no_effect("rates", "model", [name for name in MODELS if MODELS[name].has_direction])
+    undirected = [name for name, one in MODELS.items() if not one.has_direction]
+    if model in undirected and settings.rates != ScanSettings.rates:
+        raise no_effect("rates", "model", [name for name in MODELS if name not in undirected])
     return settings
 
 
