@@ -5,9 +5,13 @@ WITH fresh AS MATERIALIZED (
     SELECT day, notified_on, syndrome, sum(cases + negatives) AS people
     FROM given WHERE NOT is_held GROUP BY 1, 2, 3
 ), held AS (
-    SELECT day, notified_on, syndrome, sum(cases + negatives) AS people FROM official_case c
-    WHERE day BETWEEN (SELECT min(day) FROM fresh) AND (SELECT max(day) FROM fresh)
-    AND NOT EXISTS (SELECT FROM given g WHERE g.id = c.id)
+    SELECT day, notified_on, syndrome, sum(cases + negatives) AS people FROM official_case
+    -- EXCEPT, because `given` has no index, and a join may be planned to read it once for each record.
+    WHERE id = ANY (ARRAY(
+        SELECT id FROM official_case
+        WHERE day BETWEEN (SELECT min(day) FROM fresh) AND (SELECT max(day) FROM fresh)
+        EXCEPT SELECT id FROM given WHERE is_held AND EXISTS (SELECT FROM fresh)
+    ))
     GROUP BY 1, 2, 3
 ), pairs AS (
     SELECT day, notified_on, syndrome, sum(added) AS added, sum(stored) AS stored FROM (
@@ -27,6 +31,5 @@ SELECT coalesce(sum(compared), 0)::bigint AS compared, coalesce(sum(matched), 0)
 FROM weeks;
 
 -- name: count_lost_addresses
-SELECT count(*) FROM given g JOIN official_case c USING (id)
-WHERE g.is_held AND NOT g.is_same AND g.geom IS NULL AND c.geom IS NOT NULL
-AND c.placed_by IS NOT NULL;
+SELECT count(*) FROM given g WHERE is_held AND NOT is_same AND geom IS NULL
+AND (SELECT c.geom IS NOT NULL AND c.placed_by IS NOT NULL FROM official_case c WHERE c.id = g.id);
