@@ -4,15 +4,15 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats
-from atalaia.geo.chart import Chart
+from atalaia.geo.chart import Chart, Ellipse
 from atalaia.geo.space import Sphere
 from atalaia.scan.bands import band_of_cells
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.locations import Locations
 from atalaia.scan.outlines import ellipse_on
-from atalaia.scan.windows.family import Ellipse
 
 GRID_DECIMALS = 3  # about 110 m
 RADIUS_STEP_M = 50
@@ -27,7 +27,8 @@ def blur(cluster: Cluster, locations: Locations) -> Cluster:
     centre = np.round(cluster.centre, GRID_DECIMALS)
     moved = globe.radius_m(math.dist(*globe.embed(np.array([cluster.centre, centre]))))
     radius = _rounded_up(cluster.radius + moved)
-    shape, ellipse = globe.circle(centre, radius), None
+    shape: BaseGeometry = globe.circle(centre, radius)
+    ellipse = None
     if cluster.ellipse:
         # The scan's own chart is centred on the mean of everyone's positions.
         chart = Chart(globe, centre)

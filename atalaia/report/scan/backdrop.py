@@ -56,7 +56,7 @@ def backdrop_of(result: ScanResult) -> Backdrop:
     if rows.categories and summaries:
         held = [one for one in summaries if one.inside > 0]
         category = max(held, key=lambda one: one.inside - one.outside).category
-        is_in = np.equal(rows.values, rows.categories.index(category))
+        is_in = np.asarray(rows.values) == rows.categories.index(category)
         return replace(build_backdrop(locations, span, 1.0 * is_in), category=category)
     has_means = any(one.kind == "mean" for one in summaries)
     return build_backdrop(locations, span, rows.values if has_means else None)

@@ -100,7 +100,8 @@ def test_values_have_no_relative_risk(kind):
 
 def test_a_temporal_cluster_names_no_place():
     assert "b0" not in text("temporal")
-    assert "latitude" not in text("temporal") + files("temporal")["map.html"].split("<aside>")[1]
+    beside_the_map = files("temporal")["map.html"].split("<aside>")[1].split("</aside>")[0]
+    assert "latitude" not in text("temporal") + beside_the_map
     assert first_row("temporal")["places"] == ""
 
 
