@@ -8,12 +8,25 @@ from functools import cached_property
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
 from atalaia.core.systems import is_profile_file
-from atalaia.ingest.headers import TRANSLATIONS, likely_case_number, loose_name
+from atalaia.ingest.headers import (
+    TRANSLATIONS,
+    likely_case_number,
+    loose_name,
+    possible_case_number,
+)
 from atalaia.ingest.headers import column_name as column_name
 from atalaia.ingest.places.position_headers import likely_position
-from atalaia.ingest.profile_columns import DATES, PLACES, Found, HeaderIndex, split_position
+from atalaia.ingest.profile_columns import (
+    DATES,
+    PLACES,
+    Found,
+    HeaderIndex,
+    numbered,
+    split_position,
+)
 from atalaia.ingest.profiles import PROFILES, SINAN, Profile
 from atalaia.ingest.reading import Reading
+from atalaia.ingest.spare_headers import SPARE_HEADERS, spare_columns
 from atalaia.ingest.values.text import as_text, quoted, squeezed, suggestion
 
 # Each is taken only where no header has our own name, and the first that is there wins. None
@@ -64,7 +77,7 @@ _DETAILS = {
     "severe": "severe severecases grave graves casosgraves",
     "dead": "dead newdeaths obitosnovos novosobitos deaths death obito obitos",
     "diagnosis": "agravo doenca idagravo nmagravo nomeagravo enfermedad nombreevento arbovirose "
-    "diagnosis diagnostico pathogen patogeno virus cid cid10 icd10",
+    "diagnosis diagnostico pathogen patogeno virus cid cid10 icd10 cidprincipal codcid diagprinc",
     "street": "street streetname logradouro nmlogrado nmlogradouro nomelogradouro "
     "logradouroresidencia rua nomerua",
     "number": "housenumber streetnumber nunumero numeroousnparasemnumero numeroresidencia "
@@ -75,7 +88,7 @@ _DETAILS = {
 KNOWN_COLUMNS = frozenset({*_OTHERS.split(), *TRANSLATIONS.values(), *_SYNONYMS})
 # Among the extra columns, this says that a population named by the user may be the polygons'.
 OR_IN_POLYGONS = "population_or_in_polygons"
-_FAMILIAR = frozenset(" ".join(_SYNONYMS.values()).split()) | {
+_FAMILIAR = SPARE_HEADERS.union(" ".join(_SYNONYMS.values()).split()) | {
     loose_name(column_name(header))
     for profile in PROFILES.values()
     for name, headers in profile.columns.items()
@@ -166,6 +179,8 @@ class Wanted:
             own = self._of_form(system, headers, ignored | taken, found | own | chosen) | own
         found |= {name: at for name, at in own.items() if name not in _DETAILS} | chosen
         found = {name: at for name, at in found.items() if at}
+        if found.get("tested") in [own[name] for name in numbered("result", own)]:
+            del found["tested"]  # e-SUS Notifica's "testes" lists one person's tests
 
         loose = _positions(list(map(loose_name, names)), ignored | taken)
         details = {name: _first(loose, words) for name, words in _DETAILS.items()}
@@ -178,10 +193,14 @@ class Wanted:
             details |= index.marks("duplicate", duplicates)
         used = ignored.union(*found.values(), details.get("record", ()))
         if not (system and system.id_prefix and "id" in found):
-            details["case_number"] = likely_case_number(names, used)
+            details["case_number"] = likely_case_number(names, used) or (
+                [] if system else possible_case_number(names, used)
+            )
         details = {name: at for name, at in details.items() if len(at) == 1 and name not in found}
         if not {"lon", "lat", "x", "y", "position"} & found.keys():
             details |= {"position": at} if (at := likely_position(names, used)) else {}
+        unread = _positions(list(map(loose_name, names)), used | taken)
+        found |= spare_columns(unread, found | details, list(map(column_name, self.extra)))
         profile = system if system and is_sure and not system.any_form else None
         return Layout(headers, found | details, profile, ignored, frozenset(details), system)
 

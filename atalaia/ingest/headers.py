@@ -25,7 +25,7 @@ _DBF_TYPE = re.compile(r",[CNDLM](,\d+){0,2}$")  # LibreOffice writes a DBF's DT
 _NUMBER = "id|uid|uuid|number|numero|num|nro|nr|nu|no|n|code|codigo|cod|ref|identificador"
 _RECORD = (
     "case|caso|notification|notificacao|notificacion|notific|notif|record|registro|ficha|sinan|"
-    "submission|instance|report|epid?"
+    "submission|instance|report|epid?|linelist|requisicao"
 )
 _PERSON = "patient|paciente|person|pessoa|subject|individual|cidadao|client"
 # A record's own number comes before a person's.
@@ -33,8 +33,16 @@ _CASE_NUMBERS = (
     re.compile(rf"(?:{_NUMBER})(?:{_RECORD})|(?:{_RECORD}|source|visual|unique)(?:{_NUMBER})"),
     re.compile(r"uuid|guid|uid|epid|protocolo|(?:numero|num|nr|nu|no|n)protocolo|eventid|idevento"),
     re.compile(rf"(?:{_NUMBER})(?:{_PERSON})|(?:{_PERSON})(?:{_NUMBER})"),
-    re.compile(rf"(?:{_NUMBER})?(?:cpf|cns|cartaosus|prontuario|mrn)(?:{_PERSON})?"),
-    re.compile(r"identificador|identifier|ficha|registro|record|event"),
+    re.compile(
+        rf"(?:{_NUMBER})?(?:cpf|cns|cartaosus|prontuario|mrn|cedula|dni|curp)(?:{_PERSON})?"
+    ),
+    re.compile(r"identificador|identifier|ficha|registro|record|event|requisicao|folio"),
+)
+_ANY_NUMBER = re.compile(r"id|uid|codigo|cod|code|chave|clave|documento|document|consecutivo")
+# People share these numbers.
+_SHARED = re.compile(
+    r"house\w*|hh|home|hogar|famil\w+|domicilio|casa|imovel|vivienda|area|bairro|barrio|setor"
+    r"|mun\w*|ibge|postal|zip|unidade?|unit|cnes|site|place|location|local|contact|surto|outbreak"
 )
 
 
@@ -72,3 +80,17 @@ def likely_case_number(names: Sequence[str], taken: Collection[int]) -> list[int
     loose = {at: loose_name(name[:100]) for at, name in enumerate(names) if at not in taken}
     found = (at for one in _CASE_NUMBERS for at, name in loose.items() if one.fullmatch(name))
     return [] if (first := next(found, None)) is None else [first]
+
+
+def possible_case_number(names: Sequence[str], taken: Collection[int]) -> list[int]:
+    """The same for a header that numbers something, and does not say what.
+
+    >>> possible_case_number(["household_id", "cod_bairro", "id_atendimento"], ())
+    [2]
+    """
+    for at, name in enumerate(names):
+        words = re.split(r"[\W_]+", name[:100])
+        is_number = at not in taken and any(map(_ANY_NUMBER.fullmatch, words))
+        if is_number and not any(map(_SHARED.fullmatch, words)):
+            return [at]
+    return []

@@ -1,28 +1,41 @@
 """Columns that we do not know, but without which a file would be silently misread."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence, Set
+from dataclasses import replace
 from typing import Literal
 
 from atalaia.ingest.columns import Layout
 from atalaia.ingest.values.text import MISSING, as_text, plain, squeezed
 
-Hint = Literal["status", "result", "cases", "numbers"]
+Hint = Literal["status", "result", "cases", "numbers", "kinds", "duplicate"]
 
 SAMPLE_ROWS = 1000
 _NO_CASE = re.compile(
     r"\d?(?:descartad[oa]|discarded|negativ[oae]|negatif|naoreagente|naoreativo|nonreactive"
     r"|noreactivo)|\w*(?:naodetect|nodetect|notdetected|notacase)\w*|indetectavel"
 )
+# The same among other words. O negativo is a blood group.
+_NO_CASE_LABEL = re.compile(
+    r"descartad[oa]|discarded|ruledout|noncase|naoreagente|^(?!(?:ab?|b|o)?(?:rh)?neg).*negativ[oae]"
+)
+_MOST_LABELS = 10
+_SAYS_OUTCOME = re.compile(
+    r"(?:(?:caso|case|is|foi|lab)_)+(?:confirm(?:ad[oa]|ed)|descartad[oa]|positiv[oe]|negativ[oe])"
+    r"|class?i\w*_(?:fin|final|caso|case)"
+)
+_SAYS_DUPLICATE = re.compile(r"(?:(?:caso|case|is|e|registro)_)?duplic[a-z]+")
 _TEST = re.compile(
     r"res|resul|result(?:s|ados?)?|(?:rt)?pcr|ns|igm|elisa|antigeno?|sorologia|serology|laudo"
-    r"|test(?:e|es|s)?|exames?|prueba|rdt|tdr|lab"
+    r"|test(?:e|es|s)?|exames?|prueba|rdt|tdr|lab|conclusao"
 )
 _ABOUT_A_TEST = re.compile(
     r"tipo|tp|type|data|date|dt|fecha|estado|fabricante|lote|local|total|id|n|no|num|numero|qtde?"
     r"|metodo|method|fez|realizou|realizado|coletado|solicitado|done|dias|days|cnes|uf|mun|zona"
     r"|municipio|pais|regiao|rg|distrito|bairro|estrategia"
 )
+_YES = frozenset({"1", "x", "s", "y", "sim", "si", "yes", "true", "verdadeiro"})
 _POSITIVE = frozenset({"1", "1.0", "+", "p", "r", "pos", "det", "true"})
 _RESULT_CODE = re.compile(r"\d(?:\.0)?|[-+pnri]|pos|neg|nr|nd|det|ind|inc|true|false")
 _OUTCOME = re.compile(r"confirmad[oa]|confirmed|descartad[oa]|discarded|positiv[oe]|negativ[oe]")
@@ -30,12 +43,17 @@ _COUNT = re.compile(
     r"cas[oe]s|quantidade|qtde?|total|count|contagem|frequencia|freq|notificacoes|notifications"
     r"|notificados|confirmados|confirmed"
 )
-_DISEASE = re.compile(
-    r"dengue|deng|chik\w*|zika|zikv|oropouche|arbovir\w+|covid\d*|srag|sg|sari|ili|gripe|flu"
-    r"|influenza|malaria|sarampo|measles|colera|cholera|lepto\w*|hepatit\w+|meningit\w+|mpox"
-    r"|diarr\w+|dda|tuberculos\w+|tb|hansen\w+|sifilis|syphilis|coqueluche|pertussis|leish\w+"
-    r"|febre|fever|suspeitos|provaveis|suspected|probable|internacoes|atendimentos|doentes"
+_ILLNESS = re.compile(
+    r"dengue|deng|chik\w*|zika|zikv|oropouche|covid\d*|srag|sg|sari|ili|gripe|flu|influenza"
+    r"|malaria|sarampo|sarampion|measles|rubella|rubeola|colera|cholera|lepto\w*|hepatit\w+"
+    r"|meningit\w+|mpox|diarr\w+|dda|tuberculos\w+|tb|hansen\w+|sifilis|syphilis|coqueluche"
+    r"|pertussis|leish\w+|varicela|caxumba|mumps|typhoid|tifoide|chagas|esquistossomose"
 )
+_DISEASE = re.compile(
+    rf"{_ILLNESS.pattern}|arbovir\w+|febre|fever|suspeitos|provaveis|suspected|probable"
+    r"|internacoes|atendimentos|doentes"
+)
+_MOST_NAMES, _LEAST_NAMED = 30, 0.8
 # Whole numbers that describe a person or a place, and count nobody.
 _ATTRIBUTE = re.compile(
     r"\w*idade|ages?|anos?|years?|mes|month|dias?|days?|sem\w*|se|\w*week|sexo?|gender|raca|race"
@@ -51,6 +69,64 @@ def names_a_disease(header: str) -> bool:
     (True, False)
     """
     return any(map(_DISEASE.fullmatch, re.split(r"[\W_]+", plain(header))))
+
+
+def _is_attribute(header: str) -> bool:
+    return any(map(_ATTRIBUTE.fullmatch, re.split(r"[\W_]+", plain(header))))
+
+
+def counts_a_disease(header: str) -> bool:
+    """Whether the header leaves no other meaning for a column of whole numbers.
+
+    >>> counts_a_disease("Nº dengue"), counts_a_disease("dias_de_febre")
+    (True, False)
+    """
+    return names_a_disease(header) and not _is_attribute(header)
+
+
+def illness_in(text: str) -> str | None:
+    """The first word that is the name of a disease.
+
+    >>> illness_in("Febre de Chikungunya"), illness_in("febre")
+    ('chikungunya', None)
+    """
+    return next(filter(_ILLNESS.fullmatch, re.split(r"[\W_]+", plain(text[:60]))), None)
+
+
+def with_evident_diseases(layout: Layout, sample: Sequence[Sequence[object]]) -> Layout:
+    """A column whose cells name several diseases is the diagnosis, whatever its header."""
+    if {"disease", "diagnosis", "syndrome"} & layout.found.keys():
+        return layout
+    known = layout.ignored.union(*layout.found.values())
+    for at in sorted(set(range(len(layout.headers))) - known):
+        cells = Counter(row[at] for row in sample if isinstance(row[at], str))
+        named = {one: illness_in(str(one)) for one in cells} if len(cells) <= _MOST_NAMES else {}
+        rows = sum(cells[one] for one, illness in named.items() if illness)
+        if rows >= _LEAST_NAMED * len(sample) and len(set(named.values()) - {None}) > 1:
+            found = layout.found | {"diagnosis": [at]}
+            return replace(layout, found=found, details=layout.details | {"diagnosis"})
+    return layout
+
+
+def _says_outcome(words: Sequence[str]) -> bool:
+    return bool(_OUTCOME.fullmatch(words[0]) or _SAYS_OUTCOME.fullmatch("_".join(words)))
+
+
+def _clears_some(values: Set[str]) -> bool:
+    """Whether some cell says that its person is no case. Free text may mention that in passing.
+
+    >>> _clears_some({"NS1 positivo", "NS1 negativo"}), _clears_some({"A positivo", "O negativo"})
+    (True, False)
+    """
+    words = set(map(squeezed, values))
+    is_labelled = len(words) <= _MOST_LABELS and any(map(_NO_CASE_LABEL.search, words))
+    return is_labelled or words >= {"pos", "neg"} or any(map(_NO_CASE.fullmatch, words))
+
+
+def _has_nested_kinds(values: Set[str]) -> bool:
+    """The confirmed cases are among the notified."""
+    text = " ".join(map(squeezed, values)) if len(values) <= _MOST_LABELS else ""
+    return "confirm" in text and "notifi" in text
 
 
 def _holds_results(header: str, values: Set[str]) -> bool:
@@ -78,14 +154,22 @@ def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint,
         words = re.split(r"[\W_]+", plain(header))
         if any(map(_COUNT.fullmatch, words)) and all(re.fullmatch(r"[\d.,-]+", v) for v in values):
             hints.setdefault("cases", header)
-        elif _OUTCOME.fullmatch(words[0]) or any(_NO_CASE.fullmatch(squeezed(v)) for v in values):
+        elif _says_outcome(words) or _clears_some(values):
             hints.setdefault("status", header)
         elif _holds_results(header, values):
             hints.setdefault("result", header)
             continue
-        may_count = words != [""] and not any(map(_ATTRIBUTE.fullmatch, words))
+        if _clears_some(values) or _has_nested_kinds(values):
+            hints.setdefault("kinds", header)
+        if _SAYS_DUPLICATE.fullmatch("_".join(words)) and _YES & set(map(squeezed, values)):
+            hints.setdefault("duplicate", header)
+            continue
+        may_count = words != [""] and (names_a_disease(header) or not _is_attribute(header))
+        may_count |= words in (["numero"], ["number"]) and "street" not in layout.found
+        if [at] == layout.found.get("case_number") and 2 * len(values) > len(cells):
+            continue
         if may_count and values - {"1", "-", "NA"} and all(map(_WHOLE.fullmatch, values)):
             numbers.append(header)
     if numbers:
-        hints["numbers"] = hints.get("cases") or max(numbers, key=names_a_disease)
+        hints["numbers"] = hints.get("cases") or max(numbers, key=counts_a_disease)
     return hints

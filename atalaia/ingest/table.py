@@ -15,7 +15,7 @@ from atalaia.core.errors import InputError, RowError
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Column
 from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
-from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
+from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints, with_evident_diseases
 from atalaia.ingest.phrases import all_of, at_row
 from atalaia.ingest.places.position_headers import with_evident_position
 from atalaia.ingest.reading import Reading
@@ -77,7 +77,7 @@ class Table:
         given = given.reset_index(drop=True)
         sample = given.head(SAMPLE_ROWS).to_numpy(object).tolist()
         layout = Wanted(reading, extra).layout(source, list(given.columns))
-        layout = with_evident_position(layout, sample)
+        layout = with_evident_diseases(with_evident_position(layout, sample), sample)
         columns = {name: given.iloc[:, at[0]] for name, at in layout.found.items()}
         frame = pd.DataFrame(columns, index=given.index)
         if has_geometry(given):

@@ -69,6 +69,7 @@ def load(
         execute(connection, "drop_staged")
         execute(connection, f"stage_{kind}")
         staged = 0
+        asked: list[tuple[str, str]] = []
         gone: list[str] = []
         for_good: list[str] = []
         doubts: tuple[str, ...] = ()
@@ -79,10 +80,11 @@ def load(
             # What tells one home from another never goes to the database.
             columns = {name: one for name, one in batch.columns.items() if name != "home"}
             staged += _copy(connection, columns, staged)
-            gone += batch.withdrawn
+            asked += [(one, batch.respelt.get(one, one)) for one in batch.withdrawn]
+            gone += (withdrawn := batch.with_respelt(batch.withdrawn))
             # Nobody can undo what a feed discards, so there is no reason to keep it.
-            discards = Counter(() if entry.from_feed else batch.discarded)
-            for_good += Counter(batch.withdrawn) - discards
+            discards = Counter(() if entry.from_feed else batch.with_respelt(batch.discarded))
+            for_good += Counter(withdrawn) - discards
         if staged > _WORTH_ANALYSING:
             execute(connection, "analyse_incoming")
         execute(connection, "lock_source", source=source)
@@ -118,12 +120,12 @@ def load(
             report_versions.put_in_order(connection, number, source)
         execute(connection, "drop_staged")
     removed = {*dropped, *erased}
-    found = sum(one in removed for one in gone)
+    found = sum(not removed.isdisjoint(ids) for ids in asked)
     return Loaded(
-        read=staged + len(gone),
+        read=staged + len(asked),
         unchanged=staged - len(dropped) - sum(counts.values()),
         withdrawn=found + len(dropped),
-        not_found=len(gone) - found,
+        not_found=len(asked) - found,
         notes=doubts,
         **counts,
     )

@@ -33,6 +33,22 @@ def test_a_notification_keeps_its_id_when_its_code_is_spelt_otherwise(home):
     assert stored(home, "cases") == [(0,), (1,)]
 
 
+def test_a_withdrawal_finds_its_record_under_either_spelling(home):
+    town.load(home, "cases", exports.sinan([{"ID_AGRAVO": "A92.8", "CLASSI_FIN": "1"}] * 3))
+    later = [{"CLASSI_FIN": "excluído", "NDUPLIC_N": ""}, {"CLASSI_FIN": "1", "NDUPLIC_N": "2"}]
+    loaded = town.load(home, "cases", exports.sinan([{"ID_AGRAVO": "A928"} | one for one in later]))
+    assert (loaded.read, loaded.withdrawn, loaded.not_found, len(stored(home))) == (2, 2, 0, 1)
+
+
+def test_wide_tables_of_days_and_of_censuses(home):
+    days = {"14/03/2024": [2, 1], "15/03/2024": [5, 1], "16/03/2024": [6, 4]}
+    wide = {"bairro": town.NAMES[:2], **days}
+    town.load(home, "cases", wide, reading=Reading(running_totals=True))
+    assert [n for (n,) in stored(home, "cases") if n] == [1, 1, 2, 3, 3]
+    town.load(home, "population", {"bairro": town.NAMES, "2010": 900, "2022": 1500})
+    assert town.query(home, "SELECT DISTINCT population FROM area") == [(1500,)]
+
+
 def test_a_later_export_marks_a_duplicate_and_confirms_another_disease(home):
     town.load(home, "cases", exports.sinan([{"CLASSI_FIN": ""}] * 3))
     later = [{"CLASSI_FIN": "13", "NDUPLIC_N": ""}, {"NDUPLIC_N": "2"}, {"NDUPLIC_N": "1"}]

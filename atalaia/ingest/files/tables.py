@@ -16,7 +16,7 @@ from atalaia.ingest.files.formats import table_suffixes
 from atalaia.ingest.files.sheet import Sheet
 from atalaia.ingest.files.source import find_source
 from atalaia.ingest.files.stray_bytes import StrayBytes
-from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints
+from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints, with_evident_diseases
 from atalaia.ingest.layouts.arrange import arranged, arranged_frame
 from atalaia.ingest.places.position_headers import with_evident_position
 from atalaia.ingest.reading import File, Reading
@@ -99,7 +99,7 @@ def _sampled(sheet: Sheet, layout: Layout) -> tuple[Layout, Iterator[CellBlock],
     """The rows with the columns that we know, and what the first rows show of the others."""
     sample = list(islice(sheet.rows(range(len(layout.headers))), SAMPLE_ROWS))
     sound = [cells for _, cells in sample if not isinstance(cells, str)]
-    layout = with_evident_position(layout, sound)
+    layout = with_evident_diseases(with_evident_position(layout, sound), sound)
     picks, hints = [at[0] for at in layout.found.values()], find_hints(layout, sound)
     first = [(n, one if isinstance(one, str) else [one[at] for at in picks]) for n, one in sample]
     begun = as_blocks(iter([] if sheet.restarts else first), len(picks))

@@ -77,7 +77,7 @@ def _with_header(grid: Grid, at: int, below: list[GridLine]) -> Crosstab | None:
 
 def _unit_in(titles: Sequence[str]) -> Unit | None:
     words = {word for one in titles for word in re.split(r"[\W_]+", plain(one))}
-    if words & {"semana", "semanas", "week", "weeks"} or "SE" in titles:
+    if words & {"semana", "semanas", "week", "weeks"} or words >= {"sem", "epid"} or "SE" in titles:
         return "week"
     return "month" if words & {"mes", "meses", "month", "months"} else None
 

@@ -1,5 +1,6 @@
 """Long tables that are dated by a column of weeks or months, as InfoDengue's are."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from atalaia.ingest.layouts.grid import GridLine
 from atalaia.ingest.values.periods import period_label, unit_named
 from atalaia.ingest.values.text import as_text, squeezed
 
+_YEAR_HEADER = re.compile(r"(?:mmwr|epi\w*|iso)year|(?:ano|anio|year)(?:epi\w*|se)|anio")
 _TOWN_CODES = ("municipiogeocodigo", "geocode", "geocodigo")
 _ESTIMATES = Message(
     "layouts.estimates",
@@ -31,8 +33,12 @@ def with_periods(
     taken = {*layout.ignored, *(at[0] for at in layout.found.values())}
     free = [one for at, one in enumerate(headers) if at not in taken]
     names, ignore = {}, list(reading.ignore)
+    years = [one for one in free if _YEAR_HEADER.fullmatch(squeezed(one))]
+    if len(years) == 1 and "year" not in layout.found:
+        names["year"] = years[0]
     if not layout.found.keys() & {"date", "onset", "notified"}:
-        dated = [one for one in free if _has_periods(one, start, "year" in layout.found)]
+        has_years = "year" in layout.found or "year" in names
+        dated = [one for one in free if _has_periods(one, start, has_years)]
         weeks = [one for one in dated if unit_named(one) == "week"]
         if dated := weeks or dated or [one for one in free if squeezed(one) == "datainise"]:
             # SINAN has the week of notification before that of the first symptoms.

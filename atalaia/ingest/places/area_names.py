@@ -8,6 +8,7 @@ import numpy as np
 
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Ints
+from atalaia.ingest.headers import column_name
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
 from atalaia.ingest.places.row_towns import of_one_town, refuse_shared_names
 from atalaia.ingest.places.spellings import FEWEST_TO_SHOW, is_address
@@ -31,6 +32,10 @@ _ONLY_MUNICIPALITY = Message(
 _UNKNOWN_PLACE = re.compile(
     r"ignorad[oa]|naoinformad[oa]|seminformacao|unknown|(caso)?semlocalizacao.*"
 )
+_URBAN_OR_RURAL = re.compile(
+    r"[1239ur]|\d?(?:zona|area)?(?:(?:peri)?urban[oa]?|rural\w*|cabecera\w*|centropoblado|ignorad.)"
+)
+_ROWS_TO_JUDGE = 200
 # A case of unknown municipality is given its state's code, alone or followed by zeros.
 _STATE_ALONE = re.compile(r"[1-5]\d(0{4,5})?(\.0)?", re.ASCII)
 
@@ -58,7 +63,20 @@ class AreaNames:
             names = ["municipality", *names]
         elif not self.gazetteer.has_aliases:
             names = ["neighbourhood", "municipality", "postcode"]
-        return next(filter(table.has, ["area", self._key or "area", *names]), None)
+        found = list(filter(table.has, dict.fromkeys(["area", self._key or "area", *names])))
+        if len(found) > 1 and found[0] == "area" and self._is_urban_or_rural(table):
+            return found[1]
+        return next(iter(found), None)
+
+    def _is_urban_or_rural(self, table: Table) -> bool:
+        """Whether the column area only says that, as it does on many notification forms."""
+        if "area" in map(column_name, table.reading.columns):
+            return False
+        cells = set(map(as_text, table.frame["area"].head(_ROWS_TO_JUDGE))) - MISSING
+        return bool(cells) and all(
+            _URBAN_OR_RURAL.fullmatch(squeezed(one)) and self.gazetteer.find(one) is None
+            for one in cells
+        )
 
     def without_spare_positions(self, table: Table) -> Table:
         """Rows that name their areas are placed by them, unless the user asks for the positions.

@@ -102,7 +102,8 @@ def _points(table: Table, crs: str | int | None) -> Floats:
             Message(
                 "census.no_places",
                 "it has no shapes, and no columns lon and lat. Give a map layer of tracts, such "
-                "as IBGE's mesh with attributes, or a table of points.",
+                "as IBGE's mesh with attributes, or a table of points. Populations by area go "
+                "in a column of the areas' polygons, or into atalaia import population.",
             )
         )
     space, xy = found

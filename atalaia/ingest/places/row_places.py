@@ -151,6 +151,7 @@ class PlaceReader:
                 )
             )
         column = next(filter(table.has, ("area", column_name(self._key))), None)
+        column = self._names.column(table) if column == "area" else column
         other = None if is_placed else self._names.column(table)
         if column in (None, "id") and table.has("id") and not personal:
             if not is_placed and other in (None, "id"):

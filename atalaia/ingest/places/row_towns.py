@@ -49,7 +49,7 @@ def of_one_town(table: Table, column: str, seen: set[str]) -> Table:
         )
     seen.update(filter(None, towns))
     same = table.layout.found[column] == table.layout.found["municipality"]
-    if len(seen) > 1 and not same:
+    if len(seen) > 1 and given.any() and not same:
         commonest = quoted(cells[np.bincount(codes, given).argmax()])
         table.fail(
             Message(

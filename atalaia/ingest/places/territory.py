@@ -108,13 +108,13 @@ def read_territory(
     territory = Territory(outline, areas, people, polygons.districts(district_key))
     lines += [*table.describe(profile=False), *_joined(polygons), *table.account.warnings]
     lines += [*_undrawn(polygons), *_not_chosen(polygons), *polygons.several_towns()]
-    if people is not None and np.isnan(people).any():
+    if people is not None and (empty := ~(people > 0)).any():
         lines.append(
             Message(
                 "territory.no_population",
                 "These areas have no population in {source}: {areas}.",
                 source=table.source,
-                areas=listing(np.array(areas.labels, object)[np.isnan(people)]),
+                areas=listing(np.array(areas.labels, object)[empty]),
             )
         )
     return territory, list(dict.fromkeys(lines))

@@ -21,7 +21,9 @@ from atalaia.ingest.values.text import MISSING, as_text, plain, quoted
 _AXES: tuple[Axis, Axis] = ("lon", "lat")
 _SAMPLE, _LONGEST_PAIR = 200, 160
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
-_WKT = re.compile(r"(?:SRID=\d+; ?)?((?:MULTI)?(?:POINT|POLYGON)\b.*|POINT[ZM].*)", re.I | re.S)
+_WKT = re.compile(r"(?:SRID=\d+; ?)?((?:MULTI)?(?:POINT|POLYGON)Z?M?\b.*)", re.I | re.S)
+# PostGIS writes a point in hexadecimal WKB, unless it is asked for text.
+_WKB_POINT = re.compile(r"0101000[0-9A-F]{35,67}", re.I)
 # GeoJSON and DHIS2 write [lon, lat], and R's sf writes c(lon, lat).
 _LON_FIRST = re.compile(
     rf"(?:\{{[^\[]*\[|\[|c\() ?({_NUMBER}) ?, ?({_NUMBER})(?: ?, ?{_NUMBER})? ?[\])](?:[^\[]*\}})?"
@@ -105,9 +107,10 @@ def read_whole_positions(table: Table, blank_ok: bool = False) -> Floats:
 
 
 def _point(cell: str) -> _Point | None:
-    if wkt := _WKT.fullmatch(cell):
+    if (wkt := _WKT.fullmatch(cell)) or _WKB_POINT.fullmatch(cell):
+        read, text = (shapely.from_wkt, wkt[1]) if wkt else (shapely.from_wkb, cell)
         with np.errstate(invalid="ignore"):
-            centre = shapely.centroid(shapely.from_wkt(wkt[1], on_invalid="ignore"))
+            centre = shapely.centroid(read(text, on_invalid="ignore"))
         return None if centre is None or centre.is_empty else _Point(centre.x, centre.y)
     if len(text := " ".join(cell.replace("\u2212", "-").split())) > _LONGEST_PAIR:
         return None

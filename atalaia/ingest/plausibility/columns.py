@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from atalaia.core.messages import Message
-from atalaia.ingest.hints import names_a_disease
+from atalaia.ingest.hints import counts_a_disease
 from atalaia.ingest.plausibility.survey import NAMED_PLACES, Survey
 from atalaia.ingest.values.text import plain, quoted
 
@@ -38,7 +38,7 @@ def unread_counts(survey: Survey) -> None:
     if "cases" in table.hints and not table.has("id"):
         return  # its name shows it, and the reader of line lists will ask
     is_personal = any(map(table.has, ("id", "status", "result")))
-    if (names_a_disease(header) and not is_personal) or _never_repeats(survey):
+    if (counts_a_disease(header) and not is_personal) or _never_repeats(survey):
         cause = Message(
             "plausible_columns.unread",
             "the column {header} seems to hold counts, but each row would be taken for one case. "
@@ -57,6 +57,34 @@ def _never_repeats(survey: Survey) -> bool:
         return False
     slots = places * (survey.date_codes.max() + 1)
     return bool(rows * (rows - 1) / 2 / slots >= _FEWEST_MISSING_REPEATS)
+
+
+def unread_kinds(survey: Survey) -> None:
+    """A place has a row for each kind of count, such as the notified and the discarded."""
+    header = survey.table.hints.get("kinds")
+    if header and survey.counts and survey.slot.max() + 1 < len(survey.slot):
+        survey.warn(
+            Message(
+                "plausible_columns.kinds",
+                "The column {header} seems to tell apart kinds of counts, such as notified, "
+                "confirmed and discarded. They were all added up as cases. Keep only the rows of "
+                "the kind that you want. If the sum is right, give --ignore {header}.",
+                header=quoted(header),
+            )
+        )
+
+
+def unread_duplicates(survey: Survey) -> None:
+    """Such a column may mark the copies, or every row that has one. So no row is left out."""
+    if header := survey.table.hints.get("duplicate"):
+        survey.warn(
+            Message(
+                "plausible_columns.duplicates",
+                "The column {header} seems to mark some rows as duplicates, and they are counted. "
+                "Remove the copies. If they should count, give --ignore {header}.",
+                header=quoted(header),
+            )
+        )
 
 
 def rates_as_counts(survey: Survey) -> None:

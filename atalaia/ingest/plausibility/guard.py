@@ -15,6 +15,8 @@ from atalaia.ingest.table import Table
 # Each check stops or warns. Its name is the one that `--accept` takes.
 CHECKS: tuple[tuple[CheckName, Callable[[Survey], None]], ...] = (
     ("count-column", columns.unread_counts),
+    ("totals", columns.unread_kinds),
+    ("repeats", columns.unread_duplicates),
     ("rates", columns.rates_as_counts),
     ("population", columns.population_in_thousands),
     ("dates", dates.swapped_day_and_month),

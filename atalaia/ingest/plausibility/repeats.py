@@ -28,7 +28,10 @@ def pasted_block(survey: Survey) -> None:
     fewest = _FEWEST_COUNT_ROWS if are_counts else _FEWEST_PEOPLE
     # Rows that count nobody do no harm, and they are too alike to be evidence.
     kept = np.flatnonzero(cases != 0)
-    if (found := _repeated_run(rows[kept], fewest)) is None:
+    # If the dates are in an unread column, a place often has the same count as it had before.
+    places = survey.series[kept] if survey.counts and not survey.date_column else 0 * kept
+    pairs = int((np.bincount(places) ** 2).sum())
+    if (found := _repeated_run(rows[kept], fewest, pairs)) is None:
         return
     first, again, last = (int(kept[one]) for one in found)
     if are_counts:
@@ -52,10 +55,10 @@ def pasted_block(survey: Survey) -> None:
     )
 
 
-def _repeated_run(rows: Ints, fewest: int) -> tuple[int, int, int] | None:
-    """Where a run starts, and where its repeat starts and ends.
+def _repeated_run(rows: Ints, fewest: int, pairs: int) -> tuple[int, int, int] | None:
+    """Where a run starts, and where its repeat starts and ends. `pairs` of rows could be equal.
 
-    >>> _repeated_run(np.r_[0:30, 10:20], 8)
+    >>> _repeated_run(np.r_[0:30, 10:20], 8, 40**2)
     (10, 30, 39)
     """
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
@@ -64,7 +67,7 @@ def _repeated_run(rows: Ints, fewest: int) -> tuple[int, int, int] | None:
     sizes = np.diff(starts, append=len(rows))
     # Equal neighbours are taken as one, so that a sorted table's piles are no evidence.
     piles = pd.factorize(rows[starts] * (sizes.max() + 1) + sizes)[0]
-    length = _telling_length(piles, fewest)
+    length = _telling_length(piles, fewest, pairs)
     if 2 * length > len(piles):
         return None
     hashes = np.zeros(len(piles) - length + 1, np.uint64)
@@ -82,14 +85,14 @@ def _repeated_run(rows: Ints, fewest: int) -> tuple[int, int, int] | None:
     return None
 
 
-def _telling_length(piles: Ints, fewest: int) -> int:
+def _telling_length(piles: Ints, fewest: int, pairs: int) -> int:
     """The length of a run that chance would not repeat anywhere in the table.
 
     `alike` is the chance that two rows are equal. In a sorted table it is greater for near rows.
     """
     counts, n = np.bincount(piles), len(piles)
     others = np.maximum(counts - 2, 0)  # the repeat that is being looked for does not count
-    alike = max((others * counts).sum() / n**2, (piles[2:] == piles[:-2]).mean())
+    alike = max((others * counts).sum() / min(n**2, pairs), (piles[2:] == piles[:-2]).mean())
     if alike == 0:
         return fewest
     needed = math.log(_MOST_CHANCE / n**2) / math.log(min(alike, 0.7))

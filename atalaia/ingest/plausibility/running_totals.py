@@ -1,6 +1,7 @@
 """Counts that hold all the cases so far, where each row should hold only its new cases."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -74,6 +75,27 @@ def running_totals(survey: Survey) -> None:
             _stop(survey, name, evidence, int(repeats.argmax()))
     if survey.date_column:
         _judge_shape(survey, survey.counts[0])
+    else:
+        _judge_order(survey, survey.counts[0])
+
+
+def _judge_order(survey: Survey, name: str) -> None:
+    """The dates may be in an unread column, and each place's rows are then in their order."""
+    values = pd.Series(survey.numbers(name))
+    steps = values.groupby(survey.series).diff()
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    is_long = rises >= _RISES_TO_WARN and np.bincount(survey.series).max() >= _DATES_TO_WARN
+    if is_long and falls <= _MOST_FALLS * rises and not values.is_monotonic_increasing:
+        survey.warn(
+            Message(
+                "running_totals.undated_shape",
+                "From row {row} on, the column {header} seems to hold running totals, because each "
+                "place's counts hardly ever fall. They were added up. If they are running totals, "
+                "name the dates with --column date=HEADER, and give --running-totals.",
+                row=survey.row(int((steps > 0).argmax())),
+                header=survey.header(name),
+            )
+        )
 
 
 def _judge_shape(survey: Survey, name: str) -> None:
@@ -144,6 +166,15 @@ def _stop(survey: Survey, name: str, evidence: Message, position: int) -> None:
     survey.stop("rising-counts", joined([evidence, _advice(survey, name)]), position, name)
 
 
+def _totals_of_severity(survey: Survey) -> Iterator[str]:
+    """Beside totals of cases, the severe and the dead may be new ones, which fall as they rise."""
+    for name in filter(survey.table.has, ("severe", "dead")):
+        steps = _Sequences.of(survey, name).steps
+        is_new = _NEW.search(spaced(survey.table.header(name)))
+        if not is_new and 2 * (steps < 0).sum() <= (steps > 0).sum():
+            yield name
+
+
 def as_new_counts(survey: Survey) -> Table:
     """The table with each running total replaced by its rise since the place's date before."""
     table = survey.table
@@ -160,7 +191,7 @@ def as_new_counts(survey: Survey) -> Table:
         )
         table.fail(cause, int(undated.argmax()), survey.date_column)
     frame = table.frame.copy()
-    for name in survey.counts:
+    for name in (*survey.counts, *_totals_of_severity(survey)):
         sequences = _Sequences.of(survey, name)
         table.account.remarks[_CORRECTED] += int((sequences.steps < 0).sum())
         runs = np.cumsum(~sequences.goes_on)

@@ -9,7 +9,7 @@ from atalaia.ingest.values.text import MISSING, plain, squeezed
 Meaning = TypeVar("Meaning")
 
 _NUMBER = re.compile(r"0*(\d{1,18})(?:[.,]0+)?", re.ASCII)
-_ICD = re.compile(r"([a-z]\d\d)\.?(\d?)", re.ASCII)
+_ICD = re.compile(r"([a-z]\d\d)[.,]?(\d?)", re.ASCII)
 _PARTICLES = re.compile(r"_(?:d[aeo]s?|of)(?=_)")
 # Go.Data writes the key of a text, unless it is asked to translate it.
 _GO_DATA = re.compile(r"lng_reference_data_category_(?:case_classification|lab_test_result)_")

@@ -48,12 +48,16 @@ STATUSES = RESULTS | _words(
     "denguesemsinaisdealarme dengue_sem_sinais_de_alarme denguegrave denguecomcomplicacoes "
     "febre_hemorragica_do_dengue febre_hemorragica_do_dengue_fhd fhd "
     "sindrome_do_choque_do_dengue sindrome_do_choque_do_dengue_scd scd "
+    "denguecsinaisdealarme dengue_c_sinais_de_alarme dengue_s_sinais_de_alarme "
+    "denguecomcomplicacao denguehemorragica denguehemorragico dengue_sin_signos_de_alarma "
+    "dengue_con_signos_de_alarma denguewithoutwarningsigns denguewithwarningsigns severedengue "
+    "labconfirmed laboratoryconfirmed "
     "chikungunya febre_de_chikungunya zika",
     control="control controle discarded descartado descartada casodescartado notacase "
-    "notacasediscarded naoeumcasodescartado noesuncasodescartado",
+    "notacasediscarded naoeumcasodescartado noesuncasodescartado noncase ruledout",
     open="active suspected suspect suspectedcase suspeito suspeita casosuspeito sospechoso "
     "probable probablecase provavel casoprovavel eminvestigacao underinvestigation ignorado "
-    "ignbranco embranco sindromegripalnaoespecificada",
+    "possible ignbranco embranco sindromegripalnaoespecificada",
     withdrawn="withdrawn excluido cancelled cancelado",
 )
 # In an import, a column that is called just status keeps or erases a record.

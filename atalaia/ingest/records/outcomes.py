@@ -1,5 +1,6 @@
 """What each person in a line list turned out to be."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -29,6 +30,7 @@ CASE, CONTROL, OPEN, WITHDRAWN, OTHER = Outcome
 
 ERASES = dict.fromkeys(("withdrawn", "discarded", "descartado", "excluido"), True)
 ERASES |= dict.fromkeys(("active", "confirmed", "suspected", "confirmado", "suspeito"), False)
+_LISTED = re.compile(r"""[rR]esultadoTeste['"]: ?['"]?(?!null|None)(\w[^'",}]*)""")
 _MEANINGS = (
     Message("outcomes.case", "confirmed or positive"),
     Message("outcomes.control", "discarded or negative"),
@@ -119,6 +121,9 @@ def _check_columns(table: Table, has_values: bool) -> None:
 
 def _warn_of_unread(table: Table, outcomes: Outcomes) -> None:
     """Another test matters for those who are not settled, or whom only one test cleared."""
+    profile = table.layout.profile
+    if profile and profile.recognised_by and "status" in profile.columns and table.has("status"):
+        return  # in SINAN and SIVEP-Gripe, only the final classification settles a case
     may_change = (outcomes == OPEN) | ((outcomes == CONTROL) & table.has("result"))
     unread = [table.hints.get("result")] if may_change.any() else []
     if may_change.any() or not table.has("status", "result"):
@@ -209,6 +214,7 @@ def _read(
     table: Table, name: str, meanings: Mapping[str, Outcome], given: Mapping[str, Outcome]
 ) -> Outcomes:
     codes, cells = table.distinct(name)
+    cells = [_deciding_test(cell, meanings) for cell in cells]
     reading = table.reading
     found = []
     for cell in cells:
@@ -236,6 +242,19 @@ def _read(
     )
     _show(table, name, cells, found, np.bincount(codes, minlength=len(cells)))
     return outcomes
+
+
+def _deciding_test(cell: str, meanings: Mapping[str, Outcome]) -> str:
+    """e-SUS Notifica may list all of a person's tests in one cell. Any other cell stays as it is.
+
+    >>> _deciding_test("[{'resultadoTeste': 'Negativo'}, {'resultadoTeste': 'Reagente'}]", RESULTS)
+    'Reagente'
+    """
+    if not (cell == "[]" or cell.startswith(("[{", "{"))):
+        return cell
+    # A result that we do not know comes first, so that its row is refused.
+    found = {one: meaning_of(one, meanings) for one in _LISTED.findall(cell) if code_of(one)}
+    return min(found, key=lambda one: -1 if (own := found[one]) is None else own, default="")
 
 
 def _show(table: Table, name: str, cells: list[str], found: list[int], counts: Outcomes) -> None:

@@ -139,13 +139,15 @@ class RecordReader:
             Message("records.other_status", "their status is not among the values given."),
         )
         withdrawn, discarded = ids[gone].tolist(), ids[only_discarded(table, gone)].tolist()
+        others = self._pseudonyms("id", respelt_ids(table.only(gone), self._days))
+        other_ids = {own: other for own, other in zip(withdrawn, others, strict=True) if other}
         if len(keep) and not keep.any():
-            return Batch({}, withdrawn, discarded=discarded)
+            return Batch({}, withdrawn, discarded=discarded, respelt=other_ids)
         table = table.only(keep)
         columns = self._cases(table, ids[keep], outcomes[keep])
         if not pd.isna(respelt := respelt_ids(table, self._days)).all():
             self.alike.add_spellings(columns["id"], self._pseudonyms("id", respelt))
-        return Batch(columns, withdrawn, table.rows, discarded)
+        return Batch(columns, withdrawn, table.rows, discarded, other_ids)
 
     def by_address(self, table: Table) -> Bools:
         """The rows that their address places, whatever their neighbourhood's spelling."""

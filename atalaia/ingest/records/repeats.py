@@ -1,6 +1,7 @@
 """Rows that repeat a case, in a file whose ids Atalaia was not told about."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,10 @@ from numpy.typing import NDArray
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Column
+from atalaia.ingest.headers import column_name, likely_case_number
 from atalaia.ingest.profiles import OutcomeCodes
-from atalaia.ingest.records.codes import meaning_of
-from atalaia.ingest.records.meanings import Outcome, meanings_of
+from atalaia.ingest.records.codes import code_of, meaning_of
+from atalaia.ingest.records.meanings import STATUSES, Outcome, meanings_of
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import MISSING, as_text, quoted, squeezed
 
@@ -61,7 +63,9 @@ class RepeatedRows:
         elif system and system.row_per_value and table.has("id"):
             table = self._one_row_each(table, "id")
         if table.has("case_number") and not table.has("participant"):
-            table = self._without_copies(table)
+            if likely_case_number([column_name(table.header("case_number"))], ()):
+                return self._without_copies(_without_outdated(table))
+            self._warn_of_copies(table)
         return table
 
     def _one_row_each(self, table: Table, name: str) -> Table:
@@ -81,11 +85,7 @@ class RepeatedRows:
         name = "case_number"
         numbers = _hashes(table, name)
         again = _numbered(table, name, self._numbers.repeats(numbers))
-        contents = numbers
-        for other in table.layout.found:
-            if other not in table.layout.details or other in _TELLING:
-                contents = contents * _MIXER + _hashes(table, other)
-        copies = again & self._contents.repeats(contents)
+        copies = again & self._contents.repeats(_contents(table, numbers))
         differing = again & ~copies
         # In a column of a few codes, such as 0 and 1, most rows repeat a value and differ.
         self._differing += int(differing.sum())
@@ -93,18 +93,65 @@ class RepeatedRows:
         if 2 * self._differing >= self._distinct:
             copies[:] = False
         if differing.any() and self._differing == differing.sum():
-            table.account.warn(
-                Message(
-                    "repeats.differing",
-                    "Row {row} repeats a value of the column {header}, and is counted as another "
-                    "case, as are any others like it. If such rows are one case, give --column "
-                    "{mapping}. If not, give --ignore {header}.",
-                    row=str(table.rows[int(differing.argmax())]),
-                    header=quoted(table.header(name)),
-                    mapping=quoted(f"id={table.header(name)}"),
-                )
-            )
+            _warn_of_repeat(table, differing)
         return _counted_once(table, copies, name)
+
+    def _warn_of_copies(self, table: Table) -> None:
+        """The column may number anything. It is doubted if its few repeats are mostly copies."""
+        numbers = _hashes(table, "case_number")
+        again = _numbered(table, "case_number", self._numbers.repeats(numbers))
+        copies = again & self._contents.repeats(_contents(table, numbers))
+        if not self._differing and 2 * copies.sum() > again.sum() <= len(again) / 2:
+            self._differing += int(again.sum())
+            _warn_of_repeat(table, copies)
+
+
+def _warn_of_repeat(table: Table, rows: Bools) -> None:
+    header = table.header("case_number")
+    table.account.warn(
+        Message(
+            "repeats.differing",
+            "Row {row} repeats a value of the column {header}, and is counted as another "
+            "case, as are any others like it. If such rows are one case, give --column "
+            "{mapping}. If not, give --ignore {header}.",
+            row=str(table.rows[int(rows.argmax())]),
+            header=quoted(header),
+            mapping=quoted(f"id={header}"),
+        )
+    )
+
+
+def _contents(table: Table, numbers: Hashes, but: Collection[str] = ()) -> Hashes:
+    """A hash of each row's number and of all else that is read from it."""
+    for name in table.layout.found:
+        if name not in but and (name not in table.layout.details or name in _TELLING):
+            numbers = numbers * _MIXER + _hashes(table, name)
+    return numbers
+
+
+def _without_outdated(table: Table) -> Table:
+    """A row that awaits its outcome gives way to one that differs only in having the outcome."""
+    names = list(filter(table.has, ("status", "result")))
+    if not names or table.reading.case_values or table.reading.control_values:
+        return table
+    numbers = _hashes(table, "case_number")
+    shared = _numbered(table, "case_number", pd.Series(numbers).duplicated(keep=False).to_numpy())
+    if not shared.any() or 2 * len(pd.unique(numbers[shared])) + (~shared).sum() < len(shared) / 2:
+        return table  # with so few values, the column numbers something else
+    part, system = table.only(shared), table.layout.system
+    outcomes = []
+    for name in names:
+        meanings = STATUSES | (meanings_of(getattr(system, name)) if system else {})
+        places, cells = pd.factorize(_cells(part, name), use_na_sentinel=False)
+        texts = map(as_text, cells.tolist())
+        found = [meaning_of(text, meanings) if code_of(text) else Outcome.OPEN for text in texts]
+        outcomes.append(np.array([Outcome.OTHER if x is None else x for x in found])[places])
+    waits = (np.array(outcomes) == Outcome.OPEN).all(axis=0)
+    is_settled = np.isin(outcomes, [Outcome.CASE, Outcome.CONTROL, Outcome.WITHDRAWN]).any(axis=0)
+    contents = _contents(part, numbers[shared], but=(*names, "settled", "severe", "dead"))
+    outdated = shared.copy()
+    outdated[shared] = waits & np.isin(contents, contents[is_settled])
+    return _counted_once(table, outdated, "case_number")
 
 
 def _cells(table: Table, name: str) -> Column:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools
+from atalaia.ingest.hints import illness_in
 from atalaia.ingest.records.diseases import disease_name, known_diseases, read_diseases
 from atalaia.ingest.records.marks import marks
 from atalaia.ingest.records.repeats import RepeatedRows
@@ -118,7 +119,9 @@ class DiseaseChoice:
             return
         # A column of diagnoses may hold anything, so only the diseases that we know are named.
         if column == "diagnosis" and not is_about_diseases(table):
-            names = [name for name in names if name in known]
+            names = [name for name in names if name in known or illness_in(self._labels[name])]
+            if len({illness_in(self._labels[name]) for name in names}) == 1:
+                return  # such as dengue and severe dengue
         if pooled and len(names) > 1:
             each = [
                 Message(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from atalaia.ingest.hints import illness_in
 from atalaia.ingest.records.diseases import disease_name as disease_name
 from atalaia.ingest.records.diseases import known_diseases, read_diseases
 from atalaia.ingest.records.selection import (
@@ -32,11 +33,12 @@ def _rows_of(table: Table, wanted: str | None) -> tuple[Table, str | None]:
         sorted({rows.names[at] for at in np.unique(places)} - {""})
         for places in (rows.notified, rows.final)
     )
-    if column == "diagnosis" and not is_about_diseases(table) and len(known.keys() & final) < 2:
+    labels = dict(zip(rows.names, rows.labels, strict=True))
+    illnesses = {name if name in known else illness_in(labels[name]) for name in final} - {None}
+    if column == "diagnosis" and not is_about_diseases(table) and len(illnesses) < 2:
         return table, None
     chosen = disease_name(wanted or "", known)
     if chosen not in final and (len(notified) > 1 or (chosen and known.keys() & notified)):
-        labels = dict(zip(rows.names, rows.labels, strict=True))
         table.fail(which_disease(quoted(table.header(column)), [labels[name] for name in final]))
     if not notified:
         return table, None
