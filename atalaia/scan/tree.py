@@ -37,7 +37,12 @@ def build_region(points: Floats, people: Ints) -> LocationTree:
             halves = placed[start:stop, axis].argpartition(middle - start)
             order[start:stop] = order[start:stop][halves]
         edges = np.sort(np.concatenate([edges, middles]))
-    x, y, z = (np.ascontiguousarray(column) for column in placed.T)
+    # Within a leaf, locations go along its longest side, so that neighbours stay together.
+    leaf = np.repeat(np.arange(len(starts)), stops - starts)
+    order = order[
+        np.lexsort([placed[np.arange(len(leaf)), (high - low).argmax(axis=1)[leaf]], leaf])
+    ]
+    x, y, z = (np.ascontiguousarray(column) for column in points[order].T)
     tie = order.astype(np.uint32)
     return LocationTree(
         x, y, z, tie, people[order], np.zeros_like(people), np.vstack(boxes), np.vstack(spans)

@@ -56,6 +56,7 @@ class Neighbours(NamedTuple):
     cases: Ints  # the same running total for cases
     cuts: Indices  # segment s covers positions cuts[s] to cuts[s + 1]
     fewest: Ints  # no window that ends in segment s has fewer people
+    most: Ints  # the people of the window that ends with segment s
     settled: NDArray[np.bool_]  # segment s is in exact order
     # Working space
     keys: Indices
@@ -64,6 +65,21 @@ class Neighbours(NamedTuple):
     spare: Indices
     spare_bins: Indices
     pending: Indices
+
+
+class CentreGroup(NamedTuple):
+    """Neighbouring centres whose windows grow side by side. Each array has a row for each.
+
+    The first five take the place of those in `Neighbours`, whose other arrays the centres share.
+    """
+
+    order: Indices
+    cuts: Indices
+    fewest: Ints
+    most: Ints
+    settled: NDArray[np.bool_]
+    counts: Bits  # each replicate's cases in the window, in binary like the replicates
+    cursors: Ints  # how many segments there are, how many are done, and the level reached
 
 
 class Replicates(NamedTuple):
@@ -98,7 +114,6 @@ class SpatialSearch(NamedTuple):
     best: Floats
     llr_bins: Ints  # the bin of each replicate's best ratio
     thresholds: Bits  # each replicate's safe count at each level, in binary like the replicates
-    counts: Bits  # each replicate's cases in the window, also in binary
     masks: Bits  # a row of zeros and a row of ones
     flagged: Bits  # the replicates whose count is above their threshold
     deep: Indices  # the locations whose counts have a further binary digit

@@ -93,14 +93,14 @@ def _row(replicates: Replicates, location: int, digit: int) -> int:
 
 @inline
 def add_locations(
-    search: SpatialSearch, digits: int, replicates: Replicates, locations: Indices
+    search: SpatialSearch, counts: Bits, digits: int, replicates: Replicates, locations: Indices
 ) -> None:
     """Add the locations' cases to the window's, in every replicate."""
     digit = 0
     rows = locations
     # While many locations have a digit, sum that digit of all of them together.
     while len(locations) > _FEW:
-        _add_rows(search.counts, digits, digit, replicates.rows, rows)
+        _add_rows(counts, digits, digit, replicates.rows, rows)
         digit += 1
         if digit == replicates.most_digits:
             return
@@ -115,16 +115,16 @@ def add_locations(
         top = int(replicates.digits[location])
         for place in range(digit, top):
             value = load(replicates.rows, _row(replicates, location, place))
-            carry = _add_digit(search.counts, place, value, carry)
-        _carry_on(search.counts, carry, top, digits)
+            carry = _add_digit(counts, place, value, carry)
+        _carry_on(counts, carry, top, digits)
 
 
 @inline
-def above(search: SpatialSearch, digits: int, level: int, allowance: int) -> Lanes:
+def above(search: SpatialSearch, counts: Bits, digits: int, level: int, allowance: int) -> Lanes:
     """The lanes whose count is greater than their threshold at a level, plus `allowance`."""
     greater = carry = zeros()
     for digit in range(digits):
-        count = load(search.counts, digit)
+        count = load(counts, digit)
         threshold = load(search.thresholds, level * digits + digit)
         threshold, carry = _add(threshold, load(search.masks, (allowance >> digit) & 1), carry)
         greater = greater ^ ((count ^ threshold) & (greater ^ count))

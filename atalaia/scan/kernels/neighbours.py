@@ -117,7 +117,7 @@ def gather(
         before, after = near.people[start], near.people[stop]
         if after <= limits.people and float(after - before) ** 2 <= limits.grain * before:
             near.cuts[segments + 1] = stop
-            near.fewest[segments] = before
+            near.fewest[segments], near.most[segments] = before, after
             near.settled[segments] = False
             segments += stop > start
         else:
@@ -126,11 +126,22 @@ def gather(
                 if near.people[position] > limits.people:
                     return segments, near.distance[near.order[position - 1]]
                 near.cuts[segments + 1] = position
-                near.fewest[segments] = near.people[position]
+                near.fewest[segments] = near.most[segments] = near.people[position]
                 near.settled[segments] = True
                 segments += 1
         start = stop
     return segments, math.inf
+
+
+@inline
+def settle_again(near: Neighbours, region: LocationTree, centre: Point, segment: int) -> None:
+    """Put a segment in exact order, after another centre has used the working space."""
+    if not near.settled[segment]:
+        for location in near.order[near.cuts[segment] : near.cuts[segment + 1]]:
+            dx, dy = centre[0] - region.x[location], centre[1] - region.y[location]
+            dz = centre[2] - region.z[location]
+            near.distance[location] = math.sqrt(dx * dx + dy * dy + dz * dz)
+        settle(near, region, segment)
 
 
 @kernel

@@ -1,12 +1,18 @@
-"""The scan of a run of centres: the observed data and 1,024 replicates in one pass."""
+"""The scan of a run of centres: the observed data and 1,024 replicates in one pass.
+
+The replicates of a large city do not fit in the processor's cache. So the windows of a group of
+neighbouring centres grow in turns, and each finds in the cache the rows that the last one fetched.
+"""
 
 import math
 
 import numpy as np
 
 from atalaia.core.compiler import helper, inline, kernel
-from atalaia.core.types import Floats
+from atalaia.core.types import Floats, Ints
 from atalaia.scan.kernels.arrays import (
+    Bits,
+    CentreGroup,
     Limits,
     LocationTree,
     Neighbours,
@@ -19,14 +25,36 @@ from atalaia.scan.kernels.arrays import (
 from atalaia.scan.kernels.counters import above, add_locations, location_count, window_count
 from atalaia.scan.kernels.lanes import LANES, WORDS, any_set, lowest_bit, store, zeros
 from atalaia.scan.kernels.likelihood import could_beat, llr
-from atalaia.scan.kernels.neighbours import gather, next_centre
+from atalaia.scan.kernels.neighbours import Point, gather, next_centre, settle_again
 from atalaia.scan.kernels.observed import best_window
-from atalaia.scan.kernels.sorting import settle
 from atalaia.scan.kernels.thresholds import raise_thresholds
+
+_LOCATIONS_A_TURN = 512
+
+
+@inline
+def _member(group: CentreGroup, at: int, shared: Neighbours) -> Neighbours:
+    return Neighbours(
+        group.order[at],
+        shared.distance,
+        shared.people,
+        shared.cases,
+        group.cuts[at],
+        group.fewest[at],
+        group.most[at],
+        group.settled[at],
+        shared.keys,
+        shared.bins,
+        shared.runs,
+        shared.spare,
+        shared.spare_bins,
+        shared.pending,
+    )
 
 
 @inline
 def _walk_back(
+    centre: Point,
     near: Neighbours,
     region: LocationTree,
     replicates: Replicates,
@@ -46,33 +74,38 @@ def _walk_back(
             break
         promising = could_beat(float(cases), float(near.fewest[segment]), best, totals)
         if promising:
-            settle(near, region, segment)
+            settle_again(near, region, centre, segment)
+        people = near.most[segment]
         for position in range(int(near.cuts[segment + 1]), int(near.cuts[segment]), -1):
-            if promising and could_beat(float(cases), float(near.people[position]), best, totals):
-                best = max(best, llr(float(cases), float(near.people[position]), totals))
-            cases -= location_count(replicates, near.order[position - 1], lane)
+            location = near.order[position - 1]
+            if promising:
+                if could_beat(float(cases), float(people), best, totals):
+                    best = max(best, llr(float(cases), float(people), totals))
+                people -= region.people[location]
+            cases -= location_count(replicates, location, lane)
     return best
 
 
 @helper
-def _run_replicates(
+def _take_turn(
+    centre: Point,
     near: Neighbours,
+    counts: Bits,
+    cursor: Ints,
     region: LocationTree,
     replicates: Replicates,
     totals: Totals,
     table: ThresholdTable,
     search: SpatialSearch,
-    segments: int,
+    size: int,
     grain: float,
 ) -> None:
-    """Grow the window by a ring of segments at a time.
+    """Grow the window by a ring of segments at a time, until it has `size` locations.
 
     A ring's windows are tried one by one only for the replicates that pass their threshold in it.
     """
-    for digit in range(len(search.counts)):
-        store(search.counts, digit, zeros())
-    first = level = 0
-    while first < segments:
+    segments, first, level = cursor[0], cursor[1], cursor[2]
+    while first < segments and near.cuts[first] < size:
         fewest = near.fewest[first]
         while fewest >= table.levels[level + 1]:
             level += 1
@@ -82,8 +115,8 @@ def _run_replicates(
         while stop < segments and near.fewest[stop] < ceiling:
             stop += 1
         ring = near.order[near.cuts[first] : near.cuts[stop]]
-        add_locations(search, table.digits, replicates, ring)
-        flagged = above(search, table.digits, level, allowance)
+        add_locations(search, counts, table.digits, replicates, ring)
+        flagged = above(search, counts, table.digits, level, allowance)
         if any_set(flagged):
             store(search.flagged, 0, flagged)
             for word in range(WORDS):
@@ -91,21 +124,32 @@ def _run_replicates(
                 while bits:
                     lane = 64 * word + lowest_bit(bits)
                     bits &= bits - np.uint64(1)
-                    cases = window_count(search.counts, table.digits, lane)
+                    cases = window_count(counts, table.digits, lane)
                     safe = table.safe[search.llr_bins[lane], level] + allowance
                     old = search.best[lane]
                     search.best[lane] = _walk_back(
-                        near, region, replicates, totals, (first, stop), lane, cases, safe, old
+                        centre,
+                        near,
+                        region,
+                        replicates,
+                        totals,
+                        (first, stop),
+                        lane,
+                        cases,
+                        safe,
+                        old,
                     )
                     if search.best[lane] > old:
                         raise_thresholds(search, table, lane)
         first = stop
+    cursor[1], cursor[2] = first, level
 
 
 @kernel
 def sweep(
     centres: Floats,
-    near: Neighbours,
+    shared: Neighbours,
+    group: CentreGroup,
     region: LocationTree,
     limits: Limits,
     replicates: Replicates,
@@ -121,12 +165,33 @@ def sweep(
     for lane in range(LANES):
         raise_thresholds(search, table, lane)
     reach = math.inf
-    for at in range(len(centres)):
-        centre, hint = next_centre(centres, at, reach)
-        segments, reach = gather(near, region, centre, limits, hint)
-        if len(windows.llr):
-            ratio, size = best_window(near, region, segments, totals)
-            windows.llr[at], windows.size[at] = ratio, size
-            windows.distance[at] = near.distance[near.order[size - 1]] if size else 0.0
-        if replicates.most_digits:
-            _run_replicates(near, region, replicates, totals, table, search, segments, limits.grain)
+    for first in range(0, len(centres), len(group.order)):
+        count, largest = min(len(group.order), len(centres) - first), 0
+        for member in range(count):
+            at, near = first + member, _member(group, member, shared)
+            centre, hint = next_centre(centres, at, reach)
+            segments, reach = gather(near, region, centre, limits, hint)
+            if len(windows.llr):
+                ratio, size = best_window(near, region, segments, totals)
+                windows.llr[at], windows.size[at] = ratio, size
+                windows.distance[at] = near.distance[near.order[size - 1]] if size else 0.0
+            for digit in range(group.counts.shape[1]):
+                store(group.counts[member], digit, zeros())
+            cursor = group.cursors[member]
+            cursor[0], cursor[1], cursor[2] = segments, 0, 0
+            largest = max(largest, int(near.cuts[segments]))
+        for done in range(0, largest if replicates.most_digits else 0, _LOCATIONS_A_TURN):
+            for member in range(count):
+                _take_turn(
+                    next_centre(centres, first + member, reach)[0],
+                    _member(group, member, shared),
+                    group.counts[member],
+                    group.cursors[member],
+                    region,
+                    replicates,
+                    totals,
+                    table,
+                    search,
+                    done + _LOCATIONS_A_TURN,
+                    limits.grain,
+                )

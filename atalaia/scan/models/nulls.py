@@ -61,7 +61,7 @@ class Scatter:
             else:
                 spots = random.random(count) * held
             at = self.running.searchsorted(np.sort(spots))
-            return np.unique(self.cells[at], return_counts=True)
+            return self.cells[at], np.ones(count, np.int64)
         sizes = np.diff(self.running, prepend=0)
         if self.bernoulli:
             counts = random.multivariate_hypergeometric(sizes.astype(np.int64), count)

@@ -6,7 +6,14 @@ from copy import copy
 import numpy as np
 
 from atalaia.core.types import Floats
-from atalaia.scan.kernels.arrays import LocationTree, Replicates, SpatialSearch, Totals, Windows
+from atalaia.scan.kernels.arrays import (
+    CentreGroup,
+    LocationTree,
+    Replicates,
+    SpatialSearch,
+    Totals,
+    Windows,
+)
 from atalaia.scan.kernels.counters import LOOK_AHEAD, TALLY_DIGITS
 from atalaia.scan.kernels.lanes import LANES
 from atalaia.scan.kernels.sweep import sweep
@@ -22,6 +29,7 @@ from atalaia.scan.windows.circles import Circles, new_neighbours
 # smaller is cheap, and gives the tasks of the full pass thresholds that are nearly final.
 WARM_UP_DIVISOR = 64
 WARM_UP_FROM_LOCATIONS = 1000
+GROUP = 16
 
 
 class BitwiseSearch(Search[Word, Replicates]):
@@ -69,7 +77,7 @@ class BitwiseSearch(Search[Word, Replicates]):
             rows[:] = block.rows
             block = block._replace(rows=rows)
         search, near, stage = self._new_state(), new_neighbours(self._region(0)), self._stage
-        count = stop - first if observe else 0
+        group, count = self._new_group(), stop - first if observe else 0
         llr, distance = np.zeros((2, count))
         size, shapes, starts = np.zeros((3, count), np.int64)
 
@@ -78,7 +86,16 @@ class BitwiseSearch(Search[Word, Replicates]):
             own = Windows(np.zeros(count), np.zeros(count, np.int64), np.zeros(count))
             centres, region = self._family.centres(slice(first, stop), shape), self._region(shape)
             sweep(
-                centres, near, region, stage.limits, block, self._totals, stage.table, search, own
+                centres,
+                near,
+                group,
+                region,
+                stage.limits,
+                block,
+                self._totals,
+                stage.table,
+                search,
+                own,
             )
             ratios = own.llr * self._family.penalties[shape]
             at = ratios > llr + (TIE if shape else 0)
@@ -96,13 +113,25 @@ class BitwiseSearch(Search[Word, Replicates]):
         )
         return Swept(best, found if observe else None)
 
+    def _new_group(self) -> CentreGroup:
+        """Room for the largest windows. Only the part that is used takes memory."""
+        size, digits = len(self._cases) + LOOK_AHEAD, self._stage.table.digits + TALLY_DIGITS
+        return CentreGroup(
+            order=np.zeros((GROUP, size), np.uint32),
+            cuts=np.zeros((GROUP, size), np.uint32),
+            fewest=np.zeros((GROUP, size), np.int64),
+            most=np.zeros((GROUP, size), np.int64),
+            settled=np.zeros((GROUP, size), np.bool_),
+            counts=aligned_rows(GROUP * digits).reshape(GROUP, digits, -1),
+            cursors=np.zeros((GROUP, 3), np.int64),
+        )
+
     def _new_state(self) -> SpatialSearch:
         table, size = self._stage.table, len(self._cases)
         search = SpatialSearch(
             best=np.zeros(LANES),
             llr_bins=np.full(LANES, -1),
             thresholds=aligned_rows(table.safe.shape[1] * table.digits),
-            counts=aligned_rows(table.digits + TALLY_DIGITS),
             masks=aligned_rows(2),
             flagged=aligned_rows(1),
             deep=np.zeros(size + LOOK_AHEAD, np.uint32),

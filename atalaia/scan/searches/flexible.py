@@ -15,7 +15,7 @@ from atalaia.scan.windows.family import Extent
 from atalaia.scan.windows.flexible import ConnectedSets
 
 # A few seconds of work, for the observed data or for one task's replicates.
-MOST_BRANCHES = 20_000_000
+MOST_BRANCHES = 10_000_000
 
 _TOO_LARGE = Message(
     "scan.flexible_too_large",

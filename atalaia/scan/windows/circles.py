@@ -162,7 +162,7 @@ def new_neighbours(region: LocationTree) -> Neighbours:
     order, cuts, keys, bins, spare, spare_bins, pending = np.zeros(
         (7, size + LOOK_AHEAD), np.uint32
     )
-    people, cases, fewest = np.zeros((3, size + 2), np.int64)
+    people, cases, fewest, most = np.zeros((4, size + 2), np.int64)
     return Neighbours(
         order=order,
         distance=np.zeros(size),
@@ -170,6 +170,7 @@ def new_neighbours(region: LocationTree) -> Neighbours:
         cases=cases,
         cuts=cuts,
         fewest=fewest,
+        most=most,
         settled=np.zeros(size + 1, np.bool_),
         keys=keys,
         bins=bins,
