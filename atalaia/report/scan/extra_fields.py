@@ -24,7 +24,7 @@ def of_inputs(basis: ScanBasis) -> JsonObject:
         "network_nodes": rows.network and rows.network.size,
         "network_links": rows.network and len(rows.network.links),
         "grid_centres": None if rows.centres is None else len(rows.centres),
-        "known_risks": len(rows.risks),
+        "known_risk_count": len(rows.risks),
     }
     return {**basis.given, **{name: value for name, value in record.items() if value}}
 
