@@ -175,3 +175,8 @@ def test_the_file_of_coordinates_alone_is_named(home, tmp_path):
     (file := tmp_path / "points.csv").write_text("COD_ESPECIE;LATITUDE;LONGITUDE\n1;-8.28;-35.97\n")
     with pytest.raises(InputError, match="file of coordinates, which has no street names"):
         import_addresses(file, home)
+
+
+def test_a_disease_that_is_not_watched_is_told(home):
+    notes = load(home, sinan([("", "", "SUDESTE", "")])).notes
+    assert any("dengue, which the nightly run does not scan" in note for note in notes)

@@ -271,7 +271,8 @@ class RecordReader:
                 table.account.warn(
                     Message(
                         "records.unwatched_syndrome",
-                        "They count as {name}: add it to watch in atalaia.toml.",
+                        "Rows count as {name}, which the nightly run does not scan. Add it on the "
+                        "page Settings, under Diseases, or to the setting nightly.watch.",
                         name=name,
                     )
                 )
