@@ -88,8 +88,8 @@ def run_satscan(program: Path, job: Job, folder: Path) -> tuple[Usage, list[Foun
     members = _records(folder / "satscan.gis.txt")
     return usage, [
         Found(
-            float(row.get("LLR") or row["TEST_STAT"]),
-            float(row["P_VALUE"]),
+            float(row.get("TEST_STAT") or row["LLR"]),  # the first is after any penalty
+            float(row["P_VALUE"].replace("n/a", "nan")),  # none under 99 replicates
             frozenset(one["LOC_ID"] for one in members if one["CLUSTER"] == row["CLUSTER"]),
         )
         for row in _records(folder / "satscan.col.txt")

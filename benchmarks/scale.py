@@ -20,7 +20,7 @@ from benchmarks.jobs import Job
 
 TINY = 0.02
 # Where tcpi_bytes_received lies in Linux's struct tcp_info.
-_BYTES_RECEIVED = struct.Struct("128xQ")
+_BYTES_RECEIVED = "128xQ"
 
 
 def _jobs(share: float) -> dict[str, Job]:
@@ -69,8 +69,8 @@ def bytes_received() -> int:
     for connection in psutil.Process().net_connections("tcp"):
         if connection.status == psutil.CONN_ESTABLISHED:
             with socket.socket(fileno=os.dup(connection.fd)) as twin:
-                info = twin.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _BYTES_RECEIVED.size)
-            total += _BYTES_RECEIVED.unpack(info)[0]
+                info = twin.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 256)
+            total += struct.unpack_from(_BYTES_RECEIVED, info)[0]
     return total
 
 

@@ -103,12 +103,12 @@ def compare(name: str, arguments: argparse.Namespace, folder: Path) -> None:
     usage, ours = median_run([own(job, folder) for _ in range(arguments.runs)])
     if arguments.extrapolate:
         slow, theirs, note = extrapolate(peer, job, folder, arguments.extrapolate)
-        # With few replicates, the peer's p-values do not say which clusters Atalaia must list.
-        theirs = theirs[: max(sum(one.p_value <= 0.9 for one in ours), 1)]
+        # Few replicates give no useful p-values, so Atalaia's say how many clusters to compare.
+        theirs = [replace(b, p_value=a.p_value) for a, b in zip(ours, theirs, strict=False)]
     else:
         (slow, theirs), note = peer(job, folder), ""
     compared = max(sum(one.p_value <= 0.9 for one in theirs), 1)
-    verdict = difference(ours, theirs) if theirs else "the peer has none"
+    verdict = difference(ours, theirs) if theirs else "none to compare"
     print(
         f"| {name} | {peer_name} | {slow.seconds:.1f} s{note}, {slow.megabytes:.0f} MB "
         f"| {usage.seconds:.2f} s, {usage.megabytes:.0f} MB "
@@ -127,7 +127,7 @@ def main() -> None:
         nargs=2,
         type=int,
         metavar=("FEW", "MORE"),
-        help="run the peer with these numbers of replicates, and estimate its time for 999",
+        help="estimate the peer's time from these numbers of replicates, which the cores divide",
     )
     parser.add_argument("--runs", type=int, default=3, help="of Atalaia")
     parser.add_argument("--share", type=float, default=1, help="of each table's full size")
