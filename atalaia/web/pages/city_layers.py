@@ -88,7 +88,7 @@ def _other_layer(night: NightView) -> Overlay:
             for one, text in zip(clusters, texts, strict=True)
         ],
         [(look.fill, _("Not a place to send tests"))],
-        show=True,
+        show=not night.shown.makes_zones,
         style=look.style(),
         period=night.periods.clusters,
     )

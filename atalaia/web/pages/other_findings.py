@@ -35,7 +35,8 @@ def value_figures(night: "NightView", cluster: "Finding") -> str:
         ValueSummary(**one | {"category": one["category"] and recalled(one["category"], record)})
         for one in night.result["clusters"][cluster.rank - 1]["values"]
     ]
-    return " ".join([cases, *map(shown, contrasts(values))])
+    lines = [shown(one) for one in contrasts(values)]
+    return " ".join([cases, *(one[:1].upper() + one[1:] for one in lines)])
 
 
 def answers(night: "NightView") -> list[tuple[str, str]]:

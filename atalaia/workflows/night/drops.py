@@ -70,7 +70,8 @@ def _watch(
         return AnalysisOutcome(inputs, None, _TOO_FEW, [])
     sent = Notifications(days, arrived, cases, first.toordinal(), job.night.toordinal())
     locations = Locations(shaped(_rows(job, reporters, sent), job))
-    clusters, signals = [], []
+    clusters = []
+    signals: list[Signal] = []
     for cluster in find_clusters(locations, settings, runner, progress):
         signal = _signal(job, cluster, locations, sent) if cluster.significant else None
         if cluster.significant and signal is None:

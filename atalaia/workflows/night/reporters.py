@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import Areas
@@ -38,7 +39,8 @@ def by_unit(notifications: pd.DataFrame, sites: Sequence[Site], territory: Terri
     """
     of_row, codes = pd.factorize(notifications["unit"], sort=True)
     known = {one.name: one for one in sites} | {_code(one.id): one for one in sites}
-    names, shapes = [], []
+    names = []
+    shapes: list[BaseGeometry] = []
     for number, code in enumerate(codes):
         site = known.get(code)
         names.append(f"{site.name} ({code})" if site and site.name != code else code)
