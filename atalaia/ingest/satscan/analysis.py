@@ -133,13 +133,9 @@ class Analysis:
     @property
     def file_keys(self) -> list[str]:
         """The keys of the files that it reads."""
-        has_coordinates = bool(self.prm.text("CoordinatesFile"))
-        if self.is_temporal:
-            has_coordinates &= self.has_risks
-        elif not self.has_network:
-            has_coordinates = True
+        is_given = bool(self.prm.text("CoordinatesFile"))
         optional = {
-            "CoordinatesFile": has_coordinates,
+            "CoordinatesFile": is_given if self.has_network else not self.is_temporal,
             NETWORK_FILE: self.has_network,
             "GridFile": self.has_grid,
             RISKS_FILE: self.has_risks,

@@ -102,8 +102,8 @@ def _gumbel_ranks(analysis: Analysis, settings: ScanSettings, p_value: PValue) -
 def _most_clusters(analysis: Analysis, settings: ScanSettings, replicates: int) -> int:
     if settings.secondary == "iterative":
         return settings.iterations
-    has_more = analysis.has_gini or analysis.prm.flag("ReportHierarchicalClusters")
-    if analysis.is_temporal or not has_more:
+    has_more = analysis.has_gini or analysis.is_temporal
+    if not (has_more or analysis.prm.flag("ReportHierarchicalClusters")):
         return 1
     return _MOST_CLUSTERS if replicates else _MOST_UNTESTED
 

@@ -37,7 +37,7 @@ def read_risks(
             ids: list[str] | list[None] = [None]
         elif not places.index:
             cause = Message(
-                "satscan.risk_needs_coordinates", "a risk for one id needs a coordinates file."
+                "satscan.risk_in_time_alone", "a scan in time alone takes only risks for All."
             )
             raise file.fault(line, cause)
         elif (found := places.find(file, line, name)) is None:

@@ -50,7 +50,7 @@ def read_settings(analysis: Analysis, space: Space, replicates: int) -> ScanSett
 
 def _with_rates(settings: ScanSettings, analysis: Analysis) -> ScanSettings:
     prm, model = analysis.prm, analysis.model
-    rates = get_args(Rates)[prm.whole("ScanAreas", 1, 3) - 1] if model.has_direction else "high"
+    rates = get_args(Rates)[prm.whole("ScanAreas", 1, 3) - 1 if model.has_direction else 0]
     settings = replace(settings, rates=rates)
     if not model.is_signed:  # SaTScan has no limits in the models of categories
         return settings

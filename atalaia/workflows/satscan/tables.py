@@ -5,7 +5,6 @@ from scipy.spatial.distance import cdist
 
 from atalaia.core.types import Floats
 from atalaia.ingest.satscan.job import SatscanJob, written_gumbel_p
-from atalaia.ingest.satscan.places import WHOLE_REGION
 from atalaia.ingest.satscan.scan_settings import LEAST_REPLICATES_FOR_P
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.locations import Locations
@@ -28,12 +27,11 @@ def render_tables(result: ScanResult, job: SatscanJob, has_coordinates: bool) ->
         at = cluster.window.locations
         figures = WindowFigures(locations, cluster.window.span, "MEAN_IN" in figures_of(job))
         totals = figures.of_cluster(at)
-        shared = {"CLUSTER": cluster.rank, "GINI_CLUST": "T" if cluster.gini else "F"}
-        shared |= _evidence(cluster, job) | totals | _renamed(totals, 0)
-        name = WHOLE_REGION if is_temporal else names[at[0]]
+        shared = _evidence(cluster, job) | totals | _renamed(totals, 0)
+        shared |= {"CLUSTER": cluster.rank, "GINI_CLUST": "T" if cluster.gini else "F"}
         clusters.append(
             shared
-            | _place(job, name, np.array(cluster.centre))
+            | _place(job, names[at[0]], np.array(cluster.centre))
             | _window(cluster, locations, job)
             | _shape(cluster, job)
         )

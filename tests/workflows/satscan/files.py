@@ -1,6 +1,6 @@
 """Small analyses as SaTScan's files. A key with "__" stands for one with "-"."""
 
-from atalaia.ingest.satscan.keys import SECTIONS
+from atalaia.ingest.satscan.keys import FURTHER_DATA_SET, SECTIONS
 
 # A and B have 55 cases among 200 people, and the rest 15 among 300.
 SPATIAL = {
@@ -48,7 +48,9 @@ def write(folder, files=None, **keys):
     for key, value in (BERNOULLI | keys).items():
         if value is not None:
             line = f"{key.replace('__', '-')}={value}\n"
-            sections.setdefault(SECTIONS.get(key, "Input"), []).append(line)
+            is_further = FURTHER_DATA_SET.match(key.lower()) or key.startswith("DataSet")
+            section = "Multiple Data Sets" if is_further else SECTIONS.get(key, "Input")
+            sections.setdefault(section, []).append(line)
     text = "".join(f"[{name}]\n;a comment\n{''.join(own)}\n" for name, own in sections.items())
     (folder / "job.prm").write_text(text, newline="\r\n")
     return folder / "job.prm"

@@ -19,9 +19,10 @@ from tests.workflows.satscan.files import PERMUTATION
         ),
         (
             {},
-            {"MonteCarloRep": 9, "UseGridFile": "y"},
+            {"MonteCarloRep": 9, "UseNeighborsFile": "y"},
             "o Atalaia não aceita 'MonteCarloRep' (linha N: uma chave desconhecida. "
-            "Você quis dizer 'MonteCarloReps'?); UseGridFile=y (linha N: uma grade de centros).",
+            "Você quis dizer 'MonteCarloReps'?); "
+            "UseNeighborsFile=y (linha N: um arquivo de vizinhos).",
         ),
         (
             {"data.cas": "A -8.0512\n"},

@@ -123,9 +123,9 @@ def test_the_command(atalaia, tmp_path):
     )
     document = json.loads((tmp_path / "out/result.json").read_text())
     assert (document["title"], document["clusters"][0]["members"]) == ("Dengue", ["A", "B"])
-    refused = atalaia("satscan", write(tmp_path, ScanAreas=2), "--out", tmp_path / "none")
+    refused = atalaia("satscan", write(tmp_path, IsotonicScan=1), "--out", tmp_path / "none")
     assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
-    assert "ScanAreas=2" in refused.stderr
+    assert "IsotonicScan=1" in refused.stderr
 
 
 @pytest.mark.parametrize("case", ["new-mexico", "humberside", "nyc-fever", "pernambuco"])

@@ -6,8 +6,10 @@ from atalaia.core.errors import InputError
 from atalaia.ingest.satscan.job import read_job
 from atalaia.ingest.satscan.parameters import read_parameters
 from tests.workflows.satscan.files import PERMUTATION, TIMED, outbreak, write
+from tests.workflows.satscan.town import ELLIPSES
 
 POISSON = TIMED | {"ModelType": 0}
+LOW_RISK = {"ScanAreas": 2, "RiskLimitLowClusters": "y"}
 
 
 @pytest.fixture
@@ -18,36 +20,36 @@ def job(tmp_path):
 @pytest.mark.parametrize(
     ("setting", "others"),
     [
-        *((f"AnalysisType={code}", {}) for code in (2, 5, 6, 7)),
-        *((f"ModelType={code}", {}) for code in (3, 6, 10)),
-        ("ScanAreas=3", {}),
-        ("UseGridFile=y", {}),
+        *((f"AnalysisType={code}", {}) for code in (5, 7)),
+        *((f"ModelType={code}", {}) for code in (6, 8, 9, 10)),
         ("UseNeighborsFile=y", {}),
-        ("UseLocationsNetworkFile=y", {}),
+        ("UseLocationsNetworkFile=y", {"UseGridFile": "y"}),
+        ("UseLocationsNetworkFile=y", {"SpatialWindowShapeType": 1}),
         ("MultipleCoordinatesType=1", {}),
         ("UseMaxCirclePopulationFileOption=y", {}),
-        ("SpatialWindowShapeType=1", {}),
+        ("SpatialWindowShapeType=2", {}),
         ("IsotonicScan=1", {}),
-        ("IterativeScan=y", {}),
         ("PerformStandardDrilldown=y", {}),
         ("PerformBernoulliDrilldown=y", {}),
         ("CalculateOliveira=y", {}),
         ("PerformPowerEvaluation=y", {}),
         ("SimulatedDataMethodType=2", {}),
-        ("CaseFile2=more.cas", {}),
-        ("CriteriaForReportingSecondaryClusters=2", {}),
-        ("ReportGiniClusters=y", {"ReportHierarchicalClusters": "n"}),
-        ("ReportGiniClusters=y", {"MaxSpatialSizeInPopulationAtRisk": 35}),
-        ("UseReportOnlySmallerClusters=y", {"MaxSpatialSizeInPopulationAtRisk_Reported": 10}),
-        ("UseReportOnlySmallerClusters=y", {"UseDistanceFromCenterOption_Reported": "y"}),
-        ("UseReportOnlySmallerClusters=y", {"UseMaxCirclePopulationFileOption_Reported": "y"}),
+        ("MultipleDataSetsPurposeType=1", {"ModelType": 3, "CaseFile2": "data.cas"}),
+        ("RiskLimitHighClusters=y", {"CaseFile2": "data.cas", "RiskThresholdHighClusters": 2}),
+        ("RiskLimitLowClusters=y", {"ModelType": 4, "ScanAreas": 3, "RiskThresholdLowClusters": 0}),
+        ("ReportGiniClusters=y", {"ReportHierarchicalClusters": "n", "ModelType": 5}),
+        ("UseMaxCirclePopulationFileOption_Reported=y", {"UseReportOnlySmallerClusters": "y"}),
         ("CoordinatesFile-SourceType=2", {}),
         ("Version=6.1.0", {}),
-        ("UseAdjustmentsByRRFile=y", POISSON),
         ("SpatialAdjustmentType=2", POISSON),
-        ("TimeTrendAdjustmentType=4", POISSON),
+        ("SpatialAdjustmentType=1", POISSON | {"TimeTrendAdjustmentType": 4}),
+        ("SpatialAdjustmentType=1", TIMED),
+        ("SpatialAdjustmentType=1", {"ModelType": 0}),
+        ("TimeTrendAdjustmentType=1", POISSON),
         ("TimeTrendAdjustmentType=5", POISSON),
-        ("TimeTrendAdjustmentType=4", TIMED),
+        ("TimeTrendAdjustmentType=3", TIMED),
+        ("TimeTrendAdjustmentType=4", POISSON | {"AnalysisType": 2}),
+        ("AdjustForWeeklyTrends=y", POISSON | {"TimeTrendAdjustmentType": 4}),
         ("AdjustForWeeklyTrends=y", TIMED),
         ("IncludePurelyTemporal=y", TIMED),
         ("IncludePurelySpatial=y", TIMED),
@@ -61,9 +63,9 @@ def test_a_setting_that_changes_the_answer_is_refused_by_name(refusal, setting, 
 
 
 def test_all_refusals_come_in_one_message(refusal):
-    message = refusal(ScanAreas=2, IterativeScan="y", MonteCarloRep=9)
+    message = refusal(AnalysisType=7, CalculateOliveira="y", MonteCarloRep=9)
     assert "'MonteCarloRep' (line 11: an unknown key. Did you mean 'MonteCarloReps'?)" in message
-    assert "ScanAreas=2 (line 16: only 1, high rates); IterativeScan=y (line 22" in message
+    assert "AnalysisType=7 (line 16: seasonal scans, and variation in trends); Calc" in message
 
 
 @pytest.mark.parametrize(
@@ -75,7 +77,8 @@ def test_all_refusals_come_in_one_message(refusal):
         ({"UseReportOnlySmallerClusters": "y", "RiskLimitLowClusters": "y"}, {}),
         ({"DataSet1__Name": "x", "Polygon1": "y>=0", "GridFile__SourceType": 2}, {}),
         ({"UseAdjustmentsByRRFile": "y", "PopulationFile__SourceType": 2}, {}),
-        ({"ReportGiniClusters": "y", "SpatialMaxima": "5 50"}, {}),
+        ({"UseGridFile": "y", "SpatialWindowShapeType": 1}, POISSON | {"AnalysisType": 2}),
+        ({"ScanAreas": 2, "MinimumCasesInHighRateClusters": 9}, {"ModelType": 7}),
         ({"TimeTrendAdjustmentType": 4, "IncludeClusters": 2}, PERMUTATION),
         ({"AdjustForEarlierAnalyses": "y", "ReportGiniClusters": "y"}, TIMED | {"AnalysisType": 3}),
     ],
@@ -143,6 +146,43 @@ def test_windows_are_whole_intervals(job, start, unit, length, shortest, size, i
     assert period.lengths(len(period.edges(period.start, period.end)) - 1) == lengths
 
 
+def test_a_key_of_a_feature_that_is_off_may_be_in_any_section(tmp_path):
+    prm = write(tmp_path)
+    prm.write_text(prm.read_text() + "[Input]\nEllipseAngles=4\nIterativeScanMaxIterations=9\n")
+    assert read_job(read_parameters(prm)).settings.window == "circle"
+
+
+@pytest.mark.parametrize(
+    ("keys", "iterations", "last_p"),
+    [
+        ({"IterativeScanMaxPValue": 0.2}, 7, 0.2),
+        ({"MonteCarloReps": 0}, 7, 1),
+        ({"MonteCarloReps": 9}, 1, 0.05),
+        ({"IterativeScanMaxIterations": 32000}, 500, 0.05),
+        (PERMUTATION | {"IterativeScanMaxPValue": 100}, 7, 1 / 99.5),  # days, once rounded
+    ],
+)
+def test_when_an_iterative_scan_stops(job, keys, iterations, last_p):
+    read = job(**{"IterativeScan": "y", "IterativeScanMaxIterations": 7} | keys)
+    assert (read.settings.iterations, read.last_p) == (iterations, last_p)
+    assert read.settings.cutoff == last_p
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_gumbel"),
+    [
+        ({}, True),
+        ({"ModelType": 3}, True),
+        ({"ScanAreas": 3}, False),
+        ({"ModelType": 5}, False),
+        (TIMED | {"ModelType": 3}, False),
+        (TIMED | {"AnalysisType": 2}, False),
+    ],
+)
+def test_the_default_p_is_gumbels_only_where_satscans_is(job, keys, is_gumbel):
+    assert job(**keys, PValueReportType=0).reported_p(0.01, 1e-5) == (1e-5 if is_gumbel else 0.01)
+
+
 def test_trends(job):
     given = POISSON | {"TimeTrendAdjustmentType": 2, "TimeTrendPercentage": 1}
     generic = {"PrecisionCaseTimes": 4, "TimeAggregationUnits": 4, "StartDate": 1, "EndDate": 9}
@@ -157,6 +197,14 @@ def test_trends(job):
         ("MaxSpatialSizeInPopulationAtRisk", "12,5", "must be a number above 0", {}),
         ("MonteCarloReps", "", "must be a whole number", {}),
         ("UseGridFile", "maybe", "must be y or n", {}),
+        ("ScanAreas", "4", "must be a whole number from 1 to 3", {}),
+        ("RiskThresholdLowClusters", "2", "must be a number from 0 to 1", LOW_RISK),
+        ("EllipseShapes", "2,0.5", "must list numbers from 1 to 100", ELLIPSES),
+        ("EllipseAngles", "4,6,9", "must give a whole number for each", ELLIPSES),
+        ("SpatialMaxima", "60,70", "must hold a size within", {"ReportGiniClusters": "y"}),
+        ("GridFile", "", "this analysis needs that file", {"UseGridFile": "y"}),
+        ("ControlFile2", "", "this analysis needs that file", {"CaseFile2": "data.cas"}),
+        ("AnalysisType", "2", "the permutation model needs", PERMUTATION),
         ("StartDate", "1/1/2024", "must be a day", {}),
         ("EndDate", "2023/1/1", "must not be before", {}),
         ("EndDate", "2024/1/14", "must be the last day of a month", {"PrecisionCaseTimes": 2}),
@@ -184,6 +232,8 @@ def test_a_bad_value_is_named_with_its_line(refusal, key, value, cause, others):
         ("home -8.28351 -35.9\n", "line 1: a SaTScan parameter file holds"),
         ("[Input]\nCaseFile=a\ncasefile=b\n", "line 3: 'casefile' has another value in line 2"),
         ("[Input]\nModelType=1\n", r"ModelType=1 \(line 2: SaTScan reads it only under \[Analysis"),
+        ("[Input]\nCaseFile2=a\n", r"only under \[Multiple Data Sets"),
+        ("[Spatial Window]\nSpatialWindowShapeType=1\nEllipseAngles=4\n", r"only under \[Elliptic"),
     ],
 )
 def test_a_malformed_file(tmp_path, text, cause):
@@ -195,6 +245,7 @@ def test_a_malformed_file(tmp_path, text, cause):
 
 def test_notes_say_what_was_not_done(run):
     asked = {"ReportGiniClusters": "y", "OutputShapefiles": "y", "EmailAlwaysSummary": "y"}
+    asked |= {"CaseFile2": "data.cas", "ControlFile2": "data.ctl"}
     p_value, gini, unwritten = run(**asked, PValueReportType=0).notes
     assert p_value.startswith("PValueReportType=0: every replicate was run")
     assert gini.startswith("ReportGiniClusters=y: Gini clusters were not computed")
