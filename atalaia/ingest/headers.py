@@ -37,6 +37,7 @@ _CASE_NUMBERS = (
         rf"(?:{_NUMBER})?(?:cpf|cns|cartaosus|prontuario|mrn|cedula|dni|curp)(?:{_PERSON})?"
     ),
     re.compile(r"identificador|identifier|ficha|registro|record|event|requisicao|folio"),
+    re.compile(r"trackedentity(?:instance)?"),
 )
 _ANY_NUMBER = re.compile(r"id|uid|codigo|cod|code|chave|clave|documento|document|consecutivo")
 # People share these numbers.
@@ -90,7 +91,7 @@ def possible_case_number(names: Sequence[str], taken: Collection[int]) -> list[i
     """
     for at, name in enumerate(names):
         words = re.split(r"[\W_]+", name[:100])
-        is_number = at not in taken and any(map(_ANY_NUMBER.fullmatch, words))
-        if is_number and not any(map(_SHARED.fullmatch, words)):
+        is_number = any(map(_ANY_NUMBER.fullmatch, words)) or re.fullmatch(_PERSON, name)
+        if is_number and at not in taken and not any(map(_SHARED.fullmatch, words)):
             return [at]
     return []

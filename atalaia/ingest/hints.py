@@ -145,6 +145,7 @@ def _holds_results(header: str, values: Set[str]) -> bool:
 def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint, str]:
     """The header of an unknown column that seems to hold outcomes, and of one with counts."""
     known = {at for positions in layout.essential for at in positions} | layout.ignored
+    known.update(layout.found.get("duplicate", ()))
     hints: dict[Hint, str] = {}
     numbers: list[str] = []
     for at, (header, *cells) in enumerate(zip(layout.headers, *sample, strict=True)):

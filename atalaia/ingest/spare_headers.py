@@ -17,7 +17,8 @@ _DATES = {
 _AXES = {"lat": "latitud latitudes", "lon": "long longitud longitudew longitudeo"}
 _AREAS = {
     "neighbourhood": "barrio barrioresidencia colonia",
-    "municipality": "codmun cdmun codmunicipio codigomunicipio codmunres municres cityibgecode",
+    "municipality": "codmun cdmun codmunicipio codigomunicipio codmunres municres munres munresid "
+    "cityibgecode nmmun nmmunicipio nomemunicipio",
 }
 _PLACES = (*PLACES, "municipality", "postcode", "position", "street", "address")
 
@@ -36,6 +37,9 @@ def spare_columns(loose: Found, found: Found, extra: Collection[str]) -> Found:
         wanted |= _AXES
     if not places:
         wanted |= _AREAS
+    elif "neighbourhood" in places and places.isdisjoint({"lon", "x", "area", "position"}):
+        # It places nobody here. It shows whether the neighbourhoods are those of several towns.
+        wanted["municipality"] = _AREAS["municipality"]
     if "cases" in found:
         wanted["population"] = "poblacion"
     elif {"population", "year"} <= set(extra):

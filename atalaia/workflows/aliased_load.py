@@ -79,6 +79,7 @@ class AliasedLoad:
                 batch,
                 withdrawn=batch.withdrawn + away.withdrawn,
                 discarded=[*batch.discarded, *away.discarded],
+                respelt={**batch.respelt, **away.respelt},
             )
         self._gone.update(batch.withdrawn)
         return batch

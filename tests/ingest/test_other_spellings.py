@@ -113,6 +113,18 @@ def test_a_code_that_most_rows_share_numbers_no_case():
     assert (cases, "repeats" in notes) == (6, False)
 
 
+def test_a_row_for_each_of_a_patient_s_symptoms():
+    given = {"paciente": list("aaabbb"), "data": sorted(DAYS[:2] * 3), "bairro": "Sudeste"}
+    assert "repeats a value of the column 'paciente'" in scanned(given)[1]
+
+
+def test_neighbourhoods_of_two_towns_under_another_header():
+    given = {"cod_mun": ["269001", "269002"], "bairro": "Sudeste"}
+    with pytest.raises(InputError, match="several municipalities"):
+        scanned(given)
+    assert scanned(given, municipality="269001")[0] == 1
+
+
 def test_a_column_that_marks_duplicates_is_named():
     cases, notes = scanned({"bairro": "Sudeste", "is_duplicate": ["FALSE", "TRUE"]})
     assert (cases, "'is_duplicate' seems to mark" in notes) == (2, True)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Column
 from atalaia.ingest.headers import column_name, likely_case_number
+from atalaia.ingest.profile_columns import DATES
 from atalaia.ingest.profiles import OutcomeCodes
 from atalaia.ingest.records.codes import code_of, meaning_of
 from atalaia.ingest.records.meanings import STATUSES, Outcome, meanings_of
@@ -97,11 +98,16 @@ class RepeatedRows:
         return _counted_once(table, copies, name)
 
     def _warn_of_copies(self, table: Table) -> None:
-        """The column may number anything. It is doubted if its few repeats are mostly copies."""
+        """The column may number anything. It is doubted if its repeats are copies.
+
+        Many rows may share the code of a place, but they would not all share their date too.
+        """
         numbers = _hashes(table, "case_number")
         again = _numbered(table, "case_number", self._numbers.repeats(numbers))
         copies = again & self._contents.repeats(_contents(table, numbers))
-        if not self._differing and 2 * copies.sum() > again.sum() <= len(again) / 2:
+        is_few = 2 * copies.sum() > again.sum() <= len(again) / 2
+        has_days = any(len(pd.unique(_cells(table, one))) > 1 for one in filter(table.has, DATES))
+        if not self._differing and copies.any() and (is_few or (has_days and copies[again].all())):
             self._differing += int(again.sum())
             _warn_of_repeat(table, copies)
 
