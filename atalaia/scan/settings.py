@@ -67,7 +67,7 @@ class ScanSettings:
     max_reported_radius_m: float | None = None
     min_low_cases: int = 0
     min_high_cases: int | None = None  # in place of min_cases, in a model of values; it may be 1
-    as_satscan: bool = False  # follow SaTScan 10.3 in its Gini coefficient and on an ellipse's rim
+    as_satscan: bool = False  # copy the habits of SaTScan 10.3 in docs/reference/satscan.md
 
     def __post_init__(self) -> None:
         radius = 1 if self.max_radius_m is None else self.max_radius_m

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from atalaia.core.types import Floats, Ints
+from atalaia.core.types import Bools, Ints
 from atalaia.scan.kernels.arrays import BestWindows, Chains
 from atalaia.scan.pvalues import TIE
 from atalaia.scan.reporting import Candidates
@@ -25,6 +25,11 @@ class ChainObserver(ABC):
         self.family, self.most = study.family, study.most
         self.spans, self.depth, self.intervals = study.spans, study.depth, study.intervals
         self.directions = study.directions
+        # SaTScan 10.3 takes a centre's further windows from the last shape of ellipse alone. In
+        # time alone, it takes the latest window that is free, where it means to take the best.
+        is_copied = study.settings.as_satscan and study.spans.ends > 1
+        self._follows_last_shape = is_copied and len(study.family.penalties) > 1
+        self._follows_latest = is_copied and study.settings.window == "temporal"
         self.centres, self.effort = len(study.family.rank), float(len(study.family.penalties))
 
     @abstractmethod
@@ -38,10 +43,29 @@ class ChainObserver(ABC):
         return Candidates.joined([self._observe(at, min(at + step, stop), floor) for at in starts])
 
     def _observe(self, first: int, stop: int, floor: float) -> Candidates:
+        floor = min(floor, _LEAST_FURTHER_LLR) if self._follows_latest else floor
+        every, may_follow = self._best(first, stop, floor, 0), None
+        if self._follows_last_shape:
+            last = self._best(first, stop, floor, len(self.family.penalties) - 1)
+            both = Candidates.joined([every, last])
+            order = both.centre.argsort(kind="stable")
+            every, may_follow = _taken(both, order), order >= len(every.llr)
+        further = (every.llr > _LEAST_FURTHER_LLR) & (every.stop < self.intervals)
+        further &= True if may_follow is None else may_follow
+        runs = np.split(np.arange(len(further)), np.flatnonzero(np.diff(every.centre)) + 1)
+        chosen = [
+            own[one]
+            for own in runs
+            for one in _choose(_taken(every, own), further[own], self._follows_latest)
+        ]
+        return _taken(every, np.array(chosen, np.int64))
+
+    def _best(self, first: int, stop: int, floor: float, first_shape: int) -> Candidates:
+        """Each centre's best window in each span of time, among the shapes from one on."""
         form = (stop - first, self.spans.ends, self.spans.longest + 1)
         llr, distance = np.zeros((2, *form))
         size, shapes = np.zeros((2, *form), np.int64)
-        for shape, penalty in enumerate(self.family.penalties):
+        for shape, penalty in list(enumerate(self.family.penalties))[first_shape:]:
             done = 0
             for chains in self.family.chains(first, stop, shape, self.most):
                 own = slice(done, done := done + len(chains.edges) - 1)
@@ -55,29 +79,26 @@ class ChainObserver(ABC):
                 shapes[own][at] = shape
         at = size.nonzero()
         stops = self.intervals - at[1]
-        every = Candidates(
+        return Candidates(
             first + at[0], shapes[at], size[at], distance[at], llr[at], stops - at[2], stops
         )
-        chosen = [
-            own[one]
-            for own in np.split(np.arange(len(stops)), np.flatnonzero(np.diff(at[0])) + 1)
-            for one in _choose(
-                every.llr[own], every.size[own], every.first[own], stops[own], self.intervals
-            )
-        ]
-        return Candidates._make(column[chosen] for column in every)
 
 
-def _choose(llr: Floats, sizes: Ints, firsts: Ints, stops: Ints, intervals: int) -> Iterator[int]:
+def _taken(found: Candidates, at: Ints) -> Candidates:
+    return Candidates._make(column[at] for column in found)
+
+
+def _choose(found: Candidates, may_follow: Bools, follows_latest: bool) -> Iterator[int]:
     """A centre's best window, then the best of those apart from it in time, and so on.
 
     Ties go as in SaTScan, which also lets no further window end with the last interval.
     """
+    llr, firsts, stops = found.llr, found.first, found.stop
     free = np.ones(len(llr), bool)
-    order = np.lexsort([-firsts, stops, sizes])
+    order = np.lexsort([-firsts, stops, found.size])
     while free.any():
         at = int(order[(free & (llr >= llr[free].max() - TIE))[order].argmax()])
         yield at
-        free &= (stops < firsts[at]) | (firsts > stops[at])
-        free &= (llr > _LEAST_FURTHER_LLR) & (stops < intervals)
+        free &= may_follow & ((stops < firsts[at]) | (firsts > stops[at]))
         order = np.lexsort([-firsts, -stops]) if free.any() else order
+        llr = np.zeros(len(llr)) if follows_latest else llr

@@ -88,6 +88,9 @@ MEASURES = valued(lambda name, day: round(risk(name, day) + 3 * noise(name, day,
 TIMES = valued(
     lambda n, d: f"{(1 + 20 * noise(n, d, 1)) / (0.2 + risk(n, d) ** 2):.2f} {int(d % 5 == 0)}"
 )
+TWICE = {
+    "data.cas": counts(1, lambda n, d: 3 + (n in "BEJ") * ((d in (2, 3)) * 19 + (7 < d < 13) * 9))
+}
 OUTLIER = {"data.cas": "".join(f"{n} 1 {30 if n == 'D' else ord(n) % 5}\n" for n in PLACES)}
 GLOBE = {
     "data.geo": "".join(
@@ -132,6 +135,8 @@ ANALYSES = {
         RETROSPECTIVE | {"AnalysisType": 2, "PopulationFile": "", "CoordinatesFile": ""},
         {},
     ),
+    "temporal-further": (RETROSPECTIVE | BOTH | {"AnalysisType": 2}, TWICE),
+    "ellipses-twice": (RETROSPECTIVE | ELLIPSES | GRID, TWICE | {"data.grd": "31 54\n"}),
     "temporal-prospective": (PROSPECTIVE | BERNOULLI | {"AnalysisType": 6}, {}),
     "gini": (
         SPATIAL | BOTH | {"ReportGiniClusters": "y", "MaxSpatialSizeInPopulationAtRisk": 45},
