@@ -56,6 +56,8 @@ class Study:
 
     def within(self, share: float) -> "Study":
         """The same study, with only the windows that may be reported, of at most this share."""
+        if self.settings.window == "temporal":  # its one window is the whole region
+            return self
         most = min(self.most, math.floor(share * self.sizes.sum()))
         return replace(self, family=self.reported_family, most=most)
 

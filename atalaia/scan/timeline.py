@@ -100,12 +100,14 @@ class Timeline:
         others = np.ones(self.intervals)
         others[span[0] : span[1]] = 0
         whole = at & ~others.any()
+        both = sparse.csr_array(sparse.vstack([self.profile, self.profile * others]))
+        used, kind = np.unique(self.kind + at * len(self.rate), return_inverse=True)
         left = replace(
             self,
             rows=replace(self.rows.only(~whole), cases=self.rows.cases * ~gone),
-            kind=self.kind + at * len(self.rate),
-            profile=sparse.csc_array(sparse.vstack([self.profile, self.profile * others])),
-            rate=np.tile(self.rate, 2),
+            kind=kind,
+            profile=sparse.csc_array(both[used]),
+            rate=np.tile(self.rate, 2)[used],
         )
         due, weight = left.during((0, self.intervals))[2], self.weight.copy()
         for own in self.rows.set_masks():

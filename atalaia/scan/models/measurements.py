@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # A window that explains all of the variance would have an infinite ratio.
 _MOST_EXPLAINED = 1 - 1e-12
+# So would an event whose time was rounded to nothing. This is a share of all the time at risk.
+_LEAST_TIME = 2.0**-50
 
 
 class Normal(ScanModel):
@@ -32,9 +34,11 @@ class Normal(ScanModel):
         values, people = timeline.rows.values, timeline.rows.population
         assert values is not None
         apart = values - math.fsum(values * people) / people.sum()
-        spread = math.sqrt(math.fsum(apart**2 * people) / people.sum())
-        varies = np.ptp(values[people > 0]) > 0
-        scores = exact(apart / spread, people.sum()) if varies else np.zeros(len(values))
+        scores = np.zeros(len(values))
+        if width := np.ptp(values[people > 0]):
+            apart = apart * (people > 0) / width  # so that no square is too small to be held
+            spread = math.sqrt(math.fsum(apart**2 * people) / people.sum())
+            scores = exact(apart / spread, people.sum())
         return PeopleSample.of(timeline, cells, np.stack([np.ones(len(values)), scores]))
 
     def ratio(self, inside: Floats, totals: Floats, sign: int) -> Floats:
@@ -67,7 +71,8 @@ class Exponential(ScanModel):
     def sample(self, timeline: Timeline, cells: Cells) -> PeopleSample:
         rows = timeline.rows
         assert rows.values is not None
-        times = exact(rows.values, float(rows.values @ rows.population))
+        whole = float(rows.values @ rows.population)
+        times = exact(np.maximum(rows.values, whole * _LEAST_TIME), whole)
         return PeopleSample.of(timeline, cells, np.stack([rows.cases > 0, times]))
 
     def ratio(self, inside: Floats, totals: Floats, sign: int) -> Floats:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from atalaia.scan.timeline import Timeline
 
 MOST_SHUFFLED = 20_000_000
+# The general search holds several copies of 16 replicates' sums, which is then about 2 GB.
+MOST_SUMS = 5_000_000
 _MOST_PEOPLE = 999_999_999  # NumPy's limit for drawing without replacement
 
 
@@ -40,6 +42,7 @@ class PeopleSample:
         people = timeline.rows.population.astype(np.int64)
         places, back = len(cells.order), timeline.intervals - 1 - timeline.interval_of
         count = places * cells.depth
+        _check_sums(count, len(traits) * max(len(timeline.rows.set_names), 1))
         cell = cells.order.argsort()[timeline.place_of] * cells.depth + back
         cell = np.where(back < cells.depth, cell, count)
         sums = np.array([np.bincount(cell, people * row, count + 1) for row in traits], float)
@@ -81,6 +84,19 @@ class PeopleSample:
         sums = np.zeros((len(self.traits), self.sums[0].size))
         sums[:, self.cells[:-1]] = own
         return sums.reshape(self.sums.shape)
+
+
+def _check_sums(cells: int, sums_a_cell: int) -> None:
+    if cells * sums_a_cell > MOST_SUMS:
+        raise InputError(
+            Message(
+                "scan.too_many_sums",
+                "With this model and data, a scan takes up to {most} locations × intervals, and "
+                "this has {n}. Use areas, or longer intervals.",
+                most=MOST_SUMS // sums_a_cell,
+                n=cells,
+            )
+        )
 
 
 def weighted_mean(values: Floats, weights: Floats) -> float:

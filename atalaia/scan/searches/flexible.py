@@ -1,4 +1,4 @@
-"""The search of flexible windows, plain and restricted (Tango 2008, doi:10.5691/jjb.29.75)."""
+"""The search of flexible windows, plain and restricted (Tango 2008)."""
 
 import numpy as np
 
@@ -36,15 +36,10 @@ class FlexibleSearch(Search[list[Floats], list[Floats]]):
         (self._sample,), self._directions = study.counts, study.directions
         self._bernoulli, self._intervals = study.model.has_controls, study.intervals
         ends, shortest, longest = study.spans
-        self._spans = np.array(
-            [
-                (recent, early)
-                for recent in range(ends)
-                for early in range(recent + shortest, min(recent + longest, study.depth) + 1)
-            ]
-        )
-        if len(self._spans) * self.centres * study.settings.nearest > MOST_CELLS:
+        starts = [range(at + shortest, min(at + longest, study.depth) + 1) for at in range(ends)]
+        if sum(map(len, starts)) * self.centres * study.settings.nearest > MOST_CELLS:
             raise InputError(_TOO_LARGE)
+        self._spans = np.array([(at, early) for at, own in enumerate(starts) for early in own])
         self._cases, self._people = map(self._by_span, self._sample.sums)
         self._totals = np.tile(self._sample.totals, (len(self._spans), 1))
         if study.stratified:

@@ -38,7 +38,8 @@ class ConnectedSets(WindowFamily):
         apart, near = (
             np.asarray(one) for one in KDTree(terrain.points).query(terrain.points, ranks)
         )
-        order = np.lexsort([near, apart])[:, :count]
+        # The centre comes first, even if another location is no distance away.
+        order = np.lexsort([near, near != np.arange(size)[:, None], apart])[:, :count]
         apart, near = (np.take_along_axis(one, order, axis=1) for one in (apart, near))
         reach = terrain.space.distance(settings.max_radius_m or math.inf)
         self.members = np.where(apart <= reach, near, -1).astype(np.int64)
