@@ -25,11 +25,13 @@ class ChainObserver(ABC):
         self.family, self.most = study.family, study.most
         self.spans, self.depth, self.intervals = study.spans, study.depth, study.intervals
         self.directions = study.directions
-        # SaTScan 10.3 takes a centre's further windows from the last shape of ellipse alone. In
-        # time alone, it takes the latest window that is free, where it means to take the best.
-        is_copied = study.settings.as_satscan and study.spans.ends > 1
-        self._follows_last_shape = is_copied and len(study.family.penalties) > 1
-        self._follows_latest = is_copied and study.settings.window == "temporal"
+        # With a penalty, SaTScan 10.3 takes a centre's further windows only from the ellipses of
+        # the last ratio. In time alone, it takes the latest window that is free, and not the best.
+        settings, shapes = study.settings, len(study.family.penalties)
+        is_copied = settings.as_satscan and study.spans.ends > 1
+        has_penalty = shapes > 1 and settings.penalty != "none"
+        self._further_from = shapes - settings.ellipses[-1][1] if is_copied and has_penalty else 0
+        self._follows_latest = is_copied and settings.window == "temporal"
         self.centres, self.effort = len(study.family.rank), float(len(study.family.penalties))
 
     @abstractmethod
@@ -45,8 +47,8 @@ class ChainObserver(ABC):
     def _observe(self, first: int, stop: int, floor: float) -> Candidates:
         floor = min(floor, _LEAST_FURTHER_LLR) if self._follows_latest else floor
         every, may_follow = self._best(first, stop, floor, 0), None
-        if self._follows_last_shape:
-            last = self._best(first, stop, floor, len(self.family.penalties) - 1)
+        if self._further_from:
+            last = self._best(first, stop, floor, self._further_from)
             both = Candidates.joined([every, last])
             order = both.centre.argsort(kind="stable")
             every, may_follow = _taken(both, order), order >= len(every.llr)
