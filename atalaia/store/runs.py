@@ -146,11 +146,14 @@ def note_progress(connection: Connection, run: int, share: float) -> None:
 
 
 def is_empty(analyses: Sequence[Analysis]) -> bool:
-    """Whether a run had next to no records, as when its days' file has not been loaded."""
+    """Whether a run had next to no records, as when its days' file has not been loaded.
+
+    A watch for drops reads months of earlier days, so it has no say beside an analysis of zones.
+    """
     return all(
         one.result is None
         and max(one.inputs["official_records"], one.inputs["cases"]) < _FEWEST_RECORDS
-        for one in analyses
+        for one in [one for one in analyses if one.makes_zones] or analyses
     )
 
 

@@ -41,5 +41,7 @@ def test_a_drop_is_shown_as_one_and_never_as_a_place_to_test(home, visit):
     page.locator(".others").get_by_role("link").click()
     expect(page.locator(".answer")).to_contain_text("It has 0 notifications")
     expect(page.locator("main")).not_to_contain_text("Line list")
+    page.goto("/situation")
+    expect(page.locator(".night").last).to_contain_text("Reports have dropped")
     page.goto("/plans")
     expect(page.locator("[name=analysis] option")).to_have_count(1)
