@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from atalaia.scan.timeline import Timeline
 
 MOST_SHUFFLED = 20_000_000
-# The general search holds several copies of 16 replicates' sums, which is then about 2 GB.
-MOST_SUMS = 5_000_000
+# Each thread holds about six copies of 16 replicates' sums, which at this limit is 1.5 GB.
+MOST_SUMS = 2_000_000
 _MOST_PEOPLE = 999_999_999  # NumPy's limit for drawing without replacement
 
 
