@@ -97,6 +97,8 @@ _FAMILIAR = SPARE_HEADERS.union(" ".join(_SYNONYMS.values()).split()) | {
 }
 # Only a profile gives these.
 _OF_PROFILES = ("second_status", "second_result")
+# An export's classification still says who is a case when the user names it as one of these.
+_SHARING = ("value", "data_set")
 _OF_GROUPS = ("status", "result", "neighbourhood", *DATES)
 
 
@@ -169,6 +171,9 @@ class Wanted:
         found = self._usual(names, ignored | taken)
         found |= {name: named[name] for name in map(column_name, self.extra) if name in named}
         own = index.columns(system, taken) if system else {}
+        if system and (shared := {at for name in _SHARING for at in chosen.get(name, ())}):
+            status = index.columns(system, taken - shared).get("status")
+            own |= {"status": status} if status else {}
         if "result" in chosen:
             own = {name: at for name, at in own.items() if "result" not in name}
         if system and not is_sure:

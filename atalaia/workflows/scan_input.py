@@ -21,8 +21,14 @@ from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.scans.centres import read_centres
 from atalaia.ingest.scans.data_sets import read_sets
 from atalaia.ingest.scans.risks import read_risks
-from atalaia.ingest.scans.scan_rows import read_rows
-from atalaia.ingest.scans.set_tables import DATA_SET, added_up, read_files, split_by_column
+from atalaia.ingest.scans.scan_rows import check_places, read_rows
+from atalaia.ingest.scans.set_tables import (
+    DATA_SET,
+    added_up,
+    is_by_status,
+    read_files,
+    split_by_column,
+)
 from atalaia.ingest.scans.values import CENSORED, OF_CATEGORIES, VALUE, ValueColumn
 from atalaia.ingest.table import Table
 from atalaia.scan.models import MODELS
@@ -42,6 +48,11 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 _OF_VALUES = [name for name, model in MODELS.items() if model.has_values]
+_NO_CONTROLS = Message(
+    "scan_input.sets_by_status",
+    "data sets that are made from the classification have no controls. Give --model permutation "
+    "with --time, or --model poisson.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +147,7 @@ class ScanInput:
                 said = Reading(decimal=table.reading.decimal, accept=table.reading.accept)
                 censuses = read_table(self.population, said, [*shared, "population", "year"])
             given = self.model, self.crs, self.areas, self.area_key
-            return read_rows(table, *given, period, self.covariates, censuses, values)
+            return read_rows(table, *given, period, self.covariates, censuses, values, sets is None)
 
         if sets and sets.others:
             parts = read_files(self._files(sets), reading, extra)
@@ -145,9 +156,17 @@ class ScanInput:
             table = read_table(self.table, reading, extra)
             if sets is None:
                 return ReadInput(read(table, self.period), [table], table.account)
+            if is_by_status(table) and not self._is_without_controls():
+                table.fail(_NO_CONTROLS)
             parts, split = split_by_column(table), table
         rows = read_sets(parts, read, self.period, self.areas is not None)
+        check_places(split or next(iter(parts.values())), rows)
         return ReadInput(rows, [split] if split else list(parts.values()), added_up(parts, split))
+
+    def _is_without_controls(self) -> bool:
+        if self.model:
+            return not MODELS[self.model].has_controls
+        return self.period is not None or self.population is not None
 
     def _files(self, sets: DataSets) -> dict[str, pd.DataFrame | File]:
         """The first data set is named after its file."""

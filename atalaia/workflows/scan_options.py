@@ -35,7 +35,7 @@ class ScanWindows:
 
     >>> ScanWindows(penalty="strong")
     Traceback (most recent call last):
-    atalaia.core.errors.InputError: penalty has no effect here. It needs --window ellipse.
+    atalaia.core.errors.InputError: --penalty has no effect here. It needs --window ellipse.
     """
 
     shape: WindowKind | None = None
@@ -165,7 +165,7 @@ def no_effect(name: str, other: str, values: Sequence[str]) -> InputError:
         Message(
             "scan_options.no_effect",
             "{option} has no effect here. It needs --{other} {values}.",
-            option=name.replace("_", "-"),
+            option="--" + name.replace("_", "-"),
             other=other,
             values=any_of(values),
         )

@@ -15,6 +15,7 @@ from atalaia.scan.locations import Locations
 from atalaia.scan.period import Period
 from atalaia.scan.result import ScanBasis, ScanResult, conclude
 from atalaia.scan.settings import Model, Overlap, Rates, ScanSettings
+from atalaia.workflows.scan_cautions import cautions
 from atalaia.workflows.scan_input import ScanInput
 from atalaia.workflows.scan_options import DataSets, ScanWindows, SecondaryClusters, with_groups
 
@@ -117,7 +118,7 @@ def scan_table(
     basis = ScanBasis(
         locations, settings, source, area_key, tuple(covariates), read.account, given.record()
     )
-    return conclude(basis, clusters, notes)
+    return conclude(basis, clusters, (*notes, *cautions(read.rows, settings, clusters)))
 
 
 def describe_table(given: ScanInput) -> list[str]:

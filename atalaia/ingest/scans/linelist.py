@@ -23,6 +23,9 @@ from atalaia.ingest.values.days import Days
 from atalaia.scan.models import MODELS
 from atalaia.scan.settings import Model
 
+DISCARDED = Message("line_list.controls", "they are discarded or negative.")
+_TALLIES = ("line_list.cases_and_controls", "line_list.listed_cases", "line_list.cases")
+
 
 def read_people(
     table: Table,
@@ -71,30 +74,18 @@ def read_people(
     if has_controls:
         causes[OPEN] = Message("line_list.open", "they are neither confirmed nor discarded.")
     else:
-        causes[CONTROL] = Message("line_list.controls", "they are discarded or negative.")
+        causes[CONTROL] = DISCARDED
     for outcome, cause in causes.items():
         unwanted = outcomes == outcome
         table = table.leave_out(unwanted, cause)
         outcomes = outcomes[~unwanted]
     cases = np.asarray(outcomes != CONTROL, np.int64)
     if has_outcomes:
-        confirmed, other = int((outcomes == CASE).sum()), int((outcomes != CASE).sum())
-        table.account.warn(
-            Message(
-                "line_list.cases_and_controls",
-                "Cases: {confirmed} confirmed or positive. Controls: {other} discarded or "
-                "negative.",
-                confirmed=confirmed,
-                other=other,
-            )
-            if has_controls
-            else Message(
-                "line_list.cases",
-                "Cases: {confirmed} confirmed or positive, and {other} not yet settled.",
-                confirmed=confirmed,
-                other=other,
-            )
-        )
+        # If rows are refused after this, the table is read again, and the tally changes.
+        warnings = table.account.warnings
+        for stale in [one for one in warnings if one.code in _TALLIES]:
+            del warnings[stale]
+        table.account.warn(_tally(table, outcomes == CASE, has_controls))
     else:
         table.account.warn(
             Message(
@@ -105,3 +96,24 @@ def read_people(
     if has_controls:
         return table, TableCounts(model, "controls", cases, np.ones(len(cases)))
     return table, TableCounts(model, None, cases, np.zeros(len(cases)))
+
+
+def _tally(table: Table, is_case: Bools, has_controls: bool) -> Message:
+    confirmed, other = int(is_case.sum()), int((~is_case).sum())
+    if has_controls:
+        return Message(
+            "line_list.cases_and_controls",
+            "Cases: {confirmed} confirmed or positive. Controls: {other} discarded or negative.",
+            confirmed=confirmed,
+            other=other,
+        )
+    if table.reading.case_values and not other:
+        return Message(
+            "line_list.listed_cases", "Cases: {n} whose status is in --case-values.", n=confirmed
+        )
+    return Message(
+        "line_list.cases",
+        "Cases: {confirmed} confirmed or positive, and {other} not yet settled.",
+        confirmed=confirmed,
+        other=other,
+    )

@@ -47,7 +47,8 @@ def with_residents(table: Table, rows: Rows, residents: Floats | None) -> Rows:
         table.missing(
             Message(
                 "populations.column",
-                "the column population, and no polygons named by the rows have one",
+                "the column population, and no polygons named by the rows have one. You can "
+                "give the residents of each area with --population FILE",
             )
         )
     if rows.strata is not None:

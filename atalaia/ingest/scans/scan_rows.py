@@ -48,11 +48,12 @@ def read_rows(
     covariates: Sequence[str] = (),
     censuses: Table | None = None,
     values: ValueColumn | None = None,
+    is_alone: bool = True,
 ) -> Rows:
     """Check every row, and place it by its coordinates or else at its area's centroid.
 
     A line list goes on without its faulty rows. In a table of counts one row may be a whole
-    district, so a fault stops it.
+    district, so a fault stops it. One of several data sets, which is not alone, may have one place.
     """
     if model not in (None, *get_args(Model)):
         raise InputError(
@@ -154,6 +155,13 @@ def read_rows(
         rows = with_residents(kept, rows, residents())
     elif personal and places.area_of is not None and not (places.exact or period or values):
         rows = by_area(rows, np.bincount(places.area_of, rows.population).astype(float))
+    if is_alone:
+        check_places(table, rows)
+    of_tests = MODELS[counts.model].has_controls and (personal or counts.column == "tested")
+    return replace(rows, of_tests=of_tests)
+
+
+def check_places(table: Table, rows: Rows) -> None:
     if (rows.xy == rows.xy[0]).all():
         table.fail(
             Message(
@@ -161,8 +169,6 @@ def read_rows(
                 "every row is at the same place, so there are no places to compare.",
             )
         )
-    of_tests = MODELS[counts.model].has_controls and (personal or counts.column == "tested")
-    return replace(rows, of_tests=of_tests)
 
 
 def _row_numbers(table: Table, places: RowPlaces, by_place: bool) -> list[str]:

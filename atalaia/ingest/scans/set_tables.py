@@ -9,18 +9,24 @@ import pandas as pd
 
 from atalaia.core.account import RowAccount
 from atalaia.core.messages import Message, joined
+from atalaia.core.types import Column
 from atalaia.ingest.files.tables import read_parts, read_table
 from atalaia.ingest.headers import column_name
 from atalaia.ingest.plausibility.survey import COUNTS
 from atalaia.ingest.plausibility.totals import without_total_rows
 from atalaia.ingest.reading import File, Reading
+from atalaia.ingest.records.outcomes import CONTROL, OPEN, read_outcomes
 from atalaia.ingest.records.selection import is_line_list
-from atalaia.ingest.table import Table, check_enough, read_valid_rows
+from atalaia.ingest.scans.dated_rows import distinct_people
+from atalaia.ingest.scans.linelist import DISCARDED
+from atalaia.ingest.scans.timing import scan_days
+from atalaia.ingest.table import Table, check_enough, is_empty, read_valid_rows
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.text import plain, quoted
 
 DATA_SET = "data_set"
 MOST_SETS = 20
+_NOT_SETTLED = Message("set_tables.open", "not settled")
 # Each of these options applies only to the files that have one of its columns.
 _COLUMNS_OF = {
     "case_values": ("status", "result"),
@@ -35,9 +41,7 @@ def split_by_column(table: Table) -> dict[str, Table]:
     said = table.reading.bad_rows
     refuse = said == "refuse" or (said is None and is_line_list(table))
     table = without_total_rows(table, [DATA_SET], refuse)
-    table, names = read_valid_rows(
-        table, lambda part: (part, by_value(part, DATA_SET, str, needed=True)), refuse
-    )
+    table, names = read_valid_rows(table, _classes if is_by_status(table) else _names, refuse)
     check_enough(table)
     codes, spellings = pd.factorize(names)
     keys, number = np.unique(list(map(plain, spellings)), return_inverse=True)
@@ -60,6 +64,30 @@ def split_by_column(table: Table) -> dict[str, Table]:
         parts[name] = replace(part, source=source, account=account, broken={})
     table.account.read -= len(table.rows)
     return parts
+
+
+def is_by_status(table: Table) -> bool:
+    """Whether the column of data sets is the one that says who is a case."""
+    found = table.layout.found
+    return table.has("status", DATA_SET) and found["status"] == found[DATA_SET]
+
+
+def _names(table: Table) -> tuple[Table, Column]:
+    codes, cells = table.distinct(DATA_SET)
+    table.refuse((np.array(cells, object) == "")[codes], is_empty(table.header(DATA_SET)))
+    return table, by_value(table, DATA_SET, str, needed=True)
+
+
+def _classes(table: Table) -> tuple[Table, Column]:
+    """Each class of confirmed cases is a data set, and all who are not settled are another."""
+    outcome = read_outcomes(table)
+    # A later row may correct an earlier one that would go to another data set.
+    table, kept = distinct_people(table, scan_days(table, None), outcome, np.zeros_like(outcome))
+    outcome = outcome[kept]
+    table = table.leave_out(outcome == CONTROL, DISCARDED)
+    names = np.array(table.text(DATA_SET), object)
+    names[outcome[outcome != CONTROL] == OPEN] = np.array([_NOT_SETTLED], object)
+    return table, names
 
 
 def read_files(

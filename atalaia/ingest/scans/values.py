@@ -9,9 +9,11 @@ import numpy as np
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
+from atalaia.ingest.headers import column_name
+from atalaia.ingest.profiles import SINAN
 from atalaia.ingest.records.selection import is_line_list
 from atalaia.ingest.scans.counts import TableCounts
-from atalaia.ingest.table import Table
+from atalaia.ingest.table import Table, is_empty
 from atalaia.ingest.values.cells import by_value, yes_or_no
 from atalaia.ingest.values.numbers import read_numbers
 from atalaia.ingest.values.text import MISSING, as_text, listing, plain, quoted
@@ -63,6 +65,8 @@ class ValueColumn:
     def read(self, table: Table, counts: TableCounts) -> TableCounts:
         """A row's cases become the people who share its value. The censored are not cases."""
         people, cases = counts.cases.astype(float), counts.cases
+        codes, cells = table.distinct(VALUE)
+        table.refuse((np.array(cells, object) == "")[codes], is_empty(table.header(VALUE)))
         if self._model in OF_CATEGORIES:
             values = by_value(table, VALUE, self._number, needed=True).astype(float)
         else:
@@ -89,7 +93,8 @@ class ValueColumn:
                 Message(
                     "values.absent",
                     "No row has the category {name}, and some rows have a category that is not "
-                    "listed. Check the spelling in --categories.",
+                    "listed. Check the spelling in --categories. If it is right, take that "
+                    "category out of the list.",
                     name=quoted(absent[0]),
                 )
             )
@@ -128,6 +133,8 @@ class ValueColumn:
                 "a survival time must be above 0. For an event on the first day, write 0.5.",
             )
             table.refuse(values <= 0, cause, VALUE)
+        elif table.layout.system is SINAN and column_name(table.header(VALUE)) == "nu_idade_n":
+            return _sinan_years(table, values)
         return values
 
     def _in_order(self, present: list[int]) -> list[int]:
@@ -155,6 +162,23 @@ class ValueColumn:
                 )
             )
         return sorted(present, key=lambda at: plain(self._names[at]))
+
+
+def _sinan_years(table: Table, ages: Floats) -> Floats:
+    """SINAN's first digit is the unit: 1 for hours, 2 for days, 3 for months and 4 for years."""
+    if not (ages >= 1000).any():
+        return ages  # someone has already turned them into years
+    unit, number = np.divmod(ages, 1000)
+    cause = Message("values.not_an_age", "its age is not one of SINAN's codes, such as 4025.")
+    table.refuse((unit < 1) | (unit > 4), cause, VALUE)
+    table.account.warn(
+        Message(
+            "values.sinan_ages",
+            "SINAN's coded ages were turned into years. For example, 4025 is 25 years, and 3006 "
+            "is 6 months.",
+        )
+    )
+    return np.asarray(number / np.array([24 * 365.25, 365.25, 12, 1])[unit.astype(int) - 1])
 
 
 def _key(name: str) -> str:

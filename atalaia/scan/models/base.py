@@ -119,7 +119,8 @@ class ScanModel(ABC):
             raise InputError(
                 Message(
                     "period.time_needs_rates",
-                    "adjust-time is for the Poisson and Bernoulli models.",
+                    "adjust-time is for the Poisson and Bernoulli models. The permutation model "
+                    "needs none, as it already allows for a rise or fall in the whole region.",
                 )
             )
 
