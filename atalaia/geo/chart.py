@@ -18,13 +18,13 @@ class Ellipse:
 
 
 @dataclass(frozen=True, eq=False)
-class Chart:
+class FlatChart:
     """A plane is its own chart. The globe is charted in metres east and north of an `origin`.
 
     That is the azimuthal equidistant projection. It stretches lengths by about 0.1% at 500 km
     from the origin, and by less than 2% at 2,000 km.
 
-    >>> chart = Chart.of(Sphere(), np.array([[179.5, 0.0], [-179.5, 0.0]]))
+    >>> chart = FlatChart.of(Sphere(), np.array([[179.5, 0.0], [-179.5, 0.0]]))
     >>> np.rint(chart.flat(np.array([[-179.0, 0.0]]))).tolist()
     [[111125.0, 0.0]]
     """
@@ -33,7 +33,7 @@ class Chart:
     origin: Floats | None = None
 
     @classmethod
-    def of(cls, space: Space, xy: Floats) -> "Chart":
+    def of(cls, space: Space, xy: Floats) -> "FlatChart":
         if not isinstance(space, Sphere):
             return cls(space)
         # Sorted, so that the order of the rows cannot change the last digit of the mean.

@@ -7,7 +7,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats
-from atalaia.geo.chart import Chart, Ellipse
+from atalaia.geo.chart import Ellipse, FlatChart
 from atalaia.geo.space import Sphere
 from atalaia.scan.bands import band_of_cells
 from atalaia.scan.clusters import Cluster
@@ -31,7 +31,7 @@ def blur(cluster: Cluster, locations: Locations) -> Cluster:
     ellipse = None
     if cluster.ellipse:
         # The scan's own chart is centred on the mean of everyone's positions.
-        chart = Chart(globe, centre)
+        chart = FlatChart(globe, centre)
         ellipse = _covering(cluster.ellipse, chart.flat(members))
         shape = ellipse_on(chart, centre, ellipse)
     elif cluster.shape not in ("circle", "temporal") and len(members) > 1:

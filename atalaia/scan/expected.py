@@ -10,11 +10,11 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
 from atalaia.scan.census import census_shares
 from atalaia.scan.known_risks import with_known_risks
-from atalaia.scan.measures import DatedRows, Measure
+from atalaia.scan.measures import DatedRows, RowMeasure
 from atalaia.scan.period import Period
 
 
-def expected_cases(dated: DatedRows) -> Measure:
+def expected_cases(dated: DatedRows) -> RowMeasure:
     """Covariates come first, then known risks, the trend, space, and time or the weekday."""
     rows, period, cases = dated.rows, dated.period, dated.cases
     kind, profile = census_shares(rows, dated.place_of, dated.edges)
@@ -38,7 +38,9 @@ def expected_cases(dated: DatedRows) -> Measure:
     elif period.adjust_weekday:
         groups = dated.edges[:-1] % 7
     profile *= _scales(groups, observed, np.bincount(kind, weight, len(profile)) @ profile)
-    return Measure(people, weight, kind, sparse.csc_array(profile), np.ones(len(profile)), percent)
+    return RowMeasure(
+        people, weight, kind, sparse.csc_array(profile), np.ones(len(profile)), percent
+    )
 
 
 def _scales(groups: Ints, observed: Floats | Ints, expected: Floats) -> Floats:

@@ -11,7 +11,7 @@ from atalaia.scan.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class RowMeasure:
     """A row adds `weight` × `profile[kind, t]` to its location's measure in interval t.
 
     `rate[kind]` turns that into expected cases. `people` are each row's mean over the study.
@@ -52,7 +52,7 @@ class DatedRows:
     def strata(self) -> Ints:
         return np.zeros(len(self.days), np.int64) if self.rows.strata is None else self.rows.strata
 
-    def by_people(self, each: Floats | None = None) -> Measure:
+    def by_people(self, each: Floats | None = None) -> RowMeasure:
         """A row's people are at risk in its own interval. `each` is a weight for each person."""
         people = self.rows.population * self.inside
         weight = people if each is None else people * each
@@ -63,9 +63,9 @@ class DatedRows:
             )
             rate = cases / np.where(among > 0, among, 1)
         profile = sparse.csc_array(sparse.eye_array(self.intervals))
-        return Measure(people, weight, self.interval_of, profile, rate)
+        return RowMeasure(people, weight, self.interval_of, profile, rate)
 
-    def by_margins(self) -> Measure:
+    def by_margins(self) -> RowMeasure:
         """A location expects its share of a stratum's cases in every interval."""
         weight = self.cases.astype(float)
         weekdays = self.days % 7 if self.period.adjust_weekday else 0
@@ -73,15 +73,15 @@ class DatedRows:
         shares = weight / np.maximum(np.bincount(kind, weight), 1)[kind]
         shape = kind.max() + 1, self.intervals
         profile = sparse.csc_array(sparse.coo_array((shares, (kind, self.interval_of)), shape))
-        return Measure(weight, weight, kind, profile, np.ones(shape[0]))
+        return RowMeasure(weight, weight, kind, profile, np.ones(shape[0]))
 
 
-def stacked(parts: list[Measure], sets: Ints) -> Measure:
+def stacked(parts: list[RowMeasure], sets: Ints) -> RowMeasure:
     """One measure for the rows of several data sets, each of which keeps its own kinds."""
     if len(parts) == 1:
         return parts[0]
     firsts = np.cumsum([0, *(len(part.rate) for part in parts)])
-    return Measure(
+    return RowMeasure(
         np.sum([part.people for part in parts], axis=0),
         np.sum([part.weight for part in parts], axis=0),
         np.array([part.kind for part in parts])[sets, np.arange(len(sets))] + firsts[sets],

@@ -25,7 +25,7 @@ Block = TypeVar("Block")
 
 
 @dataclass(frozen=True)
-class Swept:
+class SweepResult:
     """Replicates' greatest ratios, and the observed windows if they were found on the way."""
 
     best: Floats
@@ -53,7 +53,9 @@ class Search(ABC, Generic[Drawn, Block]):
         """Some streams' replicates, in the form that `sweep` reads."""
 
     @abstractmethod
-    def sweep(self, block: Block, first: int, stop: int, best: Floats, observe: bool) -> Swept:
+    def sweep(
+        self, block: Block, first: int, stop: int, best: Floats, observe: bool
+    ) -> SweepResult:
         """Raise `best` over these centres' windows. With `observe`, it may find theirs too."""
 
     def warm_up(self) -> "Search[Drawn, Block] | None":
@@ -67,13 +69,13 @@ def simulate(
     seed: int,
     runner: Runner,
     progress: Progress | None = None,
-) -> Swept:
+) -> SweepResult:
     """Every replicate's greatest ratio."""
     starts = range(0, replicates, search.lanes)
     together = min(max(BATCH // search.lanes, 1), len(starts))
     runs = runs_of_centres(search.centres, search.effort, runner, together)
     step = stepper(progress, len(starts) * len(runs))
-    results: list[Swept] = []
+    results: list[SweepResult] = []
     for first in range(0, len(starts), together):
         shared, warm_up = constant(search), search.warm_up()
         blocks, steps = [], []
@@ -92,7 +94,7 @@ def simulate(
             blocks.append(delayed(_combine)(*parts))
             steps += parts
         results += runner.compute(delayed(list)(blocks), steps, step)
-    return Swept(np.concatenate([one.best for one in results])[:replicates], results[0].found)
+    return SweepResult(np.concatenate([one.best for one in results])[:replicates], results[0].found)
 
 
 def random_stream(seed: int, number: int) -> np.random.Generator:
@@ -143,14 +145,14 @@ def _sweep(
     block: Block,
     first: int,
     stop: int,
-    before: Swept | None,
+    before: SweepResult | None,
     observe: bool,
-) -> Swept:
+) -> SweepResult:
     best = np.zeros(search.lanes) if before is None else before.best
     return search.sweep(block, first, stop, best, observe)
 
 
-def _combine(*parts: Swept) -> Swept:
+def _combine(*parts: SweepResult) -> SweepResult:
     found = [part.found for part in parts if part.found is not None]
     best = np.max([part.best for part in parts], axis=0)
-    return Swept(best, Candidates.joined(found) if found else None)
+    return SweepResult(best, Candidates.joined(found) if found else None)

@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import polygons_only
-from atalaia.geo.chart import Chart, Ellipse
+from atalaia.geo.chart import Ellipse, FlatChart
 from atalaia.scan.bands import band_of_cells
 from atalaia.scan.locations import Locations
 from atalaia.scan.rows import PLACE_PEOPLE
@@ -71,11 +71,11 @@ def _circle(locations: Locations, centre: Floats, radius_m: float) -> BaseGeomet
 
 def _ellipse(locations: Locations, centre: Floats, ellipse: Ellipse) -> BaseGeometry:
     short_m, long_m = np.maximum([ellipse.short_m, ellipse.long_m], _smallest_m(locations))
-    chart = Chart.of(locations.rows.space, locations.xy)
+    chart = FlatChart.of(locations.rows.space, locations.xy)
     return ellipse_on(chart, centre, Ellipse(short_m, long_m, ellipse.angle))
 
 
-def ellipse_on(chart: Chart, centre: Floats, ellipse: Ellipse) -> BaseGeometry:
+def ellipse_on(chart: FlatChart, centre: Floats, ellipse: Ellipse) -> BaseGeometry:
     """A polygon, in map coordinates, that covers an ellipse of the chart."""
     rim = ellipse.long_m * np.cos(_TURNS) + 1j * ellipse.short_m * np.sin(_TURNS)
     rim *= np.exp(1j * math.radians(ellipse.angle)) * _CORNER / chart.metres_a_unit
@@ -91,7 +91,7 @@ def _discs(locations: Locations, members: Ints) -> BaseGeometry:
     """
     from scipy.spatial import KDTree
 
-    chart = Chart.of(locations.rows.space, locations.xy)
+    chart = FlatChart.of(locations.rows.space, locations.xy)
     flat = chart.flat(locations.xy[members])
     gap = float(np.median(np.asarray(KDTree(flat).query(flat, 2)[0])[:, 1]))
     width = max(0.6 * gap, _smallest_m(locations) / chart.metres_a_unit)

@@ -11,7 +11,7 @@ from atalaia.core.types import Floats
 from atalaia.scan.gini import gini_coefficient
 from atalaia.scan.kernels.arrays import Direction
 from atalaia.scan.kernels.likelihood import MIN_CASES
-from atalaia.scan.montecarlo import Search, Swept, constant, runs_of_centres, simulate
+from atalaia.scan.montecarlo import Search, SweepResult, constant, runs_of_centres, simulate
 from atalaia.scan.pvalues import TIE, monte_carlo_p
 from atalaia.scan.reporting import Candidates, Window, report
 from atalaia.scan.searches.bitwise import BitwiseSearch
@@ -74,7 +74,7 @@ def run_scan(study: Study, runner: Runner, progress: Progress | None = None) -> 
 
 def _replicates(
     search: Search[Any, Any], settings: ScanSettings, runner: Runner, progress: Progress | None
-) -> Swept:
+) -> SweepResult:
     return simulate(search, int(settings.replicates), int(settings.seed), runner, progress)
 
 

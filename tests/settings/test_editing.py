@@ -91,7 +91,7 @@ def test_each_documented_block_can_be_pasted_at_the_end_of_a_new_file():
     blocks = [
         (page.name, dedent(block))
         for page in PAGES
-        if page.name != "scenario-files.md"
+        if page.name not in ("scenario-files.md", "write-a-profile.md")  # these are no settings
         for block in re.findall(r"```toml\n(.*?)```", page.read_text(), re.DOTALL)
     ]
     assert blocks

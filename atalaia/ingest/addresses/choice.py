@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from atalaia.core.types import Ints
-from atalaia.ingest.addresses.ground import Patch
+from atalaia.ingest.addresses.ground import GroundPatch
 from atalaia.ingest.addresses.likeness import ONE_TITLE
 from atalaia.ingest.addresses.stretches import NEAR_NUMBERS, Stretch
 
@@ -42,7 +42,7 @@ class Match:
 
 
 def fitting(
-    costs: Mapping[Stretch, int], number: int, clues: Sequence[Sequence[Patch]]
+    costs: Mapping[Stretch, int], number: int, clues: Sequence[Sequence[GroundPatch]]
 ) -> list[Stretch]:
     """The stretches that no other beats both in spelling and in the support of the clues.
 
@@ -80,7 +80,7 @@ def _despite_one_clue(costs: Mapping[Stretch, int], number: int) -> list[Stretch
 
 
 def along(
-    stretch: Stretch, number: int, clues: Sequence[Sequence[Patch]]
+    stretch: Stretch, number: int, clues: Sequence[Sequence[GroundPatch]]
 ) -> tuple[Precision, Ints]:
     """The house, or else its nearest neighbour, or else the dwellings of the street."""
     if number:
@@ -114,7 +114,7 @@ def _nearest_number(stretch: Stretch, number: int) -> int:
     return 0
 
 
-def _narrowed(rows: Ints, clues: Sequence[Sequence[Patch]]) -> Ints:
+def _narrowed(rows: Ints, clues: Sequence[Sequence[GroundPatch]]) -> Ints:
     for clue in clues:
         rows = next(filter(len, (patch.among(rows) for patch in clue)), rows)
     return rows

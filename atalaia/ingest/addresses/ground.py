@@ -23,7 +23,7 @@ _TOWN_WIDE_SHARE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class GroundPatch:
     """The addresses whose `label` is `code`, such as those of one postcode."""
 
     ground: "AddressGround"
@@ -56,14 +56,14 @@ class AddressGround:
         self.by_area = self._patches(self.area_of)
 
     @cached_property
-    def by_postcode(self) -> dict[str, Patch]:
+    def by_postcode(self) -> dict[str, GroundPatch]:
         """A small town has one postcode, which says nothing of where in it a home is."""
         most = _TOWN_WIDE_SHARE * len(self.area_of)
         found = self._named(self.directory.postcode, self.directory.postcodes)
         return {key: patch for key, patch in found.items() if len(patch.rows) <= most}
 
     @cached_property
-    def by_locality(self) -> dict[str, Patch]:
+    def by_locality(self) -> dict[str, GroundPatch]:
         return self._named(self.directory.locality, map(_key, self.directory.localities))
 
     @cached_property
@@ -81,16 +81,16 @@ class AddressGround:
         homes = rows[self.directory.is_dwelling[rows]]
         return homes if len(homes) else rows
 
-    def _named(self, codes: Ints, keys: Iterable[str]) -> dict[str, Patch]:
+    def _named(self, codes: Ints, keys: Iterable[str]) -> dict[str, GroundPatch]:
         same, distinct = pd.factorize(np.array(list(keys), object))
         patches = self._patches(same[codes])
         return {distinct[code]: patch for code, patch in patches.items() if distinct[code]}
 
-    def _patches(self, label: Ints) -> dict[int, Patch]:
+    def _patches(self, label: Ints) -> dict[int, GroundPatch]:
         order = np.argsort(label, kind="stable")
         codes, starts = np.unique(label[order], return_index=True)
         groups = zip(codes.tolist(), np.split(order, starts[1:]), strict=True)
-        return {code: Patch(self, label, code, rows) for code, rows in groups if code >= 0}
+        return {code: GroundPatch(self, label, code, rows) for code, rows in groups if code >= 0}
 
 
 def areas_holding(areas: Areas | None, lonlat: Floats) -> Ints:

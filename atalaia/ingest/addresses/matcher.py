@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from atalaia.geo.areas import Areas
 from atalaia.ingest.addresses.choice import Match, Precision, along, fitting
 from atalaia.ingest.addresses.directory import Directory
-from atalaia.ingest.addresses.ground import AddressGround, Patch
+from atalaia.ingest.addresses.ground import AddressGround, GroundPatch
 from atalaia.ingest.addresses.likeness import StreetIndex, alike_keys
 from atalaia.ingest.addresses.names import StreetName, bare, place_key, words_of
 from atalaia.ingest.addresses.stretches import Stretch, find_stretches
@@ -28,8 +28,8 @@ class _Understood:
     costs: Mapping[Stretch, int]
     number: int
     area: int
-    places: list[Patch]
-    postcode: Patch | None
+    places: list[GroundPatch]
+    postcode: GroundPatch | None
 
 
 class AddressMatcher:
@@ -130,13 +130,13 @@ def _only_best(slips: Mapping[str, int]) -> str:
     return best[0] if len(best) == 1 else ""
 
 
-def _placeholders(understood: Sequence[_Understood]) -> set[Patch]:
+def _placeholders(understood: Sequence[_Understood]) -> set[GroundPatch]:
     """The postcodes that are mostly given with a street or a neighbourhood that is far from them.
 
     Clerks type their own unit's postcode when they do not know the patient's.
     """
-    far: Counter[Patch] = Counter()
-    checked: Counter[Patch] = Counter()
+    far: Counter[GroundPatch] = Counter()
+    checked: Counter[GroundPatch] = Counter()
     for one in understood:
         if (postcode := one.postcode) is None or not (one.costs or one.places):
             continue

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from atalaia.core.types import Ints
-from atalaia.ingest.addresses.ground import AddressGround, Patch
+from atalaia.ingest.addresses.ground import AddressGround, GroundPatch
 from atalaia.ingest.addresses.names import StreetName, bare, street_name, words_of
 
 # A street's addresses are put on a grid, and those within two steps of each other are joined.
@@ -35,7 +35,7 @@ class Stretch:
     def squares(self) -> frozenset[int]:
         return frozenset(self.ground.square[self.rows].tolist())
 
-    def support(self, patch: Patch) -> int:
+    def support(self, patch: GroundPatch) -> int:
         """`AGREES` if it has an address in the patch, or else `IS_NEAR`, or else 0."""
         if self.squares.isdisjoint(patch.surroundings):
             return 0

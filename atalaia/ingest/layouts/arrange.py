@@ -8,8 +8,9 @@ from atalaia.core.messages import Message
 from atalaia.ingest.columns import Wanted
 from atalaia.ingest.files.sheet import Rows, Sheet
 from atalaia.ingest.files.source import Source
+from atalaia.ingest.layouts.body import ZEROS, own_rows
 from atalaia.ingest.layouts.crosstab import Crosstab, find_crosstab
-from atalaia.ingest.layouts.grid import Grid, GridLine, grid_of, grids
+from atalaia.ingest.layouts.grid import CellGrid, GridLine, grid_of, grids
 from atalaia.ingest.layouts.long_form import LongForm
 from atalaia.ingest.layouts.sidra import find_sidra
 from atalaia.ingest.layouts.sidra_list import find_sidra_list
@@ -45,16 +46,37 @@ def arranged_frame(source: str, given: pd.DataFrame, wanted: Wanted) -> Table:
 
 
 def _arranged(
-    source: str, format_name: str, views: Iterable[Grid], sheet: Sheet, wanted: Wanted
+    source: str, format_name: str, views: Iterable[CellGrid], sheet: Sheet, wanted: Wanted
 ) -> tuple[Sheet, Wanted]:
     start: list[GridLine] = []
     for grid in views:
         start = start or grid.start
         if table := find_sidra(grid) or find_sidra_list(grid) or find_crosstab(grid, wanted):
             about = _about(table, format_name)
+            if table.system and _has_shares(table, wanted):
+                return _without_notes(table, about), wanted
             sheet, wanted = LongForm(table, wanted).result(about, sheet.warnings)
             return with_periods(source, sheet, wanted, grid.start)
     return with_periods(source, sheet, wanted, start)
+
+
+def _has_shares(table: Crosstab, wanted: Wanted) -> bool:
+    found = wanted.layout(table.grid.source, table.header.texts).found
+    return "prevalence" in found and found.keys().isdisjoint(("cases", "positive", "population"))
+
+
+def _without_notes(table: Crosstab, about: Message) -> Sheet:
+    """A table of shares keeps its columns, and loses its total and its footnotes."""
+    lines = own_rows(table, [0])[0]
+
+    def rows(picks: Sequence[int]) -> Rows:
+        for line in lines:
+            yield (
+                line.number,
+                ["0" if at and line.text(at) in ZEROS else line.text(at) for at in picks],
+            )
+
+    return Sheet(about, table.header.texts, rows, table.grid.delimiter)
 
 
 def _about(table: Crosstab, format_name: str) -> Message:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from atalaia.ingest.columns import Wanted
-from atalaia.ingest.layouts.grid import Grid, GridLine
+from atalaia.ingest.layouts.grid import CellGrid, GridLine
 from atalaia.ingest.layouts.headings import (
     Heading,
     headings,
@@ -32,7 +32,7 @@ class Crosstab:
     `across` gives the columns that are periods, and `towns` those that are municipalities.
     """
 
-    grid: Grid
+    grid: CellGrid
     system: str | None
     titles: list[str]
     header: GridLine
@@ -46,7 +46,7 @@ def is_value(text: str) -> bool:
     return text in MISSING or bool(_VALUE.fullmatch(text))
 
 
-def find_crosstab(grid: Grid, wanted: Wanted) -> Crosstab | None:
+def find_crosstab(grid: CellGrid, wanted: Wanted) -> Crosstab | None:
     """The whole file is read only once its first rows have shown the layout."""
     for at, line in enumerate(grid.start):
         below = [one for one in grid.start[at + 1 :] if one.filled > 1]
@@ -61,7 +61,7 @@ def find_crosstab(grid: Grid, wanted: Wanted) -> Crosstab | None:
     return None
 
 
-def _with_header(grid: Grid, at: int, below: list[GridLine]) -> Crosstab | None:
+def _with_header(grid: CellGrid, at: int, below: list[GridLine]) -> Crosstab | None:
     header = grid.start[at]
     titles = [" ".join(filter(None, one.texts)) for one in grid.start[:at]]
     across = headings(header.texts, _unit_in(titles), title_year(titles))
@@ -119,8 +119,14 @@ def _needs_arranging(table: Crosstab, wanted: Wanted) -> bool:
     if table.system is None:
         is_dated = bool(found.keys() & {"date", "onset", "notified"})
         return not has_counts and (bool(table.towns) or not is_dated)
-    if table.across or table.towns or any(is_total(one.texts[0]) for one in table.body):
+    if (
+        "prevalence" in found
+        or table.across
+        or table.towns
+        or any(is_total(one.texts[0]) for one in table.body)
+    ):
         return True
     if has_counts:
-        return period_line(table.titles) is not None and "date" not in found
+        has_dashes = len(table.header.texts) == 2 and any(one.text(1) == "-" for one in table.body)
+        return (has_dashes or period_line(table.titles) is not None) and "date" not in found
     return any(_COUNTED.search(plain(one)) for one in table.header.texts[1:])

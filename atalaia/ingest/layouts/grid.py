@@ -45,7 +45,7 @@ class GridLine:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """`start` is enough to tell the layout by. `rows` reads the whole table afresh."""
 
     source: str
@@ -54,7 +54,7 @@ class Grid:
     delimiter: str | None = None
 
     @classmethod
-    def of(cls, source: str, rows: Callable[[], GridRows]) -> "Grid":
+    def of(cls, source: str, rows: Callable[[], GridRows]) -> "CellGrid":
         return cls(source, _start(rows()), rows)
 
     def lines(self) -> list[GridLine]:
@@ -65,7 +65,7 @@ class Grid:
         return lines
 
 
-def grids(source: Source, sheet: Sheet, encoding: str | None) -> Iterator[Grid]:
+def grids(source: Source, sheet: Sheet, encoding: str | None) -> Iterator[CellGrid]:
     """The ways to see a file. A text's notes may hide its delimiter, so each is tried."""
     if sheet.delimiter is not None:
         text = _first_text(source, encoding)
@@ -76,17 +76,17 @@ def grids(source: Source, sheet: Sheet, encoding: str | None) -> Iterator[Grid]:
             except csv.Error:
                 continue
             rows = partial(_text_rows, source, encoding, delimiter)
-            yield Grid(source.name, start, rows, delimiter)
+            yield CellGrid(source.name, start, rows, delimiter)
     elif sheet.grid is not None:
-        yield Grid.of(source.name, sheet.grid)
+        yield CellGrid.of(source.name, sheet.grid)
     elif sheet.restarts:
         yield grid_of(source.name, sheet)
 
 
-def grid_of(source: str, sheet: Sheet) -> Grid:
+def grid_of(source: str, sheet: Sheet) -> CellGrid:
     """The grid of a table that can have nothing above its header."""
     every = range(len(sheet.headers))
-    return Grid.of(source, lambda: chain([(0, sheet.headers)], sheet.rows(every)))
+    return CellGrid.of(source, lambda: chain([(0, sheet.headers)], sheet.rows(every)))
 
 
 def _start(rows: GridRows) -> list[GridLine]:

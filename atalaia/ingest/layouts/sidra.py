@@ -6,7 +6,7 @@ from itertools import accumulate, takewhile
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
 from atalaia.ingest.layouts.crosstab import Crosstab, is_value
-from atalaia.ingest.layouts.grid import Grid, GridLine
+from atalaia.ingest.layouts.grid import CellGrid, GridLine
 from atalaia.ingest.layouts.headings import Heading
 from atalaia.ingest.layouts.labels import code_and_name, is_total
 from atalaia.ingest.values.periods import period_label
@@ -19,7 +19,7 @@ _CODE = "cod"
 _COUNTRY = ("Brasil", "Norte", "Nordeste", "Sudeste", "Sul", "Centro-Oeste")
 
 
-def find_sidra(grid: Grid) -> Crosstab | None:
+def find_sidra(grid: CellGrid) -> Crosstab | None:
     """The table's totals, with a column for each year."""
     if not grid.start or not _TITLE.match(grid.start[0].texts[0]):
         return None

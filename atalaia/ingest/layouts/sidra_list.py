@@ -3,7 +3,7 @@
 from atalaia.core.errors import RowError
 from atalaia.core.messages import Message
 from atalaia.ingest.layouts.crosstab import Crosstab
-from atalaia.ingest.layouts.grid import Grid, GridLine
+from atalaia.ingest.layouts.grid import CellGrid, GridLine
 from atalaia.ingest.layouts.headings import headings
 from atalaia.ingest.layouts.labels import is_total
 from atalaia.ingest.layouts.sidra import is_residents
@@ -16,7 +16,7 @@ _TWICE = Message(
 )
 
 
-def find_sidra_list(grid: Grid) -> Crosstab | None:
+def find_sidra_list(grid: CellGrid) -> Crosstab | None:
     """The rows of totals, set out with a column for each year."""
     top = next((at for at, one in enumerate(grid.start[:2]) if "Valor" in one.texts), None)
     if top is None:

@@ -14,7 +14,7 @@ from atalaia.core.messages import Message
 
 if TYPE_CHECKING:
     from atalaia.core.types import Floats, Ints
-    from atalaia.scan.measures import DatedRows, Measure
+    from atalaia.scan.measures import DatedRows, RowMeasure
     from atalaia.scan.period import Period
     from atalaia.scan.rows import Rows
     from atalaia.scan.settings import Model
@@ -90,7 +90,7 @@ class ScanModel(ABC):
         """The cases of windows, which must reach `min_cases`."""
         return np.asarray(inside[0])
 
-    def measure(self, dated: DatedRows) -> Measure:
+    def measure(self, dated: DatedRows) -> RowMeasure:
         """Where and when cases are expected. By default, in proportion to each row's people."""
         return dated.by_people()
 

@@ -14,7 +14,7 @@ from atalaia.scan.models.nulls import ByInterval, ByLocation, NullModel, Permuta
 
 if TYPE_CHECKING:
     from atalaia.core.types import Floats, Ints
-    from atalaia.scan.measures import DatedRows, Measure
+    from atalaia.scan.measures import DatedRows, RowMeasure
     from atalaia.scan.period import Period
     from atalaia.scan.timeline import Timeline
 
@@ -103,7 +103,7 @@ class Bernoulli(CountModel):
     name = "bernoulli"
     has_controls = True
 
-    def measure(self, dated: DatedRows) -> Measure:
+    def measure(self, dated: DatedRows) -> RowMeasure:
         measure = dated.by_people()
         if dated.cases.sum() == measure.people.sum():
             raise InputError(
@@ -130,7 +130,7 @@ class Poisson(CountModel):
     has_population = True
     takes_covariates = True
 
-    def measure(self, dated: DatedRows) -> Measure:
+    def measure(self, dated: DatedRows) -> RowMeasure:
         from atalaia.scan.expected import expected_cases  # which brings in pandas
 
         return expected_cases(dated)
@@ -143,7 +143,7 @@ class SpaceTimePermutation(CountModel):
     cases_alone = True
     takes_covariates = True
 
-    def measure(self, dated: DatedRows) -> Measure:
+    def measure(self, dated: DatedRows) -> RowMeasure:
         return dated.by_margins()
 
     def check_period(self, period: Period, has_covariates: bool) -> None:

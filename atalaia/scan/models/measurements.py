@@ -13,7 +13,7 @@ from atalaia.scan.models.people import PeopleSample, weighted_mean
 
 if TYPE_CHECKING:
     from atalaia.core.types import Floats
-    from atalaia.scan.measures import DatedRows, Measure
+    from atalaia.scan.measures import DatedRows, RowMeasure
     from atalaia.scan.rows import Rows
     from atalaia.scan.timeline import Timeline
 
@@ -65,7 +65,7 @@ class Exponential(ScanModel):
     name = "exponential"
     has_values = True
 
-    def measure(self, dated: DatedRows) -> Measure:
+    def measure(self, dated: DatedRows) -> RowMeasure:
         return dated.by_people(dated.rows.values)
 
     def sample(self, timeline: Timeline, cells: Cells) -> PeopleSample:

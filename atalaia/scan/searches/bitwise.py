@@ -17,7 +17,7 @@ from atalaia.scan.kernels.arrays import (
 from atalaia.scan.kernels.counters import LOOK_AHEAD, TALLY_DIGITS
 from atalaia.scan.kernels.lanes import LANES
 from atalaia.scan.kernels.sweep import sweep
-from atalaia.scan.montecarlo import Search, Swept, across_shapes
+from atalaia.scan.montecarlo import Search, SweepResult, across_shapes
 from atalaia.scan.pvalues import TIE
 from atalaia.scan.reporting import Candidates
 from atalaia.scan.searches.stages import plan_stage
@@ -71,7 +71,9 @@ class BitwiseSearch(Search[Word, Replicates]):
         assert found is not None
         return found
 
-    def sweep(self, block: Replicates, first: int, stop: int, best: Floats, observe: bool) -> Swept:
+    def sweep(
+        self, block: Replicates, first: int, stop: int, best: Floats, observe: bool
+    ) -> SweepResult:
         if block.rows.ctypes.data % 64:  # rows sent to a worker lose their alignment
             rows = aligned_rows(len(block.rows))
             rows[:] = block.rows
@@ -111,7 +113,7 @@ class BitwiseSearch(Search[Word, Replicates]):
         found = Candidates(
             first + np.arange(count), shapes, size, distance, llr, starts, starts + 1
         )
-        return Swept(best, found if observe else None)
+        return SweepResult(best, found if observe else None)
 
     def _new_group(self) -> CentreGroup:
         """Room for the largest windows. Only the part that is used takes memory."""

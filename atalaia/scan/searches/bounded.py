@@ -5,7 +5,7 @@ import numpy as np
 from atalaia.core.types import Floats
 from atalaia.scan.kernels.arrays import BoundedState, Events, SetHistory
 from atalaia.scan.kernels.bounded import BAR_SHARE, sweep_with_bounds
-from atalaia.scan.montecarlo import Swept, across_shapes
+from atalaia.scan.montecarlo import SweepResult, across_shapes
 from atalaia.scan.searches.events import EventSearch, expected_in_longest
 from atalaia.scan.study import Study, running
 from atalaia.scan.windows.family import ChainFamily
@@ -34,7 +34,9 @@ class BoundedSearch(EventSearch):
             adjusting=study.adjusting,
         )
 
-    def sweep(self, block: Events, first: int, stop: int, best: Floats, observe: bool) -> Swept:
+    def sweep(
+        self, block: Events, first: int, stop: int, best: Floats, observe: bool
+    ) -> SweepResult:
         sets, slots = len(self._nulls), len(self._nulls) * self._depth
 
         def sweep_shape(shape: int, best: Floats) -> Floats:
@@ -53,4 +55,4 @@ class BoundedSearch(EventSearch):
                     sweep_with_bounds(chains, self._history, block, state, self._spans, direction)
             return best
 
-        return Swept(across_shapes(self._family.penalties, best, sweep_shape))
+        return SweepResult(across_shapes(self._family.penalties, best, sweep_shape))

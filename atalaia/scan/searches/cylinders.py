@@ -13,7 +13,7 @@ from atalaia.scan.kernels.arrays import (
 )
 from atalaia.scan.kernels.cylinders import observe, sweep_replicates
 from atalaia.scan.kernels.thresholds import LLR_BIN_WIDTH, LLR_BINS
-from atalaia.scan.montecarlo import Swept, across_shapes
+from atalaia.scan.montecarlo import SweepResult, across_shapes
 from atalaia.scan.searches.events import EventSearch, expected_in_longest
 from atalaia.scan.searches.observed import ChainObserver
 from atalaia.scan.searches.stages import build_threshold_table
@@ -36,7 +36,9 @@ class CylinderSearch(ChainObserver, EventSearch):
         self._history = History(_running(sample.cases), measure, expected_in_longest(study))
         self._table = build_threshold_table(1, max(int(measure[:, -1].sum()), 1), self._totals)
 
-    def sweep(self, block: Events, first: int, stop: int, best: Floats, observe: bool) -> Swept:
+    def sweep(
+        self, block: Events, first: int, stop: int, best: Floats, observe: bool
+    ) -> SweepResult:
         def sweep_shape(shape: int, best: Floats) -> Floats:
             bins = np.minimum(best / LLR_BIN_WIDTH, LLR_BINS - 1).astype(int)
             search = SpaceTimeSearch(
@@ -52,7 +54,7 @@ class CylinderSearch(ChainObserver, EventSearch):
                 sweep_replicates(chains, self._history, block, search, self._table, *rules)
             return best
 
-        return Swept(across_shapes(self.family.penalties, best, sweep_shape))
+        return SweepResult(across_shapes(self.family.penalties, best, sweep_shape))
 
     def score(self, chains: Chains, found: BestWindows) -> None:
         working = np.zeros((3, self.depth + 1), np.int64)

@@ -7,7 +7,7 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats
 from atalaia.scan.kernels.arrays import Branches, Direction, SpanCounts, Vicinities
 from atalaia.scan.kernels.connected import best_connected
-from atalaia.scan.montecarlo import Search, Swept
+from atalaia.scan.montecarlo import Search, SweepResult
 from atalaia.scan.pvalues import TIE
 from atalaia.scan.reporting import Window
 from atalaia.scan.study import MOST_CELLS, Study, running
@@ -55,12 +55,12 @@ class FlexibleSearch(Search[list[Floats], list[Floats]]):
 
     def sweep(
         self, block: list[Floats], first: int, stop: int, best: Floats, observe: bool
-    ) -> Swept:
+    ) -> SweepResult:
         best, budget, free = best.copy(), MOST_BRANCHES, np.ones(self.centres, bool)
         for lane, cases in enumerate(block):
             work, budget = self._best(self._by_span(cases), free, 0, budget)
             best[lane] = work.best[0]
-        return Swept(best)
+        return SweepResult(best)
 
     def windows(self, least: float, count: int | None) -> list[Window]:
         """The best window, then the best that shares no location with it, and so on."""

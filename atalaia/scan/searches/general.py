@@ -8,7 +8,7 @@ import numpy as np
 from atalaia.core.types import Floats
 from atalaia.scan.kernels.arrays import BestWindows, Chains, Direction
 from atalaia.scan.models.base import ScanModel
-from atalaia.scan.montecarlo import Search, Swept, across_shapes
+from atalaia.scan.montecarlo import Search, SweepResult, across_shapes
 from atalaia.scan.searches.observed import ChainObserver
 from atalaia.scan.study import Study, running
 
@@ -76,7 +76,7 @@ class GeneralSearch(ChainObserver, Search[list[Floats], list[Floats]]):
 
     def sweep(
         self, block: list[Floats], first: int, stop: int, best: Floats, observe: bool
-    ) -> Swept:
+    ) -> SweepResult:
         def sweep_shape(shape: int, best: Floats) -> Floats:
             own = best[: block[0].shape[2]]
             for chains in self.family.chains(first, stop, shape, self.most):
@@ -84,7 +84,7 @@ class GeneralSearch(ChainObserver, Search[list[Floats], list[Floats]]):
                     np.maximum(own, ratios.max(axis=(0, 1, 3)), out=own)
             return best
 
-        return Swept(across_shapes(self.family.penalties, best, sweep_shape))
+        return SweepResult(across_shapes(self.family.penalties, best, sweep_shape))
 
     def score(self, chains: Chains, found: BestWindows) -> None:
         for some, recent, ratios in self._ratios(chains, self._observed):

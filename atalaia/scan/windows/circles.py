@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from atalaia.core.types import Bools, Floats, Ints
-from atalaia.geo.chart import Chart, Ellipse
+from atalaia.geo.chart import Ellipse, FlatChart
 from atalaia.scan.kernels.arrays import Chains, Limits, LocationTree, Neighbours
 from atalaia.scan.kernels.counters import LOOK_AHEAD
 from atalaia.scan.kernels.neighbours import order_by_distance
@@ -95,7 +95,7 @@ class Ellipses(Circles):
     """
 
     def __init__(self, terrain: Terrain) -> None:
-        self._chart = Chart.of(terrain.space, terrain.xy)
+        self._chart = FlatChart.of(terrain.space, terrain.xy)
         super().__init__(terrain)
         self._shapes = [(1.0, 0.0)] + [
             (ratio, math.pi * turn / angles)
