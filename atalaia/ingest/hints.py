@@ -6,10 +6,13 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from typing import Literal
 
-from atalaia.ingest.columns import Layout
+from atalaia.ingest.columns import KNOWN_COLUMNS, Layout
+from atalaia.ingest.profile_columns import PLACES
+from atalaia.ingest.records.codes import meaning_of
+from atalaia.ingest.records.meanings import STATUSES
 from atalaia.ingest.values.text import MISSING, as_text, plain, squeezed
 
-Hint = Literal["status", "result", "cases", "numbers", "kinds", "duplicate"]
+Hint = Literal["status", "result", "cases", "numbers", "kinds", "duplicate", "diseases", "areas"]
 
 SAMPLE_ROWS = 1000
 _NO_CASE = re.compile(
@@ -22,9 +25,11 @@ _NO_CASE_LABEL = re.compile(
 )
 _MOST_LABELS = 10
 _SAYS_OUTCOME = re.compile(
-    r"(?:(?:caso|case|is|foi|lab)_)+(?:confirm(?:ad[oa]|ed)|descartad[oa]|positiv[oe]|negativ[oe])"
+    r"(?:(?:caso|case|is|foi|lab|teste?|exame|pcr|resultado)_)+"
+    r"(?:confirm(?:ad[oa]|ed)|descartad[oa]|positiv[oe]|negativ[oe])"
     r"|class?i\w*_(?:fin|final|caso|case)"
 )
+_CLASSIFICATION = re.compile(r"clasificacion(?:_final)?(?:(?:_del?)?_caso)?")
 _SAYS_DUPLICATE = re.compile(r"(?:(?:caso|case|is|e|registro)_)?duplic[a-z]+")
 _TEST = re.compile(
     r"res|resul|result(?:s|ados?)?|(?:rt)?pcr|ns|igm|elisa|antigeno?|sorologia|serology|laudo"
@@ -60,6 +65,8 @@ _ATTRIBUTE = re.compile(
     r"|f?id|cod\w*|cd|geocod\w*|cpf|cns|cnes|uf|ds|distrito|district|rpa|zona|quadra|faixa|peso"
     r"|numero|number|unnamed|index|row|linha|ordem|seq\w*|hora|hour|tel\w*|doses?|tp|cs|dt|data"
 )
+_PLACES = (*PLACES, "municipality", "postcode", "position", "street", "address", "name", "id")
+_FEWEST_AREAS = 3
 _WHOLE = re.compile(r"\d{1,5}(?:[.,]0+|[.,]\d{3})?|-|NA")
 
 
@@ -106,6 +113,42 @@ def with_evident_diseases(layout: Layout, sample: Sequence[Sequence[object]]) ->
             found = layout.found | {"diagnosis": [at]}
             return replace(layout, found=found, details=layout.details | {"diagnosis"})
     return layout
+
+
+def with_evident_status(layout: Layout, sample: Sequence[Sequence[object]]) -> Layout:
+    """Clasificación may also grade an illness. It is the status if all its words are statuses."""
+    if {"status", "result", "cases", "positive"} & layout.found.keys():
+        return layout
+    known = layout.ignored.union(*layout.found.values())
+    for at, header in enumerate(layout.headers):
+        if at not in known and _CLASSIFICATION.fullmatch(plain(header)):
+            values = {as_text(row[at]) for row in sample} - MISSING
+            if values and all(meaning_of(one, STATUSES) is not None for one in values):
+                return replace(layout, found=layout.found | {"status": [at]})
+    return layout
+
+
+def names_an_outcome(header: str) -> bool:
+    """
+    >>> [names_an_outcome(one) for one in ("RT-PCR", "caso confirmado", "data_teste", "sexo")]
+    [True, True, False, False]
+    """
+    return bool(outcome_hints(header, {"1", "2"}))
+
+
+def outcome_hints(header: str, values: Set[str]) -> list[Hint]:
+    """What a column with these distinct values seems to say about who counts."""
+    words = re.split(r"[\W_]+", plain(header))
+    hints: list[Hint] = []
+    if _says_outcome(words) or _clears_some(values):
+        hints.append("status")
+    elif _holds_results(header, values):
+        return ["result"]
+    if _clears_some(values) or _has_nested_kinds(values):
+        hints.append("kinds")
+    if _SAYS_DUPLICATE.fullmatch("_".join(words)) and _YES & set(map(squeezed, values)):
+        hints.append("duplicate")
+    return hints
 
 
 def _says_outcome(words: Sequence[str]) -> bool:
@@ -155,16 +198,11 @@ def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint,
         words = re.split(r"[\W_]+", plain(header))
         if any(map(_COUNT.fullmatch, words)) and all(re.fullmatch(r"[\d.,-]+", v) for v in values):
             hints.setdefault("cases", header)
-        elif _says_outcome(words) or _clears_some(values):
-            hints.setdefault("status", header)
-        elif _holds_results(header, values):
-            hints.setdefault("result", header)
-            continue
-        if _clears_some(values) or _has_nested_kinds(values):
-            hints.setdefault("kinds", header)
-        if _SAYS_DUPLICATE.fullmatch("_".join(words)) and _YES & set(map(squeezed, values)):
-            hints.setdefault("duplicate", header)
-            continue
+        else:
+            own = outcome_hints(header, values)
+            hints = dict.fromkeys(own, header) | hints
+            if "result" in own or "duplicate" in own:
+                continue
         may_count = words != [""] and (names_a_disease(header) or not _is_attribute(header))
         may_count |= words in (["numero"], ["number"]) and "street" not in layout.found
         if [at] == layout.found.get("case_number") and 2 * len(values) > len(cells):
@@ -173,4 +211,8 @@ def find_hints(layout: Layout, sample: Sequence[Sequence[object]]) -> dict[Hint,
             numbers.append(header)
     if numbers:
         hints["numbers"] = hints.get("cases") or max(numbers, key=counts_a_disease)
+    asked_for = layout.found.keys() - KNOWN_COLUMNS - layout.details
+    names = [one for one in numbers if not names_a_disease(one)]
+    if len(names) >= _FEWEST_AREAS and not asked_for and layout.found.keys().isdisjoint(_PLACES):
+        hints["areas"] = names[0]
     return hints

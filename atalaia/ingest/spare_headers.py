@@ -16,7 +16,7 @@ _DATES = {
 # Johns Hopkins' tables have Long_, and a header may end in its hemisphere, as Latitude (S) does.
 _AXES = {"lat": "latitud latitudes", "lon": "long longitud longitudew longitudeo"}
 _AREAS = {
-    "neighbourhood": "barrio barrioresidencia colonia",
+    "neighbourhood": "barrio barrioresidencia colonia barver",
     "municipality": "codmun cdmun codmunicipio codigomunicipio codmunres municres munres munresid "
     "cityibgecode nmmun nmmunicipio nomemunicipio",
 }

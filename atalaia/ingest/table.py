@@ -15,7 +15,14 @@ from atalaia.core.errors import InputError, RowError
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Column
 from atalaia.ingest.columns import KNOWN_COLUMNS, Layout, Wanted, column_name
-from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints, with_evident_diseases
+from atalaia.ingest.hints import (
+    SAMPLE_ROWS,
+    Hint,
+    find_hints,
+    with_evident_diseases,
+    with_evident_status,
+)
+from atalaia.ingest.late_hints import LateHints
 from atalaia.ingest.phrases import all_of, at_row
 from atalaia.ingest.places.position_headers import with_evident_position
 from atalaia.ingest.reading import Reading
@@ -78,6 +85,7 @@ class Table:
         sample = given.head(SAMPLE_ROWS).to_numpy(object).tolist()
         layout = Wanted(reading, extra).layout(source, list(given.columns))
         layout = with_evident_diseases(with_evident_position(layout, sample), sample)
+        layout = with_evident_status(layout, sample)
         columns = {name: given.iloc[:, at[0]] for name, at in layout.found.items()}
         frame = pd.DataFrame(columns, index=given.index)
         if has_geometry(given):
@@ -85,6 +93,8 @@ class Table:
 
             frame = GeoDataFrame(frame).set_geometry(given.geometry.rename("geometry"))
         hints = find_hints(layout, sample)
+        late = LateHints(layout, sample, hints)
+        late.look([given.iloc[SAMPLE_ROWS:, at].to_numpy(object) for at in late.positions])
         return cls(source, frame, rows, layout, reading, RowAccount(read=len(given)), hints=hints)
 
     def has(self, *names: str) -> bool:
@@ -170,19 +180,18 @@ class Table:
             for topic, text in lines.items()
         )
 
-    def missing(self, what: Message) -> NoReturn:
+    def missing(self, what: Message, *advice: Message) -> NoReturn:
         """Refuse a table that lacks columns, saying which of ours it has."""
         # Other headers are not shown: in a file with no header row they are someone's record.
         known = ", ".join(name for name in self.layout.found if name in KNOWN_COLUMNS)
-        self.fail(
-            Message(
-                "table.missing",
-                "the header row lacks {what}. Recognised columns: {known}. "
-                "Name any other with --column OURS=THEIRS.",
-                what=what,
-                known=known or _NO_COLUMNS,
-            )
+        cause = Message(
+            "table.missing",
+            "the header row lacks {what}. Recognised columns: {known}. "
+            "Name any other with --column OURS=THEIRS.",
+            what=what,
+            known=known or _NO_COLUMNS,
         )
+        self.fail(joined([cause, *advice]) if advice else cause)
 
     def only(self, keep: Bools) -> "Table":
         """Some of the rows, under their own numbers."""

@@ -15,8 +15,11 @@ from atalaia.geo.people_mask import MaskCells, mask_cells
 from atalaia.geo.residents import Tracts
 from atalaia.geo.territory import Territory
 from atalaia.ingest.places.census import read_census
+from atalaia.ingest.places.census_file import open_census
+from atalaia.ingest.places.first_populations import populations_by_area
 from atalaia.ingest.places.territory import read_territory, sizes_m2
 from atalaia.ingest.reading import File, Reading
+from atalaia.ingest.table import Table
 from atalaia.ingest.values.text import listing
 from atalaia.settings import DEFAULT_MASK_RADIUS_M
 
@@ -27,6 +30,11 @@ if TYPE_CHECKING:
 DEFAULT_MASK_PEOPLE = 500
 _LEAST_MASK_M, _MOST_MASK_M = 50, 20_000
 _LEAST_MASK_PEOPLE, _MOST_MASK_PEOPLE = 20, 100_000
+_MASK_NEEDS_TRACTS = Message(
+    "setup.mask_needs_tracts",
+    "it gives residents by area, and --mask-people needs them by census tract, grid square or "
+    "point. Give such a file, or give --mask-radius.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,19 +80,29 @@ def read_ground(
     ground = CityGround(territory, understood, mask_radius_m or DEFAULT_MASK_RADIUS_M)
     if population is None:
         return ground
-    census = read_census(population, territory, territory.populations, reading, crs)
-    table = census.table
-    understood += [
-        Message("setup.residents_file", "Residents: {file}", file=table.source),
-        *table.describe(profile=False),
-        table.account.balance(),
-        *table.account.notes(),
-        *census.notes,
-    ]
+    table = open_census(population, said)
+    if by_area := populations_by_area(population, table, territory, area_key):
+        table, territory, total = by_area
+        if mask_people is not None:
+            table.fail(_MASK_NEEDS_TRACTS)
+        return replace(
+            ground, territory=territory, understood=[*understood, *_described(table), total]
+        )
+    census = read_census(table, territory, territory.populations, reading, crs)
+    understood += [*_described(census.table), *census.notes]
     if mask_radius_m is not None:
         return replace(ground, tracts=census.tracts)
     cells = mask_cells(territory, census.tracts, int(mask_people or DEFAULT_MASK_PEOPLE))
     return replace(ground, tracts=census.tracts, cells=cells, mask_radius_m=cells.radius_m)
+
+
+def _described(table: Table) -> list[Message]:
+    return [
+        Message("setup.residents_file", "Residents: {file}", file=table.source),
+        *table.describe(profile=False),
+        table.account.balance(),
+        *table.account.notes(),
+    ]
 
 
 def _check_mask(radius_m: float | None, people: int | None, has_residents: bool) -> None:

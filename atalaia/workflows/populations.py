@@ -8,7 +8,12 @@ import numpy as np
 from atalaia.core.errors import InputError
 from atalaia.core.messages import Message
 from atalaia.geo.territory import Territory
-from atalaia.ingest.places.area_populations import area_column, is_by_area, read_area_populations
+from atalaia.ingest.places.area_populations import (
+    area_column,
+    describe_given,
+    is_by_area,
+    read_area_populations,
+)
 from atalaia.ingest.places.census import read_census
 from atalaia.ingest.places.census_file import open_census
 from atalaia.ingest.places.homes import city_area_names
@@ -126,24 +131,9 @@ def _describe(territory: Territory, people: Mapping[int, float]) -> tuple[Messag
     register = territory.register
     before = {id: _before(territory, id) for id in register.ids}
     after = before | dict(people)
-    lines = [
-        Message(
-            "populations.given",
-            "The file gives the population of {n} of the {areas} areas. The areas then have "
-            "{people} residents in all.",
-            n=len(people),
-            areas=territory.area_count,
-            people=round(float(np.nansum(list(after.values())))),
-        )
-    ]
-    if lacking := [register.areas[id].label for id, one in after.items() if np.isnan(one)]:
-        lines.append(
-            Message(
-                "populations.lacking",
-                "These areas have no population, and so no incidence: {areas}.",
-                areas=listing(lacking),
-            )
-        )
+    lines = describe_given(
+        [register.areas[id].label for id in after], np.array(list(after.values())), len(people)
+    )
     if far := [
         register.areas[id].label
         for id, now in people.items()

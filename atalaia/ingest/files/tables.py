@@ -1,6 +1,7 @@
 """The one reader of tables, whatever their format."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -16,7 +17,14 @@ from atalaia.ingest.files.formats import table_suffixes
 from atalaia.ingest.files.sheet import Sheet
 from atalaia.ingest.files.source import find_source
 from atalaia.ingest.files.stray_bytes import StrayBytes
-from atalaia.ingest.hints import SAMPLE_ROWS, Hint, find_hints, with_evident_diseases
+from atalaia.ingest.hints import (
+    SAMPLE_ROWS,
+    Hint,
+    find_hints,
+    with_evident_diseases,
+    with_evident_status,
+)
+from atalaia.ingest.late_hints import LateHints
 from atalaia.ingest.layouts.arrange import arranged, arranged_frame
 from atalaia.ingest.places.position_headers import with_evident_position
 from atalaia.ingest.reading import File, Reading
@@ -96,16 +104,29 @@ def read_parts(
 
 
 def _sampled(sheet: Sheet, layout: Layout) -> tuple[Layout, Iterator[CellBlock], dict[Hint, str]]:
-    """The rows with the columns that we know, and what the first rows show of the others."""
+    """The rows with the columns that we know, and what the others show.
+
+    The hints begin with those of the first rows, and grow as the rows are read.
+    """
     sample = list(islice(sheet.rows(range(len(layout.headers))), SAMPLE_ROWS))
     sound = [cells for _, cells in sample if not isinstance(cells, str)]
     layout = with_evident_diseases(with_evident_position(layout, sound), sound)
+    layout = with_evident_status(layout, sound)
     picks, hints = [at[0] for at in layout.found.values()], find_hints(layout, sound)
     first = [(n, one if isinstance(one, str) else [one[at] for at in picks]) for n, one in sample]
     begun = as_blocks(iter([] if sheet.restarts else first), len(picks))
+    late = LateHints(layout, sound, hints)
+    wider = picks + late.positions
     if isinstance(sheet.rows, ReadsBlocks):
-        return layout, chain(begun, sheet.rows.blocks(picks)), hints
-    return layout, chain(begun, as_blocks(sheet.rows(picks), len(picks))), hints
+        rest = sheet.rows.blocks(wider)
+    else:
+        rest = as_blocks(sheet.rows(wider), len(wider))
+
+    def narrowed(block: CellBlock) -> CellBlock:
+        late.look(block.columns[len(picks) :])
+        return replace(block, columns=block.columns[: len(picks)])
+
+    return layout, chain(begun, map(narrowed, rest)), hints
 
 
 def _check_cells(table: Table) -> None:

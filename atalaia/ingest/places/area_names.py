@@ -8,6 +8,7 @@ import numpy as np
 
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Bools, Ints
+from atalaia.ingest.advice import neighbourhood_advice
 from atalaia.ingest.headers import column_name
 from atalaia.ingest.places.gazetteer import Gazetteer, ibge_code
 from atalaia.ingest.places.row_towns import of_one_town, refuse_shared_names
@@ -131,9 +132,12 @@ class AreaNames:
             numbers = np.where(numbers < 0, self._find(table, "postcode")[2], numbers)
         causes = np.full(len(cells), "", object)
         counts = np.bincount(codes[numbers < 0], minlength=len(cells))
+        is_other_level = column == "municipality" and (numbers < 0).all()
+        advice = neighbourhood_advice(table.layout) if is_other_level else []
         for code in np.flatnonzero(counts):
             if cells[code] not in MISSING:
-                causes[code] = self._cause(column, cells[code], counts[code], personal)
+                cause = self._cause(column, cells[code], counts[code], personal)
+                causes[code] = joined([cause, *advice]) if advice else cause
         table.refuse_each(np.where(numbers < 0, causes[codes], ""), column)
         return numbers
 

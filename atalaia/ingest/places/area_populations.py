@@ -1,9 +1,12 @@
 """The residents of each of a city's areas, from a table or from a column of the areas' polygons."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from atalaia.core.messages import Message
+from atalaia.core.types import Floats
 from atalaia.geo.register import Register
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
@@ -11,7 +14,7 @@ from atalaia.ingest.places.census import residents_column, residents_of
 from atalaia.ingest.places.polygon_populations import TRACT_KEYS, check_people
 from atalaia.ingest.places.written_positions import is_position_named
 from atalaia.ingest.table import Table, has_geometry
-from atalaia.ingest.values.text import quoted
+from atalaia.ingest.values.text import listing, quoted
 
 
 def area_column(table: Table, names: AreaNames, area_key: str | None) -> str | None:
@@ -84,3 +87,26 @@ def read_area_populations(
     # The parts of one area either repeat its population or each carry their own.
     whole = parts.sum().where(parts.nunique() > 1, parts.first())
     return dict(zip(whole.index.tolist(), whole.tolist(), strict=True))
+
+
+def describe_given(labels: Sequence[str], people: Floats, given: int) -> list[Message]:
+    """What all the areas have, once a file has given some of them their populations."""
+    sentences = [
+        Message(
+            "populations.given",
+            "The file gives the population of {n} of the {areas} areas. The areas then have "
+            "{people} residents in all.",
+            n=given,
+            areas=len(labels),
+            people=round(float(np.nansum(people))),
+        )
+    ]
+    if len(lacking := np.flatnonzero(np.isnan(people))):
+        sentences.append(
+            Message(
+                "populations.lacking",
+                "These areas have no population, and so no incidence: {areas}.",
+                areas=listing(labels[one] for one in lacking),
+            )
+        )
+    return sentences

@@ -11,6 +11,7 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Floats, Ints
 from atalaia.geo.areas import Areas
 from atalaia.geo.space import CARTESIAN, Space, Sphere
+from atalaia.ingest.advice import layout_advice, neighbourhood_advice
 from atalaia.ingest.columns import column_name
 from atalaia.ingest.places.area_names import AreaNames, refuse_unplaced
 from atalaia.ingest.places.coordinates import read_coordinates
@@ -42,7 +43,12 @@ class RowPlaces:
 
 
 class PlaceReader:
-    """Coordinates place a row where it has them. Its area then only gives zones their shape."""
+    """Coordinates place a row where it has them. Its area then only gives zones their shape.
+
+    Without `needs_place`, rows that have no position are all at one place on a plain plane.
+    """
+
+    needs_place = True
 
     def __init__(
         self,
@@ -101,19 +107,27 @@ class PlaceReader:
         table = self._without_spare_positions(table)
         placed = read_coordinates(table, self._crs)
         if self.polygons is None:
+            if placed is None and not self.needs_place:
+                keys = table.text("area") if table.has("area") else None
+                return RowPlaces(Space(), np.zeros((len(table.rows), 2)), keys=keys, exact=False)
             if placed is None:
                 table.missing(
                     Message(
                         "row_places.place_columns",
                         "a place: the columns lon and lat, or x and y, or area with --areas",
-                    )
+                    ),
+                    *layout_advice(table.hints),
                 )
             return _with_own_polygons(table, *placed, self._crs)
         areas = self.polygons.areas
         if (column := self._area_column(table, placed is not None, personal)) is None:
             if placed is None:
                 table.missing(
-                    Message("row_places.area_column", "the column area, to find each row's polygon")
+                    Message(
+                        "row_places.area_column", "the column area, to find each row's polygon"
+                    ),
+                    *layout_advice(table.hints),
+                    *neighbourhood_advice(table.layout),
                 )
             return RowPlaces(*placed, areas)
         area_of = self._names.numbers(table, column, personal)

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from atalaia.core.messages import Message
+from atalaia.core.messages import Message, joined
+from atalaia.ingest.advice import layout_advice, numbers_advice
 from atalaia.ingest.hints import counts_a_disease
 from atalaia.ingest.plausibility.survey import NAMED_PLACES, Survey
 from atalaia.ingest.values.text import plain, quoted
@@ -46,6 +47,16 @@ def unread_counts(survey: Survey) -> None:
             header=quoted(header),
             mapping=quoted(f"cases={header}"),
         )
+        if advice := layout_advice(table.hints):
+            table.fail(
+                joined(
+                    [
+                        Message("plausible_columns.no_places", "no column names the places."),
+                        *advice,
+                        *numbers_advice(table.hints, "cases"),
+                    ]
+                )
+            )
         table.fail(cause, 0)
 
 
@@ -83,6 +94,20 @@ def unread_duplicates(survey: Survey) -> None:
                 "The column {header} seems to mark some rows as duplicates, and they are counted. "
                 "Remove the copies. If they should count, give --ignore {header}.",
                 header=quoted(header),
+            )
+        )
+
+
+def unread_diseases(survey: Survey) -> None:
+    """The first rows all had one disease, so its column was not taken for the diagnosis."""
+    if header := survey.table.hints.get("diseases"):
+        survey.warn(
+            Message(
+                "plausible_columns.diseases",
+                "The column {header} names several diseases, and they are counted together. To "
+                "choose one, give --column {mapping} and --disease NAME.",
+                header=quoted(header),
+                mapping=quoted(f"diagnosis={header}"),
             )
         )
 

@@ -16,6 +16,7 @@ from atalaia.ingest.table import Table
 CHECKS: tuple[tuple[CheckName, Callable[[Survey], None]], ...] = (
     ("count-column", columns.unread_counts),
     ("totals", columns.unread_kinds),
+    ("totals", columns.unread_diseases),
     ("repeats", columns.unread_duplicates),
     ("rates", columns.rates_as_counts),
     ("population", columns.population_in_thousands),

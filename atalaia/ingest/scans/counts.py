@@ -7,6 +7,7 @@ import numpy as np
 
 from atalaia.core.messages import Message, joined
 from atalaia.core.types import Floats, Ints
+from atalaia.ingest.advice import numbers_advice
 from atalaia.ingest.records.outcomes import discarded, refuse_discarded_counts
 from atalaia.ingest.table import NO_ROWS, Table
 from atalaia.ingest.values.numbers import read_numbers
@@ -52,7 +53,8 @@ def read_counts(
                 "a column to compare the cases with: controls, tested or population. A scan can "
                 "also take the residents from --population FILE, or use dated cases alone with "
                 "--time",
-            )
+            ),
+            *numbers_advice(table.hints, "population"),
         )
     if table.reading.case_values or table.reading.control_values:
         table.fail(
@@ -135,7 +137,10 @@ def check_comparable(table: Table, counts: TableCounts) -> None:
 def _cases_column(table: Table, among: str | None) -> str:
     counted = _first(table, ["positive", "cases"] if among == "tested" else ["cases", "positive"])
     if counted is None:
-        table.missing(Message("counts.cases_column", "the column cases (or positive)"))
+        table.missing(
+            Message("counts.cases_column", "the column cases (or positive)"),
+            *numbers_advice(table.hints, "cases"),
+        )
     return counted
 
 

@@ -13,8 +13,8 @@ from atalaia.core.errors import InputError
 from atalaia.core.messages import Message, joined
 from atalaia.geo.areas import Areas
 from atalaia.ingest.scans.gathered import at_centroids, is_at_centroids
+from atalaia.ingest.scans.set_tables import set_name
 from atalaia.ingest.table import Table
-from atalaia.ingest.values.text import quoted
 from atalaia.scan.period import Period
 from atalaia.scan.rows import Rows
 
@@ -57,6 +57,7 @@ def read_sets(
         area_of=None if any(one.area_of is None for one in parts) else whole.area_of,
         period=_whole_period(sets, tables),
         of_tests=all(one.of_tests for one in parts),
+        is_population_assumed=any(one.is_population_assumed for one in parts),
         set_names=tuple(sets),
     )
 
@@ -64,7 +65,7 @@ def read_sets(
 def _check_alike(sets: Mapping[str, Rows], option: str) -> None:
     found = {name: one.model if option == "model" else one.space.name for name, one in sets.items()}
     if len(set(found.values())) > 1:
-        each = [joined([quoted(name), value], ": ") for name, value in found.items()]
+        each = [joined([set_name(name), value], ": ") for name, value in found.items()]
         raise InputError(
             Message(
                 "data_sets.unlike",

@@ -5,6 +5,7 @@ import pandas as pd
 
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools
+from atalaia.ingest.advice import numbers_advice
 from atalaia.ingest.records.identities import read_ids, repeated_ids
 from atalaia.ingest.records.outcomes import (
     CASE,
@@ -24,6 +25,13 @@ from atalaia.scan.models import MODELS
 from atalaia.scan.settings import Model
 
 DISCARDED = Message("line_list.controls", "they are discarded or negative.")
+LEFT_OUT = {
+    WITHDRAWN: Message("line_list.withdrawn", "they were cancelled or withdrawn."),
+    OTHER: Message(
+        "line_list.other_status",
+        "their status is in neither --case-values nor --control-values.",
+    ),
+}
 _TALLIES = ("line_list.cases_and_controls", "line_list.listed_cases", "line_list.cases")
 
 
@@ -62,15 +70,10 @@ def read_people(
             Message(
                 "line_list.outcome_column",
                 "the column cases (or positive), or status or result for a row a person",
-            )
+            ),
+            *numbers_advice(table.hints, "cases"),
         )
-    causes = {
-        WITHDRAWN: Message("line_list.withdrawn", "they were cancelled or withdrawn."),
-        OTHER: Message(
-            "line_list.other_status",
-            "their status is in neither --case-values nor --control-values.",
-        ),
-    }
+    causes = dict(LEFT_OUT)
     if has_controls:
         causes[OPEN] = Message("line_list.open", "they are neither confirmed nor discarded.")
     else:

@@ -16,6 +16,7 @@ from atalaia.ingest.layouts.study import whole_periods
 from atalaia.ingest.phrases import any_of
 from atalaia.ingest.places.positions import Piles, warn_of_strays
 from atalaia.ingest.places.row_places import RowPlaces
+from atalaia.ingest.places.written_positions import has_points
 from atalaia.ingest.plausibility import populations
 from atalaia.ingest.plausibility.guard import guarded
 from atalaia.ingest.plausibility.survey import DateUse
@@ -24,9 +25,10 @@ from atalaia.ingest.records.selection import select_cases
 from atalaia.ingest.scans.counts import TableCounts, check_comparable, read_counts
 from atalaia.ingest.scans.linelist import is_line_list, read_people
 from atalaia.ingest.scans.populations import by_area, with_censuses, with_residents
+from atalaia.ingest.scans.region import with_constant_population
 from atalaia.ingest.scans.timing import OUTSIDE, Strata, read_days, scan_days, settle
 from atalaia.ingest.scans.values import ValueColumn
-from atalaia.ingest.table import Table, check_enough, is_empty, read_valid_rows
+from atalaia.ingest.table import Table, check_enough, has_geometry, is_empty, read_valid_rows
 from atalaia.scan.models import MODELS
 from atalaia.scan.period import Period
 from atalaia.scan.rows import PLACE_PEOPLE, UNDATED, Rows
@@ -49,11 +51,13 @@ def read_rows(
     censuses: Table | None = None,
     values: ValueColumn | None = None,
     is_alone: bool = True,
+    is_temporal: bool = False,
 ) -> Rows:
     """Check every row, and place it by its coordinates or else at its area's centroid.
 
     A line list goes on without its faulty rows. In a table of counts one row may be a whole
     district, so a fault stops it. One of several data sets, which is not alone, may have one place.
+    A temporal scan needs neither places nor a population.
     """
     if model not in (None, *get_args(Model)):
         raise InputError(
@@ -73,12 +77,15 @@ def read_rows(
         )
     model = "poisson" if censuses is not None else model
     reader = place_reader(table, crs, polygons, area_key)
+    reader.needs_place = not is_temporal or has_points(table) or has_geometry(table.frame)
     when = period or Period()
     table = values.prepared(table) if values else table
     table = guarded(
         select_cases(table), DateUse(period is not None, bool(when.start), bool(when.end))
     )
     personal = is_line_list(table)
+    if is_temporal and personal and not (table.has("status") or table.has("result")):
+        model = model or "poisson"
     days = scan_days(table, period)
     strata = Strata(covariates)
 
@@ -86,6 +93,8 @@ def read_rows(
         return reader.polygons.populations if reader.polygons else None
 
     def by_cases() -> Model | None:
+        if is_temporal:
+            return "poisson"
         if period and period.time and model != "poisson":
             return "permutation"
         has_people = censuses is not None or residents() is not None
@@ -128,7 +137,9 @@ def read_rows(
     table.account.warn(*days.warnings())
     ids = _ids(kept, places, personal, dates if counts.column == "population" else None)
     if counts.column == "population":
-        counts = _with_population_once(kept, places, counts, dates, groups)
+        counts = _with_population_once(
+            kept, places, counts, dates, groups, None if reader.needs_place else ids
+        )
     _check_positions(kept, places, counts, ids, dated=dates is not None and not personal)
     rows = Rows(
         model=counts.model,
@@ -152,10 +163,13 @@ def read_rows(
     elif censuses is not None:
         rows = with_censuses(rows, censuses, reader, strata)
     elif counts.column is None and MODELS[counts.model].has_population:
-        rows = with_residents(kept, rows, residents())
+        if is_temporal and (residents() is None or rows.area_of is None):
+            rows = with_constant_population(kept, rows)
+        else:
+            rows = with_residents(kept, rows, residents())
     elif personal and places.area_of is not None and not (places.exact or period or values):
         rows = by_area(rows, np.bincount(places.area_of, rows.population).astype(float))
-    if is_alone:
+    if is_alone and not is_temporal:
         check_places(table, rows)
     of_tests = MODELS[counts.model].has_controls and (personal or counts.column == "tested")
     return replace(rows, of_tests=of_tests)
@@ -207,9 +221,16 @@ def _moved(ids: list[str], places: RowPlaces) -> Bools:
 
 
 def _with_population_once(
-    table: Table, places: RowPlaces, counts: TableCounts, days: Ints | None, strata: Ints | None
+    table: Table,
+    places: RowPlaces,
+    counts: TableCounts,
+    days: Ints | None,
+    strata: Ints | None,
+    ids: list[str] | None,
 ) -> TableCounts:
-    groups = populations.number_groups(places.xy, days, strata)
+    """`ids` tell apart the places that have no position."""
+    named = pd.factorize(np.array(ids, object))[0] if ids else None
+    groups = populations.number_groups(places.xy, named, days, strata)
     people = counts.population
     if days is None and "population" not in table.reading.accept:
         people = populations.once_a_place(table, groups, people)

@@ -18,7 +18,7 @@ from atalaia.ingest.reading import File, Reading
 from atalaia.ingest.records.outcomes import CONTROL, OPEN, read_outcomes
 from atalaia.ingest.records.selection import is_line_list
 from atalaia.ingest.scans.dated_rows import distinct_people
-from atalaia.ingest.scans.linelist import DISCARDED
+from atalaia.ingest.scans.linelist import DISCARDED, LEFT_OUT
 from atalaia.ingest.scans.timing import scan_days
 from atalaia.ingest.table import Table, check_enough, is_empty, read_valid_rows
 from atalaia.ingest.values.cells import by_value
@@ -58,7 +58,7 @@ def split_by_column(table: Table) -> dict[str, Table]:
     parts = {}
     for at in range(len(keys)):
         part, name = table.only(number[codes] == at), spellings[(number == at).argmax()]
-        source = joined([table.source, quoted(name)], ", ")
+        source = joined([table.source, set_name(name)], ", ")
         account = RowAccount(len(part.rows), understood=table.account.understood)
         account.columns_used = table.account.columns_used
         parts[name] = replace(part, source=source, account=account, broken={})
@@ -69,7 +69,13 @@ def split_by_column(table: Table) -> dict[str, Table]:
 def is_by_status(table: Table) -> bool:
     """Whether the column of data sets is the one that says who is a case."""
     found = table.layout.found
-    return table.has("status", DATA_SET) and found["status"] == found[DATA_SET]
+    deciding = found.get("status") or found.get("result")
+    return table.has(DATA_SET) and is_line_list(table) and deciding == found[DATA_SET]
+
+
+def set_name(name: str) -> str:
+    """A data set's name in a sentence. A name that Atalaia gave can still be translated."""
+    return joined(["'", name, "'"], "") if isinstance(name, Message) else quoted(name)
 
 
 def _names(table: Table) -> tuple[Table, Column]:
@@ -84,9 +90,11 @@ def _classes(table: Table) -> tuple[Table, Column]:
     # A later row may correct an earlier one that would go to another data set.
     table, kept = distinct_people(table, scan_days(table, None), outcome, np.zeros_like(outcome))
     outcome = outcome[kept]
-    table = table.leave_out(outcome == CONTROL, DISCARDED)
+    for unwanted, cause in {CONTROL: DISCARDED, **LEFT_OUT}.items():
+        table = table.leave_out(outcome == unwanted, cause)
+        outcome = outcome[outcome != unwanted]
     names = np.array(table.text(DATA_SET), object)
-    names[outcome[outcome != CONTROL] == OPEN] = np.array([_NOT_SETTLED], object)
+    names[outcome == OPEN] = np.array([_NOT_SETTLED], object)
     return table, names
 
 
@@ -141,7 +149,7 @@ def added_up(tables: Mapping[str, Table], split: Table | None) -> RowAccount:
         ]
         for warning in own.warnings:
             is_shared = all(warning in other.account.warnings for other in tables.values())
-            whole.warn(warning if is_shared else joined([quoted(name), warning], ": "))
+            whole.warn(warning if is_shared else joined([set_name(name), warning], ": "))
     if split and whole.refused:
         position = {row: at for at, row in enumerate(split.rows)}
         whole.refused.sort(key=lambda one: position[one.row])

@@ -13,7 +13,7 @@ from atalaia.ingest.columns import column_name
 from atalaia.ingest.scans.calendar import far_days, stray_days
 from atalaia.ingest.scans.dated_rows import warn_of_strays
 from atalaia.ingest.table import Table
-from atalaia.ingest.values.days import Days
+from atalaia.ingest.values.days import Days, narrow_span
 from atalaia.ingest.values.text import MISSING, squeezed
 from atalaia.scan.period import Period
 from atalaia.scan.rows import UNDATED
@@ -59,6 +59,7 @@ def _slips(table: Table, period: Period, days: Ints) -> Bools:
         far &= stray
     warn_of_strays(table, days, far if far.any() else stray)
     if far.any():
+        narrow_span(table, *map(date.fromordinal, np.sort(days[dated & ~far])[[0, -1]]))
         table.account.warn(
             Message(
                 "timing.count_strays",

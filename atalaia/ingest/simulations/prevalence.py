@@ -8,6 +8,7 @@ import numpy as np
 from atalaia.core.messages import Message
 from atalaia.core.types import Floats
 from atalaia.ingest.plausibility.totals import without_total_rows
+from atalaia.ingest.simulations.whole_city import check_whole_city
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.cells import by_value
 from atalaia.ingest.values.text import quoted
@@ -28,6 +29,7 @@ def read_prevalence(table: Table) -> dict[str, Estimate]:
         Message("prevalence.no_area", "{column} is empty.", column=column),
         column,
     )
+    check_whole_city(table, areas, value)
     if table.has("low") != table.has("high"):
         table.missing(Message("prevalence.one_limit_column", "one of the columns low and high"))
     low, high = _shares(table, "low"), _shares(table, "high")

@@ -61,6 +61,15 @@ def period_reader(table: Table, name: str) -> PeriodReader | None:
     return PeriodReader.of(table.header(name), cells)
 
 
+_TOPIC = Message("days.topic", "Days")
+
+
+def narrow_span(table: Table, first: date, last: date) -> None:
+    """Correct the days that a dry run shows, once some rows have been left out for their dates."""
+    if isinstance(span := table.account.understood.get(_TOPIC), Message):
+        table.account.understood[_TOPIC] = span.with_values(first=first, last=last)
+
+
 class Days:
     """Reads the dates of one file. `whole` gives its parts afresh, to settle day and month.
 
@@ -172,7 +181,7 @@ class Days:
                 min(*self._span, days.min(), date.max),
                 max(*self._span, days.max(), date.min),
             ]
-            table.account.understood[Message("days.topic", "Days")] = Message(
+            table.account.understood[_TOPIC] = Message(
                 "days.span",
                 "{first} to {last}, from {name}",
                 first=self._span[0],
