@@ -12,7 +12,7 @@ from atalaia.core import messages
 from atalaia.core.messages import Message, joined
 from atalaia.monitor.incomplete import Incomplete
 from atalaia.report import evidence as judged
-from atalaia.report.scan.traits import seeks_places_to_test, sought, trait, unzoned
+from atalaia.report.scan.traits import seeks_places_to_test, sought, trait, trait_in, unzoned
 from atalaia.report.weeks import dated, week_span
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.models import MODELS
@@ -139,7 +139,9 @@ def verdict(result: ScanResult) -> Message:
     """The answer in a sentence or two."""
     others = unzoned(result)
     if result.basis.settings.window == "temporal" and others:
-        return joined(_unusual_days(result, one) for one in others[:_PLACES_NAMED])
+        first = others[:_PLACES_NAMED]
+        rates = dict.fromkeys(one.rate for one in first)
+        return joined(_unusual_days(result, [c for c in first if c.rate == rate]) for rate in rates)
     sentences = [_zones_found(result)] if result.zones else []
     for rate, count in Counter(one.rate for one in others).items():
         sentence = _ALSO_FOUND if sentences else _FOUND
@@ -149,14 +151,13 @@ def verdict(result: ScanResult) -> Message:
     return sentences[0] if sentences else _nothing_found(result)
 
 
-def _unusual_days(result: ScanResult, cluster: Cluster) -> Message:
-    assert cluster.start is not None
-    assert cluster.end is not None
+def _unusual_days(result: ScanResult, clusters: Sequence[Cluster]) -> Message:
+    """The clusters are all high, or all low."""
     return Message(
         "result.unusual_days",
         "The region as a whole had {trait} {days}.",
-        trait=trait(result.model, cluster.rate),
-        days=days(cluster.start, cluster.end),
+        trait=trait_in(result, clusters[0].rate),
+        days=listed([days(one.start, one.end) for one in clusters if one.start and one.end]),
     )
 
 

@@ -73,6 +73,7 @@ class Rows:
     node_of: Ints | None = None
     centres: Floats | None = None
     risks: tuple[KnownRisk, ...] = ()
+    is_population_assumed: bool = False  # only that it is constant, so its size means nothing
 
     def set_masks(self) -> list[Bools]:
         """The rows of each data set."""

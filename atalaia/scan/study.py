@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from atalaia.core.errors import InputError
-from atalaia.core.messages import Message
+from atalaia.core.messages import Message, joined
 from atalaia.core.types import Floats, Ints
 from atalaia.scan.kernels.arrays import Direction, SpanRules
 from atalaia.scan.locations import Locations
@@ -75,7 +75,7 @@ def lay_out(locations: Locations, settings: ScanSettings) -> Study:
         timeline = replace(timeline, place_of=np.zeros_like(timeline.place_of))
         xy, points, share = xy[:1], points[:1], 1
     if period.time:
-        check_size(len(xy), depth, int(locations.cases.sum()))
+        check_size(len(xy), depth, int(locations.cases.sum()), len(rows.set_names))
     given = np.lexsort(points.T[::-1])
     if timeline:
         samples = [model.sample(one, Cells(given, depth)) for one in timeline.data_sets()]
@@ -131,19 +131,23 @@ def _directions(settings: ScanSettings, model: ScanModel) -> tuple[Direction, ..
     return {"high": (high,), "low": (low,), "both": (high, low)}[settings.rates]
 
 
-def check_size(locations: int, depth: int, cases: int) -> None:
-    if locations * depth > MOST_CELLS or cases > MOST_CASES:
-        raise InputError(
-            Message(
-                "scan.too_large",
-                "A space-time scan takes up to {cases} cases, and up to {cells} locations × "
-                "intervals; this has {locations} × {intervals}. Use areas, or longer intervals.",
-                cases=MOST_CASES,
-                cells=MOST_CELLS,
-                locations=locations,
-                intervals=depth,
-            )
-        )
+def check_size(locations: int, depth: int, cases: int, sets: int) -> None:
+    """Each data set has cells of its own."""
+    if locations * depth * max(sets, 1) <= MOST_CELLS and cases <= MOST_CASES:
+        return
+    limit = Message(
+        "scan.too_large",
+        "A space-time scan takes up to {cases} cases, and up to {cells} locations × "
+        "intervals; this has {locations} × {intervals}. Use areas, or longer intervals.",
+        cases=MOST_CASES,
+        cells=MOST_CELLS,
+        locations=locations,
+        intervals=depth,
+    )
+    each = Message(
+        "scan.too_many_sets", "The locations count once for each of the {n} data sets.", n=sets
+    )
+    raise InputError(joined([limit, each]) if sets > 1 else limit)
 
 
 def _check_settings(locations: Locations, settings: ScanSettings, period: Period) -> None:

@@ -14,7 +14,7 @@ def cautions(rows: Rows, settings: ScanSettings, clusters: Sequence[Cluster]) ->
             "cautions.temporal_share",
             "This scan compares the share of people who were confirmed or positive, and not the "
             "number of cases. That share can be highest when cases are few. To find when cases "
-            "were many, give --model poisson and the population.",
+            "were many, give --model poisson.",
         )
     elif rows.of_tests and settings.rates != "high":
         yield Message(

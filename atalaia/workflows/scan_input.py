@@ -29,6 +29,7 @@ from atalaia.ingest.scans.set_tables import (
     read_files,
     split_by_column,
 )
+from atalaia.ingest.scans.shared_outcomes import with_outcomes
 from atalaia.ingest.scans.values import CENSORED, OF_CATEGORIES, VALUE, ValueColumn
 from atalaia.ingest.table import Table
 from atalaia.scan.models import MODELS
@@ -141,26 +142,34 @@ class ScanInput:
         extra = [*shared, *columns, *[OR_IN_POLYGONS] * bool(self.area_key)]
         extra += [VALUE] * bool(values) + [CENSORED] * (self.model == "exponential")
 
+        is_temporal = self.windows.shape == "temporal"
+
         def read(table: Table, period: Period | None) -> Rows:
             censuses = None
             if self.population is not None:
                 said = Reading(decimal=table.reading.decimal, accept=table.reading.accept)
                 censuses = read_table(self.population, said, [*shared, "population", "year"])
             given = self.model, self.crs, self.areas, self.area_key
-            return read_rows(table, *given, period, self.covariates, censuses, values, sets is None)
+            return read_rows(
+                table, *given, period, self.covariates, censuses, values, sets is None, is_temporal
+            )
 
         if sets and sets.others:
-            parts = read_files(self._files(sets), reading, extra)
+            files = read_files(self._files(sets), reading, extra)
+            parts = {name: with_outcomes(one, VALUE) for name, one in files.items()}
             split = None
         else:
             table = read_table(self.table, reading, extra)
+            for name in [VALUE] * bool(values) + [DATA_SET] * bool(sets):
+                table = with_outcomes(table, name)
             if sets is None:
                 return ReadInput(read(table, self.period), [table], table.account)
             if is_by_status(table) and not self._is_without_controls():
                 table.fail(_NO_CONTROLS)
             parts, split = split_by_column(table), table
         rows = read_sets(parts, read, self.period, self.areas is not None)
-        check_places(split or next(iter(parts.values())), rows)
+        if not is_temporal:
+            check_places(split or next(iter(parts.values())), rows)
         return ReadInput(rows, [split] if split else list(parts.values()), added_up(parts, split))
 
     def _is_without_controls(self) -> bool:

@@ -4,7 +4,7 @@ import math
 
 from atalaia.core.messages import Message, joined
 from atalaia.report.scan import value_text
-from atalaia.report.scan.traits import seeks_places_to_test, trait
+from atalaia.report.scan.traits import seeks_places_to_test, trait_in
 from atalaia.report.wording import days, length, p_text
 from atalaia.scan.clusters import Cluster
 from atalaia.scan.models import MODELS
@@ -33,10 +33,10 @@ def figures(result: ScanResult, part: Cluster | Zone) -> list[Message]:
     # A night's other comparisons add zones of counts, whatever its own model.
     is_own = isinstance(part, Cluster) or part.clusters
     if MODELS[result.model].has_values and is_own:
-        lines += [value_text.people(part), *value_text.contrasts(part.values)]
+        lines += [value_text.people(part), *value_text.contrasts(part.values, part.population)]
         lines.append(joined([_evidence(part), "."], ""))
     else:
-        lines += [_counts(part), joined([_risk(part), "; ", _evidence(part), "."], "")]
+        lines += [_counts(result, part), joined([_risk(part), "; ", _evidence(part), "."], "")]
     lines += [_data_set(one) for one in part.data_sets]
     if isinstance(part, Cluster) and part.gini:
         lines.append(_GINI)
@@ -50,7 +50,7 @@ def figures(result: ScanResult, part: Cluster | Zone) -> list[Message]:
 
 
 def _what_it_has(result: ScanResult, cluster: Cluster) -> Message:
-    what = trait(result.model, cluster.rate)
+    what = trait_in(result, cluster.rate)
     if len(cluster.data_sets) > 1:
         return Message(
             "result.one_set_has", "In at least one data set, it has {trait}.", trait=what
@@ -115,16 +115,18 @@ def _direction(angle: float, on_earth: bool) -> Message:
     return Message("result.at_angle", "at {angle:.0f}° to the x axis", angle=angle)
 
 
-def _counts(part: Tally) -> Message:
+def _counts(result: ScanResult, part: Tally) -> Message:
     """Observed against expected."""
     # Such a zone's population counts earlier cases, and data sets may share their people.
     is_by_past = isinstance(part, Zone) and part.found_by == "past" and not part.clusters
     if is_by_past or (part.data_sets and not part.start):
         return _counts_alone(part)
+    scope = Message("result.among_people", "among {n} {n|person|people}", n=part.population)
     if part.start and part.end:
-        scope = days(part.start, part.end)
-    else:
-        scope = Message("result.among_people", "among {n} {n|person|people}", n=part.population)
+        is_usual = seeks_places_to_test(result) and result.basis.settings.window == "circle"
+        has_people = MODELS[result.model].has_controls and not (is_usual or part.data_sets)
+        when = days(part.start, part.end)
+        scope = joined([scope, when]) if has_people else when
     return Message(
         "result.counts",
         "{n} {n|case|cases} {scope}, where {expected:,.1f} were expected.",
@@ -151,6 +153,13 @@ def _risk(part: Tally | SetTally) -> Message:
     return Message("result.relative_risk", "Relative risk {risk:,.2f}", risk=part.relative_risk)
 
 
+def _is_beyond_replicates(cluster: Cluster) -> bool:
+    """Whether p is the least that the replicates allow, and the Gumbel p is smaller still."""
+    is_least = round(cluster.p_value * (len(cluster.window.maxima) + 1)) == 1
+    gumbel = cluster.gumbel_p_value
+    return is_least and gumbel is not None and gumbel < cluster.p_value
+
+
 def _evidence(part: Cluster | Zone) -> Message:
     """The p-values. An overlap has none of its own."""
     p = p_text(part.p_value)
@@ -166,5 +175,7 @@ def _evidence(part: Cluster | Zone) -> Message:
             "chance gives one as strong every {n} {n|day|days}",
             n=round(part.recurrence_days),
         )
+        if _is_beyond_replicates(part):
+            recurrence = Message("result.or_rarer", "{often}, or less often", often=recurrence)
         text = joined([text, recurrence], "; ")
     return text

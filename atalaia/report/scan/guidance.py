@@ -54,7 +54,14 @@ def explanations(result: ScanResult) -> Iterator[Message]:
             "A temporal scan finds days and not places, so it makes no zone. To learn where the "
             "cases are, scan again with another window.",
         )
-    if any(one.rate == "low" for one in found) and not MODELS[result.model].has_values:
+    has_low = any(one.rate == "low" for one in found)
+    if has_low and rows.of_tests:
+        yield Message(
+            "guide.low_share",
+            "A low share of cases is no reason to send tests. It may be a real fall, or a change "
+            "in who is tested or in how cases are confirmed.",
+        )
+    elif has_low and not MODELS[result.model].has_values:
         yield Message(
             "guide.low",
             "Fewer cases than expected are no reason to send tests. They may be a real fall, or "
@@ -65,6 +72,12 @@ def explanations(result: ScanResult) -> Iterator[Message]:
             "guide.ellipse",
             "A thin ellipse can join unrelated places, so it needs stronger evidence than a "
             "circle does.",
+        )
+    if found and settings.window == "ellipse" and rows.area_of is not None:
+        yield Message(
+            "guide.ellipse_of_areas",
+            "The length and width are those of the whole ellipse, which can reach beyond the "
+            "region. The cluster is only the places whose centres lie inside it.",
         )
     if found and settings.window == "network":
         yield Message(

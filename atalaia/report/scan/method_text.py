@@ -77,7 +77,7 @@ def totals(result: ScanResult) -> Message:
             where=where,
         )
     # Data sets may share their people, who would then be counted twice.
-    if model.cases_alone or rows.set_names:
+    if model.cases_alone or rows.set_names or rows.is_population_assumed:
         return Message(
             "result.total_cases", "{n} {n|case|cases}, at {where}.", n=result.cases, where=where
         )

@@ -26,6 +26,10 @@ _OWN = {
         Message("trait.longer_times", "longer times to the event than expected"),
     ),
 }
+_OF_SHARES = (
+    Message("trait.higher_share", "a higher share of cases than expected"),
+    Message("trait.lower_share", "a lower share of cases than expected"),
+)
 _MIX = Message("trait.mix", "an unusual mix of categories")
 
 
@@ -39,11 +43,22 @@ def trait(model: Model, rate: Rate) -> Message:
     return _OWN.get(model, _OF_VALUES if MODELS[model].has_values else _OF_COUNTS)[rate == "low"]
 
 
+def trait_in(result: ScanResult, rate: Rate) -> Message:
+    """Days that are compared by their share of cases need not have many cases, or few."""
+    return _OF_SHARES[rate == "low"] if _compares_shares(result) else trait(result.model, rate)
+
+
+def _compares_shares(result: ScanResult) -> bool:
+    return result.basis.settings.window == "temporal" and MODELS[result.model].has_controls
+
+
 def sought(result: ScanResult) -> Message:
     """What the scan looked for."""
     rates, model = result.basis.settings.rates, MODELS[result.model]
     if rates != "both" or not model.has_direction:
-        return trait(result.model, "low" if rates == "low" else "high")
+        return trait_in(result, "low" if rates == "low" else "high")
+    if _compares_shares(result):
+        return Message("trait.either_share", "a higher or lower share of cases than expected")
     if model.has_values:
         return Message("trait.either_values", "higher or lower values than expected")
     return Message("trait.either_cases", "more or fewer cases than expected")

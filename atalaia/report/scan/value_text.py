@@ -31,7 +31,7 @@ def percentage(share: float) -> Message:
 
 def people(part: Tally) -> Message:
     """Whom the figures are of. Where times can be censored, it also gives the events."""
-    who = Message("values.people", "{n} {n|person|people}", n=part.population)
+    who = _people(part.population)
     when = days(part.start, part.end) if part.start and part.end else ""
     if not part.has_risk:
         return joined([joined([who, when]), "."], "")
@@ -44,27 +44,37 @@ def people(part: Tally) -> Message:
     )
 
 
-def contrasts(values: Sequence[ValueSummary]) -> list[Message]:
-    """Each figure inside and outside. Of many categories, only those that differ most."""
+def contrasts(values: Sequence[ValueSummary], among: float = 0) -> list[Message]:
+    """Each figure inside and outside. Of many categories, only those that differ most.
+
+    `among` is the number of people inside, where it is known.
+    """
     shares = [one for one in values if one.kind == "share"]
     lines = [_mean(one) for one in values if one.kind != "share"]
     kept = sorted(shares, key=lambda one: -abs(one.inside - one.outside))[:_MOST_CATEGORIES]
-    lines += [
-        Message(
-            "values.category",
-            "{category}: {inside} inside, and {outside} outside.",
-            category=one.category,
-            inside=percentage(one.inside),
-            outside=percentage(one.outside),
-        )
-        for one in shares
-        if one in kept
-    ]
+    lines += [_share(one, among) for one in shares if one in kept]
     if more := len(shares) - len(kept):
         lines.append(
             Message("values.more", "clusters.csv has {n} more {n|category|categories}.", n=more)
         )
     return lines
+
+
+def _share(summary: ValueSummary, among: float) -> Message:
+    inside = percentage(summary.inside)
+    if among and summary.inside >= 0:
+        inside = joined([inside, " (", _people(round(summary.inside * among)), ")"], "")
+    return Message(
+        "values.category",
+        "Category {category}: {inside} inside, and {outside} outside.",
+        category=summary.category,
+        inside=inside,
+        outside=percentage(summary.outside),
+    )
+
+
+def _people(count: float) -> Message:
+    return Message("values.people", "{n} {n|person|people}", n=count)
 
 
 def _mean(summary: ValueSummary) -> Message:

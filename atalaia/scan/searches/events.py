@@ -22,7 +22,8 @@ class EventSearch(Search[CaseLists, Events], ABC):
     def __init__(self, study: Study) -> None:
         self._nulls = [sample.null for sample in study.counts]
         self._places, self._depth = study.counts[0].cases.shape
-        check_size(self._places, self._depth, int(sum(one.totals[0] for one in study.counts)))
+        cases = int(sum(one.totals[0] for one in study.counts))
+        check_size(self._places, self._depth, cases, len(self._nulls))
         events = sum(map(_events, study.counts))
         streams = min(_EVENTS_A_TASK // events, MOST_LANES) // self.stream
         self.lanes = max(streams, 1) * self.stream

@@ -14,6 +14,7 @@ from atalaia import (
     SecondaryClusters,
     scan_table,
 )
+from atalaia.report.scan.summary import summarise
 from tests.samples import blocks, five_places
 
 FIRST = date(2024, 3, 3)
@@ -45,8 +46,8 @@ def test_a_temporal_scan_says_when_it_compares_shares_and_not_cases():
     shares = scan(table, **options)
     assert shares.clusters[0].start == FIRST + timedelta(10)
     assert "not the number of cases" in said(shares)
-    with pytest.raises(InputError, match="--population FILE"):
-        scan(table, model="poisson", **options)
+    alone = scan(table, model="poisson", **options)
+    assert (alone.clusters[0].start, alone.clusters[0].cases) == (FIRST, 150)
     residents = pd.DataFrame({"area": list("ABCDE"), "population": 1000})
     cases = scan(table, population=residents, **options)
     assert (cases.clusters[0].start, cases.clusters[0].cases) == (FIRST, 150)
@@ -132,3 +133,13 @@ def test_needless_options_are_explained():
         scan(classified(), value="classi_fin")
     with pytest.raises(InputError, match="permutation model needs none"):
         scan(classified(), model="permutation", period=Period(time="prospective", adjust_time=True))
+
+
+def test_the_figures_of_a_strong_cluster_do_not_mislead():
+    table = export(lambda area, day: ["10"] * (20 if area == "A" and day > 16 else 1) + ["5"] * 4)
+    period = Period(time="prospective")
+    usual = "\n".join(summarise(scan(table, period=period)))
+    assert "60 cases from 2024-03-20" in usual
+    assert "every 100 days, or less often." in usual
+    ellipses = scan(table, period=period, windows=ScanWindows(shape="ellipse"))
+    assert "can reach beyond the region" in summarise(ellipses)[-1]
