@@ -1,15 +1,18 @@
 """The study period of a scan whose counts are by week, month or year."""
 
+from calendar import monthrange
 from dataclasses import replace
 from datetime import date, timedelta
 
 from atalaia.core.messages import Message
+from atalaia.core.types import Ints
 from atalaia.ingest.table import Table
 from atalaia.ingest.values.days import period_reader
 from atalaia.ingest.values.periods import Unit
 from atalaia.ingest.values.text import quoted, squeezed
 from atalaia.scan.period import Period
 
+_FEWEST_DATES = 4  # fewer could fall on one weekday by chance
 _UNITS = {
     "week": Message("layouts.by_week", "by week"),
     "month": Message("layouts.by_month", "by month"),
@@ -49,6 +52,35 @@ def whole_periods(table: Table, asked: Period | None, settled: Period | None) ->
         )
     )
     return settled
+
+
+def series_periods(table: Table, asked: Period, settled: Period, days: Ints) -> Period:
+    """As `whole_periods`, for a series that gives one plain date to each week, month or year."""
+    name = next(filter(table.has, ("date", "onset", "notified")), None)
+    if not (name and settled.start and settled.end):
+        return settled
+    start, end = settled.start, settled.end
+    dates = [date.fromordinal(day) for day in set(days.tolist()) if day > 0]
+    if (unit := _spacing([day for day in dates if start <= day <= end])) is None:
+        return settled
+    _check_intervals(table, name, asked, unit)
+    if unit != "week":
+        month = end.month if unit == "month" else 12
+        last = date(end.year, month, monthrange(end.year, month)[1])
+        return replace(settled, start=asked.start or _first_day(start, unit), end=asked.end or last)
+    # Otherwise the first interval would hold two weeks' counts in eight days.
+    lacking = timedelta(-((end - start).days + 1) % 7)
+    if asked.end is None:
+        return replace(settled, end=end + lacking)
+    return replace(settled, start=asked.start or start - lacking)
+
+
+def _spacing(dates: list[date]) -> Unit | None:
+    if len(dates) < _FEWEST_DATES:
+        return None
+    if len({day.day for day in dates}) == 1 or all((day + timedelta(1)).day == 1 for day in dates):
+        return "year" if len({day.month for day in dates}) == 1 else "month"
+    return "week" if len({day.weekday() for day in dates}) == 1 else None
 
 
 def long_unit(table: Table) -> Message | None:

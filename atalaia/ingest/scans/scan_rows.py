@@ -12,7 +12,7 @@ from atalaia.core.messages import Message
 from atalaia.core.types import Bools, Floats, Ints
 from atalaia.geo.space import Sphere
 from atalaia.ingest.addresses.readers import place_reader
-from atalaia.ingest.layouts.study import whole_periods
+from atalaia.ingest.layouts.study import series_periods, whole_periods
 from atalaia.ingest.phrases import any_of
 from atalaia.ingest.places.positions import Piles, warn_of_strays
 from atalaia.ingest.places.row_places import RowPlaces
@@ -141,6 +141,9 @@ def read_rows(
             kept, places, counts, dates, groups, None if reader.needs_place else ids
         )
     _check_positions(kept, places, counts, ids, dated=dates is not None and not personal)
+    settled = whole_periods(table, period, settled)
+    if is_temporal and period and settled and dates is not None and not personal:
+        settled = series_periods(table, period, settled, dates)
     rows = Rows(
         model=counts.model,
         space=places.space,
@@ -154,7 +157,7 @@ def read_rows(
         days=dates,
         strata=groups,
         values=counts.values,
-        period=whole_periods(table, period, settled),
+        period=settled,
     )
     if table.reading.addresses is not None:
         from atalaia.ingest.addresses.scanned import by_address

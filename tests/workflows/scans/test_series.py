@@ -16,8 +16,11 @@ SERIES = pd.DataFrame(
 PEOPLE = SERIES.loc[SERIES.index.repeat(SERIES["cases"]), ["date"]].reset_index(drop=True)
 
 
-def scan(table, **options):
-    temporal = {"period": Period(time="retrospective"), "windows": ScanWindows(shape="temporal")}
+def scan(table, aggregate="day", **options):
+    temporal = {
+        "period": Period(time="retrospective", aggregate=aggregate),
+        "windows": ScanWindows(shape="temporal"),
+    }
     return scan_table(table, replicates=19, **temporal, **options)
 
 
@@ -46,6 +49,18 @@ def test_one_series_needs_no_place_and_no_population(table, options, is_assumed)
 @pytest.mark.parametrize("more", [{}, {"population": 9000}])
 def test_a_series_has_its_page(more):
     assert "from 2024-01-11 to" in render_files(scan(SERIES.assign(**more)), "", "")["map.html"]
+
+
+@pytest.mark.parametrize(
+    ("step", "unit"), [("7D", "week"), ("MS", "month"), ("ME", "month"), ("YS", "year")]
+)
+def test_a_count_for_many_days_is_no_outbreak_on_one_day(step, unit):
+    table = SERIES.assign(date=pd.date_range("2004-01-01", periods=20, freq=step))
+    table["cases"] *= 10
+    with pytest.raises(InputError, match=f"Give --aggregate {unit}"):
+        scan(table)
+    (only,) = (one for one in scan(table, unit).clusters if one.significant)
+    assert (only.cases, only.expected) == pytest.approx((600, 1450 * 3 / 20), rel=0.02)
 
 
 def test_areas_with_no_position_add_up():
