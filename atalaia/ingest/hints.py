@@ -12,7 +12,9 @@ from atalaia.ingest.records.codes import meaning_of
 from atalaia.ingest.records.meanings import STATUSES
 from atalaia.ingest.values.text import MISSING, as_text, plain, squeezed
 
-Hint = Literal["status", "result", "cases", "numbers", "kinds", "duplicate", "diseases", "areas"]
+Hint = Literal[
+    "status", "result", "cases", "numbers", "kinds", "duplicate", "diseases", "areas", "positives"
+]
 
 SAMPLE_ROWS = 1000
 _NO_CASE = re.compile(
@@ -42,6 +44,7 @@ _ABOUT_A_TEST = re.compile(
 )
 _YES = frozenset({"1", "x", "s", "y", "sim", "si", "yes", "true", "verdadeiro"})
 _POSITIVE = frozenset({"1", "1.0", "+", "p", "r", "pos", "det", "true"})
+_POSITIVE_WORD = re.compile(r"positiv[oae]|detectavel|detectado|detected|reagente|reactiv[oe]")
 _RESULT_CODE = re.compile(r"\d(?:\.0)?|[-+pnri]|pos|neg|nr|nd|det|ind|inc|true|false")
 _OUTCOME = re.compile(r"confirmad[oa]|confirmed|descartad[oa]|discarded|positiv[oe]|negativ[oe]")
 _COUNT = re.compile(
@@ -144,6 +147,8 @@ def outcome_hints(header: str, values: Set[str]) -> list[Hint]:
         hints.append("status")
     elif _holds_results(header, values):
         return ["result"]
+    elif any(_POSITIVE_WORD.fullmatch(squeezed(one)) for one in values):
+        hints += ["positives"] * _holds_results(header, {"1", "2"})
     if _clears_some(values) or _has_nested_kinds(values):
         hints.append("kinds")
     if _SAYS_DUPLICATE.fullmatch("_".join(words)) and _YES & set(map(squeezed, values)):

@@ -49,6 +49,13 @@ def test_a_later_part_knows_of_late_results_and_free_text_is_not_taken_for_them(
     assert last.hints == {"result": "pcr"}
 
 
+def test_a_second_test_that_has_only_positives_is_named():
+    given = {"bairro": AREAS[0], "resultado_pcr2": ["positivo", "", ""]}
+    notes = scanned(given | {"resultado": ["negativo", "negativo", "positivo"]})[1]
+    assert "'resultado_pcr2' may hold results too" in notes
+    assert scanned(given)[0] == 3
+
+
 def test_a_second_disease_far_down_is_noticed():
     table = guarded(table_of({"bairro": "A", "tipo": ["Dengue"] * 1100 + ["Zika"]}))
     assert "'tipo' names several diseases" in " ".join(table.account.notes())

@@ -126,9 +126,11 @@ def _warn_of_unread(table: Table, outcomes: Outcomes) -> None:
         return  # in SINAN and SIVEP-Gripe, only the final classification settles a case
     may_change = (outcomes == OPEN) | ((outcomes == CONTROL) & table.has("result"))
     unread = [table.hints.get("result")] if may_change.any() else []
+    if may_change.any() and table.has("result"):
+        unread.append(table.hints.get("positives"))
     if may_change.any() or not table.has("status", "result"):
         unread.append(table.hints.get("status"))
-    for header in filter(None, unread):
+    for header in filter(None, dict.fromkeys(unread)):
         table.account.warn(
             Message(
                 "outcomes.unused_results",
