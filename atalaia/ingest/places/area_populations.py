@@ -106,7 +106,7 @@ def describe_given(labels: Sequence[str], people: Floats, given: int) -> list[Me
             Message(
                 "populations.lacking",
                 "These areas have no population, and so no incidence: {areas}.",
-                areas=listing(labels[one] for one in lacking),
+                areas=listing(labels[one] for one in lacking.tolist()),
             )
         )
     return sentences
