@@ -37,6 +37,8 @@ RELEASED = {
     "0019_area_changes.sql": "e3f2f01f1978d8a9",
     "0020_aliases.sql": "d04505102c042f36",
     "0021_roles.sql": "f2e2497c5a19c0af",
+    "0022_addresses.sql": "0ef6b167f21af537",
+    "0023_windows_and_drops.sql": "73870aedf578f216",
 }
 # As release 0.1.0 stores them.
 ROWS = [
