@@ -94,8 +94,12 @@ def test_sivigilas_neighbourhoods_are_read_or_named():
 
 
 def test_the_attributes_of_a_tracked_entity_are_one_person():
-    given = {"trackedEntityInstance": list("aab"), "attribute": list("xyx"), "value": [4, 2, 7]}
-    assert scanned(given | {"bairro": AREAS[0], "date": DAYS[0]})[0] == 2
+    rows = [
+        {"trackedEntityInstance": day, "date": day, "bairro": AREAS[0], "attribute": n, "value": 4}
+        for day in DAYS
+        for n in "xy"
+    ]
+    assert scanned(rows)[0] == scanned(rows[::2])[0] == len(DAYS)
 
 
 @pytest.mark.parametrize("more", [{}, {"casos": 9}])

@@ -34,7 +34,7 @@ def unread_counts(survey: Survey) -> None:
     header = table.hints.get("numbers")
     if header is None or survey.counts or survey.people or table.layout.profile:
         return
-    if table.has("participant"):
+    if table.has("participant") or (table.layout.system and table.layout.system.row_per_value):
         return
     if "cases" in table.hints and not table.has("id"):
         return  # its name shows it, and the reader of line lists will ask
