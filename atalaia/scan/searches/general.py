@@ -1,11 +1,11 @@
 """The plain search, which scores every window of every replicate. It serves any model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from atalaia.core.types import Floats
+from atalaia.core.types import Floats, Ints
 from atalaia.scan.kernels.arrays import BestWindows, Chains, Direction
 from atalaia.scan.models.base import ScanModel
 from atalaia.scan.montecarlo import Search, SweepResult, across_shapes
@@ -14,6 +14,8 @@ from atalaia.scan.study import Study, running
 
 # Arrays of about this many numbers stay in the processor's cache.
 _AT_ONCE = 60_000
+
+Spans = Iterator[tuple[int, slice | Ints]]
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class GeneralSearch(ChainObserver, Search[list[Floats], list[Floats]]):
         self._statistic = Statistic(study.model, study.adjusting)
         self._observed = self.pack([sample.sums[:, :, None] for sample in study.samples])
         self._by_interval = [sums.sum(axis=1)[:, 0] for sums in self._observed]
+        self._is_held = np.diff(np.vstack(self._by_interval)).any(axis=0)
 
     def draw(self, random: np.random.Generator, count: int) -> list[Floats]:
         drawn = [[sample.draw(random) for sample in self._samples] for _ in range(count)]
@@ -80,20 +83,40 @@ class GeneralSearch(ChainObserver, Search[list[Floats], list[Floats]]):
         def sweep_shape(shape: int, best: Floats) -> Floats:
             own = best[: block[0].shape[2]]
             for chains in self.family.chains(first, stop, shape, self.most):
-                for _, _, ratios in self._ratios(chains, block):
+                for _, _, ratios in self._ratios(chains, block, self._distinct_spans):
                     np.maximum(own, ratios.max(axis=(0, 1, 3)), out=own)
             return best
 
         return SweepResult(across_shapes(self.family.penalties, best, sweep_shape))
 
     def score(self, chains: Chains, found: BestWindows) -> None:
-        for some, recent, ratios in self._ratios(chains, self._observed):
+        for some, recent, ratios in self._ratios(chains, self._observed, self._every_span):
             at = some, recent, slice(self.spans.shortest, self.spans.shortest + ratios.shape[3])
             top = ratios[:, :, 0].max(axis=1)
             found.size[at] = np.where(top > found.llr[at], ratios[:, :, 0].argmax(axis=1) + 1, 0)
             found.llr[at] = np.maximum(top, found.llr[at])
 
-    def _ratios(self, chains: Chains, block: list[Floats]) -> Iterator[tuple[slice, int, Floats]]:
+    def _every_span(self) -> Iterator[tuple[int, slice]]:
+        """Each end of a span, counted back from the last interval, and the starts that it has."""
+        for recent in range(min(self.spans.ends, self.depth - self.spans.shortest + 1)):
+            yield recent, slice(recent + self.spans.shortest, recent + self.spans.longest + 1)
+
+    def _distinct_spans(self) -> Spans:
+        """Leave out a span that could lose an empty interval at one end, and keep its ratio."""
+        if self._is_held.all():
+            yield from self._every_span()
+            return
+        starts = np.flatnonzero(self._is_held) + 1
+        for recent, early in self._every_span():
+            if self._is_held[recent] or self.spans.ends == 1:
+                longer = starts[(early.start < starts) & (starts < early.stop)]
+                yield recent, np.append(early.start, longer)
+            elif self._is_held[recent : early.start].any():
+                yield recent, np.array([early.start])
+
+    def _ratios(
+        self, chains: Chains, block: list[Floats], spans: Callable[[], Spans]
+    ) -> Iterator[tuple[slice, int, Floats]]:
         """Some chains, a span's end, and ratios by chain, size, replicate and length of time."""
         sizes = np.diff(chains.edges)
         _, places, lanes, columns = block[0].shape
@@ -104,14 +127,13 @@ class GeneralSearch(ChainObserver, Search[list[Floats], list[Floats]]):
             order = np.full(is_member.shape, places - 1)
             order[is_member] = chains.order[chains.edges[some.start] : chains.edges[some.stop]]
             held = [sums[:, order].cumsum(axis=2) for sums in block]
-            for recent in range(min(self.spans.ends, self.depth - self.spans.shortest + 1)):
-                early = slice(recent + self.spans.shortest, recent + self.spans.longest + 1)
+            for recent, early in spans():
                 inside = [sums[..., early] - sums[..., [recent]] for sums in held]
                 totals = [one[:, None, None, None] for one in self._totals(recent, early)]
                 ratios = [self._statistic.ratios(inside, totals, one) for one in self.directions]
                 yield some, recent, np.maximum(ratios[0], ratios[-1])
 
-    def _totals(self, recent: int, early: slice) -> list[Floats]:
+    def _totals(self, recent: int, early: slice | Ints) -> list[Floats]:
         if self._stratified:
             return [sums[:, early] - sums[:, [recent]] for sums in self._by_interval]
         return [sample.totals[:, None] for sample in self._samples]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from atalaia.scan.searches.general import GeneralSearch
 from atalaia.workflows.satscan.run import run_satscan
 from tests.workflows.satscan.files import table
 from tests.workflows.satscan.town import ANALYSES, FILES
@@ -61,3 +62,16 @@ def test_real_analyses(shared, tmp_path, case):
     assert [one.llr for one in found] == pytest.approx([one["llr"] for one in wanted], rel=2e-6)
     if "members" in wanted[0]:
         assert [sorted(one.members) for one in found] == [one["members"] for one in wanted]
+
+
+@pytest.mark.parametrize("shortest", [1, 3])
+@pytest.mark.parametrize("analysis", [3, 4])
+def test_replicates_skip_empty_days_and_keep_their_ratios(run, monkeypatch, analysis, shortest):
+    """SaTScan's sample of survival times has 63 people in six years of days."""
+    keys, files = ANALYSES["short-survival"]
+    lines = files["data.cas"].splitlines(keepends=True)
+    few = "".join(line for at, line in enumerate(lines) if at % 14 in (1, 2, 6, 10, 12))
+    keys = keys | {"AnalysisType": analysis, "MinimumTemporalClusterSize": shortest}
+    quick = run(FILES | {"data.cas": few}, **keys).clusters[0].window.maxima
+    monkeypatch.setattr(GeneralSearch, "_distinct_spans", GeneralSearch._every_span)
+    assert list(run(FILES | {"data.cas": few}, **keys).clusters[0].window.maxima) == list(quick)
