@@ -53,8 +53,6 @@ def run_atalaia(job: Job, folder: Path, *options: str) -> tuple[Usage, list[Foun
     command += ["--max-radius", str(job.max_radius_m)] if job.max_radius_m else []
     command += ["--time", "prospective", "--max-days", str(job.max_days)] if job.max_days else []
     command += ["--adjust-weekday"] * job.weekday
-    # Each area of a generated year starts with a row of 0, which can look like a running total.
-    command += ["--accept", "rising-counts"] if job.max_days else []
     command += ["--adjust-time"] * job.adjust_time
     command += ["--window", job.window] if job.window != "circle" else []
     command += ["--nearest", str(job.nearest)] if job.window in ("flexible", "restricted") else []

@@ -29,7 +29,8 @@ def init(
         float | None,
         Option(
             metavar="METRES",
-            help="How far positions are moved, for good. Default: 2000, unless --population.",
+            help="How far positions are moved, for good. Default: 2000, unless --population "
+            "gives tracts, a grid or points.",
         ),
     ] = None,
     population: Annotated[

@@ -102,7 +102,9 @@ def _judge_shape(survey: Survey, name: str) -> None:
     sequences = _Sequences.of(survey, name)
     steps = sequences.steps
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    if not rises or falls > _MOST_FALLS * rises:
+    # A table that lists only the days with cases often opens each place with a row of 0.
+    opening = int(((steps > 0) & np.roll(~sequences.goes_on & (sequences.values == 0), 1)).sum())
+    if rises == opening or falls > _MOST_FALLS * (rises - opening):
         return
     dates = np.bincount(np.cumsum(~sequences.goes_on)).max()
     first = int(sequences.rows[steps > 0].min())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from atalaia import InputError, Period, Reading, nne_table
+from atalaia import InputError, Period, Reading, nne_table, scan_table
 from atalaia.ingest.files.tables import read_table
 from atalaia.ingest.plausibility.guard import CHECKS, guarded
 from atalaia.ingest.plausibility.survey import DateUse
@@ -17,6 +17,7 @@ from atalaia.ingest.weekly.history import read_case_history
 from atalaia.scan.locations import Locations
 from atalaia.workflows import imports
 from atalaia.workflows.table_planning import read_dated_table
+from benchmarks.tables import a_year
 from tests import town, weeks
 from tests.weeks import KEYS, PEOPLE
 
@@ -274,3 +275,10 @@ def test_an_import_is_judged_whole_and_stores_nothing_if_it_stops(home, monkeypa
     assert town.count(home, "official_case") == 0
     town.load(home, "cases", totals, reading=Reading(running_totals=True))
     assert town.query(home, "SELECT count(*), sum(cases) FROM official_case") == [(30, 60)]
+
+
+def test_a_table_of_only_the_days_with_cases_is_no_running_total():
+    table = a_year(80, 800)
+    found = scan_table(table, period=Period(time="prospective", max_days=7), replicates=1)
+    assert found.cases == 800
+    assert not [note for note in found.notes if "running totals" in note]
