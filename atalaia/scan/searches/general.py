@@ -67,7 +67,7 @@ class GeneralSearch(ChainObserver, Search[list[Floats], list[Floats]]):
         self._statistic = Statistic(study.model, study.adjusting)
         self._observed = self.pack([sample.sums[:, :, None] for sample in study.samples])
         self._by_interval = [sums.sum(axis=1)[:, 0] for sums in self._observed]
-        self._is_held = np.diff(np.vstack(self._by_interval)).any(axis=0)
+        self._is_held = np.asarray(np.diff(np.vstack(self._by_interval)).any(axis=0))
 
     def draw(self, random: np.random.Generator, count: int) -> list[Floats]:
         drawn = [[sample.draw(random) for sample in self._samples] for _ in range(count)]
