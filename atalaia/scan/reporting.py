@@ -1,5 +1,6 @@
 """From each centre's best windows to those that are reported."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from atalaia.scan.windows.family import ChainFamily, Extent
 
 # Under the looser rules, nearly every centre would have a cluster. SaTScan has the same limit.
 _MOST_OVERLAPPING = 500
+_PROBES = 512
 
 
 class Candidates(NamedTuple):
@@ -77,14 +79,36 @@ def report(
             taken.setdefault(span, set()).update(own)
         windows.append(Window(extent, members, float(found.llr[at]), span))
         kept = np.append(kept, at)
-        if overlap in ("centres-apart", "centre-outside"):
-            inside = family.covers(extent, most, found.centre[left])
-        elif overlap == "none" and family.location_at is not None:
-            inside = np.isin(family.location_at[found.centre[left]], members)
-        else:
-            continue
-        left = left[~(inside & _at_once(found, left, span))]
+        gone = _at_once(found, left, span)
+        gone[gone] = _dropped(family, most, found, left[gone], windows[-1], overlap)
+        left = left[~gone]
     return windows
+
+
+def _dropped(
+    family: ChainFamily,
+    most: int,
+    found: Candidates,
+    rivals: Ints,
+    window: Window,
+    overlap: Overlap,
+) -> Bools:
+    """Most of the rivals that a new window rules out, all at once. The rest fall at their turn."""
+    dropped = np.zeros(len(rivals), bool)
+    probes = window.members[:0]
+    if overlap in ("centres-apart", "centre-outside"):
+        dropped = family.covers(window.extent, most, found.centre[rivals])
+    if overlap == "none":
+        probes = window.members[:: math.ceil(len(window.members) / _PROBES)]
+        if family.location_at is not None:
+            dropped = np.isin(family.location_at[found.centre[rivals]], window.members)
+    elif overlap in ("centres-apart", "no-centre-inside") and family.location_at is not None:
+        probes = family.location_at[[window.extent.centre]]
+    if len(probes):
+        rest = rivals[~dropped]
+        extents = found.centre[rest], found.shape[rest], found.distance[rest]
+        dropped[~dropped] = family.surely_holding(*extents, probes)
+    return dropped
 
 
 def _at_once(found: Candidates, among: Ints, span: tuple[int, int]) -> Bools:

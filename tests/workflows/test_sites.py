@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 from atalaia import InputError, Planning, plan_tests, run_night
-from atalaia.ingest.files.tables import read_table
 from atalaia.plan.site_list import is_restricted
 from atalaia.workflows.sites import list_sites, set_site
 from tests import town
@@ -83,10 +82,10 @@ def test_bad_changes_and_cells_are_refused_and_change_nothing(home):
     assert set_site("760", home, address="").address == ""
 
 
-def test_no_persons_address_is_read(home):
+def test_no_persons_address_is_stored(home):
     cases = pd.DataFrame([{"id": "a", **town.HOME, "date": town.today(), "address": "Rua X, 9"}])
-    assert "address" not in read_table(cases.assign(logradouro="Rua X")).frame
     assert "Columns not used: 'address'." in town.load(home, "cases", cases).notes
+    assert "Rua X" not in str(town.query(home, "SELECT c::text FROM official_case c"))
     mistaken = town.load(home, "sites", cases)
     assert any("suggests a file of people" in one for one in mistaken.notes)
     assert states(home) == [("", True, True)]

@@ -1,6 +1,7 @@
 """Tables of official cases and of partners' reports, made fit to store.
 
-Only the columns read here go any further, so names, phones and addresses never do.
+Only the columns read here go any further, so names and phones never do. An address only finds a
+position, and is then dropped.
 """
 
 from collections import Counter

@@ -81,7 +81,7 @@ class ValueColumn:
         present = np.unique(rows.values[rows.population > 0])
         if self._model == "exponential":
             note = Message(
-                "values.events",
+                "values.censored_count",
                 "Times that end in the event: {events}. Censored times: {censored}.",
                 events=int(rows.cases.sum()),
                 censored=int(rows.population.sum() - rows.cases.sum()),

@@ -3,8 +3,16 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from atalaia.core.messages import Message
+
 Artefact = Literal["classification", "testing", "backlog", "one_point", "silence"]
 CheckOutcome = Literal["explains", "partly", "clear", "not_possible"]
+
+UNCHECKED = Message(
+    "evidence.unchecked",
+    "It could not be checked a second way: load residents, earlier weeks of cases, or negative "
+    "tests.",
+)
 
 
 @dataclass(frozen=True)

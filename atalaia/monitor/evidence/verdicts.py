@@ -9,7 +9,7 @@ import shapely
 from atalaia.core.messages import Message
 from atalaia.core.types import Bools
 from atalaia.monitor.evidence.artefacts import Suspect, check_artefacts
-from atalaia.monitor.evidence.checks import Artefact, Check
+from atalaia.monitor.evidence.checks import UNCHECKED, Artefact, Check
 from atalaia.monitor.evidence.comparisons import OFFICIAL, Against, Comparison, Standing
 from atalaia.monitor.evidence.records import CaseRecords, Days
 from atalaia.scan.clusters import Cluster
@@ -17,11 +17,6 @@ from atalaia.scan.settings import Penalty
 from atalaia.scan.windows.circles import penalty_factor
 from atalaia.scan.zones import Evidence
 
-UNCHECKED = Message(
-    "evidence.unchecked",
-    "It could not be checked a second way: load residents, earlier weeks of cases, or negative "
-    "tests.",
-)
 _ORDER: tuple[Evidence, ...] = ("rising", "high", "unchecked", "doubtful")
 
 

@@ -44,7 +44,9 @@ class LayerPeriods:
     @property
     def ground_rank(self) -> int:
         clusters = self.result["clusters"]
-        return leading_rank([one["significant"] and one.get("rate") != "low" for one in clusters])
+        return leading_rank(
+            [bool(one.get("significant")) and one.get("rate") != "low" for one in clusters]
+        )
 
     @property
     def is_ground_narrowed(self) -> bool:

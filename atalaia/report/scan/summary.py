@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from atalaia.core.language import _, shown
-from atalaia.monitor.evidence.verdicts import UNCHECKED
+from atalaia.monitor.evidence.checks import UNCHECKED
 from atalaia.report import evidence, wording
 from atalaia.report.scan import cluster_text, guidance, method_text
 from atalaia.report.scan.traits import unzoned

@@ -40,7 +40,7 @@ class BitwiseSearch(Search[Word, Replicates]):
     def __init__(self, study: Study) -> None:
         assert isinstance(study.family, Circles)
         self._family, (sample,) = study.family, study.counts
-        self.centres, self.effort = len(study.family.rank), math.sqrt(len(study.family.penalties))
+        self.centres = len(study.family.rank)
         self._cases = sample.cases[study.family.region(0).tie, 0].astype(np.int64)
         people = float(study.sizes.sum())
         self._totals = Totals(float(sample.totals[0]), people, study.model.has_controls)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from atalaia.scan.settings import Penalty
 from atalaia.scan.tree import build_region, lengths, moved
 from atalaia.scan.windows.family import ChainFamily, Extent, Terrain, room_for_chains
 
+_WELL_INSIDE = 1 - 1e-5
 _PENALTY_POWERS = {"none": 0.0, "medium": 0.5, "strong": 1.0}
 
 
@@ -83,6 +85,26 @@ class Circles(ChainFamily):
         apart = lengths(own - self.centres(centres, extent.shape))
         # In single precision, as in SaTScan, so that a centre on the rim is inside.
         return apart.astype(np.float32) <= np.float32(extent.distance)
+
+    def surely_holding(self, centres: Ints, shapes: Ints, distances: Floats, some: Ints) -> Bools:
+        at = self._place_in_tree[some]
+        points = np.column_stack([axis[at] for axis in self._region[:3]])
+        holding = np.zeros(len(centres), bool)
+        for shape in np.unique(shapes).tolist():
+            own, probes = np.flatnonzero(shapes == shape), self.squeezed(points, shape)
+            middles, radii = self.centres(centres[own], shape), distances[own] * _WELL_INSIDE
+            near = lengths(middles - probes[0]) < radii + lengths(probes - probes[0]).max()
+            for probe in probes:
+                if not near.any():
+                    break
+                own, middles, radii = own[near], middles[near], radii[near]
+                near = lengths(middles - probe) >= radii
+                holding[own[~near]] = True
+        return holding
+
+    @cached_property
+    def _place_in_tree(self) -> Ints:
+        return self._region.tie.argsort()
 
     def _stretch(self, shape: int) -> float:
         return 1.0

@@ -110,6 +110,10 @@ class ChainFamily(WindowFamily, ABC):
         assert self.location_at is not None
         return np.isin(self.location_at[centres], self.members(extent, most))
 
+    def surely_holding(self, centres: Ints, shapes: Ints, distances: Floats, some: Ints) -> Bools:
+        """Windows that are quickly seen to hold one of some locations. It may miss any of them."""
+        return np.zeros(len(centres), bool)
+
 
 def room_for_chains(centres: int, locations: int) -> Chains:
     room = min(centres * locations, locations + _CHAIN_ROOM)

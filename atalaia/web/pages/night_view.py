@@ -9,7 +9,7 @@ from atalaia.core.language import _, number, rounded, shown
 from atalaia.core.messages import joined
 from atalaia.core.types import JsonObject
 from atalaia.monitor.dossier import Tracked
-from atalaia.monitor.evidence.verdicts import UNCHECKED
+from atalaia.monitor.evidence.checks import UNCHECKED
 from atalaia.report import drop_text, evidence
 from atalaia.report.evidence import ALARMS, Grade
 from atalaia.report.scan.periods import LayerPeriods

@@ -1,7 +1,6 @@
 """A result as SaTScan's tables of clusters (.col) and of their locations (.gis)."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from atalaia.core.types import Floats
 from atalaia.ingest.satscan.job import SatscanJob, written_gumbel_p
@@ -109,6 +108,6 @@ def _diameter(points: Floats) -> float:
     long distance is known, only the points far from the middle need to be compared.
     """
     reach = np.linalg.norm(points - points.mean(axis=0), axis=1)
-    found = cdist(points[[reach.argmax()]], points).max()
+    found = np.linalg.norm(points - points[reach.argmax()], axis=1).max()
     rim = points[reach + reach.max() >= found * (1 - 1e-9)]
-    return float(max(cdist(rim[at : at + 256], rim).max() for at in range(0, len(rim), 256)))
+    return float(max(np.linalg.norm(rim - one, axis=1).max() for one in rim))
