@@ -1,7 +1,5 @@
 """From locations to their clusters: one scan, or one after another in the iterative scan."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from atalaia.core.errors import InputError
@@ -48,11 +46,14 @@ def _iterate(
             break
         gone = taken & (locations.population == 0)
         clusters.append(last := _describe(locations, study, scan, scan.windows[0], done + 1, gone))
+        if last.p_value > settings.cutoff:
+            break
         taken[last.window.locations] = True
-        left = None
-        with suppress(InputError):  # a data set may have no cases or no controls left
+        try:
             left = locations.without(last.window.locations, last.window.span)
-        if left is None or last.p_value > settings.cutoff or not left.can_be_scanned:
+        except InputError:  # a data set has no cases or no controls left
+            break
+        if not left.can_be_scanned:
             break
         locations, study = left, lay_out(left, settings)
     if progress:

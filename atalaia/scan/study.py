@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from atalaia.scan.windows.family import Terrain, WindowFamily
 
 MOST_CELLS = 40_000_000
 MOST_CASES = 100_000_000
+
+_Grid = TypeVar("_Grid", Floats, Ints)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +110,7 @@ def lay_out(locations: Locations, settings: ScanSettings) -> Study:
     )
 
 
-def running(grid: Floats) -> Floats:
+def running(grid: _Grid) -> _Grid:
     """Totals over the last 0, 1, 2 … intervals, which are the grid's last index."""
     return np.pad(grid.cumsum(axis=-1), [(0, 0)] * (grid.ndim - 1) + [(1, 0)])
 

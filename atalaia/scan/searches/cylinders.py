@@ -17,7 +17,7 @@ from atalaia.scan.montecarlo import SweepResult, across_shapes
 from atalaia.scan.searches.events import EventSearch, expected_in_longest
 from atalaia.scan.searches.observed import ChainObserver
 from atalaia.scan.searches.stages import build_threshold_table
-from atalaia.scan.study import Study
+from atalaia.scan.study import Study, running
 
 # The expected cases are divided into this many whole parts, so that sums do not depend on order.
 _WHOLE = 2.0**60
@@ -62,6 +62,4 @@ class CylinderSearch(ChainObserver, EventSearch):
 
 
 def _running(grid: Floats | Ints) -> Ints:
-    running = np.zeros((len(grid), grid.shape[1] + 1), np.int64)
-    np.rint(grid).astype(np.int64).cumsum(axis=1, out=running[:, 1:])
-    return running
+    return running(np.rint(grid).astype(np.int64))
